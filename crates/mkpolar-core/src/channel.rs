@@ -1,0 +1,53 @@
+//! Bringing the caller's LLRs into Λ_0, with the punctured and shortened positions filled in.
+
+use crate::bits::{self, view_mut};
+use crate::code::Code;
+use crate::grid::Grid;
+use crate::lanes::Lanes;
+use crate::llr::Arithmetic;
+
+/// The LLR of `position` in the mother code: unknown if punctured, surely 0 if shortened.
+#[inline(always)]
+pub fn llr_at<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], position: usize) -> L::Llr {
+    match position.checked_sub(code.punctured()) {
+        None => L::Llr::ZERO,
+        Some(sent) => llrs.get(sent).map_or(lanes.limit(), |llr| llr.cleaned(lanes.limit())),
+    }
+}
+
+/// Fills the first N of `target`.
+#[inline(always)]
+pub(crate) fn load_flat<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], target: &mut [L::Llr]) {
+    let first: usize = code.punctured();
+    let whole: usize = if L::WIDTH == 1 { 0 } else { llrs.len() - llrs.len() % L::WIDTH };
+    for (at, _) in bits::pieces(whole, L::WIDTH) {
+        lanes.store(target, first + at, lanes.clean(lanes.load(llrs, at)));
+    }
+    for rest in 0..code.inputs().saturating_sub(whole) {
+        let position: usize = if rest < first { rest } else { rest + whole };
+        bits::put(target, position, llr_at(lanes, code, llrs, position));
+    }
+}
+
+/// Fills one vector of `target` per block.
+#[inline(always)]
+pub(crate) fn load_blocks<L: Lanes>(lanes: L, grid: &Grid, llrs: &[L::Llr], target: &mut [L::Vector]) {
+    let (block, first): (usize, usize) = (grid.shape.block, grid.code.punctured());
+    let end: usize = first + llrs.len();
+    for (cell, vector) in target.iter_mut().take(grid.shape.cells).enumerate() {
+        let position: usize = cell * block;
+        if position >= first && position + L::WIDTH <= end {
+            *vector = lanes.clean(lanes.load(llrs, position - first));
+        } else if position >= first && position + block <= end && llrs.len() >= L::WIDTH {
+            let last: L::Vector = lanes.clean(lanes.load(llrs, llrs.len() - L::WIDTH));
+            *vector = lanes.shift_down(last, position + L::WIDTH - end, L::WIDTH);
+        } else if position >= end || position + block <= first {
+            *vector = lanes.splat(llr_at(lanes, &grid.code, llrs, position));
+        } else {
+            let values: &mut [L::Llr] = view_mut(core::slice::from_mut(vector));
+            for (lane, value) in values.iter_mut().take(block).enumerate() {
+                *value = llr_at(lanes, &grid.code, llrs, position + lane);
+            }
+        }
+    }
+}

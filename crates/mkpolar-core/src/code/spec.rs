@@ -1,0 +1,269 @@
+//! Describing a code and writing its table, at compile time or at run time.
+
+use super::stage::{
+    KIND_ENUMERATED, KIND_PROGRAM, KIND_SHARING_PROGRAM, KIND_T2, KIND_T3, KIND_T5, STAGE_WORDS,
+    Stage,
+};
+use super::{DENSE, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
+use crate::error::{const_for, const_try};
+use crate::kernel::Additions;
+use crate::program::{REGISTERS_WORD, SLOTS_WORD};
+use crate::{Crc, Error, Kernel, Layout, MAX_STAGES, T2, T3, T5};
+
+/// The description of a code, from which its table is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Spec<'a> {
+    kernels: &'a [Kernel],
+    frozen: &'a [u8],
+    crc: Option<Crc>,
+    placement: usize,
+    dense: &'a [u32],
+    programs: &'a [&'a [u32]],
+    punctured: usize,
+    shortened: usize,
+}
+
+/// Writes as much as fits, and counts everything, so that an empty buffer measures the output.
+pub(crate) struct Writer<'a> {
+    pub words: &'a mut [u32],
+    pub len: usize,
+}
+
+impl Writer<'_> {
+    pub const fn set(&mut self, at: usize, word: u32) {
+        if at < self.words.len() {
+            self.words[at] = word;
+        }
+    }
+
+    pub const fn push(&mut self, words: &[u32]) {
+        const_for!(index in 0..words.len() => { self.set(self.len + index, words[index]) });
+        self.len += words.len();
+    }
+
+    const fn field(&mut self, field: Field, value: usize) {
+        self.set(field as usize, value as u32);
+    }
+}
+
+impl<'a> Spec<'a> {
+    /// A code on `kernels`, in Kronecker order. `frozen` has one character per input, `1` for
+    /// frozen, as `mkpolar construct --format frozen` prints it.
+    pub const fn new(kernels: &'a [Kernel], frozen: &'a str) -> Self {
+        Self {
+            kernels,
+            frozen: frozen.as_bytes(),
+            crc: None,
+            placement: IN_INPUTS,
+            dense: &[],
+            programs: &[],
+            punctured: 0,
+            shortened: 0,
+        }
+    }
+
+    /// Gives the last information bits to a CRC of the others.
+    pub const fn crc(self, crc: Crc) -> Self {
+        Self { crc: Some(crc), ..self }
+    }
+
+    /// Makes the message appear in the codeword, at the information positions. The kernels must
+    /// be triangular; `mkpolar construct` serves the others.
+    pub const fn systematic(self) -> Self {
+        Self { placement: TRIANGULAR, ..self }
+    }
+
+    /// Makes any code systematic. `dense` is the mask of carrying positions, followed by the
+    /// rows of the matrix from payload to information bits.
+    #[doc(hidden)]
+    pub const fn systematic_by(self, dense: &'a [u32]) -> Self {
+        Self { placement: DENSE, dense, ..self }
+    }
+
+    /// Gives each stage's compiled program, or an empty one.
+    #[doc(hidden)]
+    pub const fn programs(self, programs: &'a [&'a [u32]]) -> Self {
+        Self { programs, ..self }
+    }
+
+    /// Leaves out leading and trailing positions. The frozen set must make the latter zero.
+    #[doc(hidden)]
+    pub const fn unsent(self, punctured: usize, shortened: usize) -> Self {
+        Self { punctured, shortened, ..self }
+    }
+
+    /// Writes the table to `words` and returns its length. If that is more than `words.len()`,
+    /// the table is incomplete: pass an empty slice first to learn the size.
+    pub const fn write(&self, words: &mut [u32]) -> Result<usize, Error> {
+        let layout: Layout = const_try!(Layout::new(self.kernels));
+        let message_bits: usize = const_try!(self.message_bits(layout.length));
+        let mut out: Writer =
+            Writer { words, len: HEADER_WORDS + self.kernels.len() * STAGE_WORDS };
+        let mut fingerprint: u32 = 0;
+        const_for!(index in 0..layout.length.div_ceil(32) => {
+            let mut word: u32 = 0;
+            const_for!(bit in 0..32 => {
+                let at: usize = 32 * index + bit;
+                word |= ((at < layout.length && self.frozen[at] == b'0') as u32) << bit;
+            });
+            out.push(&[word]);
+            fingerprint = hash(fingerprint, &[word]);
+        });
+        out.push(self.dense);
+        const_try!(self.write_stages(&mut out, &layout, &mut fingerprint));
+
+        let crc: Crc = match self.crc {
+            Some(crc) => crc,
+            None => Crc { width: 0, polynomial: 0, start: 0 },
+        };
+        out.field(Field::Magic, MAGIC as usize);
+        out.field(Field::Words, out.len);
+        out.field(Field::Fingerprint, fingerprint as usize);
+        out.field(Field::Inputs, layout.length);
+        out.field(Field::Punctured, self.punctured);
+        out.field(Field::Length, layout.length - self.punctured - self.shortened);
+        out.field(Field::MessageBits, message_bits);
+        out.field(Field::CrcWidth, crc.width as usize);
+        out.field(Field::CrcPolynomial, crc.polynomial as usize);
+        out.field(Field::CrcStart, crc.start as usize);
+        out.field(Field::Stages, self.kernels.len());
+        out.field(Field::Placement, self.placement);
+        out.field(Field::Llrs, layout.llrs);
+        out.field(Field::PartialSums, layout.partial_sums);
+        Ok(out.len)
+    }
+
+    /// Checks the description, and counts the message bits.
+    const fn message_bits(&self, inputs: usize) -> Result<usize, Error> {
+        if self.frozen.len() != inputs {
+            return Err(Error::FrozenLength { expected: inputs, found: self.frozen.len() });
+        }
+        if self.punctured.saturating_add(self.shortened) >= inputs {
+            return Err(Error::CodeLength);
+        }
+        let mut available: usize = 0;
+        const_for!(at in 0..inputs => {
+            match self.frozen[at] {
+                b'0' if self.placement == TRIANGULAR && at < self.punctured => {
+                    return Err(Error::NotSystematic);
+                }
+                b'0' => available += 1,
+                b'1' => {}
+                _ => return Err(Error::FrozenSymbol),
+            }
+        });
+        const_for!(stage in 0..self.kernels.len() => {
+            if self.placement == TRIANGULAR && !self.kernels[stage].is_triangular() {
+                return Err(Error::NotSystematic);
+            }
+        });
+        match self.crc {
+            Some(crc) if crc.width() > available => {
+                Err(Error::TooManyBits { needed: crc.width(), available })
+            }
+            Some(crc) => Ok(available - crc.width()),
+            None => Ok(available),
+        }
+    }
+
+    /// Writes the stages from the last to the first, as their patterns grow in that order.
+    const fn write_stages(
+        &self,
+        out: &mut Writer,
+        layout: &Layout,
+        fingerprint: &mut u32,
+    ) -> Result<(), Error> {
+        let count: usize = self.kernels.len();
+        let mut records: [usize; MAX_STAGES] = [0; MAX_STAGES];
+        let (mut row, mut llrs): (usize, usize) = (1, layout.llrs - 1);
+        let (mut registers, mut state): (usize, usize) = (0, 0);
+        let (mut parity, mut repetition, mut full_parity): (u64, u64, bool) = (1, 1, true);
+        const_for!(depth in 0..count => {
+            let index: usize = count - 1 - depth;
+            let kernel: &Kernel = &self.kernels[index];
+            let size: usize = kernel.size();
+            let additions: Additions = const_try!(kernel.additions());
+            let program: &[u32] = if index < self.programs.len() { self.programs[index] } else { &[] };
+            let (kind, rules, used, slots): (u32, &[u32], usize, usize) = describe(kernel, program);
+
+            const_for!(later in index + 1..count => {
+                if self.kernels[later].same(kernel) {
+                    records[index] = records[later];
+                }
+            });
+            if records[index] == 0 {
+                records[index] = out.len;
+                out.push(additions.list.split_at(additions.count).0);
+                out.push(rules);
+            }
+
+            llrs -= size * row;
+            full_parity &= additions.parity.count_ones() as usize == size;
+            parity = kronecker(additions.parity, size, parity, row);
+            repetition = kronecker(kernel.rows()[size - 1], size, repetition, row);
+            let words: [u32; STAGE_WORDS] = Stage {
+                size: size as u32,
+                kind,
+                len: (size * row) as u32,
+                row: row as u32,
+                llrs: llrs as u32,
+                state: state as u32,
+                kernel: records[index] as u32,
+                additions: additions.count as u32,
+                parity: if full_parity { [u32::MAX; 2] } else { halves(parity) },
+                repetition: halves(repetition),
+            }
+            .to_words();
+            const_for!(word in 0..STAGE_WORDS => {
+                out.set(HEADER_WORDS + index * STAGE_WORDS + word, words[word]);
+            });
+
+            *fingerprint = hash(hash(*fingerprint, kernel.rows()), &[kind]);
+            registers = if used > registers { used } else { registers };
+            state += slots * row;
+            row *= size;
+        });
+        out.field(Field::Registers, registers);
+        out.field(Field::State, state);
+        Ok(())
+    }
+}
+
+/// A kernel's kind, the words that its rules read, and the registers and state slots they use.
+const fn describe<'a>(kernel: &'a Kernel, program: &'a [u32]) -> (u32, &'a [u32], usize, usize) {
+    if kernel.same(&T2) {
+        (KIND_T2, &[], 0, 0)
+    } else if kernel.same(&T3) {
+        (KIND_T3, &[], 0, 0)
+    } else if kernel.same(&T5) {
+        (KIND_T5, &[], 0, 0)
+    } else if program.is_empty() {
+        (KIND_ENUMERATED, kernel.rows(), kernel.size(), 0)
+    } else {
+        let slots: usize = program[SLOTS_WORD] as usize;
+        let kind: u32 = if slots == 0 { KIND_PROGRAM } else { KIND_SHARING_PROGRAM };
+        (kind, program, program[REGISTERS_WORD] as usize, slots)
+    }
+}
+
+/// `outer` ⊗ `inner`, or zero if that is longer than 64.
+const fn kronecker(outer: u32, size: usize, inner: u64, len: usize) -> u64 {
+    let mut product: u64 = 0;
+    const_for!(index in 0..size => {
+        if size * len <= 64 && outer >> index & 1 == 1 {
+            product |= inner << (index * len);
+        }
+    });
+    product
+}
+
+const fn halves(pattern: u64) -> [u32; 2] {
+    [pattern as u32, (pattern >> 32) as u32]
+}
+
+const fn hash(mut hash: u32, words: &[u32]) -> u32 {
+    const_for!(index in 0..words.len() => {
+        hash = (hash.rotate_left(13) ^ words[index]).wrapping_mul(0x9E37_79B1).wrapping_add(1);
+    });
+    hash
+}

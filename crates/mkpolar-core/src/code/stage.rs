@@ -1,0 +1,80 @@
+//! One stage's record in a code table.
+
+use crate::bits::{span, tail};
+use crate::cells::Mixer;
+use bytemuck::{Pod, Zeroable};
+
+/// The values of [`Stage::kind`].
+pub(crate) const KIND_T2: u32 = 0;
+pub(crate) const KIND_T3: u32 = 1;
+pub(crate) const KIND_T5: u32 = 2;
+pub(crate) const KIND_ENUMERATED: u32 = 3;
+pub(crate) const KIND_PROGRAM: u32 = 4;
+/// Has a second program, whose phases pass results on through the stage's state.
+pub(crate) const KIND_SHARING_PROGRAM: u32 = 5;
+
+pub(crate) const STAGE_WORDS: usize = size_of::<Stage>() / 4;
+
+/// The nodes at one depth of the decoding tree, and the kernel that splits them.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Stage {
+    /// The kernel's size, p_j.
+    pub(crate) size: u32,
+    pub(crate) kind: u32,
+    /// A node's length, n_(j-1).
+    pub(crate) len: u32,
+    /// A child's length, n_j.
+    pub(crate) row: u32,
+    /// Where the node's LLRs start. The child's follow them.
+    pub(crate) llrs: u32,
+    /// Where the state of a sharing program starts.
+    pub(crate) state: u32,
+    /// Where the kernel's additions, rows and program start in the table.
+    pub(crate) kernel: u32,
+    /// How many additions apply the kernel.
+    pub(crate) additions: u32,
+    /// The positions in a node's parity check: all ones if it covers the node, and otherwise
+    /// zero if the node is longer than 64.
+    pub(crate) parity: [u32; 2],
+    /// A node's repetition word, if it is no longer than 64.
+    pub(crate) repetition: [u32; 2],
+}
+
+impl Stage {
+    #[inline(always)]
+    pub(crate) const fn from_words(words: &[u32; STAGE_WORDS]) -> Self {
+        let [size, kind, len, row, llrs, state, kernel, additions, p0, p1, r0, r1] = *words;
+        let (parity, repetition): ([u32; 2], [u32; 2]) = ([p0, p1], [r0, r1]);
+        Self { size, kind, len, row, llrs, state, kernel, additions, parity, repetition }
+    }
+
+    pub(crate) const fn to_words(self) -> [u32; STAGE_WORDS] {
+        let Self { size, kind, len, row, llrs, state, kernel, additions, .. } = self;
+        let ([p0, p1], [r0, r1]): ([u32; 2], [u32; 2]) = (self.parity, self.repetition);
+        [size, kind, len, row, llrs, state, kernel, additions, p0, p1, r0, r1]
+    }
+
+    #[inline(always)]
+    pub(crate) const fn parity(&self) -> u64 {
+        self.parity[0] as u64 | (self.parity[1] as u64) << 32
+    }
+
+    #[inline(always)]
+    pub(crate) const fn repetition(&self) -> u64 {
+        self.repetition[0] as u64 | (self.repetition[1] as u64) << 32
+    }
+
+    /// The kernel, ready to be applied to partial sums.
+    #[inline(always)]
+    pub(crate) const fn mixer<'a>(&self, table: &'a [u32]) -> Mixer<'a> {
+        let additions: &[u32] = span(table, self.kernel as usize, self.additions as usize);
+        Mixer { additions, inverse: false, size: self.size as usize, row: self.row as usize }
+    }
+
+    /// The rows of an enumerated kernel, or the program of a compiled one.
+    #[inline(always)]
+    pub(crate) const fn rules<'a>(&self, table: &'a [u32]) -> &'a [u32] {
+        tail(tail(table, self.kernel as usize), self.additions as usize)
+    }
+}

@@ -1,0 +1,135 @@
+//! The bit-packed encoder, systematic or not.
+
+use crate::bits::{self, Mask, WORD_BITS, low_bits, pieces, split};
+use crate::code::{Code, DENSE, Field, TRIANGULAR, check_packed};
+use crate::crc::CrcTable;
+use crate::grid::{Grid, Shape};
+use crate::lanes::Lanes;
+use crate::message::{compact, from_bytes, to_bytes};
+use crate::{Error, MAX_KERNEL_SIZE, MAX_STAGES};
+
+const fn words_in(code: &Code, shape: &Shape, width: usize) -> usize {
+    shape.words(width) * if code.field(Field::Placement) == TRIANGULAR { 3 } else { 2 }
+}
+
+/// The words of working memory for one lane.
+pub const fn scalar_words(code: &Code) -> usize {
+    words_in(code, &Shape::of_positions(code), 1)
+}
+
+/// The words of working memory for a grid of `width`-bit cells.
+pub const fn words(grid: &Grid, width: usize) -> usize {
+    words_in(&grid.code, &grid.shape, width)
+}
+
+/// Encodes a packed message into a packed codeword. `grid` has cells of `L::WIDTH` bits.
+#[inline(always)]
+pub fn encode<L: Lanes>(
+    lanes: L,
+    grid: &Grid,
+    work: &mut [usize],
+    message: &[u8],
+    crc_table: Option<&CrcTable>,
+    codeword: &mut [u8],
+) -> Result<(), Error> {
+    let code: &Code = &grid.code;
+    check_packed(code.message_bytes(), message.len())?;
+    check_packed(code.codeword_bytes(), codeword.len())?;
+    if work.len() < words(grid, L::WIDTH) {
+        return Err(Error::Workspace);
+    }
+    let count: usize = grid.shape.words(L::WIDTH);
+    let (mut frame, rest): (&mut [usize], &mut [usize]) = split(work, count);
+    let (mut payload, spare): (&mut [usize], &mut [usize]) = split(rest, count);
+
+    from_bytes(message, code.message_bits(), payload);
+    if let Some(crc) = code.crc() {
+        let check: u32 = crc.register(message, code.message_bits(), crc_table).reverse_bits();
+        bits::write(payload, code.message_bits(), crc.width(), check as usize);
+    }
+    if code.field(Field::Placement) == DENSE {
+        precode(code, payload, frame);
+        core::mem::swap(&mut payload, &mut frame);
+    }
+    let mut taken: usize = 0;
+    for (index, word) in frame.iter_mut().enumerate() {
+        let mask: usize = information(lanes, grid, index);
+        *word = lanes.deposit(bits::read(payload, taken), mask);
+        taken += mask.count_ones() as usize;
+    }
+    if code.field(Field::Placement) == TRIANGULAR {
+        solve_triangular(lanes, grid, frame, payload, split(spare, count).0);
+    } else {
+        grid.transform(frame, L::WIDTH, false);
+    }
+
+    let Shape { used, per_word, .. } = grid.shape;
+    compact(
+        lanes,
+        frame,
+        count,
+        #[inline(always)]
+        |index, word| {
+            let unsent: usize = code.punctured().saturating_sub(index * per_word);
+            (lanes.extract(word, used), low_bits(per_word) & !low_bits(unsent))
+        },
+    );
+    to_bytes(frame, code.length(), codeword);
+    Ok(())
+}
+
+/// The information positions in word `index` of a frame of cells.
+#[inline(always)]
+fn information<L: Lanes>(lanes: L, grid: &Grid, index: usize) -> usize {
+    let at: usize = index * grid.shape.per_word;
+    let len: usize = grid.shape.per_word.min(grid.code.inputs().wrapping_sub(at));
+    lanes.deposit(grid.code.information().read(at, len), grid.shape.used)
+}
+
+/// Multiplies the payload by the code's precoding matrix.
+#[inline(always)]
+fn precode(code: &Code, payload: &[usize], product: &mut [usize]) {
+    let len: usize = code.payload_bits();
+    product.fill(0);
+    for index in (0..len).filter(|&index| bits::bit(payload, index) == 1) {
+        let row: Mask = code.precoder_row(index);
+        for (word, (at, count)) in product.iter_mut().zip(pieces(len, WORD_BITS)) {
+            *word ^= row.read(at, count);
+        }
+    }
+}
+
+/// Replaces `frame` by the codeword that agrees with it on the information set.
+///
+/// Each round encodes what is still wrong. With triangular kernels that only leaves errors at
+/// positions with a smaller digit sum, and for the usual frozen sets none.
+#[inline(always)]
+fn solve_triangular<L: Lanes>(
+    lanes: L,
+    grid: &Grid,
+    frame: &mut [usize],
+    wrong: &mut [usize],
+    change: &mut [usize],
+) {
+    for (wrong, word) in wrong.iter_mut().zip(frame.iter_mut()) {
+        *wrong = core::mem::take(word);
+    }
+    for _ in 0..MAX_STAGES * MAX_KERNEL_SIZE {
+        change.iter_mut().zip(wrong.iter()).for_each(|(change, wrong)| *change = *wrong);
+        for inverse in [true, false] {
+            grid.transform(change, L::WIDTH, inverse);
+            for (index, change) in change.iter_mut().enumerate().filter(|_| inverse) {
+                *change &= information(lanes, grid, index);
+            }
+        }
+        let mut any_wrong: usize = 0;
+        for (index, ((word, wrong), change)) in frame.iter_mut().zip(&mut *wrong).zip(&*change).enumerate() {
+            *word ^= change;
+            *wrong ^= change & information(lanes, grid, index);
+            any_wrong |= *wrong;
+        }
+        if any_wrong == 0 {
+            return;
+        }
+    }
+}

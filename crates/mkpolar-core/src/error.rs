@@ -1,0 +1,113 @@
+//! What can be wrong with a code or a call.
+
+use core::fmt;
+
+/// Why a kernel, a code or a buffer was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's comment covers its fields")]
+pub enum Error {
+    /// A kernel is not a square matrix of 0 and 1.
+    KernelShape,
+    /// A kernel has `size` rows, which is outside 2 to [`MAX_KERNEL_SIZE`](crate::MAX_KERNEL_SIZE).
+    KernelSize { size: usize },
+    /// A kernel has no inverse over GF(2).
+    SingularKernel,
+    /// There is no kernel, or the sizes multiply to more than [`MAX_LENGTH`](crate::MAX_LENGTH).
+    CodeLength,
+    /// A frozen set has `found` entries where the code has `expected` inputs.
+    FrozenLength { expected: usize, found: usize },
+    /// A frozen set holds a character other than `0` and `1`.
+    FrozenSymbol,
+    /// `needed` message and CRC bits do not fit in `available` positions.
+    TooManyBits { needed: usize, available: usize },
+    /// The CRC's width is outside 1 to 32, or its polynomial or start value is wider than that.
+    CrcParameters,
+    /// The information set cannot carry the message in the codeword.
+    NotSystematic,
+    /// A frame has `found` LLRs where the code sends `expected` bits.
+    LlrLength { expected: usize, found: usize },
+    /// A buffer of packed bits has `found` bytes where the code needs `expected`.
+    PackedLength { expected: usize, found: usize },
+    /// The list size is outside 1 to [`MAX_LIST`](crate::MAX_LIST).
+    ListSize { size: usize },
+    /// `bits` is below 4, or wider than the LLR type.
+    LlrWidth { bits: u32 },
+    /// The working memory is too small or misaligned.
+    Workspace,
+    /// A code table is damaged, or has a format version that this release does not know.
+    Table,
+    /// A plan is damaged, or was made for another code or decoder.
+    Plan,
+}
+
+impl Error {
+    /// The cause in a few words, without figures. Compile errors show it.
+    pub const fn cause(self) -> &'static str {
+        match self {
+            Self::KernelShape => "a kernel must be a square matrix of 0 and 1, such as 100/110/101",
+            Self::KernelSize { .. } => "a kernel must have 2 to 16 rows",
+            Self::SingularKernel => "the kernel is singular: it has no inverse over GF(2)",
+            Self::CodeLength => "the code length must be from 2 to 1048576 (2^20)",
+            Self::FrozenLength { .. } => "the frozen set has the wrong length",
+            Self::FrozenSymbol => "a frozen set may hold only the characters 0 and 1",
+            Self::TooManyBits { .. } => "K > N: the message and its CRC do not fit in the code",
+            Self::CrcParameters => {
+                "a CRC needs a width from 1 to 32 that holds its start value and non-zero polynomial"
+            }
+            Self::NotSystematic => "the information set cannot carry the message in the codeword",
+            Self::LlrLength { .. } => "wrong length for a frame of LLRs",
+            Self::PackedLength { .. } => "wrong length for a buffer of packed bits",
+            Self::ListSize { .. } => "the list size must be from 1 to 32",
+            Self::LlrWidth { .. } => "Q must be from 4 to 8 bits in i8, or from 4 to 16 in i16",
+            Self::Workspace => "the working memory is too small or misaligned",
+            Self::Table => "the code table is damaged or has an unknown format version",
+            Self::Plan => "the plan is damaged or was made for another code or decoder",
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.cause())?;
+        match *self {
+            Self::KernelSize { size } | Self::ListSize { size } => write!(f, ", not {size}"),
+            Self::LlrWidth { bits } => write!(f, ", not {bits}"),
+            Self::FrozenLength { expected, found }
+            | Self::LlrLength { expected, found }
+            | Self::PackedLength { expected, found } => {
+                write!(f, ": expected {expected}, found {found}")
+            }
+            Self::TooManyBits { needed, available } => {
+                write!(f, ": {needed} bits for {available} positions")
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// `?` for `const fn`s.
+macro_rules! const_try {
+    ($result:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err(error) => return Err(error),
+        }
+    };
+}
+
+/// `for` over a range, for `const fn`s.
+macro_rules! const_for {
+    ($index:ident in $range:expr => $body:block) => {{
+        let mut range = $range;
+        while range.start < range.end {
+            let $index = range.start;
+            range.start += 1;
+            $body
+        }
+    }};
+}
+
+pub(crate) use {const_for, const_try};

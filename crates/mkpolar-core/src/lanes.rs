@@ -1,0 +1,278 @@
+//! The lane trait that every algorithm is written over, and its one-lane implementation.
+
+use crate::bits::{WORD_BITS, low_bits};
+use crate::llr::{Arithmetic, Llr, Wide, larger, smaller};
+use bytemuck::Pod;
+
+/// The most lanes that any back end has.
+pub const MAX_WIDTH: usize = 64;
+
+/// For each lane, the lane that it takes its value from.
+pub type LaneMap = [u8; MAX_WIDTH];
+
+/// `WIDTH` LLRs side by side. Holding a value proves that the CPU has the instructions.
+///
+/// A mask is a `usize` with one bit per lane, lowest first. Bits above `WIDTH` are ignored in
+/// arguments and zero in results.
+pub trait Lanes: Copy {
+    /// The type of one lane.
+    type Llr: Llr;
+    /// `WIDTH` LLRs.
+    type Vector: Pod;
+    /// `[Wide; WIDTH]`. Plain loops over it vectorise, so back ends write no wide arithmetic.
+    type WideVector: Pod;
+    /// A [`LaneMap`] in the form that [`shuffle`](Self::shuffle) needs.
+    type Shuffle: Copy;
+    /// The number of lanes: 1, 8, 16, 32 or 64.
+    const WIDTH: usize;
+    /// The bits that [`shuffle_bits`](Self::shuffle_bits) moves at once.
+    const BIT_LANES: usize = WORD_BITS;
+    /// Whether to marginalise by log-sum-exp instead of min-sum.
+    const EXACT: bool = false;
+    /// Whether kernels other than T2 and T3 can occur. If not, their code is left out.
+    const ANY_KERNEL: bool = true;
+
+    /// The largest magnitude, at which sums saturate.
+    fn limit(self) -> Self::Llr;
+    /// Runs `work` as a function of its own, compiled for this back end.
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R;
+    /// `value` in every lane.
+    fn splat(self, value: Self::Llr) -> Self::Vector;
+    /// The smaller of each pair.
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The larger of each pair.
+    fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a + b`, saturating at the type's range or at the limit.
+    fn raw_add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `-a`.
+    fn negate(self, a: Self::Vector) -> Self::Vector;
+    /// `set` where `mask` has a one, and `clear` elsewhere.
+    fn select(self, mask: usize, set: Self::Vector, clear: Self::Vector) -> Self::Vector;
+    /// The lanes below zero: the hard decisions.
+    fn negative(self, a: Self::Vector) -> usize;
+    /// The lanes that are equal.
+    fn equal(self, a: Self::Vector, b: Self::Vector) -> usize;
+    /// Prepares `map`, whose entries count modulo `WIDTH`.
+    fn prepare(self, map: &LaneMap) -> Self::Shuffle;
+    /// Rearranges the lanes.
+    fn shuffle(self, a: Self::Vector, shuffle: &Self::Shuffle) -> Self::Vector;
+    /// Moves lanes `by..len` to the front. The other lanes are unspecified.
+    fn shift_down(self, a: Self::Vector, by: usize, len: usize) -> Self::Vector;
+    /// The least of the magnitudes in lanes `..len`, in each of them. Later lanes hold no less.
+    fn least(self, magnitudes: Self::Vector, len: usize) -> Self::Vector;
+
+    /// `a`, saturated at the limit.
+    #[inline(always)]
+    fn clamp(self, a: Self::Vector) -> Self::Vector {
+        self.min(self.max(a, self.splat(self.limit().negated())), self.splat(self.limit()))
+    }
+
+    /// `a + b`, saturating at the limit.
+    #[inline(always)]
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        let sum: Self::Vector = self.raw_add(a, b);
+        if Self::Llr::FLOAT || Self::WIDTH == 1 { sum } else { self.clamp(sum) }
+    }
+
+    /// `a`, negated where `mask` has a one.
+    #[inline(always)]
+    fn flip(self, mask: usize, a: Self::Vector) -> Self::Vector {
+        self.select(mask, self.negate(a), a)
+    }
+
+    /// `|a|`.
+    #[inline(always)]
+    fn abs(self, a: Self::Vector) -> Self::Vector {
+        self.max(a, self.negate(a))
+    }
+
+    /// `a` ⊞ `b`: the LLR of the sum of two bits.
+    #[inline(always)]
+    fn boxplus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.max(self.min(a, b), self.negate(self.max(a, b)))
+    }
+
+    /// ln P(0) of a bit with LLR `a`.
+    #[inline(always)]
+    fn log_zero(self, a: Self::Vector) -> Self::Vector {
+        self.min(a, self.splat(Self::Llr::ZERO))
+    }
+
+    /// Channel values brought into range, with NaN as an erasure.
+    #[inline(always)]
+    fn clean(self, a: Self::Vector) -> Self::Vector {
+        if Self::Llr::FLOAT {
+            return self.clamp(self.select(self.equal(a, a), a, self.splat(Self::Llr::ZERO)));
+        }
+        self.clamp(a)
+    }
+
+    /// `WIDTH` LLRs from `at`, or erasures if they do not all exist.
+    #[inline(always)]
+    fn load(self, llrs: &[Self::Llr], at: usize) -> Self::Vector {
+        match llrs.get(at..at.wrapping_add(Self::WIDTH)) {
+            Some(llrs) => bytemuck::pod_read_unaligned(bytemuck::cast_slice(llrs)),
+            None => self.splat(Self::Llr::ZERO),
+        }
+    }
+
+    /// Writes `WIDTH` LLRs at `at`, if they all fit.
+    #[inline(always)]
+    fn store(self, llrs: &mut [Self::Llr], at: usize, a: Self::Vector) {
+        if let Some(llrs) = llrs.get_mut(at..at.wrapping_add(Self::WIDTH)) {
+            llrs.copy_from_slice(bytemuck::cast_slice(core::slice::from_ref(&a)));
+        }
+    }
+
+    /// Rearranges groups of `group` bits, each as the first `group` entries of `map` say. The
+    /// rest of `map` repeats them, and `firsts` marks the first bit of each group.
+    #[inline(always)]
+    fn shuffle_bits(self, bits: usize, map: &LaneMap, group: usize, firsts: usize) -> usize {
+        let mut moved: usize = 0;
+        for (to, &from) in map.iter().take(group).enumerate() {
+            moved |= (bits.wrapping_shr(from.into()) & firsts).wrapping_shl(to as u32);
+        }
+        moved
+    }
+
+    /// The bits of `word` that `mask` selects, moved together to the low end.
+    #[inline(always)]
+    fn extract(self, word: usize, mask: usize) -> usize {
+        Runs::of(mask).fold(0, |bits, (run, gap)| bits | (word & run) >> gap)
+    }
+
+    /// The low bits of `bits`, spread to the places that `mask` selects.
+    #[inline(always)]
+    fn deposit(self, bits: usize, mask: usize) -> usize {
+        Runs::of(mask).fold(0, |word, (run, gap)| word | (bits << gap) & run)
+    }
+}
+
+/// The runs of ones in a mask, each with the count of zeros below it. Frozen sets have few.
+struct Runs {
+    rest: usize,
+    ones: u32,
+}
+
+impl Runs {
+    #[inline(always)]
+    fn of(mask: usize) -> Self {
+        Self { rest: mask, ones: 0 }
+    }
+}
+
+impl Iterator for Runs {
+    type Item = (usize, u32);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<(usize, u32)> {
+        if self.rest == 0 {
+            return None;
+        }
+        let start: u32 = self.rest.trailing_zeros();
+        let len: u32 = (self.rest >> start).trailing_ones();
+        let item: (usize, u32) = (low_bits(len as usize) << start, start - self.ones);
+        self.rest ^= item.0;
+        self.ones += len;
+        Some(item)
+    }
+}
+
+/// One lane, on any CPU. The parameters are [`Lanes::ANY_KERNEL`] and [`Lanes::EXACT`].
+#[derive(Clone, Copy, Debug)]
+pub struct Scalar<T, const ANY_KERNEL: bool = true, const EXACT: bool = false> {
+    /// See [`Lanes::limit`].
+    pub limit: T,
+}
+
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_KERNEL, EXACT> {
+    type Llr = T;
+    type Vector = T;
+    type WideVector = T::Wide;
+    type Shuffle = ();
+    const WIDTH: usize = 1;
+    const EXACT: bool = EXACT;
+    const ANY_KERNEL: bool = ANY_KERNEL;
+
+    #[inline(always)]
+    fn limit(self) -> T {
+        self.limit
+    }
+    #[inline(never)]
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+    #[inline(always)]
+    fn splat(self, value: T) -> T {
+        value
+    }
+    #[inline(always)]
+    fn min(self, a: T, b: T) -> T {
+        smaller(a, b)
+    }
+    #[inline(always)]
+    fn max(self, a: T, b: T) -> T {
+        larger(a, b)
+    }
+    #[inline(always)]
+    fn raw_add(self, a: T, b: T) -> T {
+        a.plus(b, self.limit)
+    }
+    #[inline(always)]
+    fn negate(self, a: T) -> T {
+        a.negated()
+    }
+    #[inline(always)]
+    fn select(self, mask: usize, set: T, clear: T) -> T {
+        core::hint::select_unpredictable(mask & 1 == 1, set, clear)
+    }
+    #[inline(always)]
+    fn negative(self, a: T) -> usize {
+        usize::from(a < T::ZERO)
+    }
+    #[inline(always)]
+    fn equal(self, a: T, b: T) -> usize {
+        usize::from(a == b)
+    }
+    #[inline(always)]
+    fn prepare(self, _map: &LaneMap) {}
+    #[inline(always)]
+    fn shuffle(self, a: T, _shuffle: &()) -> T {
+        a
+    }
+    #[inline(always)]
+    fn shift_down(self, a: T, _by: usize, _len: usize) -> T {
+        a
+    }
+    #[inline(always)]
+    fn least(self, magnitudes: T, _len: usize) -> T {
+        magnitudes
+    }
+    #[inline(always)]
+    fn boxplus(self, a: T, b: T) -> T {
+        if EXACT {
+            return T::narrowed(a.widened().boxplus(b.widened(), true), self.limit);
+        }
+        larger(smaller(a, b), larger(a, b).negated())
+    }
+    #[inline(always)]
+    fn log_zero(self, a: T) -> T {
+        if EXACT {
+            let half: T::Wide = a.widened().minus(a.widened().either(a.widened().negated(), true));
+            return T::narrowed(half.halved(), self.limit);
+        }
+        smaller(a, T::ZERO)
+    }
+    #[inline(always)]
+    fn clean(self, a: T) -> T {
+        a.cleaned(self.limit)
+    }
+    #[inline(always)]
+    fn load(self, llrs: &[T], at: usize) -> T {
+        llrs.get(at).copied().unwrap_or(T::ZERO)
+    }
+    #[inline(always)]
+    fn store(self, llrs: &mut [T], at: usize, a: T) {
+        crate::bits::put(llrs, at, a);
+    }
+}

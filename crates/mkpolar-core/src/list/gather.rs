@@ -1,0 +1,232 @@
+//! Reading LLRs and partial sums for paths that have since changed places.
+
+use crate::MAX_LIST;
+use crate::bits::{self, pieces};
+use crate::lanes::{LaneMap, Lanes, MAX_WIDTH};
+use crate::llr::{Arithmetic, Llr};
+use crate::rules::{Inputs, Phase, Rule, Scratch, specialise};
+
+/// The most vectors that one entry's paths fill, on a back end with more than one lane.
+const MAX_SOURCES: usize = MAX_LIST / 8;
+
+/// For each path, the slot of its ancestor at some earlier time.
+#[derive(Clone, Copy)]
+pub(super) struct Origins<const CAPACITY: usize> {
+    slots: [u8; CAPACITY],
+    any_moved: bool,
+}
+
+impl<const CAPACITY: usize> Origins<CAPACITY> {
+    #[inline(always)]
+    pub fn unmoved() -> Self {
+        Self { slots: core::array::from_fn(|slot| slot as u8), any_moved: false }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, path: usize) -> usize {
+        bits::get(&self.slots, path).into()
+    }
+
+    /// Records that `child` now holds a fork of `parent`.
+    #[inline(always)]
+    pub fn fork(&mut self, parent: usize, child: usize) {
+        let origin: u8 = bits::get(&self.slots, parent);
+        bits::put(&mut self.slots, child, origin);
+        self.any_moved = true;
+    }
+
+    /// Adds the moves of a later time.
+    #[inline(always)]
+    pub fn follow(&mut self, later: &Self, paths: usize) {
+        if !self.any_moved {
+            *self = *later;
+        } else if later.any_moved {
+            let earlier: Self = *self;
+            for (path, slot) in self.slots.iter_mut().enumerate().take(paths) {
+                *slot = earlier.of(later.of(path)) as u8;
+            }
+        }
+    }
+
+    /// Repeats the origins for each entry that starts in the first `lanes` lanes, skipping
+    /// `skip` paths. At the source, entries are `stride` apart.
+    #[inline(always)]
+    fn lane_map(&self, paths: usize, stride: usize, skip: usize, lanes: usize) -> LaneMap {
+        let mut map: [u8; MAX_WIDTH + MAX_LIST] = [0; MAX_WIDTH + MAX_LIST];
+        let mut slots: [u8; CAPACITY] = self.slots;
+        for (at, _) in pieces(lanes, paths) {
+            if let Some(entry) = map.get_mut(at..).and_then(|rest| rest.first_chunk_mut()) {
+                *entry = slots;
+            }
+            slots = slots.map(|slot| slot.wrapping_add(stride as u8));
+        }
+        bits::tail(&map, skip).first_chunk().copied().unwrap_or([0; MAX_WIDTH])
+    }
+
+    /// Moves `len` partial sums from bit `start` to where their paths now are. `firsts` marks
+    /// the first path of each whole entry in `L::BIT_LANES` bits.
+    #[inline(always)]
+    pub fn permute_bits<L: Lanes>(&self, lanes: L, paths: usize, firsts: usize, sums: &mut [usize], start: usize, len: usize) {
+        if !self.any_moved || len == 0 {
+            return;
+        }
+        let piece: usize = len.min(firsts.count_ones() as usize * paths);
+        let map: LaneMap = self.lane_map(paths, paths, 0, piece);
+        for (at, count) in pieces(len, piece) {
+            let moved: usize = lanes.shuffle_bits(bits::read(sums, start + at), &map, paths, firsts);
+            bits::write(sums, start + at, count, moved);
+        }
+    }
+}
+
+/// How to assemble one vector of paths from where they were.
+struct Gather<L: Lanes> {
+    shuffle: L::Shuffle,
+    /// For each source vector, its offset in the entry and the lanes that it supplies.
+    sources: [(usize, usize); MAX_SOURCES],
+    /// Zero if the vector needs no shuffle.
+    count: usize,
+}
+
+impl<L: Lanes> Gather<L> {
+    #[inline(always)]
+    fn direct(lanes: L, offset: usize) -> Self {
+        Self { shuffle: lanes.prepare(&[0; MAX_WIDTH]), sources: [(offset, 0); MAX_SOURCES], count: 0 }
+    }
+
+    /// For the vector that starts at path `first`.
+    #[inline(always)]
+    fn new<const CAPACITY: usize>(lanes: L, origins: &Origins<CAPACITY>, paths: usize, stride: usize, first: usize) -> Self {
+        if L::WIDTH == 1 {
+            return Self::direct(lanes, origins.of(first));
+        }
+        let map: LaneMap = origins.lane_map(paths, stride, first, L::WIDTH.max(paths));
+        let mut gather: Self = Self { shuffle: lanes.prepare(&map), sources: [(0, 0); MAX_SOURCES], count: 1 };
+        if L::WIDTH < MAX_LIST && stride > L::WIDTH {
+            gather.count = stride.div_ceil(L::WIDTH);
+            for (lane, &origin) in map.iter().enumerate().take(L::WIDTH) {
+                let vector: usize = usize::from(origin) / L::WIDTH % MAX_SOURCES;
+                gather.sources[vector] = (vector * L::WIDTH, gather.sources[vector].1 | 1 << lane);
+            }
+        }
+        gather
+    }
+
+    #[inline(always)]
+    fn load(&self, lanes: L, llrs: &[L::Llr], entry: usize) -> L::Vector {
+        let mut vector: L::Vector = lanes.load(llrs, entry + self.sources[0].0);
+        if self.count != 0 {
+            vector = lanes.shuffle(vector, &self.shuffle);
+        }
+        if L::WIDTH < MAX_LIST {
+            for &(offset, mask) in self.sources.iter().take(self.count).skip(1) {
+                let source: L::Vector = lanes.shuffle(lanes.load(llrs, entry + offset), &self.shuffle);
+                vector = lanes.select(mask, source, vector);
+            }
+        }
+        vector
+    }
+}
+
+/// The computation of a child's LLRs for all paths.
+#[derive(Clone, Copy)]
+pub(super) struct Update<'a> {
+    pub phase: Phase<'a>,
+    pub paths: usize,
+    /// Whether the source is Λ_0, with one LLR per entry.
+    pub shared: bool,
+    pub source: usize,
+    pub target: usize,
+    pub sums: &'a [usize],
+    pub first_sum: usize,
+}
+
+/// A pass over the rows, in LLRs.
+#[derive(Clone, Copy)]
+struct Pass {
+    first: usize,
+    step: usize,
+    source_step: usize,
+}
+
+impl Update<'_> {
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        if self.shared { 1 } else { self.paths }
+    }
+
+    #[inline(always)]
+    pub fn run<L: Lanes, const CAPACITY: usize>(
+        self,
+        lanes: L,
+        origins: &Origins<CAPACITY>,
+        llrs: &mut [L::Llr],
+        registers: &mut [<L::Llr as Arithmetic>::Wide],
+    ) {
+        let direct: bool = !self.shared && !origins.any_moved;
+        let origins: Origins<CAPACITY> = if self.shared { Origins { slots: [0; CAPACITY], any_moved: true } } else { *origins };
+        let passes: usize = if direct { 1 } else { self.paths.div_ceil(L::WIDTH) };
+        // An entry's last vector spills into the next entry, so that pass must come first.
+        for first in (0..passes).rev().map(|pass| pass * L::WIDTH) {
+            let (gather, pass): (Gather<L>, Pass) = if direct {
+                (Gather::direct(lanes, 0), Pass { first, step: L::WIDTH, source_step: L::WIDTH })
+            } else {
+                let entries: usize = (L::WIDTH as u8 / (self.paths as u8).max(1)).max(1).into();
+                let pass: Pass = Pass { first, step: entries * self.paths, source_step: entries * self.stride() };
+                (Gather::new(lanes, &origins, self.paths, self.stride(), first), pass)
+            };
+            let (llrs, registers) = (&mut *llrs, &mut *registers);
+            specialise!(
+                if L::WIDTH == 1 { Rule::OTHER } else { self.phase.rule },
+                |rule| Self { phase: Phase { rule, ..self.phase }, ..self }.pass(lanes, &gather, pass, llrs, &mut []),
+                lanes.outline(
+                    #[inline(always)]
+                    move || self.pass(lanes, &gather, pass, llrs, registers)
+                )
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn pass<L: Lanes>(
+        self,
+        lanes: L,
+        gather: &Gather<L>,
+        pass: Pass,
+        llrs: &mut [L::Llr],
+        registers: &mut [<L::Llr as Arithmetic>::Wide],
+    ) {
+        let row: usize = self.phase.stage.row as usize * self.paths;
+        let source_row: usize = self.phase.stage.row as usize * self.stride();
+        let (mut at, mut source): (usize, usize) = (pass.first, self.source);
+        while at < row {
+            let first_sum: usize = self.first_sum + at;
+            let inputs: Entries<L::Llr, L> = Entries { gather, llrs, source, source_row, sums: self.sums, first_sum, row };
+            let result: L::Vector = self.phase.apply(lanes, &inputs, Scratch::stateless(registers));
+            lanes.store(llrs, self.target + at, result);
+            (at, source) = (at + pass.step, source + pass.source_step);
+        }
+    }
+}
+
+struct Entries<'a, T, L: Lanes> {
+    gather: &'a Gather<L>,
+    llrs: &'a [T],
+    source: usize,
+    source_row: usize,
+    sums: &'a [usize],
+    first_sum: usize,
+    row: usize,
+}
+
+impl<T: Llr, L: Lanes<Llr = T>> Inputs<L> for Entries<'_, T, L> {
+    #[inline(always)]
+    fn llr(&self, lanes: L, row: usize) -> L::Vector {
+        self.gather.load(lanes, self.llrs, self.source + row * self.source_row)
+    }
+
+    #[inline(always)]
+    fn sum(&self, phase: usize) -> usize {
+        bits::read(self.sums, self.first_sum + phase * self.row)
+    }
+}

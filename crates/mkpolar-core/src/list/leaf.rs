@@ -1,0 +1,232 @@
+//! The leaves of a list's plan. Each keeps exactly the L best words of its node, so pruning
+//! changes no result beyond ties and rounding.
+
+use super::gather::Origins;
+use super::paths::Metrics;
+use crate::bits::{self, WORD_BITS, get, pieces, put, view};
+use crate::lanes::Lanes;
+use crate::llr::{Arithmetic, Llr, larger, smaller};
+use crate::plan::Action;
+
+/// A position ranked by reliability: `magnitude << 32 | index + 1`.
+type Key = u64;
+const NO_KEY: Key = u64::MAX;
+
+/// The paths whose penalties one loop sums side by side.
+const SIDE_BY_SIDE: usize = 8;
+
+#[inline(always)]
+fn magnitude<T: Llr>(llr: T) -> u32 {
+    llr.penalty() | llr.negated().penalty()
+}
+
+pub(super) struct Leaf<'a, L: Lanes> {
+    pub lanes: L,
+    /// The node's LLRs, and whatever follows them.
+    pub llrs: &'a [L::Llr],
+    pub len: usize,
+    pub paths: usize,
+    pub sums: &'a mut [usize],
+    pub first_sum: usize,
+    /// See [`Origins::permute_bits`].
+    pub firsts: usize,
+}
+
+impl<L: Lanes> Leaf<'_, L> {
+    /// Extends the paths through the node, writes their words, and says where they came from.
+    #[inline(always)]
+    pub fn decode<const CAPACITY: usize>(
+        mut self,
+        action: Action,
+        repetition: u64,
+        metrics: &mut Metrics<CAPACITY>,
+    ) -> Origins<CAPACITY> {
+        let origins: Origins<CAPACITY> = match action {
+            Action::FREE | Action::PARITY => self.flips(action == Action::PARITY, metrics),
+            Action::REPETITION => self.repetition(repetition, metrics),
+            _ => {
+                metrics.relative = metrics.plus::<L::Llr>(&self.penalties(0));
+                for (at, count) in pieces(self.len * self.paths, WORD_BITS) {
+                    bits::write(self.sums, self.first_sum + at, count, 0);
+                }
+                Origins::unmoved()
+            }
+        };
+        if action != Action::FREE {
+            metrics.normalise::<L::Llr>();
+        }
+        origins
+    }
+
+    /// What the word with ones at `word` costs each path.
+    #[inline(always)]
+    fn penalties<const CAPACITY: usize>(&self, word: u64) -> [u32; CAPACITY] {
+        let mut penalties: [u32; CAPACITY] = [0; CAPACITY];
+        let side_by_side: usize = SIDE_BY_SIDE.min(L::WIDTH);
+        for (first, _) in pieces(self.paths, side_by_side) {
+            let mut sums: [u32; SIDE_BY_SIDE] = [0; SIDE_BY_SIDE];
+            for index in 0..self.len {
+                let at: usize = index * self.paths + first;
+                let Some(llrs) = self.llrs.get(at..at + side_by_side) else { break };
+                let is_one: bool = word.wrapping_shr(index as u32) & 1 == 1;
+                for (sum, &llr) in sums.iter_mut().zip(llrs) {
+                    *sum = L::Llr::add_metrics(*sum, if is_one { llr.negated() } else { llr }.penalty());
+                }
+            }
+            penalties.iter_mut().skip(first).zip(&sums[..side_by_side]).for_each(|(to, from)| *to = *from);
+        }
+        penalties
+    }
+
+    #[inline(always)]
+    fn repetition<const CAPACITY: usize>(&mut self, word: u64, metrics: &mut Metrics<CAPACITY>) -> Origins<CAPACITY> {
+        let zero: [u32; CAPACITY] = metrics.plus::<L::Llr>(&self.penalties(0));
+        let one: [u32; CAPACITY] = metrics.plus::<L::Llr>(&self.penalties(word));
+        let mut forks: [u32; CAPACITY] = [0; CAPACITY];
+        let mut ones: usize = 0;
+        for path in 0..CAPACITY {
+            metrics.relative[path] = smaller(zero[path], one[path]);
+            forks[path] = larger(zero[path], one[path]);
+            ones |= usize::from(one[path] < zero[path]) << (path % 32);
+        }
+        let mut origins: Origins<CAPACITY> = Origins::unmoved();
+        while let Some((parent, child)) = metrics.next_fork(&forks) {
+            put(&mut metrics.relative, child, get(&forks, parent));
+            put(&mut forks, parent, L::Llr::DEAD);
+            put(&mut forks, child, L::Llr::DEAD);
+            ones = ones & !(1 << (child % 32)) | (!ones >> (parent % 32) & 1) << (child % 32);
+            origins.fork(parent, child);
+        }
+        for index in 0..self.len {
+            let is_one: usize = word.wrapping_shr(index as u32) as usize & 1;
+            bits::write(self.sums, self.first_sum + index * self.paths, self.paths, ones * is_one);
+        }
+        origins
+    }
+
+    /// Each path's two least magnitudes, and the mask of paths with odd hard decisions.
+    #[inline(always)]
+    fn survey<const CAPACITY: usize>(&self, parity: bool) -> ([[u32; CAPACITY]; 2], usize) {
+        let lanes: L = self.lanes;
+        let (mut magnitudes, mut odd): ([[u32; CAPACITY]; 2], usize) = ([[0; CAPACITY]; 2], 0);
+        for (first, _) in pieces(self.paths, L::WIDTH) {
+            let mut least: [L::Vector; 2] = [lanes.splat(L::Llr::CEILING); 2];
+            for index in 0..self.len {
+                let llrs: L::Vector = lanes.load(self.llrs, index * self.paths + first);
+                if parity {
+                    odd ^= lanes.negative(llrs) << (first % 32);
+                    least[1] = lanes.min(least[1], lanes.max(least[0], lanes.abs(llrs)));
+                }
+                least[0] = lanes.min(least[0], lanes.abs(llrs));
+            }
+            let first: usize = if L::WIDTH >= CAPACITY { 0 } else { first };
+            for (magnitudes, least) in magnitudes.iter_mut().zip(least) {
+                let targets: &mut [u32] = magnitudes.get_mut(first..).unwrap_or_default();
+                for (target, &llr) in targets.iter_mut().zip(view::<_, L::Llr>(&[least])) {
+                    *target = llr.negated().penalty();
+                }
+            }
+        }
+        (magnitudes, odd)
+    }
+
+    /// The two weakest positions of the path in `slot` that rank above `floor`.
+    #[inline(always)]
+    fn weakest_above(&self, slot: usize, floor: Key) -> [Key; 2] {
+        let mut keys: [Key; 2] = [NO_KEY; 2];
+        for index in 0..self.len {
+            let llr: L::Llr = get(self.llrs, index * self.paths + slot);
+            let key: Key = u64::from(magnitude(llr)) << 32 | (index as u64 + 1);
+            let key: Key = core::hint::select_unpredictable(key > floor, key, NO_KEY);
+            keys = [keys[0].min(key), keys[1].min(keys[0].max(key))];
+        }
+        keys
+    }
+
+    /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
+    /// invert one more position, weakest first. Under parity each also toggles the weakest.
+    #[inline(always)]
+    fn flips<const CAPACITY: usize>(&mut self, parity: bool, metrics: &mut Metrics<CAPACITY>) -> Origins<CAPACITY> {
+        let ([weakest, second], mut toggled): ([[u32; CAPACITY]; 2], usize) = self.survey(parity);
+        let pair_cost = |position: u32, weakest: u32, toggled: usize| match toggled & 1 {
+            1 => L::Llr::subtract_metrics(position, weakest),
+            _ => L::Llr::add_metrics(position, weakest),
+        };
+        let mut costs: [u32; CAPACITY] = weakest;
+        if parity {
+            let mut forced: [u32; CAPACITY] = weakest;
+            for path in 0..CAPACITY {
+                let odd: u32 = toggled as u32 >> (path % 32) & 1;
+                forced[path] &= odd.wrapping_neg();
+                costs[path] = pair_cost(second[path], weakest[path], odd as usize);
+            }
+            metrics.relative = metrics.plus::<L::Llr>(&forced);
+        }
+        let mut forks: [u32; CAPACITY] = metrics.plus::<L::Llr>(&costs);
+
+        let mut origins: Origins<CAPACITY> = Origins::unmoved();
+        // The last position that each path has offered; and each fork's slot, parent and position.
+        let mut floors: [Key; CAPACITY] = [0; CAPACITY];
+        let mut taken: heapless::Vec<(u8, u8, Key), CAPACITY> = heapless::Vec::new();
+        while let Some((parent, child)) = metrics.next_fork(&forks) {
+            let slot: usize = origins.of(parent);
+            let mut floor: Key = get(&floors, parent);
+            if parity && floor == 0 {
+                floor = self.weakest_above(slot, 0)[0];
+            }
+            let [position, next]: [Key; 2] = self.weakest_above(slot, floor);
+            if taken.push((child as u8, parent as u8, position)).is_err() {
+                break;
+            }
+            let metric: u32 = get(&forks, parent);
+            put(&mut metrics.relative, child, metric);
+            origins.fork(parent, child);
+            toggled = toggled & !(1 << (child % 32)) | (!toggled >> (parent % 32) & 1) << (child % 32);
+            for path in [parent, child] {
+                let cost: u32 = (next >> 32) as u32;
+                let cost: u32 = if parity { pair_cost(cost, get(&weakest, slot), toggled >> (path % 32)) } else { cost };
+                let fork: u32 = larger(L::Llr::add_metrics(get(&metrics.relative, path), cost), metric);
+                put(&mut forks, path, if next == NO_KEY { L::Llr::DEAD } else { fork });
+                put(&mut floors, path, position);
+            }
+        }
+
+        self.write_hard_decisions();
+        origins.permute_bits(self.lanes, self.paths, self.firsts, self.sums, self.first_sum, self.len * self.paths);
+        // A position belongs to the fork that took it and to all of that fork's descendants.
+        let mut descendants: [usize; CAPACITY] = [0; CAPACITY];
+        for &(child, parent, position) in taken.iter().rev() {
+            let family: usize = get(&descendants, child.into()) | 1 << (child % 32);
+            let parents: usize = get(&descendants, parent.into()) | family;
+            put(&mut descendants, parent.into(), parents);
+            self.invert(position, family);
+        }
+        let mut toggled: usize = if parity { toggled & bits::low_bits(self.paths) } else { 0 };
+        while toggled != 0 {
+            let slot: usize = origins.of(toggled.trailing_zeros() as usize);
+            self.invert(self.weakest_above(slot, 0)[0], toggled & toggled.wrapping_neg());
+            toggled &= toggled - 1;
+        }
+        origins
+    }
+
+    #[inline(always)]
+    fn write_hard_decisions(&mut self) {
+        for (first, count) in pieces(self.len * self.paths, WORD_BITS) {
+            let mut hard: usize = 0;
+            for (at, _) in pieces(count, L::WIDTH) {
+                hard |= self.lanes.negative(self.lanes.load(self.llrs, first + at)) << (at % WORD_BITS);
+            }
+            bits::write(self.sums, self.first_sum + first, count, hard);
+        }
+    }
+
+    /// Inverts one position in the paths of the mask `paths`.
+    #[inline(always)]
+    fn invert(&mut self, position: Key, paths: usize) {
+        let index: usize = (position as u32).wrapping_sub(1) as usize % crate::MAX_LENGTH;
+        let at: usize = self.first_sum + index * self.paths;
+        let inverted: usize = bits::read(self.sums, at) ^ paths;
+        bits::write(self.sums, at, self.paths, inverted);
+    }
+}

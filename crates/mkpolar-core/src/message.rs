@@ -1,0 +1,120 @@
+//! From a decoded frame to the caller's packed message, and from packed bytes to words.
+//!
+//! Callers' bytes hold their first bit in the highest place; words hold it in the lowest.
+
+use crate::bits::{self, Mask, WORD_BITS, low_bits, pieces};
+use crate::code::Code;
+use crate::crc::{CrcStatus, CrcTable};
+use crate::grid::Grid;
+use crate::lanes::Lanes;
+
+const WORD_BYTES: usize = WORD_BITS / 8;
+
+/// Where a decoder puts its result.
+#[derive(Debug)]
+pub struct Output<'a> {
+    /// The packed message.
+    pub message: &'a mut [u8],
+    /// Speeds up the CRC, where there is room for it.
+    pub crc_table: Option<&'a CrcTable>,
+}
+
+impl<'a> From<&'a mut [u8]> for Output<'a> {
+    fn from(message: &'a mut [u8]) -> Self {
+        Self { message, crc_table: None }
+    }
+}
+
+/// Moves the bits that `select` marks in each of `count` words to the front of `words`.
+#[inline(always)]
+pub(crate) fn compact<L: Lanes>(
+    lanes: L,
+    words: &mut [usize],
+    count: usize,
+    select: impl Fn(usize, usize) -> (usize, usize),
+) {
+    let (mut pending, mut filled): (usize, usize) = (0, 0);
+    for index in 0..count {
+        let (word, mask): (usize, usize) = select(index, bits::get(words, index));
+        let taken: usize = lanes.extract(word, mask);
+        let (shift, end): (usize, usize) = (filled % WORD_BITS, filled + mask.count_ones() as usize);
+        pending |= taken << shift;
+        bits::put(words, filled / WORD_BITS, pending);
+        if end / WORD_BITS != filled / WORD_BITS {
+            pending = taken >> 1 >> (WORD_BITS - 1 - shift);
+        }
+        filled = end;
+    }
+    if filled % WORD_BITS != 0 {
+        bits::put(words, filled / WORD_BITS, pending);
+    }
+}
+
+/// Turns a frame of cells, the codeword or else the inputs, into the caller's message.
+#[inline(always)]
+pub(crate) fn finish<L: Lanes>(
+    lanes: L,
+    grid: &Grid,
+    words: &mut [usize],
+    width: usize,
+    is_codeword: bool,
+    output: &mut Output,
+) -> CrcStatus {
+    if is_codeword != grid.code.is_systematic() {
+        grid.transform(words, width, is_codeword);
+    }
+    let (carriers, inputs): (Mask, usize) = (grid.code.carriers(), grid.code.inputs());
+    let (used, per_word): (usize, usize) = (grid.shape.used, grid.shape.per_word);
+    compact(
+        lanes,
+        words,
+        grid.shape.words(width),
+        #[inline(always)]
+        |index, word| {
+            let at: usize = index * per_word;
+            let mask: usize = carriers.read(at, per_word.min(inputs.wrapping_sub(at)));
+            (if width == 1 { word } else { lanes.extract(word, used) }, mask)
+        },
+    );
+    deliver(&grid.code, words, output)
+}
+
+/// Writes the message at the front of `payload`, and checks the CRC that follows it.
+#[inline(always)]
+pub fn deliver(code: &Code, payload: &[usize], output: &mut Output) -> CrcStatus {
+    to_bytes(payload, code.message_bits(), output.message);
+    let Some(crc) = code.crc() else { return CrcStatus::Unchecked };
+    let received: usize = bits::read(payload, code.message_bits()) & low_bits(crc.width());
+    let expected: u32 = crc.register(output.message, code.message_bits(), output.crc_table);
+    if expected.reverse_bits() == received as u32 { CrcStatus::Passed } else { CrcStatus::Failed }
+}
+
+/// Packs the first `count` bits of `words` into `bytes`, with zeros after the last.
+#[inline(always)]
+pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
+    let (whole, rest): (&mut [[u8; WORD_BYTES]], &mut [u8]) = bytes.as_chunks_mut();
+    for (chunk, word) in whole.iter_mut().zip(words) {
+        *chunk = word.reverse_bits().to_be_bytes();
+    }
+    let mut last: usize = bits::get(words, whole.len()).reverse_bits();
+    for byte in rest {
+        last = last.rotate_left(8);
+        *byte = last as u8;
+    }
+    if let Some(byte) = bytes.last_mut() {
+        *byte &= 0xff << (count.wrapping_neg() % 8);
+    }
+}
+
+/// Fills the front of `words` with the first `count` bits of `bytes`.
+#[inline(always)]
+pub(crate) fn from_bytes(bytes: &[u8], count: usize, words: &mut [usize]) {
+    for (word, (at, len)) in words.iter_mut().zip(pieces(count, WORD_BITS)) {
+        let rest: &[u8] = bits::tail(bytes, at / 8);
+        let mirrored: usize = match rest.first_chunk() {
+            Some(&chunk) => usize::from_be_bytes(chunk),
+            None => rest.iter().rev().fold(0, |word, &byte| word >> 8 | usize::from(byte) << (WORD_BITS - 8)),
+        };
+        *word = mirrored.reverse_bits() & low_bits(len);
+    }
+}

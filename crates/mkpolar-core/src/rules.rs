@@ -1,0 +1,174 @@
+//! The kernel rules f_b^p, written once for every back end and decoder.
+
+use crate::bits::{self, view_mut};
+use crate::code::stage::{KIND_ENUMERATED, KIND_T2, KIND_T3, KIND_T5, Stage};
+use crate::lanes::Lanes;
+use crate::llr::Arithmetic;
+use crate::program;
+
+/// A kernel's inputs, for one vector of its instances.
+pub(crate) trait Inputs<L: Lanes> {
+    /// L_`row`.
+    fn llr(&self, lanes: L, row: usize) -> L::Vector;
+    /// The mask of u_`phase`, for a phase that is already decided.
+    fn sum(&self, phase: usize) -> usize;
+}
+
+/// How one phase of one kernel is computed. Plans store these numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rule(pub u8);
+
+impl Rule {
+    pub const T2_0: Self = Self(0);
+    pub const T2_1: Self = Self(1);
+    pub const T3_0: Self = Self(2);
+    pub const T3_1: Self = Self(3);
+    pub const T3_2: Self = Self(4);
+    /// Whatever the stage's kind calls for.
+    pub const OTHER: Self = Self(5);
+    /// The stage's sharing program, which needs all earlier phases to have run.
+    pub const SHARING: Self = Self(6);
+
+    #[inline(always)]
+    pub const fn of(stage: &Stage, phase: usize) -> Self {
+        match stage.kind {
+            KIND_T2 | KIND_T3 => Self((2 * stage.kind as usize + phase) as u8),
+            _ => Self::OTHER,
+        }
+    }
+
+    #[inline(always)]
+    pub const fn is_t2_or_t3(self) -> bool {
+        self.0 < Self::OTHER.0
+    }
+
+    /// The phase of a T2 or T3 rule.
+    #[inline(always)]
+    pub const fn phase(self) -> usize {
+        (if self.0 < Self::T3_0.0 { self.0 } else { self.0 - Self::T3_0.0 }) as usize
+    }
+
+    /// Applies a T2 or T3 rule.
+    #[inline(always)]
+    pub fn apply<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
+        let (l0, l1): (L::Vector, L::Vector) = (inputs.llr(v, 0), inputs.llr(v, 1));
+        match self {
+            Self::T2_0 => v.boxplus(l0, l1),
+            Self::T2_1 => v.add(v.flip(inputs.sum(0), l0), l1),
+            Self::T3_0 => v.boxplus(v.boxplus(l0, l1), inputs.llr(v, 2)),
+            Self::T3_1 => v.add(v.flip(inputs.sum(0), l0), v.boxplus(l1, inputs.llr(v, 2))),
+            _ => {
+                let (u0, u1): (usize, usize) = (inputs.sum(0), inputs.sum(1));
+                v.add(v.flip(u0, l1), v.flip(u0 ^ u1, inputs.llr(v, 2)))
+            }
+        }
+    }
+}
+
+/// Expands `$body` once per T2 and T3 rule with `$rule` a constant, so that each gets its own
+/// loop, and `$other` for the rest.
+macro_rules! specialise {
+    ($value:expr, |$rule:ident| $body:expr, $other:expr) => {
+        specialise!($value, |$rule| $body, $other, T2_0 T2_1 T3_0 T3_1 T3_2)
+    };
+    ($value:expr, |$rule:ident| $body:expr, $other:expr, $($name:ident)*) => {
+        match $value {
+            $(Rule::$name => {
+                let $rule: Rule = Rule::$name;
+                $body
+            })*
+            _ => $other,
+        }
+    };
+}
+
+pub(crate) use specialise;
+
+/// One phase of any kernel.
+#[derive(Clone, Copy)]
+pub(crate) struct Phase<'a> {
+    pub table: &'a [u32],
+    pub stage: &'a Stage,
+    pub phase: usize,
+    pub rule: Rule,
+}
+
+/// The registers of kernel programs, and the state of one vector of kernel instances.
+pub(crate) struct Scratch<'a, L: Lanes> {
+    pub registers: &'a mut [L::WideVector],
+    pub state: &'a mut [L::WideVector],
+}
+
+impl<'a, L: Lanes> Scratch<'a, L> {
+    /// Registers alone, for phases that share nothing.
+    #[inline(always)]
+    pub fn stateless(registers: &'a mut [<L::Llr as Arithmetic>::Wide]) -> Self {
+        let whole: usize = registers.len() - registers.len() % L::WIDTH;
+        Self { registers: view_mut(bits::split(registers, whole).0), state: &mut [] }
+    }
+}
+
+impl Phase<'_> {
+    #[inline(always)]
+    pub fn apply<L: Lanes>(&self, v: L, inputs: &impl Inputs<L>, scratch: Scratch<L>) -> L::Vector {
+        if self.rule.is_t2_or_t3() {
+            return self.rule.apply(v, inputs);
+        }
+        self.apply_other(v, inputs, scratch)
+    }
+
+    /// Applies the rule of a kernel that is neither T2 nor T3.
+    #[inline(always)]
+    pub fn apply_other<L: Lanes>(
+        &self,
+        v: L,
+        inputs: &impl Inputs<L>,
+        scratch: Scratch<L>,
+    ) -> L::Vector {
+        if !L::ANY_KERNEL {
+            return v.splat(L::Llr::ZERO);
+        }
+        let (rules, size): (&[u32], usize) = (self.stage.rules(self.table), self.stage.size as usize);
+        match self.stage.kind {
+            KIND_T5 => t5(v, self.phase, inputs),
+            KIND_ENUMERATED => {
+                let rows: &[u32] = bits::span(rules, 0, size);
+                program::enumerate(v, rows, self.phase, inputs, scratch.registers)
+            }
+            _ => {
+                let entry: usize = self.phase + if self.rule == Rule::SHARING { size } else { 0 };
+                program::run(v, rules, entry, inputs, scratch)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn t5<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Vector {
+    let mut u: [usize; 4] = [0; 4];
+    for (earlier, sum) in u.iter_mut().enumerate().take(phase) {
+        *sum = inputs.sum(earlier);
+    }
+    // The inputs with the decided rows of T5 taken off.
+    let l0: L::Vector = v.flip(u[0] ^ u[1] ^ u[2] ^ u[3], inputs.llr(v, 0));
+    let l1: L::Vector = v.flip(u[0] ^ u[3], inputs.llr(v, 1));
+    let l2: L::Vector = v.flip(u[0] ^ u[3], inputs.llr(v, 2));
+    let l3: L::Vector = v.flip(u[0] ^ u[2], inputs.llr(v, 3));
+    let l4: L::Vector = v.flip(u[0], inputs.llr(v, 4));
+    match phase {
+        0 => v.boxplus(v.boxplus(l1, l2), l4),
+        1 => v.boxplus(v.boxplus(l0, l3), v.add(l2, v.boxplus(l1, l4))),
+        2 => {
+            // u_2 is both x0 + x1 and x3 + x4. Either value leaves x1 + x2 + x4 = 0 to be met.
+            let zero: L::Vector = v.boxplus(v.boxplus(v.add(l1, l0), l2), v.add(l4, l3));
+            let (n0, n3): (L::Vector, L::Vector) = (v.negate(l0), v.negate(l3));
+            let one: L::Vector = v.boxplus(v.boxplus(v.add(l1, n0), l2), v.add(l4, n3));
+            v.add(
+                v.add(v.boxplus(l0, l1), v.log_zero(zero)),
+                v.add(v.boxplus(l3, l4), v.negate(v.log_zero(one))),
+            )
+        }
+        3 => v.add(v.add(l0, l1), v.boxplus(l2, v.add(l3, l4))),
+        _ => v.add(v.add(l2, l3), l4),
+    }
+}

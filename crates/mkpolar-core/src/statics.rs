@@ -1,0 +1,278 @@
+//! Statically sized encoders and decoders, which can live in a `static`.
+
+use crate::code::Code;
+use crate::grid::Grid;
+use crate::lanes::Scalar;
+use crate::llr::Wide;
+use crate::workspace::{Needs, Workspace};
+use crate::{CrcStatus, Error, Llr, MAX_LIST, Plan, encode, fast, list, sc};
+use core::marker::PhantomData;
+
+/// The value, or a panic with the cause, which in a constant is a compile error.
+pub const fn or_panic<T: Copy>(result: Result<T, Error>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{}", error.cause()),
+    }
+}
+
+/// A code known at compile time. [`static_code!`](crate::static_code) implements it.
+///
+/// Only the plans that a program uses reach its flash.
+pub trait StaticCode {
+    /// The code's table.
+    const CODE: Code<'static>;
+    /// The plan of the fast decoder.
+    const FAST_PLAN: Plan<'static>;
+    /// The plan of the list decoder.
+    const LIST_PLAN: Plan<'static>;
+    /// The LLRs of a frame.
+    const LENGTH: usize = Self::CODE.length();
+    /// The bytes of a packed message.
+    const MESSAGE_BYTES: usize = Self::CODE.message_bytes();
+    /// The bytes of a packed codeword.
+    const CODEWORD_BYTES: usize = Self::CODE.codeword_bytes();
+}
+
+/// One decoding algorithm, as a type.
+pub trait Algorithm<C> {
+    /// The memory that it needs.
+    const NEEDS: Needs;
+
+    /// Decodes one frame.
+    fn decode<T: Llr, const ANY_KERNEL: bool>(
+        lanes: Scalar<T, ANY_KERNEL>,
+        work: Workspace<T>,
+        llrs: &[T],
+        message: &mut [u8],
+    ) -> Result<CrcStatus, Error>;
+}
+
+/// The paper's decoder, bit by bit, on the paper's memory layout.
+#[derive(Debug)]
+pub struct Sc;
+
+/// The pruned decoder, on lean memory: it reads the LLRs where the caller has them, keeps N
+/// partial sums in place, and writes only the message.
+#[derive(Debug)]
+pub struct Fast;
+
+/// The pruned list decoder, with `L` paths.
+#[derive(Debug)]
+pub struct List<const L: usize>;
+
+macro_rules! algorithm {
+    ([$($generics:tt)*] $name:ty, $needs:expr, |$lanes:ident, $work:ident, $llrs:ident, $output:ident| $body:expr) => {
+        impl<C: StaticCode, $($generics)*> Algorithm<C> for $name {
+            const NEEDS: Needs = $needs;
+
+            #[inline(always)]
+            fn decode<T: Llr, const ANY_KERNEL: bool>(
+                $lanes: Scalar<T, ANY_KERNEL>,
+                $work: Workspace<T>,
+                $llrs: &[T],
+                message: &mut [u8],
+            ) -> Result<CrcStatus, Error> {
+                let $output: crate::message::Output = message.into();
+                $body
+            }
+        }
+    };
+}
+
+algorithm!([] Sc, sc::needs(&C::CODE, 1), |lanes, work, llrs, output| {
+    sc::decode(lanes, &C::CODE, work, llrs, output)
+});
+
+algorithm!([] Fast, fast::position_needs(&C::CODE, 1), |lanes, work, llrs, output| {
+    fast::decode(lanes, &Grid::of_positions(C::CODE), &C::FAST_PLAN, work, llrs, output)
+});
+
+algorithm!([const L: usize] List<L>, list::needs(&C::CODE, L, 1), |lanes, work, llrs, output| {
+    const { assert!(L >= 1 && L <= MAX_LIST, "the list size must be from 1 to 32") };
+    Ok(list::decode::<_, L>(lanes, &C::CODE, &C::LIST_PLAN, L, work, llrs, output)?.0)
+});
+
+/// Algorithm `A` for code `C` on LLRs of type `T`, with all of its memory inside.
+///
+/// [`static_decoder!`](crate::static_decoder) fills in the sizes. Wrong ones do not compile:
+///
+/// ```compile_fail,E0080
+/// # use mkpolar_core::*;
+/// static_code!(Link = Spec::new(&[T2, T2, T3], "111110100000"));
+/// static DECODER: StaticDecoder<Link, Sc, i8, 21, 2, 0> = StaticDecoder::new();
+/// ```
+#[derive(Debug)]
+pub struct StaticDecoder<C, A, T: Llr, const LLRS: usize, const WORDS: usize, const WIDE: usize> {
+    llrs: [T; LLRS],
+    words: [usize; WORDS],
+    wide: [T::Wide; WIDE],
+    /// Zero for the whole type, so that a new decoder takes no flash for its first value.
+    limit: T,
+    types: PhantomData<fn() -> (C, A)>,
+}
+
+impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usize, const WIDE: usize>
+    StaticDecoder<C, A, T, LLRS, WORDS, WIDE>
+{
+    /// A decoder that uses the whole range of `T`.
+    pub const fn new() -> Self {
+        const {
+            let Needs { llrs, words, wide } = A::NEEDS;
+            assert!(llrs == LLRS && words == WORDS && wide == WIDE, "wrong size for this code");
+        }
+        Self { llrs: [T::ZERO; LLRS], words: [0; WORDS], wide: [Wide::ZERO; WIDE], limit: T::ZERO, types: PhantomData }
+    }
+
+    /// Makes all LLRs saturate at `bits` bits, as in hardware of that width.
+    pub fn set_q_bits(&mut self, bits: u32) -> Result<(), Error> {
+        self.limit = T::limit_for(bits)?;
+        Ok(())
+    }
+
+    /// Decodes one frame to a packed message, whose first bit is the highest of its first byte.
+    ///
+    /// Arrays of the wrong length do not compile:
+    ///
+    /// ```compile_fail,E0080
+    /// # use mkpolar_core::*;
+    /// static_code!(Link = Spec::new(&[T2, T2, T3], "111110100000"));
+    /// <static_decoder!(Link, Sc, i8)>::new().decode(&[0; 11], &mut [0; 1]);
+    /// ```
+    pub fn decode<const N: usize, const BYTES: usize>(&mut self, llrs: &[T; N], message: &mut [u8; BYTES]) -> CrcStatus {
+        const { assert!(N == C::LENGTH && BYTES == C::MESSAGE_BYTES, "wrong length for this code") };
+        self.decode_slice(llrs, message).unwrap_or(CrcStatus::Failed)
+    }
+
+    /// [`decode`](Self::decode) for slices, whose lengths are checked at run time.
+    #[inline(always)]
+    pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
+        let limit: T = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
+        let work: Workspace<T> = Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
+        if const { C::CODE.has_only_t2_and_t3() } {
+            A::decode::<T, false>(Scalar { limit }, work, llrs, message)
+        } else {
+            A::decode::<T, true>(Scalar { limit }, work, llrs, message)
+        }
+    }
+}
+
+impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usize, const WIDE: usize>
+    Default for StaticDecoder<C, A, T, LLRS, WORDS, WIDE>
+{
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The encoder for code `C`, with all of its memory inside.
+///
+/// [`static_encoder!`](crate::static_encoder) fills in the size.
+#[derive(Debug)]
+pub struct StaticEncoder<C, const WORDS: usize> {
+    words: [usize; WORDS],
+    code: PhantomData<fn() -> C>,
+}
+
+impl<C: StaticCode, const WORDS: usize> StaticEncoder<C, WORDS> {
+    /// An encoder.
+    pub const fn new() -> Self {
+        const { assert!(WORDS == encode::scalar_words(&C::CODE), "wrong size for this code") };
+        Self { words: [0; WORDS], code: PhantomData }
+    }
+
+    /// Encodes a packed message. The first bit is the highest of the first byte.
+    pub fn encode<const K: usize, const N: usize>(&mut self, message: &[u8; K], codeword: &mut [u8; N]) {
+        const { assert!(K == C::MESSAGE_BYTES && N == C::CODEWORD_BYTES, "wrong length for this code") };
+        let lanes: Scalar<i8> = Scalar { limit: i8::MAX };
+        // The only errors are wrong sizes, which did not compile.
+        encode::encode(lanes, &Grid::of_positions(C::CODE), &mut self.words, message, None, codeword).ok();
+    }
+}
+
+impl<C: StaticCode, const WORDS: usize> Default for StaticEncoder<C, WORDS> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Declares a type that implements [`StaticCode`].
+///
+/// It takes a constant [`Spec`](crate::Spec), or after `from` the module that
+/// `mkpolar construct --format rust` wrote. A faulty code is a compile error.
+///
+/// ```
+/// use mkpolar_core::{Spec, StaticCode, T2, T3, static_code};
+///
+/// static_code!(pub Link = Spec::new(&[T2, T2, T3], "111110100000"));
+/// assert_eq!(Link::CODE.message_bits(), 6);
+/// ```
+#[macro_export]
+macro_rules! static_code {
+    ($(#[$meta:meta])* $vis:vis $name:ident from $($module:ident)::+) => {
+        $crate::static_code!(@declare $(#[$meta])* $vis $name,
+            $($module)::+::TABLE, $($module)::+::FAST_PLAN, $($module)::+::LIST_PLAN);
+    };
+    ($(#[$meta:meta])* $vis:vis $name:ident = $spec:expr) => {
+        $crate::static_code!(@declare $(#[$meta])* $vis $name,
+            $crate::static_code!(@words |words| $crate::engine::or_panic($spec.write(words))),
+            $crate::static_code!(@plan $name, Fast),
+            $crate::static_code!(@plan $name, List));
+    };
+    (@declare $(#[$meta:meta])* $vis:vis $name:ident, $table:expr, $fast:expr, $list:expr) => {
+        $(#[$meta])*
+        #[derive(Debug)]
+        $vis struct $name;
+
+        #[allow(long_running_const_eval)]
+        impl $crate::StaticCode for $name {
+            const CODE: $crate::Code<'static> = $crate::engine::or_panic($crate::Code::new(&$table));
+            const FAST_PLAN: $crate::Plan<'static> = $crate::engine::or_panic($crate::Plan::new(&$fast));
+            const LIST_PLAN: $crate::Plan<'static> = $crate::engine::or_panic($crate::Plan::new(&$list));
+        }
+    };
+    (@plan $name:ident, $kind:ident) => {
+        $crate::static_code!(@words |words| {
+            $crate::Plan::write(&<$name as $crate::StaticCode>::CODE, $crate::PlanKind::$kind, words)
+        })
+    };
+    (@words |$words:ident| $write:expr) => {
+        const {
+            const fn write($words: &mut [u32]) -> usize {
+                $write
+            }
+            let mut words = [0; write(&mut [])];
+            write(&mut words);
+            words
+        }
+    };
+}
+
+/// The type of a [`StaticDecoder`], from its code, its algorithm and its LLR type.
+///
+/// ```
+/// # use mkpolar_core::*;
+/// # static_code!(Link = Spec::new(&[T2, T2, T3], "111110100000"));
+/// static mut DECODER: static_decoder!(Link, List<4>, i8) = StaticDecoder::new();
+/// ```
+#[macro_export]
+macro_rules! static_decoder {
+    ($code:ty, $algorithm:ty, $llr:ty) => {
+        $crate::StaticDecoder<
+            $code,
+            $algorithm,
+            $llr,
+            { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.llrs },
+            { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.words },
+            { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.wide },
+        >
+    };
+}
+
+/// The type of the [`StaticEncoder`] of a code.
+#[macro_export]
+macro_rules! static_encoder {
+    ($code:ty) => {
+        $crate::StaticEncoder<$code, { $crate::engine::encode::scalar_words(&<$code as $crate::StaticCode>::CODE) }>
+    };
+}

@@ -1,0 +1,89 @@
+//! Slow, plain models of polar coding, written from the definitions. They share no code with
+//! the decoders that they check.
+
+mod full_graph;
+mod list;
+
+pub use full_graph::FullGraph;
+pub use list::{Path, list_decode};
+
+/// A binary matrix, by rows.
+pub type Matrix = Vec<Vec<u8>>;
+
+/// Reads rows such as `10/11`.
+pub fn matrix(text: &str) -> Matrix {
+    text.split('/').map(|row| row.bytes().map(|symbol| symbol - b'0').collect()).collect()
+}
+
+/// The Kronecker product of `kernels`.
+pub fn generator(kernels: &[Matrix]) -> Matrix {
+    kernels.iter().fold(vec![vec![1]], |left: Matrix, right| {
+        let rows = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
+        rows.map(|(a, b)| a.iter().flat_map(|x| b.iter().map(move |y| x & y)).collect()).collect()
+    })
+}
+
+/// `vector · matrix` over GF(2).
+pub fn multiply(vector: &[u8], matrix: &Matrix) -> Vec<u8> {
+    let mut product: Vec<u8> = vec![0; matrix.len()];
+    for (_, row) in vector.iter().zip(matrix).filter(|(bit, _)| **bit == 1) {
+        product.iter_mut().zip(row).for_each(|(sum, entry)| *sum ^= entry);
+    }
+    product
+}
+
+/// The inputs with `payload` in the places that are not frozen.
+pub fn place(payload: &[u8], frozen: &[bool]) -> Vec<u8> {
+    let mut payload = payload.iter();
+    frozen.iter().map(|&frozen| if frozen { 0 } else { *payload.next().expect("enough bits") }).collect()
+}
+
+/// The bits in the places that are not frozen.
+pub fn pick(bits: &[u8], frozen: &[bool]) -> Vec<u8> {
+    bits.iter().zip(frozen).filter(|(_, frozen)| !**frozen).map(|(bit, _)| *bit).collect()
+}
+
+/// The sum of |LLR| over the bits of `word` that go against their LLR's sign.
+pub fn metric(word: &[u8], llrs: &[f64]) -> f64 {
+    word.iter().zip(llrs).map(|(&bit, &llr)| if bit == 1 { llr } else { -llr }.max(0.0)).sum()
+}
+
+/// The LLR of the input that follows `decided`, over all values of the later inputs: by the
+/// least cost, or by log-sum-exp if `exact`.
+pub fn marginalise(kernel: &Matrix, llrs: &[f64], decided: &[u8], exact: bool) -> f64 {
+    let later: usize = kernel.len() - decided.len() - 1;
+    let cost = |bit: u8| -> f64 {
+        let inputs: Vec<u8> = [decided, &[bit], &vec![0; later]].concat();
+        let mut words: Vec<u32> = vec![as_integer(&multiply(&inputs, kernel))];
+        for row in &kernel[decided.len() + 1..] {
+            words.extend(words.clone().iter().map(|word| word ^ as_integer(row)));
+        }
+        let cost = |word: &u32| (0..llrs.len()).filter(|at| word >> at & 1 == 1).map(|at| llrs[at]).sum();
+        let costs: Vec<f64> = words.iter().map(cost).collect();
+        let least: f64 = costs.iter().copied().fold(f64::INFINITY, f64::min);
+        least - if exact { costs.iter().map(|cost| (least - cost).exp()).sum::<f64>().ln() } else { 0.0 }
+    };
+    cost(1) - cost(0)
+}
+
+fn as_integer(bits: &[u8]) -> u32 {
+    bits.iter().rev().fold(0, |word, &bit| word << 1 | u32::from(bit))
+}
+
+/// The check bits of `message`, by long division.
+pub fn crc(message: &[u8], width: usize, polynomial: u32, start: u32) -> Vec<u8> {
+    let bit = |value: u32, at: usize| (value >> (width - 1 - at) & 1) as u8;
+    let mut rest: Vec<u8> = [message, &vec![0; width]].concat();
+    (0..width).for_each(|at| rest[at] ^= bit(start, at));
+    for lead in 0..message.len() {
+        if rest[lead] == 1 {
+            (0..width).for_each(|at| rest[lead + 1 + at] ^= bit(polynomial, at));
+        }
+    }
+    rest.split_off(message.len())
+}
+
+/// Every message of `bits` bits.
+pub fn all_messages(bits: usize) -> impl Iterator<Item = Vec<u8>> {
+    (0..1usize << bits).map(move |count| (0..bits).map(|at| (count >> at & 1) as u8).collect())
+}
