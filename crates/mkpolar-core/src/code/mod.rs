@@ -87,6 +87,16 @@ impl<'a> Code<'a> {
         if len == 1 { Ok(code) } else { Err(Error::Table) }
     }
 
+    /// Opens a table that [`Spec::write`](crate::Spec::write) has just made, without checks.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn reopen(words: &'a [u32]) -> Self {
+        match words.first_chunk() {
+            Some(header) => Self { header, words },
+            None => Self { header: &[0; HEADER_WORDS], words },
+        }
+    }
+
     /// The bits sent per frame, which is also the LLRs that a decoder takes.
     #[inline(always)]
     pub const fn length(&self) -> usize {
