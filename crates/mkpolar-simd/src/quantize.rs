@@ -43,6 +43,11 @@ impl<T: Precision> Quantizer<T> {
         Self { scale: Some(scale), ..self }
     }
 
+    /// The magnitude at which integers saturate.
+    pub fn limit(&self) -> f32 {
+        self.limit
+    }
+
     /// The scale that [`quantize`](Self::quantize) would apply to `llrs`.
     ///
     /// The typical magnitude is a geometric mean, which a few huge values do not upset. Zeros,

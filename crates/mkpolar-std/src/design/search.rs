@@ -1,0 +1,221 @@
+//! The search over kernel orders and mother codes for one length.
+
+use super::{Brief, Construction, Design, Designed, Frame};
+use crate::{Error, Result};
+use mkpolar_core::{Kernel, Layout, MAX_LENGTH, T5};
+use rayon::prelude::*;
+
+/// About how many inputs one search may design, over all its candidates.
+const BUDGET: usize = 1 << 18;
+/// The nearest mother codes that are tried, beside the nearest power of each kernel.
+const NEAREST_MOTHERS: usize = 3;
+
+/// How a length is reached.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fit {
+    /// Exactly, if the length is a product of the kernels other than T5. Otherwise by whichever
+    /// is best: T5 polarises so slowly that a longer mother code often wins.
+    #[default]
+    Auto,
+    /// By a product of the kernels.
+    Exact,
+    /// By leaving out the last positions of a longer code, which its frozen set keeps zero.
+    Shorten,
+    /// By leaving out the first positions of a longer code.
+    Puncture,
+    /// By whichever of the three is best, at any length.
+    Any,
+}
+
+/// What the search ranks by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The predicted frame error rate. The distance design ranks by distance first.
+    #[default]
+    ErrorRate,
+    /// The LLRs and then the partial sums of the SC decoder.
+    Memory,
+}
+
+/// One way to make a code of the wanted length.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The mother code's kernels, in Kronecker order.
+    pub kernels: Vec<Kernel>,
+    /// The leading positions that are not sent.
+    pub punctured: usize,
+    /// The trailing positions that are not sent.
+    pub shortened: usize,
+    /// The memory of its SC decoder.
+    pub layout: Layout,
+    /// What its frozen set promises.
+    pub design: Design,
+    log_bound: f64,
+}
+
+impl Candidate {
+    pub(crate) fn frame(&self) -> Frame {
+        Frame { kernels: self.kernels.clone(), punctured: self.punctured, shortened: self.shortened }
+    }
+}
+
+fn product(kernels: &[Kernel]) -> usize {
+    kernels.iter().map(Kernel::size).product()
+}
+
+/// The ways to cut `kernels` to `length` that `fit` allows.
+pub(crate) fn cuts(kernels: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
+    let (whole, spare): (Frame, usize) = (Frame::whole(kernels), product(kernels) - length);
+    let (shortened, punctured): (Frame, Frame) =
+        (Frame { shortened: spare, ..whole.clone() }, Frame { punctured: spare, ..whole.clone() });
+    match fit {
+        _ if spare == 0 => vec![whole],
+        Fit::Exact => vec![],
+        Fit::Shorten => vec![shortened],
+        Fit::Puncture => vec![punctured],
+        Fit::Auto | Fit::Any => vec![shortened, punctured],
+    }
+}
+
+/// The frames that a search for `length` starts from, each with its smallest kernels first.
+pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
+    let mut set: Vec<Kernel> = kernel_set.to_vec();
+    set.sort();
+    set.dedup();
+    let mut mixes: Vec<Vec<Kernel>> = vec![vec![]];
+    for kernel in set {
+        let mut at: usize = 0;
+        while let Some(mix) = mixes.get(at) {
+            if product(mix) < length && product(mix) * kernel.size() <= MAX_LENGTH {
+                mixes.push([mix, &[kernel][..]].concat());
+            }
+            at += 1;
+        }
+    }
+    mixes.retain(|mix| product(mix) >= length);
+    mixes.sort_by_key(|mix| product(mix));
+    let is_exact = |mix: &Vec<Kernel>| product(mix) == length;
+    let is_plain = |mix: &Vec<Kernel>| !mix.contains(&T5);
+    if fit == Fit::Auto && mixes.iter().any(|mix| is_exact(mix) && is_plain(mix)) {
+        mixes.retain(is_exact);
+    } else if matches!(fit, Fit::Shorten | Fit::Puncture) && !mixes.iter().all(is_exact) {
+        mixes.retain(|mix| !is_exact(mix) || mix.iter().all(|kernel| *kernel == mix[0] && kernel.is_triangular()));
+    }
+    let mut longer: usize = 0;
+    mixes.retain(|mix| {
+        let is_near: bool = is_plain(mix) && !is_exact(mix) && longer < NEAREST_MOTHERS;
+        longer += usize::from(is_near);
+        is_exact(mix) || is_near || mix.iter().all(|kernel| *kernel == mix[0])
+    });
+    // Far longer mothers cost memory and time, and never win.
+    let nearest: usize = mixes.first().map_or(0, |mix| product(mix));
+    mixes.retain(|mix| product(mix) < 2 * length || product(mix) == nearest);
+    mixes.iter().flat_map(|mix| cuts(mix, length, fit)).collect()
+}
+
+/// Steps to the next order in dictionary order, if there is one.
+fn advance(kernels: &mut [Kernel]) -> bool {
+    let Some(pivot) = kernels.windows(2).rposition(|pair| pair[0] < pair[1]) else { return false };
+    let successor: usize = kernels.iter().rposition(|kernel| *kernel > kernels[pivot]).unwrap_or(pivot);
+    kernels.swap(pivot, successor);
+    kernels[pivot + 1..].reverse();
+    true
+}
+
+/// All orders of a frame's kernels, unless they are more than `limit`.
+fn all_orders(frame: &Frame, limit: usize) -> Option<Vec<Frame>> {
+    let mut next: Frame = frame.clone();
+    next.kernels.sort();
+    let mut orders: Vec<Frame> = vec![next.clone()];
+    while orders.len() <= limit && advance(&mut next.kernels) {
+        orders.push(next.clone());
+    }
+    (orders.len() <= limit).then_some(orders)
+}
+
+/// The orders that moving one kernel gives, longest moves first.
+fn neighbours(frame: &Frame) -> impl Iterator<Item = Frame> {
+    let count: usize = frame.kernels.len();
+    let spans = (2..=count).rev().flat_map(move |len| (0..=count - len).map(move |start| start..start + len));
+    spans.flat_map(move |span| {
+        [1, span.len() - 1].map(|turn| {
+            let mut moved: Frame = frame.clone();
+            moved.kernels[span.clone()].rotate_left(turn);
+            moved
+        })
+    })
+}
+
+pub(crate) struct Search {
+    brief: Brief,
+    goal: Goal,
+    tried: Vec<Frame>,
+    /// Best first.
+    found: Vec<Candidate>,
+    failure: Option<Error>,
+}
+
+impl Search {
+    pub fn new(brief: Brief, goal: Goal) -> Self {
+        // Simulating every candidate would take too long.
+        let simulated: bool = brief.construction == Construction::MonteCarlo;
+        let construction: Construction = if simulated { Construction::Ga } else { brief.construction };
+        Self { brief: Brief { construction, ..brief }, goal, tried: Vec::new(), found: Vec::new(), failure: None }
+    }
+
+    /// Designs up to `limit` of the frames that are new, and says whether there were any.
+    pub fn try_frames(&mut self, frames: impl IntoIterator<Item = Frame>, limit: usize) -> bool {
+        let before: usize = self.tried.len();
+        for frame in frames {
+            if self.tried.len() - before < limit && !self.tried.contains(&frame) {
+                self.tried.push(frame);
+            }
+        }
+        let brief: Brief = self.brief;
+        let candidate = |frame: &Frame| -> Result<Candidate> {
+            let Designed { design, log_bound, .. } = brief.design(frame)?;
+            let Frame { kernels, punctured, shortened } = frame.clone();
+            Ok(Candidate { layout: Layout::new(&kernels)?, kernels, punctured, shortened, design, log_bound })
+        };
+        for result in self.tried[before..].par_iter().map(candidate).collect::<Vec<Result<Candidate>>>() {
+            match result {
+                Ok(candidate) => self.found.push(candidate),
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        let memory = |candidate: &Candidate| (candidate.layout.llrs, candidate.layout.partial_sums);
+        let distance = |candidate: &Candidate| candidate.design.distance.filter(|_| brief.construction == Construction::Distance);
+        self.found.sort_by(|a, b| {
+            let by_errors = distance(b).cmp(&distance(a)).then(a.log_bound.total_cmp(&b.log_bound));
+            let by_memory = memory(a).cmp(&memory(b));
+            if self.goal == Goal::Memory { by_memory.then(by_errors) } else { by_errors.then(by_memory) }
+        });
+        self.tried.len() > before
+    }
+
+    /// Tries each mother in both sorted orders. Then tries all orders of the best, if they are few,
+    /// and otherwise moves single kernels while that helps and the budget lasts.
+    pub fn try_orders(&mut self, mothers: &[Frame]) {
+        let reversed = |frame: &Frame| Frame { kernels: frame.kernels.iter().rev().copied().collect(), ..frame.clone() };
+        self.try_frames(mothers.iter().flat_map(|frame| [frame.clone(), reversed(frame)]), usize::MAX);
+        let Some(best) = self.found.first().map(Candidate::frame) else { return };
+        let budget: usize = (BUDGET / best.inputs()).min(512);
+        if let Some(orders) = all_orders(&best, budget) {
+            self.try_frames(orders, budget);
+            return;
+        }
+        let end: usize = self.tried.len() + budget;
+        while self.try_frames(neighbours(&self.found[0].frame()), (end - self.tried.len()).min(8)) {}
+    }
+
+    /// The candidates, best first. There is at least one.
+    pub fn finish(self) -> Result<Vec<Candidate>> {
+        match self.failure {
+            Some(error) if self.found.is_empty() => Err(error),
+            _ => Ok(self.found),
+        }
+    }
+}

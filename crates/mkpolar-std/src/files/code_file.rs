@@ -1,0 +1,123 @@
+//! A whole code as TOML.
+
+use super::lines::{quoted, read_text};
+use crate::code::{Parts, bit_string};
+use crate::design::Frame;
+use crate::{Code, CodeError, Crc, Design, Error, Result, format_kernels, parse_kernels};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::io::Read;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// Read first and alone, since a later format may differ in everything else.
+#[derive(Deserialize)]
+struct Version {
+    format_version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CodeFile {
+    format_version: u32,
+    length: usize,
+    message_bits: usize,
+    kernels: String,
+    #[serde(default)]
+    punctured: usize,
+    #[serde(default)]
+    shortened: usize,
+    crc: Option<String>,
+    #[serde(default)]
+    systematic: bool,
+    frozen: String,
+    carriers: Option<String>,
+    design: Option<Design>,
+}
+
+/// Reads a CRC's name or `WIDTH:POLYNOMIAL`, either with an optional `:START`, as in
+/// `16:0x1021:0xFFFF`. The polynomial may include its leading term.
+pub fn parse_crc(text: &str) -> Result<Crc> {
+    let number = |field: &str| match field.strip_prefix("0x").or(field.strip_prefix("0X")) {
+        Some(digits) => u64::from_str_radix(digits, 16).ok(),
+        None => field.parse().ok(),
+    };
+    let narrow = |value: u64| u32::try_from(value).map_err(|_| CodeError::CrcParameters);
+    let unknown = || {
+        let names: String = Crc::names().collect::<Vec<&str>>().join(", ");
+        Error::options(format!("{} is no CRC: give WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or one of {names}", quoted(text)))
+    };
+    let mut fields = text.split(':').map(str::trim);
+    let first: &str = fields.next().unwrap_or_default();
+    let named = |name: &str| Crc::named(name).or_else(|| Crc::named(&format!("16-{name}")).filter(|_| name.eq_ignore_ascii_case("ccitt")));
+    let crc: Crc = match named(first) {
+        Some(crc) => crc,
+        None => {
+            let (width, polynomial): (u64, u64) = number(first).zip(fields.next().and_then(number)).ok_or_else(unknown)?;
+            Crc::new(narrow(width)?, narrow(polynomial & !(1 << width.min(32)))?)?
+        }
+    };
+    match (fields.next().map(number), fields.next()) {
+        (None, _) => Ok(crc),
+        (Some(Some(start)), None) => Ok(crc.with_start(narrow(start)?)?),
+        _ => Err(unknown()),
+    }
+}
+
+/// Writes what [`parse_crc`] reads.
+pub fn format_crc(crc: &Crc) -> String {
+    let start: String = if crc.start() == 0 { String::new() } else { format!(":{:#X}", crc.start()) };
+    format!("{}:{:#X}{start}", crc.width(), crc.polynomial())
+}
+
+/// The code as TOML. It lists the frozen set in full, so it means the same in every release.
+pub fn write_code(code: &Code) -> String {
+    let Parts { frame, frozen, crc, systematic, carriers, design } = code.parts();
+    let file: CodeFile = CodeFile {
+        format_version: FORMAT_VERSION,
+        length: code.length(),
+        message_bits: code.message_bits(),
+        kernels: format_kernels(&frame.kernels),
+        punctured: frame.punctured,
+        shortened: frame.shortened,
+        crc: crc.as_ref().map(format_crc),
+        systematic: *systematic,
+        frozen: bit_string(frozen),
+        carriers: carriers.as_deref().map(bit_string),
+        design: *design,
+    };
+    toml::to_string(&file).expect("numbers and strings always make TOML")
+}
+
+fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error| Error::Format {
+        line: error.span().map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() as u64),
+        cause: format!("this is not a valid code file: {}", error.message()),
+    })
+}
+
+/// Reads what [`write_code`] writes.
+pub fn read_code(source: impl Read) -> Result<Code> {
+    let text: String = read_text(source)?;
+    let Version { format_version } = from_toml(&text)?;
+    if format_version != FORMAT_VERSION {
+        return Err(Error::format(format!("the file has format version {format_version}, and this release reads {FORMAT_VERSION}")));
+    }
+    let file: CodeFile = from_toml(&text)?;
+    let bits = |text: &str| -> Result<Vec<bool>> {
+        let bit = |symbol: char| symbol.to_digit(2).map(|digit| digit == 1).ok_or(CodeError::FrozenSymbol.into());
+        text.chars().filter(|symbol| !symbol.is_whitespace()).map(bit).collect()
+    };
+    let code: Code = Code::from_parts(Parts {
+        frame: Frame { kernels: parse_kernels(&file.kernels)?, punctured: file.punctured, shortened: file.shortened },
+        frozen: bits(&file.frozen)?,
+        crc: file.crc.as_deref().map(parse_crc).transpose()?,
+        systematic: file.systematic,
+        carriers: file.carriers.as_deref().map(bits).transpose()?,
+        design: file.design,
+    })?;
+    if (code.length(), code.message_bits()) != (file.length, file.message_bits) {
+        return Err(Error::format(format!("the file says ({},{}), but its kernels and frozen set make {code}", file.length, file.message_bits)));
+    }
+    Ok(code)
+}

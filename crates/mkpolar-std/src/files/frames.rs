@@ -1,0 +1,109 @@
+//! Whole frames of numbers, from any format.
+
+use super::lines::{Source, peek};
+use super::npy;
+use super::raw::{Element, Kind, Raw};
+use super::text::Text;
+use super::tokens::Content;
+use crate::{Error, MAX_LENGTH, Result};
+use std::io::Read;
+
+/// About how many values are handed out at once: enough for a batch, and few enough for the cache.
+const BLOCK_VALUES: usize = 1 << 17;
+
+/// How a stream of frames is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One frame, or one value, per line.
+    #[default]
+    Text,
+    /// Little-endian 32-bit floats.
+    F32,
+    /// Signed bytes.
+    I8,
+    /// A NumPy array with one frame per row. Readers recognise it whatever format they are given.
+    Npy,
+    /// Bits alone, eight to a byte with the first on top. Each frame starts on a byte.
+    Packed,
+}
+
+pub fn missing_values(count: u64, frame: u64) -> String {
+    let missing: u64 = frame - count;
+    format!("a partial frame has {count} of {frame} values: {missing} {} missing", if missing == 1 { "is" } else { "are" })
+}
+
+/// One or more whole frames, or none at the end.
+pub enum Block<'a> {
+    Bytes(&'a [i8]),
+    Numbers(&'a [f32]),
+}
+
+enum Input<'a> {
+    Text(Text<'a>),
+    Raw(Raw<'a>),
+}
+
+pub struct FrameReader<'a> {
+    input: Input<'a>,
+    pub frame: usize,
+    values: Vec<f32>,
+    handed_out: usize,
+    /// An error that waits until the frames before it are handed out.
+    deferred: Option<Error>,
+}
+
+impl<'a> FrameReader<'a> {
+    /// For [`Format::Packed`], `frame` counts bytes.
+    pub fn new(source: impl Read + 'a, format: Format, content: Content, frame: usize) -> Result<Self> {
+        if !(1..=MAX_LENGTH).contains(&frame) {
+            return Err(Error::options(format!("a frame must have from 1 to {MAX_LENGTH} values to be read, not {frame}")));
+        }
+        // A pipe may hold one short frame and then wait, so look no further than needed.
+        let (start, source): (Vec<u8>, Source) = peek(source, 1)?;
+        let (start, source): (Vec<u8>, Source) = if start == npy::MAGIC[..1] { peek(source, npy::MAGIC.len() as u64)? } else { (start, source) };
+        let frames: usize = BLOCK_VALUES.div_ceil(frame);
+        let frames: usize = if frames > 16 { frames.next_multiple_of(64) } else { frames };
+        let raw = |source: Source<'a>, kind: Kind| Raw::new(source, Element { kind, big_endian: false }, frame, frames, None);
+        let input: Input = match format {
+            Format::Packed => Input::Raw(raw(source, Kind::I8)),
+            _ if format == Format::Npy || start == npy::MAGIC => Input::Raw(npy::open(source, frame, frames)?),
+            Format::F32 => Input::Raw(raw(source, Kind::F32)),
+            Format::I8 => Input::Raw(raw(source, Kind::I8)),
+            _ => Input::Text(Text::new(source, content, frame)?),
+        };
+        Ok(Self { input, frame, values: Vec::new(), handed_out: 0, deferred: None })
+    }
+
+    pub fn titles(&self) -> Option<(u64, u64)> {
+        if let Input::Text(text) = &self.input { text.titles } else { None }
+    }
+
+    pub fn read(&mut self) -> Result<Block<'_>> {
+        self.values.drain(..std::mem::take(&mut self.handed_out));
+        match &mut self.input {
+            Input::Raw(raw) => {
+                let element: Element = raw.element;
+                let bytes: &[u8] = raw.read()?;
+                if element.kind == Kind::I8 {
+                    return Ok(Block::Bytes(bytemuck::cast_slice(bytes)));
+                }
+                element.append(bytes, &mut self.values);
+            }
+            Input::Text(text) => {
+                while self.deferred.is_none() && (self.values.len() < self.frame || self.values.len() < BLOCK_VALUES && !text.is_drained()) {
+                    match text.read_line(&mut self.values) {
+                        Ok(true) => {}
+                        Ok(false) => break,
+                        Err(error) => self.deferred = Some(error),
+                    }
+                }
+            }
+        }
+        self.handed_out = self.values.len() - self.values.len() % self.frame;
+        match self.deferred.take_if(|_| self.handed_out == 0) {
+            Some(error) => Err(error),
+            None => Ok(Block::Numbers(&self.values[..self.handed_out])),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! NumPy's `.npy` arrays, with one frame per row.
+
+use super::lines::{Source, peek};
+use super::raw::{Element, Kind, Raw};
+use crate::{Error, Result};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+
+pub const MAGIC: &[u8] = b"\x93NUMPY";
+/// The header of a plain array is far shorter and flatter than this.
+const MAX_HEADER_BYTES: usize = 4096;
+const MAX_HEADER_BRACKETS: usize = 3;
+/// How much of a column-major array is turned at once.
+const TURNED_BYTES: usize = 8 << 20;
+
+pub fn open<'a>(source: Source<'a>, frame: usize, frames: usize) -> Result<Raw<'a>> {
+    let (header, mut source): (NpyHeader, Source) = read_header(source)?;
+    let element: Element = element_of(&header.dtype())?;
+    let shape: &[u64] = header.shape();
+    let bytes: Option<u64> = shape.iter().try_fold(element.size() as u64, |bytes, &side| bytes.checked_mul(side));
+    let bytes: u64 = bytes.ok_or_else(|| Error::format("the array's shape is too large"))?;
+    let sides: Vec<u64> = shape.iter().copied().filter(|&side| side != 1).collect();
+    match (&sides[..], header.order()) {
+        ([] | [_], _) => {}
+        _ if bytes == 0 => {}
+        ([.., last], Order::C) if *last == frame as u64 => {}
+        (&[rows, last], Order::Fortran) if last == frame as u64 => {
+            let mut file: File = tempfile::tempfile()?;
+            let copied: u64 = io::copy(&mut source, &mut file)?;
+            if copied != bytes {
+                return Err(Error::format(format!("the array should have {bytes} bytes, and the file has {copied}")));
+            }
+            source = Box::new(Turned { file, rows, columns: frame, size: element.size(), done: 0, ready: Cursor::default() });
+        }
+        _ => return Err(Error::format(format!("the array has the shape {shape:?}, but each row must be a frame of {frame} values"))),
+    }
+    Ok(Raw::new(source, element, frame, frames, Some(bytes)))
+}
+
+fn read_header(source: Source) -> Result<(NpyHeader, Source)> {
+    let (start, source): (Vec<u8>, Source) = peek(source, 12)?;
+    let length: u64 = match start.strip_prefix(MAGIC) {
+        Some(&[1, _, a, b, _, _]) => 10 + u64::from(u16::from_le_bytes([a, b])),
+        Some(&[_, _, a, b, c, d]) => 12 + u64::from(u32::from_le_bytes([a, b, c, d])),
+        _ => return Err(Error::format("this is not a .npy file")),
+    };
+    let (text, mut source): (Vec<u8>, Source) = peek(source, length.min(MAX_HEADER_BYTES as u64))?;
+    let brackets: usize = text.iter().skip(10).filter(|byte| b"([{".contains(byte)).count();
+    // The parser multiplies the sides without a check.
+    let digits: usize = text.iter().skip(10).filter(|byte| byte.is_ascii_digit()).count();
+    if length > MAX_HEADER_BYTES as u64 || brackets > MAX_HEADER_BRACKETS || digits > 19 {
+        return Err(Error::format("the .npy header does not describe a plain array"));
+    }
+    match NpyHeader::from_reader(&mut source) {
+        Ok(header) => Ok((header, source)),
+        Err(error) => Err(Error::format(format!("the .npy header is damaged: {}", error.to_string().lines().next().unwrap_or_default()))),
+    }
+}
+
+fn element_of(dtype: &DType) -> Result<Element> {
+    let unknown = || Error::format(format!("the array holds {}; give it floats, signed integers or bytes", dtype.descr()));
+    let DType::Plain(name) = dtype else { return Err(unknown()) };
+    let kind: Kind = match (name.type_char(), name.size_field()) {
+        (TypeChar::Bool | TypeChar::Uint, 1) => Kind::U8,
+        (TypeChar::Int, 1) => Kind::I8,
+        (TypeChar::Int, 2) => Kind::I16,
+        (TypeChar::Int, 4) => Kind::I32,
+        (TypeChar::Int, 8) => Kind::I64,
+        (TypeChar::Float, 4) => Kind::F32,
+        (TypeChar::Float, 8) => Kind::F64,
+        _ => return Err(unknown()),
+    };
+    Ok(Element { kind, big_endian: name.endianness() == Endianness::Big })
+}
+
+/// Reads a column-major array by rows.
+struct Turned {
+    file: File,
+    rows: u64,
+    columns: usize,
+    size: usize,
+    done: u64,
+    ready: Cursor<Vec<u8>>,
+}
+
+impl Read for Turned {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        if self.ready.position() == self.ready.get_ref().len() as u64 && self.done < self.rows {
+            let row_bytes: usize = self.columns * self.size;
+            let count: usize = (self.rows - self.done).min(TURNED_BYTES.div_ceil(row_bytes) as u64) as usize;
+            let (mut rows, mut values): (Vec<u8>, Vec<u8>) = (vec![0; count * row_bytes], vec![0; count * self.size]);
+            for column in 0..self.columns {
+                self.file.seek(SeekFrom::Start((column as u64 * self.rows + self.done) * self.size as u64))?;
+                self.file.read_exact(&mut values)?;
+                for (row, value) in rows.chunks_mut(row_bytes).zip(values.chunks(self.size)) {
+                    row[column * self.size..][..self.size].copy_from_slice(value);
+                }
+            }
+            (self.done, self.ready) = (self.done + count as u64, Cursor::new(rows));
+        }
+        self.ready.read(target)
+    }
+}

@@ -1,0 +1,76 @@
+//! Linear spaces of short binary words.
+
+/// A basis in which each word has a bit, its lowest, that no later word has.
+#[derive(Clone, Debug, Default)]
+pub struct Span {
+    /// Each word, with the sum of the tags of the inserted words that make it up.
+    basis: Vec<(u32, u32)>,
+}
+
+impl Span {
+    pub fn of(words: impl IntoIterator<Item = u32>) -> Self {
+        let mut span: Self = Self::default();
+        words.into_iter().for_each(|word| _ = span.insert(word, 0));
+        span
+    }
+
+    /// What is left of `word` outside the span, and the tags of the part inside.
+    pub fn reduce(&self, word: u32) -> (u32, u32) {
+        self.basis.iter().fold((word, 0), |(word, tags), &(base, tag)| {
+            if word & base & base.wrapping_neg() == 0 { (word, tags) } else { (word ^ base, tags ^ tag) }
+        })
+    }
+
+    /// Adds `word`, and says whether the span grew.
+    pub fn insert(&mut self, word: u32, tag: u32) -> bool {
+        let (rest, tags): (u32, u32) = self.reduce(word);
+        if rest != 0 {
+            self.basis.push((rest, tags ^ tag));
+        }
+        rest != 0
+    }
+
+    pub fn equals(&self, other: &Self) -> bool {
+        self.basis.len() == other.basis.len() && other.basis.iter().all(|base| self.reduce(base.0).0 == 0)
+    }
+}
+
+/// A basis of the sums of `rows` that are zero outside `columns`. Those that need only the last
+/// rows come first.
+pub fn shortened(rows: &[u32], columns: u32) -> Vec<u32> {
+    let mut outside: Span = Span::default();
+    let dependent = |&row: &u32| {
+        let inside: u32 = outside.reduce(row & !columns).1 ^ row;
+        (!outside.insert(row & !columns, row)).then_some(inside)
+    };
+    rows.iter().rev().filter_map(dependent).collect()
+}
+
+/// The rows that, within `columns`, are no sum of later rows.
+pub fn independent_rows(rows: &[u32], columns: u32) -> u32 {
+    let mut by_lowest_bit: [u32; 32] = [0; 32];
+    let mut independent: u32 = 0;
+    for (index, row) in rows.iter().enumerate().rev() {
+        let mut word: u32 = row & columns;
+        while word != 0 {
+            let base: &mut u32 = &mut by_lowest_bit[word.trailing_zeros() as usize];
+            if *base == 0 {
+                *base = word;
+                independent |= 1 << index;
+            }
+            word ^= *base;
+        }
+    }
+    independent
+}
+
+/// Every sum of `words`, indexed by which of them it takes.
+pub fn sums(words: &[u32]) -> Vec<u32> {
+    let mut sums: Vec<u32> = vec![0];
+    for word in words {
+        sums.extend_from_within(..);
+        let half: usize = sums.len() / 2;
+        sums[half..].iter_mut().for_each(|sum| *sum ^= word);
+    }
+    sums
+}

@@ -1,0 +1,67 @@
+//! The working memory of decoders: how much they need, and a heap buffer for it.
+
+use crate::{Algorithm, Code, CodeError, MAX_LIST, Result};
+use mkpolar_core::Llr;
+use mkpolar_core::engine::{Needs, Workspace, fast, list, sc};
+use mkpolar_simd::engine::ALIGN;
+
+/// Aligned memory, large enough for any one of several jobs.
+#[derive(Clone)]
+pub struct Buffer(Vec<u8>);
+
+impl Buffer {
+    pub fn new<T>(jobs: &[Needs]) -> Self {
+        let bytes: usize = jobs.iter().map(|needs| needs.bytes(size_of::<T>(), ALIGN)).max().unwrap_or(0);
+        // Aligning by hand keeps the allocation lazy: pages that no job touches cost nothing.
+        Self(vec![0; bytes + ALIGN])
+    }
+
+    #[inline]
+    pub fn carve<T: Llr>(&mut self, needs: Needs) -> std::result::Result<Workspace<'_, T>, CodeError> {
+        let skip: usize = self.0.as_ptr().addr().wrapping_neg() % ALIGN;
+        Workspace::carve(&mut self.0[skip..], needs, ALIGN)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// What a decoder stores when it works on one LLR at a time, as in firmware or hardware.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Footprint {
+    /// LLRs.
+    pub llrs: usize,
+    /// Partial sums, of one bit each.
+    pub partial_sums: usize,
+    /// Decisions, of one bit each.
+    pub decisions: usize,
+    /// Values of twice an LLR's width, for the programs of kernels other than T2, T3 and T5.
+    pub registers: usize,
+}
+
+impl Footprint {
+    /// The footprint of `algorithm` on `code`.
+    pub fn new(code: &Code, algorithm: Algorithm) -> Result<Self> {
+        let inputs: usize = code.layout().length;
+        let (needs, partial_sums, decisions): (Needs, usize, usize) = match algorithm.list() {
+            Some((size, _)) if !(1..=MAX_LIST).contains(&size) => return Err(CodeError::ListSize { size }.into()),
+            Some((paths, _)) => (list::needs(&code.core(), paths, 1), paths * inputs, inputs),
+            None if algorithm.starts_fast() => (fast::position_needs(&code.core(), 1), inputs, 0),
+            None => (sc::needs(&code.core(), 1), code.layout().partial_sums, inputs),
+        };
+        Ok(Self { llrs: needs.llrs, partial_sums, decisions, registers: needs.wide })
+    }
+
+    /// All of it in bits, with LLRs of `q_bits` bits.
+    pub fn bits(&self, q_bits: u32) -> usize {
+        (self.llrs + 2 * self.registers) * q_bits as usize + self.partial_sums + self.decisions
+    }
+
+    /// All of it in bytes, with each LLR in the narrowest type that has `q_bits` bits.
+    pub fn bytes(&self, q_bits: u32) -> usize {
+        let llr_bytes: usize = q_bits.div_ceil(8).next_power_of_two() as usize;
+        (self.llrs + 2 * self.registers) * llr_bytes + self.partial_sums.div_ceil(8) + self.decisions.div_ceil(8)
+    }
+}

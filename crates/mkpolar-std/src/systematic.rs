@@ -1,0 +1,84 @@
+//! Where the payload stands, and the precoder that makes any code systematic.
+
+use crate::design::Frame;
+use crate::{CodeError, Error, MAX_DENSE_LENGTH, Result};
+use mkpolar_core::Kernel;
+
+#[derive(Clone, Debug)]
+pub enum Placement {
+    /// In the information inputs.
+    Inputs,
+    /// In the codeword, at the information positions of triangular kernels.
+    Triangular,
+    /// In the codeword at `carriers`. `words` is what [`Spec`](mkpolar_core::Spec) takes.
+    Dense { carriers: Vec<bool>, words: Vec<u32> },
+}
+
+/// One row of G, lowest bit first.
+pub fn generator_row(kernels: &[Kernel], mut row: usize) -> Vec<u64> {
+    let mut words: Vec<u64> = vec![0; kernels.iter().map(Kernel::size).product::<usize>().div_ceil(64)];
+    let (mut ones, mut len): (Vec<usize>, usize) = (vec![0], 1);
+    for kernel in kernels.iter().rev() {
+        let bits: u32 = kernel.rows()[row % kernel.size()];
+        let columns = (0..kernel.size()).filter(|column| bits >> column & 1 == 1);
+        ones = columns.flat_map(|column| ones.iter().map(move |one| column * len + one)).collect();
+        (row, len) = (row / kernel.size(), len * kernel.size());
+    }
+    ones.iter().for_each(|one| words[one / 64] |= 1 << (one % 64));
+    words
+}
+
+impl Placement {
+    /// Puts the payload at `carriers` if they are given. Otherwise it prefers the information
+    /// positions, and then the latest others.
+    pub fn systematic(frame: &Frame, frozen: &[bool], carriers: Option<&[bool]>) -> Result<Self> {
+        let sent = frame.punctured..frame.punctured + frame.length();
+        let information: Vec<usize> = (0..frozen.len()).filter(|&input| !frozen[input]).collect();
+        if frame.kernels.iter().all(Kernel::is_triangular)
+            && information.iter().all(|input| sent.contains(input))
+            && carriers.is_none_or(|carriers| carriers.iter().zip(frozen).all(|(carries, frozen)| carries != frozen))
+        {
+            return Ok(Self::Triangular);
+        }
+        if frozen.len() > MAX_DENSE_LENGTH {
+            return Err(Error::SystematicLength(frozen.len()));
+        }
+        let mut columns: Vec<usize> = sent.rev().filter(|&at| carriers.is_none_or(|carriers| carriers[at])).collect();
+        columns.sort_by_key(|&column| frozen[column]);
+        let named: usize = carriers.map_or(information.len(), |carriers| carriers.iter().filter(|&&carries| carries).count());
+        let dense: Option<Self> = Self::eliminate(&frame.kernels, &information, &columns, frozen.len());
+        Ok(dense.filter(|_| named == information.len()).ok_or(CodeError::NotSystematic)?)
+    }
+
+    /// Gauss–Jordan elimination on the information rows of G, beside an identity matrix.
+    fn eliminate(kernels: &[Kernel], information: &[usize], columns: &[usize], inputs: usize) -> Option<Self> {
+        let (payload, left): (usize, usize) = (information.len(), inputs.div_ceil(64));
+        let augmented = |(index, &input): (usize, &usize)| {
+            let mut row: Vec<u64> = generator_row(kernels, input);
+            row.resize(left + payload.div_ceil(64), 0);
+            row[left + index / 64] = 1 << (index % 64);
+            row
+        };
+        let mut rows: Vec<Vec<u64>> = information.iter().enumerate().map(augmented).collect();
+        let (mut row_of, mut done): (Vec<Option<usize>>, usize) = (vec![None; inputs], 0);
+        for &column in columns {
+            let has = |row: &Vec<u64>| row[column / 64] >> (column % 64) & 1 == 1;
+            let Some(found) = rows[done..].iter().rposition(has) else { continue };
+            rows.swap(done, done + found);
+            let pivot: Vec<u64> = rows[done].clone();
+            for row in rows.iter_mut().filter(|row| has(row)) {
+                row.iter_mut().zip(&pivot).for_each(|(word, pivot)| *word ^= pivot);
+            }
+            (rows[done], row_of[column]) = (pivot, Some(done));
+            done += 1;
+        }
+        let carriers: Vec<bool> = row_of.iter().map(Option::is_some).collect();
+        let pack = |bits: &[bool]| bits.iter().rev().fold(0, |word, &bit| word << 1 | u32::from(bit));
+        let mut words: Vec<u32> = carriers.chunks(32).map(pack).collect();
+        for row in row_of.into_iter().flatten() {
+            let halves = rows[row][left..].iter().flat_map(|&word| [word as u32, (word >> 32) as u32]);
+            words.extend(halves.take(payload.div_ceil(32)));
+        }
+        (done == payload).then_some(Self::Dense { carriers, words })
+    }
+}
