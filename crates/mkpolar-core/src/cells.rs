@@ -155,7 +155,9 @@ fn add_row<C: Pod + BitXorAssign>(cells: &mut [C], target: usize, source: usize,
             let Some(cell) = cells.get_mut(target + at) else { return };
             *cell ^= addend;
         }
-    } else if let Ok([targets, sources]) = cells.get_disjoint_mut([target..target + len, source..source + len]) {
+    } else if let Ok([targets, sources]) =
+        cells.get_disjoint_mut([target..target + len, source..source + len])
+    {
         targets.iter_mut().zip(sources).for_each(|(target, source)| *target ^= *source);
     }
 }

@@ -31,7 +31,12 @@ pub(crate) fn load_flat<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], target
 
 /// Fills one vector of `target` per block.
 #[inline(always)]
-pub(crate) fn load_blocks<L: Lanes>(lanes: L, grid: &Grid, llrs: &[L::Llr], target: &mut [L::Vector]) {
+pub(crate) fn load_blocks<L: Lanes>(
+    lanes: L,
+    grid: &Grid,
+    llrs: &[L::Llr],
+    target: &mut [L::Vector],
+) {
     let (block, first): (usize, usize) = (grid.shape.block, grid.code.punctured());
     let end: usize = first + llrs.len();
     for (cell, vector) in target.iter_mut().take(grid.shape.cells).enumerate() {

@@ -99,7 +99,8 @@ impl Crc {
         }
         for (index, &byte) in message.iter().enumerate().skip(done) {
             let count: usize = bits.saturating_sub(8 * index).min(8);
-            register = self.advance(register ^ (u32::from(byte) << 24 & !(u32::MAX >> count)), count);
+            register =
+                self.advance(register ^ (u32::from(byte) << 24 & !(u32::MAX >> count)), count);
         }
         register
     }

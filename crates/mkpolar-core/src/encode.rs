@@ -123,7 +123,9 @@ fn solve_triangular<L: Lanes>(
             }
         }
         let mut any_wrong: usize = 0;
-        for (index, ((word, wrong), change)) in frame.iter_mut().zip(&mut *wrong).zip(&*change).enumerate() {
+        for (index, ((word, wrong), change)) in
+            frame.iter_mut().zip(&mut *wrong).zip(&*change).enumerate()
+        {
             *word ^= change;
             *wrong ^= change & information(lanes, grid, index);
             any_wrong |= *wrong;

@@ -87,7 +87,8 @@ impl Blocks {
             if depth < shape.block_stage {
                 (stage.len, stage.row) = (stage.len / block, stage.row / block);
             } else {
-                let rows: usize = repeated(low_bits(stage.row as usize), stage.len as usize, shape.block);
+                let rows: usize =
+                    repeated(low_bits(stage.row as usize), stage.len as usize, shape.block);
                 blocks.first_rows.push(repeated(rows, width, WORD_BITS)).ok();
             }
             blocks.stages.push(stage).ok();

@@ -37,7 +37,8 @@ pub(crate) fn compact<L: Lanes>(
     for index in 0..count {
         let (word, mask): (usize, usize) = select(index, bits::get(words, index));
         let taken: usize = lanes.extract(word, mask);
-        let (shift, end): (usize, usize) = (filled % WORD_BITS, filled + mask.count_ones() as usize);
+        let (shift, end): (usize, usize) =
+            (filled % WORD_BITS, filled + mask.count_ones() as usize);
         pending |= taken << shift;
         bits::put(words, filled / WORD_BITS, pending);
         if end / WORD_BITS != filled / WORD_BITS {
@@ -113,7 +114,10 @@ pub(crate) fn from_bytes(bytes: &[u8], count: usize, words: &mut [usize]) {
         let rest: &[u8] = bits::tail(bytes, at / 8);
         let mirrored: usize = match rest.first_chunk() {
             Some(&chunk) => usize::from_be_bytes(chunk),
-            None => rest.iter().rev().fold(0, |word, &byte| word >> 8 | usize::from(byte) << (WORD_BITS - 8)),
+            None => rest
+                .iter()
+                .rev()
+                .fold(0, |word, &byte| word >> 8 | usize::from(byte) << (WORD_BITS - 8)),
         };
         *word = mirrored.reverse_bits() & low_bits(len);
     }

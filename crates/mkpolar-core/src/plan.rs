@@ -52,7 +52,14 @@ impl Action {
     pub const FROZEN: Self = Self(8);
 
     const NAMES: [&str; 9] = [
-        "descend", "enter", "decide", "enter-decide", "combine", "repetition", "parity", "rate-1",
+        "descend",
+        "enter",
+        "decide",
+        "enter-decide",
+        "combine",
+        "repetition",
+        "parity",
+        "rate-1",
         "rate-0",
     ];
 

@@ -61,8 +61,21 @@ impl Op {
     #[inline(always)]
     fn decode(word: u32) -> Self {
         use Op::*;
-        const ALL: [Op; 13] =
-            [Load, Sign, Add, Subtract, HalfDifference, Max, Abs, Boxplus, Negate, Flip, Select, Save, Restore];
+        const ALL: [Op; 13] = [
+            Load,
+            Sign,
+            Add,
+            Subtract,
+            HalfDifference,
+            Max,
+            Abs,
+            Boxplus,
+            Negate,
+            Flip,
+            Select,
+            Save,
+            Restore,
+        ];
         ALL.get(word as usize >> 28).copied().unwrap_or(Restore)
     }
 }
@@ -78,7 +91,11 @@ fn zip<L: Lanes>(
     let mut result: [L::WideVector; 1] = Zeroable::zeroed();
     let values: &[WideOf<L>] = view(&operands);
     for (lane, out) in view_mut(&mut result).iter_mut().enumerate() {
-        *out = combine(get(values, lane), get(values, L::WIDTH + lane), get(values, 2 * L::WIDTH + lane));
+        *out = combine(
+            get(values, lane),
+            get(values, L::WIDTH + lane),
+            get(values, 2 * L::WIDTH + lane),
+        );
     }
     result[0]
 }
@@ -171,7 +188,11 @@ pub(crate) fn enumerate<L: Lanes>(
     let (decided, undecided): (&[u32], &[u32]) = rows.split_at_checked(phase).unwrap_or_default();
     for column in 0..rows.len() {
         let phases: u32 = decided.iter().rev().fold(0, |mask, row| mask << 1 | row >> column & 1);
-        put(registers, column, widen::<L>(lanes.flip(sum_of(inputs, phases), inputs.llr(lanes, column))));
+        put(
+            registers,
+            column,
+            widen::<L>(lanes.flip(sum_of(inputs, phases), inputs.llr(lanes, column))),
+        );
     }
     let zero: L::WideVector = Zeroable::zeroed();
     let mut best: [L::WideVector; 2] = [zero; 2];

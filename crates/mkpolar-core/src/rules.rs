@@ -128,7 +128,8 @@ impl Phase<'_> {
         if !L::ANY_KERNEL {
             return v.splat(L::Llr::ZERO);
         }
-        let (rules, size): (&[u32], usize) = (self.stage.rules(self.table), self.stage.size as usize);
+        let (rules, size): (&[u32], usize) =
+            (self.stage.rules(self.table), self.stage.size as usize);
         match self.stage.kind {
             KIND_T5 => t5(v, self.phase, inputs),
             KIND_ENUMERATED => {

@@ -27,7 +27,15 @@ pub trait Observer<T> {
     fn llrs(&mut self, stage: usize, llrs: &[T]) {}
     /// Column `column` of Π_`stage` now holds the `len` bits of `words` from bit `at`.
     #[inline(always)]
-    fn partial_sums(&mut self, stage: usize, column: usize, words: &[usize], at: usize, len: usize) {}
+    fn partial_sums(
+        &mut self,
+        stage: usize,
+        column: usize,
+        words: &[usize],
+        at: usize,
+        len: usize,
+    ) {
+    }
     /// Υ(`index`) now holds `bit`.
     #[inline(always)]
     fn decision(&mut self, index: usize, bit: bool) {}
@@ -68,9 +76,12 @@ pub fn decide_inputs<L: Lanes>(
     observer: &mut impl Observer<L::Llr>,
 ) -> Result<(), Error> {
     work.check(needs(code, L::WIDTH))?;
-    let (decisions, sums): (&mut [usize], &mut [usize]) = bits::split(work.words, words_for(code.inputs()));
+    let (decisions, sums): (&mut [usize], &mut [usize]) =
+        bits::split(work.words, words_for(code.inputs()));
     let stages: &[Stage] = code.stages();
-    let (Some(first), Some(last)) = (stages.first(), stages.last()) else { return Err(Error::Table) };
+    let (Some(first), Some(last)) = (stages.first(), stages.last()) else {
+        return Err(Error::Table);
+    };
     let mut memory: Memory<L> = Memory {
         lanes,
         table: code.words(),
@@ -123,6 +134,16 @@ pub fn decide_inputs<L: Lanes>(
     Ok(())
 }
 
+/// Computes Λ_1 for one phase and nothing else, so that a benchmark can time a row on its own.
+#[inline(always)]
+pub fn update_first_row<L: Lanes>(lanes: L, code: &Code, phase: usize, work: Workspace<L::Llr>) {
+    let Workspace { llrs, words: sums, wide: registers } = work;
+    if let Some(stage) = code.stages().first() {
+        Memory { lanes, table: code.words(), llrs, sums, registers, missing_column: 0 }
+            .update_llrs(stage, phase);
+    }
+}
+
 struct Memory<'a, L: Lanes> {
     lanes: L,
     table: &'a [u32],
@@ -146,7 +167,8 @@ impl<L: Lanes> Memory<'_, L> {
     fn update_llrs(&mut self, stage: &Stage, phase: usize) {
         let update: Phase = Phase { table: self.table, stage, phase, rule: Rule::of(stage, phase) };
         let columns: usize = self.column(stage, 0);
-        let (lanes, llrs, sums, registers) = (self.lanes, &mut *self.llrs, &*self.sums, &mut *self.registers);
+        let (lanes, llrs, sums, registers) =
+            (self.lanes, &mut *self.llrs, &*self.sums, &mut *self.registers);
         if L::WIDTH == 1 {
             // One loop for all rules keeps firmware small.
             return update_row(lanes, update, llrs, (sums, columns), registers);
@@ -156,7 +178,8 @@ impl<L: Lanes> Memory<'_, L> {
             update.rule,
             |rule| match stage.row as usize {
                 1 => update_row(one, Phase { rule, ..update }, llrs, (sums, columns), &mut []),
-                ..MIN_VECTOR_ROW => update_row(one, Phase { rule, ..update }, llrs, (sums, columns), &mut []),
+                ..MIN_VECTOR_ROW =>
+                    update_row(one, Phase { rule, ..update }, llrs, (sums, columns), &mut []),
                 _ => update_row(lanes, Phase { rule, ..update }, llrs, (sums, columns), &mut []),
             },
             lanes.outline(
@@ -175,7 +198,8 @@ impl<L: Lanes> Memory<'_, L> {
         let (source, len): (usize, usize) = (self.column(child, 0), child.len as usize);
         let mixer: Mixer = child.mixer(self.table);
         if L::WIDTH > 1 && len <= WORD_BITS {
-            let (word, first_row): (usize, usize) = (bits::read(self.sums, source), low_bits(mixer.row));
+            let (word, first_row): (usize, usize) =
+                (bits::read(self.sums, source), low_bits(mixer.row));
             let mixed: usize = match child.kind {
                 KIND_T2 => Mixer { additions: T2_ADDITIONS, ..mixer }.within_word(word, first_row),
                 KIND_T3 => Mixer { additions: T3_ADDITIONS, ..mixer }.within_word(word, first_row),
@@ -204,7 +228,8 @@ fn update_row<L: Lanes>(
     let target: usize = source + update.stage.len as usize;
     let mut at: usize = 0;
     while at < row {
-        let inputs: Rows<L::Llr> = Rows { llrs, source: source + at, sums, columns: columns + at, row };
+        let inputs: Rows<L::Llr> =
+            Rows { llrs, source: source + at, sums, columns: columns + at, row };
         let scratch: Scratch<L> = Scratch::stateless(registers);
         let result: L::Vector = update.apply(lanes, &inputs, scratch);
         lanes.store(llrs, target + at, result);

@@ -112,8 +112,14 @@ pub struct StaticDecoder<C, A, T: Llr, const LLRS: usize, const WORDS: usize, co
     types: PhantomData<fn() -> (C, A)>,
 }
 
-impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usize, const WIDE: usize>
-    StaticDecoder<C, A, T, LLRS, WORDS, WIDE>
+impl<
+    C: StaticCode,
+    A: Algorithm<C>,
+    T: Llr,
+    const LLRS: usize,
+    const WORDS: usize,
+    const WIDE: usize,
+> StaticDecoder<C, A, T, LLRS, WORDS, WIDE>
 {
     /// A decoder that uses the whole range of `T`.
     pub const fn new() -> Self {
@@ -121,7 +127,13 @@ impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usi
             let Needs { llrs, words, wide } = A::NEEDS;
             assert!(llrs == LLRS && words == WORDS && wide == WIDE, "wrong size for this code");
         }
-        Self { llrs: [T::ZERO; LLRS], words: [0; WORDS], wide: [Wide::ZERO; WIDE], limit: T::ZERO, types: PhantomData }
+        Self {
+            llrs: [T::ZERO; LLRS],
+            words: [0; WORDS],
+            wide: [Wide::ZERO; WIDE],
+            limit: T::ZERO,
+            types: PhantomData,
+        }
     }
 
     /// Makes all LLRs saturate at `bits` bits, as in hardware of that width.
@@ -139,7 +151,11 @@ impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usi
     /// static_code!(Link = Spec::new(&[T2, T2, T3], "111110100000"));
     /// <static_decoder!(Link, Sc, i8)>::new().decode(&[0; 11], &mut [0; 1]);
     /// ```
-    pub fn decode<const N: usize, const BYTES: usize>(&mut self, llrs: &[T; N], message: &mut [u8; BYTES]) -> CrcStatus {
+    pub fn decode<const N: usize, const BYTES: usize>(
+        &mut self,
+        llrs: &[T; N],
+        message: &mut [u8; BYTES],
+    ) -> CrcStatus {
         const { assert!(N == C::LENGTH && BYTES == C::MESSAGE_BYTES, "wrong length for this code") };
         self.decode_slice(llrs, message).unwrap_or(CrcStatus::Failed)
     }
@@ -148,7 +164,8 @@ impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usi
     #[inline(always)]
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         let limit: T = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
-        let work: Workspace<T> = Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
+        let work: Workspace<T> =
+            Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
         if const { C::CODE.has_only_t2_and_t3() } {
             A::decode::<T, false>(Scalar { limit }, work, llrs, message)
         } else {
@@ -157,8 +174,14 @@ impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usi
     }
 }
 
-impl<C: StaticCode, A: Algorithm<C>, T: Llr, const LLRS: usize, const WORDS: usize, const WIDE: usize>
-    Default for StaticDecoder<C, A, T, LLRS, WORDS, WIDE>
+impl<
+    C: StaticCode,
+    A: Algorithm<C>,
+    T: Llr,
+    const LLRS: usize,
+    const WORDS: usize,
+    const WIDE: usize,
+> Default for StaticDecoder<C, A, T, LLRS, WORDS, WIDE>
 {
     fn default() -> Self {
         Self::new()
@@ -182,11 +205,23 @@ impl<C: StaticCode, const WORDS: usize> StaticEncoder<C, WORDS> {
     }
 
     /// Encodes a packed message. The first bit is the highest of the first byte.
-    pub fn encode<const K: usize, const N: usize>(&mut self, message: &[u8; K], codeword: &mut [u8; N]) {
+    pub fn encode<const K: usize, const N: usize>(
+        &mut self,
+        message: &[u8; K],
+        codeword: &mut [u8; N],
+    ) {
         const { assert!(K == C::MESSAGE_BYTES && N == C::CODEWORD_BYTES, "wrong length for this code") };
         let lanes: Scalar<i8> = Scalar { limit: i8::MAX };
         // The only errors are wrong sizes, which did not compile.
-        encode::encode(lanes, &Grid::of_positions(C::CODE), &mut self.words, message, None, codeword).ok();
+        encode::encode(
+            lanes,
+            &Grid::of_positions(C::CODE),
+            &mut self.words,
+            message,
+            None,
+            codeword,
+        )
+        .ok();
     }
 }
 

@@ -54,7 +54,11 @@ impl<'a, T: Llr> Workspace<'a, T> {
         let [llrs, words, wide] = needs.parts(size_of::<T>(), align);
         let (llrs, rest) = split(bytes, llrs);
         let (words, rest) = split(rest, words);
-        Ok(Self { llrs: view_mut(llrs), words: view_mut(words), wide: view_mut(split(rest, wide).0) })
+        Ok(Self {
+            llrs: view_mut(llrs),
+            words: view_mut(words),
+            wide: view_mut(split(rest, wide).0),
+        })
     }
 
     /// The same memory, borrowed for a shorter time.

@@ -59,8 +59,14 @@ impl FullGraph {
         }
         let (positions, phase) = self.kernel_at(layer - 1, at);
         let llrs: Vec<f64> = positions.iter().map(|&at| self.llr(layer - 1, at)).collect();
-        let decided: Vec<u8> = positions[..phase].iter().map(|&at| self.partial_sum(layer - 1, at)).collect();
-        *self.llrs[layer][at].insert(marginalise(&self.kernels[layer - 1], &llrs, &decided, self.exact))
+        let decided: Vec<u8> =
+            positions[..phase].iter().map(|&at| self.partial_sum(layer - 1, at)).collect();
+        *self.llrs[layer][at].insert(marginalise(
+            &self.kernels[layer - 1],
+            &llrs,
+            &decided,
+            self.exact,
+        ))
     }
 
     fn partial_sum(&mut self, stage: usize, at: usize) -> u8 {

@@ -35,7 +35,10 @@ pub fn multiply(vector: &[u8], matrix: &Matrix) -> Vec<u8> {
 /// The inputs with `payload` in the places that are not frozen.
 pub fn place(payload: &[u8], frozen: &[bool]) -> Vec<u8> {
     let mut payload = payload.iter();
-    frozen.iter().map(|&frozen| if frozen { 0 } else { *payload.next().expect("enough bits") }).collect()
+    frozen
+        .iter()
+        .map(|&frozen| if frozen { 0 } else { *payload.next().expect("enough bits") })
+        .collect()
 }
 
 /// The bits in the places that are not frozen.
@@ -58,10 +61,16 @@ pub fn marginalise(kernel: &Matrix, llrs: &[f64], decided: &[u8], exact: bool) -
         for row in &kernel[decided.len() + 1..] {
             words.extend(words.clone().iter().map(|word| word ^ as_integer(row)));
         }
-        let cost = |word: &u32| (0..llrs.len()).filter(|at| word >> at & 1 == 1).map(|at| llrs[at]).sum();
+        let cost =
+            |word: &u32| (0..llrs.len()).filter(|at| word >> at & 1 == 1).map(|at| llrs[at]).sum();
         let costs: Vec<f64> = words.iter().map(cost).collect();
         let least: f64 = costs.iter().copied().fold(f64::INFINITY, f64::min);
-        least - if exact { costs.iter().map(|cost| (least - cost).exp()).sum::<f64>().ln() } else { 0.0 }
+        least
+            - if exact {
+                costs.iter().map(|cost| (least - cost).exp()).sum::<f64>().ln()
+            } else {
+                0.0
+            }
     };
     cost(1) - cost(0)
 }

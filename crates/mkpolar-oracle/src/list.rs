@@ -12,7 +12,12 @@ pub struct Path {
 }
 
 /// The survivors, best first, and the smallest gap between a path kept and one dropped.
-pub fn list_decode(kernels: &[Matrix], frozen: &[bool], llrs: &[f64], size: usize) -> (Vec<Path>, f64) {
+pub fn list_decode(
+    kernels: &[Matrix],
+    frozen: &[bool],
+    llrs: &[f64],
+    size: usize,
+) -> (Vec<Path>, f64) {
     let start: Path = Path { inputs: Vec::new(), metric: 0.0 };
     let mut paths: Vec<(Path, FullGraph)> = vec![(start, FullGraph::new(kernels, llrs, false))];
     let mut margin: f64 = f64::INFINITY;
@@ -23,7 +28,10 @@ pub fn list_decode(kernels: &[Matrix], frozen: &[bool], llrs: &[f64], size: usiz
             for bit in 0..=u8::from(!frozen) {
                 let metric: f64 = path.metric + crate::metric(&[bit], &[llr]);
                 graph.set_input(index, bit);
-                forks.push((Path { inputs: [&path.inputs[..], &[bit]].concat(), metric }, graph.clone()));
+                forks.push((
+                    Path { inputs: [&path.inputs[..], &[bit]].concat(), metric },
+                    graph.clone(),
+                ));
             }
         }
         forks.sort_by(|a, b| a.0.metric.total_cmp(&b.0.metric));

@@ -52,7 +52,8 @@ impl Backend {
             Self::Scalar | Self::Portable => true,
             Self::Avx2 => x86_has!("avx2", "bmi1", "bmi2", "popcnt"),
             Self::Avx512 => {
-                Self::Avx2.is_available() && x86_has!("avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512vbmi")
+                Self::Avx2.is_available()
+                    && x86_has!("avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512vbmi")
             }
         }
     }

@@ -2,7 +2,8 @@
 
 use mkpolar_core::engine::bits::{self, WORD_BITS, low_bits, pieces, view_mut, words_for};
 use mkpolar_core::engine::{
-    CrcTable, Grid, Lanes, Needs, Output, Scalar, Workspace, cells, channel, check_packed, deliver, fast,
+    CrcTable, Grid, Lanes, Needs, Output, Scalar, Workspace, cells, channel, check_packed, deliver,
+    fast,
 };
 use mkpolar_core::{Code, CrcStatus, Error, Llr, Plan};
 
@@ -36,7 +37,8 @@ impl<T> Frames<'_, T> {
     #[inline]
     pub fn count(&self, code: &Code) -> Result<usize, Error> {
         let count: usize = self.llrs.len().div_ceil(code.length().max(1));
-        let expected: usize = if self.statuses.is_empty() { count } else { self.statuses.len() }.saturating_mul(code.length());
+        let expected: usize = if self.statuses.is_empty() { count } else { self.statuses.len() }
+            .saturating_mul(code.length());
         if self.llrs.len() != expected {
             return Err(Error::LlrLength { expected, found: self.llrs.len() });
         }
@@ -63,13 +65,20 @@ pub(crate) fn decode<L: Transpose>(
     let count: usize = frames.count(code)?;
     work.check(needs(code, L::WIDTH))?;
     let Frames { llrs, messages, statuses, crc_table } = frames;
-    let (bytes, payload_words): (usize, usize) = (code.message_bytes(), words_for(code.payload_bits()));
+    let (bytes, payload_words): (usize, usize) =
+        (code.message_bytes(), words_for(code.payload_bits()));
     for (first, together) in pieces(count, L::WIDTH) {
         let llrs: &[L::Llr] = bits::tail(llrs, first * code.length());
         if L::WIDTH == 1 {
-            let output: Output = Output { message: &mut messages[first * bytes..][..bytes], crc_table };
-            let (grid, llrs): (Grid, &[L::Llr]) = (Grid::of_positions(*code), &llrs[..code.length()]);
-            bits::put(statuses, first, fast::decode(lanes, &grid, plan, work.reborrow(), llrs, output)?);
+            let output: Output =
+                Output { message: &mut messages[first * bytes..][..bytes], crc_table };
+            let (grid, llrs): (Grid, &[L::Llr]) =
+                (Grid::of_positions(*code), &llrs[..code.length()]);
+            bits::put(
+                statuses,
+                first,
+                fast::decode(lanes, &grid, plan, work.reborrow(), llrs, output)?,
+            );
             continue;
         }
         lanes.outline(
@@ -88,7 +97,11 @@ pub(crate) fn decode<L: Transpose>(
         for lane in 0..together {
             let message: &mut [u8] = &mut messages[(first + lane) * bytes..][..bytes];
             let payload: &[usize] = bits::span(payloads, lane * payload_words, payload_words);
-            bits::put(statuses, first + lane, deliver(code, payload, &mut Output { message, crc_table }));
+            bits::put(
+                statuses,
+                first + lane,
+                deliver(code, payload, &mut Output { message, crc_table }),
+            );
         }
     }
     Ok(())
@@ -105,7 +118,11 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
             |frame| {
                 // Reading on into the next frame is harmless: those positions are replaced or unused.
                 let at: usize = frame * length + column;
-                lanes.clean(if at + L::WIDTH <= llrs.len() { lanes.load(llrs, at) } else { load_end::<L>(llrs, at) })
+                lanes.clean(if at + L::WIDTH <= llrs.len() {
+                    lanes.load(llrs, at)
+                } else {
+                    load_end::<L>(llrs, at)
+                })
             },
             tile,
         );

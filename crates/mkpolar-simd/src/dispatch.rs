@@ -6,7 +6,9 @@ use crate::portable::Portable;
 use crate::x86::{Avx2, Avx512};
 use crate::{Backend, Unavailable};
 use mkpolar_core::engine::list::Metrics;
-use mkpolar_core::engine::{CrcTable, Grid, Lanes, Output, Scalar, Workspace, encode, fast, list, sc};
+use mkpolar_core::engine::{
+    CrcTable, Grid, Lanes, Output, Scalar, Workspace, encode, fast, list, sc,
+};
 use mkpolar_core::{Code, CrcStatus, Error, Llr, MAX_LIST, Plan};
 
 /// The alignment of a workspace that suits every back end.
@@ -85,6 +87,11 @@ impl Cpu {
         with_lanes!(self.unit::<i8>(), |_lanes| work())
     }
 
+    /// See [`sc::update_first_row`].
+    pub fn update_first_row(self, code: &Code, phase: usize, work: Workspace<i8>) {
+        with_lanes!(self.unit::<i8>(), |lanes| sc::update_first_row(lanes, code, phase, work));
+    }
+
     /// The cell width of the grid that [`encode`](Self::encode) takes.
     pub fn encoder_width(self) -> usize {
         self.unit::<i8>().width()
@@ -99,7 +106,9 @@ impl Cpu {
         crc_table: Option<&CrcTable>,
         codeword: &mut [u8],
     ) -> Result<(), Error> {
-        with_lanes!(self.unit::<i8>(), |lanes| encode::encode(lanes, grid, work, message, crc_table, codeword))
+        with_lanes!(self.unit::<i8>(), |lanes| encode::encode(
+            lanes, grid, work, message, crc_table, codeword
+        ))
     }
 }
 
@@ -119,11 +128,30 @@ pub trait Routines: Llr {
     /// The same value as a float.
     fn to_f32(self) -> f32;
     /// See [`sc::decode`].
-    fn sc(unit: Unit<Self>, code: &Code, work: Workspace<Self>, llrs: &[Self], output: Output) -> Result<CrcStatus, Error>;
+    fn sc(
+        unit: Unit<Self>,
+        code: &Code,
+        work: Workspace<Self>,
+        llrs: &[Self],
+        output: Output,
+    ) -> Result<CrcStatus, Error>;
     /// See [`fast::decode`].
-    fn fast(unit: Unit<Self>, grid: &Grid, plan: &Plan, work: Workspace<Self>, llrs: &[Self], output: Output) -> Result<CrcStatus, Error>;
+    fn fast(
+        unit: Unit<Self>,
+        grid: &Grid,
+        plan: &Plan,
+        work: Workspace<Self>,
+        llrs: &[Self],
+        output: Output,
+    ) -> Result<CrcStatus, Error>;
     /// Decodes any number of frames, one per lane.
-    fn batch(unit: Unit<Self>, code: &Code, plan: &Plan, work: Workspace<Self>, frames: Frames<Self>) -> Result<(), Error>;
+    fn batch(
+        unit: Unit<Self>,
+        code: &Code,
+        plan: &Plan,
+        work: Workspace<Self>,
+        frames: Frames<Self>,
+    ) -> Result<(), Error>;
     /// See [`list::decode`].
     fn list(
         unit: Unit<Self>,
@@ -155,13 +183,32 @@ macro_rules! precision {
             fn to_f32(self) -> f32 {
                 self.into()
             }
-            fn sc(unit: Unit<Self>, code: &Code, work: Workspace<Self>, llrs: &[Self], output: Output) -> Result<CrcStatus, Error> {
+            fn sc(
+                unit: Unit<Self>,
+                code: &Code,
+                work: Workspace<Self>,
+                llrs: &[Self],
+                output: Output,
+            ) -> Result<CrcStatus, Error> {
                 with_lanes!(unit, |lanes| sc::decode(lanes, code, work, llrs, output))
             }
-            fn fast(unit: Unit<Self>, grid: &Grid, plan: &Plan, work: Workspace<Self>, llrs: &[Self], output: Output) -> Result<CrcStatus, Error> {
+            fn fast(
+                unit: Unit<Self>,
+                grid: &Grid,
+                plan: &Plan,
+                work: Workspace<Self>,
+                llrs: &[Self],
+                output: Output,
+            ) -> Result<CrcStatus, Error> {
                 with_lanes!(unit, |lanes| fast::decode(lanes, grid, plan, work, llrs, output))
             }
-            fn batch(unit: Unit<Self>, code: &Code, plan: &Plan, work: Workspace<Self>, frames: Frames<Self>) -> Result<(), Error> {
+            fn batch(
+                unit: Unit<Self>,
+                code: &Code,
+                plan: &Plan,
+                work: Workspace<Self>,
+                frames: Frames<Self>,
+            ) -> Result<(), Error> {
                 with_lanes!(unit, |lanes| batch::decode(lanes, code, plan, work, frames))
             }
             fn list(
@@ -173,7 +220,9 @@ macro_rules! precision {
                 llrs: &[Self],
                 output: Output,
             ) -> Result<(CrcStatus, Metrics<MAX_LIST>), Error> {
-                with_lanes!(unit, |lanes| list::decode(lanes, code, plan, paths, work, llrs, output))
+                with_lanes!(unit, |lanes| list::decode(
+                    lanes, code, plan, paths, work, llrs, output
+                ))
             }
         }
     };

@@ -81,7 +81,8 @@ impl<T: Precision> Quantizer<T> {
 
     /// Converts `llrs` into `target`, as many as both hold.
     pub fn quantize(&self, llrs: &[f32], target: &mut [T]) {
-        let (scale, limit): (f32, f32) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
+        let (scale, limit): (f32, f32) =
+            (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
         self.cpu.vectorise(
             #[inline(always)]
             || {

@@ -111,28 +111,46 @@ impl CodeBuilder {
     /// Makes the code.
     pub fn build(&self) -> Result<Code> {
         let frames: Vec<Frame> = self.frames()?;
-        let (frame, frozen, design): (Frame, Vec<bool>, Option<Design>) = match (&self.frozen, &self.reliability) {
-            (Some(_), Some(_)) => return Err(Error::options("give a frozen set or a reliability order, not both")),
-            (Some(frozen), None) => (self.only(frames)?, frozen.clone(), None),
-            (None, Some(order)) => {
-                let frame: Frame = self.only(frames)?;
-                check_order(order, frame.inputs())?;
-                let order = order.iter().copied().filter(|&input| input < frame.inputs());
-                let frozen: Vec<bool> = design::freeze(&frame, order, self.payload(frame.length())?)?;
-                (frame, frozen, None)
-            }
-            (None, None) => {
-                let brief: Brief = self.brief(&frames)?;
-                let frame: Frame = if self.is_settled(&frames) { frames[0].clone() } else { self.search(brief, frames)?[0].frame() };
-                let Designed { frozen, design, .. } = brief.design(&frame)?;
-                (frame, frozen, Some(design))
-            }
-        };
-        let code: Code = Code::from_parts(Parts { frame, frozen, crc: self.crc, systematic: self.systematic, carriers: None, design })?;
+        let (frame, frozen, design): (Frame, Vec<bool>, Option<Design>) =
+            match (&self.frozen, &self.reliability) {
+                (Some(_), Some(_)) => {
+                    return Err(Error::options(
+                        "give a frozen set or a reliability order, not both",
+                    ));
+                }
+                (Some(frozen), None) => (self.only(frames)?, frozen.clone(), None),
+                (None, Some(order)) => {
+                    let frame: Frame = self.only(frames)?;
+                    check_order(order, frame.inputs())?;
+                    let order = order.iter().copied().filter(|&input| input < frame.inputs());
+                    let frozen: Vec<bool> =
+                        design::freeze(&frame, order, self.payload(frame.length())?)?;
+                    (frame, frozen, None)
+                }
+                (None, None) => {
+                    let brief: Brief = self.brief(&frames)?;
+                    let frame: Frame = if self.is_settled(&frames) {
+                        frames[0].clone()
+                    } else {
+                        self.search(brief, frames)?[0].frame()
+                    };
+                    let Designed { frozen, design, .. } = brief.design(&frame)?;
+                    (frame, frozen, Some(design))
+                }
+            };
+        let code: Code = Code::from_parts(Parts {
+            frame,
+            frozen,
+            crc: self.crc,
+            systematic: self.systematic,
+            carriers: None,
+            design,
+        })?;
         match self.message_bits {
-            Some(bits) if bits != code.message_bits() => {
-                Err(Error::options(format!("K is {bits}, but the frozen set leaves {} message bits", code.message_bits())))
-            }
+            Some(bits) if bits != code.message_bits() => Err(Error::options(format!(
+                "K is {bits}, but the frozen set leaves {} message bits",
+                code.message_bits()
+            ))),
             _ => Ok(code),
         }
     }
@@ -157,27 +175,41 @@ impl CodeBuilder {
         if self.length.is_some_and(|length| !(2..=MAX_LENGTH).contains(&length)) {
             return Err(CodeError::CodeLength.into());
         }
-        let mut frames: Vec<Frame> = match (&self.kernels, self.length, self.kernel_set.as_deref()) {
+        let mut frames: Vec<Frame> = match (&self.kernels, self.length, self.kernel_set.as_deref())
+        {
             (Some(kernels), length, _) => {
                 let inputs: usize = Layout::new(kernels)?.length;
                 if let Some(length) = length.filter(|&length| length > inputs) {
-                    return Err(Error::options(format!("the kernels make a length of {inputs}, less than {length}")));
+                    return Err(Error::options(format!(
+                        "the kernels make a length of {inputs}, less than {length}"
+                    )));
                 }
                 search::cuts(kernels, length.unwrap_or(inputs), self.fit)
             }
             (None, None, _) => return Err(Error::options("a code needs a length or kernels")),
             (None, _, Some(set)) if set.len() > MAX_KERNEL_SET => {
-                return Err(Error::options(format!("a search chooses from at most {MAX_KERNEL_SET} kernels")));
+                return Err(Error::options(format!(
+                    "a search chooses from at most {MAX_KERNEL_SET} kernels"
+                )));
             }
-            (None, Some(length), set) => search::mothers(set.unwrap_or(&[T2, T3, T5]), length, self.fit),
+            (None, Some(length), set) => {
+                search::mothers(set.unwrap_or(&[T2, T3, T5]), length, self.fit)
+            }
         };
-        let can_be_systematic = |frame: &Frame| frame.inputs() <= crate::MAX_DENSE_LENGTH || frame.kernels.iter().all(Kernel::is_triangular);
+        let can_be_systematic = |frame: &Frame| {
+            frame.inputs() <= crate::MAX_DENSE_LENGTH
+                || frame.kernels.iter().all(Kernel::is_triangular)
+        };
         if self.systematic && frames.iter().any(can_be_systematic) {
             frames.retain(can_be_systematic);
         }
         match frames.first() {
-            None => Err(Error::options("no product of the kernels fits this length in the chosen way")),
-            Some(frame) if self.systematic && !can_be_systematic(frame) => Err(Error::SystematicLength(frame.inputs())),
+            None => {
+                Err(Error::options("no product of the kernels fits this length in the chosen way"))
+            }
+            Some(frame) if self.systematic && !can_be_systematic(frame) => {
+                Err(Error::SystematicLength(frame.inputs()))
+            }
             Some(_) => Ok(frames),
         }
     }
@@ -193,15 +225,24 @@ impl CodeBuilder {
         }
         match (self.is_settled(&frames), &self.kernels) {
             (true, _) => Ok(frames.remove(0)),
-            (false, None) => Err(Error::options("a frozen set or reliability order belongs to one kernel order: name the kernels")),
-            (false, Some(_)) => Err(Error::options("say whether this frozen set or reliability order is for shortening or puncturing")),
+            (false, None) => Err(Error::options(
+                "a frozen set or reliability order belongs to one kernel order: name the kernels",
+            )),
+            (false, Some(_)) => Err(Error::options(
+                "say whether this frozen set or reliability order is for shortening or puncturing",
+            )),
         }
     }
 
     fn payload(&self, available: usize) -> Result<usize> {
-        let bits: usize = self.message_bits.ok_or_else(|| Error::options("a code needs K or a frozen set"))?;
+        let bits: usize =
+            self.message_bits.ok_or_else(|| Error::options("a code needs K or a frozen set"))?;
         let needed: usize = bits.saturating_add(self.crc.map_or(0, |crc| crc.width()));
-        if needed > available { Err(CodeError::TooManyBits { needed, available }.into()) } else { Ok(needed) }
+        if needed > available {
+            Err(CodeError::TooManyBits { needed, available }.into())
+        } else {
+            Ok(needed)
+        }
     }
 
     fn brief(&self, frames: &[Frame]) -> Result<Brief> {
@@ -214,12 +255,19 @@ impl CodeBuilder {
         };
         brief.ebn0_db = match self.design_ebn0 {
             Some(ebn0_db) if ebn0_db.abs() <= MAX_EBN0_DB => ebn0_db,
-            Some(ebn0_db) => return Err(Error::options(format!("the design Eb/N0 must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}"))),
+            Some(ebn0_db) => {
+                return Err(Error::options(format!(
+                    "the design Eb/N0 must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}"
+                )));
+            }
             None => {
                 // The fewest kernel sizes polarise best, so that frame is near the winner.
                 let mut likely: Vec<&Frame> = frames.iter().collect();
-                likely.sort_by_key(|frame| frame.kernels.iter().filter(|kernel| **kernel != frame.kernels[0]).count());
-                let found: Option<f64> = likely.iter().find_map(|frame| brief.default_ebn0(frame).ok());
+                likely.sort_by_key(|frame| {
+                    frame.kernels.iter().filter(|kernel| **kernel != frame.kernels[0]).count()
+                });
+                let found: Option<f64> =
+                    likely.iter().find_map(|frame| brief.default_ebn0(frame).ok());
                 found.map_or_else(|| brief.default_ebn0(likely[0]), Ok)?
             }
         };
@@ -230,11 +278,19 @@ impl CodeBuilder {
 /// Refuses an order that is no permutation of at least `inputs` inputs.
 fn check_order(order: &[usize], inputs: usize) -> Result<()> {
     if order.len() < inputs {
-        return Err(Error::options(format!("the reliability order has {} inputs, and the code has {inputs}", order.len())));
+        return Err(Error::options(format!(
+            "the reliability order has {} inputs, and the code has {inputs}",
+            order.len()
+        )));
     }
     let mut seen: Vec<bool> = vec![false; order.len()];
-    match order.iter().find(|&&input| seen.get_mut(input).is_none_or(|seen| std::mem::replace(seen, true))) {
-        Some(input) => Err(Error::options(format!("the reliability order has input {input} twice or out of range"))),
+    match order
+        .iter()
+        .find(|&&input| seen.get_mut(input).is_none_or(|seen| std::mem::replace(seen, true)))
+    {
+        Some(input) => Err(Error::options(format!(
+            "the reliability order has input {input} twice or out of range"
+        ))),
         None => Ok(()),
     }
 }

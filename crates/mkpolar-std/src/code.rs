@@ -13,11 +13,18 @@ use std::sync::{Arc, OnceLock};
 pub struct Table(pub Vec<u32>);
 
 impl Table {
-    pub fn new(frame: &Frame, frozen: &[bool], crc: Option<Crc>, placement: &Placement) -> Result<Self> {
+    pub fn new(
+        frame: &Frame,
+        frozen: &[bool],
+        crc: Option<Crc>,
+        placement: &Placement,
+    ) -> Result<Self> {
         let text: String = bit_string(frozen);
         let compiled: Vec<Arc<Compiled>> = frame.kernels.iter().map(Compiled::of).collect();
         let programs: Vec<&[u32]> = compiled.iter().map(|compiled| &compiled.program[..]).collect();
-        let spec: Spec = Spec::new(&frame.kernels, &text).programs(&programs).unsent(frame.punctured, frame.shortened);
+        let spec: Spec = Spec::new(&frame.kernels, &text)
+            .programs(&programs)
+            .unsent(frame.punctured, frame.shortened);
         let spec: Spec = crc.map_or(spec, |crc| spec.crc(crc));
         let spec: Spec = match placement {
             Placement::Inputs => spec,
@@ -81,8 +88,14 @@ impl Code {
     pub(crate) fn from_parts(mut parts: Parts) -> Result<Self> {
         let layout: Layout = Layout::new(&parts.frame.kernels)?;
         let Parts { frame, frozen, carriers, .. } = &parts;
-        if let Some(wrong) = [Some(frozen), carriers.as_ref()].into_iter().flatten().find(|set| set.len() != layout.length) {
-            return Err(CodeError::FrozenLength { expected: layout.length, found: wrong.len() }.into());
+        if let Some(wrong) = [Some(frozen), carriers.as_ref()]
+            .into_iter()
+            .flatten()
+            .find(|set| set.len() != layout.length)
+        {
+            return Err(
+                CodeError::FrozenLength { expected: layout.length, found: wrong.len() }.into()
+            );
         }
         if frame.punctured.saturating_add(frame.shortened) > layout.length - 2 {
             return Err(CodeError::CodeLength.into());
@@ -90,8 +103,14 @@ impl Code {
         if frame.punctured != 0 && frame.shortened != 0 {
             return Err(Error::options("a code is either shortened or punctured, not both"));
         }
-        if let Some(input) = evolution::unusable(frame).iter().zip(frozen).position(|(&unusable, &frozen)| unusable && !frozen) {
-            return Err(Error::options(format!("input {input} must be frozen for this shortening or puncturing")));
+        if let Some(input) = evolution::unusable(frame)
+            .iter()
+            .zip(frozen)
+            .position(|(&unusable, &frozen)| unusable && !frozen)
+        {
+            return Err(Error::options(format!(
+                "input {input} must be frozen for this shortening or puncturing"
+            )));
         }
         let placement: Placement = match parts.systematic {
             true => Placement::systematic(frame, frozen, carriers.as_deref())?,
@@ -99,7 +118,11 @@ impl Code {
         };
         let table: Table = Table::new(frame, frozen, parts.crc, &placement)?;
         parts.carriers = match placement {
-            Placement::Dense { carriers, .. } if carriers.iter().zip(frozen).any(|(carries, frozen)| carries == frozen) => Some(carriers),
+            Placement::Dense { carriers, .. }
+                if carriers.iter().zip(frozen).any(|(carries, frozen)| carries == frozen) =>
+            {
+                Some(carriers)
+            }
             _ => None,
         };
         let crc_table: Option<Box<CrcTable>> = parts.crc.map(|crc| Box::new(CrcTable::new(&crc)));
@@ -164,7 +187,8 @@ impl Code {
     pub fn systematic_positions(&self) -> Option<Vec<usize>> {
         let Parts { frozen, carriers, systematic, .. } = self.parts();
         let carries = |at: &usize| carriers.as_ref().map_or(!frozen[*at], |carriers| carriers[*at]);
-        systematic.then(|| (0..frozen.len()).filter(carries).map(|at| at - self.punctured()).collect())
+        systematic
+            .then(|| (0..frozen.len()).filter(carries).map(|at| at - self.punctured()).collect())
     }
 
     /// How the frozen set was chosen, unless it was given.
@@ -215,9 +239,11 @@ pub fn format_kernels(kernels: &[Kernel]) -> String {
 /// Reads what [`format_kernels`] writes.
 pub fn parse_kernels(text: &str) -> Result<Vec<Kernel>> {
     let kernel = |name: &str| match name.trim().parse::<Kernel>() {
-        Err(CodeError::KernelShape | CodeError::KernelSize { size: 1 }) if !name.contains('/') => Err(Error::options(format!(
-            "{name:?} is no kernel: give 2, 3, 5, K16, or rows such as 100/110/101"
-        ))),
+        Err(CodeError::KernelShape | CodeError::KernelSize { size: 1 }) if !name.contains('/') => {
+            Err(Error::options(format!(
+                "{name:?} is no kernel: give 2, 3, 5, K16, or rows such as 100/110/101"
+            )))
+        }
         parsed => Ok(parsed?),
     };
     text.split(',').map(kernel).collect()
@@ -234,7 +260,13 @@ impl Eq for Code {}
 /// Writes, for example, `(1000,500) on 2,2,2,2,2,2,2,2,2,2, shortened by 24`.
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "({},{}) on {}", self.length(), self.message_bits(), format_kernels(self.kernels()))?;
+        write!(
+            f,
+            "({},{}) on {}",
+            self.length(),
+            self.message_bits(),
+            format_kernels(self.kernels())
+        )?;
         for (how, count) in [("punctured", self.punctured()), ("shortened", self.shortened())] {
             if count != 0 {
                 write!(f, ", {how} by {count}")?;

@@ -1,7 +1,10 @@
 //! The decoders of a code chosen at run time.
 
 use crate::memory::Buffer;
-use crate::{Algorithm, Backend, Code, CodeError, CrcStatus, DecoderOptions, Error, MAX_LIST, Plan, PlanKind, Precision, Result, unpack};
+use crate::{
+    Algorithm, Backend, Code, CodeError, CrcStatus, DecoderOptions, Error, MAX_LIST, Plan,
+    PlanKind, Precision, Result, unpack,
+};
 use mkpolar_core::engine::list::{self, Metrics};
 use mkpolar_core::engine::{Blocks, Grid, Lanes, MAX_WIDTH, Needs, Output, Scalar, fast, sc};
 use mkpolar_simd::engine::{Cpu, Frames, Unit, batch_needs};
@@ -66,10 +69,18 @@ impl<T: Precision> Decoder<T> {
             unit.limit = T::limit_for(bits)?;
         }
         match (algorithm, algorithm.list()) {
-            (_, Some((size, _))) if !(1..=MAX_LIST).contains(&size) => Err(CodeError::ListSize { size }.into()),
-            (Algorithm::Adaptive(_), _) if code.crc().is_none() => Err(Error::options("the adaptive decoder needs a code with a CRC")),
-            (Algorithm::ExactSc, _) if !T::FLOAT => Err(Error::options("the exact rule needs f32 LLRs")),
-            (Algorithm::ExactSc, _) => Ok(Self::assemble(code, algorithm, Cpu::new(Backend::Scalar)?.unit())),
+            (_, Some((size, _))) if !(1..=MAX_LIST).contains(&size) => {
+                Err(CodeError::ListSize { size }.into())
+            }
+            (Algorithm::Adaptive(_), _) if code.crc().is_none() => {
+                Err(Error::options("the adaptive decoder needs a code with a CRC"))
+            }
+            (Algorithm::ExactSc, _) if !T::FLOAT => {
+                Err(Error::options("the exact rule needs f32 LLRs"))
+            }
+            (Algorithm::ExactSc, _) => {
+                Ok(Self::assemble(code, algorithm, Cpu::new(Backend::Scalar)?.unit()))
+            }
             _ => Ok(Self::assemble(code, algorithm, unit)),
         }
     }
@@ -89,7 +100,8 @@ impl<T: Precision> Decoder<T> {
             code.plan(kind);
             list::needs(&core, paths, width)
         });
-        let buffer: Buffer = Buffer::new::<T>(&[single, batch.unwrap_or_default(), list.unwrap_or_default()]);
+        let buffer: Buffer =
+            Buffer::new::<T>(&[single, batch.unwrap_or_default(), list.unwrap_or_default()]);
         Self { code: code.clone(), algorithm, unit, width, blocks, single, batch, buffer }
     }
 
@@ -127,39 +139,60 @@ impl<T: Precision> Decoder<T> {
         let output: Output = Output { message, crc_table: self.code.crc_table() };
         let status: CrcStatus = match self.algorithm {
             Algorithm::Fast | Algorithm::Adaptive(_) => {
-                let (grid, plan): (Grid, Plan) = (self.blocks.grid(core), Plan::new(self.code.plan(PlanKind::Fast))?);
+                let (grid, plan): (Grid, Plan) =
+                    (self.blocks.grid(core), Plan::new(self.code.plan(PlanKind::Fast))?);
                 T::fast(unit, &grid, &plan, self.buffer.carve(self.single)?, llrs, output)?
             }
             Algorithm::Sc => T::sc(unit, &core, self.buffer.carve(self.single)?, llrs, output)?,
             Algorithm::ExactSc => {
                 let lanes: Scalar<T, true, true> = Scalar { limit: unit.limit };
-                lanes.outline(|| sc::decode(lanes, &core, self.buffer.carve(self.single)?, llrs, output))?
+                lanes.outline(|| {
+                    sc::decode(lanes, &core, self.buffer.carve(self.single)?, llrs, output)
+                })?
             }
             Algorithm::List(paths) => self.list(paths, PlanKind::List, llrs, message)?.0,
-            Algorithm::UnprunedList(paths) => self.list(paths, PlanKind::UnprunedList, llrs, message)?.0,
+            Algorithm::UnprunedList(paths) => {
+                self.list(paths, PlanKind::UnprunedList, llrs, message)?.0
+            }
         };
         if status == CrcStatus::Failed { self.retry(llrs, message) } else { Ok(status) }
     }
 
     /// Decodes any number of frames that lie one after another, side by side where that is
     /// faster. Each packed message starts on a byte. `statuses` has one entry per frame, or none.
-    pub fn decode_batch(&mut self, llrs: &[T], messages: &mut [u8], statuses: &mut [CrcStatus]) -> Result<()> {
-        let count: usize = Frames { llrs, messages, statuses, crc_table: None }.count(&self.code.core())?;
+    pub fn decode_batch(
+        &mut self,
+        llrs: &[T],
+        messages: &mut [u8],
+        statuses: &mut [CrcStatus],
+    ) -> Result<()> {
+        let count: usize =
+            Frames { llrs, messages, statuses, crc_table: None }.count(&self.code.core())?;
         let (length, bytes): (usize, usize) = (self.code.length(), self.code.message_bytes());
         for first in (0..count).step_by(self.batch_size()) {
             let end: usize = count.min(first + self.batch_size());
-            let (llrs, messages): (&[T], &mut [u8]) = (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
+            let (llrs, messages): (&[T], &mut [u8]) =
+                (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
             let results: &mut [CrcStatus] = &mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first];
-            let batch: Option<Needs> = self.batch.filter(|_| results.len() * MIN_BATCH_SHARE >= self.width);
+            let batch: Option<Needs> =
+                self.batch.filter(|_| results.len() * MIN_BATCH_SHARE >= self.width);
             if let Some(needs) = batch {
-                let frames: Frames<T> = Frames { llrs, messages, statuses: results, crc_table: self.code.crc_table() };
+                let frames: Frames<T> =
+                    Frames { llrs, messages, statuses: results, crc_table: self.code.crc_table() };
                 let plan: Plan = Plan::new(self.code.plan(PlanKind::Fast))?;
                 T::batch(self.unit, &self.code.core(), &plan, self.buffer.carve(needs)?, frames)?;
             }
             for (frame, result) in results.iter_mut().enumerate() {
                 if batch.is_none() || *result == CrcStatus::Failed {
-                    let (llrs, message): (&[T], &mut [u8]) = (&llrs[frame * length..][..length], &mut messages[frame * bytes..][..bytes]);
-                    *result = if batch.is_some() { self.retry(llrs, message)? } else { self.decode_packed(llrs, message)? };
+                    let (llrs, message): (&[T], &mut [u8]) = (
+                        &llrs[frame * length..][..length],
+                        &mut messages[frame * bytes..][..bytes],
+                    );
+                    *result = if batch.is_some() {
+                        self.retry(llrs, message)?
+                    } else {
+                        self.decode_packed(llrs, message)?
+                    };
                 }
             }
             if let Some(statuses) = statuses.get_mut(first..end) {
@@ -171,21 +204,39 @@ impl<T: Precision> Decoder<T> {
 
     /// Decodes one frame with the whole list, and returns every path, best first.
     pub fn survivors(&mut self, llrs: &[T]) -> Result<Vec<Survivor>> {
-        let (paths, kind) = self.algorithm.list().ok_or_else(|| Error::options("only a list decoder has survivors"))?;
+        let (paths, kind) = self
+            .algorithm
+            .list()
+            .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
         let mut packed: Vec<u8> = vec![0; self.code.message_bytes()];
         let metrics: Metrics<MAX_LIST> = self.list(paths, kind, llrs, &mut packed)?.1;
         let survivor = |path: usize| {
             let core: mkpolar_core::Code = self.code.core();
-            let words: &mut [usize] = self.buffer.carve::<T>(list::needs(&core, paths, self.width))?.words;
+            let words: &mut [usize] =
+                self.buffer.carve::<T>(list::needs(&core, paths, self.width))?.words;
             let lanes: Scalar<T> = Scalar { limit: self.unit.limit };
-            let crc: CrcStatus = list::survivor(lanes, &core, words, paths, path, &mut Output::from(&mut packed[..]));
+            let crc: CrcStatus = list::survivor(
+                lanes,
+                &core,
+                words,
+                paths,
+                path,
+                &mut Output::from(&mut packed[..]),
+            );
             Ok(Survivor { bits: self.unpacked(&packed), crc, metric: metrics.value::<T>(path) })
         };
         metrics.ranked::<T>().map(survivor).collect()
     }
 
-    fn list(&mut self, paths: usize, kind: PlanKind, llrs: &[T], message: &mut [u8]) -> Result<(CrcStatus, Metrics<MAX_LIST>)> {
-        let (core, plan): (mkpolar_core::Code, Plan) = (self.code.core(), Plan::new(self.code.plan(kind))?);
+    fn list(
+        &mut self,
+        paths: usize,
+        kind: PlanKind,
+        llrs: &[T],
+        message: &mut [u8],
+    ) -> Result<(CrcStatus, Metrics<MAX_LIST>)> {
+        let (core, plan): (mkpolar_core::Code, Plan) =
+            (self.code.core(), Plan::new(self.code.plan(kind))?);
         let output: Output = Output { message, crc_table: self.code.crc_table() };
         let work = self.buffer.carve(list::needs(&core, paths, self.width))?;
         Ok(T::list(self.unit, &core, &plan, paths, work, llrs, output)?)

@@ -26,7 +26,8 @@ impl Encoder {
 
     fn on(code: &Code, cpu: Cpu) -> Self {
         let blocks: Blocks = Blocks::new(&code.core(), cpu.encoder_width());
-        let words: Vec<usize> = vec![0; encode::words(&blocks.grid(code.core()), cpu.encoder_width())];
+        let words: Vec<usize> =
+            vec![0; encode::words(&blocks.grid(code.core()), cpu.encoder_width())];
         Self { code: code.clone(), cpu, blocks, words }
     }
 
@@ -34,12 +35,15 @@ impl Encoder {
     pub fn encode(&mut self, message: &[u8]) -> Result<Vec<u8>> {
         let (expected, found): (usize, usize) = (self.code.message_bits(), message.len());
         if found != expected {
-            return Err(Error::options(format!("wrong length for a message: expected {expected} bits, found {found}")));
+            return Err(Error::options(format!(
+                "wrong length for a message: expected {expected} bits, found {found}"
+            )));
         }
         if let Some(value) = message.iter().find(|&&bit| bit > 1) {
             return Err(Error::options(format!("a message holds one bit per byte, not {value}")));
         }
-        let mut packed: [Vec<u8>; 2] = [vec![0; self.code.message_bytes()], vec![0; self.code.codeword_bytes()]];
+        let mut packed: [Vec<u8>; 2] =
+            [vec![0; self.code.message_bytes()], vec![0; self.code.codeword_bytes()]];
         let [packed_message, packed_codeword] = &mut packed;
         pack(message, packed_message);
         self.encode_packed(packed_message, packed_codeword)?;

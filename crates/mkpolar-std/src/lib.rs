@@ -43,8 +43,8 @@ pub use error::{Error, Result};
 pub use kernel::report::{KernelReport, Operations, RowSet};
 pub use memory::Footprint;
 pub use mkpolar_core::{
-    Crc, CrcStatus, Error as CodeError, K16, Kernel, Layout, MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Plan, PlanKind, T2,
-    T3, T5,
+    Crc, CrcStatus, Error as CodeError, K16, Kernel, Layout, MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST,
+    Plan, PlanKind, T2, T3, T5,
 };
 pub use mkpolar_simd::{Backend, Precision, Quantizer, Unavailable};
 pub use options::{Algorithm, DecoderOptions};

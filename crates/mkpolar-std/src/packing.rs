@@ -8,11 +8,13 @@ const LOWEST_BITS: u64 = 0x0101_0101_0101_0101;
 /// It stops where either slice ends.
 pub fn pack(bits: &[u8], packed: &mut [u8]) {
     for (byte, bits) in packed.iter_mut().zip(bits.chunks(8)) {
-        *byte = bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit != 0)) << (8 - bits.len());
+        *byte =
+            bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit != 0)) << (8 - bits.len());
     }
 }
 
 /// The inverse of [`pack`]: fills `bits` with 0 and 1.
+#[inline]
 pub fn unpack(packed: &[u8], bits: &mut [u8]) {
     let spread = |byte: u8| (u64::from(byte).wrapping_mul(SPREAD) >> 7 & LOWEST_BITS).to_le_bytes();
     let (whole, rest): (&mut [[u8; 8]], &mut [u8]) = bits.as_chunks_mut();

@@ -28,17 +28,27 @@ impl<T: Precision> ParallelDecoder<T> {
     }
 
     /// [`Decoder::decode_batch`], with an equal share of the frames on each thread.
-    pub fn decode_batch(&mut self, llrs: &[T], mut messages: &mut [u8], mut statuses: &mut [CrcStatus]) -> Result<()> {
+    pub fn decode_batch(
+        &mut self,
+        llrs: &[T],
+        mut messages: &mut [u8],
+        mut statuses: &mut [CrcStatus],
+    ) -> Result<()> {
         let first: &Decoder<T> = &self.decoders[0];
-        let count: usize = Frames { llrs, messages, statuses, crc_table: None }.count(&first.code().core())?;
+        let count: usize =
+            Frames { llrs, messages, statuses, crc_table: None }.count(&first.code().core())?;
         let (length, bytes): (usize, usize) = (first.code().length(), first.code().message_bytes());
-        let share: usize = count.div_ceil(self.decoders.len()).max(1).next_multiple_of(first.batch_size());
+        let share: usize =
+            count.div_ceil(self.decoders.len()).max(1).next_multiple_of(first.batch_size());
         let job = |(decoder, llrs)| {
             let frames: usize = <[T]>::len(llrs) / length;
             let messages: &mut [u8] = messages.split_off_mut(..frames * bytes).unwrap_or_default();
             (decoder, llrs, messages, statuses.split_off_mut(..frames).unwrap_or_default())
         };
-        let jobs: Vec<_> = self.decoders.iter_mut().zip(llrs.chunks(share * length)).map(job).collect();
-        jobs.into_par_iter().try_for_each(|(decoder, llrs, messages, statuses)| Decoder::decode_batch(decoder, llrs, messages, statuses))
+        let jobs: Vec<_> =
+            self.decoders.iter_mut().zip(llrs.chunks(share * length)).map(job).collect();
+        jobs.into_par_iter().try_for_each(|(decoder, llrs, messages, statuses)| {
+            Decoder::decode_batch(decoder, llrs, messages, statuses)
+        })
     }
 }

@@ -16,7 +16,8 @@ pub enum Placement {
 
 /// One row of G, lowest bit first.
 pub fn generator_row(kernels: &[Kernel], mut row: usize) -> Vec<u64> {
-    let mut words: Vec<u64> = vec![0; kernels.iter().map(Kernel::size).product::<usize>().div_ceil(64)];
+    let mut words: Vec<u64> =
+        vec![0; kernels.iter().map(Kernel::size).product::<usize>().div_ceil(64)];
     let (mut ones, mut len): (Vec<usize>, usize) = (vec![0], 1);
     for kernel in kernels.iter().rev() {
         let bits: u32 = kernel.rows()[row % kernel.size()];
@@ -36,22 +37,33 @@ impl Placement {
         let information: Vec<usize> = (0..frozen.len()).filter(|&input| !frozen[input]).collect();
         if frame.kernels.iter().all(Kernel::is_triangular)
             && information.iter().all(|input| sent.contains(input))
-            && carriers.is_none_or(|carriers| carriers.iter().zip(frozen).all(|(carries, frozen)| carries != frozen))
+            && carriers.is_none_or(|carriers| {
+                carriers.iter().zip(frozen).all(|(carries, frozen)| carries != frozen)
+            })
         {
             return Ok(Self::Triangular);
         }
         if frozen.len() > MAX_DENSE_LENGTH {
             return Err(Error::SystematicLength(frozen.len()));
         }
-        let mut columns: Vec<usize> = sent.rev().filter(|&at| carriers.is_none_or(|carriers| carriers[at])).collect();
+        let mut columns: Vec<usize> =
+            sent.rev().filter(|&at| carriers.is_none_or(|carriers| carriers[at])).collect();
         columns.sort_by_key(|&column| frozen[column]);
-        let named: usize = carriers.map_or(information.len(), |carriers| carriers.iter().filter(|&&carries| carries).count());
-        let dense: Option<Self> = Self::eliminate(&frame.kernels, &information, &columns, frozen.len());
+        let named: usize = carriers.map_or(information.len(), |carriers| {
+            carriers.iter().filter(|&&carries| carries).count()
+        });
+        let dense: Option<Self> =
+            Self::eliminate(&frame.kernels, &information, &columns, frozen.len());
         Ok(dense.filter(|_| named == information.len()).ok_or(CodeError::NotSystematic)?)
     }
 
     /// Gauss–Jordan elimination on the information rows of G, beside an identity matrix.
-    fn eliminate(kernels: &[Kernel], information: &[usize], columns: &[usize], inputs: usize) -> Option<Self> {
+    fn eliminate(
+        kernels: &[Kernel],
+        information: &[usize],
+        columns: &[usize],
+        inputs: usize,
+    ) -> Option<Self> {
         let (payload, left): (usize, usize) = (information.len(), inputs.div_ceil(64));
         let augmented = |(index, &input): (usize, &usize)| {
             let mut row: Vec<u64> = generator_row(kernels, input);
@@ -73,10 +85,12 @@ impl Placement {
             done += 1;
         }
         let carriers: Vec<bool> = row_of.iter().map(Option::is_some).collect();
-        let pack = |bits: &[bool]| bits.iter().rev().fold(0, |word, &bit| word << 1 | u32::from(bit));
+        let pack =
+            |bits: &[bool]| bits.iter().rev().fold(0, |word, &bit| word << 1 | u32::from(bit));
         let mut words: Vec<u32> = carriers.chunks(32).map(pack).collect();
         for row in row_of.into_iter().flatten() {
-            let halves = rows[row][left..].iter().flat_map(|&word| [word as u32, (word >> 32) as u32]);
+            let halves =
+                rows[row][left..].iter().flat_map(|&word| [word as u32, (word >> 32) as u32]);
             words.extend(halves.take(payload.div_ceil(32)));
         }
         (done == payload).then_some(Self::Dense { carriers, words })

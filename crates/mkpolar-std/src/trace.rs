@@ -40,7 +40,12 @@ pub struct TraceEvent<T> {
 /// assert_eq!(decisions, 12);
 /// # Ok::<(), mkpolar_std::Error>(())
 /// ```
-pub fn trace<T: Precision>(code: &Code, llrs: &[T], q_bits: Option<u32>, report: impl FnMut(TraceEvent<T>)) -> Result<()> {
+pub fn trace<T: Precision>(
+    code: &Code,
+    llrs: &[T],
+    q_bits: Option<u32>,
+    report: impl FnMut(TraceEvent<T>),
+) -> Result<()> {
     if llrs.len() != code.length() {
         return Err(CodeError::LlrLength { expected: code.length(), found: llrs.len() }.into());
     }
@@ -60,7 +65,9 @@ struct Tracer<'a, F> {
 impl<F> Tracer<'_, F> {
     /// Where the decoder keeps the paper's `row` of `stage`.
     fn natural(&self, stage: usize, row: usize) -> usize {
-        let step = |(at, rest): (usize, usize), kernel: &Kernel| (at * kernel.size() + rest % kernel.size(), rest / kernel.size());
+        let step = |(at, rest): (usize, usize), kernel: &Kernel| {
+            (at * kernel.size() + rest % kernel.size(), rest / kernel.size())
+        };
         self.kernels[stage..].iter().fold((0, row), step).0
     }
 }
@@ -73,10 +80,20 @@ impl<T: Copy, F: FnMut(TraceEvent<T>)> Observer<T> for Tracer<'_, F> {
         }
     }
 
-    fn partial_sums(&mut self, stage: usize, column: usize, words: &[usize], at: usize, len: usize) {
+    fn partial_sums(
+        &mut self,
+        stage: usize,
+        column: usize,
+        words: &[usize],
+        at: usize,
+        len: usize,
+    ) {
         for row in 0..len {
             let value: bool = bits::bit(words, at + self.natural(stage, row)) == 1;
-            (self.report)(TraceEvent { input: self.decided - 1, cell: Cell::PartialSum { stage, row, column, value } });
+            (self.report)(TraceEvent {
+                input: self.decided - 1,
+                cell: Cell::PartialSum { stage, row, column, value },
+            });
         }
     }
 

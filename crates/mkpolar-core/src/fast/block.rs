@@ -136,11 +136,21 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
 
     /// Performs a step on the node at lane `at` of the block.
     #[inline(always)]
-    fn act(&mut self, block: &mut Block<L>, stage: &Stage, action: Action, rule: Rule, phase: usize, at: u32) {
+    fn act(
+        &mut self,
+        block: &mut Block<L>,
+        stage: &Stage,
+        action: Action,
+        rule: Rule,
+        phase: usize,
+        at: u32,
+    ) {
         let node: Node<L> = match action {
-            Action::DESCEND | Action::DECIDE => {
-                Node::new(stage, bits::get(self.llrs, stage.llrs as usize), block.sums.wrapping_shr(at))
-            }
+            Action::DESCEND | Action::DECIDE => Node::new(
+                stage,
+                bits::get(self.llrs, stage.llrs as usize),
+                block.sums.wrapping_shr(at),
+            ),
             _ => Node::new(stage, block.llrs, 0),
         };
         let mut complete: bool = action == Action::COMBINE;
@@ -157,7 +167,8 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                         self.lanes.negative(llrs)
                     }
                 };
-                block.sums |= (hard & row_mask(stage)).wrapping_shl(at.wrapping_add((phase * node.row) as u32));
+                block.sums |= (hard & row_mask(stage))
+                    .wrapping_shl(at.wrapping_add((phase * node.row) as u32));
                 complete = match rule.is_t2_or_t3() {
                     true => rule == Rule::T2_1 || rule == Rule::T3_2,
                     false => phase + 1 == stage.size as usize,
@@ -188,7 +199,11 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             move |engine| {
                 let state = bits::split(engine.state, stage.state as usize).1;
                 let update: Phase = Phase { table: engine.grid.code.words(), stage, phase, rule };
-                update.apply_other(engine.lanes, &node, Scratch { registers: engine.registers, state })
+                update.apply_other(
+                    engine.lanes,
+                    &node,
+                    Scratch { registers: engine.registers, state },
+                )
             },
         )
     }
@@ -201,7 +216,12 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             llrs = match stage.kind {
                 KIND_T2 => Rule::T2_1.apply(self.lanes, &node),
                 KIND_T3 => Rule::T3_2.apply(self.lanes, &node),
-                _ => self.child_llrs(stage, Rule::OTHER, (stage.size as usize).saturating_sub(1), node),
+                _ => self.child_llrs(
+                    stage,
+                    Rule::OTHER,
+                    (stage.size as usize).saturating_sub(1),
+                    node,
+                ),
             };
         }
         llrs
@@ -214,9 +234,11 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         let node: usize = bits::low_bits(len);
         let checked: usize = stage.parity() as usize & node;
         let hard: usize = lanes.negative(llrs) & node;
-        let magnitudes: L::Vector = lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
+        let magnitudes: L::Vector =
+            lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
         let odd: usize = ((hard & checked).count_ones() as usize & 1).wrapping_neg();
-        let weakest: usize = lanes.equal(magnitudes, lanes.least(magnitudes, len)) & (checked & odd);
+        let weakest: usize =
+            lanes.equal(magnitudes, lanes.least(magnitudes, len)) & (checked & odd);
         hard ^ (weakest & weakest.wrapping_neg())
     }
 }

@@ -66,7 +66,8 @@ pub fn decode<L: Lanes>(
             let (loaded, rest): (&mut [L::Llr], &mut [L::Llr]) = bits::split(own, code.inputs());
             (channel, own) = (loaded, rest);
         }
-        Engine::<L, false>::new(lanes, grid, channel, Workspace { llrs: own, words, wide }).run(plan);
+        Engine::<L, false>::new(lanes, grid, channel, Workspace { llrs: own, words, wide })
+            .run(plan);
     }
     Ok(finish(lanes, grid, words, L::WIDTH, true, &mut output))
 }
@@ -115,9 +116,18 @@ struct Engine<'a, L: Lanes, const BLOCKS: bool> {
 impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
     #[inline(always)]
     fn new(lanes: L, grid: &'a Grid, channel: &'a [L::Llr], work: Workspace<'a, L::Llr>) -> Self {
-        let (registers, state) = bits::split(view_mut(work.wide), grid.code.field(Field::Registers));
+        let (registers, state) =
+            bits::split(view_mut(work.wide), grid.code.field(Field::Registers));
         let sums: &mut [usize] = bits::split(work.words, grid.shape.words(L::WIDTH)).0;
-        Self { lanes, grid, channel: view(channel), llrs: view_mut(work.llrs), sums, registers, state }
+        Self {
+            lanes,
+            grid,
+            channel: view(channel),
+            llrs: view_mut(work.llrs),
+            sums,
+            registers,
+            state,
+        }
     }
 
     /// Runs rare work out of line, on a copy, so that this engine can stay in registers.
@@ -126,7 +136,8 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
         let Self { lanes, grid, channel, .. } = *self;
         let (llrs, sums) = (&mut *self.llrs, &mut *self.sums);
         let (registers, state) = (&mut *self.registers, &mut *self.state);
-        let mut copy: Engine<L, BLOCKS> = Engine { lanes, grid, channel, llrs, sums, registers, state };
+        let mut copy: Engine<L, BLOCKS> =
+            Engine { lanes, grid, channel, llrs, sums, registers, state };
         lanes.outline(
             #[inline(always)]
             move || work(&mut copy),

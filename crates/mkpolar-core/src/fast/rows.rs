@@ -90,7 +90,13 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
 
     /// Computes a child's LLRs. Stores them, or with `DECIDE` only their hard decisions.
     #[inline(always)]
-    fn update<const DECIDE: bool>(&mut self, stage: &Stage, phase: usize, rule: Rule, cell: usize) -> L::Vector {
+    fn update<const DECIDE: bool>(
+        &mut self,
+        stage: &Stage,
+        phase: usize,
+        rule: Rule,
+        cell: usize,
+    ) -> L::Vector {
         specialise!(
             rule,
             |rule| self.update_by::<DECIDE>(stage, rule.phase(), rule, cell),
@@ -109,7 +115,13 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
 
     /// Returns the last vector, which is the whole child if that is a block.
     #[inline(always)]
-    fn update_by<const DECIDE: bool>(&mut self, stage: &Stage, phase: usize, rule: Rule, first_cell: usize) -> L::Vector {
+    fn update_by<const DECIDE: bool>(
+        &mut self,
+        stage: &Stage,
+        phase: usize,
+        rule: Rule,
+        first_cell: usize,
+    ) -> L::Vector {
         let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
         let update: Phase = Phase { table: self.grid.code.words(), stage, phase, rule };
         let slots: usize = if rule == Rule::SHARING { state_slots(stage, update.table) } else { 0 };
@@ -123,7 +135,8 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             let mut hard: usize = 0;
             for offset in 0..if L::WIDTH == 1 { count } else { 1 } {
                 let at: usize = first + offset;
-                let inputs: Rows<L> = Rows { llrs, row, at, raw, early_sums, sums: self.sums, first_cell };
+                let inputs: Rows<L> =
+                    Rows { llrs, row, at, raw, early_sums, sums: self.sums, first_cell };
                 let state = bits::split(self.state, stage.state as usize + at * slots).1;
                 result = update.apply(lanes, &inputs, Scratch { registers: self.registers, state });
                 early_sums = [early_sums[0] >> 1, early_sums[1] >> 1];
@@ -145,10 +158,18 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         let mixer: Mixer = stage.mixer(self.grid.code.words());
         match rule {
             Rule::T2_1 if L::WIDTH > 1 => {
-                Mixer { additions: T2_ADDITIONS, size: 2, ..mixer }.one_node(self.sums, L::WIDTH, cell);
+                Mixer { additions: T2_ADDITIONS, size: 2, ..mixer }.one_node(
+                    self.sums,
+                    L::WIDTH,
+                    cell,
+                );
             }
             Rule::T3_2 if L::WIDTH > 1 => {
-                Mixer { additions: T3_ADDITIONS, size: 3, ..mixer }.one_node(self.sums, L::WIDTH, cell);
+                Mixer { additions: T3_ADDITIONS, size: 3, ..mixer }.one_node(
+                    self.sums,
+                    L::WIDTH,
+                    cell,
+                );
             }
             _ => mixer.one_node(self.sums, L::WIDTH, cell),
         }

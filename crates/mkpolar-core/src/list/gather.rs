@@ -66,14 +66,23 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
     /// Moves `len` partial sums from bit `start` to where their paths now are. `firsts` marks
     /// the first path of each whole entry in `L::BIT_LANES` bits.
     #[inline(always)]
-    pub fn permute_bits<L: Lanes>(&self, lanes: L, paths: usize, firsts: usize, sums: &mut [usize], start: usize, len: usize) {
+    pub fn permute_bits<L: Lanes>(
+        &self,
+        lanes: L,
+        paths: usize,
+        firsts: usize,
+        sums: &mut [usize],
+        start: usize,
+        len: usize,
+    ) {
         if !self.any_moved || len == 0 {
             return;
         }
         let piece: usize = len.min(firsts.count_ones() as usize * paths);
         let map: LaneMap = self.lane_map(paths, paths, 0, piece);
         for (at, count) in pieces(len, piece) {
-            let moved: usize = lanes.shuffle_bits(bits::read(sums, start + at), &map, paths, firsts);
+            let moved: usize =
+                lanes.shuffle_bits(bits::read(sums, start + at), &map, paths, firsts);
             bits::write(sums, start + at, count, moved);
         }
     }
@@ -91,17 +100,28 @@ struct Gather<L: Lanes> {
 impl<L: Lanes> Gather<L> {
     #[inline(always)]
     fn direct(lanes: L, offset: usize) -> Self {
-        Self { shuffle: lanes.prepare(&[0; MAX_WIDTH]), sources: [(offset, 0); MAX_SOURCES], count: 0 }
+        Self {
+            shuffle: lanes.prepare(&[0; MAX_WIDTH]),
+            sources: [(offset, 0); MAX_SOURCES],
+            count: 0,
+        }
     }
 
     /// For the vector that starts at path `first`.
     #[inline(always)]
-    fn new<const CAPACITY: usize>(lanes: L, origins: &Origins<CAPACITY>, paths: usize, stride: usize, first: usize) -> Self {
+    fn new<const CAPACITY: usize>(
+        lanes: L,
+        origins: &Origins<CAPACITY>,
+        paths: usize,
+        stride: usize,
+        first: usize,
+    ) -> Self {
         if L::WIDTH == 1 {
             return Self::direct(lanes, origins.of(first));
         }
         let map: LaneMap = origins.lane_map(paths, stride, first, L::WIDTH.max(paths));
-        let mut gather: Self = Self { shuffle: lanes.prepare(&map), sources: [(0, 0); MAX_SOURCES], count: 1 };
+        let mut gather: Self =
+            Self { shuffle: lanes.prepare(&map), sources: [(0, 0); MAX_SOURCES], count: 1 };
         if L::WIDTH < MAX_LIST && stride > L::WIDTH {
             gather.count = stride.div_ceil(L::WIDTH);
             for (lane, &origin) in map.iter().enumerate().take(L::WIDTH) {
@@ -120,7 +140,8 @@ impl<L: Lanes> Gather<L> {
         }
         if L::WIDTH < MAX_LIST {
             for &(offset, mask) in self.sources.iter().take(self.count).skip(1) {
-                let source: L::Vector = lanes.shuffle(lanes.load(llrs, entry + offset), &self.shuffle);
+                let source: L::Vector =
+                    lanes.shuffle(lanes.load(llrs, entry + offset), &self.shuffle);
                 vector = lanes.select(mask, source, vector);
             }
         }
@@ -164,7 +185,8 @@ impl Update<'_> {
         registers: &mut [<L::Llr as Arithmetic>::Wide],
     ) {
         let direct: bool = !self.shared && !origins.any_moved;
-        let origins: Origins<CAPACITY> = if self.shared { Origins { slots: [0; CAPACITY], any_moved: true } } else { *origins };
+        let origins: Origins<CAPACITY> =
+            if self.shared { Origins { slots: [0; CAPACITY], any_moved: true } } else { *origins };
         let passes: usize = if direct { 1 } else { self.paths.div_ceil(L::WIDTH) };
         // An entry's last vector spills into the next entry, so that pass must come first.
         for first in (0..passes).rev().map(|pass| pass * L::WIDTH) {
@@ -172,13 +194,23 @@ impl Update<'_> {
                 (Gather::direct(lanes, 0), Pass { first, step: L::WIDTH, source_step: L::WIDTH })
             } else {
                 let entries: usize = (L::WIDTH as u8 / (self.paths as u8).max(1)).max(1).into();
-                let pass: Pass = Pass { first, step: entries * self.paths, source_step: entries * self.stride() };
+                let pass: Pass = Pass {
+                    first,
+                    step: entries * self.paths,
+                    source_step: entries * self.stride(),
+                };
                 (Gather::new(lanes, &origins, self.paths, self.stride(), first), pass)
             };
             let (llrs, registers) = (&mut *llrs, &mut *registers);
             specialise!(
                 if L::WIDTH == 1 { Rule::OTHER } else { self.phase.rule },
-                |rule| Self { phase: Phase { rule, ..self.phase }, ..self }.pass(lanes, &gather, pass, llrs, &mut []),
+                |rule| Self { phase: Phase { rule, ..self.phase }, ..self }.pass(
+                    lanes,
+                    &gather,
+                    pass,
+                    llrs,
+                    &mut []
+                ),
                 lanes.outline(
                     #[inline(always)]
                     move || self.pass(lanes, &gather, pass, llrs, registers)
@@ -201,7 +233,8 @@ impl Update<'_> {
         let (mut at, mut source): (usize, usize) = (pass.first, self.source);
         while at < row {
             let first_sum: usize = self.first_sum + at;
-            let inputs: Entries<L::Llr, L> = Entries { gather, llrs, source, source_row, sums: self.sums, first_sum, row };
+            let inputs: Entries<L::Llr, L> =
+                Entries { gather, llrs, source, source_row, sums: self.sums, first_sum, row };
             let result: L::Vector = self.phase.apply(lanes, &inputs, Scratch::stateless(registers));
             lanes.store(llrs, self.target + at, result);
             (at, source) = (at + pass.step, source + pass.source_step);

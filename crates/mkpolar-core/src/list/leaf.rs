@@ -70,16 +70,27 @@ impl<L: Lanes> Leaf<'_, L> {
                 let Some(llrs) = self.llrs.get(at..at + side_by_side) else { break };
                 let is_one: bool = word.wrapping_shr(index as u32) & 1 == 1;
                 for (sum, &llr) in sums.iter_mut().zip(llrs) {
-                    *sum = L::Llr::add_metrics(*sum, if is_one { llr.negated() } else { llr }.penalty());
+                    *sum = L::Llr::add_metrics(
+                        *sum,
+                        if is_one { llr.negated() } else { llr }.penalty(),
+                    );
                 }
             }
-            penalties.iter_mut().skip(first).zip(&sums[..side_by_side]).for_each(|(to, from)| *to = *from);
+            penalties
+                .iter_mut()
+                .skip(first)
+                .zip(&sums[..side_by_side])
+                .for_each(|(to, from)| *to = *from);
         }
         penalties
     }
 
     #[inline(always)]
-    fn repetition<const CAPACITY: usize>(&mut self, word: u64, metrics: &mut Metrics<CAPACITY>) -> Origins<CAPACITY> {
+    fn repetition<const CAPACITY: usize>(
+        &mut self,
+        word: u64,
+        metrics: &mut Metrics<CAPACITY>,
+    ) -> Origins<CAPACITY> {
         let zero: [u32; CAPACITY] = metrics.plus::<L::Llr>(&self.penalties(0));
         let one: [u32; CAPACITY] = metrics.plus::<L::Llr>(&self.penalties(word));
         let mut forks: [u32; CAPACITY] = [0; CAPACITY];
@@ -146,7 +157,11 @@ impl<L: Lanes> Leaf<'_, L> {
     /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
     /// invert one more position, weakest first. Under parity each also toggles the weakest.
     #[inline(always)]
-    fn flips<const CAPACITY: usize>(&mut self, parity: bool, metrics: &mut Metrics<CAPACITY>) -> Origins<CAPACITY> {
+    fn flips<const CAPACITY: usize>(
+        &mut self,
+        parity: bool,
+        metrics: &mut Metrics<CAPACITY>,
+    ) -> Origins<CAPACITY> {
         let ([weakest, second], mut toggled): ([[u32; CAPACITY]; 2], usize) = self.survey(parity);
         let pair_cost = |position: u32, weakest: u32, toggled: usize| match toggled & 1 {
             1 => L::Llr::subtract_metrics(position, weakest),
@@ -181,18 +196,31 @@ impl<L: Lanes> Leaf<'_, L> {
             let metric: u32 = get(&forks, parent);
             put(&mut metrics.relative, child, metric);
             origins.fork(parent, child);
-            toggled = toggled & !(1 << (child % 32)) | (!toggled >> (parent % 32) & 1) << (child % 32);
+            toggled =
+                toggled & !(1 << (child % 32)) | (!toggled >> (parent % 32) & 1) << (child % 32);
             for path in [parent, child] {
                 let cost: u32 = (next >> 32) as u32;
-                let cost: u32 = if parity { pair_cost(cost, get(&weakest, slot), toggled >> (path % 32)) } else { cost };
-                let fork: u32 = larger(L::Llr::add_metrics(get(&metrics.relative, path), cost), metric);
+                let cost: u32 = if parity {
+                    pair_cost(cost, get(&weakest, slot), toggled >> (path % 32))
+                } else {
+                    cost
+                };
+                let fork: u32 =
+                    larger(L::Llr::add_metrics(get(&metrics.relative, path), cost), metric);
                 put(&mut forks, path, if next == NO_KEY { L::Llr::DEAD } else { fork });
                 put(&mut floors, path, position);
             }
         }
 
         self.write_hard_decisions();
-        origins.permute_bits(self.lanes, self.paths, self.firsts, self.sums, self.first_sum, self.len * self.paths);
+        origins.permute_bits(
+            self.lanes,
+            self.paths,
+            self.firsts,
+            self.sums,
+            self.first_sum,
+            self.len * self.paths,
+        );
         // A position belongs to the fork that took it and to all of that fork's descendants.
         let mut descendants: [usize; CAPACITY] = [0; CAPACITY];
         for &(child, parent, position) in taken.iter().rev() {
@@ -215,7 +243,8 @@ impl<L: Lanes> Leaf<'_, L> {
         for (first, count) in pieces(self.len * self.paths, WORD_BITS) {
             let mut hard: usize = 0;
             for (at, _) in pieces(count, L::WIDTH) {
-                hard |= self.lanes.negative(self.lanes.load(self.llrs, first + at)) << (at % WORD_BITS);
+                hard |=
+                    self.lanes.negative(self.lanes.load(self.llrs, first + at)) << (at % WORD_BITS);
             }
             bits::write(self.sums, self.first_sum + first, count, hard);
         }

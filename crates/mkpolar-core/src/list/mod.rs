@@ -74,7 +74,8 @@ pub fn survivor<L: Lanes>(
     path: usize,
     output: &mut Output,
 ) -> CrcStatus {
-    let (sums, codeword): (&mut [usize], &mut [usize]) = bits::split(words, words_for(code.inputs() * paths));
+    let (sums, codeword): (&mut [usize], &mut [usize]) =
+        bits::split(words, words_for(code.inputs() * paths));
     let firsts: usize = bits::repeated(1, paths, WORD_BITS);
     for (at, count) in pieces(code.inputs(), firsts.count_ones() as usize) {
         let column: usize = lanes.extract(bits::read(sums, at * paths + path), firsts);

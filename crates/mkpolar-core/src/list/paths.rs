@@ -32,8 +32,10 @@ fn least<const CAPACITY: usize>(values: &[u32; CAPACITY]) -> u32 {
 impl<const CAPACITY: usize> Metrics<CAPACITY> {
     #[inline(always)]
     pub(super) fn one_path<T: Llr>(paths: usize) -> Self {
-        let relative: [u32; CAPACITY] = core::array::from_fn(|slot| if slot == 0 { 0 } else { T::DEAD });
-        let in_use: [u32; CAPACITY] = core::array::from_fn(|slot| if slot < paths { u32::MAX } else { 0 });
+        let relative: [u32; CAPACITY] =
+            core::array::from_fn(|slot| if slot == 0 { 0 } else { T::DEAD });
+        let in_use: [u32; CAPACITY] =
+            core::array::from_fn(|slot| if slot < paths { u32::MAX } else { 0 });
         Self { relative, floor: 0, in_use }
     }
 

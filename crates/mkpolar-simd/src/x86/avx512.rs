@@ -57,8 +57,14 @@ macro_rules! avx512 {
 impl Lanes for Avx512<i8> {
     common!(i8, __m512i, _mm512_set1_epi8, _mm512_min_epi8, _mm512_max_epi8, _mm512_adds_epi8);
     avx512!(
-        i8, __m512i, _mm512_broadcastb_epi8, _mm512_mask_blend_epi8, _mm512_cmplt_epi8_mask,
-        _mm512_cmpeq_epi8_mask, _mm512_abs_epi8, _mm512_permutexvar_epi8
+        i8,
+        __m512i,
+        _mm512_broadcastb_epi8,
+        _mm512_mask_blend_epi8,
+        _mm512_cmplt_epi8_mask,
+        _mm512_cmpeq_epi8_mask,
+        _mm512_abs_epi8,
+        _mm512_permutexvar_epi8
     );
 
     intrinsics! {
@@ -70,8 +76,14 @@ impl Lanes for Avx512<i8> {
 impl Lanes for Avx512<i16> {
     common!(i16, __m512i, _mm512_set1_epi16, _mm512_min_epi16, _mm512_max_epi16, _mm512_adds_epi16);
     avx512!(
-        i16, __m512i, _mm512_broadcastw_epi16, _mm512_mask_blend_epi16, _mm512_cmplt_epi16_mask,
-        _mm512_cmpeq_epi16_mask, _mm512_abs_epi16, _mm512_permutexvar_epi16
+        i16,
+        __m512i,
+        _mm512_broadcastw_epi16,
+        _mm512_mask_blend_epi16,
+        _mm512_cmplt_epi16_mask,
+        _mm512_cmpeq_epi16_mask,
+        _mm512_abs_epi16,
+        _mm512_permutexvar_epi16
     );
 
     intrinsics! {
@@ -83,8 +95,14 @@ impl Lanes for Avx512<i16> {
 impl Lanes for Avx512<f32> {
     common!(f32, __m512, _mm512_set1_ps, _mm512_min_ps, _mm512_max_ps, _mm512_add_ps);
     avx512!(
-        f32, __m512, _mm512_broadcastd_epi32, _mm512_mask_blend_ps, _mm512_cmplt_ps_mask,
-        _mm512_cmpeq_ps_mask, _mm512_abs_ps, _mm512_permutexvar_ps
+        f32,
+        __m512,
+        _mm512_broadcastd_epi32,
+        _mm512_mask_blend_ps,
+        _mm512_cmplt_ps_mask,
+        _mm512_cmpeq_ps_mask,
+        _mm512_abs_ps,
+        _mm512_permutexvar_ps
     );
 
     intrinsics! {

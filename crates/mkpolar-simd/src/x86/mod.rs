@@ -119,7 +119,10 @@ use {backend, common, intrinsics, transpose};
 
 /// Transposes `SIDE` items of `SIDE` parts each, by interleaving halves log2(`SIDE`) times.
 #[inline(always)]
-fn transpose_square<V: Copy, const SIDE: usize>(mut items: [V; SIDE], zip: &impl Fn(V, V) -> [V; 2]) -> [V; SIDE] {
+fn transpose_square<V: Copy, const SIDE: usize>(
+    mut items: [V; SIDE],
+    zip: &impl Fn(V, V) -> [V; 2],
+) -> [V; SIDE] {
     for _ in 0..SIDE.ilog2() {
         let before: [V; SIDE] = items;
         for pair in 0..SIDE / 2 {

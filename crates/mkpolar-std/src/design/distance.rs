@@ -15,22 +15,33 @@ const EXHAUSTIVE_WORK: usize = 1 << 22;
 
 /// The frozen set and the distance that it reaches. Given a linear Es/N0, the blocks are
 /// weighed by their Gaussian means instead of their distances.
-pub fn design(kernels: &[Kernel], payload: usize, hybrid_esn0: Option<f64>) -> (Vec<bool>, Option<u32>) {
+pub fn design(
+    kernels: &[Kernel],
+    payload: usize,
+    hybrid_esn0: Option<f64>,
+) -> (Vec<bool>, Option<u32>) {
     let (outer, inner): (&[Kernel], Kernel) = split(kernels);
     let sets: Vec<RowSet> = spectrum(&inner);
     let distances: Vec<u32> = outer.iter().fold(vec![1], |blocks: Vec<u32>, kernel| {
         let partial: Vec<u32> = partial_distances(kernel);
-        blocks.iter().flat_map(|block| partial.iter().map(move |distance| block * distance)).collect()
+        blocks
+            .iter()
+            .flat_map(|block| partial.iter().map(move |distance| block * distance))
+            .collect()
     });
     let log_means: Option<Vec<f64>> = hybrid_esn0.map(|esn0| {
-        evolution::gaussian_odds(&Frame::whole(outer), esn0).into_iter().map(log_mean_from_odds).collect()
+        evolution::gaussian_odds(&Frame::whole(outer), esn0)
+            .into_iter()
+            .map(log_mean_from_odds)
+            .collect()
     });
     let worth = |block: usize, set: &RowSet| match &log_means {
         Some(log_means) => log_means[block] + libm::log(set.distance.into()),
         None => (distances[block] * set.distance).into(),
     };
-    let mut steps: Vec<(f64, usize)> =
-        (0..distances.len()).flat_map(|block| sets.iter().map(move |set| (worth(block, set), block))).collect();
+    let mut steps: Vec<(f64, usize)> = (0..distances.len())
+        .flat_map(|block| sets.iter().map(move |set| (worth(block, set), block)))
+        .collect();
     steps.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
     let mut counts: Vec<usize> = vec![0; distances.len()];
     steps[..payload].iter().for_each(|&(_, block)| counts[block] += 1);
@@ -42,7 +53,8 @@ pub fn design(kernels: &[Kernel], payload: usize, hybrid_esn0: Option<f64>) -> (
         set.rows.iter().for_each(|row| frozen[block * inner.size() + row] = false);
         bound = Some(bound.unwrap_or(u32::MAX).min(distances[block] * set.distance));
     }
-    let short: bool = payload < 32 && frozen.len().div_ceil(64) as u64 <= EXHAUSTIVE_WORK as u64 >> payload;
+    let short: bool =
+        payload < 32 && frozen.len().div_ceil(64) as u64 <= EXHAUSTIVE_WORK as u64 >> payload;
     let distance: Option<u32> = if short { lightest_word(kernels, &frozen) } else { bound };
     (frozen, distance)
 }
@@ -51,16 +63,24 @@ pub fn design(kernels: &[Kernel], payload: usize, hybrid_esn0: Option<f64>) -> (
 fn split(kernels: &[Kernel]) -> (&[Kernel], Kernel) {
     let size = |from: usize| kernels[from..].iter().map(Kernel::size).product::<usize>();
     let last: usize = kernels.len() - 1;
-    let first: usize = (0..last).find(|&from| size(from) <= MAX_KERNEL_SIZE && kernels[from] != T2).unwrap_or(last);
-    let rows: Vec<u32> = (0..size(first)).map(|row| generator_row(&kernels[first..], row)[0] as u32).collect();
+    let first: usize = (0..last)
+        .find(|&from| size(from) <= MAX_KERNEL_SIZE && kernels[from] != T2)
+        .unwrap_or(last);
+    let rows: Vec<u32> =
+        (0..size(first)).map(|row| generator_row(&kernels[first..], row)[0] as u32).collect();
     (&kernels[..first], Kernel::new(&rows).expect("a product of kernels is invertible"))
 }
 
 fn lightest_word(kernels: &[Kernel], frozen: &[bool]) -> Option<u32> {
-    let rows: Vec<Vec<u64>> = (0..frozen.len()).filter(|&row| !frozen[row]).map(|row| generator_row(kernels, row)).collect();
+    let rows: Vec<Vec<u64>> = (0..frozen.len())
+        .filter(|&row| !frozen[row])
+        .map(|row| generator_row(kernels, row))
+        .collect();
     let mut word: Vec<u64> = vec![0; frozen.len().div_ceil(64)];
     let next_weight = |count: usize| {
-        word.iter_mut().zip(&rows[count.trailing_zeros() as usize]).for_each(|(word, row)| *word ^= row);
+        word.iter_mut()
+            .zip(&rows[count.trailing_zeros() as usize])
+            .for_each(|(word, row)| *word ^= row);
         word.iter().map(|word| word.count_ones()).sum()
     };
     (1..1usize << rows.len()).map(next_weight).min()

@@ -19,7 +19,11 @@ struct Runs<T> {
 
 /// The value of each input. `rule` takes a kernel, a phase, the number of its columns in the
 /// leading run, and both runs' values.
-fn descend<T: Copy>(kernels: &[Kernel], root: Runs<T>, rule: impl Fn(&Compiled, usize, usize, [T; 2]) -> T) -> Vec<T> {
+fn descend<T: Copy>(
+    kernels: &[Kernel],
+    root: Runs<T>,
+    rule: impl Fn(&Compiled, usize, usize, [T; 2]) -> T,
+) -> Vec<T> {
     let mut row: usize = kernels.iter().map(Kernel::size).product();
     let mut nodes: Vec<Runs<T>> = vec![root];
     for kernel in kernels {
@@ -28,10 +32,14 @@ fn descend<T: Copy>(kernels: &[Kernel], root: Runs<T>, rule: impl Fn(&Compiled, 
         let child = |node: &Runs<T>, phase: usize| {
             let (whole, leading): (usize, usize) = (node.leading / row, node.leading % row);
             let rest: T = rule(&compiled, phase, whole, node.values);
-            let first: T = if leading == 0 { rest } else { rule(&compiled, phase, whole + 1, node.values) };
+            let first: T =
+                if leading == 0 { rest } else { rule(&compiled, phase, whole + 1, node.values) };
             Runs { leading, values: [first, rest] }
         };
-        nodes = nodes.iter().flat_map(|node| (0..kernel.size()).map(|phase| child(node, phase))).collect();
+        nodes = nodes
+            .iter()
+            .flat_map(|node| (0..kernel.size()).map(|phase| child(node, phase)))
+            .collect();
     }
     nodes.iter().map(|node| node.values[1]).collect()
 }
@@ -45,7 +53,11 @@ fn channel(frame: &Frame, odds: f64) -> Runs<f64> {
 
 /// Each input's log-odds under the Gaussian approximation, at a linear Es/N0.
 pub fn gaussian_odds(frame: &Frame, esn0: f64) -> Vec<f64> {
-    descend(&frame.kernels, channel(frame, gaussian::odds_from_log_mean(log(4.0 * esn0))), gaussian::evolve)
+    descend(
+        &frame.kernels,
+        channel(frame, gaussian::odds_from_log_mean(log(4.0 * esn0))),
+        gaussian::evolve,
+    )
 }
 
 /// The logarithm of the error probability of an input with these Gaussian log-odds.
@@ -57,7 +69,9 @@ pub fn gaussian_log_error(odds: f64) -> f64 {
 /// parameter of a linear Es/N0.
 pub fn erasure_odds(frame: &Frame, esn0: f64) -> Vec<f64> {
     let root: Runs<f64> = channel(frame, odds_from_exponent(log(esn0)));
-    descend(&frame.kernels, root, |kernel, phase, leading, odds| kernel.erasures().evolve(phase, leading, odds))
+    descend(&frame.kernels, root, |kernel, phase, leading, odds| {
+        kernel.erasures().evolve(phase, leading, odds)
+    })
 }
 
 /// Half of all erasures are guessed right.
@@ -72,14 +86,17 @@ pub fn unusable(frame: &Frame) -> Vec<bool> {
         let root: Runs<bool> = Runs { leading: frame.punctured, values: [true, false] };
         return descend(&frame.kernels, root, |compiled, phase, leading, hidden| {
             let received: u32 = !columns(leading, hidden);
-            crate::kernel::span::independent_rows(compiled.kernel.rows(), received) >> phase & 1 == 0
+            crate::kernel::span::independent_rows(compiled.kernel.rows(), received) >> phase & 1
+                == 0
         });
     }
     if frame.shortened == 0 {
         return vec![false; frame.inputs()];
     }
     let root: Runs<bool> = Runs { leading: frame.length(), values: [false, true] };
-    descend(&frame.kernels, root, |compiled, phase, leading, zero| compiled.kernel.rows()[phase] & columns(leading, zero) != 0)
+    descend(&frame.kernels, root, |compiled, phase, leading, zero| {
+        compiled.kernel.rows()[phase] & columns(leading, zero) != 0
+    })
 }
 
 /// The mask of the columns whose run is marked.

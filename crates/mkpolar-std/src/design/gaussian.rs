@@ -54,8 +54,10 @@ pub fn evolve(kernel: &Compiled, phase: usize, leading: usize, odds: [f64; 2]) -
         // A rule with a trellis has no Gaussian form. The erasure polynomial is exact for checks
         // when fed φ, and for sums when fed Bhattacharyya's e^(−m/4), so this takes the middle.
         let quarter: f64 = -log(4.0);
-        let bhattacharyya: [f64; 2] = odds.map(|odds| odds_from_exponent(log_mean_from_odds(odds) + quarter));
-        let as_sums: f64 = exponent_from_odds(kernel.erasures().evolve(phase, leading, bhattacharyya)) - quarter;
+        let bhattacharyya: [f64; 2] =
+            odds.map(|odds| odds_from_exponent(log_mean_from_odds(odds) + quarter));
+        let as_sums: f64 =
+            exponent_from_odds(kernel.erasures().evolve(phase, leading, bhattacharyya)) - quarter;
         let as_checks: f64 = log_mean_from_odds(kernel.erasures().evolve(phase, leading, odds));
         odds_from_log_mean(0.5 * (as_sums + as_checks))
     })
@@ -67,9 +69,10 @@ fn follow(rule: &[Node], at: usize, leading: usize, odds: [f64; 2]) -> Option<f6
     match rule[at].op {
         Op::Load => Some(odds[usize::from(rule[at].arguments[0] >= leading)]),
         Op::Flip | Op::Negate => operand(0),
-        Op::Add | Op::Subtract => {
-            Some(odds_from_log_mean(log_add(log_mean_from_odds(operand(0)?), log_mean_from_odds(operand(1)?))))
-        }
+        Op::Add | Op::Subtract => Some(odds_from_log_mean(log_add(
+            log_mean_from_odds(operand(0)?),
+            log_mean_from_odds(operand(1)?),
+        ))),
         Op::Boxplus => {
             let (a, b): (f64, f64) = (operand(0)?, operand(1)?);
             let (low, high): (f64, f64) = (a.min(b), a.max(b));

@@ -118,7 +118,11 @@ pub struct Designed {
 }
 
 /// Freezes all but the first `payload` usable inputs of `order`.
-pub fn freeze(frame: &Frame, order: impl Iterator<Item = usize>, payload: usize) -> Result<Vec<bool>> {
+pub fn freeze(
+    frame: &Frame,
+    order: impl Iterator<Item = usize>,
+    payload: usize,
+) -> Result<Vec<bool>> {
     let unusable: Vec<bool> = evolution::unusable(frame);
     let available: usize = unusable.iter().filter(|&&unusable| !unusable).count();
     if payload > available {
@@ -152,10 +156,16 @@ impl Brief {
             return Err(Error::Construction(construction));
         }
         let (merits, log_error): (Vec<f64>, fn(f64) -> f64) = match construction {
-            Construction::Bec => (evolution::erasure_odds(frame, esn0), evolution::erasure_log_error),
+            Construction::Bec => {
+                (evolution::erasure_odds(frame, esn0), evolution::erasure_log_error)
+            }
             Construction::MonteCarlo => {
-                let frames: u64 = self.frames.unwrap_or(monte_carlo::default_frames(frame.inputs()));
-                (monte_carlo::log_errors(frame, esn0, frames)?.iter().map(|log| -log).collect(), |merit| -merit)
+                let frames: u64 =
+                    self.frames.unwrap_or(monte_carlo::default_frames(frame.inputs()));
+                (
+                    monte_carlo::log_errors(frame, esn0, frames)?.iter().map(|log| -log).collect(),
+                    |merit| -merit,
+                )
             }
             _ => (evolution::gaussian_odds(frame, esn0), evolution::gaussian_log_error),
         };
@@ -164,10 +174,16 @@ impl Brief {
             Construction::Hybrid => distance::design(&frame.kernels, self.payload, Some(esn0)),
             _ => (freeze(frame, best_first(&merits), self.payload)?, None),
         };
-        let logs: Vec<f64> = merits.iter().zip(&frozen).filter(|(_, frozen)| !**frozen).map(|(&merit, _)| log_error(merit)).collect();
+        let logs: Vec<f64> = merits
+            .iter()
+            .zip(&frozen)
+            .filter(|(_, frozen)| !**frozen)
+            .map(|(&merit, _)| log_error(merit))
+            .collect();
         let log_success: f64 = logs.iter().map(|&log| libm::log1p(-libm::exp(log))).sum();
         let predicted_fer: f64 = libm::expm1(log_success).abs();
-        let design: Design = Design { construction, ebn0_db: self.ebn0_db, predicted_fer, distance };
+        let design: Design =
+            Design { construction, ebn0_db: self.ebn0_db, predicted_fer, distance };
         Ok(Designed { frozen, design, log_bound: logs::log_sum(logs.into_iter()) })
     }
 
@@ -176,8 +192,10 @@ impl Brief {
         let (mut fails, mut holds): (f64, f64) = (-2.0, 14.0);
         while holds - fails > 0.25 {
             let ebn0_db: f64 = (fails + holds) / 2.0;
-            let designed: Designed = Self { construction: Construction::Ga, ebn0_db, ..*self }.design(frame)?;
-            *(if designed.design.predicted_fer > DEFAULT_FER { &mut fails } else { &mut holds }) = ebn0_db;
+            let designed: Designed =
+                Self { construction: Construction::Ga, ebn0_db, ..*self }.design(frame)?;
+            *(if designed.design.predicted_fer > DEFAULT_FER { &mut fails } else { &mut holds }) =
+                ebn0_db;
         }
         Ok(holds)
     }

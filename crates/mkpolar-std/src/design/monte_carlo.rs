@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 /// The frames are split into this many seeded parts, whatever the number of threads.
 const PARTS: u64 = 8;
-/// With fewer errors than this, a normal fit says more than their count.
+/// With fewer errors than this, a normal fit may raise the estimate.
 const ENOUGH_ERRORS: f64 = 8.0;
 
 /// The frames that take a few seconds with the standard kernels.
@@ -50,30 +50,47 @@ impl Observer<f32> for Genie {
 
 /// The logarithm of each input's error probability at a linear Es/N0.
 pub fn log_errors(frame: &Frame, esn0: f64, frames: u64) -> Result<Vec<f64>> {
-    let table: Table = Table::new(frame, &vec![true; frame.inputs()], None, &crate::systematic::Placement::Inputs)?;
+    let table: Table = Table::new(
+        frame,
+        &vec![true; frame.inputs()],
+        None,
+        &crate::systematic::Placement::Inputs,
+    )?;
     let (code, per_part): (mkpolar_core::Code, u64) = (table.code(), frames.div_ceil(PARTS).max(1));
     let needs: Needs = sc::needs(&code, 1);
     let part = |seed: u64| -> Result<Vec<Tally>> {
         let mut random: Xoshiro256PlusPlus = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut genie: Genie = Genie { latest: 0.0, tallies: vec![Tally::default(); frame.inputs()] };
+        let mut genie: Genie =
+            Genie { latest: 0.0, tallies: vec![Tally::default(); frame.inputs()] };
         let mut buffer: Buffer = Buffer::new::<f32>(&[needs]);
         for _ in 0..per_part {
-            let mut noise = || sqrt(-log(1.0 - random.random::<f64>()) / esn0) * cos(std::f64::consts::TAU * random.random::<f64>());
+            let mut noise = || {
+                sqrt(-log(1.0 - random.random::<f64>()) / esn0)
+                    * cos(std::f64::consts::TAU * random.random::<f64>())
+            };
             let llrs: Vec<f32> = (0..frame.length()).map(|_| (1.0 + noise()) as f32).collect();
-            sc::decide_inputs(Scalar::<f32> { limit: f32::LIMIT }, &code, buffer.carve(needs)?, &llrs, &mut genie)?;
+            sc::decide_inputs(
+                Scalar::<f32> { limit: f32::LIMIT },
+                &code,
+                buffer.carve(needs)?,
+                &llrs,
+                &mut genie,
+            )?;
         }
         Ok(genie.tallies)
     };
     let parts: Vec<Vec<Tally>> = (0..PARTS).into_par_iter().map(part).collect::<Result<_>>()?;
     let frames: f64 = (per_part * PARTS) as f64;
     let estimate = |index: usize| {
-        let mean = |field: fn(&Tally) -> f64| parts.iter().map(|part| field(&part[index])).sum::<f64>() / frames;
+        let mean = |field: fn(&Tally) -> f64| {
+            parts.iter().map(|part| field(&part[index])).sum::<f64>() / frames
+        };
         let (rate, llr): (f64, f64) = (mean(|tally| tally.errors), mean(|tally| tally.sum));
         if rate * frames >= ENOUGH_ERRORS {
             return log(rate);
         }
         let deviation: f64 = sqrt((mean(|tally| tally.squares) - llr * llr).max(1e-12));
-        log_tail(llr / deviation).min(log(ENOUGH_ERRORS / frames))
+        log_tail(llr / deviation).clamp(log(rate), log(ENOUGH_ERRORS / frames))
     };
     Ok((0..frame.inputs()).map(estimate).collect())
 }

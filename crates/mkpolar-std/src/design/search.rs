@@ -58,7 +58,11 @@ pub struct Candidate {
 
 impl Candidate {
     pub(crate) fn frame(&self) -> Frame {
-        Frame { kernels: self.kernels.clone(), punctured: self.punctured, shortened: self.shortened }
+        Frame {
+            kernels: self.kernels.clone(),
+            punctured: self.punctured,
+            shortened: self.shortened,
+        }
     }
 }
 
@@ -102,7 +106,9 @@ pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Fra
     if fit == Fit::Auto && mixes.iter().any(|mix| is_exact(mix) && is_plain(mix)) {
         mixes.retain(is_exact);
     } else if matches!(fit, Fit::Shorten | Fit::Puncture) && !mixes.iter().all(is_exact) {
-        mixes.retain(|mix| !is_exact(mix) || mix.iter().all(|kernel| *kernel == mix[0] && kernel.is_triangular()));
+        mixes.retain(|mix| {
+            !is_exact(mix) || mix.iter().all(|kernel| *kernel == mix[0] && kernel.is_triangular())
+        });
     }
     let mut longer: usize = 0;
     mixes.retain(|mix| {
@@ -119,7 +125,8 @@ pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Fra
 /// Steps to the next order in dictionary order, if there is one.
 fn advance(kernels: &mut [Kernel]) -> bool {
     let Some(pivot) = kernels.windows(2).rposition(|pair| pair[0] < pair[1]) else { return false };
-    let successor: usize = kernels.iter().rposition(|kernel| *kernel > kernels[pivot]).unwrap_or(pivot);
+    let successor: usize =
+        kernels.iter().rposition(|kernel| *kernel > kernels[pivot]).unwrap_or(pivot);
     kernels.swap(pivot, successor);
     kernels[pivot + 1..].reverse();
     true
@@ -139,7 +146,9 @@ fn all_orders(frame: &Frame, limit: usize) -> Option<Vec<Frame>> {
 /// The orders that moving one kernel gives, longest moves first.
 fn neighbours(frame: &Frame) -> impl Iterator<Item = Frame> {
     let count: usize = frame.kernels.len();
-    let spans = (2..=count).rev().flat_map(move |len| (0..=count - len).map(move |start| start..start + len));
+    let spans = (2..=count)
+        .rev()
+        .flat_map(move |len| (0..=count - len).map(move |start| start..start + len));
     spans.flat_map(move |span| {
         [1, span.len() - 1].map(|turn| {
             let mut moved: Frame = frame.clone();
@@ -162,8 +171,15 @@ impl Search {
     pub fn new(brief: Brief, goal: Goal) -> Self {
         // Simulating every candidate would take too long.
         let simulated: bool = brief.construction == Construction::MonteCarlo;
-        let construction: Construction = if simulated { Construction::Ga } else { brief.construction };
-        Self { brief: Brief { construction, ..brief }, goal, tried: Vec::new(), found: Vec::new(), failure: None }
+        let construction: Construction =
+            if simulated { Construction::Ga } else { brief.construction };
+        Self {
+            brief: Brief { construction, ..brief },
+            goal,
+            tried: Vec::new(),
+            found: Vec::new(),
+            failure: None,
+        }
     }
 
     /// Designs up to `limit` of the frames that are new, and says whether there were any.
@@ -178,20 +194,35 @@ impl Search {
         let candidate = |frame: &Frame| -> Result<Candidate> {
             let Designed { design, log_bound, .. } = brief.design(frame)?;
             let Frame { kernels, punctured, shortened } = frame.clone();
-            Ok(Candidate { layout: Layout::new(&kernels)?, kernels, punctured, shortened, design, log_bound })
+            Ok(Candidate {
+                layout: Layout::new(&kernels)?,
+                kernels,
+                punctured,
+                shortened,
+                design,
+                log_bound,
+            })
         };
-        for result in self.tried[before..].par_iter().map(candidate).collect::<Vec<Result<Candidate>>>() {
+        for result in
+            self.tried[before..].par_iter().map(candidate).collect::<Vec<Result<Candidate>>>()
+        {
             match result {
                 Ok(candidate) => self.found.push(candidate),
                 Err(error) => self.failure = Some(error),
             }
         }
         let memory = |candidate: &Candidate| (candidate.layout.llrs, candidate.layout.partial_sums);
-        let distance = |candidate: &Candidate| candidate.design.distance.filter(|_| brief.construction == Construction::Distance);
+        let distance = |candidate: &Candidate| {
+            candidate.design.distance.filter(|_| brief.construction == Construction::Distance)
+        };
         self.found.sort_by(|a, b| {
             let by_errors = distance(b).cmp(&distance(a)).then(a.log_bound.total_cmp(&b.log_bound));
             let by_memory = memory(a).cmp(&memory(b));
-            if self.goal == Goal::Memory { by_memory.then(by_errors) } else { by_errors.then(by_memory) }
+            if self.goal == Goal::Memory {
+                by_memory.then(by_errors)
+            } else {
+                by_errors.then(by_memory)
+            }
         });
         self.tried.len() > before
     }
@@ -199,8 +230,14 @@ impl Search {
     /// Tries each mother in both sorted orders. Then tries all orders of the best, if they are few,
     /// and otherwise moves single kernels while that helps and the budget lasts.
     pub fn try_orders(&mut self, mothers: &[Frame]) {
-        let reversed = |frame: &Frame| Frame { kernels: frame.kernels.iter().rev().copied().collect(), ..frame.clone() };
-        self.try_frames(mothers.iter().flat_map(|frame| [frame.clone(), reversed(frame)]), usize::MAX);
+        let reversed = |frame: &Frame| Frame {
+            kernels: frame.kernels.iter().rev().copied().collect(),
+            ..frame.clone()
+        };
+        self.try_frames(
+            mothers.iter().flat_map(|frame| [frame.clone(), reversed(frame)]),
+            usize::MAX,
+        );
         let Some(best) = self.found.first().map(Candidate::frame) else { return };
         let budget: usize = (BUDGET / best.inputs()).min(512);
         if let Some(orders) = all_orders(&best, budget) {
@@ -208,7 +245,8 @@ impl Search {
             return;
         }
         let end: usize = self.tried.len() + budget;
-        while self.try_frames(neighbours(&self.found[0].frame()), (end - self.tried.len()).min(8)) {}
+        while self.try_frames(neighbours(&self.found[0].frame()), (end - self.tried.len()).min(8)) {
+        }
     }
 
     /// The candidates, best first. There is at least one.

@@ -17,7 +17,8 @@ struct Words<'a> {
 impl<'a> Words<'a> {
     fn new(text: &'a str) -> Self {
         let words = |(line, text): (u64, &'a str)| {
-            let pieces = without_comment(text).split(|symbol: char| symbol.is_whitespace() || ",;".contains(symbol));
+            let pieces = without_comment(text)
+                .split(|symbol: char| symbol.is_whitespace() || ",;".contains(symbol));
             pieces.filter(|word| !word.is_empty()).map(move |word| (line, word))
         };
         Self { rest: Box::new((1..).zip(text.lines()).flat_map(words)), line: 1 }
@@ -28,19 +29,29 @@ impl<'a> Words<'a> {
     }
 
     fn word(&mut self, what: &str) -> Result<&'a str> {
-        let (line, word): (u64, &str) = self.rest.next().ok_or_else(|| self.error(format!("the file ends before {what}")))?;
+        let (line, word): (u64, &str) =
+            self.rest.next().ok_or_else(|| self.error(format!("the file ends before {what}")))?;
         self.line = line;
         Ok(word)
     }
 
     fn number(&mut self, what: &str, range: RangeInclusive<usize>) -> Result<usize> {
         let word: &str = self.word(what)?;
-        let cause = || format!("{what} is out of range: it must be from {} to {}, not {}", range.start(), range.end(), quoted(word));
+        let cause = || {
+            format!(
+                "{what} is out of range: it must be from {} to {}, not {}",
+                range.start(),
+                range.end(),
+                quoted(word)
+            )
+        };
         word.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| self.error(cause()))
     }
 
     fn end(mut self) -> Result<()> {
-        self.word("").map_or(Ok(()), |word| Err(self.error(format!("{} follows the end of the data", quoted(word)))))
+        self.word("").map_or(Ok(()), |word| {
+            Err(self.error(format!("{} follows the end of the data", quoted(word))))
+        })
     }
 }
 
@@ -77,10 +88,19 @@ pub fn write_cde(kernels: &[Kernel]) -> String {
     let mut text: String = format!("# kernels\n{}\n", kinds.len());
     for (index, kernel) in kinds.iter().enumerate() {
         text += &format!("\n# kernel {index}: its size and rows\n{}\n", kernel.size());
-        text.extend(kernel.rows().iter().map(|row| spaced((0..kernel.size()).map(|column| (row >> column & 1) as usize))));
+        text.extend(
+            kernel
+                .rows()
+                .iter()
+                .map(|row| spaced((0..kernel.size()).map(|column| (row >> column & 1) as usize))),
+        );
     }
-    let stages: String = spaced(kernels.iter().rev().filter_map(|kernel| kinds.binary_search(kernel).ok()));
-    text + &format!("\n# stages, and their kernels in reverse Kronecker order\n{}\n{stages}", kernels.len())
+    let stages: String =
+        spaced(kernels.iter().rev().filter_map(|kernel| kinds.binary_search(kernel).ok()));
+    text + &format!(
+        "\n# stages, and their kernels in reverse Kronecker order\n{}\n{stages}",
+        kernels.len()
+    )
 }
 
 /// Reads a `.pc` file: all inputs, from the most to the least reliable.
@@ -93,12 +113,18 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
     }
     words.word("the noise level")?;
     // A decimal comma splits the noise level in two.
-    let (line, mut order, mut seen): (u64, Vec<usize>, Vec<bool>) = (words.line, Vec::new(), vec![false; inputs]);
-    if text.lines().nth(line as usize - 1).is_some_and(|text| text.split(',').count() == 2 && !text.trim().contains(' ')) {
+    let (line, mut order, mut seen): (u64, Vec<usize>, Vec<bool>) =
+        (words.line, Vec::new(), vec![false; inputs]);
+    if text
+        .lines()
+        .nth(line as usize - 1)
+        .is_some_and(|text| text.split(',').count() == 2 && !text.trim().contains(' '))
+    {
         words.word("the noise level")?;
     }
     while order.len() < inputs {
-        let index: usize = words.number(&format!("index {} of {inputs}", order.len() + 1), 0..=inputs - 1)?;
+        let index: usize =
+            words.number(&format!("index {} of {inputs}", order.len() + 1), 0..=inputs - 1)?;
         if std::mem::replace(&mut seen[index], true) {
             return Err(words.error(format!("index {index} is a duplicate")));
         }
@@ -111,8 +137,11 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
 /// same code. Within that set and the rest, the order is that of the Gaussian approximation.
 pub fn write_pc(code: &Code) -> Result<String> {
     let (message_bits, payload): (usize, usize) = (code.message_bits(), code.core().payload_bits());
-    let mut brief: Brief = Brief { construction: Construction::Ga, message_bits, payload, ebn0_db: 0.0, frames: None };
-    brief.ebn0_db = code.design().map_or_else(|| brief.default_ebn0(&code.parts().frame), |design| Ok(design.ebn0_db))?;
+    let mut brief: Brief =
+        Brief { construction: Construction::Ga, message_bits, payload, ebn0_db: 0.0, frames: None };
+    brief.ebn0_db = code
+        .design()
+        .map_or_else(|| brief.default_ebn0(&code.parts().frame), |design| Ok(design.ebn0_db))?;
     let mut order: Vec<usize> = brief.gaussian_order(&code.parts().frame).collect();
     order.sort_by_key(|&input| code.frozen()[input]);
     Ok(format!("{}\nawgn\n*\n{}", order.len(), spaced(order.into_iter())))

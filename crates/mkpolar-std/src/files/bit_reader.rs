@@ -19,7 +19,12 @@ impl<'a> BitReader<'a> {
     /// A reader of frames of `bits` bits.
     pub fn new(source: impl Read + 'a, format: Format, bits: usize) -> Result<Self> {
         let is_packed: bool = format == Format::Packed;
-        let frames: FrameReader = FrameReader::new(source, format, Content::Bits, if is_packed { bits.div_ceil(8) } else { bits })?;
+        let frames: FrameReader = FrameReader::new(
+            source,
+            format,
+            Content::Bits,
+            if is_packed { bits.div_ceil(8) } else { bits },
+        )?;
         Ok(Self { frames, is_packed, frames_read: 0, packed: Vec::new(), deferred: None })
     }
 
@@ -42,12 +47,18 @@ impl<'a> BitReader<'a> {
         for frame in numbers.chunks(bits) {
             self.frames_read += 1;
             if let Some(value) = frame.iter().find(|&&value| value != 0.0 && value != 1.0) {
-                self.deferred = Some(Error::format(format!("frame {} holds {value}, which is not a bit", self.frames_read)));
+                self.deferred = Some(Error::format(format!(
+                    "frame {} holds {value}, which is not a bit",
+                    self.frames_read
+                )));
                 break;
             }
             let start: usize = self.packed.len();
             self.packed.resize(start + bits.div_ceil(8), 0);
-            pack(&frame.iter().map(|&value| value as u8).collect::<Vec<u8>>(), &mut self.packed[start..]);
+            pack(
+                &frame.iter().map(|&value| value as u8).collect::<Vec<u8>>(),
+                &mut self.packed[start..],
+            );
         }
         self.deferred.take_if(|_| self.packed.is_empty()).map_or(Ok(&self.packed), Err)
     }

@@ -61,12 +61,24 @@ impl<W: Write> BitWriter<W> {
         let widened: Vec<u8>;
         let bytes: &[u8] = match (self.format, self.bpsk) {
             (Format::F32, _) => {
-                widened = self.bytes.iter().flat_map(|&value| f32::from(value as i8).to_le_bytes()).collect();
+                widened = self
+                    .bytes
+                    .iter()
+                    .flat_map(|&value| f32::from(value as i8).to_le_bytes())
+                    .collect();
                 &widened
             }
             (Format::Text, true) => {
-                let symbol = |&digit: &u8| [" 1 ", "-1 ", "\n"][usize::from(digit.wrapping_sub(b'0').min(2))];
-                widened = self.bytes.iter().map(symbol).collect::<String>().replace(" \n", "\n").into_bytes();
+                let symbol = |&digit: &u8| {
+                    [" 1 ", "-1 ", "\n"][usize::from(digit.wrapping_sub(b'0').min(2))]
+                };
+                widened = self
+                    .bytes
+                    .iter()
+                    .map(symbol)
+                    .collect::<String>()
+                    .replace(" \n", "\n")
+                    .into_bytes();
                 &widened
             }
             _ => &self.bytes,
@@ -84,7 +96,11 @@ impl<W: Write> BitWriter<W> {
             spool.rewind()?;
             let shape: [u64; 2] = [self.frames, self.bits as u64];
             let buffered = std::io::BufWriter::new(&mut self.target);
-            let mut array = npyz::WriteOptions::<i8>::new().default_dtype().shape(&shape).writer(buffered).begin_nd()?;
+            let mut array = npyz::WriteOptions::<i8>::new()
+                .default_dtype()
+                .shape(&shape)
+                .writer(buffered)
+                .begin_nd()?;
             for byte in BufReader::new(spool).bytes() {
                 array.push(&(byte? as i8))?;
             }

@@ -45,15 +45,23 @@ pub fn parse_crc(text: &str) -> Result<Crc> {
     let narrow = |value: u64| u32::try_from(value).map_err(|_| CodeError::CrcParameters);
     let unknown = || {
         let names: String = Crc::names().collect::<Vec<&str>>().join(", ");
-        Error::options(format!("{} is no CRC: give WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or one of {names}", quoted(text)))
+        Error::options(format!(
+            "{} is no CRC: give WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or one of {names}",
+            quoted(text)
+        ))
     };
     let mut fields = text.split(':').map(str::trim);
     let first: &str = fields.next().unwrap_or_default();
-    let named = |name: &str| Crc::named(name).or_else(|| Crc::named(&format!("16-{name}")).filter(|_| name.eq_ignore_ascii_case("ccitt")));
+    let named = |name: &str| {
+        Crc::named(name).or_else(|| {
+            Crc::named(&format!("16-{name}")).filter(|_| name.eq_ignore_ascii_case("ccitt"))
+        })
+    };
     let crc: Crc = match named(first) {
         Some(crc) => crc,
         None => {
-            let (width, polynomial): (u64, u64) = number(first).zip(fields.next().and_then(number)).ok_or_else(unknown)?;
+            let (width, polynomial): (u64, u64) =
+                number(first).zip(fields.next().and_then(number)).ok_or_else(unknown)?;
             Crc::new(narrow(width)?, narrow(polynomial & !(1 << width.min(32)))?)?
         }
     };
@@ -66,7 +74,8 @@ pub fn parse_crc(text: &str) -> Result<Crc> {
 
 /// Writes what [`parse_crc`] reads.
 pub fn format_crc(crc: &Crc) -> String {
-    let start: String = if crc.start() == 0 { String::new() } else { format!(":{:#X}", crc.start()) };
+    let start: String =
+        if crc.start() == 0 { String::new() } else { format!(":{:#X}", crc.start()) };
     format!("{}:{:#X}{start}", crc.width(), crc.polynomial())
 }
 
@@ -91,7 +100,9 @@ pub fn write_code(code: &Code) -> String {
 
 fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
     toml::from_str(text).map_err(|error| Error::Format {
-        line: error.span().map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() as u64),
+        line: error.span().map(|span| {
+            1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() as u64
+        }),
         cause: format!("this is not a valid code file: {}", error.message()),
     })
 }
@@ -101,15 +112,23 @@ pub fn read_code(source: impl Read) -> Result<Code> {
     let text: String = read_text(source)?;
     let Version { format_version } = from_toml(&text)?;
     if format_version != FORMAT_VERSION {
-        return Err(Error::format(format!("the file has format version {format_version}, and this release reads {FORMAT_VERSION}")));
+        return Err(Error::format(format!(
+            "the file has format version {format_version}, and this release reads {FORMAT_VERSION}"
+        )));
     }
     let file: CodeFile = from_toml(&text)?;
     let bits = |text: &str| -> Result<Vec<bool>> {
-        let bit = |symbol: char| symbol.to_digit(2).map(|digit| digit == 1).ok_or(CodeError::FrozenSymbol.into());
+        let bit = |symbol: char| {
+            symbol.to_digit(2).map(|digit| digit == 1).ok_or(CodeError::FrozenSymbol.into())
+        };
         text.chars().filter(|symbol| !symbol.is_whitespace()).map(bit).collect()
     };
     let code: Code = Code::from_parts(Parts {
-        frame: Frame { kernels: parse_kernels(&file.kernels)?, punctured: file.punctured, shortened: file.shortened },
+        frame: Frame {
+            kernels: parse_kernels(&file.kernels)?,
+            punctured: file.punctured,
+            shortened: file.shortened,
+        },
         frozen: bits(&file.frozen)?,
         crc: file.crc.as_deref().map(parse_crc).transpose()?,
         systematic: file.systematic,
@@ -117,7 +136,10 @@ pub fn read_code(source: impl Read) -> Result<Code> {
         design: file.design,
     })?;
     if (code.length(), code.message_bits()) != (file.length, file.message_bits) {
-        return Err(Error::format(format!("the file says ({},{}), but its kernels and frozen set make {code}", file.length, file.message_bits)));
+        return Err(Error::format(format!(
+            "the file says ({},{}), but its kernels and frozen set make {code}",
+            file.length, file.message_bits
+        )));
     }
     Ok(code)
 }

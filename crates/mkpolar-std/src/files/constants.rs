@@ -2,12 +2,17 @@
 
 use crate::{Code, Error, PlanKind, Result};
 use mkpolar_core::engine::{Needs, encode, fast, list, sc};
+use mkpolar_simd::engine::{ALIGN, batch_needs};
 
 /// The alignment of the C library's workspaces on one lane.
 const C_ALIGN: usize = 8;
 
 fn arrays(code: &Code) -> [(&'static str, &[u32]); 3] {
-    [("TABLE", code.table()), ("FAST_PLAN", code.plan(PlanKind::Fast)), ("LIST_PLAN", code.plan(PlanKind::List))]
+    [
+        ("TABLE", code.table()),
+        ("FAST_PLAN", code.plan(PlanKind::Fast)),
+        ("LIST_PLAN", code.plan(PlanKind::List)),
+    ]
 }
 
 fn sizes(code: &Code) -> [(&'static str, usize); 4] {
@@ -20,53 +25,92 @@ fn sizes(code: &Code) -> [(&'static str, usize); 4] {
 }
 
 fn rows(words: &[u32]) -> String {
-    let row = |words: &[u32]| format!("   {}\n", words.iter().map(|word| format!(" {word:#010x},")).collect::<String>());
+    let row = |words: &[u32]| {
+        format!("   {}\n", words.iter().map(|word| format!(" {word:#010x},")).collect::<String>())
+    };
     words.chunks(8).map(row).collect()
 }
 
 /// A Rust module for [`static_code!`](mkpolar_core::static_code), which works out all buffer sizes.
 pub fn write_rust(code: &Code) -> String {
-    let mut text: String = format!("// The polar code {code}, written by mkpolar.\n// Use it as `static_code!(Link from this_module)`.\n");
+    let mut text: String = format!(
+        "// The polar code {code}, written by mkpolar.\n// Use it as `static_code!(Link from this_module)`.\n"
+    );
     for (name, size) in sizes(code) {
         text += &format!("\n#[allow(dead_code, missing_docs)]\npub const {name}: usize = {size};");
     }
     for (name, words) in arrays(code) {
-        let attributes: &str = "#[allow(missing_docs, clippy::large_const_arrays)]\n#[rustfmt::skip]";
-        text += &format!("\n\n{attributes}\npub const {name}: [u32; {}] = [\n{}];", words.len(), rows(words));
+        let attributes: &str =
+            "#[allow(missing_docs, clippy::large_const_arrays)]\n#[rustfmt::skip]";
+        text += &format!(
+            "\n\n{attributes}\npub const {name}: [u32; {}] = [\n{}];",
+            words.len(),
+            rows(words)
+        );
     }
     text + "\n"
 }
 
+/// The most that any decoder without a list takes, on vectors of any width.
+fn simd_bytes(code: &mkpolar_core::Code) -> usize {
+    let shapes = [1, 2, 4]
+        .into_iter()
+        .flat_map(|llr_bytes| [16, 32, ALIGN].map(|vector| (llr_bytes, vector / llr_bytes)));
+    // A batch has a vector for each LLR, so it holds whatever a single frame needs.
+    let bytes =
+        |(llr_bytes, width): (usize, usize)| batch_needs(code, width).bytes(llr_bytes, ALIGN);
+    shapes.map(bytes).max().unwrap_or(0) + 4 * ALIGN
+}
+
 /// A C header for `mkpolar.h`, in which every identifier starts with `name`.
 pub fn write_c(code: &Code, name: &str) -> Result<String> {
-    if !name.starts_with(|first: char| first.is_ascii_alphabetic()) || !name.chars().all(|symbol| symbol.is_ascii_alphanumeric() || symbol == '_') {
+    if !name.starts_with(|first: char| first.is_ascii_alphabetic())
+        || !name.chars().all(|symbol| symbol.is_ascii_alphanumeric() || symbol == '_')
+    {
         return Err(Error::options(format!("{name:?} cannot start a C identifier")));
     }
-    let (upper, lower, core): (String, String, mkpolar_core::Code) = (name.to_uppercase(), name.to_lowercase(), code.core());
+    let (upper, lower, core): (String, String, mkpolar_core::Code) =
+        (name.to_uppercase(), name.to_lowercase(), code.core());
     let mut text: String = format!("/* The polar code {code}, written by mkpolar. */\n");
     text += &format!("#ifndef {upper}_CODE_H\n#define {upper}_CODE_H\n\n#include <stdint.h>\n\n");
     text.extend(sizes(code).map(|(what, size)| format!("#define {upper}_{what} {size}u\n")));
 
     text += "\n/* Bytes of working memory, for LLRs of llr_bytes each. Align it to 8 bytes. */\n";
-    let rounded = |bytes: String| format!("(({bytes}) + {}u) / {C_ALIGN}u * {C_ALIGN}u", C_ALIGN - 1);
+    let rounded =
+        |bytes: String| format!("(({bytes}) + {}u) / {C_ALIGN}u * {C_ALIGN}u", C_ALIGN - 1);
     let bytes = |llrs: String, words: String, wide: usize| {
-        format!("({} + {words} + {})", rounded(format!("({llrs}) * (llr_bytes)")), rounded(format!("{}u * (llr_bytes)", 2 * wide)))
+        format!(
+            "({} + {words} + {})",
+            rounded(format!("({llrs}) * (llr_bytes)")),
+            rounded(format!("{}u * (llr_bytes)", 2 * wide))
+        )
     };
-    let word_bytes = |words: usize| format!("{}u", Needs { words, ..Needs::default() }.bytes(0, C_ALIGN));
+    let word_bytes =
+        |words: usize| format!("{}u", Needs { words, ..Needs::default() }.bytes(0, C_ALIGN));
     for (what, needs) in [("SC", sc::needs(&core, 1)), ("FAST", fast::position_needs(&core, 1))] {
         let size: String = bytes(format!("{}u", needs.llrs), word_bytes(needs.words), needs.wide);
         text += &format!("#define {upper}_{what}_BYTES(llr_bytes) {size}\n");
     }
     let [none, one]: [Needs; 2] = [0, 1].map(|paths| list::needs(&core, paths, 1));
-    let words: String = format!("{} + ({}u * (paths) + 63u) / 64u * 8u", word_bytes(none.words), core.inputs());
-    let size: String = bytes(format!("{}u + {}u * (paths)", none.llrs, one.llrs - none.llrs), words, one.wide);
+    let words: String =
+        format!("{} + ({}u * (paths) + 63u) / 64u * 8u", word_bytes(none.words), core.inputs());
+    let size: String =
+        bytes(format!("{}u + {}u * (paths)", none.llrs, one.llrs - none.llrs), words, one.wide);
     text += &format!("#define {upper}_LIST_BYTES(llr_bytes, paths) {size}\n");
     text += &format!("#define {upper}_ENCODE_BYTES {}\n", word_bytes(encode::scalar_words(&core)));
+    text += "\n/* Enough for mkpolar_simd_decode on any CPU, with 0 paths if no list. Align it to 64. */\n";
+    text += &format!(
+        "#define {upper}_SIMD_BYTES(llr_bytes, paths) ({}u + {upper}_LIST_BYTES(llr_bytes, paths))\n",
+        simd_bytes(&core)
+    );
 
     for (what, words) in arrays(code) {
         let array: String = format!("{lower}_{}", what.to_lowercase());
         text += &format!("\n#define {upper}_{what}_WORDS {}u\n", words.len());
-        text += &format!("static const uint32_t {array}[{upper}_{what}_WORDS] = {{\n{}}};\n", rows(words));
+        text += &format!(
+            "static const uint32_t {array}[{upper}_{what}_WORDS] = {{\n{}}};\n",
+            rows(words)
+        );
     }
     Ok(text + "\n#endif\n")
 }

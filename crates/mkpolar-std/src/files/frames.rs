@@ -30,7 +30,10 @@ pub enum Format {
 
 pub fn missing_values(count: u64, frame: u64) -> String {
     let missing: u64 = frame - count;
-    format!("a partial frame has {count} of {frame} values: {missing} {} missing", if missing == 1 { "is" } else { "are" })
+    format!(
+        "a partial frame has {count} of {frame} values: {missing} {} missing",
+        if missing == 1 { "is" } else { "are" }
+    )
 }
 
 /// One or more whole frames, or none at the end.
@@ -55,19 +58,34 @@ pub struct FrameReader<'a> {
 
 impl<'a> FrameReader<'a> {
     /// For [`Format::Packed`], `frame` counts bytes.
-    pub fn new(source: impl Read + 'a, format: Format, content: Content, frame: usize) -> Result<Self> {
+    pub fn new(
+        source: impl Read + 'a,
+        format: Format,
+        content: Content,
+        frame: usize,
+    ) -> Result<Self> {
         if !(1..=MAX_LENGTH).contains(&frame) {
-            return Err(Error::options(format!("a frame must have from 1 to {MAX_LENGTH} values to be read, not {frame}")));
+            return Err(Error::options(format!(
+                "a frame must have from 1 to {MAX_LENGTH} values to be read, not {frame}"
+            )));
         }
         // A pipe may hold one short frame and then wait, so look no further than needed.
         let (start, source): (Vec<u8>, Source) = peek(source, 1)?;
-        let (start, source): (Vec<u8>, Source) = if start == npy::MAGIC[..1] { peek(source, npy::MAGIC.len() as u64)? } else { (start, source) };
+        let (start, source): (Vec<u8>, Source) = if start == npy::MAGIC[..1] {
+            peek(source, npy::MAGIC.len() as u64)?
+        } else {
+            (start, source)
+        };
         let frames: usize = BLOCK_VALUES.div_ceil(frame);
         let frames: usize = if frames > 16 { frames.next_multiple_of(64) } else { frames };
-        let raw = |source: Source<'a>, kind: Kind| Raw::new(source, Element { kind, big_endian: false }, frame, frames, None);
+        let raw = |source: Source<'a>, kind: Kind| {
+            Raw::new(source, Element { kind, big_endian: false }, frame, frames, None)
+        };
         let input: Input = match format {
             Format::Packed => Input::Raw(raw(source, Kind::I8)),
-            _ if format == Format::Npy || start == npy::MAGIC => Input::Raw(npy::open(source, frame, frames)?),
+            _ if format == Format::Npy || start == npy::MAGIC => {
+                Input::Raw(npy::open(source, frame, frames)?)
+            }
             Format::F32 => Input::Raw(raw(source, Kind::F32)),
             Format::I8 => Input::Raw(raw(source, Kind::I8)),
             _ => Input::Text(Text::new(source, content, frame)?),
@@ -91,7 +109,10 @@ impl<'a> FrameReader<'a> {
                 element.append(bytes, &mut self.values);
             }
             Input::Text(text) => {
-                while self.deferred.is_none() && (self.values.len() < self.frame || self.values.len() < BLOCK_VALUES && !text.is_drained()) {
+                while self.deferred.is_none()
+                    && (self.values.len() < self.frame
+                        || self.values.len() < BLOCK_VALUES && !text.is_drained())
+                {
                     match text.read_line(&mut self.values) {
                         Ok(true) => {}
                         Ok(false) => break,

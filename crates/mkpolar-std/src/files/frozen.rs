@@ -12,9 +12,16 @@ pub fn read_frozen(source: impl Read) -> Result<Vec<bool>> {
     while let Some(line) = lines.next()? {
         match tokens::parse(&line, Content::Bits, 0).map_err(|cause| lines.error(cause))? {
             Line::Title if frozen.is_empty() => {}
-            Line::Title => return Err(lines.error("a frozen set may hold only the characters 0 and 1")),
+            Line::Title => {
+                return Err(lines.error("a frozen set may hold only the characters 0 and 1"));
+            }
             Line::Data(tokens) => {
-                frozen.extend(tokens.iter().filter(|token| matches!(token, Token::Value(_))).map(|token| *token == Token::Value(1.0)));
+                frozen.extend(
+                    tokens
+                        .iter()
+                        .filter(|token| matches!(token, Token::Value(_)))
+                        .map(|token| *token == Token::Value(1.0)),
+                );
             }
         }
         if frozen.len() > MAX_LENGTH {

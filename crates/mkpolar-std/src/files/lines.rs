@@ -30,8 +30,16 @@ impl<'a> Lines<'a> {
             [0, 1..=127] => Some(UTF_16BE),
             _ => None,
         };
-        let decoded = DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(source);
-        Ok(Self { reader: BufReader::with_capacity(1 << 16, Box::new(decoded)), number: 0, after_return: false })
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(source);
+        Ok(Self {
+            reader: BufReader::with_capacity(1 << 16, Box::new(decoded)),
+            number: 0,
+            after_return: false,
+        })
     }
 
     /// Whether the next line must wait for the source.
@@ -54,20 +62,30 @@ impl<'a> Lines<'a> {
             if buffer.is_empty() && bytes.is_empty() {
                 return Ok(None);
             }
-            let end: Option<usize> = buffer.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0));
-            let (taken, ending): (usize, Option<u8>) = (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
+            let end: Option<usize> =
+                buffer.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0));
+            let (taken, ending): (usize, Option<u8>) =
+                (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
             if bytes.len() + taken > MAX_TEXT_BYTES {
-                return Err(Error::at_line(self.number + 1, format!("a line may have at most {MAX_TEXT_BYTES} bytes")));
+                return Err(Error::at_line(
+                    self.number + 1,
+                    format!("a line may have at most {MAX_TEXT_BYTES} bytes"),
+                ));
             }
             let done: bool = end.is_some() || buffer.is_empty();
             bytes.extend_from_slice(&buffer[..taken]);
             self.reader.consume(taken + usize::from(end.is_some()));
             if done {
                 (self.number, self.after_return) = (self.number + 1, ending == Some(b'\r'));
-                let line: String = String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+                let line: String = String::from_utf8(bytes)
+                    .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
                 // Files that were joined keep a byte-order mark each, and DOS ends one with Ctrl-Z.
                 let line: &str = line.trim_matches(['\u{feff}', '\u{1a}']);
-                if ending == Some(0) || line.chars().any(|symbol| symbol.is_ascii_control() && !symbol.is_whitespace()) {
+                if ending == Some(0)
+                    || line
+                        .chars()
+                        .any(|symbol| symbol.is_ascii_control() && !symbol.is_whitespace())
+                {
                     return Err(self.error("this is binary data, not text; name its format"));
                 }
                 return Ok(Some(line.to_owned()));

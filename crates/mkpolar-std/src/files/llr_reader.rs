@@ -34,7 +34,13 @@ impl<'a, T: Precision> LlrReader<'a, T> {
             return Err(Error::options("the packed format holds bits, not LLRs"));
         }
         let frames: FrameReader = FrameReader::new(source, format, Content::Llrs, length)?;
-        Ok(Self { frames, quantizer: Quantizer::new(), flip: false, widened: Vec::new(), llrs: Vec::new() })
+        Ok(Self {
+            frames,
+            quantizer: Quantizer::new(),
+            flip: false,
+            widened: Vec::new(),
+            llrs: Vec::new(),
+        })
     }
 
     /// Uses `quantizer` instead of the default one.
@@ -56,9 +62,12 @@ impl<'a, T: Precision> LlrReader<'a, T> {
 
     /// The next whole frames, or none at the end. A fault is reported after the frames before it.
     pub fn read(&mut self) -> Result<&[T]> {
-        let (length, as_it_is): (usize, Quantizer<T>) = (self.frames.frame, self.quantizer.with_scale(1.0));
+        let (length, as_it_is): (usize, Quantizer<T>) =
+            (self.frames.frame, self.quantizer.with_scale(1.0));
         let numbers: &[f32] = match self.frames.read()? {
-            Block::Bytes(bytes) if size_of::<T>() == 1 && !self.flip && self.quantizer.limit() >= 127.0 => {
+            Block::Bytes(bytes)
+                if size_of::<T>() == 1 && !self.flip && self.quantizer.limit() >= 127.0 =>
+            {
                 return Ok(bytemuck::cast_slice(bytes));
             }
             Block::Bytes(bytes) => {
@@ -70,8 +79,11 @@ impl<'a, T: Precision> LlrReader<'a, T> {
         };
         self.llrs.resize(numbers.len(), T::ZERO);
         for (numbers, llrs) in numbers.chunks(length).zip(self.llrs.chunks_mut(length)) {
-            let is_whole = |number: &f32| number.is_nan() || number.abs() >= 1e9 || *number == *number as i32 as f32;
-            (if T::FLOAT || numbers.iter().all(is_whole) { &as_it_is } else { &self.quantizer }).quantize(numbers, llrs);
+            let is_whole = |number: &f32| {
+                number.is_nan() || number.abs() >= 1e9 || *number == *number as i32 as f32
+            };
+            (if T::FLOAT || numbers.iter().all(is_whole) { &as_it_is } else { &self.quantizer })
+                .quantize(numbers, llrs);
         }
         if self.flip {
             self.llrs.iter_mut().for_each(|llr| *llr = llr.negated());

@@ -18,7 +18,8 @@ pub fn open<'a>(source: Source<'a>, frame: usize, frames: usize) -> Result<Raw<'
     let (header, mut source): (NpyHeader, Source) = read_header(source)?;
     let element: Element = element_of(&header.dtype())?;
     let shape: &[u64] = header.shape();
-    let bytes: Option<u64> = shape.iter().try_fold(element.size() as u64, |bytes, &side| bytes.checked_mul(side));
+    let bytes: Option<u64> =
+        shape.iter().try_fold(element.size() as u64, |bytes, &side| bytes.checked_mul(side));
     let bytes: u64 = bytes.ok_or_else(|| Error::format("the array's shape is too large"))?;
     let sides: Vec<u64> = shape.iter().copied().filter(|&side| side != 1).collect();
     match (&sides[..], header.order()) {
@@ -29,11 +30,24 @@ pub fn open<'a>(source: Source<'a>, frame: usize, frames: usize) -> Result<Raw<'
             let mut file: File = tempfile::tempfile()?;
             let copied: u64 = io::copy(&mut source, &mut file)?;
             if copied != bytes {
-                return Err(Error::format(format!("the array should have {bytes} bytes, and the file has {copied}")));
+                return Err(Error::format(format!(
+                    "the array should have {bytes} bytes, and the file has {copied}"
+                )));
             }
-            source = Box::new(Turned { file, rows, columns: frame, size: element.size(), done: 0, ready: Cursor::default() });
+            source = Box::new(Turned {
+                file,
+                rows,
+                columns: frame,
+                size: element.size(),
+                done: 0,
+                ready: Cursor::default(),
+            });
         }
-        _ => return Err(Error::format(format!("the array has the shape {shape:?}, but each row must be a frame of {frame} values"))),
+        _ => {
+            return Err(Error::format(format!(
+                "the array has the shape {shape:?}, but each row must be a frame of {frame} values"
+            )));
+        }
     }
     Ok(Raw::new(source, element, frame, frames, Some(bytes)))
 }
@@ -54,12 +68,20 @@ fn read_header(source: Source) -> Result<(NpyHeader, Source)> {
     }
     match NpyHeader::from_reader(&mut source) {
         Ok(header) => Ok((header, source)),
-        Err(error) => Err(Error::format(format!("the .npy header is damaged: {}", error.to_string().lines().next().unwrap_or_default()))),
+        Err(error) => Err(Error::format(format!(
+            "the .npy header is damaged: {}",
+            error.to_string().lines().next().unwrap_or_default()
+        ))),
     }
 }
 
 fn element_of(dtype: &DType) -> Result<Element> {
-    let unknown = || Error::format(format!("the array holds {}; give it floats, signed integers or bytes", dtype.descr()));
+    let unknown = || {
+        Error::format(format!(
+            "the array holds {}; give it floats, signed integers or bytes",
+            dtype.descr()
+        ))
+    };
     let DType::Plain(name) = dtype else { return Err(unknown()) };
     let kind: Kind = match (name.type_char(), name.size_field()) {
         (TypeChar::Bool | TypeChar::Uint, 1) => Kind::U8,
@@ -88,10 +110,14 @@ impl Read for Turned {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
         if self.ready.position() == self.ready.get_ref().len() as u64 && self.done < self.rows {
             let row_bytes: usize = self.columns * self.size;
-            let count: usize = (self.rows - self.done).min(TURNED_BYTES.div_ceil(row_bytes) as u64) as usize;
-            let (mut rows, mut values): (Vec<u8>, Vec<u8>) = (vec![0; count * row_bytes], vec![0; count * self.size]);
+            let count: usize =
+                (self.rows - self.done).min(TURNED_BYTES.div_ceil(row_bytes) as u64) as usize;
+            let (mut rows, mut values): (Vec<u8>, Vec<u8>) =
+                (vec![0; count * row_bytes], vec![0; count * self.size]);
             for column in 0..self.columns {
-                self.file.seek(SeekFrom::Start((column as u64 * self.rows + self.done) * self.size as u64))?;
+                self.file.seek(SeekFrom::Start(
+                    (column as u64 * self.rows + self.done) * self.size as u64,
+                ))?;
                 self.file.read_exact(&mut values)?;
                 for (row, value) in rows.chunks_mut(row_bytes).zip(values.chunks(self.size)) {
                     row[column * self.size..][..self.size].copy_from_slice(value);

@@ -36,7 +36,13 @@ impl Element {
     pub fn append(self, bytes: &[u8], values: &mut Vec<f32>) {
         macro_rules! read_as {
             ($type:ty) => {{
-                let read = |&bytes: &_| if self.big_endian { <$type>::from_be_bytes(bytes) } else { <$type>::from_le_bytes(bytes) };
+                let read = |&bytes: &_| {
+                    if self.big_endian {
+                        <$type>::from_be_bytes(bytes)
+                    } else {
+                        <$type>::from_le_bytes(bytes)
+                    }
+                };
                 values.extend(bytes.as_chunks().0.iter().map(|bytes| read(bytes) as f32))
             }};
         }
@@ -64,9 +70,22 @@ pub struct Raw<'a> {
 }
 
 impl<'a> Raw<'a> {
-    pub fn new(source: Source<'a>, element: Element, frame: usize, frames: usize, promised: Option<u64>) -> Self {
+    pub fn new(
+        source: Source<'a>,
+        element: Element,
+        frame: usize,
+        frames: usize,
+        promised: Option<u64>,
+    ) -> Self {
         let frame_bytes: usize = frame * element.size();
-        Self { source, element, frame_bytes, promised, buffer: vec![0; frame_bytes * frames], rest: 0..0 }
+        Self {
+            source,
+            element,
+            frame_bytes,
+            promised,
+            buffer: vec![0; frame_bytes * frames],
+            rest: 0..0,
+        }
     }
 
     /// The whole frames that the source has ready, and at least one unless it has ended.
@@ -74,11 +93,19 @@ impl<'a> Raw<'a> {
         self.buffer.copy_within(self.rest.clone(), 0);
         let mut filled: usize = self.rest.len();
         while filled < self.frame_bytes {
-            let room: usize = (self.buffer.len() - filled).min(self.promised.map_or(usize::MAX, |bytes| bytes.clamp(1, 1 << 30) as usize));
+            let room: usize = (self.buffer.len() - filled)
+                .min(self.promised.map_or(usize::MAX, |bytes| bytes.clamp(1, 1 << 30) as usize));
             match (self.source.read(&mut self.buffer[filled..filled + room]), self.promised) {
                 (Ok(0), _) => return self.end(filled).map(|()| &[][..]),
-                (Ok(_), Some(0)) => return Err(Error::format("the file goes on after the array that its header describes")),
-                (Ok(count), promised) => (filled, self.promised) = (filled + count, promised.map(|bytes| bytes - count as u64)),
+                (Ok(_), Some(0)) => {
+                    return Err(Error::format(
+                        "the file goes on after the array that its header describes",
+                    ));
+                }
+                (Ok(count), promised) => {
+                    (filled, self.promised) =
+                        (filled + count, promised.map(|bytes| bytes - count as u64))
+                }
                 (Err(error), _) if error.kind() == ErrorKind::Interrupted => {}
                 (Err(error), _) => return Err(error.into()),
             }
@@ -91,9 +118,15 @@ impl<'a> Raw<'a> {
         let size: u64 = self.element.size() as u64;
         self.rest = 0..0;
         match self.promised {
-            Some(bytes @ 1..) => Err(Error::format(format!("the array is cut short: {} values are missing", bytes.div_ceil(size)))),
+            Some(bytes @ 1..) => Err(Error::format(format!(
+                "the array is cut short: {} values are missing",
+                bytes.div_ceil(size)
+            ))),
             _ if left == 0 => Ok(()),
-            _ => Err(Error::format(missing_values(left as u64 / size, self.frame_bytes as u64 / size))),
+            _ => Err(Error::format(missing_values(
+                left as u64 / size,
+                self.frame_bytes as u64 / size,
+            ))),
         }
     }
 }

@@ -25,7 +25,16 @@ pub struct Text<'a> {
 
 impl<'a> Text<'a> {
     pub fn new(source: impl Read + 'a, content: Content, frame: usize) -> Result<Self> {
-        Ok(Self { lines: Lines::new(source)?, content, frame, depth: 0, in_row: 0, before_row: 0, last_data_line: 0, titles: None })
+        Ok(Self {
+            lines: Lines::new(source)?,
+            content,
+            frame,
+            depth: 0,
+            in_row: 0,
+            before_row: 0,
+            last_data_line: 0,
+            titles: None,
+        })
     }
 
     pub fn is_drained(&self) -> bool {
@@ -35,12 +44,16 @@ impl<'a> Text<'a> {
     /// Appends the next line's values, unless it is faulty. Returns false at the end.
     pub fn read_line(&mut self, values: &mut Vec<f32>) -> Result<bool> {
         let Some(tokens) = self.next_tokens()? else { return self.end().map(|()| false) };
-        let fresh: Vec<f32> = tokens.iter().filter_map(|token| if let Token::Value(value) = token { Some(*value) } else { None }).collect();
+        let fresh: Vec<f32> = tokens
+            .iter()
+            .filter_map(|token| if let Token::Value(value) = token { Some(*value) } else { None })
+            .collect();
         let is_first: bool = self.before_row + self.in_row == 0;
         self.last_data_line = self.lines.number;
         let mut rows = tokens.split_inclusive(|token| !matches!(token, Token::Value(_))).peekable();
         while let Some(row) = rows.next() {
-            self.in_row += row.iter().filter(|token| matches!(token, Token::Value(_))).count() as u64;
+            self.in_row +=
+                row.iter().filter(|token| matches!(token, Token::Value(_))).count() as u64;
             let is_sole: bool = is_first && self.in_row == fresh.len() as u64;
             match row.last() {
                 Some(Token::Open) => {
@@ -48,7 +61,9 @@ impl<'a> Text<'a> {
                     self.depth += 1;
                 }
                 Some(Token::Close) => {
-                    self.depth = self.depth.checked_sub(1).ok_or_else(|| self.lines.error("a bracket closes that was never opened"))?;
+                    self.depth = self.depth.checked_sub(1).ok_or_else(|| {
+                        self.lines.error("a bracket closes that was never opened")
+                    })?;
                     // MATLAB ends rows by new lines, which NumPy uses to wrap them.
                     self.end_row(self.depth == 0 && self.before_row == 0)?;
                 }
@@ -72,16 +87,29 @@ impl<'a> Text<'a> {
     fn next_tokens(&mut self) -> Result<Option<Vec<Token>>> {
         while let Some(line) = self.lines.next()? {
             let is_first: bool = self.before_row + self.in_row == 0;
-            if is_first && self.content == Content::Llrs && self.frame > 3 && is_column_numbers(&line, self.frame) {
+            if is_first
+                && self.content == Content::Llrs
+                && self.frame > 3
+                && is_column_numbers(&line, self.frame)
+            {
                 return Err(self.lines.error("these look like column numbers; start the line with # if so, or write 0.0 for 0"));
             }
-            match tokens::parse(&line, self.content, self.frame).map_err(|cause| self.lines.error(cause))? {
+            match tokens::parse(&line, self.content, self.frame)
+                .map_err(|cause| self.lines.error(cause))?
+            {
                 Line::Data(tokens) if tokens.is_empty() => {}
                 Line::Data(tokens) => return Ok(Some(tokens)),
-                Line::Title if (self.before_row + self.in_row).is_multiple_of(self.frame as u64) => {
+                Line::Title
+                    if (self.before_row + self.in_row).is_multiple_of(self.frame as u64) =>
+                {
                     self.titles.get_or_insert((0, self.lines.number)).0 += 1;
                 }
-                Line::Title => return Err(self.lines.error(format!("{} is no number, and stands inside a frame", super::lines::quoted(&line)))),
+                Line::Title => {
+                    return Err(self.lines.error(format!(
+                        "{} is no number, and stands inside a frame",
+                        super::lines::quoted(&line)
+                    )));
+                }
             }
         }
         Ok(None)
@@ -104,9 +132,13 @@ impl<'a> Text<'a> {
     fn end(&self) -> Result<()> {
         match (self.before_row + self.in_row) % self.frame as u64 {
             0 if self.depth > 0 => Err(self.lines.error("the file ends inside brackets")),
-            0 if self.before_row == 0 && self.titles.is_some() => Err(self.lines.error("the file has words but no numbers")),
+            0 if self.before_row == 0 && self.titles.is_some() => {
+                Err(self.lines.error("the file has words but no numbers"))
+            }
             0 => Ok(()),
-            count => Err(Error::at_line(self.last_data_line, missing_values(count, self.frame as u64))),
+            count => {
+                Err(Error::at_line(self.last_data_line, missing_values(count, self.frame as u64)))
+            }
         }
     }
 }

@@ -26,15 +26,20 @@ pub enum Line {
 }
 
 /// The constructors that NumPy and PyTorch print around their values.
-const WRAPPERS: [&str; 9] = ["array", "tensor", "float16", "float32", "float64", "int8", "uint8", "int16", "int64"];
+const WRAPPERS: [&str; 9] =
+    ["array", "tensor", "float16", "float32", "float64", "int8", "uint8", "int16", "int64"];
 
 fn is_separator(symbol: char) -> bool {
-    symbol.is_whitespace() || matches!(symbol, ',' | ';' | '[' | ']' | '(' | ')' | '{' | '}' | '"' | '\'')
+    symbol.is_whitespace()
+        || matches!(symbol, ',' | ';' | '[' | ']' | '(' | ')' | '{' | '}' | '"' | '\'')
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
-    let is_wrapper = |word: &&str| WRAPPERS.contains(&word.trim_start_matches("np.").trim_start_matches("numpy."));
-    line.split(is_separator).filter(move |word| !word.is_empty() && !is_wrapper(word) && !word.starts_with("dtype="))
+    let is_wrapper = |word: &&str| {
+        WRAPPERS.contains(&word.trim_start_matches("np.").trim_start_matches("numpy."))
+    };
+    line.split(is_separator)
+        .filter(move |word| !word.is_empty() && !is_wrapper(word) && !word.starts_with("dtype="))
 }
 
 fn number(word: &str, content: Content) -> Option<f32> {
@@ -47,18 +52,29 @@ fn number(word: &str, content: Content) -> Option<f32> {
 
 /// A title has at least as many words as numbers, so a row with one slip of the finger is none.
 fn is_title(line: &str, content: Content) -> bool {
-    let is_word = |word: &&str| number(word, content).is_none() && !word.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first));
+    let is_word = |word: &&str| {
+        number(word, content).is_none()
+            && !word.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first))
+    };
     let numbers: usize = words(line).filter(|word| number(word, content).is_some()).count();
     let is_rule: bool = line.len() > 3 && line.chars().all(|symbol| "-=*_ ".contains(symbol));
-    let is_missing_value: bool = ["NA", "N/A", "null", "None"].iter().any(|marker| line.eq_ignore_ascii_case(marker));
+    let is_missing_value: bool =
+        ["NA", "N/A", "null", "None"].iter().any(|marker| line.eq_ignore_ascii_case(marker));
     is_rule || (!is_missing_value && words(line).filter(is_word).count() >= numbers.max(1))
 }
 
 /// `line` without a leading `name =`, as MATLAB and Python have it, or `name:`.
 fn without_name(line: &str) -> &str {
-    let is_name = |name: &str| name.starts_with(char::is_alphabetic) && name.chars().all(|symbol| symbol.is_alphanumeric() || symbol == '_');
+    let is_name = |name: &str| {
+        name.starts_with(char::is_alphabetic)
+            && name.chars().all(|symbol| symbol.is_alphanumeric() || symbol == '_')
+    };
     match line.split_once(['=', ':']) {
-        Some((name, rest)) if is_name(name.trim()) && (rest.contains('[') || words(rest).count() > 2) => rest.trim(),
+        Some((name, rest))
+            if is_name(name.trim()) && (rest.contains('[') || words(rest).count() > 2) =>
+        {
+            rest.trim()
+        }
         _ => line,
     }
 }
@@ -66,22 +82,34 @@ fn without_name(line: &str) -> &str {
 /// Whether the line's commas are decimal marks, for frames of `frame` values.
 fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool, String> {
     let bytes: &[u8] = line.as_bytes();
-    let is_tight = |at: usize| at > 0 && bytes[at - 1].is_ascii_digit() && bytes.get(at + 1).is_some_and(u8::is_ascii_digit);
+    let is_tight = |at: usize| {
+        at > 0
+            && bytes[at - 1].is_ascii_digit()
+            && bytes.get(at + 1).is_some_and(u8::is_ascii_digit)
+    };
     let commas = || line.trim_end_matches(',').match_indices(',').map(|(at, _)| at);
     if line.contains('.') || !commas().any(is_tight) {
         return Ok(false);
     }
-    let fields = || line.split(|symbol| symbol != ',' && is_separator(symbol)).filter(|field| !field.is_empty());
-    let (count, crowded): (usize, bool) = (fields().filter(|field| *field != ",").count(), fields().any(|field| field.matches(',').count() > 1));
+    let fields = || {
+        line.split(|symbol| symbol != ',' && is_separator(symbol)).filter(|field| !field.is_empty())
+    };
+    let (count, crowded): (usize, bool) = (
+        fields().filter(|field| *field != ",").count(),
+        fields().any(|field| field.trim_end_matches(',').matches(',').count() > 1),
+    );
     let as_separators: bool = words(line).count() == frame;
-    let as_decimals: bool = !crowded && (line.contains('"') || commas().all(is_tight)) && !line.contains("],");
+    let as_decimals: bool =
+        !crowded && (line.contains('"') || commas().all(is_tight)) && !line.contains("],");
     match (as_decimals, as_separators) {
         (true, true) if count == 1 && content == Content::Llrs && !line.contains('[') => {
             Err("the comma could be a decimal mark or a separator; use a point or a space".into())
         }
         (true, _) if line.contains('[') && line.contains(';') => Ok(false),
         (true, false) => Ok(true),
-        (false, false) if !crowded && count == frame => Err("commas are both decimal marks and separators; use points".into()),
+        (false, false) if !crowded && count == frame => {
+            Err("commas are both decimal marks and separators; use points".into())
+        }
         _ => Ok(false),
     }
 }
@@ -89,12 +117,15 @@ fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool
 pub fn parse(line: &str, content: Content, frame: usize) -> Result<Line, String> {
     let line: &str = without_name(without_comment(line));
     if line.starts_with("Column") && line.contains(" through ") {
-        return Err("MATLAB has split these rows into blocks of columns; save them with writematrix".into());
+        return Err(
+            "MATLAB has split these rows into blocks of columns; save them with writematrix".into(),
+        );
     }
     if line.contains("...") && !line.ends_with("...") || line == "..." {
         return Err("values are left out here; save the array with savetxt or save".into());
     }
-    if line.ends_with('*') && words(line).next().is_some_and(|word| number(word, content).is_some()) {
+    if line.ends_with('*') && words(line).next().is_some_and(|word| number(word, content).is_some())
+    {
         return Err("MATLAB has taken out a common factor; save the values with writematrix".into());
     }
     let mut line: String = line.trim_end_matches("...").replace('−', "-").replace('∞', "inf");
@@ -128,7 +159,9 @@ fn push_values(word: &str, content: Content, tokens: &mut Vec<Token>) -> Result<
         return Ok(());
     }
     match (number(word, content), content) {
-        (Some(value), Content::Llrs) | (Some(value @ (0.0 | 1.0)), Content::Bits) => tokens.push(Token::Value(value)),
+        (Some(value), Content::Llrs) | (Some(value @ (0.0 | 1.0)), Content::Bits) => {
+            tokens.push(Token::Value(value))
+        }
         (None, Content::Llrs) => return Err(format!("{} is not a number", quoted(word))),
         _ => return Err(format!("{} is not made of the bits 0 and 1", quoted(word))),
     }

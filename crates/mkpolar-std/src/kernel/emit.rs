@@ -28,7 +28,13 @@ impl Pool {
 }
 
 /// Appends what `node` needs and then `node` to `order`, stopping at nodes that are `held`.
-fn visit(graph: &Graph, node: usize, held: &impl Fn(usize) -> bool, seen: &mut [bool], order: &mut Vec<usize>) {
+fn visit(
+    graph: &Graph,
+    node: usize,
+    held: &impl Fn(usize) -> bool,
+    seen: &mut [bool],
+    order: &mut Vec<usize>,
+) {
     if std::mem::replace(&mut seen[node], true) {
         return;
     }
@@ -48,7 +54,10 @@ impl Listing {
             let mut order: Vec<usize> = Vec::new();
             let held = |node: usize| lives.contains_key(&node);
             visit(graph, result, &held, &mut vec![false; graph.nodes.len()], &mut order);
-            for &node in order.iter().filter(|&&node| sharing && !matches!(graph.nodes[node].op, Op::Load | Op::Sign)) {
+            for &node in order
+                .iter()
+                .filter(|&&node| sharing && !matches!(graph.nodes[node].op, Op::Load | Op::Sign))
+            {
                 lives.entry(node).or_insert((phase, phase)).1 = phase;
             }
             orders.push(order);
@@ -59,7 +68,8 @@ impl Listing {
         for (phase, order) in orders.into_iter().enumerate() {
             let (mut code, mut places): (Vec<Node>, HashMap<usize, usize>) = Default::default();
             for node in order {
-                let (first, last): (usize, usize) = lives.get(&node).copied().unwrap_or((phase, phase));
+                let (first, last): (usize, usize) =
+                    lives.get(&node).copied().unwrap_or((phase, phase));
                 if first < phase {
                     code.push(Node { op: Op::Restore, arguments: [slots[&node], 0, 0] });
                     pool.free.extend((last == phase).then_some(slots[&node]));
@@ -71,7 +81,10 @@ impl Listing {
                     code.push(instruction);
                     if last > phase {
                         slots.insert(node, pool.take());
-                        code.push(Node { op: Op::Save, arguments: [code.len() - 1, slots[&node], 0] });
+                        code.push(Node {
+                            op: Op::Save,
+                            arguments: [code.len() - 1, slots[&node], 0],
+                        });
                     }
                 }
                 places.insert(node, code.len() - 1);
@@ -123,7 +136,9 @@ fn allocate(code: &[Node], words: &mut Vec<u32>) -> usize {
             }
         }
         registers.push(pool.take());
-        words.extend(node.op.encode(registers[at] as u32, arguments.map(|argument| argument as u32)));
+        words.extend(
+            node.op.encode(registers[at] as u32, arguments.map(|argument| argument as u32)),
+        );
     }
     pool.size
 }

@@ -27,7 +27,9 @@ pub struct Erasures {
 
 impl Erasures {
     pub fn new(kernel: &Kernel) -> Self {
-        let known: Vec<u32> = (0..1 << kernel.size()).map(|received| independent_rows(kernel.rows(), received)).collect();
+        let known: Vec<u32> = (0..1 << kernel.size())
+            .map(|received| independent_rows(kernel.rows(), received))
+            .collect();
         Self { size: kernel.size(), known, polynomials: Default::default() }
     }
 
@@ -37,13 +39,20 @@ impl Erasures {
             let erased: usize = received ^ (self.known.len() - 1);
             let late: u32 = (erased >> leading).count_ones();
             let key: [usize; 2] = [(erased.count_ones() - late) as usize, late as usize];
-            for (phase, count) in counts.entry(key).or_insert_with(|| vec![[0; 2]; self.size]).iter_mut().enumerate() {
+            for (phase, count) in
+                counts.entry(key).or_insert_with(|| vec![[0; 2]; self.size]).iter_mut().enumerate()
+            {
                 count[usize::from(known >> phase & 1 == 0)] += 1;
             }
         }
         let terms = |phase: usize, side: usize| {
             let present = counts.iter().filter(|(_, counts)| counts[phase][side] != 0);
-            present.map(|(&erased, counts)| Term { erased, log_count: libm::log(counts[phase][side].into()) }).collect()
+            present
+                .map(|(&erased, counts)| Term {
+                    erased,
+                    log_count: libm::log(counts[phase][side].into()),
+                })
+                .collect()
         };
         (0..self.size).map(|phase| [terms(phase, 0), terms(phase, 1)]).collect()
     }
@@ -60,11 +69,13 @@ impl Erasures {
         });
         let log_of = |term: &Term| {
             let part = |part: usize| {
-                times(term.erased[part], logs[part][0]) + times(columns[part] - term.erased[part], logs[part][1])
+                times(term.erased[part], logs[part][0])
+                    + times(columns[part] - term.erased[part], logs[part][1])
             };
             term.log_count + part(0) + part(1)
         };
-        let [known, erased]: &[Vec<Term>; 2] = &self.polynomials[leading].get_or_init(|| self.count(leading))[phase];
+        let [known, erased]: &[Vec<Term>; 2] =
+            &self.polynomials[leading].get_or_init(|| self.count(leading))[phase];
         log_sum(known.iter().map(log_of)) - log_sum(erased.iter().map(log_of))
     }
 }

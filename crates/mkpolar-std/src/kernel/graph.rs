@@ -94,7 +94,8 @@ impl Graph {
     }
 
     pub fn boxplus(&mut self, a: Value, b: Value) -> Value {
-        self.node(Op::Boxplus, [a.node.min(b.node), a.node.max(b.node), 0]).negated_if(a.negative != b.negative)
+        self.node(Op::Boxplus, [a.node.min(b.node), a.node.max(b.node), 0])
+            .negated_if(a.negative != b.negative)
     }
 
     pub fn half_difference(&mut self, a: Value, b: Value) -> Value {

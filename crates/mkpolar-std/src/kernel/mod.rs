@@ -51,10 +51,13 @@ impl Compiled {
     fn new(kernel: &Kernel) -> Self {
         let root: sections::Section = sections::choose(kernel.rows());
         let [standalone, mut sharing]: [Listing; 2] = [false, true].map(|sharing| {
-            let (graph, results): (graph::Graph, Vec<usize>) = trellis::build(kernel.rows(), &root, sharing);
+            let (graph, results): (graph::Graph, Vec<usize>) =
+                trellis::build(kernel.rows(), &root, sharing);
             Listing::new(&graph, &results, sharing)
         });
-        if !(1..=MAX_SLOTS).contains(&sharing.slots) || sharing.instructions() >= standalone.instructions() {
+        if !(1..=MAX_SLOTS).contains(&sharing.slots)
+            || sharing.instructions() >= standalone.instructions()
+        {
             sharing = Listing::default();
         }
         let program: Vec<u32> = emit::assemble(&standalone, &sharing);

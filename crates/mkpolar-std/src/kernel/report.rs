@@ -62,7 +62,8 @@ impl KernelReport {
         let size: f64 = kernel.size() as f64;
         let logs: f64 = partial_distances.iter().map(|&distance| libm::log(distance.into())).sum();
         let compiled: &Compiled = &Compiled::of(kernel);
-        let in_turn: &Listing = if compiled.sharing.slots == 0 { &compiled.standalone } else { &compiled.sharing };
+        let in_turn: &Listing =
+            if compiled.sharing.slots == 0 { &compiled.standalone } else { &compiled.sharing };
         Self {
             partial_distances,
             exponent: logs / (size * libm::log(size)),
@@ -84,13 +85,16 @@ impl Operations {
 
 pub(crate) fn partial_distances(kernel: &Kernel) -> Vec<u32> {
     let rows: &[u32] = kernel.rows();
-    let distance = |row: usize| sums(&rows[row + 1..]).iter().map(|word| (word ^ rows[row]).count_ones()).min();
+    let distance = |row: usize| {
+        sums(&rows[row + 1..]).iter().map(|word| (word ^ rows[row]).count_ones()).min()
+    };
     (0..rows.len()).filter_map(distance).collect()
 }
 
 /// Among equally good sets, takes the one with the latest rows.
 pub(crate) fn spectrum(kernel: &Kernel) -> Vec<RowSet> {
-    let mut distances: Vec<u32> = sums(kernel.rows()).iter().map(|word| word.count_ones()).collect();
+    let mut distances: Vec<u32> =
+        sums(kernel.rows()).iter().map(|word| word.count_ones()).collect();
     distances[0] = u32::MAX;
     let mut best: Vec<(u32, usize)> = vec![(0, 0); kernel.size()];
     for set in 1..distances.len() {

@@ -29,11 +29,14 @@ pub fn choose(rows: &[u32]) -> Section {
     let natural: Vec<usize> = (0..rows.len()).collect();
     let mut strided: Vec<usize> = natural.clone();
     strided.sort_by_key(|column| column.reverse_bits());
-    let [first, second]: [Intervals; 2] = [natural, strided].map(|order| Intervals::new(rows, order));
+    let [first, second]: [Intervals; 2] =
+        [natural, strided].map(|order| Intervals::new(rows, order));
     let mut best: Intervals = if second.cost() < first.cost() { second } else { first };
     loop {
         let before: u64 = best.cost();
-        for (left, right) in (0..rows.len()).flat_map(|right| (0..right).map(move |left| (left, right))) {
+        for (left, right) in
+            (0..rows.len()).flat_map(|right| (0..right).map(move |left| (left, right)))
+        {
             let mut order: Vec<usize> = best.order.clone();
             order.swap(left, right);
             let tried: Intervals = Intervals::new(rows, order);
@@ -68,7 +71,9 @@ impl Intervals {
         let size: usize = rows.len();
         let mut ranks: Vec<Vec<Ranks>> = vec![vec![Ranks::default(); size + 1]; size];
         let mut best: Vec<Vec<(u64, usize)>> = vec![vec![(0, 0); size + 1]; size];
-        for (start, end) in (1..=size).flat_map(|len| (0..=size - len).map(move |start| (start, start + len))) {
+        for (start, end) in
+            (1..=size).flat_map(|len| (0..=size - len).map(move |start| (start, start + len)))
+        {
             let columns: u32 = mask_of(&order[start..end]);
             let whole: Ranks = Ranks {
                 punctured: independent_rows(rows, columns),
@@ -76,7 +81,8 @@ impl Intervals {
             };
             ranks[start][end] = whole;
             let cost = |split: usize| {
-                let joining: u64 = joining_cost(size, whole, ranks[start][split], ranks[split][end]);
+                let joining: u64 =
+                    joining_cost(size, whole, ranks[start][split], ranks[split][end]);
                 (best[start][split].0 + best[split][end].0 + joining, split)
             };
             best[start][end] = (start + 1..end).map(cost).min().unwrap_or_default();
@@ -91,6 +97,9 @@ impl Intervals {
     fn section(&self, start: usize, end: usize) -> Section {
         let split: usize = self.best[start][end].1;
         let halves = || Box::new([self.section(start, split), self.section(split, end)]);
-        Section { columns: mask_of(&self.order[start..end]), halves: (end - start > 1).then(halves) }
+        Section {
+            columns: mask_of(&self.order[start..end]),
+            halves: (end - start > 1).then(halves),
+        }
     }
 }

@@ -17,7 +17,11 @@ impl Span {
     /// What is left of `word` outside the span, and the tags of the part inside.
     pub fn reduce(&self, word: u32) -> (u32, u32) {
         self.basis.iter().fold((word, 0), |(word, tags), &(base, tag)| {
-            if word & base & base.wrapping_neg() == 0 { (word, tags) } else { (word ^ base, tags ^ tag) }
+            if word & base & base.wrapping_neg() == 0 {
+                (word, tags)
+            } else {
+                (word ^ base, tags ^ tag)
+            }
         })
     }
 
@@ -31,7 +35,8 @@ impl Span {
     }
 
     pub fn equals(&self, other: &Self) -> bool {
-        self.basis.len() == other.basis.len() && other.basis.iter().all(|base| self.reduce(base.0).0 == 0)
+        self.basis.len() == other.basis.len()
+            && other.basis.iter().all(|base| self.reduce(base.0).0 == 0)
     }
 }
 

@@ -51,7 +51,13 @@ pub fn build(rows: &[u32], root: &Section, sharing: bool) -> (Graph, Vec<usize>)
 
 impl Trellis<'_> {
     /// A table whose entry for a word is `entry` of it.
-    fn tabulate(&mut self, columns: u32, phase: usize, maximised: &[u32], mut entry: impl FnMut(&mut Graph, u32) -> Value) -> Table {
+    fn tabulate(
+        &mut self,
+        columns: u32,
+        phase: usize,
+        maximised: &[u32],
+        mut entry: impl FnMut(&mut Graph, u32) -> Value,
+    ) -> Table {
         let mut cosets: Span = Span::of(maximised.iter().copied());
         let mut leaders: Vec<u32> = Vec::new();
         for row in &self.rows[phase..] {
@@ -86,7 +92,8 @@ impl Trellis<'_> {
     }
 
     fn column(&mut self, column: u32, phase: usize, maximised: &[u32]) -> Table {
-        let decided: u32 = (0..phase).filter(|&row| self.rows[row] & column != 0).map(|row| 1 << row).sum();
+        let decided: u32 =
+            (0..phase).filter(|&row| self.rows[row] & column != 0).map(|row| 1 << row).sum();
         self.tabulate(column, phase, maximised, |graph, word| {
             let llr: Value = graph.load(column.trailing_zeros() as usize);
             let llr: Value = graph.select(decided, llr, -llr);
@@ -97,7 +104,9 @@ impl Trellis<'_> {
     /// Picks the table out of an earlier one, by the inputs decided since.
     fn reuse(&mut self, columns: u32, phase: usize, maximised: &[u32]) -> Option<Table> {
         let wanted: Span = Span::of(maximised.iter().copied());
-        let fits = |table: &&Table| table.columns == columns && Span::of(table.maximised.clone()).equals(&wanted);
+        let fits = |table: &&Table| {
+            table.columns == columns && Span::of(table.maximised.clone()).equals(&wanted)
+        };
         let mut table: Table = self.kept.iter().rev().find(fits)?.clone();
         for decided in table.phase..phase {
             let row: u32 = self.rows[decided];
@@ -109,22 +118,30 @@ impl Trellis<'_> {
     }
 
     fn join(&mut self, halves: &[Section; 2], phase: usize, maximised: &[u32]) -> Table {
-        let [left, right]: [Table; 2] = [self.table(&halves[0], phase), self.table(&halves[1], phase)];
+        let [left, right]: [Table; 2] =
+            [self.table(&halves[0], phase), self.table(&halves[1], phase)];
         let columns: u32 = left.columns | right.columns;
         let mut done: Vec<u32> = [&left.maximised[..], &right.maximised[..]].concat();
         let mut span: Span = Span::of(done.clone());
-        let crossing: Vec<u32> = maximised.iter().copied().filter(|&word| span.insert(word, 0)).collect();
+        let crossing: Vec<u32> =
+            maximised.iter().copied().filter(|&word| span.insert(word, 0)).collect();
         if let (&[word], 2, 2) = (&crossing[..], left.entries.len(), right.entries.len())
             && left.at(word) != left.at(0)
             && right.at(word) != right.at(0)
         {
-            return self.tabulate(columns, phase, maximised, |graph, word| graph.boxplus(left.at(word), right.at(word)));
+            return self.tabulate(columns, phase, maximised, |graph, word| {
+                graph.boxplus(left.at(word), right.at(word))
+            });
         }
-        let mut table: Table = self.tabulate(columns, phase, &done, |graph, word| graph.add(left.at(word), right.at(word)));
+        let mut table: Table = self.tabulate(columns, phase, &done, |graph, word| {
+            graph.add(left.at(word), right.at(word))
+        });
         // The words of the last rows go first, so that each step is a later phase's table.
         for other in crossing {
             done.push(other);
-            let next: Table = self.tabulate(columns, phase, &done, |graph, word| graph.max(table.at(word), table.at(word ^ other)));
+            let next: Table = self.tabulate(columns, phase, &done, |graph, word| {
+                graph.max(table.at(word), table.at(word ^ other))
+            });
             self.kept.push(std::mem::replace(&mut table, next));
         }
         table

@@ -1,0 +1,120 @@
+//! Whole frames, from LLRs in memory to packed messages.
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use mkpolar_core::Spec;
+use mkpolar_core::engine::{Blocks, Needs, Workspace, fast};
+use mkpolar_sim::{Channel, Transmitter};
+use mkpolar_simd::engine::{ALIGN, Cpu, Routines, Unit};
+use mkpolar_std::{
+    Algorithm, Code, Crc, Decoder, Encoder, K16, Plan, PlanKind, Precision, Quantizer, files,
+    parse_kernels,
+};
+use std::any::type_name;
+use std::hint::black_box;
+use std::time::Duration;
+
+const FRAMES: usize = 256;
+const EBN0_DB: f64 = 3.0;
+
+fn designed(kernels: &str, bits: usize) -> mkpolar_std::CodeBuilder {
+    Code::builder()
+        .kernels(&parse_kernels(kernels).unwrap())
+        .message_bits(bits)
+        .design_ebn0(EBN0_DB)
+}
+
+fn noisy<T: Precision>(code: &Code) -> Vec<T> {
+    Transmitter::new(code, Channel::Awgn, EBN0_DB, Quantizer::new())
+        .unwrap()
+        .frames(0, 0, FRAMES)
+        .unwrap()
+        .1
+        .to_vec()
+}
+
+fn decode<T: Precision>(criterion: &mut Criterion, name: &str, code: &Code, algorithm: Algorithm) {
+    let (llrs, mut messages): (Vec<T>, Vec<u8>) =
+        (noisy(code), vec![0; FRAMES * code.message_bytes()]);
+    let mut decoder: Decoder<T> = Decoder::with_options(code, algorithm).unwrap();
+    let mut group = criterion.benchmark_group(format!("{name}/{algorithm}/{}", type_name::<T>()));
+    let mut frames = llrs.chunks(code.length()).cycle();
+    group.throughput(Throughput::Elements(1)).bench_function("one frame", |bencher| {
+        bencher.iter(|| {
+            decoder
+                .decode_packed(frames.next().unwrap(), &mut messages[..code.message_bytes()])
+                .unwrap()
+        });
+    });
+    if decoder.batch_size() > 1 {
+        group.throughput(Throughput::Elements(FRAMES as u64)).bench_function("batch", |bencher| {
+            bencher.iter(|| decoder.decode_batch(&llrs, &mut messages, &mut []).unwrap());
+        });
+    }
+}
+
+fn decoders(criterion: &mut Criterion) {
+    for (name, kernels, bits) in [
+        ("mk72", "2,2,2,3,3", 36),
+        ("mk768", "2,2,2,2,2,2,2,2,3", 384),
+        ("mk972", "2,2,3,3,3,3,3", 486),
+    ] {
+        let code: Code = designed(kernels, bits).build().unwrap();
+        for algorithm in [Algorithm::Sc, Algorithm::Fast, Algorithm::List(8)] {
+            decode::<f32>(criterion, name, &code, algorithm);
+            decode::<i8>(criterion, name, &code, algorithm);
+        }
+        let (mut encoder, message): (Encoder, Vec<u8>) =
+            (Encoder::new(&code), vec![0xA7; code.message_bytes()]);
+        let mut codeword: Vec<u8> = vec![0; code.codeword_bytes()];
+        criterion.bench_function(&format!("{name}/encode"), |bencher| {
+            bencher.iter(|| encoder.encode_packed(black_box(&message), &mut codeword))
+        });
+    }
+    let code: Code = designed(&["2"; 11].join(","), 1024)
+        .crc(Crc::named("32-GZIP").unwrap())
+        .systematic(true)
+        .build()
+        .unwrap();
+    for algorithm in [Algorithm::Fast, Algorithm::List(32), Algorithm::Adaptive(32)] {
+        decode::<i8>(criterion, "b2048", &code, algorithm);
+    }
+}
+
+/// The same decoder on K16⊗K16, with the kernel's program and without.
+fn enumeration(criterion: &mut Criterion) {
+    let code: Code = designed("K16,K16", 128).build().unwrap();
+    decode::<f32>(criterion, "k256", &code, Algorithm::Fast);
+
+    let frozen: String = files::write_frozen(&code);
+    let (mut table, mut plan): (Vec<u32>, Vec<u32>) = (vec![0; 4096], vec![0; 4096]);
+    let words: usize = Spec::new(&[K16, K16], frozen.trim()).write(&mut table).unwrap();
+    let core: mkpolar_core::Code = mkpolar_core::Code::new(&table[..words]).unwrap();
+    let words: usize = Plan::write(&core, PlanKind::Fast, &mut plan);
+    let (plan, unit): (Plan, Unit<f32>) = (Plan::new(&plan[..words]).unwrap(), Cpu::best().unit());
+    let blocks: Blocks = Blocks::new(&core, unit.width());
+    let needs: Needs = fast::needs(&blocks.grid(core), unit.width());
+    let (mut memory, llrs): (Vec<u8>, Vec<f32>) =
+        (vec![0; needs.bytes(4, ALIGN) + ALIGN], noisy(&code));
+    let skip: usize = memory.as_ptr().align_offset(ALIGN);
+    criterion.bench_function("k256/fast by enumeration/f32", |bencher| {
+        bencher.iter(|| {
+            let work: Workspace<f32> = Workspace::carve(&mut memory[skip..], needs, ALIGN).unwrap();
+            f32::fast(
+                unit,
+                &blocks.grid(core),
+                &plan,
+                work,
+                &llrs[..256],
+                (&mut [0; 16][..]).into(),
+            )
+            .unwrap()
+        });
+    });
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default().warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
+    targets = decoders, enumeration
+}
+criterion_main!(benches);

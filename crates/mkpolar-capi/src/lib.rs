@@ -1,0 +1,24 @@
+//! The C interface. `include/mkpolar.h` is made from these items and their comments.
+
+#![cfg_attr(target_os = "none", no_std)]
+
+mod context;
+#[cfg(feature = "host")]
+mod host;
+mod scalar;
+mod status;
+
+pub use context::Context;
+#[cfg(feature = "host")]
+pub use host::*;
+pub use scalar::*;
+pub use status::*;
+
+/// Required, but never linked: nothing in the library can panic.
+#[cfg(target_os = "none")]
+#[panic_handler]
+fn halt(_: &core::panic::PanicInfo) -> ! {
+    loop {
+        core::hint::spin_loop();
+    }
+}

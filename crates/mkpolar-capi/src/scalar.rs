@@ -1,0 +1,261 @@
+//! The encoder and the decoders that work on one LLR at a time, on any target.
+//!
+//! Each algorithm and LLR type has its own function, so the linker keeps only those in use.
+
+use crate::context::{Context, Job, slice, slice_mut};
+use crate::status::*;
+use mkpolar_core::engine::{Grid, Needs, Scalar, Workspace, encode, fast, list, sc};
+use mkpolar_core::{CrcStatus, Error, Llr, MAX_LIST};
+
+const ALIGN: usize = 8;
+const ANY_KERNEL: bool = cfg!(feature = "any-kernel");
+/// A list's bookkeeping is on the stack, so short lists get a smaller copy of it.
+const SHORT_LIST: usize = 4;
+
+type Lanes<T> = Scalar<T, ANY_KERNEL>;
+
+#[inline(always)]
+fn by_sc<T: Llr>(
+    lanes: Lanes<T>,
+    job: Job,
+    llrs: &[T],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    let work: Workspace<T> = Workspace::carve(job.work, sc::needs(&job.code, 1), ALIGN)?;
+    sc::decode(lanes, &job.code, work, llrs, message.into())
+}
+
+#[inline(always)]
+fn by_fast<T: Llr>(
+    lanes: Lanes<T>,
+    job: Job,
+    llrs: &[T],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    let (plan, grid) = (job.plan()?, Grid::of_positions(job.code));
+    let work: Workspace<T> = Workspace::carve(job.work, fast::position_needs(&job.code, 1), ALIGN)?;
+    fast::decode(lanes, &grid, &plan, work, llrs, message.into())
+}
+
+#[inline(always)]
+fn by_list<T: Llr>(
+    lanes: Lanes<T>,
+    job: Job,
+    llrs: &[T],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    match job.paths {
+        ..=SHORT_LIST => by_list_of::<T, SHORT_LIST>(lanes, job, llrs, message),
+        size if size > MAX_LIST => Err(Error::ListSize { size }),
+        _ => by_list_of::<T, MAX_LIST>(lanes, job, llrs, message),
+    }
+}
+
+#[inline(never)]
+fn by_list_of<T: Llr, const CAPACITY: usize>(
+    lanes: Lanes<T>,
+    job: Job,
+    llrs: &[T],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    let plan: mkpolar_core::Plan = job.plan()?;
+    let work: Workspace<T> =
+        Workspace::carve(job.work, list::needs(&job.code, job.paths, 1), ALIGN)?;
+    Ok(list::decode::<_, CAPACITY>(lanes, &job.code, &plan, job.paths, work, llrs, message.into())?
+        .0)
+}
+
+/// # Safety
+/// Each pointer that is not null must lead to a buffer of its stated length.
+#[inline(always)]
+unsafe fn decode<T: Llr>(
+    algorithm: impl FnOnce(Lanes<T>, Job, &[T], &mut [u8]) -> Result<CrcStatus, Error>,
+    context: *const Context,
+    (llrs, llr_count): (*const T, usize),
+    (message, message_bytes): (*mut u8, usize),
+) -> Result<Status, Status> {
+    // SAFETY: the caller vouches for the buffers.
+    let (job, llrs, message): (Job, &[T], &mut [u8]) = unsafe {
+        (Job::open(context, ALIGN)?, slice(llrs, llr_count)?, slice_mut(message, message_bytes)?)
+    };
+    if !ANY_KERNEL && !job.code.has_only_t2_and_t3() {
+        return Err(MKPOLAR_UNSUPPORTED);
+    }
+    algorithm(Scalar { limit: job.limit().map_err(of_error)? }, job, llrs, message)
+        .map(of_crc)
+        .map_err(of_error)
+}
+
+/// Encodes one packed message into a packed codeword.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_encode(
+    context: *const Context,
+    message: *const u8,
+    message_bytes: usize,
+    codeword: *mut u8,
+    codeword_bytes: usize,
+) -> Status {
+    let run = || -> Result<(), Status> {
+        // SAFETY: the caller vouches for the buffers.
+        let (job, message, codeword): (Job, &[u8], &mut [u8]) = unsafe {
+            (
+                Job::open(context, ALIGN)?,
+                slice(message, message_bytes)?,
+                slice_mut(codeword, codeword_bytes)?,
+            )
+        };
+        let needs: Needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
+        let work: Workspace<i8> = Workspace::carve(job.work, needs, ALIGN).map_err(of_error)?;
+        let lanes: Lanes<i8> = Scalar { limit: i8::MAX };
+        encode::encode(lanes, &Grid::of_positions(job.code), work.words, message, None, codeword)
+            .map_err(of_error)
+    };
+    run().err().unwrap_or(MKPOLAR_OK)
+}
+
+/// Decodes one frame of `int8_t` LLRs by the paper's SC.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_sc_i8(
+    context: *const Context,
+    llrs: *const i8,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_sc, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int16_t` LLRs by the paper's SC.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_sc_i16(
+    context: *const Context,
+    llrs: *const i16,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_sc, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `float` LLRs by the paper's SC.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_sc_f32(
+    context: *const Context,
+    llrs: *const f32,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_sc, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int8_t` LLRs along the fast plan, in lean memory.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_fast_i8(
+    context: *const Context,
+    llrs: *const i8,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_fast, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int16_t` LLRs along the fast plan, in lean memory.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_fast_i16(
+    context: *const Context,
+    llrs: *const i16,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_fast, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `float` LLRs along the fast plan, in lean memory.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_fast_f32(
+    context: *const Context,
+    llrs: *const f32,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_fast, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int8_t` LLRs along the list plan.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_list_i8(
+    context: *const Context,
+    llrs: *const i8,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_list, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int16_t` LLRs along the list plan.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_list_i16(
+    context: *const Context,
+    llrs: *const i16,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_list, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `float` LLRs along the list plan.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_list_f32(
+    context: *const Context,
+    llrs: *const f32,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_list, context, (llrs, llr_count), (message, message_bytes)) })
+}

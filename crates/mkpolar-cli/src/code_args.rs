@@ -1,0 +1,193 @@
+//! The options that choose a code.
+
+use crate::input::read_file;
+use crate::{note, one_of};
+use anyhow::{Result, bail};
+use clap::Args;
+use mkpolar_std::{
+    Code, CodeBuilder, Construction, Crc, Fit, Goal, Kernel, KernelReport, Layout, files,
+    parse_kernels,
+};
+use std::path::{Path, PathBuf};
+
+/// Hides from clap that one value is a list.
+type Kernels = Vec<Kernel>;
+
+const FITS: [(&str, Fit); 5] = [
+    ("auto", Fit::Auto),
+    ("exact", Fit::Exact),
+    ("shorten", Fit::Shorten),
+    ("puncture", Fit::Puncture),
+    ("any", Fit::Any),
+];
+
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "Code")]
+pub struct CodeArgs {
+    /// The bits sent per frame; without --kernels, the program picks them
+    #[arg(short = 'n', long, value_name = "N")]
+    pub length: Option<usize>,
+    /// The message bits, without the CRC
+    #[arg(short = 'k', long, value_name = "K")]
+    pub message_bits: Option<usize>,
+    /// Kernels in Kronecker order: 2, 3, 5, K16, or rows such as 100/110/101
+    #[arg(long, value_name = "LIST", value_parser = parse_kernels)]
+    kernels: Option<Kernels>,
+    /// Kernels from an AFF3CT code file
+    #[arg(long, value_name = "FILE", conflicts_with = "kernels")]
+    cde: Option<PathBuf>,
+    /// A whole code, as `construct` saves it
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["kernels", "cde", "frozen", "reliability", "construction", "design_ebn0", "design_frames", "fit", "kernel_set", "rank_by"])]
+    code: Option<PathBuf>,
+    /// The frozen set: one character per input, 1 for frozen
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["reliability", "construction", "design_ebn0"])]
+    frozen: Option<PathBuf>,
+    /// An AFF3CT .pc file of inputs from the most to the least reliable
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["construction", "design_ebn0"])]
+    reliability: Option<PathBuf>,
+    /// How to choose the frozen set [default: ga]
+    #[arg(long, value_name = "METHOD", value_parser = one_of(Construction::all().map(|method| (method.name(), method))))]
+    construction: Option<Construction>,
+    /// The Eb/N0 to design for [default: where SC reaches FER 1e-3]
+    #[arg(long, value_name = "DB", allow_hyphen_values = true)]
+    pub design_ebn0: Option<f64>,
+    /// The frames of the monte-carlo construction
+    #[arg(long, value_name = "COUNT", value_parser = crate::sweep::count)]
+    design_frames: Option<u64>,
+    /// WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or a name such as 11-5G or 32-GZIP
+    #[arg(long, value_parser = files::parse_crc)]
+    crc: Option<Crc>,
+    /// Make the message appear in the codeword
+    #[arg(long)]
+    systematic: bool,
+    /// How to reach the length N [default: auto]
+    #[arg(long, value_name = "WAY", value_parser = one_of(FITS))]
+    fit: Option<Fit>,
+    /// The kernels that -n may pick; 2 alone gives the binary baseline [default: 2,3,5]
+    #[arg(long, value_name = "LIST", value_parser = parse_kernels, conflicts_with_all = ["kernels", "cde"])]
+    kernel_set: Option<Kernels>,
+    /// What -n picks the kernel order by [default: fer]
+    #[arg(long, value_name = "GOAL", value_parser = one_of([("fer", Goal::ErrorRate), ("memory", Goal::Memory)]))]
+    rank_by: Option<Goal>,
+}
+
+impl CodeArgs {
+    /// The files that these options read.
+    pub fn paths(&self) -> Vec<&Path> {
+        [&self.cde, &self.code, &self.frozen, &self.reliability]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    /// Whether the program picks the kernels.
+    pub fn searches(&self) -> bool {
+        self.kernels.is_none() && self.cde.is_none() && self.code.is_none()
+    }
+
+    /// Whether the frozen set is still to be designed.
+    pub fn designs(&self) -> bool {
+        self.code.is_none() && self.frozen.is_none() && self.reliability.is_none()
+    }
+
+    /// The same options with rate 1/2 if they give no K, for commands where it hardly matters.
+    pub fn or_half_rate(&self) -> Result<Self> {
+        let mut args: Self = self.clone();
+        if args.code.is_none() && args.frozen.is_none() && args.message_bits.is_none() {
+            let kernels: Option<Kernels> = self.named_kernels()?;
+            let product: Option<usize> =
+                kernels.as_deref().map(Layout::new).transpose()?.map(|layout| layout.length);
+            args.message_bits = args.length.or(product).map(|length| length / 2);
+        }
+        Ok(args)
+    }
+
+    fn named_kernels(&self) -> Result<Option<Kernels>> {
+        self.cde
+            .as_deref()
+            .map_or(Ok(self.kernels.clone()), |path| read_file(path, files::read_cde).map(Some))
+    }
+
+    /// The choices, unless they are in a `--code` file.
+    pub fn builder(&self) -> Result<CodeBuilder> {
+        if self.searches() && self.length.is_none() {
+            bail!("choose a code with -n, --kernels, --cde or --code");
+        }
+        if self.message_bits.is_none() && self.frozen.is_none() {
+            bail!("give the number of message bits with -k, or a frozen set with --frozen");
+        }
+        let mut builder: CodeBuilder = Code::builder().systematic(self.systematic);
+        macro_rules! apply {
+            ($($method:ident($value:expr)),* $(,)?) => {
+                $(if let Some(value) = $value {
+                    builder = builder.$method(value);
+                })*
+            };
+        }
+        apply!(
+            length(self.length),
+            message_bits(self.message_bits),
+            kernels(&self.named_kernels()?),
+            frozen(
+                &self
+                    .frozen
+                    .as_deref()
+                    .map(|path| read_file(path, files::read_frozen))
+                    .transpose()?
+            ),
+            reliability(
+                &self
+                    .reliability
+                    .as_deref()
+                    .map(|path| read_file(path, files::read_pc))
+                    .transpose()?
+            ),
+            construction(self.construction),
+            design_ebn0(self.design_ebn0),
+            design_frames(self.design_frames),
+            crc(self.crc),
+            fit(self.fit),
+            kernel_set(&self.kernel_set),
+            goal(self.rank_by),
+        );
+        Ok(builder)
+    }
+
+    pub fn build(&self) -> Result<Code> {
+        let code: Code = match &self.code {
+            Some(path) => self.check_saved(read_file(path, files::read_code)?)?,
+            None => self.builder()?.build()?,
+        };
+        self.announce(&code);
+        Ok(code)
+    }
+
+    /// Says what the program picked, and warns of useless kernels.
+    pub fn announce(&self, code: &Code) {
+        if self.searches() {
+            note!("code: {code}");
+        }
+        let mut kernels: Kernels =
+            code.kernels().iter().copied().filter(|kernel| !kernel.is_standard()).collect();
+        kernels.sort();
+        kernels.dedup();
+        for kernel in kernels.iter().filter(|kernel| !KernelReport::new(kernel).polarises) {
+            note!("warning: the kernel {kernel} does not polarise");
+        }
+    }
+
+    /// Options may repeat what a code file says, but not change it.
+    fn check_saved(&self, code: Code) -> Result<Code> {
+        let clashes: [(&str, bool); 4] = [
+            ("-n", self.length.is_some_and(|length| length != code.length())),
+            ("-k", self.message_bits.is_some_and(|bits| bits != code.message_bits())),
+            ("--crc", self.crc.is_some() && self.crc != code.crc()),
+            ("--systematic", self.systematic && code.systematic_positions().is_none()),
+        ];
+        match clashes.iter().find(|(_, clashes)| *clashes) {
+            Some((option, _)) => bail!("{option} contradicts the code file, which holds {code}"),
+            None => Ok(code),
+        }
+    }
+}

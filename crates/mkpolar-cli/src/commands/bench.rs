@@ -1,0 +1,60 @@
+//! `mkpolar bench`.
+
+use crate::code_args::CodeArgs;
+use crate::decoder_args::DecoderArgs;
+use crate::output::print;
+use crate::report::Style;
+use anyhow::{Context, Result};
+use clap::Args;
+use mkpolar_sim::{Receiver, Speed, time_decoder, time_encoder};
+use mkpolar_std::{Algorithm, Code};
+use serde_json::json;
+use std::time::Duration;
+
+/// Time a decoder on one core, from LLRs in memory to packed messages
+#[derive(Args)]
+#[command(after_help = "Example:\n  mkpolar bench -n 768 -k 384 --ebn0 3 --precision i8 --batch")]
+pub struct Bench {
+    /// The noise of the frames, and the design point unless that is given
+    #[arg(long, value_name = "DB", default_value_t = 3.0, allow_hyphen_values = true)]
+    ebn0: f64,
+    /// Decode frames side by side instead of one by one
+    #[arg(long)]
+    batch: bool,
+    /// How long to measure
+    #[arg(long, default_value_t = 1.0)]
+    seconds: f64,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    format: Style,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+}
+
+impl Bench {
+    pub fn run(mut self) -> Result<()> {
+        let duration: Duration = Duration::try_from_secs_f64(self.seconds).context("--seconds")?;
+        self.code.design_ebn0.get_or_insert(self.ebn0);
+        let (receiver, code): (Receiver, Code) =
+            (self.decoder.receiver(Algorithm::Fast)?, self.code.build()?);
+        let Speed { us_per_frame, info_mbps, backend, frames, frame_errors, .. } =
+            time_decoder(&code, &receiver, self.ebn0, self.batch, duration)?;
+        let encoding: f64 = time_encoder(&code, self.decoder.backend(), duration / 10)?;
+        print(&match self.format {
+            Style::Json => format!(
+                "{:#}\n",
+                json!({
+                    "format_version": 1, "code": code.to_string(), "decoder": receiver.to_string(), "backend": backend.name(),
+                    "batch": self.batch, "us_per_frame": us_per_frame, "info_mbps": info_mbps, "frames": frames,
+                    "frame_errors": frame_errors, "encode_us_per_frame": encoding,
+                })
+            ),
+            Style::Table => format!(
+                "{code}; {receiver}{}; {backend}\ndecoding: {us_per_frame:.3} µs a frame, {info_mbps:.1} Mb/s, {frame_errors} of {frames} frames wrong\nencoding: {encoding:.3} µs a frame\n",
+                if self.batch { ", batch" } else { "" }
+            ),
+        })
+    }
+}

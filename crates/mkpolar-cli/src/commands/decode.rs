@@ -1,0 +1,129 @@
+//! `mkpolar decode`.
+
+use crate::code_args::CodeArgs;
+use crate::decoder_args::DecoderArgs;
+use crate::note;
+use crate::output::Output;
+use crate::stream_args::{InputArgs, OutputArgs};
+use anyhow::{Context, Result};
+use clap::Args;
+use mkpolar_sim::{Receiver, with_llr_type};
+use mkpolar_std::files::{BitWriter, LlrReader};
+use mkpolar_std::{Algorithm, Code, CrcStatus, Decoder, Precision};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// The failed frames that are named on standard error.
+const NAMED_FAILURES: u64 = 50;
+
+/// Turn LLRs into messages
+///
+/// An LLR is ln P(0)/P(1). A frame whose CRC fails is still written, and named on standard error.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  echo '2 -1 3 4 -2 1 5 -3 2 1 -4 2' | mkpolar decode --kernels 2,2,3 -k 6
+  mkpolar decode --code link.toml --list 8 llrs.npy -o messages.txt
+  mkpolar decode --code link.toml --precision i8 --input-format i8 --output-format packed <in >out")]
+pub struct Decode {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Negate the LLRs, for sources where positive means 1
+    #[arg(long)]
+    flip_sign: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    /// Write one line per frame: passed, failed, or unchecked if the code has no CRC
+    #[arg(long, value_name = "FILE")]
+    crc_status: Option<PathBuf>,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+}
+
+impl Decode {
+    pub fn run(self) -> Result<()> {
+        let receiver: Receiver = self.decoder.receiver(Algorithm::Fast)?;
+        with_llr_type!(receiver.llr_type, decode(&self, &receiver))
+    }
+}
+
+fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
+    let mut in_use: Vec<&Path> = [args.code.paths(), vec![args.input.path()]].concat();
+    let (output, format) = args.output.open(&in_use)?;
+    in_use.extend(args.output.output.as_deref());
+    let file: Option<Output> =
+        args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
+    let code: Code = args.code.build()?;
+    let mut decoder: Decoder<T> = Decoder::with_options(&code, receiver.options)?;
+    let mut writer: BitWriter<Output> = BitWriter::new(output, format, code.message_bits())?;
+    let mut reader: LlrReader<T> = args.input.llrs(&code, receiver, args.flip_sign)?;
+
+    let mut checks: Checks = Checks { file, frames: 0, failed: 0 };
+    let (mut messages, mut statuses): (Vec<u8>, Vec<CrcStatus>) = Default::default();
+    let ending: Result<()> = loop {
+        let llrs: &[T] = match reader.read().with_context(|| args.input.name()) {
+            Ok([]) => break Ok(()),
+            Ok(llrs) => llrs,
+            Err(error) if checks.frames == 0 => return Err(error),
+            Err(error) => break Err(error),
+        };
+        statuses.resize(llrs.len() / code.length(), CrcStatus::Unchecked);
+        messages.resize(statuses.len() * code.message_bytes(), 0);
+        decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
+        writer.write(&messages, statuses.len())?;
+        checks.record(&statuses)?;
+    };
+    writer.finish()?;
+    args.input.note_titles(reader.skipped_titles());
+    checks.finish(args.flip_sign).and(ending)
+}
+
+/// What the CRC said so far.
+struct Checks {
+    file: Option<Output>,
+    frames: u64,
+    failed: u64,
+}
+
+impl Checks {
+    fn record(&mut self, statuses: &[CrcStatus]) -> Result<()> {
+        for (frame, _) in
+            (self.frames + 1..).zip(statuses).filter(|(_, status)| **status == CrcStatus::Failed)
+        {
+            self.failed += 1;
+            if self.file.is_none() && self.failed <= NAMED_FAILURES {
+                note!("frame {frame}: CRC failed");
+            }
+        }
+        self.frames += statuses.len() as u64;
+        let line = |status: &CrcStatus| match status {
+            CrcStatus::Unchecked => "unchecked\n",
+            CrcStatus::Passed => "passed\n",
+            CrcStatus::Failed => "failed\n",
+        };
+        Ok(self.file.as_mut().map_or(Ok(()), |file| {
+            file.write_all(statuses.iter().map(line).collect::<String>().as_bytes())
+        })?)
+    }
+
+    fn finish(mut self, flipped: bool) -> Result<()> {
+        let unnamed: bool = self.file.is_none() && self.failed > NAMED_FAILURES;
+        if self.failed != 0 {
+            note!(
+                "{} of {} frames failed their CRC{}",
+                self.failed,
+                self.frames,
+                if unnamed { "; --crc-status FILE lists them all" } else { "" }
+            );
+        }
+        // A short CRC lets a few frames pass by chance.
+        if self.failed != 0 && self.failed >= self.frames - self.frames / 10 {
+            let remedy: &str = if flipped { "leave out" } else { "add" };
+            note!(
+                "hint: the LLRs may have the opposite sign convention; positive must mean 0. If so, {remedy} --flip-sign"
+            );
+        }
+        Ok(self.file.as_mut().map_or(Ok(()), Write::flush)?)
+    }
+}

@@ -1,0 +1,77 @@
+//! `mkpolar encode`.
+
+use crate::code_args::CodeArgs;
+use crate::decoder_args::DecoderArgs;
+use crate::input;
+use crate::output::Output;
+use crate::stream_args::{InputArgs, OutputArgs};
+use anyhow::{Context, Result};
+use clap::Args;
+use mkpolar_std::files::{BitReader, BitWriter};
+use mkpolar_std::{Code, Encoder};
+
+/// The codeword bits that are written at once.
+const BLOCK_BITS: usize = 1 << 18;
+
+/// Turn messages into codewords
+#[derive(Args)]
+#[command(after_help = "Examples:
+  echo 101101 | mkpolar encode --kernels 2,2,3 -k 6
+  mkpolar encode --code link.toml --input-format packed data.bin --bpsk -o symbols.f32")]
+pub struct Encode {
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+    /// Write 1 for bit 0 and -1 for bit 1, which `decode` takes as LLRs
+    #[arg(long)]
+    bpsk: bool,
+    #[command(flatten)]
+    code: CodeArgs,
+    /// Accepted so that both ends can share their options. Only the back end matters.
+    #[command(flatten)]
+    decoder: DecoderArgs,
+}
+
+impl Encode {
+    pub fn run(self) -> Result<()> {
+        let (output, format) =
+            self.output.open(&[self.code.paths(), vec![self.input.path()]].concat())?;
+        let code: Code = self.code.build()?;
+        let mut encoder: Encoder = Encoder::with_backend(&code, self.decoder.backend())?;
+        let writer: BitWriter<Output> = BitWriter::new(output, format, code.length())?;
+        let mut writer: BitWriter<Output> = if self.bpsk { writer.bpsk()? } else { writer };
+        let reader = BitReader::new(
+            input::open(Some(self.input.path()))?,
+            self.input.format(),
+            code.message_bits(),
+        );
+        let mut reader: BitReader = reader.with_context(|| self.input.name())?;
+
+        let mut codewords: Vec<u8> = Vec::new();
+        let ending: Result<()> = loop {
+            let messages: &[u8] = match reader.read().with_context(|| self.input.name()) {
+                Ok([]) => break Ok(()),
+                Ok(messages) => messages,
+                Err(error) if codewords.is_empty() => return Err(error),
+                Err(error) => break Err(error),
+            };
+            for messages in
+                messages.chunks(BLOCK_BITS.div_ceil(code.length()) * code.message_bytes())
+            {
+                let frames: usize = messages.len() / code.message_bytes();
+                codewords.resize(frames * code.codeword_bytes(), 0);
+                for (message, codeword) in messages
+                    .chunks(code.message_bytes())
+                    .zip(codewords.chunks_mut(code.codeword_bytes()))
+                {
+                    encoder.encode_packed(message, codeword)?;
+                }
+                writer.write(&codewords, frames)?;
+            }
+        };
+        writer.finish()?;
+        self.input.note_titles(reader.skipped_titles());
+        ending
+    }
+}

@@ -1,0 +1,12 @@
+//! One module per subcommand.
+
+pub mod bench;
+pub mod construct;
+pub mod decode;
+pub mod demo;
+pub mod encode;
+pub mod kernel;
+pub mod memory;
+pub mod merge;
+pub mod simulate;
+pub mod trace;

@@ -1,0 +1,280 @@
+//! `mkpolar simulate`.
+
+use crate::code_args::CodeArgs;
+use crate::decoder_args::DecoderArgs;
+use crate::input::read_file;
+use crate::output::Output;
+use crate::report::{Layout, Report, ReportArgs};
+use crate::sweep::{self, Sweep};
+use crate::{note, one_of};
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use mkpolar_sim::{
+    Channel, Limits, Point, Receiver, Shard, Simulation, read_results, write_results,
+};
+use mkpolar_std::Algorithm;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+const SAVE_EVERY: Duration = Duration::from_secs(1);
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The user stopped the run.
+#[derive(Debug)]
+pub struct Interrupted;
+
+impl std::fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("interrupted; what was measured so far is written")
+    }
+}
+
+/// Measure error rates
+///
+/// The frozen set is designed anew for each point, unless it or --design-ebn0 is given.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  mkpolar simulate -n 768 -k 384 --ebn0 1:3:0.5 --plot fer.svg
+  mkpolar simulate -n 144 -k 72 --crc 8:0xD5 --list 8 --ebn0 1:5:1 --results run.json
+  mkpolar simulate -n 256 -k 128 --channel bec --probability 0.4:0.25:-0.05
+  mpirun -n 8 mkpolar simulate --code link.toml --ebn0 4 --max-frames 1e9 --results part-{shard}.json")]
+pub struct Simulate {
+    /// Eb/N0 in dB: FIRST:LAST:STEP, or values with commas between
+    #[arg(long, value_name = "SWEEP", value_parser = sweep::parse, allow_hyphen_values = true, required_unless_present = "probability")]
+    ebn0: Option<Sweep>,
+    /// Erasure or crossover probabilities, for bec and bsc
+    #[arg(long, value_name = "SWEEP", value_parser = sweep::parse, conflicts_with = "ebn0")]
+    probability: Option<Sweep>,
+    /// The channel; awgn and rayleigh use BPSK
+    #[arg(long, default_value = "awgn", value_parser = one_of(Channel::all().map(|channel| (channel.name(), channel))))]
+    channel: Channel,
+    /// End a point at this many frame errors [default: 100, or no limit with --max-frames]
+    #[arg(long, value_name = "COUNT", value_parser = sweep::count)]
+    frame_errors: Option<u64>,
+    /// End a point at this many frames [default: 1e7, or no limit with --frame-errors]
+    #[arg(long, value_name = "COUNT", value_parser = sweep::count)]
+    max_frames: Option<u64>,
+    /// The seed of the messages and the noise
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// The threads, which do not affect the counts; 0 is one per core
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=4096))]
+    threads: u16,
+    /// Run share I, from 0, of N; {shard} in a file name becomes I [default: the MPI or Slurm rank]
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Save the counts to this JSON file every second, and go on from it if it exists
+    #[arg(long, visible_alias = "resume", value_name = "FILE")]
+    results: Option<PathBuf>,
+    #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+}
+
+impl Simulate {
+    pub fn run(mut self) -> Result<()> {
+        let shard: Shard = self
+            .shard
+            .map_or_else(|| Shard::from_environment(|name| std::env::var(name).ok()), Ok)?;
+        let launched: bool = self.shard.is_none() && shard != Shard::WHOLE;
+        for path in [&mut self.results, &mut self.report.output, &mut self.report.plot]
+            .into_iter()
+            .flatten()
+        {
+            *path = path_for(path, shard, launched);
+        }
+        let mut in_use: Vec<&Path> = self.code.paths();
+        let saved: Option<Output> =
+            self.results.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
+        in_use.extend(self.results.as_deref());
+        let report: Report = self.report.open(&in_use, Layout::Table)?;
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads.into()).build_global()?;
+        let simulation: Simulation = self.simulation()?.shard(shard);
+        let wanted: Vec<Point> = self.points(&simulation)?;
+        let points: Vec<Point> = match self
+            .results
+            .as_deref()
+            .filter(|path| path.metadata().is_ok_and(|file| file.len() != 0))
+        {
+            Some(path) => resumed(path, &simulation)?,
+            None => Vec::new(),
+        };
+        ctrlc::set_handler(|| {
+            if INTERRUPTED.swap(true, Ordering::Relaxed) {
+                std::process::exit(130);
+            }
+        })?;
+        let to_file: bool = self
+            .report
+            .output
+            .as_deref()
+            .is_some_and(|path| path.is_file() || !path.exists() && path != "-");
+        Run { simulation, report, saved, points, to_file }.sweep(wanted)
+    }
+
+    fn simulation(&self) -> Result<Simulation> {
+        let receiver: Receiver = self.decoder.receiver(Algorithm::Fast)?;
+        let simulation: Simulation = if self.code.designs() && self.code.design_ebn0.is_none() {
+            Simulation::redesigning(&self.code.builder()?)
+                .inspect(|simulation| self.code.announce(simulation.code()))?
+        } else {
+            Simulation::new(&self.code.build()?)
+        };
+        let limits: Limits = match (self.frame_errors, self.max_frames) {
+            (None, None) => Limits::default(),
+            (errors, frames) => Limits {
+                frame_errors: errors.unwrap_or(u64::MAX),
+                max_frames: frames.unwrap_or(u64::MAX),
+            },
+        };
+        Ok(simulation.receiver(receiver).channel(self.channel).seed(self.seed).limits(limits))
+    }
+
+    fn points(&self, simulation: &Simulation) -> Result<Vec<Point>> {
+        let at_probability = |&probability: &f64| {
+            let Some(ebn0_db) = self.channel.ebn0_for(probability, simulation.code().rate()) else {
+                bail!(
+                    "--probability needs --channel bec with values from 0 to 1, or bsc with values from 0 to 0.5"
+                );
+            };
+            let mut point: Point = simulation.start(ebn0_db)?;
+            point.probability = Some(probability);
+            Ok(point)
+        };
+        let by_ebn0 = self
+            .ebn0
+            .iter()
+            .flat_map(|sweep| &sweep.0)
+            .map(|&ebn0_db| Ok(simulation.start(ebn0_db)?));
+        by_ebn0
+            .chain(self.probability.iter().flat_map(|sweep| &sweep.0).map(at_probability))
+            .collect()
+    }
+}
+
+/// Puts the shard's number in a file name. A launcher gives all ranks the same arguments, so
+/// then the number goes in even where it is not asked for.
+fn path_for(path: &Path, shard: Shard, launched: bool) -> PathBuf {
+    let (index, name): (String, String) = (
+        shard.index().to_string(),
+        path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+    );
+    if let Some(text) = path.to_str().filter(|text| text.contains("{shard}")) {
+        return text.replace("{shard}", &index).into();
+    }
+    if !launched
+        || name == "-"
+        || path.starts_with("/dev")
+        || name.split(|symbol: char| !symbol.is_ascii_digit()).any(|digits| digits == index)
+    {
+        return path.to_owned();
+    }
+    let own: PathBuf = path.with_extension(
+        path.extension()
+            .map_or(index.clone(), |extension| format!("{index}.{}", extension.display())),
+    );
+    note!("shard {}/{} writes {}", shard.index(), shard.count(), own.display());
+    own
+}
+
+fn resumed(path: &Path, simulation: &Simulation) -> Result<Vec<Point>> {
+    let points: Vec<Point> = read_file(path, read_results)?;
+    points
+        .iter()
+        .try_for_each(|point| simulation.check(point))
+        .with_context(|| format!("cannot go on from {}", path.display()))?;
+    note!(
+        "going on from {} frames in {}",
+        points.iter().map(|point| u128::from(point.frames)).sum::<u128>(),
+        path.display()
+    );
+    Ok(points)
+}
+
+struct Run {
+    simulation: Simulation,
+    report: Report,
+    saved: Option<Output>,
+    /// All that the results file holds, which may be more than this sweep.
+    points: Vec<Point>,
+    /// Whether the report is a file, which is then kept up to date too.
+    to_file: bool,
+}
+
+impl Run {
+    fn sweep(mut self, wanted: Vec<Point>) -> Result<()> {
+        let (count, mut shown): (usize, Vec<Point>) = (wanted.len(), Vec::new());
+        let streams: bool = !self.to_file && self.report.layout != Layout::Json;
+        for fresh in wanted {
+            let at: usize = self
+                .points
+                .iter()
+                .position(|point| point.ebn0_db == fresh.ebn0_db)
+                .unwrap_or(self.points.len());
+            if at == self.points.len() {
+                self.points.push(fresh);
+            }
+            let point: Point = self.measure(at, &shown, count)?;
+            if streams {
+                let heading: String = if shown.is_empty() {
+                    self.report.layout.heading(&point)
+                } else {
+                    String::new()
+                };
+                std::io::Write::write_all(
+                    &mut self.report.output,
+                    (heading + &self.report.layout.row(&point)).as_bytes(),
+                )?;
+            }
+            shown.push(point);
+            if INTERRUPTED.load(Ordering::Relaxed) {
+                break;
+            }
+        }
+        if !streams && !self.to_file {
+            self.report.write(&shown)?;
+        }
+        self.report.draw(&shown)?;
+        if INTERRUPTED.load(Ordering::Relaxed) { bail!(Interrupted) } else { Ok(()) }
+    }
+
+    /// Finishes `points[at]`, which follows `shown` in a sweep of `count`.
+    fn measure(&mut self, at: usize, shown: &[Point], count: usize) -> Result<Point> {
+        // It draws only on a terminal.
+        let line: ProgressBar =
+            ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_msg}")?);
+        let mut point: Point = self.points[at].clone();
+        let mut save = |point: &Point| -> Result<()> {
+            self.points[at] = point.clone();
+            self.saved
+                .as_mut()
+                .map_or(Ok(()), |saved| saved.replace(&write_results(&self.points)))?;
+            if self.to_file {
+                self.report.write(&[shown, &self.points[at..=at]].concat())
+            } else {
+                Ok(())
+            }
+        };
+        let (mut last_save, mut saving): (Instant, Result<()>) = (Instant::now(), Ok(()));
+        self.simulation.run(&mut point, |point| {
+            let done: f64 = self.simulation.progress(point);
+            let left: Option<Duration> = Duration::try_from_secs_f64(point.seconds * (1.0 - done) / done).ok();
+            let left: String = left.filter(|left| left.as_secs() < 1 << 32).map_or("time left unknown".into(), |left| format!("{} left", HumanDuration(left)));
+            let Point { ebn0_db, frames, frame_errors, .. } = point;
+            line.set_message(format!("point {}/{count}, {ebn0_db:.2} dB: {frame_errors} errors in {frames} frames, {:.0}%, {left}", shown.len() + 1, 100.0 * done));
+            if last_save.elapsed() >= SAVE_EVERY {
+                (saving, last_save) = (save(point), Instant::now());
+            }
+            if saving.is_err() || INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        line.finish_and_clear();
+        saving.and_then(|()| save(&point)).map(|()| point)
+    }
+}

@@ -1,0 +1,103 @@
+//! The options that choose a decoder.
+
+use crate::one_of;
+use anyhow::{Result, bail, ensure};
+use clap::{Args, ValueEnum};
+use mkpolar_sim::{LlrType, Receiver};
+use mkpolar_std::{Algorithm, Backend, CodeError, MAX_LIST};
+
+const DEFAULT_LIST: usize = 8;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    /// The paper's schedule, bit by bit
+    Sc,
+    /// The same bits from a pruned tree
+    Fast,
+    /// A list on the pruned tree
+    List,
+    /// Fast first, then growing lists until the CRC passes
+    Adaptive,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Decoder")]
+pub struct DecoderArgs {
+    /// The algorithm [default: fast]
+    #[arg(long)]
+    decoder: Option<Kind>,
+    /// The list size, up to 32; with --decoder sc the list is unpruned [default: 8]
+    #[arg(long, short = 'L', value_name = "L")]
+    list: Option<usize>,
+    /// Use the exact rule instead of min-sum (sc in f32 only)
+    #[arg(long, conflicts_with = "list")]
+    exact: bool,
+    /// The LLR type [default: f32, or the smallest that holds --q-bits]
+    #[arg(long, value_name = "TYPE", value_parser = one_of([LlrType::F32, LlrType::I16, LlrType::I8].map(|kind| (kind.name(), kind))))]
+    precision: Option<LlrType>,
+    /// Saturate the decoder's LLRs at Q bits, from 4 to 16
+    #[arg(long, value_name = "Q", value_parser = clap::value_parser!(u32).range(4..=16))]
+    q_bits: Option<u32>,
+    /// Saturate the channel's LLRs at fewer bits than the decoder's
+    #[arg(long, value_name = "Q", value_parser = clap::value_parser!(u32).range(4..=16))]
+    channel_bits: Option<u32>,
+    /// The factor from float LLRs to integers [default: from their typical size]
+    #[arg(long, value_name = "FACTOR")]
+    scale: Option<f32>,
+    /// The vector instructions; all give the same bits
+    #[arg(long, default_value = "auto", value_parser = one_of([("auto", None)].into_iter().chain(Backend::all().map(|backend| (backend.name(), Some(backend))))))]
+    backend: BackendChoice,
+}
+
+/// Hides from clap that "auto" is an absent value.
+type BackendChoice = Option<Backend>;
+
+impl DecoderArgs {
+    /// `usual` is the algorithm when the options name none.
+    pub fn receiver(&self, usual: Algorithm) -> Result<Receiver> {
+        if let Some(size) = self.list.filter(|size| !(1..=MAX_LIST).contains(size)) {
+            bail!(CodeError::ListSize { size });
+        }
+        let algorithm: Algorithm = match (self.decoder, self.list) {
+            (None | Some(Kind::Sc), _) if self.exact => Algorithm::ExactSc,
+            _ if self.exact => bail!("--exact works only with --decoder sc"),
+            (None, None) => usual,
+            (Some(Kind::Sc), None) => Algorithm::Sc,
+            (Some(Kind::Sc), Some(paths)) => Algorithm::UnprunedList(paths),
+            (Some(Kind::Fast), None) => Algorithm::Fast,
+            (None | Some(Kind::List | Kind::Fast), paths) => {
+                Algorithm::List(paths.unwrap_or(DEFAULT_LIST))
+            }
+            (Some(Kind::Adaptive), paths) => Algorithm::Adaptive(paths.unwrap_or(DEFAULT_LIST)),
+        };
+        let llr_type: LlrType = match (self.precision, self.q_bits.or(self.channel_bits)) {
+            (Some(LlrType::F32), Some(_)) => {
+                bail!("--q-bits and --channel-bits need --precision i8 or i16")
+            }
+            (Some(llr_type), _) => llr_type,
+            (None, None) => LlrType::F32,
+            (None, Some(..=8)) => LlrType::I8,
+            (None, Some(_)) => LlrType::I16,
+        };
+        ensure!(
+            self.q_bits.is_none() || self.channel_bits <= self.q_bits,
+            "--channel-bits cannot be more than --q-bits"
+        );
+        ensure!(
+            self.scale.is_none_or(|scale| scale > 0.0 && scale.is_finite()),
+            "--scale must be a positive number"
+        );
+        ensure!(
+            self.scale.is_none() || llr_type != LlrType::F32,
+            "--scale needs --precision i8 or i16"
+        );
+        let mut receiver: Receiver = Receiver::new(algorithm, llr_type);
+        (receiver.options.backend, receiver.options.q_bits) = (self.backend, self.q_bits);
+        (receiver.channel_bits, receiver.scale) = (self.channel_bits, self.scale);
+        Ok(receiver)
+    }
+
+    pub fn backend(&self) -> Backend {
+        self.backend.unwrap_or_else(Backend::best)
+    }
+}

@@ -1,0 +1,135 @@
+//! Showing measured points: as a table, CSV or JSON, and as a chart.
+
+use crate::input::read_file;
+use crate::output::Output;
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use mkpolar_sim::{Curve, Point, write_results};
+use std::path::{Path, PathBuf};
+
+/// How a command prints its few figures.
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Style {
+    #[default]
+    #[value(alias = "text")]
+    Table,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Layout {
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Output")]
+pub struct ReportArgs {
+    /// Where to write the points [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Their form; merge and --overlay read json [default: by extension, else table, or json for merge]
+    #[arg(long)]
+    format: Option<Layout>,
+    /// Draw the frame error rate to an SVG file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Add the curve of a JSON results file or an AFF3CT curve file; may be repeated
+    #[arg(long, value_name = "FILE", requires = "plot")]
+    overlay: Vec<PathBuf>,
+}
+
+pub struct Report {
+    pub layout: Layout,
+    pub output: Output,
+    plot: Option<Output>,
+    overlays: Vec<Curve>,
+}
+
+impl ReportArgs {
+    /// Checks all files before any work is done.
+    pub fn open(&self, in_use: &[&Path], usual: Layout) -> Result<Report> {
+        let mut in_use: Vec<&Path> =
+            in_use.iter().copied().chain(self.overlay.iter().map(PathBuf::as_path)).collect();
+        let output: Output = Output::new(self.output.as_deref(), &in_use)?;
+        in_use.extend(self.output.as_deref());
+        let by_name = || Layout::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        Ok(Report {
+            layout: self.format.or_else(by_name).unwrap_or(usual),
+            output,
+            plot: self.plot.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?,
+            overlays: self
+                .overlay
+                .iter()
+                .map(|path| read_file(path, Curve::read))
+                .collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl Layout {
+    pub fn heading(self, first: &Point) -> String {
+        let (setup, probability): (_, bool) = (&first.setup, first.probability.is_some());
+        match self {
+            Self::Csv => {
+                let columns: &str =
+                    "ebn0_db,frames,frame_errors,bit_errors,fer,ber,fer_low,fer_high,seconds";
+                format!("{columns}{}\n", if probability { ",probability" } else { "" })
+            }
+            _ => format!(
+                "# {}; {}; {}\n# Eb/N0       frames  frame errors    bit errors        FER   FER, 95% interval        BER      Mb/s{}\n",
+                setup.code,
+                setup.decoder,
+                setup.channel.name(),
+                if probability { "  probability" } else { "" }
+            ),
+        }
+    }
+
+    pub fn row(self, point: &Point) -> String {
+        let Point { ebn0_db, frames, frame_errors, bit_errors, seconds, probability, .. } = point;
+        let ([low, high], fer, ber, speed): ([f64; 2], f64, f64, f64) =
+            (point.fer_interval(), point.fer(), point.ber(), point.info_mbps());
+        match self {
+            Self::Csv => {
+                let last: String =
+                    probability.map(|value| format!(",{value:e}")).unwrap_or_default();
+                format!(
+                    "{ebn0_db},{frames},{frame_errors},{bit_errors},{fer:e},{ber:e},{low:e},{high:e},{seconds:.3}{last}\n"
+                )
+            }
+            _ => {
+                let last: String =
+                    probability.map(|value| format!(" {value:12.3e}")).unwrap_or_default();
+                format!(
+                    "{ebn0_db:7.2} {frames:12} {frame_errors:13} {bit_errors:13} {fer:10.2e} {low:9.2e} {high:9.2e} {ber:10.2e} {speed:9.1}{last}\n"
+                )
+            }
+        }
+    }
+}
+
+impl Report {
+    pub fn write(&mut self, points: &[Point]) -> Result<()> {
+        let rows = || {
+            points
+                .first()
+                .map(|first| self.layout.heading(first))
+                .into_iter()
+                .chain(points.iter().map(|point| self.layout.row(point)))
+        };
+        self.output.replace(&if self.layout == Layout::Json {
+            write_results(points)
+        } else {
+            rows().collect()
+        })
+    }
+
+    pub fn draw(&mut self, points: &[Point]) -> Result<()> {
+        let Some(plot) = &mut self.plot else { return Ok(()) };
+        let curves: Vec<Curve> =
+            [Curve::of(points)].into_iter().chain(self.overlays.iter().cloned()).collect();
+        plot.replace(&mkpolar_sim::plot("", &curves)?)
+    }
+}

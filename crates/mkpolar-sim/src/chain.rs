@@ -1,0 +1,174 @@
+//! The chain from random messages to counted errors.
+
+use crate::channel::{Link, MAX_EBN0_DB};
+use crate::noise::{GROUP, Noise};
+use crate::{Channel, Receiver};
+use mkpolar_simd::engine::Cpu;
+use mkpolar_std::{Code, Decoder, Encoder, Error, Precision, Quantizer, Result, unpack};
+use std::ops::Range;
+
+/// The LLRs from which the quantiser's scale is found.
+const PILOT_LLRS: usize = 1 << 14;
+
+/// Makes noisy frames of random messages.
+///
+/// ```
+/// use mkpolar_sim::{Channel, Transmitter};
+/// use mkpolar_std::{Code, Decoder, Quantizer};
+///
+/// let code = Code::new(96, 40)?;
+/// let mut transmitter = Transmitter::<i8>::new(&code, Channel::Awgn, 6.0, Quantizer::new())?;
+/// let (message, llrs) = transmitter.frames(1, 0, 1)?;
+/// let mut decoded = [0; 5];
+/// Decoder::new(&code).decode_packed(llrs, &mut decoded)?;
+/// assert_eq!(decoded, message);
+/// # Ok::<(), mkpolar_std::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Transmitter<T: Precision> {
+    code: Code,
+    encoder: Encoder,
+    link: Link,
+    ebn0_db: f64,
+    quantizer: Quantizer<T>,
+    cpu: Cpu,
+    codeword: Vec<u8>,
+    bits: Vec<u8>,
+    floats: Vec<f32>,
+    messages: Vec<u8>,
+    llrs: Vec<T>,
+}
+
+impl<T: Precision> Transmitter<T> {
+    /// Unless `quantizer` has a scale, it gets the one that suits this channel.
+    pub fn new(
+        code: &Code,
+        channel: Channel,
+        ebn0_db: f64,
+        quantizer: Quantizer<T>,
+    ) -> Result<Self> {
+        check_point(code, ebn0_db)?;
+        let padded: usize = code.length().next_multiple_of(GROUP);
+        let mut pilot: Vec<f32> = vec![0.0; PILOT_LLRS];
+        Link::new(channel, ebn0_db, code.rate(), PILOT_LLRS).transmit(
+            &mut Noise::new([0; 3]),
+            &[0; PILOT_LLRS],
+            &mut pilot,
+        );
+        Ok(Self {
+            code: code.clone(),
+            encoder: Encoder::new(code),
+            link: Link::new(channel, ebn0_db, code.rate(), padded),
+            ebn0_db,
+            quantizer: quantizer.with_scale(quantizer.scale_for(&pilot)),
+            cpu: Cpu::best(),
+            codeword: vec![0; code.codeword_bytes()],
+            bits: vec![0; padded],
+            floats: vec![0.0; padded],
+            messages: Vec::new(),
+            llrs: Vec::new(),
+        })
+    }
+
+    /// The packed messages and the LLRs of `count` frames. They depend only on the seed, the
+    /// Eb/N0, the number of the block and the count.
+    pub fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], &[T])> {
+        let (length, bytes): (usize, usize) = (self.code.length(), self.code.message_bytes());
+        let mut noise: Noise = Noise::new([seed, self.ebn0_db.to_bits(), block]);
+        self.messages.resize((count * bytes).next_multiple_of(64), 0);
+        self.llrs.resize(count * length, T::ZERO);
+        self.cpu.vectorise(
+            #[inline(always)]
+            || -> Result<()> {
+                noise.fill(&mut self.messages);
+                for (message, llrs) in
+                    self.messages.chunks_mut(bytes).zip(self.llrs.chunks_mut(length))
+                {
+                    message[bytes - 1] &= 0xff << (8 * bytes - self.code.message_bits());
+                    self.encoder.encode_packed(message, &mut self.codeword)?;
+                    unpack(&self.codeword, &mut self.bits);
+                    self.link.transmit(&mut noise, &self.bits, &mut self.floats);
+                    self.quantizer.quantize(&self.floats[..length], llrs);
+                }
+                Ok(())
+            },
+        )?;
+        Ok((&self.messages[..count * bytes], &self.llrs))
+    }
+}
+
+pub(crate) fn check_point(code: &Code, ebn0_db: f64) -> Result<()> {
+    if code.message_bits() == 0 {
+        return Err(Error::Options("Eb/N0 needs at least one message bit".into()));
+    }
+    match ebn0_db.abs() <= MAX_EBN0_DB {
+        true => Ok(()),
+        false => {
+            Err(Error::Options(format!("Eb/N0 must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}")))
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Counts {
+    pub frames: u64,
+    pub frame_errors: u64,
+    pub bit_errors: u64,
+}
+
+impl Counts {
+    /// Compares packed messages of `bytes` bytes each.
+    #[inline(always)]
+    pub fn between(sent: &[u8], decoded: &[u8], bytes: usize) -> Self {
+        let mut counts: Self = Self { frames: (sent.len() / bytes) as u64, ..Self::default() };
+        for (sent, decoded) in
+            sent.chunks(bytes).zip(decoded.chunks(bytes)).filter(|(sent, decoded)| sent != decoded)
+        {
+            counts.frame_errors += 1;
+            counts.bit_errors +=
+                u64::from(sent.iter().zip(decoded).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>());
+        }
+        counts
+    }
+}
+
+/// One thread's whole chain.
+#[derive(Clone)]
+pub(crate) struct Chain<T: Precision> {
+    transmitter: Transmitter<T>,
+    decoder: Decoder<T>,
+    decoded: Vec<u8>,
+}
+
+/// The frames in a block. Stored results count in blocks, so this is part of their format.
+pub(crate) fn block_frames(code: &Code) -> usize {
+    ((1 << 19) / code.length().next_power_of_two()).clamp(1, 64)
+}
+
+impl<T: Precision> Chain<T> {
+    pub fn new(code: &Code, receiver: &Receiver, channel: Channel, ebn0_db: f64) -> Result<Self> {
+        Ok(Self {
+            decoder: Decoder::with_options(code, receiver.options)?,
+            transmitter: Transmitter::new(code, channel, ebn0_db, receiver.quantizer()?)?,
+            decoded: vec![0; block_frames(code) * code.message_bytes()],
+        })
+    }
+
+    /// Counts the errors in some frames of a block.
+    pub fn run(&mut self, seed: u64, block: u64, frames: Range<usize>) -> Result<Counts> {
+        let (code, cpu): (&Code, Cpu) = (self.decoder.code(), self.transmitter.cpu);
+        let (length, bytes): (usize, usize) = (code.length(), code.message_bytes());
+        let (sent, llrs): (&[u8], &[T]) =
+            self.transmitter.frames(seed, block, block_frames(code))?;
+        let decoded: &mut [u8] = &mut self.decoded[..frames.len() * bytes];
+        self.decoder.decode_batch(
+            &llrs[frames.start * length..frames.end * length],
+            decoded,
+            &mut [],
+        )?;
+        Ok(cpu.vectorise(
+            #[inline(always)]
+            || Counts::between(&sent[frames.start * bytes..frames.end * bytes], decoded, bytes),
+        ))
+    }
+}

@@ -1,0 +1,164 @@
+//! Channels, from sent bits to LLRs.
+
+use crate::noise::Noise;
+use serde::{Deserialize, Serialize};
+
+/// The widest range of Eb/N0, in dB either side of zero.
+pub const MAX_EBN0_DB: f64 = 100.0;
+/// What the erasure channel says of a bit that arrives. Only its sign matters to min-sum.
+const CERTAIN: f32 = 64.0;
+
+/// A modulation and a channel. Each is set by an Eb/N0, which counts message bits alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Channel {
+    /// BPSK in white Gaussian noise.
+    #[default]
+    Awgn,
+    /// Gray-mapped QPSK in white Gaussian noise: BPSK on each axis, with the same Eb/N0 curve.
+    AwgnQpsk,
+    /// BPSK with a new Rayleigh gain for each symbol, which the receiver knows.
+    Rayleigh,
+    /// The same with QPSK, so that two bits share each gain.
+    RayleighQpsk,
+    /// The binary erasure channel, which erases with probability e^(−R·Eb/N0).
+    Bec,
+    /// The binary symmetric channel of hard decisions on BPSK.
+    Bsc,
+}
+
+fn linear(ebn0_db: f64, rate: f64) -> f64 {
+    libm::exp10(ebn0_db / 10.0) * rate
+}
+
+impl Channel {
+    /// Every channel.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        [Self::Awgn, Self::AwgnQpsk, Self::Rayleigh, Self::RayleighQpsk, Self::Bec, Self::Bsc]
+            .into_iter()
+    }
+
+    /// The name that results and the command line use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Awgn => "awgn",
+            Self::AwgnQpsk => "awgn-qpsk",
+            Self::Rayleigh => "rayleigh",
+            Self::RayleighQpsk => "rayleigh-qpsk",
+            Self::Bec => "bec",
+            Self::Bsc => "bsc",
+        }
+    }
+
+    /// The erasure or crossover probability, for the channels that have one.
+    pub fn probability(self, ebn0_db: f64, rate: f64) -> Option<f64> {
+        match self {
+            Self::Bec => Some(libm::exp(-linear(ebn0_db, rate))),
+            Self::Bsc => Some(0.5 * libm::erfc(libm::sqrt(linear(ebn0_db, rate)))),
+            _ => None,
+        }
+    }
+
+    /// The inverse of [`probability`](Self::probability), if the channel can have this one.
+    pub fn ebn0_for(self, probability: f64, rate: f64) -> Option<f64> {
+        let highest: f64 = self.probability(f64::NEG_INFINITY, rate)?;
+        let (mut low, mut high): (f64, f64) = (-MAX_EBN0_DB, MAX_EBN0_DB);
+        for _ in 0..60 {
+            let middle: f64 = (low + high) / 2.0;
+            *(if self.probability(middle, rate)? > probability { &mut low } else { &mut high }) =
+                middle;
+        }
+        (0.0..=highest).contains(&probability).then_some(high)
+    }
+
+    /// The Eb/N0 at which AWGN has the same Bhattacharyya parameter, for designing the code.
+    pub(crate) fn design_ebn0(self, ebn0_db: f64, rate: f64) -> f64 {
+        let exponent: f64 = match (self, self.probability(ebn0_db, rate)) {
+            (Self::Rayleigh | Self::RayleighQpsk, _) => libm::log1p(linear(ebn0_db, rate)),
+            (Self::Bsc, Some(crossover)) => -0.5 * libm::log(4.0 * crossover * (1.0 - crossover)),
+            _ => return ebn0_db,
+        };
+        (10.0 * libm::log10(exponent.abs() / rate)).clamp(-MAX_EBN0_DB, MAX_EBN0_DB)
+    }
+}
+
+/// A channel at one Eb/N0.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    channel: Channel,
+    /// The LLR of a 0 without noise or fading, and the deviation that noise gives it.
+    mean: f32,
+    deviation: f32,
+    /// A random word below this is an erasure or a crossover.
+    threshold: u64,
+    scratch: Vec<f32>,
+}
+
+impl Link {
+    /// For frames of `padded` bits, a whole number of noise groups.
+    pub fn new(channel: Channel, ebn0_db: f64, rate: f64, padded: usize) -> Self {
+        let probability: f64 = channel.probability(ebn0_db, rate).unwrap_or_default();
+        let mean: f64 = match channel {
+            Channel::Bec => CERTAIN.into(),
+            Channel::Bsc => {
+                libm::log((1.0 - probability) / probability).clamp(1e-9, CERTAIN.into())
+            }
+            _ => 4.0 * linear(ebn0_db, rate),
+        };
+        let scratch: Vec<f32> =
+            vec![
+                0.0;
+                if matches!(channel, Channel::Awgn | Channel::AwgnQpsk) { 0 } else { 2 * padded }
+            ];
+        let threshold: u64 = (probability * u64::MAX as f64) as u64;
+        Self {
+            channel,
+            mean: mean as f32,
+            deviation: libm::sqrt(2.0 * mean) as f32,
+            threshold,
+            scratch,
+        }
+    }
+
+    /// `bits` has one bit per byte.
+    #[inline(always)]
+    pub fn transmit(&mut self, noise: &mut Noise, bits: &[u8], llrs: &mut [f32]) {
+        let (mean, deviation): (f32, f32) = (self.mean, self.deviation);
+        let signed = |bit: u8| f32::from_bits(mean.to_bits() ^ u32::from(bit) << 31);
+        match self.channel {
+            Channel::Awgn | Channel::AwgnQpsk => {
+                noise.normal(llrs);
+                for (llr, &bit) in llrs.iter_mut().zip(bits) {
+                    *llr = signed(bit) + deviation * *llr;
+                }
+            }
+            Channel::Rayleigh | Channel::RayleighQpsk => {
+                noise.normal(llrs);
+                noise.normal(&mut self.scratch);
+                let gains: &mut [[f32; 2]] = self.scratch.as_chunks_mut().0;
+                if self.channel == Channel::RayleighQpsk {
+                    gains.as_chunks_mut().0.iter_mut().for_each(|[first, second]| *second = *first);
+                }
+                for ((llr, &bit), [real, imaginary]) in llrs.iter_mut().zip(bits).zip(&*gains) {
+                    let power: f32 = 0.5 * (real * real + imaginary * imaginary);
+                    *llr = power * signed(bit) + power.sqrt() * deviation * *llr;
+                }
+            }
+            Channel::Bec | Channel::Bsc => {
+                noise.fill(&mut self.scratch);
+                let when_hit: f32 = if self.channel == Channel::Bec { 0.0 } else { -1.0 };
+                for ((llr, &bit), &word) in
+                    llrs.iter_mut().zip(bits).zip(self.scratch.as_chunks::<2>().0)
+                {
+                    *llr = signed(bit)
+                        * if bytemuck::cast::<_, u64>(word) < self.threshold {
+                            when_hit
+                        } else {
+                            1.0
+                        };
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Error rates and speeds of multi-kernel polar codes, by Monte-Carlo simulation.
+//!
+//! ```
+//! use mkpolar_sim::{Limits, Simulation};
+//! use mkpolar_std::Code;
+//!
+//! let simulation = Simulation::new(&Code::new(72, 36)?).limits(Limits::frames(10_000));
+//! let point = simulation.measure(3.0)?;
+//! assert!(point.frames == 10_000 && (0.01..0.1).contains(&point.fer()));
+//! # Ok::<(), mkpolar_std::Error>(())
+//! ```
+//!
+//! A seed and a frame count give the same counts on any number of threads or [`Shard`]s.
+
+#![forbid(unsafe_code)]
+
+mod chain;
+mod channel;
+mod curve;
+mod noise;
+mod plot;
+mod receiver;
+mod results;
+mod shard;
+mod simulation;
+mod speed;
+
+pub use chain::Transmitter;
+pub use channel::Channel;
+pub use curve::Curve;
+pub use plot::plot;
+pub use receiver::{LlrType, Receiver};
+pub use results::{Point, Setup, merge, read_results, write_results};
+pub use shard::Shard;
+pub use simulation::{Limits, Simulation};
+pub use speed::{Speed, time_decoder, time_encoder};

@@ -1,0 +1,198 @@
+//! Measured points, their stored form, and adding up shards.
+
+use crate::Channel;
+use mkpolar_std::files::read_text;
+use mkpolar_std::{Error, Result};
+use serde::{Deserialize, Serialize};
+use std::io::Read;
+
+const FORMAT_VERSION: u32 = 1;
+/// The normal quantile of a two-sided 95% interval.
+const QUANTILE: f64 = 1.959_963_984_540_054;
+
+/// What was simulated. Counts add up only if this is the same.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The code's sizes, kernels and CRC width.
+    pub code: String,
+    /// How its frozen set is found, and a checksum of its definition.
+    pub design: String,
+    /// K.
+    pub message_bits: u64,
+    /// The decoder and its precision.
+    pub decoder: String,
+    /// The channel.
+    pub channel: Channel,
+    /// The seed.
+    pub seed: u64,
+    /// The shares into which the frames are divided.
+    pub shard_count: u32,
+}
+
+impl Setup {
+    /// Refuses `other` unless it is the same, and names the difference.
+    pub(crate) fn check(&self, other: &Self) -> Result<()> {
+        let fields = |setup: &Self| {
+            [
+                ("code", setup.code.clone()),
+                ("code", format!("{} with K = {}", setup.design, setup.message_bits)),
+                ("decoder", setup.decoder.clone()),
+                ("channel", setup.channel.name().to_owned()),
+                ("seed", setup.seed.to_string()),
+                ("number of shards", setup.shard_count.to_string()),
+            ]
+        };
+        match fields(self).into_iter().zip(fields(other)).find(|(ours, theirs)| ours != theirs) {
+            Some(((what, ours), (_, theirs))) => Err(Error::Options(format!(
+                "the results are for another {what}: {theirs}, not {ours}"
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The counts at one Eb/N0.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// Eb/N0 in dB.
+    pub ebn0_db: f64,
+    /// The channel's erasure or crossover probability, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub probability: Option<f64>,
+    /// The frames sent.
+    pub frames: u64,
+    /// The frames with a wrong message.
+    pub frame_errors: u64,
+    /// The wrong message bits.
+    pub bit_errors: u64,
+    /// The time taken, summed over shards.
+    pub seconds: f64,
+    /// The shards that these counts include.
+    pub shards: Vec<u32>,
+    /// What was simulated.
+    pub setup: Setup,
+}
+
+impl Point {
+    /// The frame error rate.
+    pub fn fer(&self) -> f64 {
+        self.frame_errors as f64 / self.frames.max(1) as f64
+    }
+
+    /// The bit error rate.
+    pub fn ber(&self) -> f64 {
+        self.bit_errors as f64 / self.message_bits().max(1.0)
+    }
+
+    /// Wilson's 95% confidence interval of the frame error rate.
+    pub fn fer_interval(&self) -> [f64; 2] {
+        let (errors, square): (f64, f64) = (self.frame_errors as f64, QUANTILE * QUANTILE);
+        let spread: f64 = QUANTILE * (errors * (1.0 - self.fer()) + square / 4.0).sqrt();
+        let bound = |spread: f64| (errors + square / 2.0 + spread) / (self.frames as f64 + square);
+        [bound(-spread).clamp(0.0, self.fer()), bound(spread).min(1.0).max(self.fer())]
+    }
+
+    /// The message bits simulated per second, in millions.
+    pub fn info_mbps(&self) -> f64 {
+        self.message_bits() / self.seconds.max(1e-9) / 1e6
+    }
+
+    fn message_bits(&self) -> f64 {
+        self.frames as f64 * self.setup.message_bits as f64
+    }
+}
+
+/// A point as it is stored, with the figures that follow from its counts.
+#[derive(Serialize)]
+struct Stored<'a> {
+    format_version: u32,
+    fer: f64,
+    fer_low: f64,
+    fer_high: f64,
+    ber: f64,
+    info_mbps: f64,
+    #[serde(flatten)]
+    point: &'a Point,
+}
+
+/// Points as a JSON list.
+pub fn write_results(points: &[Point]) -> String {
+    let stored = |point| {
+        let [fer_low, fer_high]: [f64; 2] = Point::fer_interval(point);
+        Stored {
+            format_version: FORMAT_VERSION,
+            fer: point.fer(),
+            fer_low,
+            fer_high,
+            ber: point.ber(),
+            info_mbps: point.info_mbps(),
+            point,
+        }
+    };
+    serde_json::to_string_pretty(&points.iter().map(stored).collect::<Vec<Stored>>())
+        .expect("numbers and strings always make JSON")
+        + "\n"
+}
+
+/// Reads what [`write_results`] writes.
+pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
+    #[derive(Deserialize)]
+    struct Version {
+        format_version: u32,
+    }
+    let fault = |cause: String| Error::Format { line: None, cause };
+    let invalid =
+        |error: serde_json::Error| fault(format!("these are not results in JSON: {error}"));
+    let text: String = read_text(source)?;
+    let versions: Vec<Version> = serde_json::from_str(&text).map_err(invalid)?;
+    if let Some(Version { format_version }) =
+        versions.iter().find(|version| version.format_version != FORMAT_VERSION)
+    {
+        return Err(fault(format!(
+            "the results have format version {format_version}, and this release reads {FORMAT_VERSION}"
+        )));
+    }
+    let points: Vec<Point> = serde_json::from_str(&text).map_err(invalid)?;
+    let is_sound = |point: &Point| {
+        point.frame_errors <= point.frames.min(point.bit_errors)
+            && point.bit_errors <= point.frame_errors.saturating_mul(point.setup.message_bits)
+            && point.frames < 1 << 62
+            && (0.0..1e15).contains(&point.seconds)
+            && point.shards.is_sorted_by(|a, b| a < b)
+            && point.shards.last().is_some_and(|&last| last < point.setup.shard_count)
+    };
+    match points.iter().find(|point| !is_sound(point)) {
+        Some(point) => {
+            Err(fault(format!("the counts at {} dB contradict each other", point.ebn0_db)))
+        }
+        None => Ok(points),
+    }
+}
+
+/// Adds the points of another shard to `total`. If that is refused, `total` stays as it was.
+pub fn merge(total: &mut Vec<Point>, points: &[Point]) -> Result<()> {
+    let mut merged: Vec<Point> = total.clone();
+    for point in points {
+        merged.first().map_or(Ok(()), |first| first.setup.check(&point.setup))?;
+        let Some(sum) = merged.iter_mut().find(|sum| sum.ebn0_db == point.ebn0_db) else {
+            merged.push(point.clone());
+            continue;
+        };
+        if let Some(shard) = point.shards.iter().find(|shard| sum.shards.contains(shard)) {
+            return Err(Error::Options(format!(
+                "shard {shard}/{} is given twice",
+                point.setup.shard_count
+            )));
+        }
+        sum.frames = sum.frames.saturating_add(point.frames);
+        sum.frame_errors = sum.frame_errors.saturating_add(point.frame_errors);
+        sum.bit_errors = sum.bit_errors.saturating_add(point.bit_errors);
+        sum.seconds += point.seconds;
+        sum.shards.extend(&point.shards);
+        sum.shards.sort_unstable();
+    }
+    *total = merged;
+    Ok(())
+}

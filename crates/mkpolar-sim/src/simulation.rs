@@ -1,0 +1,261 @@
+//! Running a simulation on all cores.
+//!
+//! Frames come in blocks, each seeded by its number. Threads take blocks in any order, and their
+//! counts are added in the order of the numbers, so the threads leave no trace in the result.
+
+use crate::chain::{Chain, Counts, block_frames, check_point};
+use crate::{Channel, Point, Receiver, Setup, Shard, with_llr_type};
+use mkpolar_std::files::{format_crc, write_frozen};
+use mkpolar_std::{Code, CodeBuilder, Crc, Error, Fit, Precision, Result};
+use rayon::prelude::*;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// Rounds of blocks grow until one takes this long. The caller hears of progress between them.
+const ROUND_TIME: Duration = Duration::from_millis(40);
+
+/// When a point is finished: at whichever limit comes first. Shards divide both among them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The frame errors that are enough.
+    pub frame_errors: u64,
+    /// The most frames.
+    pub max_frames: u64,
+}
+
+impl Limits {
+    /// Exactly `count` frames.
+    pub fn frames(count: u64) -> Self {
+        Self { frame_errors: u64::MAX, max_frames: count }
+    }
+}
+
+/// 100 frame errors, or ten million frames.
+impl Default for Limits {
+    fn default() -> Self {
+        Self { frame_errors: 100, max_frames: 10_000_000 }
+    }
+}
+
+/// A code, a channel and a receiver. It runs on the current `rayon` pool.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Simulation {
+    code: Code,
+    redesign: Option<CodeBuilder>,
+    receiver: Receiver,
+    channel: Channel,
+    seed: u64,
+    limits: Limits,
+    shard: Shard,
+}
+
+impl Simulation {
+    /// The fast `f32` decoder on BPSK and AWGN, with the same code at every point.
+    pub fn new(code: &Code) -> Self {
+        let (receiver, channel, limits): (Receiver, Channel, Limits) = Default::default();
+        Self {
+            code: code.clone(),
+            redesign: None,
+            receiver,
+            channel,
+            seed: 0,
+            limits,
+            shard: Shard::WHOLE,
+        }
+    }
+
+    /// The same with a frozen set designed for each point. The kernels are chosen once.
+    pub fn redesigning(builder: &CodeBuilder) -> Result<Self> {
+        let code: Code = builder.build()?;
+        let fit: Fit = if code.punctured() == 0 { Fit::Shorten } else { Fit::Puncture };
+        let redesign: Option<CodeBuilder> =
+            code.design().map(|_| builder.clone().kernels(code.kernels()).fit(fit));
+        Ok(Self { redesign, ..Self::new(&code) })
+    }
+
+    /// The decoder and its precision.
+    pub fn receiver(self, receiver: Receiver) -> Self {
+        Self { receiver, ..self }
+    }
+
+    /// The channel.
+    pub fn channel(self, channel: Channel) -> Self {
+        Self { channel, ..self }
+    }
+
+    /// The seed of all messages and noise.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// When a point is finished.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Runs only this share of the frames.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard, ..self }
+    }
+
+    /// The code, with its default frozen set if it is redesigned.
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
+
+    fn setup(&self) -> Setup {
+        let code: &Code = &self.code;
+        let definition: String = format!(
+            "{}{:?}{:?}",
+            write_frozen(code),
+            code.crc().as_ref().map(format_crc),
+            code.systematic_positions()
+        );
+        let checksum: u32 = Crc::named("32-GZIP")
+            .map_or(0, |crc| crc.checksum(definition.as_bytes(), 8 * definition.len()));
+        let method: String = match (&self.redesign, code.design()) {
+            (Some(_), Some(design)) => format!("{} at each point", design.construction),
+            _ => "fixed".into(),
+        };
+        Setup {
+            code: code.to_string(),
+            design: format!("{method}, {checksum:08x}"),
+            message_bits: code.message_bits() as u64,
+            decoder: self.receiver.to_string(),
+            channel: self.channel,
+            seed: self.seed,
+            shard_count: self.shard.count(),
+        }
+    }
+
+    /// A point with no frames yet, for [`run`](Self::run).
+    pub fn start(&self, ebn0_db: f64) -> Result<Point> {
+        check_point(&self.code, ebn0_db)?;
+        let probability: Option<f64> = self.channel.probability(ebn0_db, self.code.rate());
+        let (shards, setup): (Vec<u32>, Setup) = (vec![self.shard.index()], self.setup());
+        Ok(Point {
+            ebn0_db,
+            probability,
+            frames: 0,
+            frame_errors: 0,
+            bit_errors: 0,
+            seconds: 0.0,
+            shards,
+            setup,
+        })
+    }
+
+    /// Simulates one point to its end.
+    pub fn measure(&self, ebn0_db: f64) -> Result<Point> {
+        let mut point: Point = self.start(ebn0_db)?;
+        self.run(&mut point, |_| ControlFlow::Continue(())).map(|()| point)
+    }
+
+    /// Refuses a point that another simulation or shard measured.
+    pub fn check(&self, point: &Point) -> Result<()> {
+        self.setup().check(&point.setup)?;
+        match point.shards == [self.shard.index()] {
+            true => check_point(&self.code, point.ebn0_db),
+            false => Err(Error::Options(format!(
+                "the results are for the shards {:?}, not {}",
+                point.shards,
+                self.shard.index()
+            ))),
+        }
+    }
+
+    /// How much of a point is done, from 0 to 1.
+    pub fn progress(&self, point: &Point) -> f64 {
+        let Limits { frame_errors, max_frames } = self.own_limits();
+        let share =
+            |done: u64, wanted: u64| if done >= wanted { 1.0 } else { done as f64 / wanted as f64 };
+        share(point.frames, max_frames).max(share(point.frame_errors, frame_errors))
+    }
+
+    fn own_limits(&self) -> Limits {
+        let max_frames: u64 =
+            self.shard.frames_of(self.limits.max_frames, block_frames(&self.code) as u64);
+        Limits {
+            frame_errors: self.limits.frame_errors.div_ceil(self.shard.count().into()),
+            max_frames,
+        }
+    }
+
+    /// Goes on with `point` until it is finished or `observe` breaks, which sees it several times
+    /// a second. Breaking off and going on later gives the counts of an unbroken run.
+    pub fn run(
+        &self,
+        point: &mut Point,
+        mut observe: impl FnMut(&Point) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.check(point)?;
+        let design_ebn0: f64 = self.channel.design_ebn0(point.ebn0_db, self.code.rate());
+        let code: Code = self
+            .redesign
+            .clone()
+            .map_or(Ok(self.code.clone()), |builder| builder.design_ebn0(design_ebn0).build())?;
+        with_llr_type!(self.receiver.llr_type, run_rounds(self, &code, point, &mut observe))
+    }
+}
+
+fn run_rounds<T: Precision>(
+    simulation: &Simulation,
+    code: &Code,
+    point: &mut Point,
+    observe: &mut dyn FnMut(&Point) -> ControlFlow<()>,
+) -> Result<()> {
+    let Simulation { receiver, channel, seed, shard, .. } = simulation;
+    let mut chains: Vec<Chain<T>> =
+        vec![Chain::new(code, receiver, *channel, point.ebn0_db)?; rayon::current_num_threads()];
+    let (Limits { frame_errors, max_frames }, size): (Limits, u64) =
+        (simulation.own_limits(), block_frames(code) as u64);
+    let mut round: u64 = chains.len() as u64;
+    while point.frames < max_frames && point.frame_errors < frame_errors {
+        let (started, done): (Instant, u64) = (Instant::now(), point.frames);
+        let (next, end): (AtomicU64, u64) =
+            (AtomicU64::new(done / size), max_frames.div_ceil(size).min(done / size + round));
+        let work = |chain: &mut Chain<T>| -> Vec<(u64, Result<Counts>)> {
+            let blocks = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                .take_while(|&block| block < end);
+            let within =
+                |block: u64, frame: u64| frame.saturating_sub(block * size).min(size) as usize;
+            let number = |block: u64| {
+                block.wrapping_mul(shard.count().into()).wrapping_add(shard.index().into())
+            };
+            blocks
+                .map(|block| {
+                    (
+                        block,
+                        chain.run(
+                            *seed,
+                            number(block),
+                            within(block, done)..within(block, max_frames),
+                        ),
+                    )
+                })
+                .collect()
+        };
+        let mut blocks: Vec<(u64, Result<Counts>)> =
+            chains.par_iter_mut().flat_map_iter(work).collect();
+        blocks.sort_unstable_by_key(|(block, _)| *block);
+        let per_block: f64 = started.elapsed().as_secs_f64() / blocks.len() as f64;
+        for (_, counts) in blocks {
+            let counts: Counts = counts?;
+            if point.frame_errors < frame_errors {
+                point.frames += counts.frames;
+                point.frame_errors += counts.frame_errors;
+                point.bit_errors += counts.bit_errors;
+                point.seconds += per_block;
+            }
+        }
+        if started.elapsed() < ROUND_TIME {
+            round *= 2;
+        }
+        if observe(point).is_break() {
+            break;
+        }
+    }
+    Ok(())
+}

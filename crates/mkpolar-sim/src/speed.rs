@@ -1,0 +1,102 @@
+//! Timing a decoder or an encoder on one core.
+
+use crate::chain::Counts;
+use crate::{Channel, Receiver, Transmitter, with_llr_type};
+use mkpolar_std::{Backend, Code, Decoder, Encoder, Precision, Quantizer, Result};
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+/// Enough different frames that no branch predictor learns them.
+const FRAMES: usize = 256;
+/// Very long codes take fewer frames, to stay within this many LLRs.
+const MAX_LLRS: usize = 1 << 25;
+
+/// How fast a decoder was, and whether it was right.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Speed {
+    /// Microseconds from LLRs in memory to a packed message: the median over passes.
+    pub us_per_frame: f64,
+    /// Message bits per second, in millions.
+    pub info_mbps: f64,
+    /// The back end.
+    pub backend: Backend,
+    /// The different noisy frames in a pass.
+    pub frames: u64,
+    /// How many of them were decoded wrongly.
+    pub frame_errors: u64,
+}
+
+/// The median microseconds of `pass`, repeated for `duration` after a first run.
+fn median_micros(duration: Duration, mut pass: impl FnMut() -> Result<()>) -> Result<f64> {
+    pass()?;
+    let (start, mut times): (Instant, Vec<Duration>) = (Instant::now(), Vec::new());
+    while times.is_empty() || start.elapsed() < duration {
+        let before: Instant = Instant::now();
+        pass()?;
+        times.push(before.elapsed());
+    }
+    times.sort_unstable();
+    Ok(times[times.len() / 2].as_secs_f64() * 1e6)
+}
+
+fn frame_count(code: &Code) -> usize {
+    FRAMES.min(MAX_LLRS / code.length())
+}
+
+/// Times the decoding of noisy frames, in one `batch` or else one by one.
+pub fn time_decoder(
+    code: &Code,
+    receiver: &Receiver,
+    ebn0_db: f64,
+    batch: bool,
+    duration: Duration,
+) -> Result<Speed> {
+    with_llr_type!(receiver.llr_type, time_frames(code, receiver, ebn0_db, batch, duration))
+}
+
+fn time_frames<T: Precision>(
+    code: &Code,
+    receiver: &Receiver,
+    ebn0_db: f64,
+    batch: bool,
+    duration: Duration,
+) -> Result<Speed> {
+    let mut decoder: Decoder<T> = Decoder::with_options(code, receiver.options)?;
+    let mut transmitter: Transmitter<T> =
+        Transmitter::new(code, Channel::Awgn, ebn0_db, receiver.quantizer()?)?;
+    let (sent, llrs): (&[u8], &[T]) = transmitter.frames(0, 0, frame_count(code))?;
+    let mut decoded: Vec<u8> = vec![0; sent.len()];
+    let micros: f64 = median_micros(duration, || {
+        if batch {
+            return decoder.decode_batch(black_box(llrs), &mut decoded, &mut []);
+        }
+        let mut frames =
+            black_box(llrs).chunks(code.length()).zip(decoded.chunks_mut(code.message_bytes()));
+        frames.try_for_each(|(llrs, message)| decoder.decode_packed(llrs, message).map(drop))
+    })?;
+    let Counts { frames, frame_errors, .. } = Counts::between(sent, &decoded, code.message_bytes());
+    let us_per_frame: f64 = micros / frames as f64;
+    Ok(Speed {
+        us_per_frame,
+        info_mbps: code.message_bits() as f64 / us_per_frame,
+        backend: decoder.backend(),
+        frames,
+        frame_errors,
+    })
+}
+
+/// The microseconds from a packed message to its packed codeword.
+pub fn time_encoder(code: &Code, backend: Backend, duration: Duration) -> Result<f64> {
+    let mut transmitter: Transmitter<i8> =
+        Transmitter::new(code, Channel::Awgn, 0.0, Quantizer::new())?;
+    let messages: &[u8] = transmitter.frames(0, 0, frame_count(code))?.0;
+    let (mut encoder, mut codeword): (Encoder, Vec<u8>) =
+        (Encoder::with_backend(code, backend)?, vec![0; code.codeword_bytes()]);
+    let pass = || {
+        messages
+            .chunks(code.message_bytes())
+            .try_for_each(|message| encoder.encode_packed(message, black_box(&mut codeword)))
+    };
+    Ok(median_micros(duration, pass)? / frame_count(code) as f64)
+}

@@ -1,0 +1,189 @@
+//! List decoding and CRCs.
+
+use crate::support::*;
+use mkpolar_oracle as oracle;
+use mkpolar_std::*;
+use proptest::prelude::*;
+use rand::RngExt;
+
+fn both(paths: usize) -> impl Iterator<Item = (Algorithm, Backend)> {
+    [Algorithm::List(paths), Algorithm::UnprunedList(paths)]
+        .into_iter()
+        .flat_map(|algorithm| Backend::available().map(move |backend| (algorithm, backend)))
+}
+
+fn check_survivors<T: Precision>(code: &Code, paths: usize, seed: u64) {
+    let largest = (T::LIMIT.to_f32().min(1e6) as i32 / code.length() as i32 / 2).max(1);
+    let llrs = whole_llrs(&mut seeded(seed), code.length(), largest);
+    let (expected, margin) =
+        oracle::list_decode(&matrices(code.kernels()), code.frozen(), &llrs, paths);
+    if margin == 0.0 || largest as f32 * code.length() as f32 > T::LIMIT.to_f32() {
+        return;
+    }
+    let mut expected: Vec<_> = expected
+        .iter()
+        .map(|path| (path.metric as i64, oracle::pick(&path.inputs, code.frozen())))
+        .collect();
+    expected.sort();
+    for (algorithm, backend) in both(paths) {
+        let survivors =
+            used_decoder::<T>(code, algorithm, backend).survivors(&convert(&llrs)).unwrap();
+        let mut found: Vec<_> =
+            survivors.into_iter().map(|path| (path.metric as i64, path.bits)).collect();
+        assert!(found.is_sorted_by_key(|path| path.0));
+        found.sort();
+        if algorithm == Algorithm::UnprunedList(paths) {
+            assert_eq!(found, expected, "{algorithm} {backend} {code}");
+        } else {
+            // A pruned node keeps its L best words, which bit-by-bit pruning can miss.
+            let generator = oracle::generator(&matrices(code.kernels()));
+            assert_eq!(found.len(), expected.len());
+            for (metric, bits) in &found {
+                let codeword = oracle::multiply(&oracle::place(bits, code.frozen()), &generator);
+                assert_eq!(
+                    *metric,
+                    oracle::metric(&codeword, &llrs) as i64,
+                    "{algorithm} {backend} {code}"
+                );
+            }
+            assert_eq!(found, expected, "{algorithm} {backend} {code}");
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(config(100))]
+
+    #[test]
+    fn survivors_equal_the_oracle(seed: u64, paths in 1usize..=32) {
+        let code = random_code(&mut seeded(seed), 64);
+        each_precision!(check_survivors(&code, paths, seed));
+    }
+
+    #[test]
+    fn one_path_is_sc(seed: u64) {
+        let random = &mut seeded(seed);
+        let code = random_code(random, 200);
+        let llrs = whole_llrs(random, code.length(), 40_000);
+        let (expected, closest, _) = oracle_sc(&code, &llrs, false);
+        prop_assume!(closest > 0.0);
+        for (algorithm, backend) in both(1) {
+            prop_assert_eq!(&used_decoder::<f32>(&code, algorithm, backend).decode(&convert(&llrs)).unwrap().bits, &expected);
+        }
+    }
+
+    #[test]
+    fn a_full_list_is_maximum_likelihood(seed: u64, bits in 0usize..=5) {
+        let random = &mut seeded(seed);
+        let kernels = random_kernels(random, 60);
+        let generator = oracle::generator(&matrices(&kernels));
+        let mut frozen = vec![true; generator.len()];
+        (0..bits).for_each(|_| frozen[random.random_range(0..generator.len())] = false);
+        let code = Code::builder().kernels(&kernels).frozen(&frozen).build().unwrap();
+        let llrs = whole_llrs(random, code.length(), 200);
+        let cost = |message: &[u8]| oracle::metric(&oracle::multiply(&oracle::place(message, &frozen), &generator), &llrs);
+        let least = oracle::all_messages(code.message_bits()).map(|message| cost(&message)).fold(f64::INFINITY, f64::min);
+        for (algorithm, backend) in both(1 << code.message_bits()) {
+            prop_assert_eq!(cost(&used_decoder::<f32>(&code, algorithm, backend).decode(&convert(&llrs)).unwrap().bits), least);
+            prop_assert_eq!(cost(&used_decoder::<i16>(&code, algorithm, backend).decode(&convert(&llrs)).unwrap().bits), least);
+        }
+    }
+}
+
+#[test]
+fn crcs_give_their_published_check_values() {
+    // The check values of "123456789" in the CRC RevEng catalogue, less any final XOR.
+    let cases = [
+        ("16-5G", 0x31C3),
+        ("CCITT:0xFFFF", 0x29B1),
+        ("24A-5G", 0xCD_E703),
+        ("24B-5G", 0x23_EF52),
+        ("8-DVB-S2", 0xBC),
+        ("32-GZIP:0xFFFFFFFF", 0x0376_E6E7),
+        ("32-GZIP", 0x765E_7680 ^ 0xFFFF_FFFF),
+        ("3:0x3", 0x4 ^ 0x7),
+        ("11:0x385:0x1A", 0x5A3),
+        ("16:0x11021", 0x31C3),
+    ];
+    for (name, check) in cases {
+        assert_eq!(files::parse_crc(name).unwrap().checksum(b"123456789", 72), check, "{name}");
+    }
+    // The exponents of 3GPP TS 38.212, clause 5.1.
+    for (name, exponents) in [
+        ("6-5G", &[5, 0][..]),
+        ("11-5G", &[10, 9, 5, 0]),
+        ("24C-5G", &[23, 21, 20, 17, 15, 13, 12, 8, 4, 2, 1, 0]),
+    ] {
+        assert_eq!(
+            Crc::named(name).unwrap().polynomial(),
+            exponents.iter().map(|exponent| 1 << exponent).sum()
+        );
+    }
+}
+
+#[test]
+fn the_crc_picks_the_path_and_says_when_none_passes() {
+    let code = Code::builder()
+        .length(144)
+        .message_bits(60)
+        .crc(Crc::named("16-5G").unwrap())
+        .build()
+        .unwrap();
+    let (random, mut rescued, mut failed) = (&mut seeded(5), 0, 0);
+    let mut list = Decoder::with_options(&code, Algorithm::List(8)).unwrap();
+    for _ in 0..300 {
+        let message = random_bits(random, 60);
+        let llrs = noisy(random, &Encoder::new(&code).encode(&message).unwrap(), 0.9);
+        let (decoded, survivors) = (list.decode(&llrs).unwrap(), list.survivors(&llrs).unwrap());
+        match survivors
+            .iter()
+            .position(|path| path.bits == message && path.crc == CrcStatus::Passed)
+        {
+            Some(rank) => {
+                assert_eq!((decoded.bits, decoded.crc), (message, CrcStatus::Passed));
+                rescued += usize::from(rank > 0);
+            }
+            None => {
+                assert_eq!((&decoded.bits, decoded.crc), (&survivors[0].bits, CrcStatus::Failed));
+                failed += 1;
+            }
+        }
+    }
+    assert!(rescued > 10 && failed > 10, "{rescued} {failed}");
+}
+
+#[test]
+fn adaptive_decoding_is_as_strong_as_its_largest_list() {
+    let code = Code::builder()
+        .length(200)
+        .message_bits(80)
+        .crc(Crc::named("24C-5G").unwrap())
+        .build()
+        .unwrap();
+    let random = &mut seeded(6);
+    let message = random_bits(random, 80);
+    let llrs = noisy(random, &Encoder::new(&code).encode(&message).unwrap().repeat(200), 0.85);
+    let right = |algorithm| -> Vec<bool> {
+        decode_all(&mut Decoder::with_options(&code, algorithm).unwrap(), &llrs)
+            .iter()
+            .map(|bits| *bits == message)
+            .collect()
+    };
+    let [fast, list, adaptive] =
+        [Algorithm::Fast, Algorithm::List(24), Algorithm::Adaptive(24)].map(right);
+    assert!((0..200).all(|frame| adaptive[frame] >= (fast[frame] | list[frame])));
+    assert_ne!(adaptive, fast);
+}
+
+#[test]
+fn integer_metrics_never_wrap() {
+    // Every position is wrong at full strength for all paths but one or two.
+    let code = Code::builder().kernels(&[T2; 18]).message_bits(2).design_ebn0(0.0).build().unwrap();
+    let codeword = Encoder::new(&code).encode(&[1, 0]).unwrap();
+    let llrs: Vec<i16> =
+        codeword.iter().map(|&bit| if bit == 1 { i16::MIN } else { i16::MAX }).collect();
+    let survivors =
+        Decoder::with_options(&code, Algorithm::List(4)).unwrap().survivors(&llrs).unwrap();
+    assert_eq!((&survivors[0].bits[..], survivors[0].metric), (&[1, 0][..], 0.0));
+    assert!(survivors[1].metric >= 32767.0);
+}

@@ -1,0 +1,11 @@
+//! The library against the oracle, the paper and published values.
+
+mod backends;
+mod construction;
+mod encoding;
+mod files;
+mod kernels;
+mod lists;
+mod statics;
+mod streams;
+mod support;

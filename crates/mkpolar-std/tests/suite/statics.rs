@@ -1,0 +1,94 @@
+//! The statically sized decoders, and the trace.
+
+use crate::support::*;
+use mkpolar_core::{
+    Fast, List, Sc, Spec, StaticCode, StaticDecoder, StaticEncoder, static_code, static_decoder,
+    static_encoder,
+};
+use mkpolar_oracle as oracle;
+use mkpolar_std::*;
+
+const FROZEN: &str = "111111111011111110111010000111101101000000011000000000000000";
+const ODD: Kernel = Kernel::from_text("1000/1100/1010/0111");
+static_code!(Mixed = Spec::new(&[T3, ODD, T5], FROZEN));
+
+#[test]
+fn static_coders_equal_the_oracle() {
+    let frozen: Vec<bool> = FROZEN.bytes().map(|symbol| symbol == b'1').collect();
+    let (code, random) =
+        (Code::builder().kernels(&[T3, ODD, T5]).frozen(&frozen).build().unwrap(), &mut seeded(1));
+    let packed = |bits: &[u8]| {
+        let mut bytes = vec![0; bits.len().div_ceil(8)];
+        pack(bits, &mut bytes);
+        bytes
+    };
+    let mut sc: static_decoder!(Mixed, Sc, f32) = StaticDecoder::new();
+    let mut fast: static_decoder!(Mixed, Fast, f32) = StaticDecoder::new();
+    let mut list: static_decoder!(Mixed, List<3>, f32) = StaticDecoder::new();
+    let mut encoder: static_encoder!(Mixed) = StaticEncoder::new();
+    let (mut message, mut codeword) = ([0; Mixed::MESSAGE_BYTES], [0; Mixed::CODEWORD_BYTES]);
+    for _ in 0..20 {
+        let llrs = whole_llrs(random, 60, 100_000);
+        let (frame, bits): ([f32; 60], _) =
+            (convert(&llrs).try_into().unwrap(), oracle_sc(&code, &llrs, false).0);
+        list.decode(&frame, &mut message);
+        let best = &oracle::list_decode(&matrices(code.kernels()), &frozen, &llrs, 3).0[0];
+        assert_eq!(message[..], packed(&oracle::pick(&best.inputs, &frozen)));
+        sc.decode(&frame, &mut message);
+        assert_eq!(message[..], packed(&bits));
+        fast.decode(&frame, &mut message);
+        assert_eq!(message[..], packed(&bits));
+        encoder.encode(&message, &mut codeword);
+        let generator = oracle::generator(&matrices(code.kernels()));
+        assert_eq!(
+            codeword[..],
+            packed(&oracle::multiply(&oracle::place(&bits, &frozen), &generator))
+        );
+    }
+}
+
+/// Replays a trace, and checks each write against the paper's equations on the cells so far.
+#[test]
+fn the_trace_follows_the_papers_schedule() {
+    let (kernels, random) = ([T2, T3, T5, T2], &mut seeded(4));
+    let (code, matrices, llrs) =
+        (code_on(random, &kernels), matrices(&kernels), whole_llrs(random, 60, 400));
+    let mut lambda = vec![vec![f64::NAN; 60]; 5];
+    let mut pi = vec![vec![vec![9; 5]; 60]; 5];
+    let mut upsilon = Vec::new();
+    trace(&code, &convert::<i16>(&llrs), None, |TraceEvent { input, cell, .. }| match cell {
+        Cell::Llr { stage: 0, row, value } => {
+            assert_eq!(
+                f64::from(value),
+                llrs[row % 2 * 30 + row / 2 % 3 * 10 + row / 6 % 5 * 2 + row / 30]
+            );
+            lambda[0][row] = value.into();
+        }
+        Cell::Llr { stage, row, value } => {
+            let size = kernels[stage - 1].size();
+            let phase = input / [30, 10, 2, 1][stage - 1] % size;
+            let expected = oracle::marginalise(
+                &matrices[stage - 1],
+                &lambda[stage - 1][row * size..][..size],
+                &pi[stage][row][..phase],
+                false,
+            );
+            assert_eq!(f64::from(value), expected);
+            lambda[stage][row] = expected;
+        }
+        Cell::PartialSum { stage, row, column, value } => {
+            let expected = match matrices.get(stage) {
+                None => upsilon[input],
+                Some(matrix) => {
+                    oracle::multiply(&pi[stage + 1][row / matrix.len()][..matrix.len()], matrix)
+                        [row % matrix.len()]
+                }
+            };
+            assert_eq!(u8::from(value), expected);
+            pi[stage][row][column] = expected;
+        }
+        Cell::Decision { value, .. } => upsilon.push(u8::from(value)),
+    })
+    .unwrap();
+    assert_eq!(oracle::pick(&upsilon, code.frozen()), oracle_sc(&code, &llrs, false).0);
+}

@@ -1,0 +1,74 @@
+//! What the faster decoders lose at a frame error rate of 1e-3.
+
+use anyhow::{Context, Result, ensure};
+use mkpolar_sim::LlrType::{F32, I8};
+use mkpolar_sim::{Curve, Limits, Point, Receiver, Simulation};
+use mkpolar_std::Algorithm::{Fast, List, UnprunedList};
+use mkpolar_std::{Code, CodeBuilder, Crc, Kernel, T2, T3};
+
+const RATE: f64 = 1e-3;
+const STEP_DB: f64 = 0.25;
+
+/// The points from `first` upwards, until one is below `rate`.
+pub fn sweep(simulation: &Simulation, first: f64, step: f64, rate: f64) -> Result<Vec<Point>> {
+    let mut points: Vec<Point> = Vec::new();
+    while points.last().is_none_or(|point| point.fer() >= rate) {
+        points.push(simulation.measure(first + step * points.len() as f64)?);
+    }
+    Ok(points)
+}
+
+fn builder(twos: usize, threes: usize, bits: usize) -> CodeBuilder {
+    let kernels: Vec<Kernel> = [vec![T2; twos], vec![T3; threes]].concat();
+    Code::builder().kernels(&kernels).message_bits(bits)
+}
+
+pub fn run() -> Result<()> {
+    let crc: Crc = Crc::named("32-GZIP").context("a known name")?;
+    let integers = |algorithm| [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)];
+    // Each with where to start, and the frames per point. Both receivers get the same frames.
+    let cases: [(CodeBuilder, [Receiver; 2], f64, u64); 7] = [
+        (builder(8, 1, 384), integers(Fast), 3.0, 2_000_000),
+        (builder(2, 5, 486), integers(Fast), 3.0, 2_000_000),
+        (builder(11, 0, 1723).systematic(true), integers(Fast), 4.0, 2_000_000),
+        (builder(15, 0, 16384), integers(Fast), 1.25, 100_000),
+        (builder(8, 1, 384), integers(List(8)), 2.25, 300_000),
+        (builder(11, 0, 1723).crc(crc), integers(List(8)), 3.5, 200_000),
+        (
+            builder(11, 0, 1024).crc(crc),
+            [Receiver::new(UnprunedList(32), F32), Receiver::new(List(32), F32)],
+            1.5,
+            50_000,
+        ),
+    ];
+    println!(
+        "| Code | Reference | Eb/N0, dB | Faster decoder | Loss, dB | Its errors 3 and 20 dB higher |\n|---|---|--:|---|--:|---|"
+    );
+    for (builder, [reference, faster], first, frames) in cases {
+        let simulation: Simulation =
+            Simulation::redesigning(&builder)?.limits(Limits::frames(frames));
+        let crossing = |receiver: Receiver| -> Result<f64> {
+            Curve::of(&sweep(&simulation.clone().receiver(receiver), first, STEP_DB, RATE)?)
+                .crossing(RATE)
+                .context("the curve does not cross 1e-3")
+        };
+        let (needed, loss): (f64, f64) =
+            crossing(reference).and_then(|needed| Ok((needed, crossing(faster)? - needed)))?;
+        let errors = |above: f64| {
+            simulation
+                .clone()
+                .receiver(faster)
+                .measure(needed + above)
+                .map(|point| point.frame_errors)
+        };
+        let (length, bits): (usize, usize) =
+            (simulation.code().length(), simulation.code().message_bits());
+        println!(
+            "| ({length},{bits}) | {reference} | {needed:.2} | {faster} | {loss:.3} | {} and {} in {frames} |",
+            errors(3.0)?,
+            errors(20.0)?
+        );
+        ensure!(loss <= 0.1, "the loss is more than 0.1 dB");
+    }
+    Ok(())
+}
