@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 const TOLERANCE_DB: f64 = 0.1;
 const RATES: [f64; 3] = [1e-1, 1e-2, 1e-3];
-const LIMITS: Limits = Limits { frame_errors: 400, max_frames: 4_000_000 };
+const LIMITS: Limits = Limits { frame_errors: 2000, max_frames: 300_000 };
 
 fn simulation_of(command: &str, folder: &Path) -> Result<Simulation> {
     let words: Vec<&str> = command.split(' ').map(|word| word.trim_matches('"')).collect();

@@ -15,6 +15,9 @@ const FORBIDDEN_SYMBOLS: [&str; 6] = ["panic", "alloc", "fmt", "printf", "unwind
 
 /// The most bytes of RAM, flash and stack, for (972,486) in `i8`.
 const SC_BUDGET: [u64; 3] = [1822 + 167 + 122 + 32, 3 << 10, 512];
+/// The C function checks and serves any table, so it carries the CRC, systematic and puncturing
+/// code that the Rust compiler drops for a code that it knows.
+const C_SC_BUDGET: [u64; 3] = [SC_BUDGET[0], 5 << 10, SC_BUDGET[2]];
 const FAST_BUDGET: [u64; 3] = [850 + 122 + 32, 8 << 10, 512];
 
 /// A code with noisy frames.
@@ -111,7 +114,12 @@ pub fn run() -> Result<()> {
         );
         let mut counts: Vec<f64> = Vec::new();
         for (name, link, algorithm, budget) in [
-            ("sc", &long, Algorithm::Sc, SC_BUDGET),
+            (
+                "sc",
+                &long,
+                Algorithm::Sc,
+                if language == Language::C { C_SC_BUDGET } else { SC_BUDGET },
+            ),
             ("fast", &long, Algorithm::Fast, FAST_BUDGET),
             ("list", &short, Algorithm::List(4), [u64::MAX; 3]),
         ] {

@@ -2,7 +2,7 @@
 
 use crate::tools::{output_of, project};
 use anyhow::{Context, Result, ensure};
-use object::{Object, ObjectSection, ObjectSymbol, SectionKind};
+use object::{Object, ObjectSection, ObjectSymbol, SectionFlags, elf::SHF_ALLOC};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -78,13 +78,12 @@ impl Image {
         }
         let bytes: Vec<u8> = std::fs::read(&path)?;
         let file: object::File = object::File::parse(&bytes[..])?;
-        let is_stored = |kind: SectionKind| {
-            matches!(kind, SectionKind::Text | SectionKind::ReadOnlyData | SectionKind::Data)
-        };
+        let is_loaded = |section: &object::Section| matches!(section.flags(), SectionFlags::Elf { sh_flags, .. } if sh_flags.contains(SHF_ALLOC));
         let flash: u64 = file
             .sections()
-            .filter(|section| is_stored(section.kind()))
-            .map(|section| section.size())
+            .filter(is_loaded)
+            .filter_map(|section| section.file_range())
+            .map(|(_, size)| size)
             .sum();
         let linked = file.symbols().filter(|symbol| symbol.section_index().is_some());
         let symbols: Vec<(String, u64)> = linked

@@ -145,15 +145,25 @@ impl Mask<'_> {
         (self.word(at / 32) as u32) >> (at % 32) & 1 == 1
     }
 
+    /// The bits of machine word `index`.
+    #[inline(always)]
+    pub const fn aligned(self, index: usize) -> usize {
+        match tail(self.0, index * (WORD_BITS / 32)) {
+            &[low, high, ..] if WORD_BITS > 32 => (low as u64 | (high as u64) << 32) as usize,
+            &[only, ..] => only as usize,
+            _ => 0,
+        }
+    }
+
     /// The `len` bits from bit `at`, at most a word's worth.
     #[inline]
     pub const fn read(self, at: usize, len: usize) -> usize {
         let (index, shift): (usize, usize) = (at / 32, at % 32);
-        let mut bits: u64 = (self.word(index) | self.word(index + 1) << 32) >> shift;
-        if WORD_BITS > 32 {
-            bits |= self.word(index + 2) << 1 << (63 - shift);
-        }
-        bits as usize & low_bits(len)
+        let [low, middle, high]: [u64; 3] = match tail(self.0, index) {
+            &[low, middle, high, ..] if WORD_BITS > 32 => [low as u64, middle as u64, high as u64],
+            _ => [self.word(index), self.word(index + 1), 0],
+        };
+        ((low | middle << 32) >> shift | high << 1 << (63 - shift)) as usize & low_bits(len)
     }
 
     /// How many of the `len` bits from bit `at` are set.

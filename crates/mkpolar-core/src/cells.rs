@@ -1,6 +1,8 @@
 //! Partial sums as cells, one mask per vector of LLRs, and kernels applied to them in place.
 
 use crate::bits::{self, WORD_BITS, low_bits, pieces, repeated, view, view_mut};
+use crate::code::stage::Stage;
+use crate::rules::Rule;
 use bytemuck::Pod;
 use core::ops::BitXorAssign;
 
@@ -19,9 +21,36 @@ macro_rules! with_cell_type {
     };
 }
 
+/// An integer with one bit per lane.
+pub trait Cell: Pod + BitXorAssign {
+    /// The low bits of `mask`.
+    fn of(mask: usize) -> Self;
+    /// The same bits as a mask.
+    fn mask(self) -> usize;
+}
+
+macro_rules! cell {
+    ($($type:ty)*) => {
+        $(impl Cell for $type {
+            #[inline(always)]
+            fn of(mask: usize) -> Self {
+                mask as Self
+            }
+            #[inline(always)]
+            fn mask(self) -> usize {
+                self as usize
+            }
+        })*
+    };
+}
+
+cell!(u8 u16 u32 u64);
+
+const SHORT_ROW: usize = 9;
+
 /// T2 and T3 as additions, so that their hot paths need not read the table.
-pub(crate) const T2_ADDITIONS: &[u32] = &[1 << 8];
-pub(crate) const T3_ADDITIONS: &[u32] = &[1 << 8, 2, 1 | 2 << 8];
+const T2_ADDITIONS: &[u32] = &[1 << 8];
+const T3_ADDITIONS: &[u32] = &[1 << 8, 2, 1 | 2 << 8];
 
 /// The cells that [`read`] and [`write`] move at once.
 #[inline(always)]
@@ -35,7 +64,7 @@ pub fn read(words: &[usize], width: usize, cell: usize) -> usize {
     if width == 1 {
         return bits::read(words, cell);
     }
-    with_cell_type!(width, |Cell| bits::get::<Cell>(view(words), cell) as usize)
+    with_cell_type!(width, |Word| bits::get::<Word>(view(words), cell) as usize)
 }
 
 /// Writes `count` cells from `cell`, at most a [`group`].
@@ -44,7 +73,7 @@ pub(crate) fn write(words: &mut [usize], width: usize, cell: usize, count: usize
     if width == 1 {
         return bits::write(words, cell, count, masks);
     }
-    with_cell_type!(width, |Cell| bits::put(view_mut(words), cell, masks as Cell));
+    with_cell_type!(width, |Word| bits::put(view_mut(words), cell, masks as Word));
 }
 
 /// Inverts the bits of one cell that `mask` selects.
@@ -66,6 +95,47 @@ pub(crate) struct Mixer<'a> {
 }
 
 impl Mixer<'_> {
+    /// The T2 or T3 that `rule` belongs to, with all but the row's length constant.
+    #[inline(always)]
+    pub fn of_rule(rule: Rule, stage: &Stage) -> Self {
+        let (additions, size): (&[u32], usize) =
+            if rule.0 < Rule::T3_0.0 { (T2_ADDITIONS, 2) } else { (T3_ADDITIONS, 3) };
+        Self { additions, inverse: false, size, row: stage.row as usize }
+    }
+
+    /// Mixes the node of two or three rows at the front of `cells` in one pass, and returns the rest.
+    #[inline(always)]
+    pub fn small_kernel<'c, C: Cell>(&self, cells: &'c mut [C]) -> Option<&'c mut [C]> {
+        let (first, rest): (&mut [C], &mut [C]) = cells.split_at_mut_checked(self.row)?;
+        let (second, rest): (&mut [C], &mut [C]) = rest.split_at_mut_checked(self.row)?;
+        let (third, rest): (&mut [C], &mut [C]) =
+            rest.split_at_mut_checked(if self.size == 2 { 0 } else { self.row })?;
+        macro_rules! mix {
+            ($columns:expr) => {
+                for at in $columns {
+                    let mut column: [C; 3] =
+                        [bits::get(first, at), bits::get(second, at), bits::get(third, at)];
+                    for index in 0..self.additions.len() {
+                        let (target, source): (usize, usize) =
+                            Self { row: 1, ..*self }.addition(index);
+                        add_row(&mut column, target, source, 1);
+                    }
+                    bits::put(first, at, column[0]);
+                    bits::put(second, at, column[1]);
+                    bits::put(third, at, column[2]);
+                }
+            };
+        }
+        // Most rows are tiny. A vectorised loop would cost them more than it saves, and would
+        // stall on cells that were only just stored one by one.
+        if self.row <= SHORT_ROW {
+            mix!((0..SHORT_ROW).take_while(|&at| at < self.row));
+        } else {
+            mix!(0..self.row);
+        }
+        Some(rest)
+    }
+
     /// The target and source row of addition `index`, as offsets in a node.
     #[inline(always)]
     fn addition(&self, index: usize) -> (usize, usize) {
@@ -77,20 +147,19 @@ impl Mixer<'_> {
     /// Mixes nodes inside each of `words`, given the mask of their first rows.
     #[inline(always)]
     pub fn within_words(&self, words: &mut [usize], first_rows: usize) {
-        for index in 0..self.additions.len() {
-            let (target, source): (usize, usize) = self.addition(index);
-            let turn: u32 = (target as u32).wrapping_sub(source as u32);
-            let mask: usize = first_rows.wrapping_shl(target as u32);
-            for word in words.iter_mut() {
-                *word ^= word.rotate_left(turn) & mask;
-            }
+        for word in words {
+            *word = self.within_word(*word, first_rows);
         }
     }
 
     /// Mixes the nodes inside `word`, given the mask of their first rows.
     #[inline(always)]
     pub fn within_word(&self, mut word: usize, first_rows: usize) -> usize {
-        self.within_words(core::slice::from_mut(&mut word), first_rows);
+        for index in 0..self.additions.len() {
+            let (target, source): (usize, usize) = self.addition(index);
+            word ^= word.rotate_left((target as u32).wrapping_sub(source as u32))
+                & first_rows.wrapping_shl(target as u32);
+        }
         word
     }
 
@@ -102,25 +171,39 @@ impl Mixer<'_> {
         }
         for index in 0..self.additions.len() {
             let (target, source): (usize, usize) = self.addition(index);
-            with_cell_type!(width, |Cell| {
-                add_row::<Cell>(view_mut(words), start + target, start + source, self.row);
+            with_cell_type!(width, |Word| {
+                add_row::<Word>(view_mut(words), start + target, start + source, self.row);
             });
         }
     }
 
-    /// Mixes all nodes in the first `len` cells, where each cell has `width` bits.
+    /// Mixes all nodes of two or three rows in `cells`.
     #[inline(always)]
-    pub fn across_cells(&self, words: &mut [usize], width: usize, len: usize) {
-        if width == 1 {
-            return self.across_bits(words, 0, len);
+    pub fn small_kernels<C: Cell>(&self, mut cells: &mut [C]) {
+        // With a constant row, the loop over the nodes is the one that is unrolled.
+        macro_rules! by_row {
+            ($($row:pat => $value:expr),*) => {
+                match self.row {
+                    0 => {}
+                    $($row => while let Some(rest) = (Self { row: $value, ..*self }).small_kernel(cells) {
+                        cells = rest;
+                    },)*
+                }
+            };
+        }
+        by_row!(1 => 1, 2 => 2, 3 => 3, 4 => 4, _ => self.row);
+    }
+
+    /// Mixes one node of packed bits from bit `start`, in line.
+    #[inline(always)]
+    pub fn node_of_bits(&self, words: &mut [usize], start: usize) {
+        if self.size * self.row <= WORD_BITS {
+            let mixed: usize = self.within_word(bits::read(words, start), low_bits(self.row));
+            return bits::write(words, start, self.size * self.row, mixed);
         }
         for index in 0..self.additions.len() {
             let (target, source): (usize, usize) = self.addition(index);
-            for (start, _) in pieces(len, self.size * self.row) {
-                with_cell_type!(width, |Cell| {
-                    add_row::<Cell>(view_mut(words), start + target, start + source, self.row);
-                });
-            }
+            add_bits(words, start + target, start + source, self.row);
         }
     }
 

@@ -39,11 +39,19 @@ pub(crate) fn load_blocks<L: Lanes>(
 ) {
     let (block, first): (usize, usize) = (grid.shape.block, grid.code.punctured());
     let end: usize = first + llrs.len();
-    for (cell, vector) in target.iter_mut().take(grid.shape.cells).enumerate() {
-        let position: usize = cell * block;
-        if position >= first && position + L::WIDTH <= end {
-            *vector = lanes.clean(lanes.load(llrs, position - first));
-        } else if position >= first && position + block <= end && llrs.len() >= L::WIDTH {
+    let (mut vectors, mut position): (&mut [L::Vector], usize) =
+        (bits::split(target, grid.shape.cells).0, 0);
+    loop {
+        // Whole vectors get a loop of their own. Only the two ends of a frame need more.
+        let mut rest: &[L::Llr] = bits::tail(llrs, position.wrapping_sub(first));
+        while rest.len() >= L::WIDTH
+            && let Some(vector) = vectors.split_off_first_mut()
+        {
+            *vector = lanes.clean(lanes.load(rest, 0));
+            (rest, position) = (bits::tail(rest, block.min(L::WIDTH)), position + block);
+        }
+        let Some(vector) = vectors.split_off_first_mut() else { return };
+        if position >= first && position + block <= end && llrs.len() >= L::WIDTH {
             let last: L::Vector = lanes.clean(lanes.load(llrs, llrs.len() - L::WIDTH));
             *vector = lanes.shift_down(last, position + L::WIDTH - end, L::WIDTH);
         } else if position >= end || position + block <= first {
@@ -54,5 +62,6 @@ pub(crate) fn load_blocks<L: Lanes>(
                 *value = llr_at(lanes, &grid.code, llrs, position + lane);
             }
         }
+        position += block;
     }
 }

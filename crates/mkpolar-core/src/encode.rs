@@ -60,7 +60,7 @@ pub fn encode<L: Lanes>(
     if code.field(Field::Placement) == TRIANGULAR {
         solve_triangular(lanes, grid, frame, payload, split(spare, count).0);
     } else {
-        grid.transform(frame, L::WIDTH, false);
+        grid.transform(lanes, frame, L::WIDTH, false);
     }
 
     let Shape { used, per_word, .. } = grid.shape;
@@ -117,7 +117,7 @@ fn solve_triangular<L: Lanes>(
     for _ in 0..MAX_STAGES * MAX_KERNEL_SIZE {
         change.iter_mut().zip(wrong.iter()).for_each(|(change, wrong)| *change = *wrong);
         for inverse in [true, false] {
-            grid.transform(change, L::WIDTH, inverse);
+            grid.transform(lanes, change, L::WIDTH, inverse);
             for (index, change) in change.iter_mut().enumerate().filter(|_| inverse) {
                 *change &= information(lanes, grid, index);
             }

@@ -7,10 +7,11 @@
 use crate::MAX_STAGES;
 use crate::bits::{self, WORD_BITS, low_bits, repeated, words_for};
 use crate::cells::Mixer;
-use crate::code::stage::{KIND_SHARING_PROGRAM, Stage};
+use crate::code::stage::{KIND_SHARING_PROGRAM, KIND_T2, KIND_T3, Stage};
 use crate::code::{Code, Field};
-use crate::lanes::MAX_WIDTH;
+use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::program::SLOTS_WORD;
+use crate::rules::Rule;
 
 /// The stages that can fit inside one vector.
 const MAX_BLOCK_STAGES: usize = MAX_WIDTH.ilog2() as usize;
@@ -139,16 +140,69 @@ impl<'a> Grid<'a> {
         &self.code
     }
 
-    /// Multiplies a frame of cells by G or by its inverse, in place.
+    /// Multiplies a frame of cells by G or by its inverse, in place. A cell has `width` bits,
+    /// which is 1 or the width of `lanes`.
     #[inline(always)]
-    pub(crate) fn transform(&self, words: &mut [usize], width: usize, inverse: bool) {
+    pub(crate) fn transform<L: Lanes>(
+        &self,
+        lanes: L,
+        words: &mut [usize],
+        width: usize,
+        inverse: bool,
+    ) {
         let words: &mut [usize] = bits::split(words, self.shape.words(width)).0;
-        for (depth, stage) in self.stages.iter().enumerate() {
-            let mixer: Mixer = Mixer { inverse, ..stage.mixer(self.code.words()) };
-            match self.first_rows.get(depth.wrapping_sub(self.shape.block_stage)) {
-                Some(&first_rows) if width > 1 => mixer.within_words(words, first_rows),
-                _ => mixer.across_cells(words, width, self.shape.cells),
+        if width == 1 {
+            for stage in self.stages {
+                Mixer { inverse, ..stage.mixer(self.code.words()) }.across_bits(
+                    words,
+                    0,
+                    self.shape.cells,
+                );
             }
+            return;
+        }
+        lanes.outline(
+            #[inline(always)]
+            move || {
+                for (depth, stage) in self.stages.iter().enumerate() {
+                    let first_rows: Option<usize> =
+                        self.first_rows.get(depth.wrapping_sub(self.shape.block_stage)).copied();
+                    match (stage.kind, inverse) {
+                        (KIND_T2, _) => self.small_stage::<L>(
+                            Mixer::of_rule(Rule::T2_1, stage),
+                            first_rows,
+                            words,
+                        ),
+                        (KIND_T3, false) => self.small_stage::<L>(
+                            Mixer::of_rule(Rule::T3_2, stage),
+                            first_rows,
+                            words,
+                        ),
+                        (KIND_T3, true) => self.small_stage::<L>(
+                            Mixer { inverse: true, ..Mixer::of_rule(Rule::T3_2, stage) },
+                            first_rows,
+                            words,
+                        ),
+                        _ => {
+                            let mixer: Mixer = Mixer { inverse, ..stage.mixer(self.code.words()) };
+                            match first_rows {
+                                Some(first_rows) => mixer.within_words(words, first_rows),
+                                None => bits::pieces(self.shape.cells, stage.len as usize)
+                                    .for_each(|(start, _)| mixer.one_node(words, L::WIDTH, start)),
+                            }
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn small_stage<L: Lanes>(&self, mixer: Mixer, first_rows: Option<usize>, words: &mut [usize]) {
+        match first_rows {
+            Some(first_rows) => mixer.within_words(words, first_rows),
+            None => mixer
+                .small_kernels::<L::Cell>(bits::split(bits::view_mut(words), self.shape.cells).0),
         }
     }
 }

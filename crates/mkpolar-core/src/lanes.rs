@@ -1,6 +1,7 @@
 //! The lane trait that every algorithm is written over, and its one-lane implementation.
 
 use crate::bits::{WORD_BITS, low_bits};
+use crate::cells::Cell;
 use crate::llr::{Arithmetic, Llr, Wide, larger, smaller};
 use bytemuck::Pod;
 
@@ -21,6 +22,8 @@ pub trait Lanes: Copy {
     type Vector: Pod;
     /// `[Wide; WIDTH]`. Plain loops over it vectorise, so back ends write no wide arithmetic.
     type WideVector: Pod;
+    /// The integer with `WIDTH` bits. One lane does not use it.
+    type Cell: Cell;
     /// A [`LaneMap`] in the form that [`shuffle`](Self::shuffle) needs.
     type Shuffle: Copy;
     /// The number of lanes: 1, 8, 16, 32 or 64.
@@ -60,6 +63,12 @@ pub trait Lanes: Copy {
     fn shift_down(self, a: Self::Vector, by: usize, len: usize) -> Self::Vector;
     /// The least of the magnitudes in lanes `..len`, in each of them. Later lanes hold no less.
     fn least(self, magnitudes: Self::Vector, len: usize) -> Self::Vector;
+
+    /// `a`, which the compiler must finish here instead of merging it with later work.
+    #[inline(always)]
+    fn settled(self, a: Self::Vector) -> Self::Vector {
+        a
+    }
 
     /// `a`, saturated at the limit.
     #[inline(always)]
@@ -122,6 +131,25 @@ pub trait Lanes: Copy {
         if let Some(llrs) = llrs.get_mut(at..at.wrapping_add(Self::WIDTH)) {
             llrs.copy_from_slice(bytemuck::cast_slice(core::slice::from_ref(&a)));
         }
+    }
+
+    /// The first of at most 32 `metrics` that equals `value`. Vector back ends take whole eights.
+    #[inline(always)]
+    fn position(self, metrics: &[u32], value: u32) -> usize {
+        let marks =
+            metrics.iter().enumerate().map(|(slot, &held)| u32::from(held == value) << (slot % 32));
+        marks.fold(0, |slots, mark| slots | mark).trailing_zeros() as usize
+    }
+
+    /// `table[index]` for the first `count` of `indices`, which are below 32. The other entries
+    /// are unspecified.
+    #[inline(always)]
+    fn look_up(self, table: &LaneMap, indices: &LaneMap, count: usize) -> LaneMap {
+        let mut found: LaneMap = [0; MAX_WIDTH];
+        for (found, &index) in found.iter_mut().zip(indices).take(count) {
+            *found = table[usize::from(index) % MAX_WIDTH];
+        }
+        found
     }
 
     /// Rearranges groups of `group` bits, each as the first `group` entries of `map` say. The
@@ -189,6 +217,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
     type Llr = T;
     type Vector = T;
     type WideVector = T::Wide;
+    type Cell = u8;
     type Shuffle = ();
     const WIDTH: usize = 1;
     const EXACT: bool = EXACT;

@@ -52,6 +52,7 @@ mod program;
 mod rules;
 mod sc;
 mod statics;
+mod twig;
 mod workspace;
 
 pub use code::Code;

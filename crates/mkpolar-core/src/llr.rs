@@ -41,6 +41,8 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     fn narrowed(wide: Self::Wide, limit: Self) -> Self;
     /// The metric that deciding 0 adds: |LLR| if it is negative.
     fn penalty(self) -> u32;
+    /// |LLR| as a metric.
+    fn magnitude(self) -> u32;
     /// The sum of two metrics, which is dead if the first is, and otherwise never.
     fn add_metrics(first: u32, second: u32) -> u32;
     /// `first - second`, which is dead if the first is.
@@ -148,6 +150,10 @@ macro_rules! integer_llr {
                 larger(-i32::from(self), 0) as u32
             }
             #[inline(always)]
+            fn magnitude(self) -> u32 {
+                i32::from(self).unsigned_abs()
+            }
+            #[inline(always)]
             fn add_metrics(first: u32, second: u32) -> u32 {
                 larger(first, smaller(first.saturating_add(second), Self::DEAD - 1))
             }
@@ -225,6 +231,10 @@ impl Arithmetic for f32 {
     #[inline(always)]
     fn penalty(self) -> u32 {
         larger(-self, 0.0).to_bits()
+    }
+    #[inline(always)]
+    fn magnitude(self) -> u32 {
+        self.abs().to_bits()
     }
     #[inline(always)]
     fn add_metrics(first: u32, second: u32) -> u32 {

@@ -33,8 +33,9 @@ pub(crate) fn compact<L: Lanes>(
     count: usize,
     select: impl Fn(usize, usize) -> (usize, usize),
 ) {
-    let (mut pending, mut filled): (usize, usize) = (0, 0);
-    for index in 0..count {
+    let (words, mut pending, mut filled): (&mut [usize], usize, usize) =
+        (bits::split(words, count).0, 0, 0);
+    for index in 0..words.len() {
         let (word, mask): (usize, usize) = select(index, bits::get(words, index));
         let taken: usize = lanes.extract(word, mask);
         let (shift, end): (usize, usize) =
@@ -62,21 +63,28 @@ pub(crate) fn finish<L: Lanes>(
     output: &mut Output,
 ) -> CrcStatus {
     if is_codeword != grid.code.is_systematic() {
-        grid.transform(words, width, is_codeword);
+        grid.transform(lanes, words, width, is_codeword);
     }
-    let (carriers, inputs): (Mask, usize) = (grid.code.carriers(), grid.code.inputs());
-    let (used, per_word): (usize, usize) = (grid.shape.used, grid.shape.per_word);
-    compact(
-        lanes,
-        words,
-        grid.shape.words(width),
-        #[inline(always)]
-        |index, word| {
-            let at: usize = index * per_word;
-            let mask: usize = carriers.read(at, per_word.min(inputs.wrapping_sub(at)));
-            (if width == 1 { word } else { lanes.extract(word, used) }, mask)
-        },
-    );
+    // Whatever the mask holds past the last position only adds bits after the payload.
+    let (carriers, used, per_word): (Mask, usize, usize) =
+        (grid.code.carriers(), grid.shape.used, grid.shape.per_word);
+    if width == 1 || per_word == WORD_BITS {
+        compact(
+            lanes,
+            words,
+            grid.shape.words(width),
+            #[inline(always)]
+            |index, word| (word, carriers.aligned(index)),
+        );
+    } else {
+        compact(
+            lanes,
+            words,
+            grid.shape.words(width),
+            #[inline(always)]
+            |index, word| (lanes.extract(word, used), carriers.read(index * per_word, per_word)),
+        );
+    }
     deliver(&grid.code, words, output)
 }
 

@@ -9,7 +9,7 @@ use crate::code::stage::{KIND_SHARING_PROGRAM, Stage};
 use crate::code::{Code, Field};
 use crate::error::const_for;
 use crate::rules::Rule;
-use crate::{Error, MAX_STAGES};
+use crate::{Error, MAX_STAGES, twig};
 use core::fmt;
 
 /// "MK", a byte for the kind, and the format version.
@@ -69,14 +69,22 @@ impl Action {
     }
 }
 
-/// One step. Its words are `action and rule | phase << 8 | stage << 16`, and the node's start.
+/// One step. Its words are `opcode | phase << 8 | stage << 16 | short cut << 24`, and the node's
+/// start. The short cut is the opcode again, unless the step begins a [`twig`]. Then the first
+/// word also has the twig's steps from bit 13, and the second its children's kinds from bit 20.
 #[derive(Clone, Copy)]
-pub(crate) struct Step(pub [u32; 2]);
+pub(crate) struct Step<'a>(pub &'a [u32; 2]);
 
-impl Step {
+impl Step<'_> {
+    /// A byte of the first word. Loading it takes fewer instructions than shifting it out.
+    #[inline(always)]
+    fn byte(self, index: usize) -> u8 {
+        let bytes: &[u8; 4] = bytemuck::cast_ref(&self.0[0]);
+        bytes[if cfg!(target_endian = "little") { index } else { 3 - index }]
+    }
     #[inline(always)]
     pub fn opcode(self) -> u8 {
-        self.0[0] as u8
+        self.byte(0)
     }
     #[inline(always)]
     pub fn action(self) -> Action {
@@ -88,11 +96,20 @@ impl Step {
     }
     #[inline(always)]
     pub fn phase(self) -> usize {
-        (self.0[0] as usize >> 8) % 32
+        usize::from(self.byte(1)) % 32
     }
     #[inline(always)]
     pub fn stage(self) -> usize {
-        self.0[0] as usize >> 16
+        self.byte(2).into()
+    }
+    #[inline(always)]
+    pub fn short_cut(self) -> u8 {
+        self.byte(3)
+    }
+    /// A twig's steps, and its children's kinds.
+    #[inline(always)]
+    pub fn twig(self) -> (usize, u32) {
+        ((self.byte(1) >> 5).into(), self.0[1] >> 20)
     }
     /// The index of the node's first input.
     #[inline(always)]
@@ -128,6 +145,7 @@ impl<'a> Plan<'a> {
             stages: [None; MAX_STAGES + 1],
             information: code.information(),
             kind,
+            twig: None,
             out: Writer { words, len: 0 },
         };
         const_for!(depth in 0..MAX_STAGES => { planner.stages[depth] = code.stage(depth) });
@@ -148,7 +166,7 @@ impl<'a> Plan<'a> {
 
 impl fmt::Display for Plan<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for step in self.steps.iter().copied().map(Step) {
+        for step in self.steps.iter().map(Step) {
             let name: &str = Action::NAMES.get(usize::from(step.action().0)).unwrap_or(&"unknown");
             write!(f, "{name} depth={} start={}", step.stage(), step.start())?;
             if step.action().0 < Action::COMBINE.0 {
@@ -164,45 +182,94 @@ struct Planner<'a> {
     stages: [Option<Stage>; MAX_STAGES + 1],
     information: Mask<'a>,
     kind: PlanKind,
+    /// What the next step adds to its words, if it begins a twig.
+    twig: Option<[u32; 2]>,
     out: Writer<'a>,
 }
 
 impl Planner<'_> {
     const fn push(&mut self, opcode: u8, depth: usize, phase: usize, start: usize) {
-        self.out.push(&[(opcode as usize | phase << 8 | depth << 16) as u32, start as u32]);
+        let [first, second]: [u32; 2] = match self.twig.take() {
+            Some(summary) => summary,
+            None => [(opcode as u32) << 24, 0],
+        };
+        self.out.push(&[
+            (opcode as usize | phase << 8 | depth << 16) as u32 | first,
+            start as u32 | second,
+        ]);
     }
 
-    const fn node(&mut self, depth: usize, start: usize, len: usize) {
+    /// The leaf that a node can be decoded as, if any.
+    const fn leaf(&self, depth: usize, start: usize, len: usize) -> Option<Action> {
         let free: usize = self.information.count(start, len);
         let fast: bool = matches!(self.kind, PlanKind::Fast);
-        let leaf: Action = match self.stages[depth] {
-            // The fast decoder starts from zeroed partial sums.
-            _ if fast && free == 0 => return,
+        match self.stages[depth] {
             // A list's root holds the channel, which its paths share, so it is never a leaf.
-            Some(stage) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => {
-                return self.children(&stage, depth, start);
-            }
+            Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
+            _ if free == 0 => Some(Action::FROZEN),
+            _ if free == len => Some(Action::FREE),
+            // Two or three inputs are decided sooner in one fused step.
             Some(stage) if free == 1 && len <= 64 && self.information.has(start + len - 1) => {
-                // Two or three inputs are decided sooner in one fused step.
                 if fast && stage.row == 1 {
-                    return self.children(&stage, depth, start);
+                    None
+                } else {
+                    Some(Action::REPETITION)
                 }
-                Action::REPETITION
             }
             Some(stage)
                 if free == len - 1
                     && !self.information.has(start)
                     && (stage.parity() == u64::MAX || (fast && stage.parity() != 0)) =>
             {
-                Action::PARITY
+                Some(Action::PARITY)
             }
-            Some(stage) if fast || (free != 0 && free != len) => {
-                return self.children(&stage, depth, start);
+            _ => None,
+        }
+    }
+
+    const fn node(&mut self, depth: usize, start: usize, len: usize) {
+        let fast: bool = matches!(self.kind, PlanKind::Fast);
+        match (self.leaf(depth, start, len), self.stages[depth]) {
+            // The fast decoder starts from zeroed partial sums.
+            (Some(Action::FROZEN), _) if fast => {}
+            (Some(Action::FREE), Some(stage)) if fast => self.children(&stage, depth, start),
+            (Some(leaf), _) => self.push(leaf.with(Rule::T2_0), depth, 0, start),
+            (None, Some(stage)) => {
+                if fast && len <= 64 {
+                    self.twig = self.summary(&stage, depth, start);
+                }
+                self.children(&stage, depth, start);
             }
-            _ if free == 0 => Action::FROZEN,
-            _ => Action::FREE,
+            (None, None) => {}
+        }
+    }
+
+    /// What marks a node's first step, if the node is a twig.
+    const fn summary(&self, stage: &Stage, depth: usize, start: usize) -> Option<[u32; 2]> {
+        let (Some(opcode), Some(child)) =
+            (twig::opcode(self.stages.split_at(depth).1), self.stages[depth + 1])
+        else {
+            return None;
         };
-        self.push(leaf.with(Rule::T2_0), depth, 0, start);
+        let (row, tail): (usize, usize) = (child.len as usize, child.row as usize);
+        let (mut kinds, mut steps, mut kind): (u32, u32, u32) = (0, 0, 0);
+        const_for!(phase in 0..stage.size as usize => {
+            let first: usize = start + phase * row;
+            let is_tail: bool = self.information.count(first, row) == tail && self.information.count(first + row - tail, tail) == tail;
+            kind = match self.leaf(depth + 1, first, row) {
+                Some(Action::FROZEN) => 0,
+                Some(Action::FREE) => twig::FREE,
+                Some(Action::PARITY) => twig::PARITY,
+                Some(_) => twig::REPETITION,
+                None if is_tail => twig::TAIL,
+                None => return None,
+            };
+            kinds |= kind << (twig::KIND_BITS * phase);
+            steps += (kind != 0) as u32 + (kind > twig::FREE) as u32;
+        });
+        // A last child of rate 1 combines the node in its own step.
+        steps += (kind != twig::FREE) as u32;
+        Some([(opcode as u32) << 24 | steps << 13, kinds << 20])
     }
 
     const fn children(&mut self, stage: &Stage, depth: usize, start: usize) {

@@ -14,6 +14,24 @@ pub(crate) trait Inputs<L: Lanes> {
     fn sum(&self, phase: usize) -> usize;
 }
 
+/// The inputs of T2 or T3, already loaded.
+pub(crate) struct Values<L: Lanes> {
+    pub llrs: [L::Vector; 3],
+    pub sums: [usize; 2],
+}
+
+impl<L: Lanes> Inputs<L> for Values<L> {
+    #[inline(always)]
+    fn llr(&self, _lanes: L, row: usize) -> L::Vector {
+        bits::get(&self.llrs, row)
+    }
+
+    #[inline(always)]
+    fn sum(&self, phase: usize) -> usize {
+        bits::get(&self.sums, phase)
+    }
+}
+
 /// How one phase of one kernel is computed. Plans store these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rule(pub u8);
@@ -42,6 +60,16 @@ impl Rule {
         self.0 < Self::OTHER.0
     }
 
+    /// Whether this is the kernel's last phase.
+    #[inline(always)]
+    pub fn is_last(self, stage: &Stage, phase: usize) -> bool {
+        if self.is_t2_or_t3() {
+            self == Self::T2_1 || self == Self::T3_2
+        } else {
+            phase + 1 == stage.size as usize
+        }
+    }
+
     /// The phase of a T2 or T3 rule.
     #[inline(always)]
     pub const fn phase(self) -> usize {
@@ -51,17 +79,29 @@ impl Rule {
     /// Applies a T2 or T3 rule.
     #[inline(always)]
     pub fn apply<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
+        self.apply_with::<L, true>(v, inputs)
+    }
+
+    /// The hard decisions of a T2 or T3 rule, which do not depend on where sums saturate.
+    #[inline(always)]
+    pub fn decide<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> usize {
+        v.negative(self.apply_with::<L, false>(v, inputs))
+    }
+
+    #[inline(always)]
+    fn apply_with<L: Lanes, const CLAMP: bool>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
         let (l0, l1): (L::Vector, L::Vector) = (inputs.llr(v, 0), inputs.llr(v, 1));
-        match self {
-            Self::T2_0 => v.boxplus(l0, l1),
-            Self::T2_1 => v.add(v.flip(inputs.sum(0), l0), l1),
-            Self::T3_0 => v.boxplus(v.boxplus(l0, l1), inputs.llr(v, 2)),
-            Self::T3_1 => v.add(v.flip(inputs.sum(0), l0), v.boxplus(l1, inputs.llr(v, 2))),
+        let (a, b): (L::Vector, L::Vector) = match self {
+            Self::T2_0 => return v.boxplus(l0, l1),
+            Self::T2_1 => (v.flip(inputs.sum(0), l0), l1),
+            Self::T3_0 => return v.boxplus(v.boxplus(l0, l1), inputs.llr(v, 2)),
+            Self::T3_1 => (v.flip(inputs.sum(0), l0), v.boxplus(l1, inputs.llr(v, 2))),
             _ => {
                 let (u0, u1): (usize, usize) = (inputs.sum(0), inputs.sum(1));
-                v.add(v.flip(u0, l1), v.flip(u0 ^ u1, inputs.llr(v, 2)))
+                (v.flip(u0, l1), v.flip(u0 ^ u1, inputs.llr(v, 2)))
             }
-        }
+        };
+        if CLAMP { v.add(a, b) } else { v.raw_add(a, b) }
     }
 }
 

@@ -5,7 +5,7 @@
 //! contiguous. The paper's digit reversal only relabels the entries.
 
 use crate::bits::{self, WORD_BITS, low_bits, pieces, words_for};
-use crate::cells::{Mixer, T2_ADDITIONS, T3_ADDITIONS};
+use crate::cells::Mixer;
 use crate::code::stage::{KIND_T2, KIND_T3, Stage};
 use crate::code::{Code, Field};
 use crate::grid::Grid;
@@ -201,8 +201,8 @@ impl<L: Lanes> Memory<'_, L> {
             let (word, first_row): (usize, usize) =
                 (bits::read(self.sums, source), low_bits(mixer.row));
             let mixed: usize = match child.kind {
-                KIND_T2 => Mixer { additions: T2_ADDITIONS, ..mixer }.within_word(word, first_row),
-                KIND_T3 => Mixer { additions: T3_ADDITIONS, ..mixer }.within_word(word, first_row),
+                KIND_T2 => Mixer::of_rule(Rule::T2_1, child).within_word(word, first_row),
+                KIND_T3 => Mixer::of_rule(Rule::T3_2, child).within_word(word, first_row),
                 _ => mixer.within_word(word, first_row),
             };
             return bits::write(self.sums, target, len, mixed);

@@ -42,11 +42,12 @@ impl Spread for f32x8 {
 }
 
 macro_rules! portable {
-    ($llr:ty, $vector:ident, $width:literal, $min:ident, $max:ident, $add:path) => {
+    ($llr:ty, $vector:ident, $width:literal, $cell:ty, $min:ident, $max:ident, $add:path) => {
         impl Lanes for Portable<$llr> {
             type Llr = $llr;
             type Vector = $vector;
             type WideVector = [<$llr as Arithmetic>::Wide; $width];
+            type Cell = $cell;
             type Shuffle = [u8; $width];
             const WIDTH: usize = $width;
 
@@ -118,6 +119,6 @@ macro_rules! portable {
     };
 }
 
-portable!(i8, i8x16, 16, min, max, i8x16::saturating_add);
-portable!(i16, i16x8, 8, min, max, i16x8::saturating_add);
-portable!(f32, f32x8, 8, fast_min, fast_max, core::ops::Add::add);
+portable!(i8, i8x16, 16, u16, min, max, i8x16::saturating_add);
+portable!(i16, i16x8, 8, u8, min, max, i16x8::saturating_add);
+portable!(f32, f32x8, 8, u8, fast_min, fast_max, core::ops::Add::add);

@@ -12,7 +12,7 @@ use std::fmt;
 
 /// With more working memory than this, frames side by side miss the cache so often that taking
 /// them one by one is faster.
-const MAX_BATCH_BYTES: usize = 1 << 20;
+const MAX_BATCH_BYTES: usize = 16 << 20;
 /// A batch must fill this share of the lanes to beat single frames.
 const MIN_BATCH_SHARE: usize = 4;
 /// The factor by which the adaptive decoder grows its list.

@@ -3,30 +3,31 @@
 //! A single frame is bound by latency, so the newest LLRs and the block's partial sums pass from
 //! step to step in registers. Memory is read only for values that are long since ready.
 
-use super::Engine;
+use super::{Engine, rarely};
 use crate::bits::{self, WORD_BITS};
-use crate::cells::{self, Mixer, T2_ADDITIONS, T3_ADDITIONS};
+use crate::cells::Mixer;
 use crate::code::stage::{KIND_T2, KIND_T3, Stage};
 use crate::lanes::Lanes;
 use crate::llr::Arithmetic;
 use crate::plan::{Action, Step};
 use crate::rules::{Inputs, Phase, Rule, Scratch};
+use crate::twig;
+use core::slice::Iter;
+
+/// More than the depths inside a block, and a power of two, so that indexing needs no check.
+const DEPTHS: usize = 8;
+
+/// The LLRs of the open nodes, by their depth modulo `DEPTHS`, and one spare.
+pub(super) type Stack<L> = [<L as Lanes>::Vector; DEPTHS + 1];
 
 /// The block being decoded.
-pub(super) struct Block<L: Lanes> {
+struct Block<'a, L: Lanes> {
     /// The LLRs computed last.
     llrs: L::Vector,
     sums: usize,
-    cell: usize,
-    /// The index of its first input.
-    start: usize,
-}
-
-impl<L: Lanes> Block<L> {
-    #[inline(always)]
-    pub fn new(llrs: L::Vector, cell: usize, start: usize) -> Self {
-        Self { llrs, sums: 0, cell, start }
-    }
+    /// The index of its first input. Only the low bits count.
+    start: u32,
+    stack: &'a mut Stack<L>,
 }
 
 /// A node whose rows lie side by side in one vector, and its partial sums likewise in a word.
@@ -57,40 +58,47 @@ impl<L: Lanes> Inputs<L> for Node<L> {
     }
 }
 
-/// A node with assumed partial sums, the same in every lane.
-struct Guess<L: Lanes>(Node<L>, [bool; 2]);
+/// A node in which the partial sums of one phase are assumed, the same in every lane.
+struct Guess<L: Lanes> {
+    node: Node<L>,
+    phase: usize,
+    one: bool,
+}
 
 impl<L: Lanes> Inputs<L> for Guess<L> {
     #[inline(always)]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
-        self.0.llr(lanes, row)
+        self.node.llr(lanes, row)
     }
 
     #[inline(always)]
     fn sum(&self, phase: usize) -> usize {
-        usize::from(self.1[phase % 2]).wrapping_neg()
+        if phase == self.phase {
+            usize::from(self.one).wrapping_neg()
+        } else {
+            self.node.sum(phase)
+        }
     }
 }
 
-/// The hard decisions of a T2 or T3 phase. They are worked out for each value of the partial
-/// sums, which need not wait for the earlier children, and then picked bit by bit.
+/// The LLRs of a T2 or T3 phase. They are worked out for both values of the newest partial sums,
+/// which need not wait for the child before, and then picked lane by lane.
+#[inline(always)]
+fn apply_ahead<L: Lanes>(lanes: L, rule: Rule, node: Node<L>) -> L::Vector {
+    let Some(phase) = rule.phase().checked_sub(1) else { return rule.apply(lanes, &node) };
+    lanes.select(
+        node.sum(phase),
+        lanes.settled(rule.apply(lanes, &Guess { node, phase, one: true })),
+        rule.apply(lanes, &Guess { node, phase, one: false }),
+    )
+}
+
+/// The same for hard decisions.
 #[inline(always)]
 fn decide_ahead<L: Lanes>(lanes: L, rule: Rule, node: Node<L>) -> usize {
-    let pick = |sums: usize, one: usize, zero: usize| zero ^ (sums & (one ^ zero));
-    macro_rules! given {
-        ($u0:expr, $u1:expr) => {
-            lanes.negative(rule.apply(lanes, &Guess(node, [$u0, $u1])))
-        };
-    }
-    match rule.phase() {
-        0 => given!(false, false),
-        1 => pick(node.sum(0), given!(true, false), given!(false, false)),
-        _ => pick(
-            node.sum(1),
-            pick(node.sum(0), given!(true, true), given!(false, true)),
-            pick(node.sum(0), given!(true, false), given!(false, false)),
-        ),
-    }
+    let Some(phase) = rule.phase().checked_sub(1) else { return rule.decide(lanes, &node) };
+    let zero: usize = rule.decide(lanes, &Guess { node, phase, one: false });
+    zero ^ (node.sum(phase) & (zero ^ rule.decide(lanes, &Guess { node, phase, one: true })))
 }
 
 /// The mask of a row. Rows are shorter than a word, since a node has at least two.
@@ -99,146 +107,243 @@ fn row_mask(stage: &Stage) -> usize {
     (1 << (stage.row as usize % WORD_BITS)) - 1
 }
 
+/// Hard decisions, with the first of the weakest inverted if their parity is odd.
+#[inline(always)]
+fn parity_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
+    let node: usize = usize::MAX.wrapping_shr(stage.len.wrapping_neg());
+    let checked: usize = stage.parity() as usize & node;
+    let hard: usize = lanes.negative(llrs) & node;
+    let magnitudes: L::Vector =
+        lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
+    let odd: usize = ((hard & checked).count_ones() as usize & 1).wrapping_neg();
+    let weakest: usize =
+        lanes.equal(magnitudes, lanes.least(magnitudes, stage.len as usize)) & (checked & odd);
+    hard ^ (weakest & weakest.wrapping_neg())
+}
+
+/// The word of a T2 or T3 node whose last child is rate-1, and whose others are rate-0.
+#[inline(always)]
+fn tail_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
+    let node: Node<L> = Node::new(stage, llrs, 0);
+    macro_rules! by {
+        ($rule:expr) => {{
+            let hard: usize = $rule.decide(lanes, &node) & row_mask(stage);
+            Mixer::of_rule($rule, stage)
+                .within_word(hard.wrapping_shl(stage.len.wrapping_sub(stage.row)), row_mask(stage))
+        }};
+    }
+    if stage.kind == KIND_T2 { by!(Rule::T2_1) } else { by!(Rule::T3_2) }
+}
+
 impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
+    /// Takes steps for as long as they lie in the block with these LLRs, and returns its word.
     #[inline(always)]
-    pub(super) fn block_step(&mut self, block: &mut Block<L>, stage: &Stage, step: Step) {
-        let at: u32 = step.start().wrapping_sub(block.start) as u32;
-        // One flat match, so that a step costs one jump.
-        macro_rules! dispatch {
-            ($($action:ident: $($rule:ident)*;)*) => {
-                match step.opcode() {
-                    $($(opcode if opcode == const { Action::$action.with(Rule::$rule) } => {
-                        let (action, rule) = (Action::$action, Rule::$rule);
-                        self.act(block, stage, action, rule, rule.phase(), at)
-                    })*)*
-                    _ => {
-                        let rule: Rule = if step.rule() == Rule::SHARING { Rule::SHARING } else { Rule::OTHER };
-                        self.act(block, stage, step.action(), rule, step.phase(), at)
+    pub(super) fn block(
+        &mut self,
+        llrs: L::Vector,
+        steps: &mut Iter<[u32; 2]>,
+        stack: &mut Stack<L>,
+    ) -> usize {
+        let first: usize = self.grid.shape.block_stage;
+        let stages: &[Stage] = self.grid.stages;
+        let start: u32 = steps.as_slice().first().map_or(0, |step| step[1]);
+        stack[first % DEPTHS] = llrs;
+        let mut block: Block<L> = Block { llrs, sums: 0, start, stack };
+        while let Some(step) = steps.as_slice().first().map(Step)
+            && step.stage() >= first
+        {
+            steps.next();
+            let depth: usize = step.stage();
+            // One flat match, so that a step costs one jump.
+            macro_rules! dispatch {
+                ($($action:ident: $($rule:ident)*;)* => $($shape:literal)*) => {
+                    match step.short_cut() {
+                        $($(opcode if opcode == const { Action::$action.with(Rule::$rule) } => {
+                            self.act(&mut block, step, Action::$action, Rule::$rule, Rule::$rule.phase());
+                            continue;
+                        })*)*
+                        $(opcode if opcode == twig::FIRST_OPCODE + $shape => {
+                            self.twig(&mut block, twig::SHAPES[$shape], twig::SHAPES[$shape][0].size, step)
+                        })*
+                        twig::ANY_T2 => self.twig(&mut block, bits::tail(stages, depth), 2, step),
+                        twig::ANY_T3 => self.twig(&mut block, bits::tail(stages, depth), 3, step),
+                        _ => {
+                            rarely();
+                            let rule: Rule = if step.rule() == Rule::SHARING { Rule::SHARING } else { Rule::OTHER };
+                            self.act(&mut block, step, step.action(), rule, step.phase());
+                            continue;
+                        }
                     }
-                }
+                };
+            }
+            let word: usize = dispatch! {
+                DESCEND: T2_1 T3_1 T3_2;
+                ENTER: T2_0 T2_1 T3_0 T3_1 T3_2;
+                DECIDE: T2_1 T3_1 T3_2;
+                ENTER_DECIDE: T2_0 T2_1 T3_0 T3_1 T3_2;
+                COMBINE: T2_1 T3_2;
+                PARITY: T2_0;
+                REPETITION: T2_0;
+                => 0 1 2 3 4
             };
+            block.sums |= word.wrapping_shl(step.0[1].wrapping_sub(start));
+            let Some(rest) = steps.as_slice().get(step.twig().0.wrapping_sub(1)..) else { break };
+            *steps = rest.iter();
         }
-        if step.action() == Action::REPETITION {
-            let sum: L::Vector = self.fold_block(block.llrs, step.stage());
-            let ones: usize = (self.lanes.negative(sum) & 1).wrapping_neg();
-            block.sums |= (stage.repetition() as usize).wrapping_shl(at) & ones;
-            return cells::write(self.sums, L::WIDTH, block.cell, 1, block.sums);
-        }
-        dispatch! {
-            DESCEND: T2_1 T3_1 T3_2;
-            ENTER: T2_0 T2_1 T3_0 T3_1 T3_2;
-            DECIDE: T2_1 T3_1 T3_2;
-            ENTER_DECIDE: T2_0 T2_1 T3_0 T3_1 T3_2;
-            COMBINE: T2_1 T3_2;
-            PARITY: T2_0;
-        }
+        block.sums
     }
 
-    /// Performs a step on the node at lane `at` of the block.
+    /// The word of the twig that `step` begins. `stages` are those of its node and below.
     #[inline(always)]
-    fn act(
+    fn twig(&mut self, block: &mut Block<L>, stages: &[Stage], size: u32, step: Step) -> usize {
+        let ([stage, child, ..], lanes) = (stages, self.lanes) else { return 0 };
+        let (last, mut word): (Rule, usize) = (if size == 2 { Rule::T2_1 } else { Rule::T3_2 }, 0);
+        // A loop would not be unrolled, and the rules would not be constants.
+        macro_rules! children {
+            ($($phase:literal)*) => {
+                $(let kind: u32 = step.twig().1 >> (twig::KIND_BITS * $phase);
+                if $phase < size && kind % (1 << twig::KIND_BITS) != 0 {
+                    let (rule, node): (Rule, Node<L>) = (Rule(last.0 + $phase + 1 - size as u8), Node::new(stage, block.llrs, word));
+                    let part: usize = if kind & twig::FREE != 0 {
+                        decide_ahead(lanes, rule, node) & row_mask(stage)
+                    } else if kind & twig::PARITY != 0 {
+                        parity_word(lanes, child, apply_ahead(lanes, rule, node))
+                    } else if kind & twig::REPETITION != 0 {
+                        self.repetition_word::<false>(apply_ahead(lanes, rule, node), bits::tail(stages, 1), block.stack)
+                    } else {
+                        tail_word(lanes, child, apply_ahead(lanes, rule, node))
+                    };
+                    word |= part.wrapping_shl($phase * stage.row);
+                })*
+            };
+        }
+        children!(0 1 2);
+        Mixer::of_rule(last, stage).within_word(word, row_mask(stage))
+    }
+
+    /// The word of a repetition node, whose stages and those below are `stages`.
+    #[inline(always)]
+    fn repetition_word<const ANY_KERNEL: bool>(
         &mut self,
-        block: &mut Block<L>,
-        stage: &Stage,
-        action: Action,
-        rule: Rule,
-        phase: usize,
-        at: u32,
-    ) {
+        llrs: L::Vector,
+        stages: &[Stage],
+        stack: &mut Stack<L>,
+    ) -> usize {
+        let ones: usize =
+            (self.fold_block::<ANY_KERNEL>(llrs, stages, &mut stack[DEPTHS]) & 1).wrapping_neg();
+        stages.first().map_or(0, Stage::repetition) as usize & ones
+    }
+
+    #[inline(always)]
+    fn act(&mut self, block: &mut Block<L>, step: Step, action: Action, rule: Rule, phase: usize) {
+        let (depth, at, lanes): (usize, u32, L) =
+            (step.stage(), step.0[1].wrapping_sub(block.start), self.lanes);
+        let Some(stage) = self.grid.stages.get(depth) else { return };
         let node: Node<L> = match action {
-            Action::DESCEND | Action::DECIDE => Node::new(
-                stage,
-                bits::get(self.llrs, stage.llrs as usize),
-                block.sums.wrapping_shr(at),
-            ),
+            Action::DESCEND | Action::DECIDE => {
+                Node::new(stage, block.stack[depth % DEPTHS], block.sums.wrapping_shr(at))
+            }
             _ => Node::new(stage, block.llrs, 0),
         };
         let mut complete: bool = action == Action::COMBINE;
         match action {
             Action::DESCEND | Action::ENTER => {
-                block.llrs = self.child_llrs(stage, rule, phase, node);
-                return bits::put(self.llrs, stage.llrs as usize + 1, block.llrs);
+                let child: &mut L::Vector = &mut block.stack[(depth + 1) % DEPTHS];
+                block.llrs = match action == Action::DESCEND && rule.is_t2_or_t3() {
+                    true => apply_ahead(lanes, rule, node),
+                    false => self.child_llrs(stage, rule, phase, node, child),
+                };
+                *child = block.llrs;
             }
             Action::DECIDE | Action::ENTER_DECIDE => {
-                let hard: usize = match action == Action::DECIDE && rule.is_t2_or_t3() {
-                    true => decide_ahead(self.lanes, rule, node),
-                    false => {
-                        let llrs: L::Vector = self.child_llrs(stage, rule, phase, node);
-                        self.lanes.negative(llrs)
-                    }
+                let hard: usize = match (rule.is_t2_or_t3(), action) {
+                    (true, Action::DECIDE) => decide_ahead(lanes, rule, node),
+                    (true, _) => rule.decide(lanes, &node),
+                    _ => lanes.negative(self.child_llrs(
+                        stage,
+                        rule,
+                        phase,
+                        node,
+                        &mut block.stack[DEPTHS],
+                    )),
                 };
                 block.sums |= (hard & row_mask(stage))
                     .wrapping_shl(at.wrapping_add((phase * node.row) as u32));
-                complete = match rule.is_t2_or_t3() {
-                    true => rule == Rule::T2_1 || rule == Rule::T3_2,
-                    false => phase + 1 == stage.size as usize,
-                };
+                complete = rule.is_last(stage, phase);
             }
-            Action::PARITY => block.sums |= self.parity_word(stage, node.llrs).wrapping_shl(at),
+            Action::PARITY => block.sums |= parity_word(lanes, stage, node.llrs).wrapping_shl(at),
+            Action::REPETITION if rule != Rule::OTHER => {
+                let stages: &[Stage] = bits::tail(self.grid.stages, depth);
+                block.sums |=
+                    self.repetition_word::<true>(node.llrs, stages, block.stack).wrapping_shl(at);
+            }
             _ => {}
         }
         if complete {
-            let mixer: Mixer = stage.mixer(self.grid.code.words());
-            let mixer: Mixer = match rule {
-                Rule::T2_1 => Mixer { additions: T2_ADDITIONS, ..mixer },
-                Rule::T3_2 => Mixer { additions: T3_ADDITIONS, ..mixer },
-                _ => mixer,
+            let mixer: Mixer = if rule.is_t2_or_t3() {
+                Mixer::of_rule(rule, stage)
+            } else {
+                stage.mixer(self.grid.code.words())
             };
             block.sums = mixer.within_word(block.sums, row_mask(stage).wrapping_shl(at));
         }
-        cells::write(self.sums, L::WIDTH, block.cell, 1, block.sums);
     }
 
+    /// Rare kernels return their result through `spare`, so that no other has to visit memory.
     #[inline(always)]
-    fn child_llrs(&mut self, stage: &Stage, rule: Rule, phase: usize, node: Node<L>) -> L::Vector {
+    fn child_llrs(
+        &mut self,
+        stage: &Stage,
+        rule: Rule,
+        phase: usize,
+        node: Node<L>,
+        spare: &mut L::Vector,
+    ) -> L::Vector {
         if rule.is_t2_or_t3() {
             return rule.apply(self.lanes, &node);
         }
+        rarely();
+        let (sums, result): (usize, &mut L::Vector) = (node.sums, spare);
+        *result = node.llrs;
         self.outline(
             #[inline(always)]
             move |engine| {
                 let state = bits::split(engine.state, stage.state as usize).1;
                 let update: Phase = Phase { table: engine.grid.code.words(), stage, phase, rule };
-                update.apply_other(
+                let node: Node<L> = Node::new(stage, *result, sums);
+                *result = update.apply_other(
                     engine.lanes,
                     &node,
                     Scratch { registers: engine.registers, state },
-                )
+                );
             },
-        )
+        );
+        *spare
     }
 
-    /// The LLR of the last input of a node at `depth` whose other inputs are zero, in lane 0.
+    /// The last input of a node with these stages whose other inputs are zero, in the lowest bit.
     #[inline(always)]
-    pub(super) fn fold_block(&mut self, mut llrs: L::Vector, depth: usize) -> L::Vector {
-        for stage in bits::tail(self.grid.stages, depth) {
+    pub(super) fn fold_block<const ANY_KERNEL: bool>(
+        &mut self,
+        mut llrs: L::Vector,
+        stages: &[Stage],
+        spare: &mut L::Vector,
+    ) -> usize {
+        for stage in stages {
             let node: Node<L> = Node::new(stage, llrs, 0);
-            llrs = match stage.kind {
-                KIND_T2 => Rule::T2_1.apply(self.lanes, &node),
-                KIND_T3 => Rule::T3_2.apply(self.lanes, &node),
+            llrs = match (stage.kind, stage.row) {
+                (KIND_T2, 1) => return Rule::T2_1.decide(self.lanes, &node),
+                (KIND_T2, _) => Rule::T2_1.apply(self.lanes, &node),
+                (kind, _) if kind == KIND_T3 || !ANY_KERNEL => Rule::T3_2.apply(self.lanes, &node),
                 _ => self.child_llrs(
                     stage,
                     Rule::OTHER,
                     (stage.size as usize).saturating_sub(1),
                     node,
+                    spare,
                 ),
             };
         }
-        llrs
-    }
-
-    /// Hard decisions, with the first of the weakest inverted if their parity is odd.
-    #[inline(always)]
-    fn parity_word(&self, stage: &Stage, llrs: L::Vector) -> usize {
-        let (lanes, len): (L, usize) = (self.lanes, stage.len as usize);
-        let node: usize = bits::low_bits(len);
-        let checked: usize = stage.parity() as usize & node;
-        let hard: usize = lanes.negative(llrs) & node;
-        let magnitudes: L::Vector =
-            lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
-        let odd: usize = ((hard & checked).count_ones() as usize & 1).wrapping_neg();
-        let weakest: usize =
-            lanes.equal(magnitudes, lanes.least(magnitudes, len)) & (checked & odd);
-        hard ^ (weakest & weakest.wrapping_neg())
+        self.lanes.negative(llrs)
     }
 }

@@ -6,16 +6,19 @@
 
 mod block;
 mod rows;
+mod update;
 
 use crate::bits::{self, view, view_mut};
+use crate::code::stage::Stage;
 use crate::code::{Code, Field};
 use crate::grid::{Grid, Shape};
 use crate::lanes::Lanes;
 use crate::message::{Output, finish};
 use crate::plan::{Plan, Step};
 use crate::workspace::{Needs, Workspace};
-use crate::{CrcStatus, Error, channel};
-use block::Block;
+use crate::{CrcStatus, Error, cells, channel};
+use block::Stack;
+use bytemuck::Zeroable;
 
 /// Whether one lane can read the channel where the caller has it.
 const fn reads_in_place(code: &Code) -> bool {
@@ -86,15 +89,15 @@ pub fn decode_lanes<L: Lanes>(
     let grid: Grid = Grid::of_positions(*code);
     Engine::<L, false>::new(lanes, &grid, &[], work.reborrow()).run(plan);
     if !code.is_systematic() {
-        grid.transform(work.words, L::WIDTH, true);
+        grid.transform(lanes, work.words, L::WIDTH, true);
     }
     let mut kept: usize = 0;
     for (at, len) in bits::pieces(code.inputs(), bits::WORD_BITS) {
         let mut carriers: usize = code.carriers().read(at, len);
         while carriers != 0 {
             let cell: usize = at + carriers.trailing_zeros() as usize;
-            let masks: usize = crate::cells::read(work.words, L::WIDTH, cell);
-            crate::cells::write(work.words, L::WIDTH, kept, 1, masks);
+            let masks: usize = cells::read(work.words, L::WIDTH, cell);
+            cells::write(work.words, L::WIDTH, kept, 1, masks);
             (kept, carriers) = (kept + 1, carriers & (carriers - 1));
         }
     }
@@ -148,15 +151,32 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
     fn run(mut self, plan: &Plan) {
         // Rate-0 nodes then need no step.
         self.sums.fill(0);
-        let (stages, block_stage) = (self.grid.stages, self.grid.shape.block_stage);
-        let mut block: Block<L> = Block::new(bits::get(self.llrs, 0), 0, 0);
-        for step in plan.steps.iter().copied().map(Step) {
-            let Some(stage) = stages.get(step.stage()) else { return };
-            if BLOCKS && step.stage() >= block_stage {
-                self.block_step(&mut block, stage, step);
-            } else {
-                self.row_step(&mut block, stage, step);
+        let (stages, shape): (&[Stage], &Shape) = (self.grid.stages, &self.grid.shape);
+        let (mut steps, mut stack): (core::slice::Iter<[u32; 2]>, Stack<L>) =
+            (plan.steps.iter(), Zeroable::zeroed());
+        // The LLRs and the cell of a block that has just been opened.
+        let mut opened: Option<(L::Vector, usize)> =
+            (shape.block_stage == 0).then_some((bits::get(self.llrs, 0), 0));
+        loop {
+            if BLOCKS && let Some((llrs, cell)) = opened {
+                let word: usize = self.block(llrs, &mut steps, &mut stack);
+                cells::write(self.sums, L::WIDTH, cell, 1, word);
             }
+            let Some(step) = steps.next().map(Step) else { return };
+            let Some(stage) = stages.get(step.stage()) else { return };
+            let cell: usize = match BLOCKS {
+                true => ((step.start() as u64 * shape.reciprocal) >> 32) as usize,
+                false => step.start(),
+            };
+            opened = match self.row_step(stage, step, cell) {
+                Some(llrs) if stage.row == 1 => Some((llrs, cell + step.phase())),
+                _ => None,
+            };
         }
     }
 }
+
+/// Marks a path as rare, so that the compiler saves registers there and not in the common ones.
+#[cold]
+#[inline]
+fn rarely() {}

@@ -1,92 +1,14 @@
-//! Reading LLRs and partial sums for paths that have since changed places.
+//! Computing LLRs for paths that have since changed places.
 
+use super::origins::{Origins, Tiling};
 use crate::MAX_LIST;
-use crate::bits::{self, pieces};
+use crate::bits;
 use crate::lanes::{LaneMap, Lanes, MAX_WIDTH};
 use crate::llr::{Arithmetic, Llr};
 use crate::rules::{Inputs, Phase, Rule, Scratch, specialise};
 
 /// The most vectors that one entry's paths fill, on a back end with more than one lane.
 const MAX_SOURCES: usize = MAX_LIST / 8;
-
-/// For each path, the slot of its ancestor at some earlier time.
-#[derive(Clone, Copy)]
-pub(super) struct Origins<const CAPACITY: usize> {
-    slots: [u8; CAPACITY],
-    any_moved: bool,
-}
-
-impl<const CAPACITY: usize> Origins<CAPACITY> {
-    #[inline(always)]
-    pub fn unmoved() -> Self {
-        Self { slots: core::array::from_fn(|slot| slot as u8), any_moved: false }
-    }
-
-    #[inline(always)]
-    pub fn of(&self, path: usize) -> usize {
-        bits::get(&self.slots, path).into()
-    }
-
-    /// Records that `child` now holds a fork of `parent`.
-    #[inline(always)]
-    pub fn fork(&mut self, parent: usize, child: usize) {
-        let origin: u8 = bits::get(&self.slots, parent);
-        bits::put(&mut self.slots, child, origin);
-        self.any_moved = true;
-    }
-
-    /// Adds the moves of a later time.
-    #[inline(always)]
-    pub fn follow(&mut self, later: &Self, paths: usize) {
-        if !self.any_moved {
-            *self = *later;
-        } else if later.any_moved {
-            let earlier: Self = *self;
-            for (path, slot) in self.slots.iter_mut().enumerate().take(paths) {
-                *slot = earlier.of(later.of(path)) as u8;
-            }
-        }
-    }
-
-    /// Repeats the origins for each entry that starts in the first `lanes` lanes, skipping
-    /// `skip` paths. At the source, entries are `stride` apart.
-    #[inline(always)]
-    fn lane_map(&self, paths: usize, stride: usize, skip: usize, lanes: usize) -> LaneMap {
-        let mut map: [u8; MAX_WIDTH + MAX_LIST] = [0; MAX_WIDTH + MAX_LIST];
-        let mut slots: [u8; CAPACITY] = self.slots;
-        for (at, _) in pieces(lanes, paths) {
-            if let Some(entry) = map.get_mut(at..).and_then(|rest| rest.first_chunk_mut()) {
-                *entry = slots;
-            }
-            slots = slots.map(|slot| slot.wrapping_add(stride as u8));
-        }
-        bits::tail(&map, skip).first_chunk().copied().unwrap_or([0; MAX_WIDTH])
-    }
-
-    /// Moves `len` partial sums from bit `start` to where their paths now are. `firsts` marks
-    /// the first path of each whole entry in `L::BIT_LANES` bits.
-    #[inline(always)]
-    pub fn permute_bits<L: Lanes>(
-        &self,
-        lanes: L,
-        paths: usize,
-        firsts: usize,
-        sums: &mut [usize],
-        start: usize,
-        len: usize,
-    ) {
-        if !self.any_moved || len == 0 {
-            return;
-        }
-        let piece: usize = len.min(firsts.count_ones() as usize * paths);
-        let map: LaneMap = self.lane_map(paths, paths, 0, piece);
-        for (at, count) in pieces(len, piece) {
-            let moved: usize =
-                lanes.shuffle_bits(bits::read(sums, start + at), &map, paths, firsts);
-            bits::write(sums, start + at, count, moved);
-        }
-    }
-}
 
 /// How to assemble one vector of paths from where they were.
 struct Gather<L: Lanes> {
@@ -107,19 +29,25 @@ impl<L: Lanes> Gather<L> {
         }
     }
 
-    /// For the vector that starts at path `first`.
+    /// For the vector that starts at path `first`. Without origins, all paths share one value.
     #[inline(always)]
     fn new<const CAPACITY: usize>(
         lanes: L,
-        origins: &Origins<CAPACITY>,
-        paths: usize,
-        stride: usize,
+        origins: Option<&Origins<CAPACITY>>,
+        tiling: &Tiling,
         first: usize,
     ) -> Self {
         if L::WIDTH == 1 {
-            return Self::direct(lanes, origins.of(first));
+            return Self::direct(lanes, origins.map_or(0, |origins| origins.of(first)));
         }
-        let map: LaneMap = origins.lane_map(paths, stride, first, L::WIDTH.max(paths));
+        let (mut map, stride): (LaneMap, usize) = match origins {
+            Some(origins) => (origins.lane_map(lanes, tiling, first + L::WIDTH), tiling.paths),
+            None => (tiling.entry, 1),
+        };
+        if L::WIDTH < MAX_LIST && first != 0 {
+            let whole: LaneMap = map;
+            map[..L::WIDTH].copy_from_slice(&whole[first % MAX_LIST..][..L::WIDTH]);
+        }
         let mut gather: Self =
             Self { shuffle: lanes.prepare(&map), sources: [(0, 0); MAX_SOURCES], count: 1 };
         if L::WIDTH < MAX_LIST && stride > L::WIDTH {
@@ -181,12 +109,12 @@ impl Update<'_> {
         self,
         lanes: L,
         origins: &Origins<CAPACITY>,
+        tiling: &Tiling,
         llrs: &mut [L::Llr],
         registers: &mut [<L::Llr as Arithmetic>::Wide],
     ) {
         let direct: bool = !self.shared && !origins.any_moved;
-        let origins: Origins<CAPACITY> =
-            if self.shared { Origins { slots: [0; CAPACITY], any_moved: true } } else { *origins };
+        let origins: Option<&Origins<CAPACITY>> = (!self.shared).then_some(origins);
         let passes: usize = if direct { 1 } else { self.paths.div_ceil(L::WIDTH) };
         // An entry's last vector spills into the next entry, so that pass must come first.
         for first in (0..passes).rev().map(|pass| pass * L::WIDTH) {
@@ -199,7 +127,7 @@ impl Update<'_> {
                     step: entries * self.paths,
                     source_step: entries * self.stride(),
                 };
-                (Gather::new(lanes, &origins, self.paths, self.stride(), first), pass)
+                (Gather::new(lanes, origins, tiling, first), pass)
             };
             let (llrs, registers) = (&mut *llrs, &mut *registers);
             specialise!(

@@ -1,11 +1,11 @@
 //! The leaves of a list's plan. Each keeps exactly the L best words of its node, so pruning
 //! changes no result beyond ties and rounding.
 
-use super::gather::Origins;
+use super::origins::{Origins, Tiling};
 use super::paths::Metrics;
 use crate::bits::{self, WORD_BITS, get, pieces, put, view};
 use crate::lanes::Lanes;
-use crate::llr::{Arithmetic, Llr, larger, smaller};
+use crate::llr::{Arithmetic, larger, smaller};
 use crate::plan::Action;
 
 /// A position ranked by reliability: `magnitude << 32 | index + 1`.
@@ -15,11 +15,6 @@ const NO_KEY: Key = u64::MAX;
 /// The paths whose penalties one loop sums side by side.
 const SIDE_BY_SIDE: usize = 8;
 
-#[inline(always)]
-fn magnitude<T: Llr>(llr: T) -> u32 {
-    llr.penalty() | llr.negated().penalty()
-}
-
 pub(super) struct Leaf<'a, L: Lanes> {
     pub lanes: L,
     /// The node's LLRs, and whatever follows them.
@@ -28,8 +23,7 @@ pub(super) struct Leaf<'a, L: Lanes> {
     pub paths: usize,
     pub sums: &'a mut [usize],
     pub first_sum: usize,
-    /// See [`Origins::permute_bits`].
-    pub firsts: usize,
+    pub tiling: &'a Tiling,
 }
 
 impl<L: Lanes> Leaf<'_, L> {
@@ -101,7 +95,7 @@ impl<L: Lanes> Leaf<'_, L> {
             ones |= usize::from(one[path] < zero[path]) << (path % 32);
         }
         let mut origins: Origins<CAPACITY> = Origins::unmoved();
-        while let Some((parent, child)) = metrics.next_fork(&forks) {
+        while let Some((parent, child)) = metrics.next_fork(self.lanes, &forks) {
             put(&mut metrics.relative, child, get(&forks, parent));
             put(&mut forks, parent, L::Llr::DEAD);
             put(&mut forks, child, L::Llr::DEAD);
@@ -141,17 +135,22 @@ impl<L: Lanes> Leaf<'_, L> {
         (magnitudes, odd)
     }
 
-    /// The two weakest positions of the path in `slot` that rank above `floor`.
+    /// The `COUNT` weakest positions of the path in `slot` that rank above `floor`.
     #[inline(always)]
-    fn weakest_above(&self, slot: usize, floor: Key) -> [Key; 2] {
-        let mut keys: [Key; 2] = [NO_KEY; 2];
-        for index in 0..self.len {
-            let llr: L::Llr = get(self.llrs, index * self.paths + slot);
-            let key: Key = u64::from(magnitude(llr)) << 32 | (index as u64 + 1);
-            let key: Key = core::hint::select_unpredictable(key > floor, key, NO_KEY);
-            keys = [keys[0].min(key), keys[1].min(keys[0].max(key))];
+    fn weakest_above<const COUNT: usize>(&self, slot: usize, floor: Key) -> [Key; COUNT] {
+        // Counted from just above the floor, the keys below it wrap round to the top.
+        let (first, mut ranks): (Key, [Key; COUNT]) =
+            (floor.wrapping_add(1), [NO_KEY.wrapping_sub(floor.wrapping_add(1)); COUNT]);
+        let (mut at, mut offset): (usize, Key) = (slot, floor.wrapping_neg());
+        for _ in 0..self.len {
+            let mut rank: Key =
+                (u64::from(get(self.llrs, at).magnitude()) << 32).wrapping_add(offset);
+            for kept in &mut ranks {
+                (*kept, rank) = (rank.min(*kept), rank.max(*kept));
+            }
+            (at, offset) = (at + self.paths, offset.wrapping_add(1));
         }
-        keys
+        ranks.map(|rank| rank.wrapping_add(first))
     }
 
     /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
@@ -183,13 +182,18 @@ impl<L: Lanes> Leaf<'_, L> {
         // The last position that each path has offered; and each fork's slot, parent and position.
         let mut floors: [Key; CAPACITY] = [0; CAPACITY];
         let mut taken: heapless::Vec<(u8, u8, Key), CAPACITY> = heapless::Vec::new();
-        while let Some((parent, child)) = metrics.next_fork(&forks) {
+        // Each slot's weakest position, once it is known.
+        let mut firsts: [Key; CAPACITY] = [0; CAPACITY];
+        while let Some((parent, child)) = metrics.next_fork(self.lanes, &forks) {
             let slot: usize = origins.of(parent);
-            let mut floor: Key = get(&floors, parent);
-            if parity && floor == 0 {
-                floor = self.weakest_above(slot, 0)[0];
-            }
-            let [position, next]: [Key; 2] = self.weakest_above(slot, floor);
+            let [position, next]: [Key; 2] = match get(&floors, parent) {
+                0 if parity => {
+                    let [first, position, next]: [Key; 3] = self.weakest_above(slot, 0);
+                    put(&mut firsts, slot, first);
+                    [position, next]
+                }
+                floor => self.weakest_above(slot, floor),
+            };
             if taken.push((child as u8, parent as u8, position)).is_err() {
                 break;
             }
@@ -215,8 +219,7 @@ impl<L: Lanes> Leaf<'_, L> {
         self.write_hard_decisions();
         origins.permute_bits(
             self.lanes,
-            self.paths,
-            self.firsts,
+            self.tiling,
             self.sums,
             self.first_sum,
             self.len * self.paths,
@@ -232,7 +235,11 @@ impl<L: Lanes> Leaf<'_, L> {
         let mut toggled: usize = if parity { toggled & bits::low_bits(self.paths) } else { 0 };
         while toggled != 0 {
             let slot: usize = origins.of(toggled.trailing_zeros() as usize);
-            self.invert(self.weakest_above(slot, 0)[0], toggled & toggled.wrapping_neg());
+            let first: Key = match get(&firsts, slot) {
+                0 => self.weakest_above::<1>(slot, 0)[0],
+                known => known,
+            };
+            self.invert(first, toggled & toggled.wrapping_neg());
             toggled &= toggled - 1;
         }
         origins

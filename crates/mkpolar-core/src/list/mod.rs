@@ -6,6 +6,7 @@
 
 mod gather;
 mod leaf;
+mod origins;
 mod paths;
 
 use crate::bits::{self, WORD_BITS, pieces, words_for};
@@ -19,8 +20,9 @@ use crate::plan::{Action, Plan, Step};
 use crate::rules::{Phase, Rule};
 use crate::workspace::{Needs, Workspace};
 use crate::{CrcStatus, Error, MAX_LIST, MAX_STAGES, channel};
-use gather::{Origins, Update};
+use gather::Update;
 use leaf::Leaf;
+use origins::{Origins, Tiling};
 pub use paths::Metrics;
 
 /// The memory for `paths` paths and vectors of `width` lanes.
@@ -99,10 +101,10 @@ fn run<L: Lanes, const CAPACITY: usize>(
     // Where the paths were when each open node began, and when the node that just ended began.
     let mut since: [Origins<CAPACITY>; MAX_STAGES] = [Origins::unmoved(); MAX_STAGES];
     let mut moved: Origins<CAPACITY> = Origins::unmoved();
-    let firsts: usize = bits::repeated(1, paths, L::BIT_LANES);
+    let (tiling, stages): (Tiling, &[Stage]) = (Tiling::new::<L>(paths), code.stages());
 
-    for step in plan.steps.iter().copied().map(Step) {
-        let stage: Option<&Stage> = code.stages().get(step.stage());
+    for step in plan.steps.iter().map(Step) {
+        let stage: Option<&Stage> = stages.get(step.stage());
         let first_sum: usize = step.start() * paths;
         let (Some(stage), Some(origins), Action::DESCEND | Action::COMBINE) =
             (stage, since.get_mut(step.stage()), step.action())
@@ -115,7 +117,7 @@ fn run<L: Lanes, const CAPACITY: usize>(
                 paths,
                 sums,
                 first_sum,
-                firsts,
+                tiling: &tiling,
             };
             moved = leaf.decode(step.action(), stage.map_or(1, Stage::repetition), &mut metrics);
             continue;
@@ -126,11 +128,19 @@ fn run<L: Lanes, const CAPACITY: usize>(
         if finished == 0 {
             *origins = Origins::unmoved();
         } else {
-            moved.permute_bits(lanes, paths, firsts, sums, first_sum, (finished - 1) * row);
-            origins.follow(&moved, paths);
+            moved.permute_bits(lanes, &tiling, sums, first_sum, (finished - 1) * row);
+            origins.follow(lanes, &moved, paths);
         }
         if step.action() == Action::COMBINE {
-            Mixer { row, ..stage.mixer(code.words()) }.one_node(sums, 1, first_sum);
+            match step.rule() {
+                Rule::T2_1 if L::WIDTH > 1 => {
+                    Mixer { row, ..Mixer::of_rule(Rule::T2_1, stage) }.node_of_bits(sums, first_sum)
+                }
+                Rule::T3_2 if L::WIDTH > 1 => {
+                    Mixer { row, ..Mixer::of_rule(Rule::T3_2, stage) }.node_of_bits(sums, first_sum)
+                }
+                _ => Mixer { row, ..stage.mixer(code.words()) }.one_node(sums, 1, first_sum),
+            }
             moved = *origins;
             continue;
         }
@@ -145,7 +155,7 @@ fn run<L: Lanes, const CAPACITY: usize>(
             sums,
             first_sum,
         }
-        .run(lanes, origins, llrs, registers);
+        .run(lanes, origins, &tiling, llrs, registers);
     }
     metrics
 }

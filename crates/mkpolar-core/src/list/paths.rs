@@ -1,6 +1,7 @@
 //! Path metrics, and which forks replace which paths.
 
 use crate::bits;
+use crate::lanes::Lanes;
 use crate::llr::{Llr, larger, smaller};
 
 /// The metrics of a list's slots, in the form of [`Arithmetic::penalty`](crate::llr::Arithmetic).
@@ -12,16 +13,6 @@ pub struct Metrics<const CAPACITY: usize> {
     floor: u32,
     /// A mask of all ones for the slots in use.
     in_use: [u32; CAPACITY],
-}
-
-/// The first slot that holds `value`.
-#[inline(always)]
-fn position<const CAPACITY: usize>(values: &[u32; CAPACITY], value: u32) -> usize {
-    let mut slots: u32 = 0;
-    for (slot, &held) in values.iter().enumerate() {
-        slots |= u32::from(held == value) << (slot % 32);
-    }
-    slots.trailing_zeros() as usize
 }
 
 #[inline(always)]
@@ -45,7 +36,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
         let mut left: [u32; CAPACITY] = self.relative;
         core::iter::from_fn(move || {
             let best: u32 = least(&left);
-            let slot: usize = position(&left, best);
+            let slot: usize = left.iter().position(|&metric| metric == best)?;
             bits::put(&mut left, slot, T::DEAD);
             (best < T::DEAD).then_some(slot)
         })
@@ -80,10 +71,18 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
     /// Taking forks in this order keeps the best L of all without a sort, and most leaves stop
     /// at the first question. A slot that took a fork, or that has one, is never the worst.
     #[inline(always)]
-    pub(super) fn next_fork(&self, forks: &[u32; CAPACITY]) -> Option<(usize, usize)> {
+    pub(super) fn next_fork<L: Lanes>(
+        &self,
+        lanes: L,
+        forks: &[u32; CAPACITY],
+    ) -> Option<(usize, usize)> {
         let mut used: [u32; CAPACITY] = self.relative;
         used.iter_mut().zip(&self.in_use).for_each(|(metric, in_use)| *metric &= in_use);
         let (best, worst): (u32, u32) = (least(forks), used.iter().copied().fold(0, larger));
-        if best < worst { Some((position(forks, best), position(&used, worst))) } else { None }
+        if best < worst {
+            Some((lanes.position(forks, best), lanes.position(&used, worst)))
+        } else {
+            None
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! The AVX2 back end.
 
-use super::{LeastOfPiece, backend, common, counting_from, intrinsics, transpose};
+use super::{LeastOfPiece, backend, common, counting_from, intrinsics, least_of_four, transpose};
 use bytemuck::{cast, pod_read_unaligned};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::{LaneMap, Lanes};
 
-backend!(Avx2, "avx2,bmi1,bmi2,popcnt");
+backend!(Avx2, "avx2,bmi1,bmi2,popcnt", __m256i, ymm_reg);
 
 /// A byte shuffle across both halves: the indices for the same half, and for the other one.
 type Crossing = [__m256i; 2];
@@ -51,11 +51,20 @@ macro_rules! avx2 {
 
         intrinsics! {
             fn least(self, magnitudes: $vector, len: usize) -> $vector {
+                if len <= 4 {
+                    return least_of_four(self, magnitudes, #[inline(always)] |a, distance| {
+                        cast(_mm256_shuffle_epi8(cast(a), _mm256_xor_si256(counting_from(0), _mm256_set1_epi8(distance as i8))))
+                    });
+                }
                 let mut all: __m256i = cast(magnitudes);
                 if len * size_of::<$llr>() > 16 {
                     all = cast(self.min(magnitudes, cast(_mm256_permute2x128_si256::<1>(all, all))));
                 }
                 cast($broadcast(<$llr>::least_of_piece(_mm256_castsi256_si128(all))))
+            }
+            fn look_up(self, table: &LaneMap, indices: &LaneMap, _count: usize) -> LaneMap {
+                let found: __m256i = self.cross(pod_read_unaligned(&table[..32]), &self.crossing(pod_read_unaligned(&indices[..32])));
+                cast([found, found])
             }
             fn shuffle_bits(self, bits: usize, map: &LaneMap, _group: usize, _firsts: usize) -> usize {
                 _mm256_movemask_epi8(self.pick_bits(bits, pod_read_unaligned(&map[..32]))) as u32 as usize
@@ -65,6 +74,7 @@ macro_rules! avx2 {
 }
 
 impl Lanes for Avx2<i8> {
+    type Cell = u32;
     type Shuffle = Crossing;
     common!(i8, __m256i, _mm256_set1_epi8, _mm256_min_epi8, _mm256_max_epi8, _mm256_adds_epi8);
     avx2!(i8, __m256i, _mm256_broadcastb_epi8);
@@ -85,6 +95,7 @@ impl Lanes for Avx2<i8> {
 }
 
 impl Lanes for Avx2<i16> {
+    type Cell = u16;
     type Shuffle = Crossing;
     common!(i16, __m256i, _mm256_set1_epi16, _mm256_min_epi16, _mm256_max_epi16, _mm256_adds_epi16);
     avx2!(i16, __m256i, _mm256_broadcastw_epi16);
@@ -110,6 +121,7 @@ impl Lanes for Avx2<i16> {
 }
 
 impl Lanes for Avx2<f32> {
+    type Cell = u8;
     type Shuffle = __m256i;
     common!(f32, __m256, _mm256_set1_ps, _mm256_min_ps, _mm256_max_ps, _mm256_add_ps);
     avx2!(f32, __m256, _mm256_broadcastd_epi32);

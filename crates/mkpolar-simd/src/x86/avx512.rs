@@ -1,11 +1,16 @@
 //! The AVX-512 back end. Its mask registers hold packed partial sums as they are.
 
-use super::{LeastOfPiece, backend, common, counting_from, intrinsics, transpose};
+use super::{LeastOfPiece, backend, common, counting_from, intrinsics, least_of_four, transpose};
 use bytemuck::{cast, pod_read_unaligned};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::{LaneMap, Lanes};
 
-backend!(Avx512, "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi");
+backend!(
+    Avx512,
+    "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi",
+    __m512i,
+    zmm_reg
+);
 
 impl<T> Avx512<T> {
     intrinsics! {
@@ -38,6 +43,11 @@ macro_rules! avx512 {
                 })
             }
             fn least(self, magnitudes: $vector, len: usize) -> $vector {
+                if len <= 4 {
+                    return least_of_four(self, magnitudes, #[inline(always)] |a, distance| {
+                        cast(_mm512_shuffle_epi8(cast(a), _mm512_xor_si512(counting_from(0), _mm512_set1_epi8(distance as i8))))
+                    });
+                }
                 let mut all: __m512i = cast(magnitudes);
                 if len * size_of::<$llr>() > 32 {
                     all = cast(self.min(cast(all), cast(_mm512_shuffle_i64x2::<0b01_00_11_10>(all, all))));
@@ -47,6 +57,9 @@ macro_rules! avx512 {
                 }
                 cast($broadcast(<$llr>::least_of_piece(_mm512_castsi512_si128(all))))
             }
+            fn look_up(self, table: &LaneMap, indices: &LaneMap, _count: usize) -> LaneMap {
+                cast(_mm512_permutexvar_epi8(cast(*indices), cast(*table)))
+            }
             fn shuffle_bits(self, bits: usize, map: &LaneMap, _group: usize, _firsts: usize) -> usize {
                 _mm512_movepi8_mask(_mm512_permutexvar_epi8(cast(*map), _mm512_movm_epi8(bits as u64))) as usize
             }
@@ -55,6 +68,7 @@ macro_rules! avx512 {
 }
 
 impl Lanes for Avx512<i8> {
+    type Cell = u64;
     common!(i8, __m512i, _mm512_set1_epi8, _mm512_min_epi8, _mm512_max_epi8, _mm512_adds_epi8);
     avx512!(
         i8,
@@ -74,6 +88,7 @@ impl Lanes for Avx512<i8> {
 }
 
 impl Lanes for Avx512<i16> {
+    type Cell = u32;
     common!(i16, __m512i, _mm512_set1_epi16, _mm512_min_epi16, _mm512_max_epi16, _mm512_adds_epi16);
     avx512!(
         i16,
@@ -93,6 +108,7 @@ impl Lanes for Avx512<i16> {
 }
 
 impl Lanes for Avx512<f32> {
+    type Cell = u16;
     common!(f32, __m512, _mm512_set1_ps, _mm512_min_ps, _mm512_max_ps, _mm512_add_ps);
     avx512!(
         f32,

@@ -28,7 +28,7 @@ fn counting_from<V: bytemuck::Pod>(start: usize) -> V {
 
 /// Declares a back end's type, which can only be made by vouching for the CPU.
 macro_rules! backend {
-    ($name:ident, $features:literal) => {
+    ($name:ident, $features:literal, $vector:ty, $register:ident) => {
         #[derive(Clone, Copy)]
         pub(crate) struct $name<T> {
             limit: T,
@@ -45,6 +45,14 @@ macro_rules! backend {
         #[target_feature(enable = $features)]
         fn enabled<R>(work: impl FnOnce() -> R) -> R {
             work()
+        }
+
+        #[inline]
+        #[target_feature(enable = $features)]
+        fn opaque(mut vector: $vector) -> $vector {
+            // SAFETY: there is no instruction, and the register keeps its value.
+            unsafe { core::arch::asm!("/* {0} */", inout($register) vector, options(pure, nomem, nostack, preserves_flags)) };
+            vector
         }
 
         /// Has no features of its own, so [`enabled`] cannot be inlined into it.
@@ -83,10 +91,19 @@ macro_rules! common {
 
         intrinsics! {
             fn limit(self) -> $llr { self.limit }
+            fn settled(self, a: $vector) -> $vector { cast(opaque(cast(a))) }
             fn splat(self, value: $llr) -> $vector { $set1(value) }
             fn min(self, a: $vector, b: $vector) -> $vector { $min(a, b) }
             fn max(self, a: $vector, b: $vector) -> $vector { $max(a, b) }
             fn raw_add(self, a: $vector, b: $vector) -> $vector { $add(a, b) }
+            fn position(self, metrics: &[u32], value: u32) -> usize {
+                let mut slots: u32 = 0;
+                for (index, &eight) in metrics.as_chunks::<8>().0.iter().enumerate() {
+                    let equal: __m256i = _mm256_cmpeq_epi32(cast(eight), _mm256_set1_epi32(value as i32));
+                    slots |= (_mm256_movemask_ps(cast(equal)) as u32) << (8 * index);
+                }
+                slots.trailing_zeros() as usize
+            }
             fn extract(self, word: usize, mask: usize) -> usize { _pext_u64(word as u64, mask as u64) as usize }
             fn deposit(self, bits: usize, mask: usize) -> usize { _pdep_u64(bits as u64, mask as u64) as usize }
         }
@@ -152,6 +169,20 @@ fn transpose_tile<L: Lanes, const PIECES: usize, const SIDE: usize>(
     for square in tile.as_chunks_mut::<SIDE>().0 {
         *square = transpose_square(*square, &zip_lanes);
     }
+}
+
+/// The least of the first four lanes, in each of them. Two swaps are quicker than a search.
+/// `swap` exchanges bytes that lie some distance apart.
+#[inline(always)]
+fn least_of_four<L: Lanes>(
+    lanes: L,
+    mut magnitudes: L::Vector,
+    swap: impl Fn(L::Vector, u8) -> L::Vector,
+) -> L::Vector {
+    for distance in [size_of::<L::Llr>(), 2 * size_of::<L::Llr>()] {
+        magnitudes = lanes.min(magnitudes, swap(magnitudes, distance as u8));
+    }
+    magnitudes
 }
 
 /// The least of 16 bytes of magnitudes, in the lowest lane.

@@ -1,0 +1,43 @@
+//! What the targets share.
+
+use arbitrary::Arbitrary;
+use mkpolar_std::{Code, CodeBuilder, Crc, Fit, Kernel, T2, T3, T5};
+
+const MAX_INPUTS: usize = 200;
+
+/// Bytes that pick a short code.
+#[derive(Arbitrary, Debug)]
+pub struct Recipe {
+    kernels: [(u8, u16); 6],
+    /// Each input's rank, repeated as needed.
+    ranks: [u8; 24],
+    message_bits: u8,
+    unsent: u8,
+    shorten: bool,
+    systematic: bool,
+    crc: Option<(u8, u32)>,
+}
+
+impl Recipe {
+    /// The code, unless the choices do not fit together.
+    pub fn code(&self) -> Option<Code> {
+        let (mut kernels, mut inputs): (Vec<Kernel>, usize) = (Vec::new(), 1);
+        for (choice, rows) in self.kernels {
+            let odd: Option<Kernel> = Kernel::new(&[0, 4, 8, 12].map(|shift| u32::from(rows >> shift & 15))).ok();
+            let kernel: Option<Kernel> = [Some(T2), Some(T2), Some(T3), Some(T5), odd, None][usize::from(choice) % 6];
+            if let Some(kernel) = kernel.filter(|kernel| inputs * kernel.size() <= MAX_INPUTS) {
+                inputs *= kernel.size();
+                kernels.push(kernel);
+            }
+        }
+        let mut order: Vec<usize> = (0..inputs).rev().collect();
+        order.sort_by_key(|input| self.ranks[input % self.ranks.len()]);
+        let builder: CodeBuilder = Code::builder().kernels(&kernels).reliability(&order).systematic(self.systematic);
+        let builder: CodeBuilder = builder.length(inputs - usize::from(self.unsent) % inputs).message_bits(usize::from(self.message_bits) % inputs);
+        let builder: CodeBuilder = builder.fit(if self.shorten { Fit::Shorten } else { Fit::Puncture });
+        match self.crc {
+            Some((width, polynomial)) => builder.crc(Crc::new(u32::from(width % 32) + 1, polynomial >> (31 - width % 32)).ok()?).build().ok(),
+            None => builder.build().ok(),
+        }
+    }
+}
