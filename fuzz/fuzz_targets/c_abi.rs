@@ -24,7 +24,8 @@ libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
     let Some(code) = recipe.code() else { return };
     let function: u8 = call.function % 8;
     let mut table: Vec<u32> = code.table().to_vec();
-    let mut plan: Vec<u32> = code.plan(if function % 4 == 2 { PlanKind::List } else { PlanKind::Fast }).to_vec();
+    let mut plan: Vec<u32> =
+        code.plan(if function % 4 == 2 { PlanKind::List } else { PlanKind::Fast }).to_vec();
     for (at, change) in call.damage {
         let words: &mut [u32] = if at % 2 == 0 { &mut table } else { &mut plan };
         words[usize::from(at / 2) % words.len()] ^= change;
@@ -45,7 +46,8 @@ libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
     let llrs: Vec<i8> = (fewer_llrs..code.length()).map(|at| (at * at * 37) as i8).collect();
     let mut message: Vec<u8> = vec![0x5A; code.message_bytes().saturating_sub(fewer_bytes)];
     let mut codeword: Vec<u8> = vec![0; code.codeword_bytes()];
-    let (input, count, output, bytes) = (llrs.as_ptr(), llrs.len(), message.as_mut_ptr(), message.len());
+    let (input, count, output, bytes) =
+        (llrs.as_ptr(), llrs.len(), message.as_mut_ptr(), message.len());
     // SAFETY: each pointer comes with the length of its buffer.
     let status: Status = unsafe {
         match function {
@@ -53,7 +55,17 @@ libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
             1 => mkpolar_fast_i8(&context, input, count, output, bytes),
             2 => mkpolar_list_i8(&context, input, count, output, bytes),
             3 => mkpolar_encode(&context, output, bytes, codeword.as_mut_ptr(), codeword.len()),
-            _ => mkpolar_simd_decode(&context, (function % 4).into(), MKPOLAR_I8, input.cast(), count, output, bytes, null_mut(), 0),
+            _ => mkpolar_simd_decode(
+                &context,
+                (function % 4).into(),
+                MKPOLAR_I8,
+                input.cast(),
+                count,
+                output,
+                bytes,
+                null_mut(),
+                0,
+            ),
         }
     };
     assert!((MKPOLAR_UNSUPPORTED..=MKPOLAR_CRC_FAILED).contains(&status));

@@ -23,8 +23,10 @@ impl Recipe {
     pub fn code(&self) -> Option<Code> {
         let (mut kernels, mut inputs): (Vec<Kernel>, usize) = (Vec::new(), 1);
         for (choice, rows) in self.kernels {
-            let odd: Option<Kernel> = Kernel::new(&[0, 4, 8, 12].map(|shift| u32::from(rows >> shift & 15))).ok();
-            let kernel: Option<Kernel> = [Some(T2), Some(T2), Some(T3), Some(T5), odd, None][usize::from(choice) % 6];
+            let odd: Option<Kernel> =
+                Kernel::new(&[0, 4, 8, 12].map(|shift| u32::from(rows >> shift & 15))).ok();
+            let kernel: Option<Kernel> =
+                [Some(T2), Some(T2), Some(T3), Some(T5), odd, None][usize::from(choice) % 6];
             if let Some(kernel) = kernel.filter(|kernel| inputs * kernel.size() <= MAX_INPUTS) {
                 inputs *= kernel.size();
                 kernels.push(kernel);
@@ -32,11 +34,18 @@ impl Recipe {
         }
         let mut order: Vec<usize> = (0..inputs).rev().collect();
         order.sort_by_key(|input| self.ranks[input % self.ranks.len()]);
-        let builder: CodeBuilder = Code::builder().kernels(&kernels).reliability(&order).systematic(self.systematic);
-        let builder: CodeBuilder = builder.length(inputs - usize::from(self.unsent) % inputs).message_bits(usize::from(self.message_bits) % inputs);
-        let builder: CodeBuilder = builder.fit(if self.shorten { Fit::Shorten } else { Fit::Puncture });
+        let builder: CodeBuilder =
+            Code::builder().kernels(&kernels).reliability(&order).systematic(self.systematic);
+        let builder: CodeBuilder = builder
+            .length(inputs - usize::from(self.unsent) % inputs)
+            .message_bits(usize::from(self.message_bits) % inputs);
+        let builder: CodeBuilder =
+            builder.fit(if self.shorten { Fit::Shorten } else { Fit::Puncture });
         match self.crc {
-            Some((width, polynomial)) => builder.crc(Crc::new(u32::from(width % 32) + 1, polynomial >> (31 - width % 32)).ok()?).build().ok(),
+            Some((width, polynomial)) => builder
+                .crc(Crc::new(u32::from(width % 32) + 1, polynomial >> (31 - width % 32)).ok()?)
+                .build()
+                .ok(),
             None => builder.build().ok(),
         }
     }

@@ -148,9 +148,9 @@ impl Mask<'_> {
     /// The bits of machine word `index`.
     #[inline(always)]
     pub const fn aligned(self, index: usize) -> usize {
-        match tail(self.0, index * (WORD_BITS / 32)) {
-            &[low, high, ..] if WORD_BITS > 32 => (low as u64 | (high as u64) << 32) as usize,
-            &[only, ..] => only as usize,
+        match *tail(self.0, index * (WORD_BITS / 32)) {
+            [low, high, ..] if WORD_BITS > 32 => (low as u64 | (high as u64) << 32) as usize,
+            [only, ..] => only as usize,
             _ => 0,
         }
     }

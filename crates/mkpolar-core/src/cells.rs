@@ -99,7 +99,7 @@ impl Mixer<'_> {
     #[inline(always)]
     pub fn of_rule(rule: Rule, stage: &Stage) -> Self {
         let (additions, size): (&[u32], usize) =
-            if rule.0 < Rule::T3_0.0 { (T2_ADDITIONS, 2) } else { (T3_ADDITIONS, 3) };
+            if rule.size() == 2 { (T2_ADDITIONS, 2) } else { (T3_ADDITIONS, 3) };
         Self { additions, inverse: false, size, row: stage.row as usize }
     }
 
@@ -142,6 +142,17 @@ impl Mixer<'_> {
         let index: usize = if self.inverse { self.additions.len() - 1 - index } else { index };
         let addition: usize = bits::get(self.additions, index) as usize;
         (addition % 32 * self.row, (addition >> 8) % 32 * self.row)
+    }
+
+    /// Each addition as a mixer of its own, in order. Loops over one addition vectorise.
+    #[inline(always)]
+    pub fn one_by_one(&self) -> impl Iterator<Item = Self> {
+        let last: usize = self.additions.len().wrapping_sub(1);
+        let single =
+            move |index: usize| self.additions.get(if self.inverse { last - index } else { index });
+        (0..self.additions.len())
+            .filter_map(single)
+            .map(|addition| Self { additions: core::slice::from_ref(addition), ..*self })
     }
 
     /// Mixes nodes inside each of `words`, given the mask of their first rows.

@@ -186,7 +186,9 @@ impl<'a> Grid<'a> {
                         _ => {
                             let mixer: Mixer = Mixer { inverse, ..stage.mixer(self.code.words()) };
                             match first_rows {
-                                Some(first_rows) => mixer.within_words(words, first_rows),
+                                Some(first_rows) => mixer
+                                    .one_by_one()
+                                    .for_each(|addition| addition.within_words(words, first_rows)),
                                 None => bits::pieces(self.shape.cells, stage.len as usize)
                                     .for_each(|(start, _)| mixer.one_node(words, L::WIDTH, start)),
                             }

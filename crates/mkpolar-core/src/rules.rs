@@ -32,6 +32,29 @@ impl<L: Lanes> Inputs<L> for Values<L> {
     }
 }
 
+/// Inputs in which the partial sums of one phase are assumed, the same in every lane.
+struct Guess<'a, I> {
+    inputs: &'a I,
+    phase: usize,
+    one: bool,
+}
+
+impl<L: Lanes, I: Inputs<L>> Inputs<L> for Guess<'_, I> {
+    #[inline(always)]
+    fn llr(&self, lanes: L, row: usize) -> L::Vector {
+        self.inputs.llr(lanes, row)
+    }
+
+    #[inline(always)]
+    fn sum(&self, phase: usize) -> usize {
+        if phase == self.phase {
+            usize::from(self.one).wrapping_neg()
+        } else {
+            self.inputs.sum(phase)
+        }
+    }
+}
+
 /// How one phase of one kernel is computed. Plans store these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rule(pub u8);
@@ -60,6 +83,12 @@ impl Rule {
         self.0 < Self::OTHER.0
     }
 
+    /// The size of a T2 or T3 rule's kernel.
+    #[inline(always)]
+    pub const fn size(self) -> u32 {
+        if self.0 < Self::T3_0.0 { 2 } else { 3 }
+    }
+
     /// Whether this is the kernel's last phase.
     #[inline(always)]
     pub fn is_last(self, stage: &Stage, phase: usize) -> bool {
@@ -86,6 +115,23 @@ impl Rule {
     #[inline(always)]
     pub fn decide<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> usize {
         v.negative(self.apply_with::<L, false>(v, inputs))
+    }
+
+    /// [`apply`](Self::apply) with less latency. It works out both values of the newest partial
+    /// sums, which need not wait for the child before, and then picks lane by lane.
+    #[inline(always)]
+    pub fn apply_ahead<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
+        let Some(phase) = self.phase().checked_sub(1) else { return self.apply(v, inputs) };
+        let one: L::Vector = v.settled(self.apply(v, &Guess { inputs, phase, one: true }));
+        v.select(inputs.sum(phase), one, self.apply(v, &Guess { inputs, phase, one: false }))
+    }
+
+    /// The same for [`decide`](Self::decide).
+    #[inline(always)]
+    pub fn decide_ahead<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> usize {
+        let Some(phase) = self.phase().checked_sub(1) else { return self.decide(v, inputs) };
+        let zero: usize = self.decide(v, &Guess { inputs, phase, one: false });
+        zero ^ (inputs.sum(phase) & (zero ^ self.decide(v, &Guess { inputs, phase, one: true })))
     }
 
     #[inline(always)]
@@ -184,8 +230,21 @@ impl Phase<'_> {
     }
 }
 
+/// A phase of T5. Each gets its own copy, which flips only what that phase needs.
 #[inline(always)]
-fn t5<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Vector {
+pub(crate) fn t5<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Vector {
+    match phase {
+        _ if L::WIDTH == 1 => t5_phase(v, phase, inputs),
+        0 => t5_phase(v, 0, inputs),
+        1 => t5_phase(v, 1, inputs),
+        2 => t5_phase(v, 2, inputs),
+        3 => t5_phase(v, 3, inputs),
+        _ => t5_phase(v, 4, inputs),
+    }
+}
+
+#[inline(always)]
+fn t5_phase<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Vector {
     let mut u: [usize; 4] = [0; 4];
     for (earlier, sum) in u.iter_mut().enumerate().take(phase) {
         *sum = inputs.sum(earlier);

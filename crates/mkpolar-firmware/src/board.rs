@@ -3,8 +3,8 @@
 
 use core::ffi::CStr;
 use cortex_m::Peripherals;
-use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m::peripheral::SYST;
+use cortex_m::peripheral::syst::SystClkSource;
 use cortex_m_semihosting::debug;
 
 const TICK_MASK: u32 = 0xFF_FFFF;
@@ -46,7 +46,9 @@ pub fn measure(work: &mut dyn FnMut()) -> Cost {
 
 fn print(byte: u8) {
     // SAFETY: the host reads one byte through the pointer.
-    unsafe { cortex_m_semihosting::syscall1(cortex_m_semihosting::nr::WRITEC, &raw const byte as usize) };
+    unsafe {
+        cortex_m_semihosting::syscall1(cortex_m_semihosting::nr::WRITEC, &raw const byte as usize)
+    };
 }
 
 /// Prints the name, the clock ticks, the stack bytes and the message in hex.

@@ -33,17 +33,30 @@ fn main() -> ! {
     static mut LIST_MEMORY: static_decoder!(Short, List<4>, i8) = StaticDecoder::new();
 
     board::start_clock();
-    let (mut long, mut short): ([u8; long::MESSAGE_BYTES], [u8; short::MESSAGE_BYTES]) = ([0; _], [0; _]);
+    let (mut long, mut short): ([u8; long::MESSAGE_BYTES], [u8; short::MESSAGE_BYTES]) =
+        ([0; _], [0; _]);
     for (long_llrs, short_llrs) in black_box(&frames::LONG).iter().zip(black_box(&frames::SHORT)) {
         // These show what the rest of the image costs.
         board::report(c"none", board::measure(&mut || long[0] = long_llrs[0] as u8), &long);
         board::report(c"none", board::measure(&mut || short[0] = short_llrs[0] as u8), &short);
         #[cfg(feature = "sc")]
-        board::report(c"sc", board::measure(&mut || _ = SC_MEMORY.decode(long_llrs, &mut long)), &long);
+        board::report(
+            c"sc",
+            board::measure(&mut || _ = SC_MEMORY.decode(long_llrs, &mut long)),
+            &long,
+        );
         #[cfg(feature = "fast")]
-        board::report(c"fast", board::measure(&mut || _ = FAST_MEMORY.decode(long_llrs, &mut long)), &long);
+        board::report(
+            c"fast",
+            board::measure(&mut || _ = FAST_MEMORY.decode(long_llrs, &mut long)),
+            &long,
+        );
         #[cfg(feature = "list")]
-        board::report(c"list", board::measure(&mut || _ = LIST_MEMORY.decode(short_llrs, &mut short)), &short);
+        board::report(
+            c"list",
+            board::measure(&mut || _ = LIST_MEMORY.decode(short_llrs, &mut short)),
+            &short,
+        );
     }
     board::exit(Ok(()))
 }

@@ -6,11 +6,11 @@
 use super::{Engine, rarely};
 use crate::bits::{self, WORD_BITS};
 use crate::cells::Mixer;
-use crate::code::stage::{KIND_T2, KIND_T3, Stage};
+use crate::code::stage::{KIND_T2, KIND_T3, KIND_T5, Stage};
 use crate::lanes::Lanes;
 use crate::llr::Arithmetic;
 use crate::plan::{Action, Step};
-use crate::rules::{Inputs, Phase, Rule, Scratch};
+use crate::rules::{Inputs, Phase, Rule, Scratch, t5};
 use crate::twig;
 use core::slice::Iter;
 
@@ -56,49 +56,6 @@ impl<L: Lanes> Inputs<L> for Node<L> {
     fn sum(&self, phase: usize) -> usize {
         self.sums.wrapping_shr((phase * self.row) as u32)
     }
-}
-
-/// A node in which the partial sums of one phase are assumed, the same in every lane.
-struct Guess<L: Lanes> {
-    node: Node<L>,
-    phase: usize,
-    one: bool,
-}
-
-impl<L: Lanes> Inputs<L> for Guess<L> {
-    #[inline(always)]
-    fn llr(&self, lanes: L, row: usize) -> L::Vector {
-        self.node.llr(lanes, row)
-    }
-
-    #[inline(always)]
-    fn sum(&self, phase: usize) -> usize {
-        if phase == self.phase {
-            usize::from(self.one).wrapping_neg()
-        } else {
-            self.node.sum(phase)
-        }
-    }
-}
-
-/// The LLRs of a T2 or T3 phase. They are worked out for both values of the newest partial sums,
-/// which need not wait for the child before, and then picked lane by lane.
-#[inline(always)]
-fn apply_ahead<L: Lanes>(lanes: L, rule: Rule, node: Node<L>) -> L::Vector {
-    let Some(phase) = rule.phase().checked_sub(1) else { return rule.apply(lanes, &node) };
-    lanes.select(
-        node.sum(phase),
-        lanes.settled(rule.apply(lanes, &Guess { node, phase, one: true })),
-        rule.apply(lanes, &Guess { node, phase, one: false }),
-    )
-}
-
-/// The same for hard decisions.
-#[inline(always)]
-fn decide_ahead<L: Lanes>(lanes: L, rule: Rule, node: Node<L>) -> usize {
-    let Some(phase) = rule.phase().checked_sub(1) else { return rule.decide(lanes, &node) };
-    let zero: usize = rule.decide(lanes, &Guess { node, phase, one: false });
-    zero ^ (node.sum(phase) & (zero ^ rule.decide(lanes, &Guess { node, phase, one: true })))
 }
 
 /// The mask of a row. Rows are shorter than a word, since a node has at least two.
@@ -205,13 +162,13 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                 if $phase < size && kind % (1 << twig::KIND_BITS) != 0 {
                     let (rule, node): (Rule, Node<L>) = (Rule(last.0 + $phase + 1 - size as u8), Node::new(stage, block.llrs, word));
                     let part: usize = if kind & twig::FREE != 0 {
-                        decide_ahead(lanes, rule, node) & row_mask(stage)
+                        rule.decide_ahead(lanes, &node) & row_mask(stage)
                     } else if kind & twig::PARITY != 0 {
-                        parity_word(lanes, child, apply_ahead(lanes, rule, node))
+                        parity_word(lanes, child, rule.apply_ahead(lanes, &node))
                     } else if kind & twig::REPETITION != 0 {
-                        self.repetition_word::<false>(apply_ahead(lanes, rule, node), bits::tail(stages, 1), block.stack)
+                        self.repetition_word::<false>(rule.apply_ahead(lanes, &node), bits::tail(stages, 1), block.stack)
                     } else {
-                        tail_word(lanes, child, apply_ahead(lanes, rule, node))
+                        tail_word(lanes, child, rule.apply_ahead(lanes, &node))
                     };
                     word |= part.wrapping_shl($phase * stage.row);
                 })*
@@ -250,14 +207,14 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             Action::DESCEND | Action::ENTER => {
                 let child: &mut L::Vector = &mut block.stack[(depth + 1) % DEPTHS];
                 block.llrs = match action == Action::DESCEND && rule.is_t2_or_t3() {
-                    true => apply_ahead(lanes, rule, node),
+                    true => rule.apply_ahead(lanes, &node),
                     false => self.child_llrs(stage, rule, phase, node, child),
                 };
                 *child = block.llrs;
             }
             Action::DECIDE | Action::ENTER_DECIDE => {
                 let hard: usize = match (rule.is_t2_or_t3(), action) {
-                    (true, Action::DECIDE) => decide_ahead(lanes, rule, node),
+                    (true, Action::DECIDE) => rule.decide_ahead(lanes, &node),
                     (true, _) => rule.decide(lanes, &node),
                     _ => lanes.negative(self.child_llrs(
                         stage,
@@ -301,6 +258,9 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     ) -> L::Vector {
         if rule.is_t2_or_t3() {
             return rule.apply(self.lanes, &node);
+        }
+        if stage.kind == KIND_T5 {
+            return t5(self.lanes, phase, &node);
         }
         rarely();
         let (sums, result): (usize, &mut L::Vector) = (node.sums, spare);

@@ -111,6 +111,8 @@ struct Engine<'a, L: Lanes, const BLOCKS: bool> {
     /// With one lane, Λ_0, which is then not part of `llrs` and may hold any value.
     channel: &'a [L::Vector],
     llrs: &'a mut [L::Vector],
+    /// The last vector that a step stored, which is the whole child if that is a block.
+    newest: L::Vector,
     sums: &'a mut [usize],
     registers: &'a mut [L::WideVector],
     state: &'a mut [L::WideVector],
@@ -127,6 +129,7 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
             grid,
             channel: view(channel),
             llrs: view_mut(work.llrs),
+            newest: Zeroable::zeroed(),
             sums,
             registers,
             state,
@@ -139,8 +142,16 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
         let Self { lanes, grid, channel, .. } = *self;
         let (llrs, sums) = (&mut *self.llrs, &mut *self.sums);
         let (registers, state) = (&mut *self.registers, &mut *self.state);
-        let mut copy: Engine<L, BLOCKS> =
-            Engine { lanes, grid, channel, llrs, sums, registers, state };
+        let mut copy: Engine<L, BLOCKS> = Engine {
+            lanes,
+            grid,
+            channel,
+            llrs,
+            newest: Zeroable::zeroed(),
+            sums,
+            registers,
+            state,
+        };
         lanes.outline(
             #[inline(always)]
             move || work(&mut copy),
@@ -154,12 +165,12 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
         let (stages, shape): (&[Stage], &Shape) = (self.grid.stages, &self.grid.shape);
         let (mut steps, mut stack): (core::slice::Iter<[u32; 2]>, Stack<L>) =
             (plan.steps.iter(), Zeroable::zeroed());
-        // The LLRs and the cell of a block that has just been opened.
-        let mut opened: Option<(L::Vector, usize)> =
-            (shape.block_stage == 0).then_some((bits::get(self.llrs, 0), 0));
+        // The cell of a block that has just been opened.
+        let mut opened: Option<usize> = (shape.block_stage == 0).then_some(0);
+        self.newest = bits::get(self.llrs, 0);
         loop {
-            if BLOCKS && let Some((llrs, cell)) = opened {
-                let word: usize = self.block(llrs, &mut steps, &mut stack);
+            if BLOCKS && let Some(cell) = opened {
+                let word: usize = self.block(self.newest, &mut steps, &mut stack);
                 cells::write(self.sums, L::WIDTH, cell, 1, word);
             }
             let Some(step) = steps.next().map(Step) else { return };
@@ -169,7 +180,7 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
                 false => step.start(),
             };
             opened = match self.row_step(stage, step, cell) {
-                Some(llrs) if stage.row == 1 => Some((llrs, cell + step.phase())),
+                Some(()) if stage.row == 1 => Some(cell + step.phase()),
                 _ => None,
             };
         }

@@ -14,9 +14,9 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// Whether all lanes belong to one frame.
     const ONE_FRAME: bool = BLOCKS || L::WIDTH == 1;
 
-    /// Performs a step on the node at `cell`. If that opens a child, returns its last vector.
+    /// Performs a step on the node at `cell`. Returns something only if that opens a child.
     #[inline(always)]
-    pub(super) fn row_step(&mut self, stage: &Stage, step: Step, cell: usize) -> Option<L::Vector> {
+    pub(super) fn row_step(&mut self, stage: &Stage, step: Step, cell: usize) -> Option<()> {
         // Vectors take one jump to a copy of the step for their rule. Firmware keeps to one copy.
         if L::WIDTH == 1 {
             return self.act_on_rows(stage, step.action(), step.rule(), step.phase(), step, cell);
@@ -50,7 +50,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         phase: usize,
         step: Step,
         cell: usize,
-    ) -> Option<L::Vector> {
+    ) -> Option<()> {
         match action {
             Action::DESCEND | Action::ENTER => return self.update(stage, phase, rule, cell, false),
             Action::DECIDE | Action::ENTER_DECIDE => {
@@ -145,12 +145,12 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     fn repetition(&mut self, node: &Stage, depth: usize, first_cell: usize) -> Option<()> {
         let (block_stage, block): (usize, usize) =
             (self.grid.shape.block_stage, self.grid.shape.block);
-        let mut sum: L::Vector = self.lanes.splat(L::Llr::ZERO);
         for stage in self.grid.stages.get(depth..block_stage)? {
             // The node's own cells are still zero, so they stand for the frozen siblings.
             let phase: usize = (stage.size as usize).saturating_sub(1);
-            sum = self.update(stage, phase, Rule::of(stage, phase), first_cell, false)?;
+            self.update(stage, phase, Rule::of(stage, phase), first_cell, false)?;
         }
+        let mut sum: L::Vector = self.newest;
         let hard: usize = if BLOCKS {
             self.fold_block::<true>(sum, bits::tail(self.grid.stages, block_stage), &mut sum)
         } else {

@@ -6,7 +6,6 @@ use crate::cells::{self, Cell};
 use crate::code::stage::Stage;
 use crate::grid::state_slots;
 use crate::lanes::Lanes;
-use crate::llr::Arithmetic;
 use crate::rules::{Inputs, Phase, Rule, Scratch, Values, specialise};
 
 /// One cell of each row of a node, for kernels of any size.
@@ -57,12 +56,11 @@ pub(super) fn node<'a, L: Lanes>(
 fn three_rows<V>(node: &[V], row: usize, rule: Rule) -> Option<[&[V]; 3]> {
     let (first, rest): (&[V], &[V]) = node.split_at_checked(row)?;
     let (second, rest): (&[V], &[V]) = rest.split_at_checked(row)?;
-    Some([first, second, if rule.0 < Rule::T3_0.0 { second } else { rest.get(..row)? }])
+    Some([first, second, if rule.size() == 2 { second } else { rest.get(..row)? }])
 }
 
 impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
-    /// Stores a child's LLRs, or only their hard decisions. Returns the last vector that it
-    /// stored, which is the whole child if that is a block.
+    /// Stores a child's LLRs, or only their hard decisions.
     #[inline(always)]
     pub(super) fn update(
         &mut self,
@@ -71,34 +69,48 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         rule: Rule,
         cell: usize,
         decide: bool,
-    ) -> Option<L::Vector> {
+    ) -> Option<()> {
         if L::WIDTH == 1 && rule.is_t2_or_t3() {
             // One copy for all callers keeps firmware small.
             return self.lanes.outline(|| self.update_bits(stage, rule, cell, decide));
         }
-        specialise!(rule, |rule| self.update_vectors(stage, rule, cell, decide), {
-            rarely();
-            if !L::ANY_KERNEL {
-                return None;
+        specialise!(
+            rule,
+            |rule| match stage.row {
+                1 if BLOCKS => self.update_vectors::<true>(
+                    &Stage { row: 1, len: rule.size(), ..*stage },
+                    rule,
+                    cell,
+                    decide
+                ),
+                _ => self.update_vectors::<false>(stage, rule, cell, decide),
+            },
+            {
+                rarely();
+                if !L::ANY_KERNEL {
+                    return None;
+                }
+                let rule: Rule = if rule == Rule::SHARING { rule } else { Rule::OTHER };
+                self.outline(
+                    #[inline(always)]
+                    move |engine| engine.update_any(stage, phase, rule, cell, decide),
+                )?;
+                self.newest = *node::<L>(self.channel, self.llrs, stage)?.2.last()?;
+                Some(())
             }
-            let rule: Rule = if rule == Rule::SHARING { rule } else { Rule::OTHER };
-            self.outline(
-                #[inline(always)]
-                move |engine| engine.update_any(stage, phase, rule, cell, decide),
-            )?;
-            node::<L>(self.channel, self.llrs, stage)?.2.last().copied()
-        })
+        )
     }
 
-    /// T2 and T3 on vectors, whose partial sums are whole integers.
+    /// T2 and T3 on vectors, whose partial sums are whole integers. A `SINGLE` vector is all that the
+    /// next step waits for, so it is worked out ahead.
     #[inline(always)]
-    fn update_vectors(
+    fn update_vectors<const SINGLE: bool>(
         &mut self,
         stage: &Stage,
         rule: Rule,
         cell: usize,
         decide: bool,
-    ) -> Option<L::Vector> {
+    ) -> Option<()> {
         let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
         let (llrs, _, child): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
         let (rows, child): ([&[L::Vector]; 3], &mut [L::Vector]) =
@@ -112,7 +124,6 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             }
             own = own.get_mut(..row)?;
         }
-        let mut result: L::Vector = lanes.splat(L::Llr::ZERO);
         for at in 0..row {
             let llrs: [L::Vector; 3] =
                 [bits::get(rows[0], at), bits::get(rows[1], at), bits::get(rows[2], at)];
@@ -123,22 +134,20 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             if decide {
                 bits::put(own, at, Cell::of(rule.decide(lanes, &inputs)));
             } else {
-                result = rule.apply(lanes, &inputs);
-                bits::put(child, at, result);
+                self.newest = if SINGLE {
+                    rule.apply_ahead(lanes, &inputs)
+                } else {
+                    rule.apply(lanes, &inputs)
+                };
+                bits::put(child, at, self.newest);
             }
         }
-        Some(result)
+        Some(())
     }
 
     /// T2 and T3 on one lane, whose partial sums are single bits.
     #[inline(always)]
-    fn update_bits(
-        &mut self,
-        stage: &Stage,
-        rule: Rule,
-        cell: usize,
-        decide: bool,
-    ) -> Option<L::Vector> {
+    fn update_bits(&mut self, stage: &Stage, rule: Rule, cell: usize, decide: bool) -> Option<()> {
         let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
         let (llrs, raw, child): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
         let (rows, child): ([&[L::Vector]; 3], &mut [L::Vector]) =
@@ -170,7 +179,8 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         if decide {
             write_decisions(lanes, child, self.sums, cell + rule.phase() * row);
         }
-        child.last().copied()
+        self.newest = *child.last()?;
+        Some(())
     }
 
     #[inline(always)]

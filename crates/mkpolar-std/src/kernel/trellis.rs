@@ -3,8 +3,6 @@
 //! At phase b a section has a table: for each word that rows b.. can put on its columns, the best
 //! correlation over what rows b+1.. can add without touching another column. Two tables make
 //! their parent's by sums and then maxima. The whole kernel's table has two entries, u_b = 0 and 1.
-//! The method is that of P. Trifonov and L. Karakchieva, *Recursive Processing Algorithm for Low
-//! Complexity Decoding of Polar Codes With Large Kernels*.
 
 use super::graph::{Graph, Value};
 use super::sections::Section;

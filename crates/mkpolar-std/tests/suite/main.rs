@@ -2,6 +2,7 @@
 
 mod backends;
 mod construction;
+mod constants_v1;
 mod encoding;
 mod files;
 mod kernels;

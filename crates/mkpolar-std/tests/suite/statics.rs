@@ -92,3 +92,27 @@ fn the_trace_follows_the_papers_schedule() {
     .unwrap();
     assert_eq!(oracle::pick(&upsilon, code.frozen()), oracle_sc(&code, &llrs, false).0);
 }
+
+static_code!(Stored from crate::constants_v1);
+
+/// Firmware keeps its constants from release to release. These have a CRC, a precoder, puncturing,
+/// twigs and a kernel program with shared work.
+#[test]
+fn constants_of_format_version_1_still_work() {
+    let mut encoder: static_encoder!(Stored) = StaticEncoder::new();
+    let mut sc: static_decoder!(Stored, Sc, i8) = StaticDecoder::new();
+    let mut fast: static_decoder!(Stored, Fast, i8) = StaticDecoder::new();
+    let mut list: static_decoder!(Stored, List<2>, i8) = StaticDecoder::new();
+    let builder = Code::builder().kernels(&[K16, T2, T3]).length(90).fit(Fit::Puncture).message_bits(56);
+    let code = builder.crc(Crc::named("6-5G").unwrap()).systematic(true).design_ebn0(3.0).build().unwrap();
+    let (sent, mut codeword, mut expected) = (*b"polar!!", [0; 12], [0; 12]);
+    encoder.encode(&sent, &mut codeword);
+    Encoder::new(&code).encode_packed(&sent, &mut expected).unwrap();
+    assert_eq!(codeword, expected);
+
+    let mut llrs: [i8; 90] = std::array::from_fn(|at| if codeword[at / 8] << (at % 8) >= 0x80 { -9 } else { 9 });
+    llrs[50] /= -2;
+    let mut messages = [[0; 7]; 3];
+    let statuses = [sc.decode(&llrs, &mut messages[0]), fast.decode(&llrs, &mut messages[1]), list.decode(&llrs, &mut messages[2])];
+    assert_eq!((messages, statuses), ([sent; 3], [CrcStatus::Passed; 3]));
+}
