@@ -61,7 +61,11 @@ impl InputArgs {
         Ok(reader.with_context(|| self.name())?.quantizer(quantizer).flip_sign(flip_sign))
     }
 
-    pub fn note_titles(&self, titles: Option<(u64, u64)>) {
+    /// Says what might otherwise go unnoticed.
+    pub fn note_end(&self, was_empty: bool, titles: Option<(u64, u64)>) {
+        if was_empty {
+            note!("note: {} holds no frames", self.name());
+        }
         match titles {
             Some((1, line)) => note!("note: {}: line {line} was skipped as a title", self.name()),
             Some((count, line)) => note!(

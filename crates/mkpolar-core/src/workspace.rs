@@ -48,7 +48,9 @@ impl<'a, T: Llr> Workspace<'a, T> {
     /// Divides `bytes`, which must be aligned to `align`.
     #[inline(always)]
     pub fn carve(bytes: &'a mut [u8], needs: Needs, align: usize) -> Result<Self, Error> {
-        if bytes.len() < needs.bytes(size_of::<T>(), align) || !bytes.as_ptr().addr().is_multiple_of(align) {
+        if bytes.len() < needs.bytes(size_of::<T>(), align)
+            || !bytes.as_ptr().addr().is_multiple_of(align)
+        {
             return Err(Error::Workspace);
         }
         let [llrs, words, wide] = needs.parts(size_of::<T>(), align);

@@ -75,7 +75,7 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
         checks.record(&statuses)?;
     };
     writer.finish()?;
-    args.input.note_titles(reader.skipped_titles());
+    args.input.note_end(checks.frames == 0, reader.skipped_titles());
     checks.finish(args.flip_sign).and(ending)
 }
 

@@ -71,7 +71,7 @@ impl Encode {
             }
         };
         writer.finish()?;
-        self.input.note_titles(reader.skipped_titles());
+        self.input.note_end(codewords.is_empty(), reader.skipped_titles());
         ending
     }
 }

@@ -114,7 +114,37 @@ fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool
     }
 }
 
+/// Forms that would otherwise pass for a comment, or lose their sign.
+fn refuse_spreadsheet_forms(line: &str) -> Result<(), String> {
+    const ERRORS: [&str; 8] =
+        ["#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!", "#SPILL!"];
+    let data: &str = &line[..line.find(['#', '%']).unwrap_or(line.len())];
+    let rest: &str = &line[data.len()..];
+    if ERRORS.iter().any(|error| rest.starts_with(error))
+        || data.ends_with('.') && rest.starts_with("#I")
+    {
+        return Err(format!(
+            "{} is an error mark, not a number",
+            quoted(words(rest).next().unwrap_or(rest))
+        ));
+    }
+    // Titles and NumPy's constructors have words beside their brackets.
+    let has_words: bool =
+        data.contains(|symbol: char| symbol.is_alphabetic() && !matches!(symbol, 'e' | 'E'));
+    let is_number = |inside: &str| inside.replace(',', ".").parse::<f32>().is_ok();
+    if !has_words
+        && data
+            .split('(')
+            .skip(1)
+            .any(|after| after.split_once(')').is_some_and(|(inside, _)| is_number(inside)))
+    {
+        return Err("a number in round brackets may be negative; write it with a minus sign".into());
+    }
+    Ok(())
+}
+
 pub fn parse(line: &str, content: Content, frame: usize) -> Result<Line, String> {
+    refuse_spreadsheet_forms(line)?;
     let line: &str = without_name(without_comment(line));
     if line.starts_with("Column") && line.contains(" through ") {
         return Err(

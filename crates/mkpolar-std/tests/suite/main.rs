@@ -1,8 +1,8 @@
 //! The library against the oracle, the paper and published values.
 
 mod backends;
-mod construction;
 mod constants_v1;
+mod construction;
 mod encoding;
 mod files;
 mod kernels;

@@ -103,16 +103,26 @@ fn constants_of_format_version_1_still_work() {
     let mut sc: static_decoder!(Stored, Sc, i8) = StaticDecoder::new();
     let mut fast: static_decoder!(Stored, Fast, i8) = StaticDecoder::new();
     let mut list: static_decoder!(Stored, List<2>, i8) = StaticDecoder::new();
-    let builder = Code::builder().kernels(&[K16, T2, T3]).length(90).fit(Fit::Puncture).message_bits(56);
-    let code = builder.crc(Crc::named("6-5G").unwrap()).systematic(true).design_ebn0(3.0).build().unwrap();
+    let kernels = parse_kernels(
+        "10000000/11000000/10100000/10001000/11110000/11001100/10101010/11111111,2,2,3",
+    )
+    .unwrap();
+    let builder = Code::builder().kernels(&kernels).length(90).fit(Fit::Puncture).message_bits(56);
+    let code =
+        builder.crc(Crc::named("6-5G").unwrap()).systematic(true).design_ebn0(3.0).build().unwrap();
     let (sent, mut codeword, mut expected) = (*b"polar!!", [0; 12], [0; 12]);
     encoder.encode(&sent, &mut codeword);
     Encoder::new(&code).encode_packed(&sent, &mut expected).unwrap();
     assert_eq!(codeword, expected);
 
-    let mut llrs: [i8; 90] = std::array::from_fn(|at| if codeword[at / 8] << (at % 8) >= 0x80 { -9 } else { 9 });
+    let mut llrs: [i8; 90] =
+        std::array::from_fn(|at| if codeword[at / 8] << (at % 8) >= 0x80 { -9 } else { 9 });
     llrs[50] /= -2;
     let mut messages = [[0; 7]; 3];
-    let statuses = [sc.decode(&llrs, &mut messages[0]), fast.decode(&llrs, &mut messages[1]), list.decode(&llrs, &mut messages[2])];
+    let statuses = [
+        sc.decode(&llrs, &mut messages[0]),
+        fast.decode(&llrs, &mut messages[1]),
+        list.decode(&llrs, &mut messages[2]),
+    ];
     assert_eq!((messages, statuses), ([sent; 3], [CrcStatus::Passed; 3]));
 }
