@@ -58,7 +58,7 @@ pub(crate) const fn group(width: usize) -> usize {
     if width == 1 { WORD_BITS } else { 1 }
 }
 
-/// A [`group`] of cells from `cell`, where each has `width` bits.
+/// A group of cells from `cell`, where each has `width` bits.
 #[inline(always)]
 pub fn read(words: &[usize], width: usize, cell: usize) -> usize {
     if width == 1 {

@@ -46,11 +46,14 @@ mod lanes;
 mod layout;
 mod list;
 mod llr;
+mod macros;
 mod message;
 mod plan;
+mod planner;
 mod program;
 mod rules;
 mod sc;
+mod scalar;
 mod statics;
 mod twig;
 mod workspace;
@@ -63,7 +66,7 @@ pub use kernel::{K16, Kernel, T2, T3, T5};
 pub use layout::Layout;
 pub use llr::Llr;
 pub use plan::{Plan, PlanKind};
-pub use statics::{Fast, List, Sc, StaticCode, StaticDecoder, StaticEncoder};
+pub use statics::{ExactSc, Fast, List, Sc, StaticCode, StaticDecoder, StaticEncoder};
 
 /// The longest code.
 pub const MAX_LENGTH: usize = 1 << 20;
@@ -81,9 +84,10 @@ pub mod engine {
     pub use crate::code::check_packed;
     pub use crate::crc::CrcTable;
     pub use crate::grid::{Blocks, Grid};
-    pub use crate::lanes::{LaneMap, Lanes, MAX_WIDTH, Scalar};
+    pub use crate::lanes::{LaneMap, Lanes, MAX_WIDTH};
     pub use crate::llr::{Arithmetic, Wide};
     pub use crate::message::{Output, deliver};
+    pub use crate::scalar::Scalar;
     pub use crate::statics::{Algorithm, or_panic};
     pub use crate::workspace::{Needs, Workspace};
 

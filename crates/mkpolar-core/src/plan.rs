@@ -3,13 +3,10 @@
 //! A plan is a stored format: two words of header, then two words per step. It does not depend
 //! on the back end or the LLR type.
 
-use crate::bits::Mask;
-use crate::code::spec::Writer;
-use crate::code::stage::{KIND_SHARING_PROGRAM, Stage};
+use crate::Error;
 use crate::code::{Code, Field};
-use crate::error::const_for;
+use crate::planner::Planner;
 use crate::rules::Rule;
-use crate::{Error, MAX_STAGES, twig};
 use core::fmt;
 
 /// "MK", a byte for the kind, and the format version.
@@ -70,7 +67,7 @@ impl Action {
 }
 
 /// One step. Its words are `opcode | phase << 8 | stage << 16 | short cut << 24`, and the node's
-/// start. The short cut is the opcode again, unless the step begins a [`twig`]. Then the first
+/// start. The short cut is the opcode again, unless the step begins a [twig](crate::twig). Then the first
 /// word also has the twig's steps from bit 13, and the second its children's kinds from bit 20.
 #[derive(Clone, Copy)]
 pub(crate) struct Step<'a>(pub &'a [u32; 2]);
@@ -141,14 +138,7 @@ impl<'a> Plan<'a> {
     /// Writes the plan for `code` to `words` and returns its length. If that is more than
     /// `words.len()`, the plan is incomplete: pass an empty slice first to learn the size.
     pub const fn write(code: &Code, kind: PlanKind, words: &mut [u32]) -> usize {
-        let mut planner: Planner = Planner {
-            stages: [None; MAX_STAGES + 1],
-            information: code.information(),
-            kind,
-            twig: None,
-            out: Writer { words, len: 0 },
-        };
-        const_for!(depth in 0..MAX_STAGES => { planner.stages[depth] = code.stage(depth) });
+        let mut planner: Planner = Planner::new(code, kind, words);
         planner.out.push(&[MAGIC | (kind as u32) << 8, 0]);
         planner.node(0, 0, code.inputs());
         // With the length mixed in, a truncated plan belongs to no code.
@@ -175,134 +165,5 @@ impl fmt::Display for Plan<'_> {
             f.write_str("\n")?;
         }
         Ok(())
-    }
-}
-
-struct Planner<'a> {
-    stages: [Option<Stage>; MAX_STAGES + 1],
-    information: Mask<'a>,
-    kind: PlanKind,
-    /// What the next step adds to its words, if it begins a twig.
-    twig: Option<[u32; 2]>,
-    out: Writer<'a>,
-}
-
-impl Planner<'_> {
-    const fn push(&mut self, opcode: u8, depth: usize, phase: usize, start: usize) {
-        let [first, second]: [u32; 2] = match self.twig.take() {
-            Some(summary) => summary,
-            None => [(opcode as u32) << 24, 0],
-        };
-        self.out.push(&[
-            (opcode as usize | phase << 8 | depth << 16) as u32 | first,
-            start as u32 | second,
-        ]);
-    }
-
-    /// The leaf that a node can be decoded as, if any.
-    const fn leaf(&self, depth: usize, start: usize, len: usize) -> Option<Action> {
-        let free: usize = self.information.count(start, len);
-        let fast: bool = matches!(self.kind, PlanKind::Fast);
-        match self.stages[depth] {
-            // A list's root holds the channel, which its paths share, so it is never a leaf.
-            Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
-            _ if free == 0 => Some(Action::FROZEN),
-            _ if free == len => Some(Action::FREE),
-            // Two or three inputs are decided sooner in one fused step.
-            Some(stage) if free == 1 && len <= 64 && self.information.has(start + len - 1) => {
-                if fast && stage.row == 1 {
-                    None
-                } else {
-                    Some(Action::REPETITION)
-                }
-            }
-            Some(stage)
-                if free == len - 1
-                    && !self.information.has(start)
-                    && (stage.parity() == u64::MAX || (fast && stage.parity() != 0)) =>
-            {
-                Some(Action::PARITY)
-            }
-            _ => None,
-        }
-    }
-
-    const fn node(&mut self, depth: usize, start: usize, len: usize) {
-        let fast: bool = matches!(self.kind, PlanKind::Fast);
-        match (self.leaf(depth, start, len), self.stages[depth]) {
-            // The fast decoder starts from zeroed partial sums.
-            (Some(Action::FROZEN), _) if fast => {}
-            (Some(Action::FREE), Some(stage)) if fast => self.children(&stage, depth, start),
-            (Some(leaf), _) => self.push(leaf.with(Rule::T2_0), depth, 0, start),
-            (None, Some(stage)) => {
-                if fast && len <= 64 {
-                    self.twig = self.summary(&stage, depth, start);
-                }
-                self.children(&stage, depth, start);
-            }
-            (None, None) => {}
-        }
-    }
-
-    /// What marks a node's first step, if the node is a twig.
-    const fn summary(&self, stage: &Stage, depth: usize, start: usize) -> Option<[u32; 2]> {
-        let (Some(opcode), Some(child)) =
-            (twig::opcode(self.stages.split_at(depth).1), self.stages[depth + 1])
-        else {
-            return None;
-        };
-        let (row, tail): (usize, usize) = (child.len as usize, child.row as usize);
-        let (mut kinds, mut steps, mut kind): (u32, u32, u32) = (0, 0, 0);
-        const_for!(phase in 0..stage.size as usize => {
-            let first: usize = start + phase * row;
-            let is_tail: bool = self.information.count(first, row) == tail && self.information.count(first + row - tail, tail) == tail;
-            kind = match self.leaf(depth + 1, first, row) {
-                Some(Action::FROZEN) => 0,
-                Some(Action::FREE) => twig::FREE,
-                Some(Action::PARITY) => twig::PARITY,
-                Some(_) => twig::REPETITION,
-                None if is_tail => twig::TAIL,
-                None => return None,
-            };
-            kinds |= kind << (twig::KIND_BITS * phase);
-            steps += (kind != 0) as u32 + (kind > twig::FREE) as u32;
-        });
-        // A last child of rate 1 combines the node in its own step.
-        steps += (kind != twig::FREE) as u32;
-        Some([(opcode as u32) << 24 | steps << 13, kinds << 20])
-    }
-
-    const fn children(&mut self, stage: &Stage, depth: usize, start: usize) {
-        let (size, row): (usize, usize) = (stage.size as usize, stage.row as usize);
-        let fast: bool = matches!(self.kind, PlanKind::Fast);
-        let mut wanted: usize = 0;
-        const_for!(phase in 0..size => {
-            wanted += (self.information.count(start + phase * row, row) != 0) as usize;
-        });
-        // Sharing must run the frozen phases too, so it pays only if most are wanted.
-        let sharing: bool = fast && stage.kind == KIND_SHARING_PROGRAM && 2 * wanted > size;
-        let mut first: bool = fast;
-        const_for!(phase in 0..size => {
-            let free: usize = self.information.count(start + phase * row, row);
-            if fast && free == 0 && !sharing {
-                continue;
-            }
-            let rule: Rule = if sharing { Rule::SHARING } else { Rule::of(stage, phase) };
-            let decide: bool = fast && free == row;
-            let action: Action = match (first, decide) {
-                (false, false) => Action::DESCEND,
-                (true, false) => Action::ENTER,
-                (false, true) => Action::DECIDE,
-                (true, true) => Action::ENTER_DECIDE,
-            };
-            self.push(action.with(rule), depth, phase, start);
-            first = false;
-            if !decide {
-                self.node(depth + 1, start + phase * row, row);
-            } else if phase == size - 1 {
-                return;
-            }
-        });
-        self.push(Action::COMBINE.with(Rule::of(stage, size - 1)), depth, size - 1, start);
     }
 }

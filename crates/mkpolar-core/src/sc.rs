@@ -9,10 +9,11 @@ use crate::cells::Mixer;
 use crate::code::stage::{KIND_T2, KIND_T3, Stage};
 use crate::code::{Code, Field};
 use crate::grid::Grid;
-use crate::lanes::{Lanes, Scalar};
+use crate::lanes::Lanes;
 use crate::llr::{Arithmetic, Llr};
 use crate::message::{Output, finish};
 use crate::rules::{Inputs, Phase, Rule, Scratch, specialise};
+use crate::scalar::Scalar;
 use crate::workspace::{Needs, Workspace};
 use crate::{CrcStatus, Error, MAX_STAGES, channel};
 

@@ -12,9 +12,14 @@ use mkpolar_std::files::{BitWriter, LlrReader};
 use mkpolar_std::{Algorithm, Code, CrcStatus, Decoder, Precision};
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, SyncSender, sync_channel};
 
 /// The failed frames that are named on standard error.
 const NAMED_FAILURES: u64 = 50;
+const QUEUED_BLOCKS: usize = 16;
+
+/// Packed messages, and what their CRCs said.
+type Block = (Vec<u8>, Vec<CrcStatus>);
 
 /// Turn LLRs into messages
 ///
@@ -60,23 +65,44 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
     let mut reader: LlrReader<T> = args.input.llrs(&code, receiver, args.flip_sign)?;
 
     let mut checks: Checks = Checks { file, frames: 0, failed: 0 };
-    let (mut messages, mut statuses): (Vec<u8>, Vec<CrcStatus>) = Default::default();
-    let ending: Result<()> = loop {
-        let llrs: &[T] = match reader.read().with_context(|| args.input.name()) {
-            Ok([]) => break Ok(()),
-            Ok(llrs) => llrs,
-            Err(error) if checks.frames == 0 => return Err(error),
-            Err(error) => break Err(error),
-        };
-        statuses.resize(llrs.len() / code.length(), CrcStatus::Unchecked);
-        messages.resize(statuses.len() * code.message_bytes(), 0);
-        decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
-        writer.write(&messages, statuses.len())?;
-        checks.record(&statuses)?;
-    };
+    let (sender, blocks): (SyncSender<Block>, mpsc::Receiver<Block>) = sync_channel(QUEUED_BLOCKS);
+    // Writing can take as long as decoding, so it has a thread of its own.
+    let (ending, written): (Result<()>, Result<()>) = std::thread::scope(|scope| {
+        let writing = scope.spawn(|| {
+            blocks.into_iter().try_for_each(|(messages, statuses)| {
+                writer.write(&messages, statuses.len())?;
+                checks.record(&statuses)
+            })
+        });
+        let ending: Result<()> =
+            decode_all(&mut reader, &mut decoder, sender).with_context(|| args.input.name());
+        (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    written?;
+    if checks.frames == 0 && ending.is_err() {
+        return ending;
+    }
     writer.finish()?;
     args.input.note_end(checks.frames == 0, reader.skipped_titles());
     checks.finish(args.flip_sign).and(ending)
+}
+
+/// Sends blocks until the input ends, or nobody takes them any more.
+fn decode_all<T: Precision>(
+    reader: &mut LlrReader<T>,
+    decoder: &mut Decoder<T>,
+    sender: SyncSender<Block>,
+) -> mkpolar_std::Result<()> {
+    while let llrs @ [_, ..] = reader.read()? {
+        let frames: usize = llrs.len() / decoder.code().length();
+        let (mut messages, mut statuses): Block =
+            (vec![0; frames * decoder.code().message_bytes()], vec![CrcStatus::Unchecked; frames]);
+        decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
+        if sender.send((messages, statuses)).is_err() {
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// What the CRC said so far.

@@ -115,7 +115,7 @@ impl Simulate {
             .report
             .output
             .as_deref()
-            .is_some_and(|path| path.is_file() || !path.exists() && path != "-");
+            .is_some_and(|path| path.is_file() || !path.exists() && path != Path::new("-"));
         Run { simulation, report, saved, points, to_file }.sweep(wanted)
     }
 

@@ -3,14 +3,14 @@
 //! A single frame is bound by latency, so the newest LLRs and the block's partial sums pass from
 //! step to step in registers. Memory is read only for values that are long since ready.
 
+use super::node::{Node, parity_word, row_mask, tail_word};
 use super::{Engine, rarely};
-use crate::bits::{self, WORD_BITS};
+use crate::bits;
 use crate::cells::Mixer;
 use crate::code::stage::{KIND_T2, KIND_T3, KIND_T5, Stage};
 use crate::lanes::Lanes;
-use crate::llr::Arithmetic;
 use crate::plan::{Action, Step};
-use crate::rules::{Inputs, Phase, Rule, Scratch, t5};
+use crate::rules::{Phase, Rule, Scratch, t5};
 use crate::twig;
 use core::slice::Iter;
 
@@ -28,68 +28,6 @@ struct Block<'a, L: Lanes> {
     /// The index of its first input. Only the low bits count.
     start: u32,
     stack: &'a mut Stack<L>,
-}
-
-/// A node whose rows lie side by side in one vector, and its partial sums likewise in a word.
-#[derive(Clone, Copy)]
-struct Node<L: Lanes> {
-    llrs: L::Vector,
-    sums: usize,
-    row: usize,
-    len: usize,
-}
-
-impl<L: Lanes> Node<L> {
-    #[inline(always)]
-    fn new(stage: &Stage, llrs: L::Vector, sums: usize) -> Self {
-        Self { llrs, sums, row: stage.row as usize, len: stage.len as usize }
-    }
-}
-
-impl<L: Lanes> Inputs<L> for Node<L> {
-    #[inline(always)]
-    fn llr(&self, lanes: L, row: usize) -> L::Vector {
-        if row == 0 { self.llrs } else { lanes.shift_down(self.llrs, row * self.row, self.len) }
-    }
-
-    #[inline(always)]
-    fn sum(&self, phase: usize) -> usize {
-        self.sums.wrapping_shr((phase * self.row) as u32)
-    }
-}
-
-/// The mask of a row. Rows are shorter than a word, since a node has at least two.
-#[inline(always)]
-fn row_mask(stage: &Stage) -> usize {
-    (1 << (stage.row as usize % WORD_BITS)) - 1
-}
-
-/// Hard decisions, with the first of the weakest inverted if their parity is odd.
-#[inline(always)]
-fn parity_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
-    let node: usize = usize::MAX.wrapping_shr(stage.len.wrapping_neg());
-    let checked: usize = stage.parity() as usize & node;
-    let hard: usize = lanes.negative(llrs) & node;
-    let magnitudes: L::Vector =
-        lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
-    let odd: usize = ((hard & checked).count_ones() as usize & 1).wrapping_neg();
-    let weakest: usize =
-        lanes.equal(magnitudes, lanes.least(magnitudes, stage.len as usize)) & (checked & odd);
-    hard ^ (weakest & weakest.wrapping_neg())
-}
-
-/// The word of a T2 or T3 node whose last child is rate-1, and whose others are rate-0.
-#[inline(always)]
-fn tail_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
-    let node: Node<L> = Node::new(stage, llrs, 0);
-    macro_rules! by {
-        ($rule:expr) => {{
-            let hard: usize = $rule.decide(lanes, &node) & row_mask(stage);
-            Mixer::of_rule($rule, stage)
-                .within_word(hard.wrapping_shl(stage.len.wrapping_sub(stage.row)), row_mask(stage))
-        }};
-    }
-    if stage.kind == KIND_T2 { by!(Rule::T2_1) } else { by!(Rule::T3_2) }
 }
 
 impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {

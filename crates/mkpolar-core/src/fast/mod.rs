@@ -5,6 +5,7 @@
 //! of many vectors and [`block`] those that fit in one.
 
 mod block;
+mod node;
 mod rows;
 mod update;
 

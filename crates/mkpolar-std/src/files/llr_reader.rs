@@ -9,7 +9,8 @@ use std::io::Read;
 /// Reads frames of LLRs as `T`, in constant memory.
 ///
 /// For an integer `T`, a frame of whole numbers is taken as it is, saturating. Any other frame
-/// goes through the [`Quantizer`] on its own, so its result does not depend on its neighbours.
+/// goes through the [`Quantizer`] on its own, so its result does not depend on its neighbours. A
+/// fixed scale applies to all frames.
 ///
 /// ```
 /// use mkpolar_std::files::{Format, LlrReader};
@@ -62,11 +63,16 @@ impl<'a, T: Precision> LlrReader<'a, T> {
 
     /// The next whole frames, or none at the end. A fault is reported after the frames before it.
     pub fn read(&mut self) -> Result<&[T]> {
+        // Without a fixed scale this is 1.
+        let scale: f32 = self.quantizer.scale_for(&[]);
         let (length, as_it_is): (usize, Quantizer<T>) =
-            (self.frames.frame, self.quantizer.with_scale(1.0));
+            (self.frames.frame, self.quantizer.with_scale(scale));
         let numbers: &[f32] = match self.frames.read()? {
             Block::Bytes(bytes)
-                if size_of::<T>() == 1 && !self.flip && self.quantizer.limit() >= 127.0 =>
+                if size_of::<T>() == 1
+                    && !self.flip
+                    && scale == 1.0
+                    && self.quantizer.limit() >= 127.0 =>
             {
                 return Ok(bytemuck::cast_slice(bytes));
             }

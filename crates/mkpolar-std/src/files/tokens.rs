@@ -144,6 +144,11 @@ fn refuse_spreadsheet_forms(line: &str) -> Result<(), String> {
 }
 
 pub fn parse(line: &str, content: Content, frame: usize) -> Result<Line, String> {
+    // Most lines are plain, and need none of the passes below.
+    let mut plain: Vec<Token> = Vec::new();
+    if line.split_ascii_whitespace().all(|word| push_values(word, content, &mut plain).is_ok()) {
+        return Ok(Line::Data(plain));
+    }
     refuse_spreadsheet_forms(line)?;
     let line: &str = without_name(without_comment(line));
     if line.starts_with("Column") && line.contains(" through ") {

@@ -23,6 +23,7 @@ fn static_coders_equal_the_oracle() {
         bytes
     };
     let mut sc: static_decoder!(Mixed, Sc, f32) = StaticDecoder::new();
+    let mut exact: static_decoder!(Mixed, mkpolar_core::ExactSc, f32) = StaticDecoder::new();
     let mut fast: static_decoder!(Mixed, Fast, f32) = StaticDecoder::new();
     let mut list: static_decoder!(Mixed, List<3>, f32) = StaticDecoder::new();
     let mut encoder: static_encoder!(Mixed) = StaticEncoder::new();
@@ -31,6 +32,9 @@ fn static_coders_equal_the_oracle() {
         let llrs = whole_llrs(random, 60, 100_000);
         let (frame, bits): ([f32; 60], _) =
             (convert(&llrs).try_into().unwrap(), oracle_sc(&code, &llrs, false).0);
+        let soft: Vec<f64> = llrs.iter().map(|llr| llr / 16384.0).collect();
+        exact.decode_slice(&convert(&soft), &mut message).unwrap();
+        assert_eq!(message[..], packed(&oracle_sc(&code, &soft, true).0));
         list.decode(&frame, &mut message);
         let best = &oracle::list_decode(&matrices(code.kernels()), &frozen, &llrs, 3).0[0];
         assert_eq!(message[..], packed(&oracle::pick(&best.inputs, &frozen)));

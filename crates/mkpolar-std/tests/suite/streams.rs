@@ -145,6 +145,8 @@ fn whole_numbers_stay_and_fractions_are_scaled() {
     let llrs = read_llrs::<i8>(b"3 -4.0 300\n0.001 -0.002 0.004", Format::Text, 3).0;
     assert_eq!(llrs[..3], [3, -4, 127]);
     assert!(llrs[3] > 2 && (llrs[5] + 2 * llrs[4]).abs() <= 1, "{llrs:?}");
+    let reader = LlrReader::<i8>::new(&[3, 0xfe][..], Format::I8, 2).unwrap();
+    assert_eq!(reader.quantizer(Quantizer::new().with_scale(4.0)).read().unwrap(), [12, -8]);
     let mut flipped = LlrReader::<i8>::new(&[0x80, 5][..], Format::I8, 2).unwrap().flip_sign(true);
     assert_eq!(flipped.read().unwrap(), [127, -5]);
 }

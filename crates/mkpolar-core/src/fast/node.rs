@@ -1,0 +1,70 @@
+//! A node that fits in one vector, and the words of its leaves.
+
+use crate::bits::WORD_BITS;
+use crate::cells::Mixer;
+use crate::code::stage::{KIND_T2, Stage};
+use crate::lanes::Lanes;
+use crate::llr::Arithmetic;
+use crate::rules::{Inputs, Rule};
+
+/// A node whose rows lie side by side in one vector, and its partial sums likewise in a word.
+#[derive(Clone, Copy)]
+pub(super) struct Node<L: Lanes> {
+    pub llrs: L::Vector,
+    pub sums: usize,
+    pub row: usize,
+    len: usize,
+}
+
+impl<L: Lanes> Node<L> {
+    #[inline(always)]
+    pub fn new(stage: &Stage, llrs: L::Vector, sums: usize) -> Self {
+        Self { llrs, sums, row: stage.row as usize, len: stage.len as usize }
+    }
+}
+
+impl<L: Lanes> Inputs<L> for Node<L> {
+    #[inline(always)]
+    fn llr(&self, lanes: L, row: usize) -> L::Vector {
+        if row == 0 { self.llrs } else { lanes.shift_down(self.llrs, row * self.row, self.len) }
+    }
+
+    #[inline(always)]
+    fn sum(&self, phase: usize) -> usize {
+        self.sums.wrapping_shr((phase * self.row) as u32)
+    }
+}
+
+/// The mask of a row. Rows are shorter than a word, since a node has at least two.
+#[inline(always)]
+pub(super) fn row_mask(stage: &Stage) -> usize {
+    (1 << (stage.row as usize % WORD_BITS)) - 1
+}
+
+/// Hard decisions, with the first of the weakest inverted if their parity is odd.
+#[inline(always)]
+pub(super) fn parity_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
+    let node: usize = usize::MAX.wrapping_shr(stage.len.wrapping_neg());
+    let checked: usize = stage.parity() as usize & node;
+    let hard: usize = lanes.negative(llrs) & node;
+    let magnitudes: L::Vector =
+        lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
+    let odd: usize = ((hard & checked).count_ones() as usize & 1).wrapping_neg();
+    let weakest: usize =
+        lanes.equal(magnitudes, lanes.least(magnitudes, stage.len as usize)) & (checked & odd);
+    hard ^ (weakest & weakest.wrapping_neg())
+}
+
+/// The word of a T2 or T3 node whose last child is rate-1, and whose others are rate-0.
+#[inline(always)]
+pub(super) fn tail_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
+    let node: Node<L> = Node::new(stage, llrs, 0);
+    macro_rules! by {
+        ($rule:expr) => {{
+            let hard: usize = $rule.decide(lanes, &node) & row_mask(stage);
+            Mixer::of_rule($rule, stage)
+                .within_word(hard.wrapping_shl(stage.len.wrapping_sub(stage.row)), row_mask(stage))
+        }};
+    }
+    if stage.kind == KIND_T2 { by!(Rule::T2_1) } else { by!(Rule::T3_2) }
+}
