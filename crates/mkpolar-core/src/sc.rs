@@ -97,7 +97,7 @@ pub fn decide_inputs<L: Lanes>(
     // The mixed-radix digits of the bit index, and z − 1.
     let mut digits: [u8; MAX_STAGES] = [0; MAX_STAGES];
     let mut depth: usize = 0;
-    let mut decided: usize = 0;
+    let (mut decided, information): (usize, bits::Mask) = (0, code.information());
     for index in 0..code.inputs() {
         let mut phase: usize = bits::get(&digits, depth).into();
         while let Some(stage) = stages.get(depth) {
@@ -107,8 +107,9 @@ pub fn decide_inputs<L: Lanes>(
             observer.llrs(depth, bits::span(memory.llrs, written, stage.row as usize));
         }
 
-        let llr: L::Llr = bits::get(memory.llrs, last.llrs as usize + last.len as usize);
-        let bit: usize = usize::from(code.information().has(index) & (llr < L::Llr::ZERO));
+        // A branch lets the CPU run on past a frozen input before its LLR is ready.
+        let llr = || bits::get(memory.llrs, last.llrs as usize + last.len as usize);
+        let bit: usize = usize::from(information.has(index) && llr() < L::Llr::ZERO);
         decided = decided & low_bits(index % WORD_BITS) | bit << (index % WORD_BITS);
         bits::put(decisions, index / WORD_BITS, decided);
         observer.decision(index, bit == 1);

@@ -128,11 +128,11 @@ impl CodeBuilder {
                     (frame, frozen, None)
                 }
                 (None, None) => {
-                    let brief: Brief = self.brief(&frames)?;
+                    let mut brief: Brief = self.brief(&frames)?;
                     let frame: Frame = if self.is_settled(&frames) {
                         frames[0].clone()
                     } else {
-                        self.search(brief, frames)?[0].frame()
+                        self.search(&mut brief, &frames)?[0].frame()
                     };
                     let Designed { frozen, design, .. } = brief.design(&frame)?;
                     (frame, frozen, Some(design))
@@ -158,16 +158,26 @@ impl CodeBuilder {
     /// The codes that [`build`](Self::build) chooses among, best first.
     pub fn candidates(&self) -> Result<Vec<Candidate>> {
         let frames: Vec<Frame> = self.frames()?;
-        self.search(self.brief(&frames)?, frames)
+        self.search(&mut self.brief(&frames)?, &frames)
     }
 
-    fn search(&self, brief: Brief, frames: Vec<Frame>) -> Result<Vec<Candidate>> {
-        let mut search: Search = Search::new(brief, self.goal);
-        match self.kernels {
-            Some(_) => _ = search.try_frames(frames, usize::MAX),
-            None => search.try_orders(&frames),
+    /// A default design point comes from a guess at the winner. If the real one needs far less,
+    /// this moves the point there and searches again.
+    fn search(&self, brief: &mut Brief, frames: &[Frame]) -> Result<Vec<Candidate>> {
+        let rank = |brief: Brief| {
+            let mut search: Search = Search::new(brief, self.goal);
+            match self.kernels {
+                Some(_) => _ = search.try_frames(frames.to_vec(), usize::MAX),
+                None => search.try_orders(frames),
+            }
+            search.finish()
+        };
+        let found: Vec<Candidate> = rank(*brief)?;
+        if self.design_ebn0.is_some() || found[0].design.predicted_fer > design::DEFAULT_FER / 5.0 {
+            return Ok(found);
         }
-        search.finish()
+        brief.ebn0_db = brief.default_ebn0(&found[0].frame())?;
+        rank(*brief)
     }
 
     /// The frames to choose from, in any order of their kernels unless that is given.
@@ -261,7 +271,7 @@ impl CodeBuilder {
                 )));
             }
             None => {
-                // The fewest kernel sizes polarise best, so that frame is near the winner.
+                // A power of one kernel is the likeliest winner.
                 let mut likely: Vec<&Frame> = frames.iter().collect();
                 likely.sort_by_key(|frame| {
                     frame.kernels.iter().filter(|kernel| **kernel != frame.kernels[0]).count()

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// The frame error rate at which a code is designed, unless a point is given.
-const DEFAULT_FER: f64 = 1e-3;
+pub const DEFAULT_FER: f64 = 1e-3;
 
 /// A way to choose the frozen set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

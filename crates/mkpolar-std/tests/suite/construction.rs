@@ -196,6 +196,21 @@ fn the_search_ranks_every_order() {
 }
 
 #[test]
+fn the_default_design_point_suits_the_winner() {
+    for builder in [
+        Code::builder().length(72).fit(Fit::Shorten),
+        Code::builder().length(256).kernel_set(&[T3, K16]),
+    ] {
+        let code = builder.message_bits(32).build().unwrap();
+        assert!(
+            (2e-4..=1e-3).contains(&code.design().unwrap().predicted_fer),
+            "{:?}",
+            code.design()
+        );
+    }
+}
+
+#[test]
 fn the_binary_baseline_is_a_cut_power_of_two() {
     let baseline = |fit| {
         Code::builder().length(972).message_bits(486).kernel_set(&[T2]).fit(fit).build().unwrap()
