@@ -22,12 +22,20 @@ pub(super) type Stack<L> = [<L as Lanes>::Vector; DEPTHS + 1];
 
 /// The block being decoded.
 struct Block<'a, L: Lanes> {
-    /// The LLRs computed last.
+    /// The LLRs that the last step computed. The next one takes them: if they stayed, the compiler
+    /// would see a loop invariant, and work out every twig from them in advance.
     llrs: L::Vector,
     sums: usize,
     /// The index of its first input. Only the low bits count.
     start: u32,
     stack: &'a mut Stack<L>,
+}
+
+impl<L: Lanes> Block<'_, L> {
+    #[inline(always)]
+    fn take_llrs(&mut self) -> L::Vector {
+        core::mem::replace(&mut self.llrs, bytemuck::Zeroable::zeroed())
+    }
 }
 
 impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
@@ -91,6 +99,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// The word of the twig that `step` begins. `stages` are those of its node and below.
     #[inline(always)]
     fn twig(&mut self, block: &mut Block<L>, stages: &[Stage], size: u32, step: Step) -> usize {
+        let llrs: L::Vector = block.take_llrs();
         let ([stage, child, ..], lanes) = (stages, self.lanes) else { return 0 };
         let (last, mut word): (Rule, usize) = (if size == 2 { Rule::T2_1 } else { Rule::T3_2 }, 0);
         // A loop would not be unrolled, and the rules would not be constants.
@@ -98,7 +107,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             ($($phase:literal)*) => {
                 $(let kind: u32 = step.twig().1 >> (twig::KIND_BITS * $phase);
                 if $phase < size && kind % (1 << twig::KIND_BITS) != 0 {
-                    let (rule, node): (Rule, Node<L>) = (Rule(last.0 + $phase + 1 - size as u8), Node::new(stage, block.llrs, word));
+                    let (rule, node): (Rule, Node<L>) = (Rule(last.0 + $phase + 1 - size as u8), Node::new(stage, llrs, word));
                     let part: usize = if kind & twig::FREE != 0 {
                         rule.decide_ahead(lanes, &node) & row_mask(stage)
                     } else if kind & twig::PARITY != 0 {
@@ -133,12 +142,13 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     fn act(&mut self, block: &mut Block<L>, step: Step, action: Action, rule: Rule, phase: usize) {
         let (depth, at, lanes): (usize, u32, L) =
             (step.stage(), step.0[1].wrapping_sub(block.start), self.lanes);
+        let llrs: L::Vector = block.take_llrs();
         let Some(stage) = self.grid.stages.get(depth) else { return };
         let node: Node<L> = match action {
             Action::DESCEND | Action::DECIDE => {
                 Node::new(stage, block.stack[depth % DEPTHS], block.sums.wrapping_shr(at))
             }
-            _ => Node::new(stage, block.llrs, 0),
+            _ => Node::new(stage, llrs, 0),
         };
         let mut complete: bool = action == Action::COMBINE;
         match action {
