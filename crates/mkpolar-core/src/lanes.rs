@@ -73,7 +73,12 @@ pub trait Lanes: Copy {
     /// `a`, saturated at the limit.
     #[inline(always)]
     fn clamp(self, a: Self::Vector) -> Self::Vector {
-        self.min(self.max(a, self.splat(self.limit().negated())), self.splat(self.limit()))
+        let above: Self::Vector = self.max(a, self.splat(self.limit().negated()));
+        // Nothing lies above the type's own limit. The compiler must not merge the two cases.
+        match self.limit() == Self::Llr::CEILING {
+            true => above,
+            false => self.settled(self.min(above, self.splat(self.limit()))),
+        }
     }
 
     /// `a + b`, saturating at the limit.

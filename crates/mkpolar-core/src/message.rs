@@ -106,6 +106,11 @@ pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
         *chunk = word.reverse_bits().to_be_bytes();
     }
     let mut last: usize = bits::get(words, whole.len()).reverse_bits();
+    let (half, rest): (&mut [[u8; 4]], &mut [u8]) = rest.as_chunks_mut();
+    if let Some(half) = half.first_mut() {
+        last = last.rotate_left(32);
+        *half = (last as u32).to_be_bytes();
+    }
     for byte in rest {
         last = last.rotate_left(8);
         *byte = last as u8;

@@ -125,6 +125,7 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// Opens a plan from [`write`](Self::write) or `mkpolar construct`.
+    #[inline]
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         match words.as_chunks() {
             ([[magic, fingerprint], steps @ ..], []) if *magic & !0xff00 == MAGIC => {

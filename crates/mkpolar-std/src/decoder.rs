@@ -182,7 +182,9 @@ impl<T: Precision> Decoder<T> {
                 let plan: Plan = Plan::new(self.code.plan(PlanKind::Fast))?;
                 T::batch(self.unit, &self.code.core(), &plan, self.buffer.carve(needs)?, frames)?;
             }
-            for (frame, result) in results.iter_mut().enumerate() {
+            let unfinished: bool =
+                batch.is_none() || matches!(self.algorithm, Algorithm::Adaptive(_));
+            for (frame, result) in results.iter_mut().enumerate().take_while(|_| unfinished) {
                 if batch.is_none() || *result == CrcStatus::Failed {
                     let (llrs, message): (&[T], &mut [u8]) = (
                         &llrs[frame * length..][..length],

@@ -17,7 +17,7 @@ impl Buffer {
         Self(vec![0; bytes + ALIGN])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn carve<T: Llr>(
         &mut self,
         needs: Needs,

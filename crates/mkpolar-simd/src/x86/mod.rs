@@ -51,7 +51,7 @@ macro_rules! backend {
         #[target_feature(enable = $features)]
         fn opaque(mut vector: $vector) -> $vector {
             // SAFETY: there is no instruction, and the register keeps its value.
-            unsafe { core::arch::asm!("/* {0} */", inout($register) vector, options(pure, nomem, nostack, preserves_flags)) };
+            unsafe { core::arch::asm!("/* {0} */", inout($register) vector, options(nomem, nostack, preserves_flags)) };
             vector
         }
 
