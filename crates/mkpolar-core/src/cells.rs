@@ -32,11 +32,11 @@ pub trait Cell: Pod + BitXorAssign {
 macro_rules! cell {
     ($($type:ty)*) => {
         $(impl Cell for $type {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn of(mask: usize) -> Self {
                 mask as Self
             }
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn mask(self) -> usize {
                 self as usize
             }
@@ -53,13 +53,13 @@ const T2_ADDITIONS: &[u32] = &[1 << 8];
 const T3_ADDITIONS: &[u32] = &[1 << 8, 2, 1 | 2 << 8];
 
 /// The cells that [`read`] and [`write`] move at once.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) const fn group(width: usize) -> usize {
     if width == 1 { WORD_BITS } else { 1 }
 }
 
 /// A group of cells from `cell`, where each has `width` bits.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn read(words: &[usize], width: usize, cell: usize) -> usize {
     if width == 1 {
         return bits::read(words, cell);
@@ -68,7 +68,7 @@ pub fn read(words: &[usize], width: usize, cell: usize) -> usize {
 }
 
 /// Writes `count` cells from `cell`, at most a [`group`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn write(words: &mut [usize], width: usize, cell: usize, count: usize, masks: usize) {
     if width == 1 {
         return bits::write(words, cell, count, masks);
@@ -77,7 +77,7 @@ pub(crate) fn write(words: &mut [usize], width: usize, cell: usize, count: usize
 }
 
 /// Inverts the bits of one cell that `mask` selects.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn toggle(words: &mut [usize], width: usize, cell: usize, mask: usize) {
     if width == 1 {
         return bits::toggle(words, cell, mask);
@@ -96,7 +96,7 @@ pub(crate) struct Mixer<'a> {
 
 impl Mixer<'_> {
     /// The T2 or T3 that `rule` belongs to, with all but the row's length constant.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn of_rule(rule: Rule, stage: &Stage) -> Self {
         let (additions, size): (&[u32], usize) =
             if rule.size() == 2 { (T2_ADDITIONS, 2) } else { (T3_ADDITIONS, 3) };
@@ -104,7 +104,7 @@ impl Mixer<'_> {
     }
 
     /// Mixes the node of two or three rows at the front of `cells` in one pass, and returns the rest.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn small_kernel<'c, C: Cell>(&self, cells: &'c mut [C]) -> Option<&'c mut [C]> {
         let (first, rest): (&mut [C], &mut [C]) = cells.split_at_mut_checked(self.row)?;
         let (second, rest): (&mut [C], &mut [C]) = rest.split_at_mut_checked(self.row)?;
@@ -137,7 +137,7 @@ impl Mixer<'_> {
     }
 
     /// The target and source row of addition `index`, as offsets in a node.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn addition(&self, index: usize) -> (usize, usize) {
         let index: usize = if self.inverse { self.additions.len() - 1 - index } else { index };
         let addition: usize = bits::get(self.additions, index) as usize;
@@ -145,7 +145,7 @@ impl Mixer<'_> {
     }
 
     /// Each addition as a mixer of its own, in order. Loops over one addition vectorise.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn one_by_one(&self) -> impl Iterator<Item = Self> {
         let last: usize = self.additions.len().wrapping_sub(1);
         let single =
@@ -156,7 +156,7 @@ impl Mixer<'_> {
     }
 
     /// Mixes nodes inside each of `words`, given the mask of their first rows.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn within_words(&self, words: &mut [usize], first_rows: usize) {
         for word in words {
             *word = self.within_word(*word, first_rows);
@@ -164,7 +164,7 @@ impl Mixer<'_> {
     }
 
     /// Mixes the nodes inside `word`, given the mask of their first rows.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn within_word(&self, mut word: usize, first_rows: usize) -> usize {
         for index in 0..self.additions.len() {
             let (target, source): (usize, usize) = self.addition(index);
@@ -175,7 +175,7 @@ impl Mixer<'_> {
     }
 
     /// Mixes the node that starts at cell `start`, where each cell has `width` bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn one_node(&self, words: &mut [usize], width: usize, start: usize) {
         if width == 1 {
             return self.across_bits(words, start, self.size * self.row);
@@ -189,7 +189,7 @@ impl Mixer<'_> {
     }
 
     /// Mixes all nodes of two or three rows in `cells`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn small_kernels<C: Cell>(&self, mut cells: &mut [C]) {
         // With a constant row, the loop over the nodes is the one that is unrolled.
         macro_rules! by_row {
@@ -206,7 +206,7 @@ impl Mixer<'_> {
     }
 
     /// Mixes one node of packed bits from bit `start`, in line.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn node_of_bits(&self, words: &mut [usize], start: usize) {
         if self.size * self.row <= WORD_BITS {
             let mixed: usize = self.within_word(bits::read(words, start), low_bits(self.row));
@@ -240,7 +240,7 @@ impl Mixer<'_> {
 }
 
 /// Adds `len` cells from `source` to those from `target`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn add_row<C: Pod + BitXorAssign>(cells: &mut [C], target: usize, source: usize, len: usize) {
     // Most rows are tiny, and entering a vectorised loop costs them more than it saves.
     if len < 8 {

@@ -58,7 +58,7 @@ impl Op {
         [(self as u32) << 28 | c << 14 | target, a | b << 16]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode(word: u32) -> Self {
         use Op::*;
         const ALL: [Op; 13] = [
@@ -83,7 +83,7 @@ impl Op {
 type WideOf<L> = <<L as Lanes>::Llr as Arithmetic>::Wide;
 
 /// Combines three wide vectors lane by lane.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn zip<L: Lanes>(
     operands: [L::WideVector; 3],
     combine: impl Fn(WideOf<L>, WideOf<L>, WideOf<L>) -> WideOf<L>,
@@ -100,7 +100,7 @@ fn zip<L: Lanes>(
     result[0]
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn widen<L: Lanes>(vector: L::Vector) -> L::WideVector {
     let mut result: [L::WideVector; 1] = Zeroable::zeroed();
     for (out, &llr) in view_mut(&mut result).iter_mut().zip(view::<_, L::Llr>(&[vector])) {
@@ -109,7 +109,7 @@ fn widen<L: Lanes>(vector: L::Vector) -> L::WideVector {
     result[0]
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
     let mut result: [L::Vector; 1] = Zeroable::zeroed();
     for (out, &wide) in view_mut(&mut result).iter_mut().zip(view(&[vector])) {
@@ -119,7 +119,7 @@ fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
 }
 
 /// The sum of the decided inputs that `phases` selects.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn sum_of<L: Lanes>(inputs: &impl Inputs<L>, mut phases: u32) -> usize {
     let mut sum: usize = 0;
     while phases != 0 {
@@ -130,7 +130,7 @@ fn sum_of<L: Lanes>(inputs: &impl Inputs<L>, mut phases: u32) -> usize {
 }
 
 /// Runs one entry point. Its result is that of its last instruction.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn run<L: Lanes>(
     lanes: L,
     program: &[u32],
@@ -177,7 +177,7 @@ pub(crate) fn run<L: Lanes>(
 }
 
 /// Marginalises over every word that the undecided inputs can make.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn enumerate<L: Lanes>(
     lanes: L,
     rows: &[u32],

@@ -21,12 +21,12 @@ pub(crate) struct Values<L: Lanes> {
 }
 
 impl<L: Lanes> Inputs<L> for Values<L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, _lanes: L, row: usize) -> L::Vector {
         bits::get(&self.llrs, row)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
         bits::get(&self.sums, phase)
     }
@@ -40,12 +40,12 @@ struct Guess<'a, I> {
 }
 
 impl<L: Lanes, I: Inputs<L>> Inputs<L> for Guess<'_, I> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
         self.inputs.llr(lanes, row)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
         if phase == self.phase {
             usize::from(self.one).wrapping_neg()
@@ -70,7 +70,7 @@ impl Rule {
     /// The stage's sharing program, which needs all earlier phases to have run.
     pub const SHARING: Self = Self(6);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn of(stage: &Stage, phase: usize) -> Self {
         match stage.kind {
             KIND_T2 | KIND_T3 => Self((2 * stage.kind as usize + phase) as u8),
@@ -78,19 +78,19 @@ impl Rule {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn is_t2_or_t3(self) -> bool {
         self.0 < Self::OTHER.0
     }
 
     /// The size of a T2 or T3 rule's kernel.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn size(self) -> u32 {
         if self.0 < Self::T3_0.0 { 2 } else { 3 }
     }
 
     /// Whether this is the kernel's last phase.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_last(self, stage: &Stage, phase: usize) -> bool {
         if self.is_t2_or_t3() {
             self == Self::T2_1 || self == Self::T3_2
@@ -100,26 +100,26 @@ impl Rule {
     }
 
     /// The phase of a T2 or T3 rule.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn phase(self) -> usize {
         (if self.0 < Self::T3_0.0 { self.0 } else { self.0 - Self::T3_0.0 }) as usize
     }
 
     /// Applies a T2 or T3 rule.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
         self.apply_with::<L, true>(v, inputs)
     }
 
     /// The hard decisions of a T2 or T3 rule, which do not depend on where sums saturate.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn decide<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> usize {
         v.negative(self.apply_with::<L, false>(v, inputs))
     }
 
     /// [`apply`](Self::apply) with less latency. It works out both values of the newest partial
     /// sums, which need not wait for the child before, and then picks lane by lane.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply_ahead<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
         let Some(phase) = self.phase().checked_sub(1) else { return self.apply(v, inputs) };
         let one: L::Vector = v.settled(self.apply(v, &Guess { inputs, phase, one: true }));
@@ -127,14 +127,14 @@ impl Rule {
     }
 
     /// The same for [`decide`](Self::decide).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn decide_ahead<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> usize {
         let Some(phase) = self.phase().checked_sub(1) else { return self.decide(v, inputs) };
         let zero: usize = self.decide(v, &Guess { inputs, phase, one: false });
         zero ^ (inputs.sum(phase) & (zero ^ self.decide(v, &Guess { inputs, phase, one: true })))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply_with<L: Lanes, const CLAMP: bool>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
         let (l0, l1): (L::Vector, L::Vector) = (inputs.llr(v, 0), inputs.llr(v, 1));
         let (a, b): (L::Vector, L::Vector) = match self {
@@ -187,7 +187,7 @@ pub(crate) struct Scratch<'a, L: Lanes> {
 
 impl<'a, L: Lanes> Scratch<'a, L> {
     /// Registers alone, for phases that share nothing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn stateless(registers: &'a mut [<L::Llr as Arithmetic>::Wide]) -> Self {
         let whole: usize = registers.len() - registers.len() % L::WIDTH;
         Self { registers: view_mut(bits::split(registers, whole).0), state: &mut [] }
@@ -195,7 +195,7 @@ impl<'a, L: Lanes> Scratch<'a, L> {
 }
 
 impl Phase<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply<L: Lanes>(&self, v: L, inputs: &impl Inputs<L>, scratch: Scratch<L>) -> L::Vector {
         if self.rule.is_t2_or_t3() {
             return self.rule.apply(v, inputs);
@@ -204,7 +204,7 @@ impl Phase<'_> {
     }
 
     /// Applies the rule of a kernel that is neither T2 nor T3.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply_other<L: Lanes>(
         &self,
         v: L,
@@ -231,7 +231,7 @@ impl Phase<'_> {
 }
 
 /// A phase of T5. Each gets its own copy, which flips only what that phase needs.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn t5<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Vector {
     match phase {
         _ if L::WIDTH == 1 => t5_phase(v, phase, inputs),
@@ -243,7 +243,7 @@ pub(crate) fn t5<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Ve
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn t5_phase<L: Lanes>(v: L, phase: usize, inputs: &impl Inputs<L>) -> L::Vector {
     let mut u: [usize; 4] = [0; 4];
     for (earlier, sum) in u.iter_mut().enumerate().take(phase) {

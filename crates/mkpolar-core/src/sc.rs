@@ -24,10 +24,10 @@ const MIN_VECTOR_ROW: usize = 6;
 #[allow(unused_variables)]
 pub trait Observer<T> {
     /// Λ_`stage` now holds `llrs`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llrs(&mut self, stage: usize, llrs: &[T]) {}
     /// Column `column` of Π_`stage` now holds the `len` bits of `words` from bit `at`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn partial_sums(
         &mut self,
         stage: usize,
@@ -38,7 +38,7 @@ pub trait Observer<T> {
     ) {
     }
     /// Υ(`index`) now holds `bit`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn decision(&mut self, index: usize, bit: bool) {}
 }
 
@@ -54,7 +54,7 @@ pub const fn needs(code: &Code, width: usize) -> Needs {
 }
 
 /// Decodes one frame.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn decode<L: Lanes>(
     lanes: L,
     code: &Code,
@@ -68,7 +68,7 @@ pub fn decode<L: Lanes>(
 }
 
 /// Runs the schedule, which leaves Υ at the front of the words.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn decide_inputs<L: Lanes>(
     lanes: L,
     code: &Code,
@@ -137,7 +137,7 @@ pub fn decide_inputs<L: Lanes>(
 }
 
 /// Computes Λ_1 for one phase and nothing else, so that a benchmark can time a row on its own.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn update_first_row<L: Lanes>(lanes: L, code: &Code, phase: usize, work: Workspace<L::Llr>) {
     let Workspace { llrs, words: sums, wide: registers } = work;
     if let Some(stage) = code.stages().first() {
@@ -160,12 +160,12 @@ struct Memory<'a, L: Lanes> {
 
 impl<L: Lanes> Memory<'_, L> {
     /// Where a column of a stage's Π starts. Π_j is as large as Λ_(j-1), so their offsets agree.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn column(&self, stage: &Stage, column: usize) -> usize {
         (stage.llrs as usize).saturating_sub(self.missing_column) + column * stage.row as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_llrs(&mut self, stage: &Stage, phase: usize) {
         let update: Phase = Phase { table: self.table, stage, phase, rule: Rule::of(stage, phase) };
         let columns: usize = self.column(stage, 0);
@@ -185,7 +185,7 @@ impl<L: Lanes> Memory<'_, L> {
                 _ => update_row(lanes, Phase { rule, ..update }, llrs, (sums, columns), &mut []),
             },
             lanes.outline(
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 move || match stage.row {
                     1 => update_row(one, update, llrs, (sums, columns), registers),
                     _ => update_row(lanes, update, llrs, (sums, columns), registers),
@@ -195,7 +195,7 @@ impl<L: Lanes> Memory<'_, L> {
     }
 
     /// Writes `child`'s Π times its kernel to the column at `target`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_sums(&mut self, child: &Stage, target: usize) {
         let (source, len): (usize, usize) = (self.column(child, 0), child.len as usize);
         let mixer: Mixer = child.mixer(self.table);
@@ -218,7 +218,7 @@ impl<L: Lanes> Memory<'_, L> {
 }
 
 /// Computes Λ_j from Λ_(j-1). The last vector may spill into deeper stages, which are stale.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn update_row<L: Lanes>(
     lanes: L,
     update: Phase,
@@ -248,12 +248,12 @@ struct Rows<'a, T> {
 }
 
 impl<T: Llr, L: Lanes<Llr = T>> Inputs<L> for Rows<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
         lanes.load(self.llrs, self.source + row * self.row)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
         let at: usize = self.columns + phase * self.row;
         if L::WIDTH == 1 { bits::bit(self.sums, at) } else { bits::read(self.sums, at) }

@@ -32,7 +32,7 @@ struct Block<'a, L: Lanes> {
 }
 
 impl<L: Lanes> Block<'_, L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_llrs(&mut self) -> L::Vector {
         core::mem::replace(&mut self.llrs, bytemuck::Zeroable::zeroed())
     }
@@ -40,7 +40,7 @@ impl<L: Lanes> Block<'_, L> {
 
 impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// Takes steps for as long as they lie in the block with these LLRs, and returns its word.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn block(
         &mut self,
         llrs: L::Vector,
@@ -97,7 +97,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// The word of the twig that `step` begins. `stages` are those of its node and below.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn twig(&mut self, block: &mut Block<L>, stages: &[Stage], size: u32, step: Step) -> usize {
         let llrs: L::Vector = block.take_llrs();
         let ([stage, child, ..], lanes) = (stages, self.lanes) else { return 0 };
@@ -126,7 +126,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// The word of a repetition node, whose stages and those below are `stages`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn repetition_word<const ANY_KERNEL: bool>(
         &mut self,
         llrs: L::Vector,
@@ -138,7 +138,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         stages.first().map_or(0, Stage::repetition) as usize & ones
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn act(&mut self, block: &mut Block<L>, step: Step, action: Action, rule: Rule, phase: usize) {
         let (depth, at, lanes): (usize, u32, L) =
             (step.stage(), step.0[1].wrapping_sub(block.start), self.lanes);
@@ -195,7 +195,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// Rare kernels return their result through `spare`, so that no other has to visit memory.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn child_llrs(
         &mut self,
         stage: &Stage,
@@ -214,7 +214,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         let (sums, result): (usize, &mut L::Vector) = (node.sums, spare);
         *result = node.llrs;
         self.outline(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             move |engine| {
                 let state = bits::split(engine.state, stage.state as usize).1;
                 let update: Phase = Phase { table: engine.grid.code.words(), stage, phase, rule };
@@ -230,7 +230,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// The last input of a node with these stages whose other inputs are zero, in the lowest bit.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fold_block<const ANY_KERNEL: bool>(
         &mut self,
         mut llrs: L::Vector,

@@ -46,7 +46,7 @@ pub const fn needs(grid: &Grid, width: usize) -> Needs {
 }
 
 /// Decodes one frame. With more than one lane, `grid` comes from [`Blocks`](crate::grid::Blocks).
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn decode<L: Lanes>(
     lanes: L,
     grid: &Grid,
@@ -78,7 +78,7 @@ pub fn decode<L: Lanes>(
 
 /// Decodes one frame per lane, from clean LLRs in the first N vectors of the workspace. Leaves
 /// one cell per payload bit at the front of its words.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn decode_lanes<L: Lanes>(
     lanes: L,
     code: &Code,
@@ -120,7 +120,7 @@ struct Engine<'a, L: Lanes, const BLOCKS: bool> {
 }
 
 impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn new(lanes: L, grid: &'a Grid, channel: &'a [L::Llr], work: Workspace<'a, L::Llr>) -> Self {
         let (registers, state) =
             bits::split(view_mut(work.wide), grid.code.field(Field::Registers));
@@ -138,7 +138,7 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
     }
 
     /// Runs rare work out of line, on a copy, so that this engine can stay in registers.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn outline<R>(&mut self, work: impl FnOnce(&mut Engine<L, BLOCKS>) -> R) -> R {
         let Self { lanes, grid, channel, .. } = *self;
         let (llrs, sums) = (&mut *self.llrs, &mut *self.sums);
@@ -154,12 +154,12 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
             state,
         };
         lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             move || work(&mut copy),
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn run(mut self, plan: &Plan) {
         // Rate-0 nodes then need no step.
         self.sums.fill(0);

@@ -17,32 +17,32 @@ pub(super) struct Node<L: Lanes> {
 }
 
 impl<L: Lanes> Node<L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(stage: &Stage, llrs: L::Vector, sums: usize) -> Self {
         Self { llrs, sums, row: stage.row as usize, len: stage.len as usize }
     }
 }
 
 impl<L: Lanes> Inputs<L> for Node<L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
         if row == 0 { self.llrs } else { lanes.shift_down(self.llrs, row * self.row, self.len) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
         self.sums.wrapping_shr((phase * self.row) as u32)
     }
 }
 
 /// The mask of a row. Rows are shorter than a word, since a node has at least two.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn row_mask(stage: &Stage) -> usize {
     (1 << (stage.row as usize % WORD_BITS)) - 1
 }
 
 /// Hard decisions, with the first of the weakest inverted if their parity is odd.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn parity_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
     let node: usize = usize::MAX.wrapping_shr(stage.len.wrapping_neg());
     let checked: usize = stage.parity() as usize & node;
@@ -56,7 +56,7 @@ pub(super) fn parity_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) ->
 }
 
 /// The word of a T2 or T3 node whose last child is rate-1, and whose others are rate-0.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn tail_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
     let node: Node<L> = Node::new(stage, llrs, 0);
     macro_rules! by {

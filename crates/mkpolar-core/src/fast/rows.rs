@@ -15,7 +15,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     const ONE_FRAME: bool = BLOCKS || L::WIDTH == 1;
 
     /// Performs a step on the node at `cell`. Returns something only if that opens a child.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn row_step(&mut self, stage: &Stage, step: Step, cell: usize) -> Option<()> {
         // Vectors take one jump to a copy of the step for their rule. Firmware keeps to one copy.
         if L::WIDTH == 1 {
@@ -41,7 +41,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn act_on_rows(
         &mut self,
         stage: &Stage,
@@ -67,7 +67,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                     rarely();
                 }
                 self.outline(
-                    #[inline(always)]
+                    #[cfg_attr(not(debug_assertions), inline(always))]
                     move |engine| engine.repetition(stage, step.stage(), cell),
                 );
                 return None;
@@ -83,7 +83,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// The part of a node's bit pattern that falls in the group of cells from `cell`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pattern_at(pattern: u64, block: usize, cell: usize) -> usize {
         let bits: usize =
             pattern.rotate_right((cell * if BLOCKS { block } else { 1 }) as u32) as usize;
@@ -95,7 +95,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// Takes hard decisions and, if their parity is odd, inverts the first of the weakest.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parity(&mut self, stage: &Stage, first_cell: usize) -> Option<()> {
         let (lanes, block, pattern): (L, usize, u64) =
             (self.lanes, self.grid.shape.block, stage.parity());
@@ -141,7 +141,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// Sums the node in the order of plain SC, so that rounding and saturation agree with it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn repetition(&mut self, node: &Stage, depth: usize, first_cell: usize) -> Option<()> {
         let (block_stage, block): (usize, usize) =
             (self.grid.shape.block_stage, self.grid.shape.block);

@@ -19,13 +19,13 @@ struct Rows<'a, L: Lanes> {
 }
 
 impl<L: Lanes> Inputs<L> for Rows<'_, L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
         let llrs: L::Vector = bits::get(self.llrs, row * self.row + self.at);
         if self.raw { lanes.clean(llrs) } else { llrs }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
         cells::read(self.sums, L::WIDTH, self.first_cell + phase * self.row + self.at)
     }
@@ -34,7 +34,7 @@ impl<L: Lanes> Inputs<L> for Rows<'_, L> {
 /// A node's LLRs, whether they are the caller's and so may be out of range, and its child's.
 pub(super) type Node<'a, V> = (&'a [V], bool, &'a mut [V]);
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn node<'a, L: Lanes>(
     channel: &'a [L::Vector],
     llrs: &'a mut [L::Vector],
@@ -52,7 +52,7 @@ pub(super) fn node<'a, L: Lanes>(
 }
 
 /// The rows of a T2 or T3 node. T2 repeats its second, which its rules never read.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn three_rows<V>(node: &[V], row: usize, rule: Rule) -> Option<[&[V]; 3]> {
     let (first, rest): (&[V], &[V]) = node.split_at_checked(row)?;
     let (second, rest): (&[V], &[V]) = rest.split_at_checked(row)?;
@@ -61,7 +61,7 @@ fn three_rows<V>(node: &[V], row: usize, rule: Rule) -> Option<[&[V]; 3]> {
 
 impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// Stores a child's LLRs, or only their hard decisions.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn update(
         &mut self,
         stage: &Stage,
@@ -92,7 +92,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                 }
                 let rule: Rule = if rule == Rule::SHARING { rule } else { Rule::OTHER };
                 self.outline(
-                    #[inline(always)]
+                    #[cfg_attr(not(debug_assertions), inline(always))]
                     move |engine| engine.update_any(stage, phase, rule, cell, decide),
                 )?;
                 self.newest = *node::<L>(self.channel, self.llrs, stage)?.2.last()?;
@@ -103,7 +103,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
 
     /// T2 and T3 on vectors, whose partial sums are whole integers. A `SINGLE` vector is all that the
     /// next step waits for, so it is worked out ahead.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_vectors<const SINGLE: bool>(
         &mut self,
         stage: &Stage,
@@ -146,7 +146,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     }
 
     /// T2 and T3 on one lane, whose partial sums are single bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_bits(&mut self, stage: &Stage, rule: Rule, cell: usize, decide: bool) -> Option<()> {
         let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
         let (llrs, raw, child): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
@@ -183,7 +183,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_any(
         &mut self,
         stage: &Stage,
@@ -210,7 +210,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
 }
 
 /// Writes the hard decisions of `llrs` to the cells from `first_cell`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn write_decisions<L: Lanes>(lanes: L, llrs: &[L::Vector], sums: &mut [usize], first_cell: usize) {
     for (first, count) in pieces(llrs.len(), cells::group(L::WIDTH)) {
         let mut hard: usize = 0;

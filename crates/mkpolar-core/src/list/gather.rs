@@ -20,7 +20,7 @@ struct Gather<L: Lanes> {
 }
 
 impl<L: Lanes> Gather<L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn direct(lanes: L, offset: usize) -> Self {
         Self {
             shuffle: lanes.prepare(&[0; MAX_WIDTH]),
@@ -30,7 +30,7 @@ impl<L: Lanes> Gather<L> {
     }
 
     /// For the vector that starts at path `first`. Without origins, all paths share one value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn new<const CAPACITY: usize>(
         lanes: L,
         origins: Option<&Origins<CAPACITY>>,
@@ -60,7 +60,7 @@ impl<L: Lanes> Gather<L> {
         gather
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn load(&self, lanes: L, llrs: &[L::Llr], entry: usize) -> L::Vector {
         let mut vector: L::Vector = lanes.load(llrs, entry + self.sources[0].0);
         if self.count != 0 {
@@ -99,12 +99,12 @@ struct Pass {
 }
 
 impl Update<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stride(&self) -> usize {
         if self.shared { 1 } else { self.paths }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn run<L: Lanes, const CAPACITY: usize>(
         self,
         lanes: L,
@@ -140,14 +140,14 @@ impl Update<'_> {
                     &mut []
                 ),
                 lanes.outline(
-                    #[inline(always)]
+                    #[cfg_attr(not(debug_assertions), inline(always))]
                     move || self.pass(lanes, &gather, pass, llrs, registers)
                 )
             );
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pass<L: Lanes>(
         self,
         lanes: L,
@@ -181,12 +181,12 @@ struct Entries<'a, T, L: Lanes> {
 }
 
 impl<T: Llr, L: Lanes<Llr = T>> Inputs<L> for Entries<'_, T, L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
         self.gather.load(lanes, self.llrs, self.source + row * self.source_row)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
         bits::read(self.sums, self.first_sum + phase * self.row)
     }

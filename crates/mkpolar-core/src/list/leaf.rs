@@ -28,7 +28,7 @@ pub(super) struct Leaf<'a, L: Lanes> {
 
 impl<L: Lanes> Leaf<'_, L> {
     /// Extends the paths through the node, writes their words, and says where they came from.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn decode<const CAPACITY: usize>(
         mut self,
         action: Action,
@@ -53,7 +53,7 @@ impl<L: Lanes> Leaf<'_, L> {
     }
 
     /// What the word with ones at `word` costs each path.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn penalties<const CAPACITY: usize>(&self, word: u64) -> [u32; CAPACITY] {
         let mut penalties: [u32; CAPACITY] = [0; CAPACITY];
         let side_by_side: usize = SIDE_BY_SIDE.min(L::WIDTH);
@@ -79,7 +79,7 @@ impl<L: Lanes> Leaf<'_, L> {
         penalties
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn repetition<const CAPACITY: usize>(
         &mut self,
         word: u64,
@@ -110,7 +110,7 @@ impl<L: Lanes> Leaf<'_, L> {
     }
 
     /// Each path's two least magnitudes, and the mask of paths with odd hard decisions.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn survey<const CAPACITY: usize>(&self, parity: bool) -> ([[u32; CAPACITY]; 2], usize) {
         let lanes: L = self.lanes;
         let (mut magnitudes, mut odd): ([[u32; CAPACITY]; 2], usize) = ([[0; CAPACITY]; 2], 0);
@@ -136,7 +136,7 @@ impl<L: Lanes> Leaf<'_, L> {
     }
 
     /// The `COUNT` weakest positions of the path in `slot` that rank above `floor`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn weakest_above<const COUNT: usize>(&self, slot: usize, floor: Key) -> [Key; COUNT] {
         // Counted from just above the floor, the keys below it wrap round to the top.
         let (first, mut ranks): (Key, [Key; COUNT]) =
@@ -155,7 +155,7 @@ impl<L: Lanes> Leaf<'_, L> {
 
     /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
     /// invert one more position, weakest first. Under parity each also toggles the weakest.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn flips<const CAPACITY: usize>(
         &mut self,
         parity: bool,
@@ -245,7 +245,7 @@ impl<L: Lanes> Leaf<'_, L> {
         origins
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_hard_decisions(&mut self) {
         for (first, count) in pieces(self.len * self.paths, WORD_BITS) {
             let mut hard: usize = 0;
@@ -258,7 +258,7 @@ impl<L: Lanes> Leaf<'_, L> {
     }
 
     /// Inverts one position in the paths of the mask `paths`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn invert(&mut self, position: Key, paths: usize) {
         let index: usize = (position as u32).wrapping_sub(1) as usize % crate::MAX_LENGTH;
         let at: usize = self.first_sum + index * self.paths;

@@ -37,7 +37,7 @@ pub const fn needs(code: &Code, paths: usize, width: usize) -> Needs {
 
 /// Decodes one frame with at most `CAPACITY` paths. The message is that of the best path that
 /// passes the CRC, or else of the best path. The workspace keeps all paths for [`survivor`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn decode<L: Lanes, const CAPACITY: usize>(
     lanes: L,
     code: &Code,
@@ -67,7 +67,7 @@ pub fn decode<L: Lanes, const CAPACITY: usize>(
 }
 
 /// Writes the message of one path of the frame that was decoded last.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn survivor<L: Lanes>(
     lanes: L,
     code: &Code,
@@ -86,7 +86,7 @@ pub fn survivor<L: Lanes>(
     finish(lanes, &Grid::of_positions(*code), codeword, 1, true, output)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn run<L: Lanes, const CAPACITY: usize>(
     lanes: L,
     code: &Code,

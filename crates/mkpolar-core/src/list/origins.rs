@@ -15,7 +15,7 @@ pub(super) struct Tiling {
 }
 
 impl Tiling {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new<L: Lanes>(paths: usize) -> Self {
         let zeros: LaneMap = [0; MAX_WIDTH];
         let mut tiling: Self = Self {
@@ -44,17 +44,17 @@ pub(super) struct Origins<const CAPACITY: usize> {
 }
 
 impl<const CAPACITY: usize> Origins<CAPACITY> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn unmoved() -> Self {
         Self { slots: core::array::from_fn(|slot| slot as u8), any_moved: false }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn of(&self, path: usize) -> usize {
         bits::get(&self.slots, path).into()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn table(&self) -> LaneMap {
         let mut table: LaneMap = [0; MAX_WIDTH];
         table[..CAPACITY].copy_from_slice(&self.slots);
@@ -62,7 +62,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
     }
 
     /// Records that `child` now holds a fork of `parent`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fork(&mut self, parent: usize, child: usize) {
         let origin: u8 = bits::get(&self.slots, parent);
         bits::put(&mut self.slots, child, origin);
@@ -70,7 +70,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
     }
 
     /// Adds the moves of a later time.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn follow<L: Lanes>(&mut self, lanes: L, later: &Self, paths: usize) {
         if !self.any_moved {
             *self = *later;
@@ -81,7 +81,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
     }
 
     /// For each of the first `count` lanes, the lane that its path came from.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn lane_map<L: Lanes>(&self, lanes: L, tiling: &Tiling, count: usize) -> LaneMap {
         if L::WIDTH == 1 {
             return self.table();
@@ -94,7 +94,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
     }
 
     /// Moves `len` partial sums from bit `start` to where their paths now are.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn permute_bits<L: Lanes>(
         &self,
         lanes: L,

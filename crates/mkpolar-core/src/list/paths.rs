@@ -15,13 +15,13 @@ pub struct Metrics<const CAPACITY: usize> {
     in_use: [u32; CAPACITY],
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn least<const CAPACITY: usize>(values: &[u32; CAPACITY]) -> u32 {
     values.iter().copied().fold(u32::MAX, smaller)
 }
 
 impl<const CAPACITY: usize> Metrics<CAPACITY> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn one_path<T: Llr>(paths: usize) -> Self {
         let relative: [u32; CAPACITY] =
             core::array::from_fn(|slot| if slot == 0 { 0 } else { T::DEAD });
@@ -31,7 +31,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
     }
 
     /// The slots that hold a path, best first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn ranked<T: Llr>(&self) -> impl Iterator<Item = usize> + use<T, CAPACITY> {
         let mut left: [u32; CAPACITY] = self.relative;
         core::iter::from_fn(move || {
@@ -48,7 +48,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
     }
 
     /// Each slot's metric with its cost added.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn plus<T: Llr>(&self, costs: &[u32; CAPACITY]) -> [u32; CAPACITY] {
         let mut sums: [u32; CAPACITY] = self.relative;
         for ((sum, cost), in_use) in sums.iter_mut().zip(costs).zip(&self.in_use) {
@@ -57,7 +57,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
         sums
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn normalise<T: Llr>(&mut self) {
         let best: u32 = least(&self.relative);
         self.floor = T::add_metrics(self.floor, best);
@@ -70,7 +70,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
     ///
     /// Taking forks in this order keeps the best L of all without a sort, and most leaves stop
     /// at the first question. A slot that took a fork, or that has one, is never the worst.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next_fork<L: Lanes>(
         &self,
         lanes: L,
