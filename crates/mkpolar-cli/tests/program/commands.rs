@@ -1,82 +1,15 @@
-//! The program as its users meet it.
+//! Each command on good and bad input.
 
-use serde_json::Value;
+use crate::support::*;
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 
 const CODE: &str = "--kernels 2,2,3 --frozen frozen.txt";
 /// Rows 5 and 11 of the paper's G_12 add up to this.
 const CODEWORD: &str = "000000011011\n";
 const MESSAGE: &str = "100001\n";
 const LLRS: &str = "2 3 -0.5 1 2 3 2 -3 -1 2 -2 -3\n";
-
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        fs::write(folder.path("frozen.txt"), "111110100000\n").unwrap();
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    fn start(&self, arguments: &str) -> Child {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mkpolar"));
-        command.args(arguments.split(' ')).current_dir(self.0.path()).env_clear();
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-    }
-
-    /// Whether it succeeded, its output and its messages.
-    fn run(&self, arguments: &str, input: &str) -> (bool, String, String) {
-        let mut child = self.start(arguments);
-        child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
-        let output = child.wait_with_output().unwrap();
-        (
-            output.status.success(),
-            String::from_utf8_lossy(&output.stdout).into(),
-            String::from_utf8_lossy(&output.stderr).into(),
-        )
-    }
-
-    fn ok(&self, arguments: &str, input: &str) -> String {
-        let (succeeded, output, messages) = self.run(arguments, input);
-        assert!(succeeded, "{arguments}: {messages}");
-        output
-    }
-
-    fn fails(&self, arguments: &str, input: &str, cause: &str) -> String {
-        let (succeeded, output, messages) = self.run(arguments, input);
-        assert!(
-            !succeeded && messages.contains(cause) && !messages.contains("panicked"),
-            "{arguments}: {messages}"
-        );
-        output
-    }
-
-    fn json(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.ok(&format!("{arguments} --format json"), "")).unwrap()
-    }
-}
-
-fn counts(points: &Value) -> Vec<[u64; 3]> {
-    points
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|point| {
-            ["frames", "frame_errors", "bit_errors"].map(|name| point[name].as_u64().unwrap())
-        })
-        .collect()
-}
 
 #[test]
 fn encodes_and_decodes_with_every_option() {

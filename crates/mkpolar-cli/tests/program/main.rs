@@ -1,0 +1,5 @@
+//! The program as its users meet it.
+
+mod commands;
+mod release;
+mod support;
