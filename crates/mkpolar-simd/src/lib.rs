@@ -20,6 +20,7 @@ extern crate std;
 mod backend;
 mod batch;
 mod dispatch;
+mod magnitude;
 mod portable;
 mod quantize;
 #[cfg(target_arch = "x86_64")]

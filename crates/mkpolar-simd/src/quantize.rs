@@ -1,41 +1,83 @@
 //! Turning float LLRs into integers.
 
 use crate::dispatch::{Cpu, Precision};
+use crate::magnitude::Magnitudes;
 use core::marker::PhantomData;
 use mkpolar_core::Error;
 
 /// Scales, rounds and saturates float LLRs to `T`. NaN becomes an erasure. For `f32` it copies.
 ///
 /// Min-sum decoding does not depend on the scale of its input, so by default each call picks
-/// the scale that suits the LLRs it is given. That needs no estimate of the noise.
+/// the scale that suits the LLRs it is given. That needs no estimate of the noise, but it does
+/// need the code's [rate](Self::with_rate).
 #[derive(Clone, Copy, Debug)]
 pub struct Quantizer<T> {
     cpu: Cpu,
+    /// Where the channel's LLRs and the decoder's saturate.
     limit: f32,
-    /// The integer that a typical magnitude becomes.
-    typical: f32,
+    inner_limit: f32,
+    rate: Option<f32>,
     scale: Option<f32>,
     llr: PhantomData<T>,
 }
 
-/// A typical magnitude at the square root of the limit splits the bits evenly between
-/// resolution and room for the decoder's sums.
-fn typical_for(limit: f32) -> f32 {
-    ((limit as u32) << 8).isqrt() as f32 / 16.0
+/// For each code rate: the `i8` that a magnitude should become, and how many deviations below the
+/// typical one that magnitude lies. A low rate adds up many weak LLRs, and needs room. A high rate
+/// turns on its few weakest, and needs resolution there, however far fading takes the others.
+const TARGETS: [(f32, [f32; 2]); 11] = [
+    (1.0 / 128.0, [LEAST_TARGET, 0.0]),
+    (1.0 / 32.0, [2.0, 0.0]),
+    (1.0 / 16.0, [2.9, 0.0]),
+    (1.0 / 8.0, [4.2, 0.0]),
+    (1.0 / 4.0, [7.0, 0.0]),
+    (0.4, [MIDDLE, 0.0]),
+    (0.6, [MIDDLE, 0.0]),
+    (3.0 / 4.0, [15.0, 0.67]),
+    (7.0 / 8.0, [18.0, 1.15]),
+    (15.0 / 16.0, [20.0, 1.53]),
+    (31.0 / 32.0, [20.0, 1.86]),
+];
+const LEAST_TARGET: f32 = 1.2;
+/// The square root of 127, which splits the bits evenly between resolution and room.
+const MIDDLE: f32 = 11.25;
+
+fn target_at(rate: f32) -> [f32; 2] {
+    let next = TARGETS.partition_point(|point| point.0 < rate).clamp(1, TARGETS.len() - 1);
+    let ((left, low), (right, high)) = (TARGETS[next - 1], TARGETS[next]);
+    let share = ((rate - left) / (right - left)).clamp(0.0, 1.0);
+    [0, 1].map(|part| low[part] + (high[part] - low[part]) * share)
 }
 
 impl<T: Precision> Quantizer<T> {
-    /// A quantiser for a decoder that uses the whole range of `T`.
+    /// A quantiser for a decoder that uses the whole range of `T`, and a rate near 1/2.
     pub fn new() -> Self {
         let limit: f32 = T::LIMIT.to_f32().min(i16::MAX.into());
-        Self { cpu: Cpu::best(), limit, typical: typical_for(limit), scale: None, llr: PhantomData }
+        Self {
+            cpu: Cpu::best(),
+            limit,
+            inner_limit: limit,
+            rate: None,
+            scale: None,
+            llr: PhantomData,
+        }
     }
 
     /// A quantiser to `channel_bits` bits, for a decoder that works in `inner_bits` bits.
     pub fn with_bits(channel_bits: u32, inner_bits: u32) -> Result<Self, Error> {
         let inner: f32 = T::limit_for(inner_bits)?.to_f32();
         let limit: f32 = T::limit_for(channel_bits)?.to_f32().min(inner);
-        Ok(Self { limit, typical: typical_for(inner).min(0.4 * limit), ..Self::new() })
+        Ok(Self { limit, inner_limit: inner, ..Self::new() })
+    }
+
+    /// Suits the scale to a code with `rate` message bits per bit sent.
+    pub fn with_rate(self, rate: f64) -> Self {
+        Self { rate: Some(rate as f32).filter(|rate| !rate.is_nan()), ..self }
+    }
+
+    /// [`with_rate`](Self::with_rate), unless it has a rate.
+    #[doc(hidden)]
+    pub fn or_rate(self, rate: f64) -> Self {
+        self.with_rate(self.rate.map_or(rate, f64::from))
     }
 
     /// Fixes the factor from LLRs to integers.
@@ -50,33 +92,35 @@ impl<T: Precision> Quantizer<T> {
 
     /// The scale that [`quantize`](Self::quantize) would apply to `llrs`.
     ///
-    /// The typical magnitude is a geometric mean, which a few huge values do not upset. Zeros,
-    /// infinities and NaNs do not count.
+    /// It goes by the geometric mean of the magnitudes. Zeros, infinities and NaNs do not count,
+    /// and nor do values that stand apart from the rest, as known bits do.
     pub fn scale_for(&self, llrs: &[f32]) -> f32 {
-        if let Some(scale) = self.scale {
-            return scale;
-        }
-        // A float's bits are close to its logarithm, and their sum is the same on every CPU.
-        let (logarithms, count): (u64, u64) = self.cpu.vectorise(
-            #[inline(always)]
-            || {
-                let mut totals: (u64, u64) = (0, 0);
-                for chunk in llrs.chunks(1 << 15) {
-                    let (mut logarithms, mut count): (u32, u32) = (0, 0);
-                    for llr in chunk {
-                        let counts: u32 = u32::from(llr.is_normal());
-                        logarithms += (llr.abs().to_bits() >> 15) & counts.wrapping_neg();
-                        count += counts;
-                    }
-                    totals = (totals.0 + u64::from(logarithms), totals.1 + u64::from(count));
-                }
-                totals
-            },
-        );
-        match logarithms.checked_div(count) {
-            Some(mean) => (self.typical / f32::from_bits((mean as u32) << 15)).min(f32::MAX),
-            None => 1.0,
-        }
+        self.scale.or_else(|| Some(self.scales(llrs)?[0])).unwrap_or(1.0)
+    }
+
+    /// The scale, if it is fixed.
+    #[doc(hidden)]
+    pub fn fixed_scale(&self) -> Option<f32> {
+        self.scale
+    }
+
+    /// How a scale suits `llrs`: the scale that would, the largest that leaves the decoder its
+    /// room, and the one that makes a typical magnitude 1.
+    #[doc(hidden)]
+    pub fn scales(&self, llrs: &[f32]) -> Option<[f32; 3]> {
+        let (magnitudes, rate) = (Magnitudes::of(self.cpu, llrs)?, self.rate.unwrap_or(0.5));
+        let ([byte, deviations], typical) = (target_at(rate), magnitudes.below_mean(0.0));
+        let roomy = byte * (self.inner_limit / 127.0) / magnitudes.below_mean(deviations);
+        let root = ((self.inner_limit as u32) << 8).isqrt() as f32 / 16.0;
+        // More bits have resolution to spare, and fewer have no room to give for it.
+        let suited = match self.inner_limit {
+            127.0 if self.limit == 127.0 => roomy,
+            ..=127.0 => {
+                (root * (byte / MIDDLE).min(1.0)).max(LEAST_TARGET).min(0.4 * self.limit) / typical
+            }
+            _ => (root.min(0.4 * self.limit) / typical).min(roomy),
+        };
+        Some([suited, roomy.max(suited), 1.0 / typical].map(|scale| scale.min(f32::MAX)))
     }
 
     /// Converts `llrs` into `target`, as many as both hold.
