@@ -32,7 +32,8 @@ pub struct CodeBuilder {
     message_bits: Option<usize>,
     frozen: Option<Vec<bool>>,
     reliability: Option<Vec<usize>>,
-    construction: Construction,
+    construction: Option<Construction>,
+    uncorrected: bool,
     design_ebn0: Option<f64>,
     design_frames: Option<u64>,
     crc: Option<Crc>,
@@ -85,7 +86,19 @@ impl CodeBuilder {
 
     /// How to choose the frozen set, if neither it nor a reliability order is given.
     pub fn construction(self, construction: Construction) -> Self {
-        Self { construction, ..self }
+        Self { construction: Some(construction), ..self }
+    }
+
+    /// Whether a construction was chosen.
+    #[doc(hidden)]
+    pub fn has_construction(&self) -> bool {
+        self.construction.is_some()
+    }
+
+    /// Keeps a simulated design that loses to the Gaussian approximation, for results that have it.
+    #[doc(hidden)]
+    pub fn uncorrected(self) -> Self {
+        Self { uncorrected: true, ..self }
     }
 
     /// The Eb/N0 to design for, in dB. The default is where SC reaches a frame error rate of 1e-3.
@@ -110,34 +123,49 @@ impl CodeBuilder {
 
     /// Makes the code.
     pub fn build(&self) -> Result<Code> {
-        let frames: Vec<Frame> = self.frames()?;
-        let (frame, frozen, design): (Frame, Vec<bool>, Option<Design>) =
-            match (&self.frozen, &self.reliability) {
-                (Some(_), Some(_)) => {
-                    return Err(Error::options(
-                        "give a frozen set or a reliability order, not both",
-                    ));
-                }
-                (Some(frozen), None) => (self.only(frames)?, frozen.clone(), None),
-                (None, Some(order)) => {
-                    let frame: Frame = self.only(frames)?;
-                    check_order(order, frame.inputs())?;
-                    let order = order.iter().copied().filter(|&input| input < frame.inputs());
-                    let frozen: Vec<bool> =
-                        design::freeze(&frame, order, self.payload(frame.length())?)?;
-                    (frame, frozen, None)
-                }
-                (None, None) => {
-                    let mut brief: Brief = self.brief(&frames)?;
-                    let frame: Frame = if self.is_settled(&frames) {
-                        frames[0].clone()
-                    } else {
-                        self.search(&mut brief, &frames)?[0].frame()
-                    };
-                    let Designed { frozen, design, .. } = brief.design(&frame)?;
-                    (frame, frozen, Some(design))
-                }
-            };
+        Ok(self.build_ranked()?.0)
+    }
+
+    /// The inputs of the mother code, if the choices leave only one.
+    #[doc(hidden)]
+    pub fn inputs(&self) -> Result<usize> {
+        Ok(self.only(self.frames()?)?.inputs())
+    }
+
+    /// The code, and the candidates that it was chosen among, if there was a choice.
+    #[doc(hidden)]
+    pub fn build_ranked(&self) -> Result<(Code, Vec<Candidate>)> {
+        let (frames, mut candidates) = (self.frames()?, Vec::new());
+        let (frame, frozen, design): (Frame, Vec<bool>, Option<Design>) = match (
+            &self.frozen,
+            &self.reliability,
+        ) {
+            (Some(_), Some(_)) => {
+                return Err(Error::options(
+                    "give a frozen set (--frozen) or a reliability order (--reliability), not both",
+                ));
+            }
+            (Some(frozen), None) => (self.only(frames)?, frozen.clone(), None),
+            (None, Some(order)) => {
+                let frame: Frame = self.only(frames)?;
+                check_order(order, frame.inputs())?;
+                let order = order.iter().copied().filter(|&input| input < frame.inputs());
+                let frozen: Vec<bool> =
+                    design::freeze(&frame, order, self.payload(frame.length())?)?;
+                (frame, frozen, None)
+            }
+            (None, None) => {
+                let mut brief: Brief = self.brief(&frames)?;
+                let frame: Frame = if self.is_settled(&frames) {
+                    frames[0].clone()
+                } else {
+                    candidates = self.search(&mut brief, &frames)?;
+                    candidates[0].frame()
+                };
+                let Designed { frozen, design, .. } = brief.design(&frame)?;
+                (frame, frozen, Some(design))
+            }
+        };
         let code: Code = Code::from_parts(Parts {
             frame,
             frozen,
@@ -148,10 +176,10 @@ impl CodeBuilder {
         })?;
         match self.message_bits {
             Some(bits) if bits != code.message_bits() => Err(Error::options(format!(
-                "K is {bits}, but the frozen set leaves {} message bits",
+                "K is {bits}, but the frozen set leaves {} message bits; leave out -k, or check that the set marks the frozen inputs",
                 code.message_bits()
             ))),
-            _ => Ok(code),
+            _ => Ok((code, candidates)),
         }
     }
 
@@ -191,15 +219,17 @@ impl CodeBuilder {
                 let inputs: usize = Layout::new(kernels)?.length;
                 if let Some(length) = length.filter(|&length| length > inputs) {
                     return Err(Error::options(format!(
-                        "the kernels make a length of {inputs}, less than {length}"
+                        "the kernels make a length of {inputs}, less than {length}; add to --kernels, or lower -n"
                     )));
                 }
                 search::cuts(kernels, length.unwrap_or(inputs), self.fit)
             }
-            (None, None, _) => return Err(Error::options("a code needs a length or kernels")),
+            (None, None, _) => {
+                return Err(Error::options("a code needs a length (-n) or kernels (--kernels)"));
+            }
             (None, _, Some(set)) if set.len() > MAX_KERNEL_SET => {
                 return Err(Error::options(format!(
-                    "a search chooses from at most {MAX_KERNEL_SET} kernels"
+                    "a search chooses from at most {MAX_KERNEL_SET} kernels; shorten --kernel-set"
                 )));
             }
             (None, Some(length), set) => {
@@ -214,9 +244,9 @@ impl CodeBuilder {
             frames.retain(can_be_systematic);
         }
         match frames.first() {
-            None => {
-                Err(Error::options("no product of the kernels fits this length in the chosen way"))
-            }
+            None => Err(Error::options(
+                "no product of the kernels fits this length in the chosen way; try --fit any",
+            )),
             Some(frame) if self.systematic && !can_be_systematic(frame) => {
                 Err(Error::SystematicLength(frame.inputs()))
             }
@@ -236,17 +266,18 @@ impl CodeBuilder {
         match (self.is_settled(&frames), &self.kernels) {
             (true, _) => Ok(frames.remove(0)),
             (false, None) => Err(Error::options(
-                "a frozen set or reliability order belongs to one kernel order: name the kernels",
+                "a frozen set or reliability order belongs to one kernel order: name the kernels with --kernels or --cde",
             )),
             (false, Some(_)) => Err(Error::options(
-                "say whether this frozen set or reliability order is for shortening or puncturing",
+                "say whether this frozen set or reliability order is for shortening or puncturing, with --fit shorten or --fit puncture",
             )),
         }
     }
 
     fn payload(&self, available: usize) -> Result<usize> {
-        let bits: usize =
-            self.message_bits.ok_or_else(|| Error::options("a code needs K or a frozen set"))?;
+        let bits: usize = self
+            .message_bits
+            .ok_or_else(|| Error::options("a code needs K (-k) or a frozen set (--frozen)"))?;
         let needed: usize = bits.saturating_add(self.crc.map_or(0, |crc| crc.width()));
         if needed > available {
             Err(CodeError::TooManyBits { needed, available }.into())
@@ -257,7 +288,8 @@ impl CodeBuilder {
 
     fn brief(&self, frames: &[Frame]) -> Result<Brief> {
         let mut brief: Brief = Brief {
-            construction: self.construction,
+            construction: self.construction.unwrap_or_default(),
+            uncorrected: self.uncorrected,
             payload: self.payload(frames[0].length())?,
             message_bits: self.message_bits.unwrap_or_default(),
             ebn0_db: 0.0,
@@ -267,7 +299,7 @@ impl CodeBuilder {
             Some(ebn0_db) if ebn0_db.abs() <= MAX_EBN0_DB => ebn0_db,
             Some(ebn0_db) => {
                 return Err(Error::options(format!(
-                    "the design Eb/N0 must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}"
+                    "the design Eb/N0 (--design-ebn0) must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}"
                 )));
             }
             None => {
@@ -289,7 +321,7 @@ impl CodeBuilder {
 fn check_order(order: &[usize], inputs: usize) -> Result<()> {
     if order.len() < inputs {
         return Err(Error::options(format!(
-            "the reliability order has {} inputs, and the code has {inputs}",
+            "the reliability order has {} inputs, and the code has {inputs}; give --reliability an order for these kernels",
             order.len()
         )));
     }

@@ -1,13 +1,16 @@
 //! A code chosen at run time.
 
-use crate::design::{Design, Frame, evolution};
+use crate::design::{Construction, Design, Frame, evolution, judge};
 use crate::kernel::Compiled;
 use crate::systematic::Placement;
 use crate::{CodeBuilder, CodeError, Error, Result};
 use mkpolar_core::engine::CrcTable;
-use mkpolar_core::{Crc, Kernel, Layout, Plan, PlanKind, Spec};
+use mkpolar_core::{Crc, Kernel, Layout, Plan, PlanKind, Spec, T2, T3};
 use std::fmt;
 use std::sync::{Arc, OnceLock};
+
+/// No prediction below this was held against a measurement.
+const LOWEST_SURE_FER: f64 = 1e-6;
 
 /// A code in the form that the core reads.
 pub struct Table(pub Vec<u32>);
@@ -109,7 +112,7 @@ impl Code {
             .position(|(&unusable, &frozen)| unusable && !frozen)
         {
             return Err(Error::options(format!(
-                "input {input} must be frozen for this shortening or puncturing"
+                "input {input} must be frozen for this shortening or puncturing; check --fit and -n"
             )));
         }
         let placement: Placement = match parts.systematic {
@@ -194,6 +197,24 @@ impl Code {
     /// How the frozen set was chosen, unless it was given.
     pub fn design(&self) -> Option<&Design> {
         self.parts().design.as_ref()
+    }
+
+    /// Whether the design's predicted FER may be off by more than a factor of 3.
+    pub fn prediction_is_unsure(&self) -> bool {
+        let is_gaussian = self.kernels().iter().all(|kernel| [T2, T3].contains(kernel));
+        let is_unsure = |design: &Design| {
+            design.construction != Construction::Bec
+                && (!is_gaussian || design.predicted_fer < LOWEST_SURE_FER)
+        };
+        self.design().is_some_and(is_unsure)
+    }
+
+    /// What suggests that this is not the code that was meant, each with its cure. A frozen set
+    /// that was given is held against the designed one, which takes about as long as a design.
+    pub fn notes(&self) -> Vec<String> {
+        let Parts { frame, frozen, crc, design, .. } = self.parts();
+        let verdict = || judge::judge(frame, frozen, crc.map_or(0, |crc| crc.width()));
+        design.is_none().then(verdict).flatten().into_iter().collect()
     }
 
     /// What the paper's SC decoder stores for the mother code.

@@ -3,7 +3,7 @@
 use crate::memory::Buffer;
 use crate::{
     Algorithm, Backend, Code, CodeError, CrcStatus, DecoderOptions, Error, MAX_LIST, Plan,
-    PlanKind, Precision, Result, unpack,
+    PlanKind, Precision, Quantizer, Result, unpack,
 };
 use mkpolar_core::engine::list::{self, Metrics};
 use mkpolar_core::engine::{Blocks, Grid, Lanes, MAX_WIDTH, Needs, Output, Scalar, fast, sc};
@@ -73,10 +73,10 @@ impl<T: Precision> Decoder<T> {
                 Err(CodeError::ListSize { size }.into())
             }
             (Algorithm::Adaptive(_), _) if code.crc().is_none() => {
-                Err(Error::options("the adaptive decoder needs a code with a CRC"))
+                Err(Error::options("the adaptive decoder needs a code with a CRC; add --crc"))
             }
             (Algorithm::ExactSc, _) if !T::FLOAT => {
-                Err(Error::options("the exact rule needs f32 LLRs"))
+                Err(Error::options("the exact rule needs f32 LLRs; give --precision f32"))
             }
             (Algorithm::ExactSc, _) => {
                 Ok(Self::assemble(code, algorithm, Cpu::new(Backend::Scalar)?.unit()))
@@ -108,6 +108,12 @@ impl<T: Precision> Decoder<T> {
     /// The code.
     pub fn code(&self) -> &Code {
         &self.code
+    }
+
+    /// The quantiser that suits this decoder's code and width.
+    pub fn quantizer(&self) -> Quantizer<T> {
+        let bits = (self.unit.limit.to_f32() as u32).ilog2() + 2;
+        Quantizer::with_bits(bits, bits).unwrap_or_default().with_rate(self.code.rate())
     }
 
     /// The back end that it runs on.
@@ -155,7 +161,18 @@ impl<T: Precision> Decoder<T> {
                 self.list(paths, PlanKind::UnprunedList, llrs, message)?.0
             }
         };
-        if status == CrcStatus::Failed { self.retry(llrs, message) } else { Ok(status) }
+        let status = if status == CrcStatus::Failed { self.retry(llrs, message)? } else { status };
+        Ok(self.unless_erased(status, llrs, message))
+    }
+
+    /// Erasures decode to zeros, whose CRC passes.
+    #[inline]
+    fn unless_erased(&self, status: CrcStatus, llrs: &[T], message: &[u8]) -> CrcStatus {
+        let received = || llrs.iter().filter(|&&llr| llr < T::ZERO || llr > T::ZERO).count();
+        let is_guess = || {
+            message.iter().all(|&byte| byte == 0) && received() < self.code.core().payload_bits()
+        };
+        if status == CrcStatus::Passed && is_guess() { CrcStatus::Failed } else { status }
     }
 
     /// Decodes any number of frames that lie one after another, side by side where that is
@@ -197,8 +214,12 @@ impl<T: Precision> Decoder<T> {
                     };
                 }
             }
-            if let Some(statuses) = statuses.get_mut(first..end) {
-                statuses.copy_from_slice(results);
+            for (frame, status) in statuses.get_mut(first..end).into_iter().flatten().enumerate() {
+                *status = self.unless_erased(
+                    results[frame],
+                    &llrs[frame * length..][..length],
+                    &messages[frame * bytes..][..bytes],
+                );
             }
         }
         Ok(())

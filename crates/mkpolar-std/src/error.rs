@@ -19,11 +19,13 @@ pub enum Error {
     #[error("{0}")]
     Options(String),
     /// This construction works only on whole codes.
-    #[error("the {0} construction cannot serve a shortened or punctured code; ga can")]
+    #[error(
+        "the {0} construction cannot serve a shortened or punctured code; --construction ga can"
+    )]
     Construction(Construction),
     /// A systematic code of this length needs triangular kernels.
     #[error(
-        "systematic encoding with kernels that are not triangular stops at N = {MAX_DENSE_LENGTH}, not {0}"
+        "systematic encoding with kernels that are not triangular stops at N = {MAX_DENSE_LENGTH}, not {0}; use --kernel-set 2, or leave out --systematic"
     )]
     SystematicLength(usize),
     /// A file is malformed or ambiguous.

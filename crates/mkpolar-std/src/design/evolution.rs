@@ -12,14 +12,14 @@ use std::sync::Arc;
 /// A node's positions. Puncturing or shortening splits them into two runs, and no kernel adds a
 /// third, so the whole tree takes O(N) steps.
 #[derive(Clone, Copy)]
-struct Runs<T> {
+pub struct Runs<T> {
     leading: usize,
     values: [T; 2],
 }
 
 /// The value of each input. `rule` takes a kernel, a phase, the number of its columns in the
 /// leading run, and both runs' values.
-fn descend<T: Copy>(
+pub fn descend<T: Copy>(
     kernels: &[Kernel],
     root: Runs<T>,
     rule: impl Fn(&Compiled, usize, usize, [T; 2]) -> T,
@@ -44,7 +44,8 @@ fn descend<T: Copy>(
     nodes.iter().map(|node| node.values[1]).collect()
 }
 
-fn channel(frame: &Frame, odds: f64) -> Runs<f64> {
+/// The root, given a measure of the channel that runs from −∞ for nothing to ∞ for certainty.
+pub fn channel(frame: &Frame, odds: f64) -> Runs<f64> {
     match frame.shortened {
         0 => Runs { leading: frame.punctured, values: [f64::NEG_INFINITY, odds] },
         _ => Runs { leading: frame.length(), values: [odds, f64::INFINITY] },
@@ -85,6 +86,9 @@ pub fn unusable(frame: &Frame) -> Vec<bool> {
     if frame.punctured != 0 {
         let root: Runs<bool> = Runs { leading: frame.punctured, values: [true, false] };
         return descend(&frame.kernels, root, |compiled, phase, leading, hidden| {
+            if leading == 0 {
+                return hidden[1];
+            }
             let received: u32 = !columns(leading, hidden);
             crate::kernel::span::independent_rows(compiled.kernel.rows(), received) >> phase & 1
                 == 0

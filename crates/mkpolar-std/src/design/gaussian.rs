@@ -43,8 +43,7 @@ pub fn log_mean_from_odds(odds: f64) -> f64 {
 
 /// The channel of one phase. See [`Erasures::evolve`](crate::kernel::erasures::Erasures::evolve).
 pub fn evolve(kernel: &Compiled, phase: usize, leading: usize, odds: [f64; 2]) -> f64 {
-    let rule: &[Node] = &kernel.standalone.phases[phase];
-    follow(rule, rule.len() - 1, leading, odds).unwrap_or_else(|| {
+    follow(&Odds, kernel, phase, leading, odds).unwrap_or_else(|| {
         // A rule with a trellis has no Gaussian form. The erasure polynomial is exact for checks
         // when fed φ, and for sums when fed Bhattacharyya's e^(−m/4), so this takes the middle.
         let quarter: f64 = -log(4.0);
@@ -57,20 +56,52 @@ pub fn evolve(kernel: &Compiled, phase: usize, leading: usize, odds: [f64; 2]) -
     })
 }
 
-/// The channel of instruction `at`, if it is made of sums and checks alone.
-fn follow(rule: &[Node], at: usize, leading: usize, odds: [f64; 2]) -> Option<f64> {
-    let operand = |place: usize| follow(rule, rule[at].arguments[place], leading, odds);
+/// One way to hold a channel, and what sums and checks make of two.
+pub trait Channels {
+    fn sum(&self, a: f64, b: f64) -> f64;
+    fn check(&self, low: f64, high: f64) -> f64;
+}
+
+struct Odds;
+
+impl Channels for Odds {
+    fn sum(&self, a: f64, b: f64) -> f64 {
+        let first = log_mean_from_odds(a);
+        odds_from_log_mean(log_add(first, if a == b { first } else { log_mean_from_odds(b) }))
+    }
+
+    fn check(&self, low: f64, high: f64) -> f64 {
+        -log_add(log_add(-low, -high), -low - high)
+    }
+}
+
+/// The channel of one phase, if that is made of sums and checks alone.
+pub fn follow(
+    channels: &impl Channels,
+    kernel: &Compiled,
+    phase: usize,
+    leading: usize,
+    inputs: [f64; 2],
+) -> Option<f64> {
+    let rule = &kernel.standalone.phases[phase];
+    channel_at(channels, rule, rule.len() - 1, &|row| inputs[usize::from(row >= leading)])
+}
+
+fn channel_at(
+    channels: &impl Channels,
+    rule: &[Node],
+    at: usize,
+    input: &impl Fn(usize) -> f64,
+) -> Option<f64> {
+    let operand = |place: usize| channel_at(channels, rule, rule[at].arguments[place], input);
     match rule[at].op {
-        Op::Load => Some(odds[usize::from(rule[at].arguments[0] >= leading)]),
+        Op::Load => Some(input(rule[at].arguments[0])),
         Op::Flip | Op::Negate => operand(0),
-        Op::Add | Op::Subtract => Some(odds_from_log_mean(log_add(
-            log_mean_from_odds(operand(0)?),
-            log_mean_from_odds(operand(1)?),
-        ))),
+        Op::Add | Op::Subtract => Some(channels.sum(operand(0)?, operand(1)?)),
         Op::Boxplus => {
-            let (a, b): (f64, f64) = (operand(0)?, operand(1)?);
-            let (low, high): (f64, f64) = (a.min(b), a.max(b));
-            Some(if low.is_infinite() { low } else { -log_add(log_add(-low, -high), -low - high) })
+            let (a, b) = (operand(0)?, operand(1)?);
+            let (low, high) = (a.min(b), a.max(b));
+            Some(if low.is_infinite() { low } else { channels.check(low, high) })
         }
         _ => None,
     }

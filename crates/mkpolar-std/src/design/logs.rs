@@ -47,3 +47,9 @@ pub fn odds_from_exponent(log_exponent: f64) -> f64 {
 pub fn exponent_from_odds(odds: f64) -> f64 {
     if odds < -NEGLIGIBLE { odds } else { log(softplus(odds)) }
 }
+
+/// The chance of any of these independent errors, and the logarithm of its union bound.
+pub fn frame_errors(log_errors: &[f64]) -> (f64, f64) {
+    let log_success = log_errors.iter().map(|&log_error| log1p(-exp(log_error))).sum();
+    (libm::expm1(log_success).abs(), log_sum(log_errors.iter().copied()))
+}

@@ -3,12 +3,15 @@
 mod distance;
 pub mod evolution;
 mod gaussian;
+pub mod judge;
 pub mod logs;
 mod monte_carlo;
+mod screen;
 pub mod search;
 
 use crate::{CodeError, Error, Result};
 use mkpolar_core::Kernel;
+use screen::Screen;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -107,6 +110,8 @@ pub struct Brief {
     pub payload: usize,
     pub ebn0_db: f64,
     pub frames: Option<u64>,
+    /// Whether a simulated design may stand even if it loses to the Gaussian approximation.
+    pub uncorrected: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -140,7 +145,26 @@ fn best_first(merits: &[f64]) -> impl Iterator<Item = usize> + use<> {
     ranked.into_iter().map(|(_, input)| input)
 }
 
+/// The chance of a frame error with these log error rates, and the logarithm of its union bound.
+fn errors_of(frozen: &[bool], log_error: impl Fn(usize) -> f64) -> (f64, f64) {
+    logs::frame_errors(
+        &(0..frozen.len()).filter(|&input| !frozen[input]).map(log_error).collect::<Vec<f64>>(),
+    )
+}
+
 impl Brief {
+    /// The Gaussian approximation at 0 dB.
+    pub fn gaussian(message_bits: usize, payload: usize) -> Self {
+        Self {
+            construction: Construction::Ga,
+            message_bits,
+            payload,
+            ebn0_db: 0.0,
+            frames: None,
+            uncorrected: false,
+        }
+    }
+
     fn esn0(&self, frame: &Frame) -> f64 {
         libm::exp10(self.ebn0_db / 10.0) * self.message_bits.max(1) as f64 / frame.length() as f64
     }
@@ -159,14 +183,7 @@ impl Brief {
             Construction::Bec => {
                 (evolution::erasure_odds(frame, esn0), evolution::erasure_log_error)
             }
-            Construction::MonteCarlo => {
-                let frames: u64 =
-                    self.frames.unwrap_or(monte_carlo::default_frames(frame.inputs()));
-                (
-                    monte_carlo::log_errors(frame, esn0, frames)?.iter().map(|log| -log).collect(),
-                    |merit| -merit,
-                )
-            }
+            Construction::MonteCarlo => return monte_carlo::design(self, frame),
             _ => (evolution::gaussian_odds(frame, esn0), evolution::gaussian_log_error),
         };
         let (frozen, distance): (Vec<bool>, Option<u32>) = match construction {
@@ -174,28 +191,45 @@ impl Brief {
             Construction::Hybrid => distance::design(&frame.kernels, self.payload, Some(esn0)),
             _ => (freeze(frame, best_first(&merits), self.payload)?, None),
         };
-        let logs: Vec<f64> = merits
-            .iter()
-            .zip(&frozen)
-            .filter(|(_, frozen)| !**frozen)
-            .map(|(&merit, _)| log_error(merit))
-            .collect();
-        let log_success: f64 = logs.iter().map(|&log| libm::log1p(-libm::exp(log))).sum();
-        let predicted_fer: f64 = libm::expm1(log_success).abs();
-        let design: Design =
-            Design { construction, ebn0_db: self.ebn0_db, predicted_fer, distance };
-        Ok(Designed { frozen, design, log_bound: logs::log_sum(logs.into_iter()) })
+        Ok(self.promise(frozen, distance, |input| log_error(merits[input])))
+    }
+
+    fn promise(
+        &self,
+        frozen: Vec<bool>,
+        distance: Option<u32>,
+        log_error: impl Fn(usize) -> f64,
+    ) -> Designed {
+        let (predicted_fer, log_bound) = errors_of(&frozen, log_error);
+        let design = Design {
+            construction: self.construction,
+            ebn0_db: self.ebn0_db,
+            predicted_fer,
+            distance,
+        };
+        Designed { frozen, design, log_bound }
+    }
+
+    /// What the tables of the Gaussian approximation say, if they serve this brief and frame.
+    fn screened(&self, frame: &Frame) -> Option<(f64, f64)> {
+        let serves = self.construction == Construction::Ga && frame.inputs() >= screen::SHORTEST;
+        serves.then(|| screen::SCREEN.best_errors(frame, self.esn0(frame), self.payload))?
     }
 
     /// The lowest quarter of a dB, from −1.75 to 14, at which `frame` reaches [`DEFAULT_FER`].
     pub fn default_ebn0(&self, frame: &Frame) -> Result<f64> {
-        let (mut fails, mut holds): (f64, f64) = (-2.0, 14.0);
+        let (mut fails, mut holds) = (-2.0, 14.0);
         while holds - fails > 0.25 {
-            let ebn0_db: f64 = (fails + holds) / 2.0;
-            let designed: Designed =
-                Self { construction: Construction::Ga, ebn0_db, ..*self }.design(frame)?;
-            *(if designed.design.predicted_fer > DEFAULT_FER { &mut fails } else { &mut holds }) =
-                ebn0_db;
+            let brief =
+                Self { construction: Construction::Ga, ebn0_db: (fails + holds) / 2.0, ..*self };
+            let is_plain = |fer: &f64| {
+                libm::log(fer / DEFAULT_FER).abs() > Screen::margin(libm::log(DEFAULT_FER))
+            };
+            let fer = match brief.screened(frame).map(|errors| errors.0).filter(is_plain) {
+                Some(fer) => fer,
+                None => brief.design(frame)?.design.predicted_fer,
+            };
+            *(if fer > DEFAULT_FER { &mut fails } else { &mut holds }) = brief.ebn0_db;
         }
         Ok(holds)
     }

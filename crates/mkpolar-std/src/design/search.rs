@@ -1,5 +1,6 @@
 //! The search over kernel orders and mother codes for one length.
 
+use super::screen::Screen;
 use super::{Brief, Construction, Design, Designed, Frame};
 use crate::{Error, Result};
 use mkpolar_core::{Kernel, Layout, MAX_LENGTH, T5};
@@ -51,9 +52,10 @@ pub struct Candidate {
     pub shortened: usize,
     /// The memory of its SC decoder.
     pub layout: Layout,
-    /// What its frozen set promises.
+    /// What its frozen set promises. For a long code that is far from the best, this is an estimate.
     pub design: Design,
     log_bound: f64,
+    is_estimate: bool,
 }
 
 impl Candidate {
@@ -161,6 +163,7 @@ fn neighbours(frame: &Frame) -> impl Iterator<Item = Frame> {
 pub(crate) struct Search {
     brief: Brief,
     goal: Goal,
+
     tried: Vec<Frame>,
     /// Best first.
     found: Vec<Candidate>,
@@ -176,6 +179,7 @@ impl Search {
         Self {
             brief: Brief { construction, ..brief },
             goal,
+
             tried: Vec::new(),
             found: Vec::new(),
             failure: None,
@@ -190,27 +194,61 @@ impl Search {
                 self.tried.push(frame);
             }
         }
-        let brief: Brief = self.brief;
-        let candidate = |frame: &Frame| -> Result<Candidate> {
-            let Designed { design, log_bound, .. } = brief.design(frame)?;
-            let Frame { kernels, punctured, shortened } = frame.clone();
-            Ok(Candidate {
-                layout: Layout::new(&kernels)?,
-                kernels,
-                punctured,
-                shortened,
-                design,
-                log_bound,
-            })
-        };
-        for result in
-            self.tried[before..].par_iter().map(candidate).collect::<Vec<Result<Candidate>>>()
-        {
-            match result {
-                Ok(candidate) => self.found.push(candidate),
-                Err(error) => self.failure = Some(error),
+        let mut pending = self.tried[before..].to_vec();
+        let mut may_estimate = self.goal == Goal::ErrorRate;
+        while !pending.is_empty() {
+            let candidate = |frame| self.candidate(frame, may_estimate);
+            for result in pending.par_iter().map(candidate).collect::<Vec<Result<Candidate>>>() {
+                match result {
+                    Ok(candidate) => self.found.push(candidate),
+                    Err(error) => self.failure = Some(error),
+                }
             }
+            self.sort();
+            let close = self
+                .found
+                .first()
+                .map_or(0.0, |best| best.log_bound + Screen::margin(best.log_bound));
+            let unsettled = self
+                .found
+                .extract_if(.., |candidate| candidate.is_estimate && candidate.log_bound <= close);
+            (pending, may_estimate) =
+                (unsettled.map(|candidate| candidate.frame()).collect(), false);
         }
+        self.tried.len() > before
+    }
+
+    fn candidate(&self, frame: &Frame, may_estimate: bool) -> Result<Candidate> {
+        let Brief { construction, ebn0_db, .. } = self.brief;
+        let estimate = may_estimate.then(|| self.brief.screened(frame)).flatten();
+        let (design, log_bound) = match estimate {
+            Some((predicted_fer, log_bound)) => {
+                (Design { construction, ebn0_db, predicted_fer, distance: None }, log_bound)
+            }
+            None => self
+                .brief
+                .design(frame)
+                .map(|Designed { design, log_bound, .. }| (design, log_bound))?,
+        };
+        let Frame { kernels, punctured, shortened } = frame.clone();
+        Ok(Candidate {
+            layout: Layout::new(&kernels)?,
+            kernels,
+            punctured,
+            shortened,
+            design,
+            log_bound,
+            is_estimate: estimate.is_some(),
+        })
+    }
+
+    fn sort(&mut self) {
+        let brief = self.brief;
+        // Of equals, the one that was tried first wins.
+        self.found.sort_by_cached_key(|candidate| {
+            let frame = candidate.frame();
+            self.tried.iter().position(|tried| *tried == frame)
+        });
         let memory = |candidate: &Candidate| (candidate.layout.llrs, candidate.layout.partial_sums);
         let distance = |candidate: &Candidate| {
             candidate.design.distance.filter(|_| brief.construction == Construction::Distance)
@@ -224,7 +262,6 @@ impl Search {
                 by_errors.then(by_memory)
             }
         });
-        self.tried.len() > before
     }
 
     /// Tries each mother in both sorted orders. Then tries all orders of the best, if they are few,

@@ -2,7 +2,7 @@
 
 use super::lines::{quoted, read_text, without_comment};
 use crate::design::Brief;
-use crate::{Code, Construction, Error, Kernel, Layout, MAX_KERNEL_SIZE, MAX_LENGTH, Result};
+use crate::{Code, Error, Kernel, Layout, MAX_KERNEL_SIZE, MAX_LENGTH, Result};
 use std::io::Read;
 use std::ops::RangeInclusive;
 
@@ -137,8 +137,7 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
 /// same code. Within that set and the rest, the order is that of the Gaussian approximation.
 pub fn write_pc(code: &Code) -> Result<String> {
     let (message_bits, payload): (usize, usize) = (code.message_bits(), code.core().payload_bits());
-    let mut brief: Brief =
-        Brief { construction: Construction::Ga, message_bits, payload, ebn0_db: 0.0, frames: None };
+    let mut brief: Brief = Brief::gaussian(message_bits, payload);
     brief.ebn0_db = code
         .design()
         .map_or_else(|| brief.default_ebn0(&code.parts().frame), |design| Ok(design.ebn0_db))?;

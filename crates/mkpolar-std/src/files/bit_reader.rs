@@ -3,14 +3,25 @@
 use super::Format;
 use super::frames::{Block, FrameReader};
 use super::tokens::Content;
+use super::whole_file::Splitter;
 use crate::{Error, Result, pack};
 use std::io::Read;
 
+const WHOLE_FILES: &str = "--input-format bytes protects a whole file of any size";
+
+enum Input<'a> {
+    Values(FrameReader<'a>),
+    Packed(FrameReader<'a>),
+    File(Splitter<'a>),
+}
+
 /// Reads frames of bits, in constant memory.
 pub struct BitReader<'a> {
-    frames: FrameReader<'a>,
-    is_packed: bool,
+    input: Input<'a>,
+    bits: usize,
     frames_read: u64,
+    /// Whether a packed frame had ones after its last bit.
+    dropped_ones: bool,
     packed: Vec<u8>,
     deferred: Option<Error>,
 }
@@ -18,36 +29,74 @@ pub struct BitReader<'a> {
 impl<'a> BitReader<'a> {
     /// A reader of frames of `bits` bits.
     pub fn new(source: impl Read + 'a, format: Format, bits: usize) -> Result<Self> {
-        let is_packed: bool = format == Format::Packed;
-        let frames: FrameReader = FrameReader::new(
-            source,
-            format,
-            Content::Bits,
-            if is_packed { bits.div_ceil(8) } else { bits },
-        )?;
-        Ok(Self { frames, is_packed, frames_read: 0, packed: Vec::new(), deferred: None })
+        let input = match format {
+            Format::Bytes if bits != 0 => Input::File(Splitter::new(Box::new(source), bits)),
+            Format::Packed => {
+                Input::Packed(FrameReader::new(source, format, Content::Bits, bits.div_ceil(8))?)
+            }
+            _ => Input::Values(FrameReader::new(source, format, Content::Bits, bits)?),
+        };
+        Ok(Self {
+            input,
+            bits,
+            frames_read: 0,
+            dropped_ones: false,
+            packed: Vec::new(),
+            deferred: None,
+        })
     }
 
     /// How many lines were skipped as titles so far, and the number of the first.
     pub fn skipped_titles(&self) -> Option<(u64, u64)> {
-        self.frames.titles()
+        if let Input::Values(frames) = &self.input { frames.titles() } else { None }
+    }
+
+    /// What was lost so far, with the cure.
+    pub fn notes(&self) -> Vec<String> {
+        let (bytes, spare) = (self.bits.div_ceil(8), self.bits.wrapping_neg() % 8);
+        let note = || {
+            format!(
+                "the last {spare} bits of every {bytes} bytes were dropped, as each packed frame starts on a byte; {WHOLE_FILES}"
+            )
+        };
+        self.dropped_ones.then(note).into_iter().collect()
     }
 
     /// The next whole frames, each packed and starting on a byte, or none at the end. A fault is
     /// reported after the frames before it.
     pub fn read(&mut self) -> Result<&[u8]> {
         self.deferred.take().map_or(Ok(()), Err)?;
-        let bits: usize = self.frames.frame;
+        let bits = self.bits;
         self.packed.clear();
-        let stray: Option<f32> = match self.frames.read()? {
-            Block::Bytes(bytes) if self.is_packed => return Ok(bytemuck::cast_slice(bytes)),
+        let (is_packed, block) = match &mut self.input {
+            Input::File(splitter) => {
+                return splitter.read(&mut self.packed).map(|()| &self.packed[..]);
+            }
+            Input::Values(frames) => (false, frames.read()?),
+            Input::Packed(frames) => match frames.read() {
+                Err(Error::Format { cause, .. }) => {
+                    return Err(Error::format(format!("{cause}; {WHOLE_FILES}")));
+                }
+                block => (true, block?),
+            },
+        };
+        let stray = match block {
+            Block::Bytes(bytes) if is_packed => {
+                let packed: &[u8] = bytemuck::cast_slice(bytes);
+                let spare = !(0xff << (bits.wrapping_neg() % 8));
+                self.dropped_ones |= packed
+                    .chunks(bits.div_ceil(8))
+                    .any(|frame| frame[frame.len() - 1] & spare != 0);
+                return Ok(packed);
+            }
             Block::Bytes(bytes) => pack_frames(bytes, bits, &mut self.packed),
             Block::Numbers(numbers) => pack_frames(numbers, bits, &mut self.packed),
         };
         self.frames_read += (self.packed.len() / bits.div_ceil(8)) as u64;
         let frame: u64 = self.frames_read + 1;
-        self.deferred = stray
-            .map(|value| Error::format(format!("frame {frame} holds {value}, which is not a bit")));
+        self.deferred = stray.map(|value| {
+            Error::format(format!("frame {frame} holds {value}, which is not a bit; {WHOLE_FILES}"))
+        });
         self.deferred.take_if(|_| self.packed.is_empty()).map_or(Ok(&self.packed), Err)
     }
 }

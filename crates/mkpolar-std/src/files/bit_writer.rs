@@ -1,6 +1,7 @@
 //! Writing streams of bits.
 
 use super::Format;
+use super::whole_file::Joiner;
 use crate::{Error, Result, unpack};
 use mkpolar_core::engine::check_packed;
 use npyz::WriterBuilder;
@@ -17,6 +18,7 @@ pub struct BitWriter<W: Write> {
     frames: u64,
     /// An array's header counts its rows, so they wait here.
     spool: Option<File>,
+    joiner: Option<Joiner>,
     bytes: Vec<u8>,
 }
 
@@ -24,13 +26,19 @@ impl<W: Write> BitWriter<W> {
     /// A writer of frames of `bits` bits. An array holds them as `int8`.
     pub fn new(target: W, format: Format, bits: usize) -> Result<Self> {
         let spool: Option<File> = (format == Format::Npy).then(tempfile::tempfile).transpose()?;
-        Ok(Self { target, format, bits, bpsk: false, frames: 0, spool, bytes: Vec::new() })
+        if format == Format::Bytes && bits == 0 {
+            return Err(Error::options("the bytes format needs at least one message bit"));
+        }
+        let joiner = (format == Format::Bytes).then(Joiner::default);
+        Ok(Self { target, format, bits, bpsk: false, frames: 0, spool, joiner, bytes: Vec::new() })
     }
 
     /// Writes 1 for bit 0 and −1 for bit 1, which a decoder takes as LLRs.
     pub fn bpsk(self) -> Result<Self> {
         match self.format {
-            Format::Packed => Err(Error::options("the packed format holds bits, not BPSK symbols")),
+            Format::Packed | Format::Bytes => Err(Error::options(
+                "the packed and bytes formats hold bits, not BPSK symbols; give another --output-format",
+            )),
             _ => Ok(Self { bpsk: true, ..self }),
         }
     }
@@ -40,6 +48,11 @@ impl<W: Write> BitWriter<W> {
         let size: usize = self.bits.div_ceil(8);
         check_packed(frames.saturating_mul(size), packed.len())?;
         self.frames += frames as u64;
+        if let Some(joiner) = &mut self.joiner {
+            joiner.write(packed, self.bits, &mut self.bytes);
+            self.target.write_all(&self.bytes)?;
+            return Ok(self.target.flush()?);
+        }
         if self.format == Format::Packed {
             self.target.write_all(packed)?;
             return Ok(self.target.flush()?);
@@ -90,8 +103,13 @@ impl<W: Write> BitWriter<W> {
         Ok(self.target.flush()?)
     }
 
-    /// Completes the stream.
+    /// Completes the stream. For [`Format::Bytes`], an error may say that the file is damaged.
     pub fn finish(mut self) -> Result<()> {
+        if let Some(joiner) = self.joiner.take() {
+            let verdict = joiner.finish(&mut self.bytes);
+            self.target.write_all(&self.bytes).and_then(|()| self.target.flush())?;
+            return verdict;
+        }
         if let Some(mut spool) = self.spool.take() {
             spool.rewind()?;
             let shape: [u64; 2] = [self.frames, self.bits as u64];

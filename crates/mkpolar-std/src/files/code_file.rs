@@ -72,6 +72,23 @@ pub fn parse_crc(text: &str) -> Result<Crc> {
     }
 }
 
+/// Where [`parse_crc`] may have read `text` otherwise than it was meant, with the cure.
+pub fn crc_notes(text: &str) -> Vec<String> {
+    let Ok(crc) = parse_crc(text) else { return Vec::new() };
+    let is_decimal =
+        |field: &&str| field.len() > 1 && field.bytes().all(|digit| digit.is_ascii_digit());
+    let mut notes: Vec<String> = (text.split(':').skip(1).map(str::trim).filter(is_decimal))
+        .map(|field| format!("{field} was read as decimal, which gives the CRC {}; write 0x{field} if it is hexadecimal", format_crc(&crc)))
+        .collect();
+    if crc.polynomial() & 1 == 0 {
+        notes.push(format!(
+            "the polynomial of {} lacks the term 1, which weakens the CRC; give its usual form, such as 0x1021, and not a reflected or Koopman's form",
+            format_crc(&crc)
+        ));
+    }
+    notes
+}
+
 /// Writes what [`parse_crc`] reads.
 pub fn format_crc(crc: &Crc) -> String {
     let start: String =

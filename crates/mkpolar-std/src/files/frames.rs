@@ -1,6 +1,6 @@
 //! Whole frames of numbers, from any format.
 
-use super::lines::{Source, peek};
+use super::lines::Source;
 use super::npy;
 use super::raw::{Element, Kind, Raw};
 use super::text::Text;
@@ -22,18 +22,13 @@ pub enum Format {
     F32,
     /// Signed bytes.
     I8,
-    /// A NumPy array with one frame per row. Readers recognise it whatever format they are given.
+    /// A NumPy array with one frame per row, as `.npy` or alone in an `.npz`. Readers recognise it
+    /// whatever format they are given.
     Npy,
     /// Bits alone, eight to a byte with the first on top. Each frame starts on a byte.
     Packed,
-}
-
-pub fn missing_values(count: u64, frame: u64) -> String {
-    let missing: u64 = frame - count;
-    format!(
-        "a partial frame has {count} of {frame} values: {missing} {} missing",
-        if missing == 1 { "is" } else { "are" }
-    )
+    /// A whole file of any size, spread across the messages of as many frames as it needs.
+    Bytes,
 }
 
 /// One or more whole frames, or none at the end.
@@ -50,6 +45,8 @@ enum Input<'a> {
 pub struct FrameReader<'a> {
     input: Input<'a>,
     pub frame: usize,
+    /// Whether nothing in the stream says what type it holds.
+    pub is_raw: bool,
     values: Vec<f32>,
     handed_out: usize,
     /// An error that waits until the frames before it are handed out.
@@ -69,12 +66,10 @@ impl<'a> FrameReader<'a> {
                 "a frame must have from 1 to {MAX_LENGTH} values to be read, not {frame}"
             )));
         }
-        // A pipe may hold one short frame and then wait, so look no further than needed.
-        let (start, source): (Vec<u8>, Source) = peek(source, 1)?;
-        let (start, source): (Vec<u8>, Source) = if start == npy::MAGIC[..1] {
-            peek(source, npy::MAGIC.len() as u64)?
-        } else {
-            (start, source)
+
+        let (is_array, source) = match format {
+            Format::Packed => (false, Box::new(source) as Source),
+            _ => npy::recognise(source)?,
         };
         let frames: usize = BLOCK_VALUES.div_ceil(frame);
         let frames: usize = if frames > 16 { frames.next_multiple_of(64) } else { frames };
@@ -83,14 +78,17 @@ impl<'a> FrameReader<'a> {
         };
         let input: Input = match format {
             Format::Packed => Input::Raw(raw(source, Kind::I8)),
-            _ if format == Format::Npy || start == npy::MAGIC => {
-                Input::Raw(npy::open(source, frame, frames)?)
-            }
+            _ if format == Format::Npy || is_array => Input::Raw(npy::open(source, frame, frames)?),
             Format::F32 => Input::Raw(raw(source, Kind::F32)),
             Format::I8 => Input::Raw(raw(source, Kind::I8)),
             _ => Input::Text(Text::new(source, content, frame)?),
         };
-        Ok(Self { input, frame, values: Vec::new(), handed_out: 0, deferred: None })
+        let is_raw = !is_array && matches!(format, Format::F32 | Format::I8);
+        Ok(Self { input, frame, is_raw, values: Vec::new(), handed_out: 0, deferred: None })
+    }
+
+    pub fn kind(&self) -> Option<Kind> {
+        if let Input::Raw(raw) = &self.input { Some(raw.element.kind) } else { None }
     }
 
     pub fn titles(&self) -> Option<(u64, u64)> {

@@ -86,7 +86,9 @@ impl<'a> Lines<'a> {
                         .chars()
                         .any(|symbol| symbol.is_ascii_control() && !symbol.is_whitespace())
                 {
-                    return Err(self.error("this is binary data, not text; name its format"));
+                    return Err(self.error(
+                        "this is binary data, not text; name its format with --input-format",
+                    ));
                 }
                 return Ok(Some(line.to_owned()));
             }

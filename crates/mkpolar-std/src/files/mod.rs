@@ -10,22 +10,28 @@ mod code_file;
 mod constants;
 mod frames;
 mod frozen;
+mod inspect;
 mod lines;
 mod llr_reader;
 mod npy;
+mod numbers;
 mod raw;
+mod reliability;
 mod text;
 mod tokens;
+mod whole_file;
 
 pub use aff3ct::{read_cde, read_pc, write_cde, write_pc};
 pub use bit_reader::BitReader;
 pub use bit_writer::BitWriter;
-pub use code_file::{format_crc, parse_crc, read_code, write_code};
+pub use code_file::{crc_notes, format_crc, parse_crc, read_code, write_code};
 pub use constants::{write_c, write_rust};
 pub use frames::Format;
-pub use frozen::{read_frozen, write_frozen};
+pub use frozen::{read_frozen, read_frozen_set, write_frozen};
+pub use inspect::scale_note;
 pub use lines::read_text;
 pub use llr_reader::LlrReader;
+pub use reliability::read_reliability;
 
 /// The most bytes in a line of text, and in a file that is read whole.
 pub const MAX_TEXT_BYTES: usize = 64 << 20;

@@ -1,9 +1,16 @@
 //! Frames of binary values.
 
-use super::frames::missing_values;
 use super::lines::Source;
 use crate::{Error, Result};
 use std::io::ErrorKind;
+
+pub fn missing_values(count: u64, frame: u64) -> String {
+    let missing = frame - count;
+    format!(
+        "a partial frame has {count} of {frame} values: {missing} {} missing",
+        if missing == 1 { "is" } else { "are" }
+    )
+}
 
 /// The type of a stored value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,10 +18,31 @@ pub enum Kind {
     I8,
     U8,
     I16,
+    U16,
     I32,
+    U32,
     I64,
+    U64,
+    F16,
     F32,
     F64,
+}
+
+impl Kind {
+    pub fn is_unsigned(self) -> bool {
+        matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
+    }
+}
+
+/// The value of a float16.
+fn widen_half(bits: u16) -> f32 {
+    let shifted = u32::from(bits & 0x7fff) << 13;
+    let magnitude = match bits & 0x7c00 {
+        0x7c00 => f32::from_bits(shifted | f32::INFINITY.to_bits()),
+        // This moves the exponent's bias from 15 to 127, for subnormal values too.
+        _ => f32::from_bits(shifted) * (1u128 << 112) as f32,
+    };
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,15 +55,18 @@ impl Element {
     pub fn size(self) -> usize {
         match self.kind {
             Kind::I8 | Kind::U8 => 1,
-            Kind::I16 => 2,
-            Kind::I32 | Kind::F32 => 4,
-            Kind::I64 | Kind::F64 => 8,
+            Kind::I16 | Kind::U16 | Kind::F16 => 2,
+            Kind::I32 | Kind::U32 | Kind::F32 => 4,
+            Kind::I64 | Kind::U64 | Kind::F64 => 8,
         }
     }
 
     pub fn append(self, bytes: &[u8], values: &mut Vec<f32>) {
         macro_rules! read_as {
-            ($type:ty) => {{
+            ($type:ty) => {
+                read_as!($type, |value| value as f32)
+            };
+            ($type:ty, $widen:expr) => {{
                 let read = |&bytes: &_| {
                     if self.big_endian {
                         <$type>::from_be_bytes(bytes)
@@ -43,7 +74,7 @@ impl Element {
                         <$type>::from_le_bytes(bytes)
                     }
                 };
-                values.extend(bytes.as_chunks().0.iter().map(|bytes| read(bytes) as f32))
+                values.extend(bytes.as_chunks().0.iter().map(read).map($widen))
             }};
         }
         match self.kind {
@@ -52,6 +83,10 @@ impl Element {
             Kind::I16 => read_as!(i16),
             Kind::I32 => read_as!(i32),
             Kind::I64 => read_as!(i64),
+            Kind::U16 => read_as!(u16),
+            Kind::U32 => read_as!(u32),
+            Kind::U64 => read_as!(u64),
+            Kind::F16 => read_as!(u16, widen_half),
             Kind::F32 => read_as!(f32),
             Kind::F64 => read_as!(f64),
         }

@@ -3,8 +3,8 @@
 //! A *row* is a line, or within brackets whatever a bracket or semicolon ends. A row holds one
 //! frame or one value. Only a file's sole row may hold more.
 
-use super::frames::missing_values;
 use super::lines::Lines;
+use super::raw::missing_values;
 use super::tokens::{self, Content, Line, Token};
 use crate::{Error, Result};
 use std::io::Read;
@@ -94,8 +94,16 @@ impl<'a> Text<'a> {
             {
                 return Err(self.lines.error("these look like column numbers; start the line with # if so, or write 0.0 for 0"));
             }
-            match tokens::parse(&line, self.content, self.frame)
-                .map_err(|cause| self.lines.error(cause))?
+            // As a number, a line of bits would be one huge LLR.
+            let is_codeword = self.frame > 6
+                && line.trim().len() == self.frame
+                && line.trim().bytes().all(|digit| matches!(digit, b'0' | b'1'));
+            match tokens::parse(
+                &line,
+                if is_codeword { Content::Bits } else { self.content },
+                self.frame,
+            )
+            .map_err(|cause| self.lines.error(cause))?
             {
                 Line::Data(tokens) if tokens.is_empty() => {}
                 Line::Data(tokens) => return Ok(Some(tokens)),
