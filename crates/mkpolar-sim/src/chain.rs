@@ -40,7 +40,7 @@ pub struct Transmitter<T: Precision> {
 }
 
 impl<T: Precision> Transmitter<T> {
-    /// Unless `quantizer` has a scale, it gets the one that suits this channel.
+    /// Unless `quantizer` has a scale, it gets the one that suits this channel and code.
     pub fn new(
         code: &Code,
         channel: Channel,
@@ -48,13 +48,9 @@ impl<T: Precision> Transmitter<T> {
         quantizer: Quantizer<T>,
     ) -> Result<Self> {
         check_point(code, ebn0_db)?;
-        let padded: usize = code.length().next_multiple_of(GROUP);
-        let mut pilot: Vec<f32> = vec![0.0; PILOT_LLRS];
-        Link::new(channel, ebn0_db, code.rate(), PILOT_LLRS).transmit(
-            &mut Noise::new([0; 3]),
-            &[0; PILOT_LLRS],
-            &mut pilot,
-        );
+        let (padded, quantizer) =
+            (code.length().next_multiple_of(GROUP), quantizer.or_rate(code.rate()));
+        let pilot = pilot(code, channel, ebn0_db);
         Ok(Self {
             code: code.clone(),
             encoder: Encoder::new(code),
@@ -97,9 +93,20 @@ impl<T: Precision> Transmitter<T> {
     }
 }
 
+/// LLRs that are typical of the channel.
+pub(crate) fn pilot(code: &Code, channel: Channel, ebn0_db: f64) -> Vec<f32> {
+    let mut llrs = vec![0.0; PILOT_LLRS];
+    Link::new(channel, ebn0_db, code.rate(), PILOT_LLRS).transmit(
+        &mut Noise::new([0; 3]),
+        &[0; PILOT_LLRS],
+        &mut llrs,
+    );
+    llrs
+}
+
 pub(crate) fn check_point(code: &Code, ebn0_db: f64) -> Result<()> {
     if code.message_bits() == 0 {
-        return Err(Error::Options("Eb/N0 needs at least one message bit".into()));
+        return Err(Error::Options("Eb/N0 needs at least one message bit; raise -k".into()));
     }
     match ebn0_db.abs() <= MAX_EBN0_DB {
         true => Ok(()),
@@ -146,10 +153,22 @@ pub(crate) fn block_frames(code: &Code) -> usize {
 }
 
 impl<T: Precision> Chain<T> {
-    pub fn new(code: &Code, receiver: &Receiver, channel: Channel, ebn0_db: f64) -> Result<Self> {
+    /// The quantiser is suited to `rate`.
+    pub fn new(
+        code: &Code,
+        receiver: &Receiver,
+        rate: f64,
+        channel: Channel,
+        ebn0_db: f64,
+    ) -> Result<Self> {
         Ok(Self {
             decoder: Decoder::with_options(code, receiver.options)?,
-            transmitter: Transmitter::new(code, channel, ebn0_db, receiver.quantizer()?)?,
+            transmitter: Transmitter::new(
+                code,
+                channel,
+                ebn0_db,
+                receiver.quantizer()?.with_rate(rate),
+            )?,
             decoded: vec![0; block_frames(code) * code.message_bytes()],
         })
     }

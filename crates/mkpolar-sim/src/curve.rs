@@ -1,98 +1,80 @@
-//! Frame-error curves, ours or AFF3CT's.
+//! Error-rate curves, ours or AFF3CT's.
 
+use crate::tables::{self, Table};
 use crate::{Point, read_results};
-use mkpolar_std::files::read_text;
-use mkpolar_std::{Error, Result};
+use mkpolar_std::Result;
 use std::io::Read;
 
-/// A named frame-error curve.
+/// What a curve counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorRate {
+    /// Frames with a wrong message.
+    #[default]
+    Frame,
+    /// Wrong message bits.
+    Bit,
+}
+
+/// A named curve.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Curve {
     /// What the legend says.
     pub label: String,
+    /// What it counts.
+    pub rate: ErrorRate,
     /// Whether it runs over a channel's probability, instead of Eb/N0 in dB.
     pub over_probability: bool,
-    /// Each point's place and frame error rate, in order of place. Points without errors are left out.
+    /// Each point's place and error rate, in order of place. Points without errors are left out.
     pub points: Vec<(f64, f64)>,
-    /// Each point's confidence interval, if known.
+    /// Each point's confidence interval, if known. A bit error rate's has no width.
     pub intervals: Vec<[f64; 2]>,
 }
 
 impl Curve {
-    /// The curve of a simulation.
+    /// The frame error rates of a simulation.
     pub fn of(points: &[Point]) -> Self {
-        let place = |point: &Point| point.probability.unwrap_or(point.ebn0_db);
-        let mut kept: Vec<&Point> = points.iter().filter(|point| point.frame_errors != 0).collect();
-        kept.sort_by(|a, b| place(a).total_cmp(&place(b)));
-        Self {
-            label: points
-                .first()
-                .map(|Point { setup, .. }| {
-                    format!("{}; {}; {}", setup.code, setup.decoder, setup.channel.name())
-                })
-                .unwrap_or_default(),
-            over_probability: points.iter().any(|point| point.probability.is_some()),
-            points: kept.iter().map(|point| (place(point), point.fer())).collect(),
-            intervals: kept.iter().map(|point| point.fer_interval()).collect(),
-        }
+        Self::of_rate(points, ErrorRate::Frame)
     }
 
-    /// Reads results in JSON, or AFF3CT's output or one of its reference curves.
-    pub fn read(source: impl Read) -> Result<Self> {
-        let text: String = read_text(source)?;
-        if text
-            .trim_start()
-            .strip_prefix('[')
-            .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']))
-        {
-            return Ok(Self::of(&read_results(text.as_bytes())?));
-        }
-        let mut curve: Self = Self {
-            label: "AFF3CT".into(),
-            over_probability: false,
-            points: Vec::new(),
-            intervals: Vec::new(),
+    /// The frame or bit error rates of a simulation.
+    pub fn of_rate(points: &[Point], rate: ErrorRate) -> Self {
+        let row = |point: &Point| {
+            let (value, interval) = match rate {
+                ErrorRate::Frame => (point.fer(), point.fer_interval()),
+                ErrorRate::Bit => (point.ber(), [point.ber(); 2]),
+            };
+            (point.probability.unwrap_or(point.ebn0_db), value, Some(interval))
         };
-        let mut columns: Option<(usize, usize)> = None;
-        for (number, line) in (1..).zip(text.lines()) {
-            let fields: Vec<&str> =
-                line.split('|').map(|field| field.trim_matches(['#', ' ', '\t'])).collect();
-            let column = |name: &str| fields.iter().position(|field| *field == name);
-            if let Some(title) = line.strip_prefix("title=") {
-                curve.label = format!("AFF3CT: {}", title.trim());
-            } else if let Some(found) = column("Eb/N0").or(column("EP")).zip(column("FER")) {
-                (columns, curve.over_probability) = (Some(found), column("EP").is_some());
-            } else if let Some((place, fer)) =
-                columns.filter(|_| !line.trim().is_empty() && !line.trim_start().starts_with('#'))
-            {
-                let value = |column: usize| {
-                    fields
-                        .get(column)
-                        .and_then(|field| field.parse::<f64>().ok())
-                        .filter(|value| value.abs() <= 1e3)
-                };
-                match value(place).zip(value(fer)) {
-                    Some((_, 0.0)) => {}
-                    Some((place, fer @ 1e-30..=1.0)) => curve.points.push((place, fer)),
-                    _ => {
-                        return Err(Error::Format {
-                            line: Some(number),
-                            cause: "the row lacks a noise level or a FER".into(),
-                        });
-                    }
-                }
-            }
+        let table = Table {
+            label: points.first().map(|point| point.setup.to_string()).unwrap_or_default(),
+            over_probability: points.iter().any(|point| point.probability.is_some()),
+            rows: points.iter().filter(|point| point.frame_errors != 0).map(row).collect(),
+        };
+        Self::of_table(table, rate)
+    }
+
+    fn of_table(Table { label, over_probability, mut rows }: Table, rate: ErrorRate) -> Self {
+        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let points = rows.iter().map(|row| (row.0, row.1)).collect();
+        let intervals = rows.iter().map(|row| row.2).collect::<Option<_>>().unwrap_or_default();
+        Self { label, rate, over_probability, points, intervals }
+    }
+
+    /// Reads the frame error rates of our JSON, CSV or table, or of AFF3CT's output.
+    pub fn read(source: impl Read) -> Result<Self> {
+        Self::read_rate(source, ErrorRate::Frame)
+    }
+
+    /// [`read`](Self::read) for frame or bit error rates.
+    pub fn read_rate(source: impl Read, rate: ErrorRate) -> Result<Self> {
+        let text = tables::read_log(source)?;
+        let inside = text.trim_start().strip_prefix('[');
+        if inside.is_some_and(|rest| rest.trim_start().starts_with(['{', ']'])) {
+            return Ok(Self::of_rate(&read_results(text.as_bytes())?, rate));
         }
-        curve.points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        match columns {
-            Some(_) => Ok(curve),
-            None => Err(Error::Format {
-                line: None,
-                cause: "this is neither results in JSON nor a table with Eb/N0 and FER columns"
-                    .into(),
-            }),
-        }
+        Ok(Self::of_table(tables::parse(&text, rate == ErrorRate::Bit)?, rate))
     }
 
     /// Where the curve first crosses `fer`, by straight lines on a log scale.

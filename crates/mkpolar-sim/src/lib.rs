@@ -24,13 +24,14 @@ mod results;
 mod shard;
 mod simulation;
 mod speed;
+mod tables;
 
 pub use chain::Transmitter;
 pub use channel::Channel;
-pub use curve::Curve;
+pub use curve::{Curve, ErrorRate};
 pub use plot::plot;
 pub use receiver::{LlrType, Receiver};
-pub use results::{Point, Setup, merge, read_results, write_results};
+pub use results::{Point, Setup, merge, printable, read_results, write_results};
 pub use shard::Shard;
 pub use simulation::{Limits, Simulation};
 pub use speed::{Speed, time_decoder, time_encoder};

@@ -1,6 +1,6 @@
 //! Drawing curves to SVG.
 
-use crate::Curve;
+use crate::{Curve, ErrorRate, printable};
 use mkpolar_std::{Error, Result};
 use plotters::prelude::*;
 
@@ -19,13 +19,16 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 0, 0),
 ];
 
-/// An SVG chart of frame error rates on a log scale. Curves with confidence intervals show them
+/// An SVG chart of error rates on a log scale. Curves with confidence intervals show them
 /// as bars, and others are dashed.
 pub fn plot(title: &str, curves: &[Curve]) -> Result<String> {
     if curves.iter().any(|curve| curve.over_probability != curves[0].over_probability) {
         return Err(Error::Options(
             "curves over Eb/N0 and over a probability cannot share a chart".into(),
         ));
+    }
+    if curves.iter().any(|curve| curve.rate != curves[0].rate) {
+        return Err(Error::Options("frame and bit error rates cannot share a chart".into()));
     }
     let mut svg: String = String::new();
     draw(&mut svg, title, curves)
@@ -51,7 +54,7 @@ fn draw(
     root.fill(&WHITE)?;
     let (upper, legend) = root.split_vertically(CHART_HEIGHT);
     let mut chart = ChartBuilder::on(&upper)
-        .caption(title, (FONT, 20))
+        .caption(printable(title), (FONT, 20))
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(64)
@@ -74,7 +77,11 @@ fn draw(
         } else {
             "Eb/N0 (dB)"
         })
-        .y_desc("Frame error rate")
+        .y_desc(if curves.iter().any(|curve| curve.rate == ErrorRate::Bit) {
+            "Bit error rate"
+        } else {
+            "Frame error rate"
+        })
         .label_style((FONT, 16))
         .draw()?;
     let minor = (1..=decades as i32)
@@ -102,7 +109,7 @@ fn draw(
         chart.draw_series(logs.iter().zip(&curve.intervals).map(bar))?;
         legend.draw(&PathElement::new([(30, y), (46 - gap, y)], line))?;
         legend.draw(&PathElement::new([(46 + gap, y), (62, y)], line))?;
-        legend.draw(&Text::new(curve.label.as_str(), (70, y - 6), (FONT, 15)))?;
+        legend.draw(&Text::new(printable(&curve.label), (70, y - 6), (FONT, 15)))?;
     }
     root.present()
 }

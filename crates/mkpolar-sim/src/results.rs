@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use std::io::Read;
 
 const FORMAT_VERSION: u32 = 1;
+/// A reader that knows nothing of pooled seeds would count their frames twice.
+const POOLED_VERSION: u32 = 2;
 /// The normal quantile of a two-sided 95% interval.
 const QUANTILE: f64 = 1.959_963_984_540_054;
 
@@ -28,6 +30,28 @@ pub struct Setup {
     pub seed: u64,
     /// The shares into which the frames are divided.
     pub shard_count: u32,
+}
+
+/// `text` without what a terminal would obey or XML refuses.
+#[doc(hidden)]
+pub fn printable(text: &str) -> String {
+    let is_hidden = |symbol: char| {
+        symbol.is_control()
+            || matches!(symbol, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.replace(is_hidden, " ")
+}
+
+/// Writes the code, the decoder and the channel.
+impl std::fmt::Display for Setup {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&printable(&format!(
+            "{}; {}; {}",
+            self.code,
+            self.decoder,
+            self.channel.name()
+        )))
+    }
 }
 
 impl Setup {
@@ -73,9 +97,66 @@ pub struct Point {
     pub shards: Vec<u32>,
     /// What was simulated.
     pub setup: Setup,
+    /// The runs with other seeds that these counts include too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) pooled: Vec<Seeded>,
+}
+
+/// The shards of one seed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Seeded {
+    seed: u64,
+    shard_count: u32,
+    shards: Vec<u32>,
 }
 
 impl Point {
+    fn seeds(&self) -> Vec<Seeded> {
+        let own = Seeded {
+            seed: self.setup.seed,
+            shard_count: self.setup.shard_count,
+            shards: self.shards.clone(),
+        };
+        [&[own], &self.pooled[..]].concat()
+    }
+
+    /// The shards that are included and all that there are, for a seed that lacks some.
+    pub fn missing_shards(&self) -> Option<(usize, u32)> {
+        self.seeds()
+            .iter()
+            .map(|run| (run.shards.len(), run.shard_count))
+            .find(|&(included, all)| included < all as usize)
+    }
+
+    fn add(&mut self, other: &Self) -> Result<()> {
+        let mut seeds = self.seeds();
+        for Seeded { seed, shard_count, shards } in other.seeds() {
+            let Some(run) = seeds.iter_mut().find(|run| run.seed == seed) else {
+                seeds.push(Seeded { seed, shard_count, shards });
+                continue;
+            };
+            if run.shard_count != shard_count {
+                return Err(Error::Options(format!(
+                    "the results are for another number of shards: {shard_count}, not {}, so their frames overlap; give each run its own --seed",
+                    run.shard_count
+                )));
+            }
+            if let Some(shard) = shards.iter().find(|shard| run.shards.contains(shard)) {
+                return Err(Error::Options(format!(
+                    "shard {shard}/{shard_count} is given twice; runs add up only with their own --shard or --seed"
+                )));
+            }
+            run.shards.extend(shards);
+            run.shards.sort_unstable();
+        }
+        (self.shards, self.pooled) = (seeds.remove(0).shards, seeds);
+        self.frames = self.frames.saturating_add(other.frames);
+        self.frame_errors = self.frame_errors.saturating_add(other.frame_errors);
+        self.bit_errors = self.bit_errors.saturating_add(other.bit_errors);
+        self.seconds += other.seconds;
+        Ok(())
+    }
+
     /// The frame error rate.
     pub fn fer(&self) -> f64 {
         self.frame_errors as f64 / self.frames.max(1) as f64
@@ -122,7 +203,7 @@ pub fn write_results(points: &[Point]) -> String {
     let stored = |point| {
         let [fer_low, fer_high]: [f64; 2] = Point::fer_interval(point);
         Stored {
-            format_version: FORMAT_VERSION,
+            format_version: if point.pooled.is_empty() { FORMAT_VERSION } else { POOLED_VERSION },
             fer: point.fer(),
             fer_low,
             fer_high,
@@ -147,11 +228,12 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
         |error: serde_json::Error| fault(format!("these are not results in JSON: {error}"));
     let text: String = read_text(source)?;
     let versions: Vec<Version> = serde_json::from_str(&text).map_err(invalid)?;
-    if let Some(Version { format_version }) =
-        versions.iter().find(|version| version.format_version != FORMAT_VERSION)
+    if let Some(Version { format_version }) = versions
+        .iter()
+        .find(|version| ![FORMAT_VERSION, POOLED_VERSION].contains(&version.format_version))
     {
         return Err(fault(format!(
-            "the results have format version {format_version}, and this release reads {FORMAT_VERSION}"
+            "the results have format version {format_version}, and this release reads up to {POOLED_VERSION}"
         )));
     }
     let points: Vec<Point> = serde_json::from_str(&text).map_err(invalid)?;
@@ -160,8 +242,10 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
             && point.bit_errors <= point.frame_errors.saturating_mul(point.setup.message_bits)
             && point.frames < 1 << 62
             && (0.0..1e15).contains(&point.seconds)
-            && point.shards.is_sorted_by(|a, b| a < b)
-            && point.shards.last().is_some_and(|&last| last < point.setup.shard_count)
+            && point.seeds().iter().all(|run| {
+                run.shards.is_sorted_by(|a, b| a < b)
+                    && run.shards.last().is_some_and(|&last| last < run.shard_count)
+            })
     };
     match points.iter().find(|point| !is_sound(point)) {
         Some(point) => {
@@ -171,28 +255,24 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
     }
 }
 
-/// Adds the points of another shard to `total`. If that is refused, `total` stays as it was.
+/// Adds the points of another shard or seed to `total`, and sorts it by Eb/N0. If that is refused,
+/// `total` stays as it was.
 pub fn merge(total: &mut Vec<Point>, points: &[Point]) -> Result<()> {
     let mut merged: Vec<Point> = total.clone();
     for point in points {
-        merged.first().map_or(Ok(()), |first| first.setup.check(&point.setup))?;
-        let Some(sum) = merged.iter_mut().find(|sum| sum.ebn0_db == point.ebn0_db) else {
-            merged.push(point.clone());
-            continue;
-        };
-        if let Some(shard) = point.shards.iter().find(|shard| sum.shards.contains(shard)) {
-            return Err(Error::Options(format!(
-                "shard {shard}/{} is given twice",
-                point.setup.shard_count
-            )));
+        if let Some(Point { setup, .. }) = merged.first() {
+            setup.check(&Setup {
+                seed: setup.seed,
+                shard_count: setup.shard_count,
+                ..point.setup.clone()
+            })?;
         }
-        sum.frames = sum.frames.saturating_add(point.frames);
-        sum.frame_errors = sum.frame_errors.saturating_add(point.frame_errors);
-        sum.bit_errors = sum.bit_errors.saturating_add(point.bit_errors);
-        sum.seconds += point.seconds;
-        sum.shards.extend(&point.shards);
-        sum.shards.sort_unstable();
+        match merged.iter_mut().find(|sum| sum.ebn0_db == point.ebn0_db) {
+            Some(sum) => sum.add(point)?,
+            None => merged.push(point.clone()),
+        }
     }
+    merged.sort_by(|a, b| a.ebn0_db.total_cmp(&b.ebn0_db));
     *total = merged;
     Ok(())
 }

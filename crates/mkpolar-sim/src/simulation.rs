@@ -3,10 +3,10 @@
 //! Frames come in blocks, each seeded by its number. Threads take blocks in any order, and their
 //! counts are added in the order of the numbers, so the threads leave no trace in the result.
 
-use crate::chain::{Chain, Counts, block_frames, check_point};
-use crate::{Channel, Point, Receiver, Setup, Shard, with_llr_type};
-use mkpolar_std::files::{format_crc, write_frozen};
-use mkpolar_std::{Code, CodeBuilder, Crc, Error, Fit, Precision, Result};
+use crate::chain::{Chain, Counts, block_frames, check_point, pilot};
+use crate::{Channel, LlrType, Point, Receiver, Setup, Shard, with_llr_type};
+use mkpolar_std::files::{format_crc, scale_note, write_frozen};
+use mkpolar_std::{Code, CodeBuilder, Construction, Crc, Error, Fit, Precision, Result};
 use rayon::prelude::*;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -51,6 +51,11 @@ pub struct Simulation {
     seed: u64,
     limits: Limits,
     shard: Shard,
+    /// Whether it goes on from results that were measured with a quantiser for rate 1/2, a design
+    /// for Gaussian noise on every channel, and simulated designs that were never checked.
+    uncorrected: bool,
+    /// The checksum of the code that such results have.
+    uncorrected_checksum: u32,
 }
 
 impl Simulation {
@@ -66,16 +71,23 @@ impl Simulation {
             seed: 0,
             limits,
             shard: Shard::WHOLE,
+            uncorrected: false,
+            uncorrected_checksum: checksum_of(code),
         }
     }
 
-    /// The same with a frozen set designed for each point. The kernels are chosen once.
+    /// The same with a frozen set designed for each point. The kernels are chosen once. Unless
+    /// `builder` has a construction, the erasure channel gets [`Construction::Bec`].
     pub fn redesigning(builder: &CodeBuilder) -> Result<Self> {
         let code: Code = builder.build()?;
         let fit: Fit = if code.punctured() == 0 { Fit::Shorten } else { Fit::Puncture };
         let redesign: Option<CodeBuilder> =
             code.design().map(|_| builder.clone().kernels(code.kernels()).fit(fit));
-        Ok(Self { redesign, ..Self::new(&code) })
+        let mut simulation = Self { redesign, ..Self::new(&code) };
+        if simulation.construction() == Some(Construction::MonteCarlo) {
+            simulation.uncorrected_checksum = checksum_of(&builder.clone().uncorrected().build()?);
+        }
+        Ok(simulation)
     }
 
     /// The decoder and its precision.
@@ -108,12 +120,44 @@ impl Simulation {
         &self.code
     }
 
+    /// How the frozen set is designed at each point, if it is.
+    fn construction(&self) -> Option<Construction> {
+        let (builder, usual) = (self.redesign.as_ref()?, self.code.design()?.construction);
+        let suits_channel =
+            self.channel == Channel::Bec && !self.uncorrected && !builder.has_construction();
+        Some(if suits_channel { Construction::Bec } else { usual })
+    }
+
+    /// The rate that the quantiser is suited to.
+    fn quantizer_rate(&self) -> f64 {
+        if self.uncorrected { 0.5 } else { self.code.rate() }
+    }
+
     fn setup(&self) -> Setup {
-        let Self { code, checksum, .. } = self;
-        let method: String = match (&self.redesign, code.design()) {
-            (Some(_), Some(design)) => format!("{} at each point", design.construction),
-            _ => "fixed".into(),
+        fn scale_depends<T: Precision>(receiver: &Receiver, rate: f64) -> bool {
+            let scale = |rate| {
+                receiver
+                    .quantizer::<T>()
+                    .ok()
+                    .map(|quantizer| quantizer.with_rate(rate).scale_for(&[1.0, 2.0]))
+            };
+            !T::FLOAT && scale(rate) != scale(0.5)
+        }
+        let code = &self.code;
+        let checksum = if self.uncorrected { self.uncorrected_checksum } else { self.checksum };
+        let mut method = match self.construction() {
+            Some(Construction::MonteCarlo) if !self.uncorrected => {
+                "checked monte-carlo at each point".into()
+            }
+            Some(construction) => format!("{construction} at each point"),
+            None => String::from("fixed"),
         };
+        if with_llr_type!(
+            self.receiver.llr_type,
+            scale_depends(&self.receiver, self.quantizer_rate())
+        ) {
+            method += ", scaled for its rate";
+        }
         Setup {
             code: code.to_string(),
             design: format!("{method}, {checksum:08x}"),
@@ -139,6 +183,7 @@ impl Simulation {
             seconds: 0.0,
             shards,
             setup,
+            pooled: Vec::new(),
         })
     }
 
@@ -148,9 +193,43 @@ impl Simulation {
         self.run(&mut point, |_| ControlFlow::Continue(())).map(|()| point)
     }
 
+    /// The simulation that measured `point`. Results are never a mixture, so those from before a
+    /// correction go on without it.
+    pub fn like(&self, point: &Point) -> Result<Self> {
+        let versions = [false, true].map(|uncorrected| Self { uncorrected, ..self.clone() });
+        let found = versions.into_iter().find(|version| version.setup() == point.setup);
+        found.map_or_else(|| self.setup().check(&point.setup).map(|()| self.clone()), Ok)
+    }
+
+    /// What makes the counts at `ebn0_db` worse than they need be, each with its cure.
+    pub fn notes(&self, ebn0_db: f64) -> Vec<String> {
+        fn scale_fault<T: Precision>(simulation: &Simulation, ebn0_db: f64) -> Option<String> {
+            let Simulation { code, receiver, channel, .. } = simulation;
+            let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.rate());
+            scale_note(&quantizer, &pilot(code, *channel, ebn0_db), receiver.scale?)
+        }
+        let is_gaussian = |design: &mkpolar_std::Design| design.construction == Construction::Ga;
+        let is_misfit = self.channel == Channel::Bec
+            && self.redesign.is_none()
+            && self.code.design().is_some_and(is_gaussian);
+        // Only the signs matter on the erasure channel.
+        let has_scale = self.receiver.llr_type != LlrType::F32 && self.channel != Channel::Bec;
+        let notes = [
+            self.uncorrected.then(|| "an earlier release began these results, so they go on with its design and scale, which may lose more frames; give --results a new file to start afresh".into()),
+            is_misfit.then(|| "the frozen set was designed for Gaussian noise; --construction bec designs one for erasures".into()),
+            has_scale.then(|| with_llr_type!(self.receiver.llr_type, scale_fault(self, ebn0_db))).flatten(),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+
     /// Refuses a point that another simulation or shard measured.
     pub fn check(&self, point: &Point) -> Result<()> {
-        self.setup().check(&point.setup)?;
+        if !point.pooled.is_empty() {
+            return Err(Error::Options(
+                "the results are pooled from several seeds; go on from the file of one".into(),
+            ));
+        }
+        let _: Self = self.like(point)?;
         match point.shards == [self.shard.index()] {
             true => check_point(&self.code, point.ebn0_db),
             false => Err(Error::Options(format!(
@@ -187,11 +266,15 @@ impl Simulation {
     ) -> Result<()> {
         self.check(point)?;
         let design_ebn0: f64 = self.channel.design_ebn0(point.ebn0_db, self.code.rate());
-        let code: Code = self
-            .redesign
-            .clone()
-            .map_or(Ok(self.code.clone()), |builder| builder.design_ebn0(design_ebn0).build())?;
-        with_llr_type!(self.receiver.llr_type, run_rounds(self, &code, point, &mut observe))
+        let simulation = self.like(point)?;
+        let code = match simulation.redesign.clone().zip(simulation.construction()) {
+            Some((builder, construction)) => {
+                let builder = builder.construction(construction).design_ebn0(design_ebn0);
+                if simulation.uncorrected { builder.uncorrected() } else { builder }.build()?
+            }
+            None => self.code.clone(),
+        };
+        with_llr_type!(self.receiver.llr_type, run_rounds(&simulation, &code, point, &mut observe))
     }
 }
 
@@ -213,7 +296,10 @@ fn run_rounds<T: Precision>(
 ) -> Result<()> {
     let Simulation { receiver, channel, seed, shard, .. } = simulation;
     let mut chains: Vec<Chain<T>> =
-        vec![Chain::new(code, receiver, *channel, point.ebn0_db)?; rayon::current_num_threads()];
+        vec![
+            Chain::new(code, receiver, simulation.quantizer_rate(), *channel, point.ebn0_db)?;
+            rayon::current_num_threads()
+        ];
     let (Limits { frame_errors, max_frames }, size): (Limits, u64) =
         (simulation.own_limits(), block_frames(code) as u64);
     let mut round: u64 = chains.len() as u64;

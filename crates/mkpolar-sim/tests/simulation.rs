@@ -155,7 +155,7 @@ fn format_version_1_opens_whole() {
     // Wilson's interval for 10 in 100.
     assert_eq!(point.fer_interval().map(|bound| (bound * 1e4).round()), [552.0, 1744.0]);
     for (from, to, cause) in [
-        ("n\": 1", "n\": 2", "format version 2"),
+        ("n\": 1", "n\": 3", "format version 3"),
         ("100", "9", "contradict"),
         ("}]", "", "not results"),
     ] {
