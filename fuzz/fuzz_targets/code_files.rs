@@ -19,6 +19,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(frozen) = read_frozen(bytes) {
         assert!(!frozen.is_empty());
     }
+    if let Ok((mut order, _)) = read_reliability(bytes) {
+        order.sort_unstable();
+        assert!(order.iter().copied().eq(0..order.len()));
+    }
+    if let Ok((frozen, _)) = read_frozen_set(bytes, 12) {
+        assert!(!frozen.is_empty());
+    }
     let text: &str = &String::from_utf8_lossy(bytes);
     if let Ok(kernels) = parse_kernels(text) {
         assert_eq!(parse_kernels(&format_kernels(&kernels)).unwrap(), kernels);

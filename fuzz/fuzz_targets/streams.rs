@@ -7,7 +7,7 @@ use mkpolar_std::files::{BitReader, Format, LlrReader};
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&choice, bytes)) = data.split_first() else { return };
     let format: Format =
-        [Format::Text, Format::Text, Format::Npy, Format::F32, Format::I8, Format::Packed]
+        [Format::Text, Format::Bytes, Format::Npy, Format::F32, Format::I8, Format::Packed]
             [usize::from(choice >> 4) % 6];
     let length: usize = usize::from(choice & 15) + 1;
     if let Ok(mut reader) = LlrReader::<i8>::new(bytes, format, length) {

@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result, ensure};
 use mkpolar_sim::LlrType::{F32, I8};
-use mkpolar_sim::{Curve, Limits, Point, Receiver, Simulation};
+use mkpolar_sim::{Channel, Curve, Limits, Point, Receiver, Simulation};
 use mkpolar_std::Algorithm::{Fast, List, UnprunedList};
-use mkpolar_std::{Code, CodeBuilder, Crc, Kernel, T2, T3};
+use mkpolar_std::{Algorithm, Code, CodeBuilder, Crc, Kernel, T2, T3};
 
 const RATE: f64 = 1e-3;
 const STEP_DB: f64 = 0.25;
@@ -24,7 +24,49 @@ pub fn twos_first(twos: usize, threes: usize, bits: usize) -> CodeBuilder {
     Code::builder().kernels(&kernels).message_bits(bits)
 }
 
+/// The loss of `i8` against `f32`, in dB. Both get the same frames, so few errors give it closely.
+fn integer_loss(simulation: &Simulation, algorithm: Algorithm) -> Result<f64> {
+    let with = |llr_type, frames| {
+        simulation
+            .clone()
+            .receiver(Receiver::new(algorithm, llr_type))
+            .limits(Limits::frames(frames))
+    };
+    let coarse = sweep(&with(F32, 2000), -1.0, 1.0, RATE)?;
+    let first = coarse.iter().rfind(|point| point.fer() > 4.0 * RATE).map_or(-2.0, |p| p.ebn0_db);
+    let crossing = |llr_type| {
+        let points = sweep(&with(llr_type, 150_000), first, 0.5, RATE)?;
+        Curve::of(&points).crossing(RATE).context("the curve does not cross 1e-3")
+    };
+    Ok(crossing(I8)? - crossing(F32)?)
+}
+
+/// Rates from 1/32 to 15/16 on every channel.
+fn integers_by_rate() -> Result<()> {
+    let crc = Crc::named("16-5G").context("a known name")?;
+    let names: Vec<&str> = Channel::all().map(Channel::name).collect();
+    println!("| Code | Decoder | {} |\n|---|---|{}", names.join(" | "), "--:|".repeat(names.len()));
+    let mut worst = 0f64;
+    for bits in [32, 128, 512, 896, 960] {
+        let plain = twos_first(10, 0, bits);
+        for (builder, algorithm) in [(plain.clone(), Fast), (plain.crc(crc), List(8))] {
+            print!("| (1024,{bits}) | {algorithm} |");
+            for channel in Channel::all() {
+                let loss =
+                    integer_loss(&Simulation::redesigning(&builder)?.channel(channel), algorithm)?;
+                print!(" {loss:.2} |");
+                worst = worst.max(loss);
+            }
+            println!();
+        }
+    }
+    ensure!(worst <= 0.1, "i8 loses more than 0.1 dB");
+    Ok(())
+}
+
 pub fn run() -> Result<()> {
+    integers_by_rate()?;
+    println!();
     let crc: Crc = Crc::named("32-GZIP").context("a known name")?;
     let integers = |algorithm| [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)];
     // Each with where to start, and the frames per point. Both receivers get the same frames.

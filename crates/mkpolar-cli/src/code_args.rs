@@ -1,12 +1,13 @@
 //! The options that choose a code.
 
+use crate::choice::one_of;
 use crate::input::read_file;
-use crate::{note, one_of};
+use crate::messages::{advise, note, while_doing};
 use anyhow::{Result, bail};
 use clap::Args;
 use mkpolar_std::{
-    Code, CodeBuilder, Construction, Crc, Fit, Goal, Kernel, KernelReport, Layout, files,
-    parse_kernels,
+    Candidate, Code, CodeBuilder, Construction, Crc, Fit, Goal, Kernel, KernelReport, Layout,
+    files, parse_kernels,
 };
 use std::path::{Path, PathBuf};
 
@@ -39,10 +40,10 @@ pub struct CodeArgs {
     /// A whole code, as `construct` saves it
     #[arg(long, value_name = "FILE", conflicts_with_all = ["kernels", "cde", "frozen", "reliability", "construction", "design_ebn0", "design_frames", "fit", "kernel_set", "rank_by"])]
     code: Option<PathBuf>,
-    /// The frozen set: one character per input, 1 for frozen
+    /// The frozen set: one 0 or 1 per input, 1 for frozen, or their indices; text or .npy
     #[arg(long, value_name = "FILE", conflicts_with_all = ["reliability", "construction", "design_ebn0"])]
     frozen: Option<PathBuf>,
-    /// An AFF3CT .pc file of inputs from the most to the least reliable
+    /// A reliability order: an AFF3CT .pc file, a list, or rank;index pairs, in either direction
     #[arg(long, value_name = "FILE", conflicts_with_all = ["construction", "design_ebn0"])]
     reliability: Option<PathBuf>,
     /// How to choose the frozen set [default: ga]
@@ -54,9 +55,9 @@ pub struct CodeArgs {
     /// The frames of the monte-carlo construction
     #[arg(long, value_name = "COUNT", value_parser = crate::sweep::count)]
     design_frames: Option<u64>,
-    /// WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or a name such as 11-5G or 32-GZIP
-    #[arg(long, value_parser = files::parse_crc)]
-    crc: Option<Crc>,
+    /// WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or a name such as 11-5G or 32-GZIP. 16-5G is the standard's 0x1021; AFF3CT's 16-5G is 16:0x1023
+    #[arg(long, value_parser = |text: &str| files::parse_crc(text).map(|crc| (crc, files::crc_notes(text))))]
+    crc: Option<(Crc, Vec<String>)>,
     /// Make the message appear in the codeword
     #[arg(long)]
     systematic: bool,
@@ -84,6 +85,15 @@ impl CodeArgs {
     /// Whether the program picks the kernels.
     pub fn searches(&self) -> bool {
         self.kernels.is_none() && self.cde.is_none() && self.code.is_none()
+    }
+
+    /// Whether one frozen set is designed by simulation.
+    pub fn is_simulated(&self) -> bool {
+        self.construction == Some(Construction::MonteCarlo) && self.design_ebn0.is_some()
+    }
+
+    fn crc(&self) -> Option<Crc> {
+        self.crc.as_ref().map(|(crc, _)| *crc)
     }
 
     /// Whether the frozen set is still to be designed.
@@ -130,45 +140,67 @@ impl CodeArgs {
             length(self.length),
             message_bits(self.message_bits),
             kernels(&self.named_kernels()?),
-            frozen(
-                &self
-                    .frozen
-                    .as_deref()
-                    .map(|path| read_file(path, files::read_frozen))
-                    .transpose()?
-            ),
-            reliability(
-                &self
-                    .reliability
-                    .as_deref()
-                    .map(|path| read_file(path, files::read_pc))
-                    .transpose()?
-            ),
             construction(self.construction),
             design_ebn0(self.design_ebn0),
             design_frames(self.design_frames),
-            crc(self.crc),
+            crc(self.crc()),
             fit(self.fit),
             kernel_set(&self.kernel_set),
             goal(self.rank_by),
         );
+        let tell =
+            |path: &Path, how: Option<String>| how.map(|how| note!("{}: {how}", path.display()));
+        if let Some(path) = &self.frozen {
+            let inputs = builder.inputs()?;
+            let (frozen, how) = read_file(path, |file| files::read_frozen_set(file, inputs))?;
+            tell(path, how);
+            builder = builder.frozen(&frozen);
+        }
+        if let Some(path) = &self.reliability {
+            let (order, how) = read_file(path, files::read_reliability)?;
+            tell(path, how);
+            builder = builder.reliability(&order);
+        }
         Ok(builder)
     }
 
     pub fn build(&self) -> Result<Code> {
-        let code: Code = match &self.code {
-            Some(path) => self.check_saved(read_file(path, files::read_code)?)?,
-            None => self.builder()?.build()?,
-        };
-        self.announce(&code);
-        Ok(code)
+        Ok(self.build_ranked()?.0)
     }
 
-    /// Says what the program picked, and warns of useless kernels.
+    /// The code, and the candidates that it was chosen among, if there was a choice.
+    pub fn build_ranked(&self) -> Result<(Code, Vec<Candidate>)> {
+        let (code, candidates) = match &self.code {
+            Some(path) => (
+                self.check_saved(while_doing("reading the code", || {
+                    read_file(path, files::read_code)
+                })?)?,
+                Vec::new(),
+            ),
+            None => {
+                let builder = self.builder()?;
+                while_doing("designing the code", || builder.build_ranked())?
+            }
+        };
+        self.announce(&code);
+        Ok((code, candidates))
+    }
+
+    /// Says what the program picked, and what may not have been meant.
     pub fn announce(&self, code: &Code) {
         if self.searches() {
             note!("code: {code}");
         }
+        advise(self.crc.iter().flat_map(|(_, notes)| notes.clone()).chain(code.notes()));
+        let idle = [
+            (
+                self.design_frames.is_some() && self.construction != Some(Construction::MonteCarlo),
+                "--design-frames does nothing without --construction monte-carlo",
+            ),
+            (self.fit.is_some() && self.length.is_none(), "--fit does nothing without -n"),
+            (self.rank_by.is_some() && self.length.is_none(), "--rank-by does nothing without -n"),
+        ];
+        advise(idle.iter().filter(|(applies, _)| *applies).map(|(_, text)| text.to_string()));
         let mut kernels: Kernels =
             code.kernels().iter().copied().filter(|kernel| !kernel.is_standard()).collect();
         kernels.sort();
@@ -183,7 +215,7 @@ impl CodeArgs {
         let clashes: [(&str, bool); 4] = [
             ("-n", self.length.is_some_and(|length| length != code.length())),
             ("-k", self.message_bits.is_some_and(|bits| bits != code.message_bits())),
-            ("--crc", self.crc.is_some() && self.crc != code.crc()),
+            ("--crc", self.crc.is_some() && self.crc() != code.crc()),
             ("--systematic", self.systematic && code.systematic_positions().is_none()),
         ];
         match clashes.iter().find(|(_, clashes)| *clashes) {

@@ -1,6 +1,6 @@
 //! The options that choose a decoder.
 
-use crate::one_of;
+use crate::choice::one_of;
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use mkpolar_sim::{LlrType, Receiver};

@@ -2,18 +2,21 @@
 
 #![forbid(unsafe_code)]
 
+mod choice;
 mod code_args;
 mod commands;
 mod decoder_args;
 mod input;
+mod messages;
 mod output;
 mod report;
+mod results_file;
 mod stream_args;
 mod sweep;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{bench, construct, decode, demo, encode, kernel, memory, merge, simulate, trace};
+use messages::note;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -55,25 +58,6 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-/// Prints a message. A closed standard error is no reason to stop.
-macro_rules! note {
-    ($($argument:tt)*) => {{
-        use std::io::Write;
-        writeln!(std::io::stderr(), $($argument)*).ok();
-    }};
-}
-
-use note;
-
-/// An option that takes one of the names in `choices`.
-fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: impl IntoIterator<Item = (&'static str, T)>,
-) -> impl TypedValueParser<Value = T> {
-    let (names, values): (Vec<&str>, Vec<T>) = choices.into_iter().unzip();
-    PossibleValuesParser::new(names.clone())
-        .map(move |name: String| values[names.iter().position(|known| *known == name).unwrap_or(0)])
 }
 
 fn run(command: Command) -> anyhow::Result<()> {

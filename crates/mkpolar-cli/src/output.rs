@@ -1,6 +1,7 @@
 //! Writing results without losing what was there.
 
 use crate::input::named;
+use crate::messages::note;
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
 use std::fs::{self, File};
@@ -33,7 +34,40 @@ fn is_same_file(first: &Path, second: &Path) -> bool {
     first.is_file() && second.is_file() && same_file::is_same_file(first, second).unwrap_or(false)
 }
 
+/// Whether `path` is or will be a regular file, other than one that a standard stream writes to.
+pub fn is_plain_file(path: &Path) -> bool {
+    let is_stream = || {
+        Handle::from_path(path).is_ok_and(|file| {
+            [Handle::stdout(), Handle::stderr()].into_iter().flatten().any(|stream| stream == file)
+        })
+    };
+    named(Some(path)).is_some()
+        && fs::metadata(path).map_or(true, |kind| kind.is_file() && !is_stream())
+}
+
+/// Extensions that promise a form.
+const EXTENSIONS: &str = "toml h c rs cde pc frozen json csv xlsx svg png jpg jpeg pdf eps gif html npy npz mat f32 f64 i8 packed bin raw txt v py";
+
+/// Says if the name of `path` promises something other than the `form` that is written, whose own
+/// extensions are `fitting`.
+pub fn note_misnamed(path: Option<&Path>, form: &str, fitting: &str, cure: &str) {
+    let Some((path, extension)) =
+        path.and_then(|path| Some((path, path.extension()?.to_str()?.to_lowercase())))
+    else {
+        return;
+    };
+    let among = |names: &str| names.split(' ').any(|name| name == extension);
+    if among(EXTENSIONS) && !among(fitting) {
+        note!("note: {} gets {form}, whatever its name says; {cure}", path.display());
+    }
+}
+
 impl Output {
+    /// The path, if it is that of a [plain file](is_plain_file).
+    pub fn plain_file(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|path| is_plain_file(path))
+    }
+
     /// Refuses at once a file that cannot be written, or that is one of `in_use`, where `-`
     /// stands for standard input.
     pub fn new(path: Option<&Path>, in_use: &[&Path]) -> Result<Self> {
@@ -75,15 +109,15 @@ impl Output {
     /// Makes `text` the whole content. A regular file is replaced in one step, so it is never
     /// seen half written.
     pub fn replace(&mut self, text: &str) -> Result<()> {
-        let Some(path) = self.path.as_deref().filter(|path| {
-            !path.starts_with("/dev") && (path.is_file() || path.symlink_metadata().is_err())
-        }) else {
+        // Opening a link that leads nowhere makes its file.
+        let Some(path) = self.plain_file().filter(|path| path.exists() || !path.is_symlink())
+        else {
             return Ok(self.with_target(|target| {
                 target.write_all(text.as_bytes()).and_then(|()| target.flush())
             })?);
         };
+        let target = path.canonicalize().unwrap_or(path.to_owned());
         let swap = || -> io::Result<()> {
-            let target: PathBuf = path.canonicalize().unwrap_or(path.to_owned());
             let mut fresh: NamedTempFile = tempfile::Builder::new()
                 .make_in(folder_of(&target), |path| File::create_new(path))?;
             fresh.write_all(text.as_bytes())?;
@@ -91,9 +125,12 @@ impl Output {
                 fresh.as_file().set_permissions(old.permissions())?;
             }
             fresh.as_file().sync_all()?;
-            Ok(fresh.persist(target).map(drop)?)
+            Ok(fresh.persist(&target).map(drop)?)
         };
-        swap().with_context(|| format!("cannot write {}", path.display()))
+        swap().with_context(|| format!("cannot write {}", path.display()))?;
+        // A name such as /dev/fd/3 still leads to the file that was replaced.
+        self.path = Some(target);
+        Ok(())
     }
 }
 

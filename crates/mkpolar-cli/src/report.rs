@@ -1,10 +1,10 @@
 //! Showing measured points: as a table, CSV or JSON, and as a chart.
 
 use crate::input::read_file;
-use crate::output::Output;
+use crate::output::{Output, note_misnamed};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use mkpolar_sim::{Curve, Point, write_results};
+use mkpolar_sim::{Curve, ErrorRate, Point, write_results};
 use std::path::{Path, PathBuf};
 
 /// How a command prints its few figures.
@@ -29,13 +29,16 @@ pub struct ReportArgs {
     /// Where to write the points [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Their form; merge and --overlay read json [default: by extension, else table, or json for merge]
+    /// Their form; merge reads json [default: by extension, else table, or json for merge]
     #[arg(long)]
     format: Option<Layout>,
     /// Draw the frame error rate to an SVG file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
-    /// Add the curve of a JSON results file or an AFF3CT curve file; may be repeated
+    /// Draw the bit error rate (BER) instead
+    #[arg(long, requires = "plot")]
+    ber: bool,
+    /// Add the curve of our JSON, CSV or table, or of AFF3CT's output; may be repeated
     #[arg(long, value_name = "FILE", requires = "plot")]
     overlay: Vec<PathBuf>,
 }
@@ -44,6 +47,7 @@ pub struct Report {
     pub layout: Layout,
     pub output: Output,
     plot: Option<Output>,
+    rate: ErrorRate,
     overlays: Vec<Curve>,
 }
 
@@ -55,15 +59,35 @@ impl ReportArgs {
         let output: Output = Output::new(self.output.as_deref(), &in_use)?;
         in_use.extend(self.output.as_deref());
         let by_name = || Layout::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        if self.format.or_else(by_name).is_none() {
+            let form = if usual == Layout::Json { "JSON" } else { "a table" };
+            note_misnamed(
+                self.output.as_deref(),
+                form,
+                "txt",
+                "--format csv or json chooses another form",
+            );
+        }
+        note_misnamed(
+            self.plot.as_deref(),
+            "an SVG chart",
+            "svg",
+            "give --plot a name that ends in .svg, and convert that file",
+        );
+        let rate = if self.ber { ErrorRate::Bit } else { ErrorRate::Frame };
+        let overlay = |path: &PathBuf| -> Result<Curve> {
+            let mut curve = read_file(path, |file| Curve::read_rate(file, rate))?;
+            if curve.label.is_empty() {
+                curve.label = path.display().to_string();
+            }
+            Ok(curve)
+        };
         Ok(Report {
             layout: self.format.or_else(by_name).unwrap_or(usual),
+            rate,
             output,
             plot: self.plot.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?,
-            overlays: self
-                .overlay
-                .iter()
-                .map(|path| read_file(path, Curve::read))
-                .collect::<Result<_>>()?,
+            overlays: self.overlay.iter().map(overlay).collect::<Result<_>>()?,
         })
     }
 }
@@ -78,10 +102,7 @@ impl Layout {
                 format!("{columns}{}\n", if probability { ",probability" } else { "" })
             }
             _ => format!(
-                "# {}; {}; {}\n# Eb/N0       frames  frame errors    bit errors        FER   FER, 95% interval        BER      Mb/s{}\n",
-                setup.code,
-                setup.decoder,
-                setup.channel.name(),
+                "# {setup}\n# Eb/N0       frames  frame errors    bit errors        FER   FER, 95% interval        BER      Mb/s{}\n",
                 if probability { "  probability" } else { "" }
             ),
         }
@@ -128,8 +149,10 @@ impl Report {
 
     pub fn draw(&mut self, points: &[Point]) -> Result<()> {
         let Some(plot) = &mut self.plot else { return Ok(()) };
-        let curves: Vec<Curve> =
-            [Curve::of(points)].into_iter().chain(self.overlays.iter().cloned()).collect();
+        let curves: Vec<Curve> = [Curve::of_rate(points, self.rate)]
+            .into_iter()
+            .chain(self.overlays.iter().cloned())
+            .collect();
         plot.replace(&mkpolar_sim::plot("", &curves)?)
     }
 }

@@ -1,27 +1,32 @@
 //! The options of commands that read and write streams of frames.
 
-use crate::output::Output;
-use crate::{input, note, one_of};
+use crate::choice::one_of;
+use crate::input;
+use crate::messages::{Progress, advise, note};
+use crate::output::{Output, note_misnamed};
 use anyhow::{Context, Result};
 use clap::Args;
 use mkpolar_sim::Receiver;
 use mkpolar_std::files::{Format, LlrReader};
 use mkpolar_std::{Code, Precision};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-const FORMATS: [(&str, Format); 5] = [
+const FORMATS: [(&str, Format); 6] = [
     ("text", Format::Text),
     ("f32", Format::F32),
     ("i8", Format::I8),
     ("npy", Format::Npy),
     ("packed", Format::Packed),
+    ("bytes", Format::Bytes),
 ];
 
 /// The format that is given, or else the one that the file's extension names.
 fn format_of(given: Option<Format>, path: Option<&Path>) -> Format {
     let by_name = || {
-        FORMATS.iter().find(|(name, _)| {
-            path.and_then(Path::extension).is_some_and(|extension| extension == *name)
+        FORMATS.iter().find(|(name, format)| {
+            *format != Format::Bytes
+                && path.and_then(Path::extension).is_some_and(|extension| extension == *name)
         })
     };
     given.or_else(|| by_name().map(|(_, format)| *format)).unwrap_or_default()
@@ -31,7 +36,7 @@ fn format_of(given: Option<Format>, path: Option<&Path>) -> Format {
 pub struct InputArgs {
     /// The frames to read [default: standard input]
     file: Option<PathBuf>,
-    /// How they are stored [default: the file's extension, or text]
+    /// How they are stored; bytes is a whole file of any size, for encode [default: the file's extension, or text]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     input_format: Option<Format>,
 }
@@ -56,13 +61,22 @@ impl InputArgs {
         flip_sign: bool,
     ) -> Result<LlrReader<'static, T>> {
         let quantizer: mkpolar_std::Quantizer<T> = receiver.quantizer()?;
-        let reader =
-            LlrReader::new(input::open(self.file.as_deref())?, self.format(), code.length());
+        let reader = LlrReader::for_code(input::open(self.file.as_deref())?, self.format(), code);
         Ok(reader.with_context(|| self.name())?.quantizer(quantizer).flip_sign(flip_sign))
     }
 
+    /// A line of progress, unless it would run into frames that are typed or shown.
+    pub fn progress(&self, output: &OutputArgs) -> Option<Progress> {
+        let is_typed =
+            input::named(self.file.as_deref()).is_none() && std::io::stdin().is_terminal();
+        let is_shown =
+            input::named(output.output.as_deref()).is_none() && std::io::stdout().is_terminal();
+        (!is_typed && !is_shown).then(|| Progress::new("no frames yet"))
+    }
+
     /// Says what might otherwise go unnoticed.
-    pub fn note_end(&self, was_empty: bool, titles: Option<(u64, u64)>) {
+    pub fn note_end(&self, was_empty: bool, titles: Option<(u64, u64)>, notes: Vec<String>) {
+        advise(notes.iter().map(|text| format!("{}: {text}", self.name())));
         if was_empty {
             note!("note: {} holds no frames", self.name());
         }
@@ -82,13 +96,21 @@ pub struct OutputArgs {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// How to store the bits; i8 is one bit per byte [default: the file's extension, or text]
+    /// How to store the bits; i8 is one bit per byte, and bytes restores a whole file [default: the file's extension, or text]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     output_format: Option<Format>,
 }
 
 impl OutputArgs {
     pub fn open(&self, in_use: &[&Path]) -> Result<(Output, Format)> {
+        if self.output_format.is_none() && format_of(None, self.output.as_deref()) == Format::Text {
+            note_misnamed(
+                self.output.as_deref(),
+                "text",
+                "txt",
+                "--output-format chooses another form",
+            );
+        }
         Ok((
             Output::new(self.output.as_deref(), in_use)?,
             format_of(self.output_format, self.output.as_deref()),

@@ -4,7 +4,11 @@ const MAX_POINTS: usize = 1000;
 
 /// The values that a simulation steps through.
 #[derive(Clone, Debug)]
-pub struct Sweep(pub Vec<f64>);
+pub struct Sweep {
+    pub values: Vec<f64>,
+    /// The ranges that may have been meant in MATLAB's order.
+    pub notes: Vec<String>,
+}
 
 /// Reads values and `FIRST:LAST[:STEP]` ranges, with commas between them.
 pub fn parse(text: &str) -> Result<Sweep, String> {
@@ -16,7 +20,7 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
             .filter(|value: &f64| value.is_finite())
             .ok_or(format!("{field:?} is not a finite number"))
     };
-    let mut values: Vec<f64> = Vec::new();
+    let (mut values, mut notes) = (Vec::new(), Vec::new());
     for part in text.split(',') {
         let (first, last, step): (f64, f64, f64) =
             match part.split(':').map(number).collect::<Result<Vec<f64>, String>>()?[..] {
@@ -28,7 +32,21 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
         let steps: f64 = ((last - first) / step + 1e-9).floor();
         if step == 0.0 || steps < 0.0 {
             return Err(format!(
-                "a step of {step} does not lead from {first} to {last}; write FIRST:LAST:STEP"
+                "a step of {step} does not lead from {first} to {last}; write FIRST:LAST:STEP, which is not MATLAB's order"
+            ));
+        }
+        let swapped = (step - first) / last;
+        let is_whole = |steps: f64| (steps - steps.round()).abs() < 1e-9;
+        let falls_short = steps < 2.0 || !is_whole((last - first) / step);
+        if part.matches(':').count() == 2
+            && falls_short
+            && swapped >= steps + 1.0
+            && swapped.is_finite()
+            && (steps == 0.0 || is_whole(swapped))
+        {
+            notes.push(format!(
+                "{part} is FIRST:LAST:STEP, and has {} of the points that MATLAB's order gives; for those write {first}:{step}:{last}",
+                if steps == 0.0 { "only the first" } else { "few" }
             ));
         }
         if steps >= (MAX_POINTS - values.len()) as f64 {
@@ -42,7 +60,7 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
             }
         }
     }
-    Ok(Sweep(values))
+    Ok(Sweep { values, notes })
 }
 
 /// Reads a positive whole number, which may be written as `1e6`.

@@ -1,11 +1,11 @@
 //! `mkpolar construct`.
 
 use crate::code_args::CodeArgs;
-use crate::note;
-use crate::output::Output;
+use crate::messages::note;
+use crate::output::{Output, note_misnamed};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use mkpolar_std::{Candidate, Code, Plan, PlanKind, files, format_kernels};
+use mkpolar_std::{Candidate, Construction, Plan, PlanKind, files, format_kernels};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -37,12 +37,12 @@ pub struct Construct {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// What to write
-    #[arg(long, default_value = "toml")]
-    format: Form,
-    /// The prefix of the identifiers in C
-    #[arg(long, default_value = "polar")]
-    name: String,
+    /// What to write [default: toml]
+    #[arg(long)]
+    format: Option<Form>,
+    /// The prefix of the identifiers in C [default: polar]
+    #[arg(long)]
+    name: Option<String>,
     /// How many of the candidates for -n to show
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
     top: usize,
@@ -80,34 +80,53 @@ pub fn ranking(candidates: &[Candidate], top: usize) -> String {
 impl Construct {
     pub fn run(self) -> Result<()> {
         let mut output: Output = Output::new(self.output.as_deref(), &self.code.paths())?;
-        let code: Code = self.code.build()?;
+        if self.format.is_none() {
+            note_misnamed(
+                self.output.as_deref(),
+                "a code file in TOML",
+                "toml txt",
+                "--format c, rust, frozen, cde or pc writes another form",
+            );
+        }
+        if self.name.is_some() && !matches!(self.format, Some(Form::C)) {
+            note!("note: --name does nothing without --format c");
+        }
+        let (code, mut candidates) = self.code.build_ranked()?;
+        if let Some(crc) = code.crc() {
+            let powers = (0..crc.width()).rev().filter(|power| crc.polynomial() >> power & 1 == 1);
+            let terms: String = powers
+                .map(|power| if power == 0 { " + 1".into() } else { format!(" + x^{power}") })
+                .collect();
+            note!("CRC {}: x^{}{terms}", files::format_crc(&crc), crc.width());
+        }
         if let Some(design) = code.design().filter(|_| self.code.designs()) {
             let distance: String = design
                 .distance
                 .map(|distance| format!(", minimum distance {distance}"))
                 .unwrap_or_default();
+            let doubt = match design.construction {
+                Construction::Bec => " on the erasure channel",
+                _ if code.prediction_is_unsure() => " (unsure; simulate measures it)",
+                _ => "",
+            };
             note!(
-                "{} at {} dB: predicted FER {:.2e}{distance}",
+                "{} at {} dB: predicted FER {:.2e}{doubt}{distance}",
                 design.construction,
                 design.ebn0_db,
                 design.predicted_fer
             );
             if self.code.searches() && self.top != 0 {
-                note!(
-                    "{}",
-                    ranking(
-                        &self.code.builder()?.design_ebn0(design.ebn0_db).candidates()?,
-                        self.top
-                    )
-                    .trim_end()
-                );
+                if candidates.is_empty() {
+                    candidates = self.code.builder()?.design_ebn0(design.ebn0_db).candidates()?;
+                }
+                note!("{}", ranking(&candidates, self.top).trim_end());
             }
         }
-        output.replace(&match self.format {
+        output.replace(&match self.format.unwrap_or(Form::Toml) {
             Form::Toml => files::write_code(&code),
             Form::Frozen => files::write_frozen(&code),
             Form::Rust => files::write_rust(&code),
-            Form::C => files::write_c(&code, &self.name)?,
+            Form::C => files::write_c(&code, self.name.as_deref().unwrap_or("polar"))?,
             Form::Cde => files::write_cde(code.kernels()),
             Form::Pc => files::write_pc(&code)?,
             Form::Plan => Plan::new(code.plan(PlanKind::Fast))?.to_string(),

@@ -2,7 +2,7 @@
 
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
-use crate::note;
+use crate::messages::{Progress, note};
 use crate::output::Output;
 use crate::stream_args::{InputArgs, OutputArgs};
 use anyhow::{Context, Result};
@@ -18,12 +18,13 @@ use std::sync::mpsc::{self, SyncSender, sync_channel};
 const NAMED_FAILURES: u64 = 50;
 const QUEUED_BLOCKS: usize = 16;
 
-/// Packed messages, and what their CRCs said.
-type Block = (Vec<u8>, Vec<CrcStatus>);
+/// Packed messages, what their CRCs said, and how many came of no LLRs.
+type Block = (Vec<u8>, Vec<CrcStatus>, u64);
 
 /// Turn LLRs into messages
 ///
-/// An LLR is ln P(0)/P(1). A frame whose CRC fails is still written, and named on standard error.
+/// An LLR is ln P(0)/P(1); GNU Radio's and Sionna's have the opposite sign, and need --flip-sign.
+/// A frame whose CRC fails is still written, and named on standard error.
 #[derive(Args)]
 #[command(after_help = "Examples:
   echo '2 -1 3 4 -2 1 5 -3 2 1 -4 2' | mkpolar decode --kernels 2,2,3 -k 6
@@ -32,7 +33,7 @@ type Block = (Vec<u8>, Vec<CrcStatus>);
 pub struct Decode {
     #[command(flatten)]
     input: InputArgs,
-    /// Negate the LLRs, for sources where positive means 1
+    /// Negate the LLRs, for sources where positive means 1, such as GNU Radio and Sionna
     #[arg(long)]
     flip_sign: bool,
     #[command(flatten)]
@@ -64,12 +65,14 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
     let mut writer: BitWriter<Output> = BitWriter::new(output, format, code.message_bits())?;
     let mut reader: LlrReader<T> = args.input.llrs(&code, receiver, args.flip_sign)?;
 
-    let mut checks: Checks = Checks { file, frames: 0, failed: 0 };
+    let mut checks =
+        Checks { file, frames: 0, failed: 0, void: 0, progress: args.input.progress(&args.output) };
     let (sender, blocks): (SyncSender<Block>, mpsc::Receiver<Block>) = sync_channel(QUEUED_BLOCKS);
     // Writing can take as long as decoding, so it has a thread of its own.
     let (ending, written): (Result<()>, Result<()>) = std::thread::scope(|scope| {
         let writing = scope.spawn(|| {
-            blocks.into_iter().try_for_each(|(messages, statuses)| {
+            blocks.into_iter().try_for_each(|(messages, statuses, void)| {
+                checks.void += void;
                 writer.write(&messages, statuses.len())?;
                 checks.record(&statuses)
             })
@@ -78,13 +81,15 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
             decode_all(&mut reader, &mut decoder, sender).with_context(|| args.input.name());
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
+    checks.progress = None;
     written?;
     if checks.frames == 0 && ending.is_err() {
         return ending;
     }
-    writer.finish()?;
-    args.input.note_end(checks.frames == 0, reader.skipped_titles());
-    checks.finish(args.flip_sign).and(ending)
+    let finished = writer.finish();
+    args.input.note_end(checks.frames == 0, reader.skipped_titles(), reader.notes());
+    checks.finish(args.flip_sign).and(ending)?;
+    Ok(finished?)
 }
 
 /// Sends blocks until the input ends, or nobody takes them any more.
@@ -95,10 +100,18 @@ fn decode_all<T: Precision>(
 ) -> mkpolar_std::Result<()> {
     while let llrs @ [_, ..] = reader.read()? {
         let frames: usize = llrs.len() / decoder.code().length();
-        let (mut messages, mut statuses): Block =
+        let (mut messages, mut statuses) =
             (vec![0; frames * decoder.code().message_bytes()], vec![CrcStatus::Unchecked; frames]);
         decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
-        if sender.send((messages, statuses)).is_err() {
+        let mut void = 0;
+        for (status, _) in statuses
+            .iter_mut()
+            .zip(reader.void_frames())
+            .filter(|(status, void)| **void && **status != CrcStatus::Unchecked)
+        {
+            (*status, void) = (CrcStatus::Failed, void + 1);
+        }
+        if sender.send((messages, statuses, void)).is_err() {
             break;
         }
     }
@@ -110,6 +123,8 @@ struct Checks {
     file: Option<Output>,
     frames: u64,
     failed: u64,
+    void: u64,
+    progress: Option<Progress>,
 }
 
 impl Checks {
@@ -123,6 +138,9 @@ impl Checks {
             }
         }
         self.frames += statuses.len() as u64;
+        if let Some(progress) = &self.progress {
+            progress.line.set_message(format!("{} frames decoded", self.frames));
+        }
         let line = |status: &CrcStatus| match status {
             CrcStatus::Unchecked => "unchecked\n",
             CrcStatus::Passed => "passed\n",
@@ -144,10 +162,10 @@ impl Checks {
             );
         }
         // A short CRC lets a few frames pass by chance.
-        if self.failed != 0 && self.failed >= self.frames - self.frames / 10 {
+        if self.failed > self.void && self.failed >= self.frames - self.frames / 10 {
             let remedy: &str = if flipped { "leave out" } else { "add" };
             note!(
-                "hint: the LLRs may have the opposite sign convention; positive must mean 0. If so, {remedy} --flip-sign"
+                "hint: the LLRs may have the opposite sign convention; positive must mean 0, unlike in GNU Radio and Sionna. If so, {remedy} --flip-sign"
             );
         }
         Ok(self.file.as_mut().map_or(Ok(()), Write::flush)?)

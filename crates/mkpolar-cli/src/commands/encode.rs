@@ -5,9 +5,9 @@ use crate::decoder_args::DecoderArgs;
 use crate::input;
 use crate::output::Output;
 use crate::stream_args::{InputArgs, OutputArgs};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
-use mkpolar_std::files::{BitReader, BitWriter};
+use mkpolar_std::files::{BitReader, BitWriter, Format};
 use mkpolar_std::{Code, Encoder};
 
 /// The codeword bits that are written at once.
@@ -17,7 +17,8 @@ const BLOCK_BITS: usize = 1 << 18;
 #[derive(Args)]
 #[command(after_help = "Examples:
   echo 101101 | mkpolar encode --kernels 2,2,3 -k 6
-  mkpolar encode --code link.toml --input-format packed data.bin --bpsk -o symbols.f32")]
+  mkpolar encode --code link.toml --input-format bytes data.bin --bpsk -o symbols.f32")]
+#[command(mut_args = |option| if option.get_help_heading() == Some("Decoder") { option.hide(true) } else { option })]
 pub struct Encode {
     #[command(flatten)]
     input: InputArgs,
@@ -37,6 +38,10 @@ impl Encode {
     pub fn run(self) -> Result<()> {
         let (output, format) =
             self.output.open(&[self.code.paths(), vec![self.input.path()]].concat())?;
+        ensure!(
+            format != Format::Bytes,
+            "bytes holds messages, not codewords; give it to --input-format, and packed to --output-format"
+        );
         let code: Code = self.code.build()?;
         let mut encoder: Encoder = Encoder::with_backend(&code, self.decoder.backend())?;
         let writer: BitWriter<Output> = BitWriter::new(output, format, code.length())?;
@@ -48,7 +53,8 @@ impl Encode {
         );
         let mut reader: BitReader = reader.with_context(|| self.input.name())?;
 
-        let mut codewords: Vec<u8> = Vec::new();
+        let (mut codewords, mut done, progress) =
+            (Vec::new(), 0, self.input.progress(&self.output));
         let ending: Result<()> = loop {
             let messages: &[u8] = match reader.read().with_context(|| self.input.name()) {
                 Ok([]) => break Ok(()),
@@ -68,10 +74,15 @@ impl Encode {
                     encoder.encode_packed(message, codeword)?;
                 }
                 writer.write(&codewords, frames)?;
+                done += frames;
+                progress.iter().for_each(|progress| {
+                    progress.line.set_message(format!("{done} frames encoded"))
+                });
             }
         };
+        drop(progress);
         writer.finish()?;
-        self.input.note_end(codewords.is_empty(), reader.skipped_titles());
+        self.input.note_end(codewords.is_empty(), reader.skipped_titles(), reader.notes());
         ending
     }
 }

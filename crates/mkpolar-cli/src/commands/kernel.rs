@@ -1,6 +1,6 @@
 //! `mkpolar kernel`.
 
-use crate::note;
+use crate::messages::note;
 use crate::output::print;
 use crate::report::Style;
 use anyhow::{Result, bail};

@@ -3,6 +3,7 @@
 use super::construct::ranking;
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
+use crate::messages::while_doing;
 use crate::output::print;
 use crate::report::Style;
 use anyhow::Result;
@@ -53,7 +54,8 @@ impl Memory {
             - held * q_bits.saturating_sub(receiver.channel_bits.unwrap_or(q_bits)) as usize;
         let bytes: usize = footprint.bytes(q_bits);
         let orders: Vec<Candidate> = if args.searches() && args.designs() {
-            args.builder()?.goal(Goal::Memory).candidates()?
+            let builder = args.builder()?.goal(Goal::Memory);
+            while_doing("ranking the orders", || builder.candidates())?
         } else {
             Vec::new()
         };

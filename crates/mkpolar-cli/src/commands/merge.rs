@@ -1,14 +1,14 @@
 //! `mkpolar merge`.
 
 use crate::input::read_file;
-use crate::note;
+use crate::messages::note;
 use crate::report::{Layout, Report, ReportArgs};
 use anyhow::{Context, Result};
 use clap::Args;
 use mkpolar_sim::{Point, merge, read_results};
 use std::path::{Path, PathBuf};
 
-/// Add up the JSON results of shards
+/// Add up the JSON results of shards and of different seeds
 #[derive(Args)]
 #[command(after_help = "Examples:
   mkpolar merge part-*.json -o all.json
@@ -31,15 +31,10 @@ impl Merge {
             merge(&mut total, &read_file(path, read_results)?)
                 .with_context(|| path.display().to_string())?;
         }
-        if let Some(point) =
-            total.iter().find(|point| point.shards.len() < point.setup.shard_count as usize)
+        if let Some((ebn0_db, (included, all))) =
+            total.iter().find_map(|point| Some((point.ebn0_db, point.missing_shards()?)))
         {
-            note!(
-                "note: at {} dB, only {} of {} shards are included",
-                point.ebn0_db,
-                point.shards.len(),
-                point.setup.shard_count
-            );
+            note!("note: at {ebn0_db} dB, only {included} of {all} shards are included");
         }
         report.write(&total)?;
         report.draw(&total)

@@ -1,18 +1,17 @@
 //! `mkpolar simulate`.
 
+use crate::choice::one_of;
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
-use crate::input::read_file;
-use crate::output::Output;
+use crate::messages::{Progress, advise, note, while_doing};
+use crate::output::note_misnamed;
 use crate::report::{Layout, Report, ReportArgs};
+use crate::results_file::{Saved, make_way, path_for};
 use crate::sweep::{self, Sweep};
-use crate::{note, one_of};
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use mkpolar_sim::{
-    Channel, Limits, Point, Receiver, Shard, Simulation, read_results, write_results,
-};
+use indicatif::HumanDuration;
+use mkpolar_sim::{Channel, Limits, Point, Receiver, Shard, Simulation};
 use mkpolar_std::Algorithm;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -64,7 +63,7 @@ pub struct Simulate {
     /// The threads, which do not affect the counts; 0 is one per core
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=4096))]
     threads: u16,
-    /// Run share I, from 0, of N; {shard} in a file name becomes I [default: the MPI or Slurm rank]
+    /// Run share I, from 0, of N; {shard} in a file name becomes I. `none` runs the whole [default: the MPI or Slurm rank]
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// Save the counts to this JSON file every second, and go on from it if it exists
@@ -80,10 +79,26 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(mut self) -> Result<()> {
-        let shard: Shard = self
-            .shard
-            .map_or_else(|| Shard::from_environment(|name| std::env::var(name).ok()), Ok)?;
-        let launched: bool = self.shard.is_none() && shard != Shard::WHOLE;
+        let (shard, sources) = match self.shard {
+            Some(shard) => (shard, Vec::new()),
+            None => Shard::inferred(|name| std::env::var(name).ok())?,
+        };
+        let launched = self.shard.is_none() && shard != Shard::WHOLE;
+        if launched {
+            note!(
+                "note: this is shard {}/{}, from {}, and runs only its share of each point; --shard none runs the whole, and --shard I/N another share",
+                shard.index(),
+                shard.count(),
+                sources.join(" ")
+            );
+        }
+        advise(
+            [&self.ebn0, &self.probability]
+                .into_iter()
+                .flatten()
+                .flat_map(|sweep| sweep.notes.clone()),
+        );
+        note_misnamed(self.results.as_deref(), "JSON", "json txt", "-o writes other forms");
         for path in [&mut self.results, &mut self.report.output, &mut self.report.plot]
             .into_iter()
             .flatten()
@@ -91,38 +106,47 @@ impl Simulate {
             *path = path_for(path, shard, launched);
         }
         let mut in_use: Vec<&Path> = self.code.paths();
-        let saved: Option<Output> =
-            self.results.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
+        let saved = self.results.as_deref().map(|path| Saved::new(path, &in_use)).transpose()?;
         in_use.extend(self.results.as_deref());
         let report: Report = self.report.open(&in_use, Layout::Table)?;
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.into()).build_global()?;
-        let simulation: Simulation = self.simulation()?.shard(shard);
-        let wanted: Vec<Point> = self.points(&simulation)?;
-        let points: Vec<Point> = match self
-            .results
-            .as_deref()
-            .filter(|path| path.metadata().is_ok_and(|file| file.len() != 0))
-        {
-            Some(path) => resumed(path, &simulation)?,
-            None => Vec::new(),
-        };
+        let points = saved.as_ref().map_or(Ok(Vec::new()), Saved::points)?;
+        let mut simulation = self.simulation(false)?.shard(shard);
+        if let Some((path, first)) = self.results.as_deref().zip(points.first()) {
+            if simulation.check(first).is_err() && self.code.is_simulated() {
+                let earlier = self.simulation(true)?.shard(shard);
+                if earlier.check(first).is_ok() {
+                    note!(
+                        "note: an earlier release began these results, so they go on with its design, which loses more frames; give --results a new file to start afresh"
+                    );
+                    simulation = earlier;
+                }
+            }
+            simulation = resumed(path, &simulation, &points)?;
+        }
+        let wanted = self.points(&simulation)?;
+        advise(simulation.notes(wanted[wanted.len() / 2].ebn0_db));
+        if let Some(path) = report.output.plain_file() {
+            make_way(path, &wanted[0], &[&wanted[..], &points].concat())?;
+        }
         ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
                 std::process::exit(130);
             }
         })?;
-        let to_file: bool = self
-            .report
-            .output
-            .as_deref()
-            .is_some_and(|path| path.is_file() || !path.exists() && path != Path::new("-"));
+        let to_file = report.output.plain_file().is_some();
         Run { simulation, report, saved, points, to_file }.sweep(wanted)
     }
 
-    fn simulation(&self) -> Result<Simulation> {
+    fn simulation(&self, uncorrected: bool) -> Result<Simulation> {
         let receiver: Receiver = self.decoder.receiver(Algorithm::Fast)?;
-        let simulation: Simulation = if self.code.designs() && self.code.design_ebn0.is_none() {
-            Simulation::redesigning(&self.code.builder()?)
+        let simulation = if uncorrected {
+            Simulation::new(&while_doing("designing the code", || {
+                Ok::<_, anyhow::Error>(self.code.builder()?.uncorrected().build()?)
+            })?)
+        } else if self.code.designs() && self.code.design_ebn0.is_none() {
+            let builder = self.code.builder()?;
+            while_doing("designing the code", || Simulation::redesigning(&builder))
                 .inspect(|simulation| self.code.announce(simulation.code()))?
         } else {
             Simulation::new(&self.code.build()?)
@@ -151,57 +175,32 @@ impl Simulate {
         let by_ebn0 = self
             .ebn0
             .iter()
-            .flat_map(|sweep| &sweep.0)
+            .flat_map(|sweep| &sweep.values)
             .map(|&ebn0_db| Ok(simulation.start(ebn0_db)?));
         by_ebn0
-            .chain(self.probability.iter().flat_map(|sweep| &sweep.0).map(at_probability))
+            .chain(self.probability.iter().flat_map(|sweep| &sweep.values).map(at_probability))
             .collect()
     }
 }
 
-/// Puts the shard's number in a file name. A launcher gives all ranks the same arguments, so
-/// then the number goes in even where it is not asked for.
-fn path_for(path: &Path, shard: Shard, launched: bool) -> PathBuf {
-    let (index, name): (String, String) = (
-        shard.index().to_string(),
-        path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-    );
-    if let Some(text) = path.to_str().filter(|text| text.contains("{shard}")) {
-        return text.replace("{shard}", &index).into();
-    }
-    if !launched
-        || name == "-"
-        || path.starts_with("/dev")
-        || name.split(|symbol: char| !symbol.is_ascii_digit()).any(|digits| digits == index)
-    {
-        return path.to_owned();
-    }
-    let own: PathBuf = path.with_extension(
-        path.extension()
-            .map_or(index.clone(), |extension| format!("{index}.{}", extension.display())),
-    );
-    note!("shard {}/{} writes {}", shard.index(), shard.count(), own.display());
-    own
-}
-
-fn resumed(path: &Path, simulation: &Simulation) -> Result<Vec<Point>> {
-    let points: Vec<Point> = read_file(path, read_results)?;
+/// The simulation that goes on from `points`.
+fn resumed(path: &Path, simulation: &Simulation, points: &[Point]) -> Result<Simulation> {
     points
         .iter()
         .try_for_each(|point| simulation.check(point))
-        .with_context(|| format!("cannot go on from {}", path.display()))?;
+        .with_context(|| format!("cannot go on from {}, which is left as it is; give the options and --shard that made it, or --results another file", path.display()))?;
     note!(
         "going on from {} frames in {}",
         points.iter().map(|point| u128::from(point.frames)).sum::<u128>(),
         path.display()
     );
-    Ok(points)
+    Ok(simulation.like(&points[0])?)
 }
 
 struct Run {
     simulation: Simulation,
     report: Report,
-    saved: Option<Output>,
+    saved: Option<Saved>,
     /// All that the results file holds, which may be more than this sweep.
     points: Vec<Point>,
     /// Whether the report is a file, which is then kept up to date too.
@@ -238,6 +237,7 @@ impl Run {
                 break;
             }
         }
+        self.saved.as_mut().map_or(Ok(()), |saved| saved.save(&self.points, true))?;
         if !streams && !self.to_file {
             self.report.write(&shown)?;
         }
@@ -247,15 +247,11 @@ impl Run {
 
     /// Finishes `points[at]`, which follows `shown` in a sweep of `count`.
     fn measure(&mut self, at: usize, shown: &[Point], count: usize) -> Result<Point> {
-        // It draws only on a terminal.
-        let line: ProgressBar =
-            ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_msg}")?);
+        let progress = Progress::new(&format!("point {}/{count}: starting", shown.len() + 1));
         let mut point: Point = self.points[at].clone();
         let mut save = |point: &Point| -> Result<()> {
             self.points[at] = point.clone();
-            self.saved
-                .as_mut()
-                .map_or(Ok(()), |saved| saved.replace(&write_results(&self.points)))?;
+            self.saved.as_mut().map_or(Ok(()), |saved| saved.save(&self.points, false))?;
             if self.to_file {
                 self.report.write(&[shown, &self.points[at..=at]].concat())
             } else {
@@ -268,13 +264,13 @@ impl Run {
             let left: Option<Duration> = Duration::try_from_secs_f64(point.seconds * (1.0 - done) / done).ok();
             let left: String = left.filter(|left| left.as_secs() < 1 << 32).map_or("time left unknown".into(), |left| format!("{} left", HumanDuration(left)));
             let Point { ebn0_db, frames, frame_errors, .. } = point;
-            line.set_message(format!("point {}/{count}, {ebn0_db:.2} dB: {frame_errors} errors in {frames} frames, {:.0}%, {left}", shown.len() + 1, 100.0 * done));
+            progress.line.set_message(format!("point {}/{count}, {ebn0_db:.2} dB: {frame_errors} errors in {frames} frames, {:.0}%, {left}", shown.len() + 1, 100.0 * done));
             if last_save.elapsed() >= SAVE_EVERY {
                 (saving, last_save) = (save(point), Instant::now());
             }
             if saving.is_err() || INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
-        line.finish_and_clear();
+        drop(progress);
         saving.and_then(|()| save(&point)).map(|()| point)
     }
 }

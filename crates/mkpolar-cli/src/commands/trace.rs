@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 pub struct Trace {
     #[command(flatten)]
     input: InputArgs,
-    /// Negate the LLRs, for sources where positive means 1
+    /// Negate the LLRs, for sources where positive means 1, such as GNU Radio and Sionna
     #[arg(long)]
     flip_sign: bool,
     /// Which frame of the input, counted from 1
@@ -61,7 +61,9 @@ impl Trace {
                 );
             }
             if let Some(frame) = llrs.chunks(code.length()).nth((self.frame - 1 - seen) as usize) {
-                return Ok(frame.to_vec());
+                let frame = frame.to_vec();
+                self.input.note_end(false, reader.skipped_titles(), reader.notes());
+                return Ok(frame);
             }
             seen += (llrs.len() / code.length()) as u64;
         }

@@ -1,5 +1,8 @@
-//! The program as its users meet it.
+//! The program, as its users run it.
 
 mod commands;
+mod meaning;
 mod release;
+mod results;
+mod streams;
 mod support;

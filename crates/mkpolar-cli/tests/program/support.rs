@@ -49,6 +49,28 @@ impl Folder {
         output
     }
 
+    /// Succeeds with a message that holds `cause`.
+    pub fn notes(&self, arguments: &str, input: &str, cause: &str) -> String {
+        let (succeeded, output, messages) = self.run(arguments, input);
+        assert!(succeeded && messages.contains(cause), "{arguments}: {messages}");
+        output
+    }
+
+    /// Succeeds with no note.
+    pub fn clean(&self, arguments: &str, input: &str) -> String {
+        let (succeeded, output, messages) = self.run(arguments, input);
+        assert!(succeeded && !messages.contains("note:"), "{arguments}: {messages}");
+        output
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
     pub fn fails(&self, arguments: &str, input: &str, cause: &str) -> String {
         let (succeeded, output, messages) = self.run(arguments, input);
         assert!(
@@ -72,4 +94,11 @@ pub fn counts(points: &Value) -> Vec<[u64; 3]> {
             ["frames", "frame_errors", "bit_errors"].map(|name| point[name].as_u64().unwrap())
         })
         .collect()
+}
+
+/// An array as NumPy saves it.
+pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
+    let order = if fortran { "True" } else { "False" };
+    let header = format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}");
+    [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:117}\n").as_bytes(), data].concat()
 }
