@@ -35,7 +35,7 @@ fn noisy<T: Precision>(code: &Code) -> Vec<T> {
 fn decode<T: Precision>(criterion: &mut Criterion, name: &str, code: &Code, algorithm: Algorithm) {
     let (llrs, mut messages): (Vec<T>, Vec<u8>) =
         (noisy(code), vec![0; FRAMES * code.message_bytes()]);
-    let mut decoder: Decoder<T> = Decoder::with_options(code, algorithm).unwrap();
+    let mut decoder = Decoder::with_options(code, algorithm).unwrap();
     let mut group = criterion.benchmark_group(format!("{name}/{algorithm}/{}", type_name::<T>()));
     let mut frames = llrs.chunks(code.length()).cycle();
     group.throughput(Throughput::Elements(1)).bench_function("one frame", |bencher| {
@@ -58,7 +58,7 @@ fn decoders(criterion: &mut Criterion) {
         ("mk768", "2,2,2,2,2,2,2,2,3", 384),
         ("mk972", "2,2,3,3,3,3,3", 486),
     ] {
-        let code: Code = designed(kernels, bits).build().unwrap();
+        let code = designed(kernels, bits).build().unwrap();
         for algorithm in [Algorithm::Sc, Algorithm::Fast, Algorithm::List(8)] {
             decode::<f32>(criterion, name, &code, algorithm);
             decode::<i8>(criterion, name, &code, algorithm);
@@ -70,7 +70,7 @@ fn decoders(criterion: &mut Criterion) {
             bencher.iter(|| encoder.encode_packed(black_box(&message), &mut codeword))
         });
     }
-    let code: Code = designed(&["2"; 11].join(","), 1024)
+    let code = designed(&["2"; 11].join(","), 1024)
         .crc(Crc::named("32-GZIP").unwrap())
         .systematic(true)
         .build()
@@ -82,23 +82,23 @@ fn decoders(criterion: &mut Criterion) {
 
 /// The same decoder on K16⊗K16, with the kernel's program and without.
 fn enumeration(criterion: &mut Criterion) {
-    let code: Code = designed("K16,K16", 128).build().unwrap();
+    let code = designed("K16,K16", 128).build().unwrap();
     decode::<f32>(criterion, "k256", &code, Algorithm::Fast);
 
-    let frozen: String = files::write_frozen(&code);
+    let frozen = files::write_frozen(&code);
     let (mut table, mut plan): (Vec<u32>, Vec<u32>) = (vec![0; 4096], vec![0; 4096]);
-    let words: usize = Spec::new(&[K16, K16], frozen.trim()).write(&mut table).unwrap();
-    let core: mkpolar_core::Code = mkpolar_core::Code::new(&table[..words]).unwrap();
-    let words: usize = Plan::write(&core, PlanKind::Fast, &mut plan);
-    let (plan, unit): (Plan, Unit<f32>) = (Plan::new(&plan[..words]).unwrap(), Cpu::best().unit());
-    let blocks: Blocks = Blocks::new(&core, unit.width());
-    let needs: Needs = fast::needs(&blocks.grid(core), unit.width());
+    let words = Spec::new(&[K16, K16], frozen.trim()).write(&mut table).unwrap();
+    let core = mkpolar_core::Code::new(&table[..words]).unwrap();
+    let words = Plan::write(&core, PlanKind::Fast, &mut plan);
+    let (plan, unit) = (Plan::new(&plan[..words]).unwrap(), Cpu::best().unit());
+    let blocks = Blocks::new(&core, unit.width());
+    let needs = fast::needs(&blocks.grid(core), unit.width());
     let (mut memory, llrs): (Vec<u8>, Vec<f32>) =
         (vec![0; needs.bytes(4, ALIGN) + ALIGN], noisy(&code));
-    let skip: usize = memory.as_ptr().align_offset(ALIGN);
+    let skip = memory.as_ptr().align_offset(ALIGN);
     criterion.bench_function("k256/fast by enumeration/f32", |bencher| {
         bencher.iter(|| {
-            let work: Workspace<f32> = Workspace::carve(&mut memory[skip..], needs, ALIGN).unwrap();
+            let work = Workspace::carve(&mut memory[skip..], needs, ALIGN).unwrap();
             f32::fast(
                 unit,
                 &blocks.grid(core),

@@ -9,18 +9,18 @@ use std::time::Duration;
 
 fn rows(criterion: &mut Criterion) {
     for kernel in [T2, T3, T5] {
-        let code: Code = Code::builder()
+        let code = Code::builder()
             .kernels(&[kernel, T3, T3, T3, T3, T3, T3])
             .message_bits(1)
             .build()
             .unwrap();
-        let core: mkpolar_core::Code = mkpolar_core::Code::new(code.table()).unwrap();
+        let core = mkpolar_core::Code::new(code.table()).unwrap();
         for phase in 0..kernel.size() {
             let mut group = criterion.benchmark_group(format!("row/T{kernel}/f{phase}"));
             group.throughput(Throughput::Elements(729));
             for backend in Backend::available() {
-                let cpu: Cpu = Cpu::new(backend).unwrap();
-                let needs: Needs = sc::needs(&core, cpu.unit::<i8>().width());
+                let cpu = Cpu::new(backend).unwrap();
+                let needs = sc::needs(&core, cpu.unit::<i8>().width());
                 let mut llrs: Vec<i8> =
                     (0..needs.llrs).map(|at| (at * at % 101) as i8 - 50).collect();
                 let mut words: Vec<usize> = (1..=needs.words)

@@ -27,10 +27,10 @@ impl Run {
         ebn0_db: f64,
         statistics: bool,
     ) -> Result<Self> {
-        let kernels: tempfile::NamedTempFile = tempfile::NamedTempFile::new()?;
-        let is_binary: bool = code.kernels().iter().all(|kernel| *kernel == T2);
-        let payload: usize = code.message_bits() + code.crc().map_or(0, |crc| crc.width());
-        let mut options: Vec<String> = vec![
+        let kernels = tempfile::NamedTempFile::new()?;
+        let is_binary = code.kernels().iter().all(|kernel| *kernel == T2);
+        let payload = code.message_bits() + code.crc().map_or(0, |crc| crc.width());
+        let mut options = vec![
             format!(
                 "-N {} -K {payload} -m {ebn0_db} -M {ebn0_db} -t 1 -e 100000000 --sim-stop-time 1 --ter-freq 0",
                 code.length()
@@ -41,7 +41,7 @@ impl Run {
                 _ => "--dec-type SC".into(),
             },
         ];
-        let extras: [(bool, String); 6] = [
+        let extras = [
             (statistics, "--sim-stats".into()),
             (code.crc().is_some(), "--crc-type 32-GZIP --crc-implem FAST".into()),
             (is_binary && !batch, "-C POLAR --dec-implem FAST --dec-simd INTRA".into()),
@@ -51,14 +51,14 @@ impl Run {
         ];
         options
             .extend(extras.into_iter().filter(|(applies, _)| *applies).map(|(_, option)| option));
-        let mut command: Command = Command::new(program);
+        let mut command = Command::new(program);
         command.args(options.join(" ").split(' '));
         if !is_binary {
             std::fs::write(&kernels, files::write_cde(code.kernels()))?;
             command.arg("--enc-pc-path").arg(kernels.path());
         }
-        let coloured: String = output_of(&mut command)?;
-        let text: String = coloured
+        let coloured = output_of(&mut command)?;
+        let text = coloured
             .split('\u{1b}')
             .map(|piece| {
                 piece
@@ -85,7 +85,7 @@ impl Run {
 
     /// The mean microseconds that a task takes per frame.
     pub fn micros(&self, task: &str) -> Result<f64> {
-        let latency: Option<f64> = self.figure(|line| line.contains(&format!(" {task} ")), 3, 0);
+        let latency = self.figure(|line| line.contains(&format!(" {task} ")), 3, 0);
         Ok(latency.with_context(|| format!("AFF3CT printed no time for {task}"))?
             / self.frames_per_call)
     }

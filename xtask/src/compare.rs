@@ -61,8 +61,7 @@ const CASES: [Case; 22] = [
 
 /// AFF3CT's binary codes are systematic, and its binary lists have a 32-bit CRC.
 fn code_of(&(_, (twos, threes, bits), ebn0_db, algorithm, ..): &Case) -> Result<Code> {
-    let builder: CodeBuilder =
-        twos_first(twos, threes, bits).design_ebn0(ebn0_db).systematic(threes == 0);
+    let builder = twos_first(twos, threes, bits).design_ebn0(ebn0_db).systematic(threes == 0);
     Ok(if threes == 0 && algorithm != Fast {
         builder.crc(Crc::named("32-GZIP").context("a known name")?)
     } else {
@@ -73,9 +72,8 @@ fn code_of(&(_, (twos, threes, bits), ebn0_db, algorithm, ..): &Case) -> Result<
 
 /// A second of our whole chain.
 fn simulate(code: &Code, receiver: Receiver, ebn0_db: f64) -> Result<Point> {
-    let simulation: Simulation =
-        Simulation::new(code).receiver(receiver).limits(Limits::frames(u64::MAX));
-    let mut point: Point = simulation.start(ebn0_db)?;
+    let simulation = Simulation::new(code).receiver(receiver).limits(Limits::frames(u64::MAX));
+    let mut point = simulation.start(ebn0_db)?;
     simulation.run(&mut point, |point| {
         if point.seconds < 1.0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
@@ -88,7 +86,7 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
             .find(|backend| backend.name() == name)
             .with_context(|| format!("there is no back end {name}"))
     };
-    let backend: Backend = backend.map_or(Ok(Backend::best()), named)?;
+    let backend = backend.map_or(Ok(Backend::best()), named)?;
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     println!(
         "Back end: {backend}\n\n| Case | AFF3CT, µs | mkpolar, µs | Ratio | Aim | AFF3CT, FER | mkpolar, FER |\n|---|--:|--:|--:|--:|--:|--:|"
@@ -97,14 +95,13 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
         .iter()
         .filter(|case| filters.is_empty() || filters.iter().any(|filter| case.0.contains(filter)))
     {
-        let (&(name, _, ebn0_db, algorithm, llr_type, work, aim), code): (&Case, Code) =
-            (case, code_of(case)?);
-        let mut receiver: Receiver = Receiver::new(algorithm, llr_type);
+        let (&(name, _, ebn0_db, algorithm, llr_type, work, aim), code) = (case, code_of(case)?);
+        let mut receiver = Receiver::new(algorithm, llr_type);
         receiver.options.backend = Some(backend);
         let per_frame = |mbps: f64| code.message_bits() as f64 / mbps;
-        let (mut theirs, mut ours, mut their_fer): (f64, f64, f64) = (f64::MAX, f64::MAX, 0.0);
+        let (mut theirs, mut ours, mut their_fer) = (f64::MAX, f64::MAX, 0.0);
         for _ in 0..ROUNDS {
-            let peer: Run = Run::new(
+            let peer = Run::new(
                 program,
                 &code,
                 &receiver,
@@ -112,16 +109,16 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
                 ebn0_db,
                 work != Work::Chain,
             )?;
-            let times: (f64, f64) = match work {
+            let times = match work {
                 Work::Encode => (peer.micros("encode")?, time_encoder(&code, backend, DURATION)?),
                 Work::Chain => (
                     per_frame(peer.result()?.1),
                     per_frame(simulate(&code, receiver, ebn0_db)?.info_mbps()),
                 ),
                 Work::Frame | Work::Batch => {
-                    let speed: Speed =
+                    let speed =
                         time_decoder(&code, &receiver, ebn0_db, work == Work::Batch, DURATION)?;
-                    let allowed: f64 = 4.0 + 2.0 * peer.result()?.0 * speed.frames as f64;
+                    let allowed = 4.0 + 2.0 * peer.result()?.0 * speed.frames as f64;
                     ensure!(
                         speed.frame_errors as f64 <= allowed,
                         "{name}: {} of {} timed frames are wrong",
@@ -133,9 +130,8 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
             };
             (theirs, ours, their_fer) = (theirs.min(times.0), ours.min(times.1), peer.result()?.0);
         }
-        let (ratio, our_fer): (f64, f64) =
-            (theirs / ours, simulate(&code, receiver, ebn0_db)?.fer());
-        let missed: &str = if ratio < aim { ", missed" } else { "" };
+        let (ratio, our_fer) = (theirs / ours, simulate(&code, receiver, ebn0_db)?.fer());
+        let missed = if ratio < aim { ", missed" } else { "" };
         println!(
             "| {name} | {theirs:.2} | {ours:.3} | {ratio:.1}× | {aim}×{missed} | {their_fer:.1e} | {our_fer:.1e} |"
         );

@@ -23,11 +23,11 @@ struct Case {
 }
 
 pub fn run(folder: &Path) -> Result<()> {
-    let cases: Vec<PathBuf> = find(folder, |path| path.ends_with("case.toml"))?;
+    let cases = find(folder, |path| path.ends_with("case.toml"))?;
     ensure!(!cases.is_empty(), "there is no case.toml under {}", folder.display());
-    let mut failed: usize = 0;
+    let mut failed = 0;
     for case in cases.iter().filter_map(|file| file.parent()) {
-        let result: Result<String> = check(case);
+        let result = check(case);
         failed += usize::from(result.is_err());
         println!(
             "{:24} {}",
@@ -49,11 +49,10 @@ pub fn run(folder: &Path) -> Result<()> {
 
 fn check(folder: &Path) -> Result<String> {
     let case: Case = toml::from_str(&read(&folder.join("case.toml"), files::read_text)?)?;
-    let frozen: Vec<bool> = read(&folder.join("frozen.txt"), files::read_frozen)?;
-    let builder: CodeBuilder =
-        Code::builder().kernels(&parse_kernels(&case.kernels)?).frozen(&frozen);
-    let builder: CodeBuilder = builder.message_bits(case.message_bits).systematic(case.systematic);
-    let code: Code = match case.crc.as_deref().filter(|crc| !crc.is_empty()) {
+    let frozen = read(&folder.join("frozen.txt"), files::read_frozen)?;
+    let builder = Code::builder().kernels(&parse_kernels(&case.kernels)?).frozen(&frozen);
+    let builder = builder.message_bits(case.message_bits).systematic(case.systematic);
+    let code = match case.crc.as_deref().filter(|crc| !crc.is_empty()) {
         Some(crc) => builder.crc(files::parse_crc(crc)?).build()?,
         None => builder.build()?,
     };
@@ -63,21 +62,21 @@ fn check(folder: &Path) -> Result<String> {
             .map(str::to_owned)
             .collect())
     };
-    let (messages, codewords, decoded): (Vec<String>, Vec<String>, Vec<String>) =
+    let (messages, codewords, decoded) =
         (lines("message.txt")?, lines("codeword.txt")?, lines("decoded.txt")?);
-    let llrs: Vec<f32> = read(&folder.join("llr.txt"), |file| read_llrs(file, code.length()))?;
-    let frames: usize = llrs.len() / code.length();
+    let llrs = read(&folder.join("llr.txt"), |file| read_llrs(file, code.length()))?;
+    let frames = llrs.len() / code.length();
     ensure!(
         frames != 0 && [&messages, &codewords, &decoded].iter().all(|lines| lines.len() == frames),
         "the files differ in their number of frames"
     );
 
-    let algorithms: [Algorithm; 2] = match case.list {
+    let algorithms = match case.list {
         Some(paths @ 2..) => [Algorithm::UnprunedList(paths), Algorithm::List(paths)],
         _ => [Algorithm::Sc, Algorithm::Fast],
     };
     for backend in Backend::available() {
-        let mut encoder: Encoder = Encoder::with_backend(&code, backend)?;
+        let mut encoder = Encoder::with_backend(&code, backend)?;
         for (frame, (message, codeword)) in (1..).zip(messages.iter().zip(&codewords)) {
             let bits: Vec<u8> = message.bytes().map(|digit| digit.wrapping_sub(b'0')).collect();
             ensure!(
@@ -86,14 +85,14 @@ fn check(folder: &Path) -> Result<String> {
             );
         }
         for algorithm in algorithms {
-            let mut decoder: Decoder =
+            let mut decoder =
                 Decoder::with_options(&code, DecoderOptions::from(algorithm).backend(backend))?;
             let (mut batch, mut bits): (Vec<u8>, Vec<u8>) =
                 (vec![0; frames * code.message_bytes()], vec![0; code.message_bits()]);
             decoder.decode_batch(&llrs, &mut batch, &mut [])?;
             for (frame, (llrs, expected)) in llrs.chunks(code.length()).zip(&decoded).enumerate() {
                 unpack(&batch[frame * code.message_bytes()..], &mut bits);
-                let same: bool =
+                let same =
                     matches(&bits, expected) && matches(&decoder.decode(llrs)?.bits, expected);
                 ensure!(same, "decoded frame {} differs with {algorithm} on {backend}", frame + 1);
             }
@@ -103,8 +102,7 @@ fn check(folder: &Path) -> Result<String> {
 }
 
 fn read_llrs(file: std::fs::File, length: usize) -> mkpolar_std::Result<Vec<f32>> {
-    let (mut reader, mut llrs): (LlrReader<f32>, Vec<f32>) =
-        (LlrReader::new(file, Format::Text, length)?, Vec::new());
+    let (mut reader, mut llrs) = (LlrReader::new(file, Format::Text, length)?, Vec::new());
     while let block @ [_, ..] = reader.read()? {
         llrs.extend(block);
     }

@@ -18,8 +18,8 @@ fn simulation_of(command: &str, folder: &Path) -> Result<Simulation> {
             .and_then(|value| value.parse::<usize>().ok())
             .with_context(|| format!("the command has no {name}"))
     };
-    let kernels: Vec<Kernel> = if let Some(path) = option("--enc-pc-path") {
-        let name: String = format!("{}.cde", path.rsplit('/').nth(1).unwrap_or_default());
+    let kernels = if let Some(path) = option("--enc-pc-path") {
+        let name = format!("{}.cde", path.rsplit('/').nth(1).unwrap_or_default());
         read(
             find(folder, |path| path.ends_with(&name))?
                 .first()
@@ -27,20 +27,20 @@ fn simulation_of(command: &str, folder: &Path) -> Result<Simulation> {
             files::read_cde,
         )?
     } else {
-        let kernel: Kernel = option("--enc-pc-kernel")
+        let kernel = option("--enc-pc-kernel")
             .map_or(Ok(T2), |rows| rows.trim_matches(['{', '}']).replace(',', "/").parse())?;
         vec![kernel; number("-N")?.ilog(kernel.size()) as usize]
     };
-    let crc: Option<Crc> = option("--crc-type").map(files::parse_crc).transpose()?;
-    let bits: usize = number("-K")? - crc.map_or(0, |crc| crc.width());
-    let mut builder: CodeBuilder = Code::builder()
+    let crc = option("--crc-type").map(files::parse_crc).transpose()?;
+    let bits = number("-K")? - crc.map_or(0, |crc| crc.width());
+    let mut builder = Code::builder()
         .kernels(&kernels)
         .message_bits(bits)
         .systematic(words.contains(&"--enc-sys"));
     if let Some(crc) = crc {
         builder = builder.crc(crc);
     }
-    let algorithm: Algorithm = match option("--dec-type") {
+    let algorithm = match option("--dec-type") {
         Some("SCL") => Algorithm::List(number("-L")?),
         Some("ASCL") => Algorithm::Adaptive(number("-L")?),
         _ => Algorithm::Fast,
@@ -55,16 +55,15 @@ pub fn run(folder: &Path) -> Result<()> {
         path.extension().is_some_and(|kind| kind == "txt")
             && std::fs::read_to_string(path).is_ok_and(|text| text.contains("\ncommand="))
     };
-    let paths: Vec<PathBuf> = find(folder, has_command)?;
+    let paths = find(folder, has_command)?;
     ensure!(!paths.is_empty(), "there is no AFF3CT curve under {}", folder.display());
     println!(
         "Our Eb/N0 less AFF3CT's, in dB:\n\n| Curve | FER 1e-1 | 1e-2 | 1e-3 |\n|---|--:|--:|--:|"
     );
     let mut worst: f64 = 0.0;
     for path in paths {
-        let (text, theirs): (String, Curve) =
-            (read(&path, files::read_text)?, read(&path, Curve::read)?);
-        let simulation: Simulation = simulation_of(
+        let (text, theirs) = (read(&path, files::read_text)?, read(&path, Curve::read)?);
+        let simulation = simulation_of(
             text.lines().find_map(|line| line.strip_prefix("command=")).unwrap_or_default(),
             folder,
         )?;

@@ -22,7 +22,7 @@ Memory is for `i8` LLRs in firmware: the paper's layout for SC. Gaps below 0.05 
 ";
 
 pub fn run() -> Result<()> {
-    let crc: Crc = Crc::named("11-5G").context("a known name")?;
+    let crc = Crc::named("11-5G").context("a known name")?;
     let mut page: String = INTRODUCTION.into();
     for length in [72, 144, 384, 972] {
         let (mut curves, mut verdicts): (Vec<Curve>, String) = Default::default();
@@ -34,17 +34,17 @@ pub fn run() -> Result<()> {
             ("SC", Algorithm::Fast, Algorithm::Sc),
             ("List", Algorithm::List(8), Algorithm::List(8)),
         ] {
-            let plain: CodeBuilder = Code::builder().length(length).message_bits(length / 2);
-            let base: CodeBuilder = if stored == Algorithm::Sc { plain } else { plain.crc(crc) };
+            let plain = Code::builder().length(length).message_bits(length / 2);
+            let base = if stored == Algorithm::Sc { plain } else { plain.crc(crc) };
             let binary = |fit: Fit| base.clone().kernel_set(&[T2]).fit(fit);
-            let mut needed: Vec<f64> = Vec::new();
+            let mut needed = Vec::new();
             for builder in [base.clone(), binary(Fit::Shorten), binary(Fit::Puncture)] {
-                let simulation: Simulation = Simulation::redesigning(&builder)?
+                let simulation = Simulation::redesigning(&builder)?
                     .receiver(Receiver::new(measured, LlrType::F32))
                     .limits(LIMITS);
-                let (code, mut curve): (&Code, Curve) =
+                let (code, mut curve) =
                     (simulation.code(), Curve::of(&sweep(&simulation, 1.0, 0.5, RATE / 2.0)?));
-                let name: String = match (code.shortened(), code.punctured()) {
+                let name = match (code.shortened(), code.punctured()) {
                     (0, 0) => format!("kernels {}", format_kernels(code.kernels())),
                     (cut, _) => format!(
                         "binary {}, {}",
@@ -52,7 +52,7 @@ pub fn run() -> Result<()> {
                         if cut == 0 { "punctured" } else { "shortened" }
                     ),
                 };
-                let ebn0_db: f64 = curve.crossing(RATE).context("the curve does not cross 1e-3")?;
+                let ebn0_db = curve.crossing(RATE).context("the curve does not cross 1e-3")?;
                 page += &format!(
                     "| {decoder} | {name} | {ebn0_db:.2} dB | {} |\n",
                     Footprint::new(code, stored)?.bytes(8)

@@ -30,8 +30,7 @@ impl Link {
     /// Writes the code's constants. The noise is such that some frames decode wrongly, which
     /// shows any difference from the host.
     fn new(name: &str, kernels: &[Kernel], bits: usize, folder: &Path) -> Result<Self> {
-        let code: Code =
-            Code::builder().kernels(kernels).message_bits(bits).design_ebn0(3.0).build()?;
+        let code = Code::builder().kernels(kernels).message_bits(bits).design_ebn0(3.0).build()?;
         std::fs::write(folder.join(format!("{name}.rs")), files::write_rust(&code))?;
         std::fs::write(folder.join(format!("{name}.h")), files::write_c(&code, name)?)?;
         let llrs: Vec<i8> = Transmitter::new(&code, Channel::Awgn, 2.0, Quantizer::new())?
@@ -57,7 +56,7 @@ impl Link {
 }
 
 fn write_frames(links: [(&str, &Link); 2], folder: &Path) -> Result<()> {
-    let (mut rust, mut c): (String, String) =
+    let (mut rust, mut c) =
         (String::new(), format!("#include <stdint.h>\n#define FRAMES {FRAMES}\n"));
     for (name, Link { code, llrs }) in links {
         let frames: Vec<&[i8]> = llrs.chunks(code.length()).collect();
@@ -77,8 +76,8 @@ fn write_frames(links: [(&str, &Link); 2], folder: &Path) -> Result<()> {
 
 /// Boots the image and checks one decoder's messages. Returns its peak stack and mean instructions.
 fn boot(image: &Image, decoder: &str, expected: &[String]) -> Result<(u64, f64)> {
-    let options: &str = "-machine mps2-an386 -nographic -nic none -icount shift=5 -semihosting-config enable=on,target=native -kernel";
-    let text: String =
+    let options = "-machine mps2-an386 -nographic -nic none -icount shift=5 -semihosting-config enable=on,target=native -kernel";
+    let text =
         output_of(Command::new("qemu-system-arm").args(options.split(' ')).arg(&image.path))?;
     let (mut ticks, mut stack, mut messages): (u64, u64, Vec<&str>) = Default::default();
     for fields in text.lines().filter_map(|line| line.strip_prefix(decoder)) {
@@ -99,20 +98,20 @@ fn boot(image: &Image, decoder: &str, expected: &[String]) -> Result<(u64, f64)>
 
 pub fn run() -> Result<()> {
     require_tools()?;
-    let folder: PathBuf = project("target/cortex-m4");
+    let folder = project("target/cortex-m4");
     std::fs::create_dir_all(&folder).context("cannot make the build folder")?;
-    let long: Link = Link::new("long", &[T2, T2, T3, T3, T3, T3, T3], 486, &folder)?;
-    let short: Link = Link::new("short", &[T2, T2, T2, T3, T3], 36, &folder)?;
+    let long = Link::new("long", &[T2, T2, T3, T3, T3, T3, T3], 486, &folder)?;
+    let short = Link::new("short", &[T2, T2, T2, T3, T3], 36, &folder)?;
     write_frames([("long", &long), ("short", &short)], &folder)?;
 
     println!("| Image | Decoder | RAM | Flash | Stack | Instructions |\n|---|---|--:|--:|--:|--:|");
-    let mut faults: Vec<String> = Vec::new();
+    let mut faults = Vec::new();
     for language in [Language::Rust, Language::C] {
-        let (empty, whole): (Image, Image) = (
+        let (empty, whole) = (
             Image::build(language, &[], &folder)?,
             Image::build(language, &["sc", "fast", "list"], &folder)?,
         );
-        let mut counts: Vec<f64> = Vec::new();
+        let mut counts = Vec::new();
         for (name, link, algorithm, budget) in [
             (
                 "sc",
@@ -124,15 +123,15 @@ pub fn run() -> Result<()> {
             ("list", &short, Algorithm::List(4), [u64::MAX; 3]),
         ] {
             // A decoder costs what it adds to an image that has none.
-            let (image, expected): (Image, Vec<String>) =
+            let (image, expected) =
                 (Image::build(language, &[name], &folder)?, link.expected(algorithm)?);
-            let (stack, instructions): (u64, f64) =
+            let (stack, instructions) =
                 boot(&whole, name, &expected).and(boot(&image, name, &expected))?;
-            let (ram, flash): (u64, u64) = (
+            let (ram, flash) = (
                 image.size_of(&format!("{}_MEMORY", name.to_uppercase()))?,
                 image.flash - empty.flash,
             );
-            let (length, bits): (usize, usize) = (link.code.length(), link.code.message_bits());
+            let (length, bits) = (link.code.length(), link.code.message_bits());
             println!(
                 "| {language:?} | ({length},{bits}) {algorithm} | {ram} | {flash} | {stack} | {instructions:.0} |"
             );

@@ -6,10 +6,10 @@ use cbindgen::{Builder, Config};
 use std::path::PathBuf;
 
 pub fn run(check: bool) -> Result<()> {
-    let library: PathBuf = project("crates/mkpolar-capi");
-    let config: Config =
+    let library = project("crates/mkpolar-capi");
+    let config =
         Config::from_file(library.join("cbindgen.toml")).map_err(|cause| anyhow!(cause))?;
-    let (mut text, path): (Vec<u8>, PathBuf) = (Vec::new(), library.join("include/mkpolar.h"));
+    let (mut text, path) = (Vec::new(), library.join("include/mkpolar.h"));
     Builder::new()
         .with_config(config)
         .with_src(library.join("src/lib.rs"))

@@ -24,9 +24,9 @@ pub struct Image {
 /// Says what to install, if anything is missing.
 pub fn require_tools() -> Result<()> {
     let runs = |program: &str| output_of(Command::new(program).arg("--version")).is_ok();
-    let libraries: String =
+    let libraries =
         output_of(Command::new("rustc").args(["--print", "target-libdir", "--target", TARGET]))?;
-    let needs: [(bool, String); 3] = [
+    let needs = [
         (Path::new(libraries.trim()).is_dir(), format!("rustup target add {TARGET}")),
         (runs("arm-none-eabi-gcc"), "apt-get install gcc-arm-none-eabi".into()),
         (runs("qemu-system-arm"), "apt-get install qemu-system-arm".into()),
@@ -38,7 +38,7 @@ pub fn require_tools() -> Result<()> {
 }
 
 fn cargo(folder: &Path, arguments: &str) -> Command {
-    let mut command: Command = Command::new(env!("CARGO"));
+    let mut command = Command::new(env!("CARGO"));
     command
         .args(arguments.split(' '))
         .args(["--locked", "--no-default-features", "--target", TARGET, "--target-dir"])
@@ -50,8 +50,7 @@ fn cargo(folder: &Path, arguments: &str) -> Command {
 impl Image {
     /// The image with only `decoders`. `folder` holds the generated sources, and takes the output.
     pub fn build(language: Language, decoders: &[&str], folder: &Path) -> Result<Self> {
-        let path: PathBuf =
-            folder.join(format!("{language:?}-{}.elf", decoders.join("-")).to_lowercase());
+        let path = folder.join(format!("{language:?}-{}.elf", decoders.join("-")).to_lowercase());
         if language == Language::Rust {
             output_of(
                 cargo(folder, "build --release --manifest-path mkpolar-firmware/Cargo.toml")
@@ -63,7 +62,7 @@ impl Image {
                 folder,
                 "rustc --package mkpolar-capi --profile firmware --crate-type staticlib",
             ))?;
-            let mut compiler: Command = Command::new("arm-none-eabi-gcc");
+            let mut compiler = Command::new("arm-none-eabi-gcc");
             compiler.current_dir(project("crates/mkpolar-capi/examples/firmware"));
             compiler.args("-mcpu=cortex-m4 -mthumb -Os -std=c11 -Wall -Wextra -Werror -ffreestanding -nostdlib".split(' '));
             compiler.args("-ffunction-sections -fdata-sections -Wl,--gc-sections,-z,noexecstack -T link.ld -I ../../include -I".split(' ')).arg(folder);
@@ -76,8 +75,8 @@ impl Image {
                     .arg(&path),
             )?;
         }
-        let bytes: Vec<u8> = std::fs::read(&path)?;
-        let file: object::File = object::File::parse(&bytes[..])?;
+        let bytes = std::fs::read(&path)?;
+        let file = object::File::parse(&bytes[..])?;
         let is_loaded = |section: &object::Section| matches!(section.flags(), SectionFlags::Elf { sh_flags, .. } if sh_flags.contains(SHF_ALLOC));
         let flash: u64 = file
             .sections()

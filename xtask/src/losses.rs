@@ -20,7 +20,7 @@ pub fn sweep(simulation: &Simulation, first: f64, step: f64, rate: f64) -> Resul
 
 /// A code with its T2s before its T3s.
 pub fn twos_first(twos: usize, threes: usize, bits: usize) -> CodeBuilder {
-    let kernels: Vec<Kernel> = [vec![T2; twos], vec![T3; threes]].concat();
+    let kernels = [vec![T2; twos], vec![T3; threes]].concat();
     Code::builder().kernels(&kernels).message_bits(bits)
 }
 
@@ -67,7 +67,7 @@ fn integers_by_rate() -> Result<()> {
 pub fn run() -> Result<()> {
     integers_by_rate()?;
     println!();
-    let crc: Crc = Crc::named("32-GZIP").context("a known name")?;
+    let crc = Crc::named("32-GZIP").context("a known name")?;
     let integers = |algorithm| [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)];
     // Each with where to start, and the frames per point. Both receivers get the same frames.
     let cases: [(CodeBuilder, [Receiver; 2], f64, u64); 7] = [
@@ -88,14 +88,13 @@ pub fn run() -> Result<()> {
         "| Code | Reference | Eb/N0, dB | Faster decoder | Loss, dB | Its errors 3 and 20 dB higher |\n|---|---|--:|---|--:|---|"
     );
     for (builder, [reference, faster], first, frames) in cases {
-        let simulation: Simulation =
-            Simulation::redesigning(&builder)?.limits(Limits::frames(frames));
+        let simulation = Simulation::redesigning(&builder)?.limits(Limits::frames(frames));
         let crossing = |receiver: Receiver| -> Result<f64> {
             Curve::of(&sweep(&simulation.clone().receiver(receiver), first, STEP_DB, RATE)?)
                 .crossing(RATE)
                 .context("the curve does not cross 1e-3")
         };
-        let (needed, loss): (f64, f64) =
+        let (needed, loss) =
             crossing(reference).and_then(|needed| Ok((needed, crossing(faster)? - needed)))?;
         let errors = |above: f64| {
             simulation
@@ -104,8 +103,7 @@ pub fn run() -> Result<()> {
                 .measure(needed + above)
                 .map(|point| point.frame_errors)
         };
-        let (length, bits): (usize, usize) =
-            (simulation.code().length(), simulation.code().message_bits());
+        let (length, bits) = (simulation.code().length(), simulation.code().message_bits());
         println!(
             "| ({length},{bits}) | {reference} | {needed:.2} | {faster} | {loss:.3} | {} and {} in {frames} |",
             errors(3.0)?,

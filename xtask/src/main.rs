@@ -55,7 +55,7 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    let result: anyhow::Result<()> = match Task::parse() {
+    let result = match Task::parse() {
         Task::Verify => verify::run(),
         Task::Conformance { folder } => conformance::run(&folder),
         Task::Curves { folder } => curves::run(&folder),

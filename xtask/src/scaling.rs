@@ -32,7 +32,7 @@ pub fn run() -> Result<()> {
         "Time per coded bit, against the nearest power of two:\n\n| N | f32 | i8 | i8, batch |\n|--:|--:|--:|--:|"
     );
     for length in [72, 243, 384, 640, 729, 768, 972, 1000, 2187, 3125, 6561, 19683] {
-        let (code, binary): (Code, Code) =
+        let (code, binary) =
             (code_of(length)?, code_of(1 << (length as f64).log2().round() as u32)?);
         print!("| {length} |");
         for (llr_type, batch) in [(LlrType::F32, false), (LlrType::I8, false), (LlrType::I8, true)]
@@ -46,8 +46,8 @@ pub fn run() -> Result<()> {
     }
     println!("\nLong codes in f32:\n\n| N | ns per N·log2 N | bytes per N |\n|--:|--:|--:|");
     for length in [12_288, 49_152, 196_608, 786_432, 1 << 20] {
-        let code: Code = code_of(length)?;
-        let bytes: f64 = Decoder::<f32>::new(&code).memory_bytes() as f64 / length as f64;
+        let code = code_of(length)?;
+        let bytes = Decoder::<f32>::new(&code).memory_bytes() as f64 / length as f64;
         println!(
             "| {length} | {:.3} | {bytes:.1} |",
             nanos_per_bit(&code, LlrType::F32, false)? / (length as f64).log2()

@@ -12,10 +12,10 @@ pub fn project(path: &str) -> PathBuf {
 
 /// Runs a program that must succeed, and returns its standard output and then its errors.
 pub fn output_of(command: &mut Command) -> Result<String> {
-    let name: String = command.get_program().display().to_string();
+    let name = command.get_program().display().to_string();
     let Output { status, stdout, stderr } =
         command.stdin(Stdio::null()).output().with_context(|| format!("cannot run {name}"))?;
-    let text: String = String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned();
+    let text = String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned();
     ensure!(status.success(), "{name} failed with {status}:\n{text}");
     Ok(text)
 }

@@ -78,20 +78,19 @@ fn written(cells: impl Iterator<Item = bool>, name: &str) -> Result<usize> {
 
 /// Decodes in buffers with room to spare, and returns the cells of Λ and of Π that it wrote.
 fn run_decoder(code: &Code, llrs: &[f32], message: &mut [u8]) -> Result<(usize, usize)> {
-    let core: mkpolar_core::Code = mkpolar_core::Code::new(code.table())?;
-    let held: Needs = sc::needs(&core, 1);
-    let mut lambda: Vec<f32> = vec![f32::NAN; held.llrs + GUARD];
+    let core = mkpolar_core::Code::new(code.table())?;
+    let held = sc::needs(&core, 1);
+    let mut lambda = vec![f32::NAN; held.llrs + GUARD];
     // A bit was written if it ends up the same from 0 and from 1.
-    let mut words: [Vec<usize>; 2] = [0, usize::MAX].map(|fill| vec![fill; held.words + GUARD]);
+    let mut words = [0, usize::MAX].map(|fill| vec![fill; held.words + GUARD]);
     for words in &mut words {
-        let work: Workspace<f32> = Workspace { llrs: &mut lambda, words, wide: &mut [] };
+        let work = Workspace { llrs: &mut lambda, words, wide: &mut [] };
         sc::decode(Scalar::<f32> { limit: f32::LIMIT }, &core, work, llrs, (&mut *message).into())?;
     }
-    let upsilon: usize = bits::words_for(code.length());
+    let upsilon = bits::words_for(code.length());
     let pi = (upsilon * bits::WORD_BITS..words[0].len() * bits::WORD_BITS)
         .map(|at| bits::bit(&words[0], at) == bits::bit(&words[1], at));
-    let used: (usize, usize) =
-        (written(lambda.iter().map(|llr| !llr.is_nan()), "Λ")?, written(pi, "Π")?);
+    let used = (written(lambda.iter().map(|llr| !llr.is_nan()), "Λ")?, written(pi, "Π")?);
     ensure!(used.0 == held.llrs, "the decoder holds {} LLRs and uses {}", held.llrs, used.0);
     ensure!(
         upsilon + bits::words_for(used.1) == held.words,
@@ -104,21 +103,21 @@ fn run_decoder(code: &Code, llrs: &[f32], message: &mut [u8]) -> Result<(usize, 
 
 fn measure(row: &Row) -> Result<Figures> {
     let frozen: Vec<bool> = row.frozen.bytes().map(|symbol| symbol == b'1').collect();
-    let code: Code = Code::builder().kernels(row.kernels).frozen(&frozen).build()?;
+    let code = Code::builder().kernels(row.kernels).frozen(&frozen).build()?;
     let matrix =
         |kernel: &Kernel| oracle::matrix(if *kernel == T2 { "10/11" } else { "111/101/011" });
     let matrices: Vec<Matrix> = row.kernels.iter().map(matrix).collect();
     let mut transmitter: Transmitter<i16> =
         Transmitter::new(&code, Channel::Awgn, 2.0, Quantizer::new())?;
-    let mut figures: Vec<Figures> = Vec::new();
+    let mut figures = Vec::new();
     for frame in transmitter.frames(0, 0, FRAMES)?.1.chunks(code.length()) {
         // Whole numbers leave no room for rounding.
         let llrs: Vec<f32> = frame.iter().map(|&llr| llr.into()).collect();
         let [mut ours, mut fixed, mut naive]: [Vec<u8>; 3] =
             [(); 3].map(|()| vec![0; code.message_bytes()]);
-        let (lambda, pi): (usize, usize) = run_decoder(&code, &llrs, &mut ours)?;
+        let (lambda, pi) = run_decoder(&code, &llrs, &mut ours)?;
         (row.static_decode)(&llrs, &mut fixed)?;
-        let mut graph: FullGraph = FullGraph::new(
+        let mut graph = FullGraph::new(
             &matrices,
             &frame.iter().map(|&llr| llr.into()).collect::<Vec<f64>>(),
             false,
@@ -148,16 +147,16 @@ pub fn run() -> Result<()> {
     println!(
         "   N  kernels                 M_LLR         naive          M_PS         naive   size_of (paper's bytes)"
     );
-    let (mut equal, mut all, mut oversized): (usize, usize, bool) = (0, 0, false);
+    let (mut equal, mut all, mut oversized) = (0, 0, false);
     for row in table() {
-        let (ours, length): (Figures, usize) = (measure(&row)?, row.frozen.len());
+        let (ours, length) = (measure(&row)?, row.frozen.len());
         let pairs: String = row
             .paper
             .iter()
             .zip(ours)
             .map(|(paper, ours)| format!("{:>14}", format!("{paper} / {ours}")))
             .collect();
-        let bytes: usize = row.paper[0] + row.paper[2].div_ceil(8) + length.div_ceil(8);
+        let bytes = row.paper[0] + row.paper[2].div_ceil(8) + length.div_ceil(8);
         println!(
             "{length:4}  {:15}{pairs}   {:7} ({bytes})",
             format_kernels(row.kernels),

@@ -70,9 +70,9 @@ impl<'a> Job<'a> {
     #[inline(always)]
     pub unsafe fn open(context: *const Context, align: usize) -> Result<Self, Status> {
         // SAFETY: the caller vouches for all four pointers.
-        let (context, table, plan, work): (&Context, &[u32], &[u32], &mut [u8]) = unsafe {
-            let context: &Context = slice(context, 1)?.first().ok_or(MKPOLAR_NULL_POINTER)?;
-            let work: &mut [u8] = slice_mut(context.work.cast(), context.work_bytes)?;
+        let (context, table, plan, work) = unsafe {
+            let context = slice(context, 1)?.first().ok_or(MKPOLAR_NULL_POINTER)?;
+            let work = slice_mut(context.work.cast(), context.work_bytes)?;
             (
                 context,
                 slice(context.table, context.table_words)?,
@@ -83,7 +83,7 @@ impl<'a> Job<'a> {
         if !context.work.addr().is_multiple_of(align) {
             return Err(MKPOLAR_MISALIGNED);
         }
-        let code: Code = Code::new(table).map_err(of_error)?;
+        let code = Code::new(table).map_err(of_error)?;
         Ok(Self { code, plan, work, paths: context.list_size as usize, q_bits: context.q_bits })
     }
 

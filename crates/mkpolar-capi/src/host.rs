@@ -52,8 +52,8 @@ pub unsafe extern "C" fn mkpolar_simd_decode(
 ) -> Status {
     // SAFETY: the caller vouches for the buffers.
     let run = || unsafe {
-        let job: Job = Job::open(context, ALIGN)?;
-        let (messages, statuses): (&mut [u8], &mut [Status]) =
+        let job = Job::open(context, ALIGN)?;
+        let (messages, statuses) =
             (slice_mut(messages, message_bytes)?, slice_mut(statuses, status_count)?);
         match llr_type {
             MKPOLAR_I8 => {
@@ -79,33 +79,30 @@ fn decode<T: Precision>(
     messages: &mut [u8],
     statuses: &mut [Status],
 ) -> Result<Status, Error> {
-    let (code, unit): (mkpolar_core::Code, Unit<T>) =
-        (job.code, Unit { cpu: Cpu::best(), limit: job.limit()? });
-    let count: usize =
-        Frames { llrs, messages, statuses: &mut [], crc_table: None }.count(&code)?;
+    let (code, unit) = (job.code, Unit { cpu: Cpu::best(), limit: job.limit()? });
+    let count = Frames { llrs, messages, statuses: &mut [], crc_table: None }.count(&code)?;
     if !statuses.is_empty() && statuses.len() != count {
         return Err(Error::PackedLength { expected: count, found: statuses.len() });
     }
     let (plan, width, paths) = (job.plan(), unit.width(), job.paths);
-    let blocks: Blocks = Blocks::new(&code, width);
-    let grid: Grid = blocks.grid(code);
-    let (needs, together): (Needs, usize) = match decoder {
+    let blocks = Blocks::new(&code, width);
+    let grid = blocks.grid(code);
+    let (needs, together) = match decoder {
         MKPOLAR_SC => (sc::needs(&code, width), 1),
         MKPOLAR_FAST => (fast::needs(&grid, width), 1),
         MKPOLAR_LIST if paths <= MAX_LIST => (list::needs(&code, paths, width), 1),
         MKPOLAR_BATCH => (batch_needs(&code, width), width),
         _ => return Ok(MKPOLAR_BAD_OPTION),
     };
-    let table: Option<CrcTable> =
+    let table =
         code.crc().filter(|_| messages.len() >= CRC_TABLE_BYTES).map(|crc| CrcTable::new(&crc));
-    let (length, bytes, mut worst): (usize, usize, Status) =
-        (code.length(), code.message_bytes(), MKPOLAR_OK);
+    let (length, bytes, mut worst) = (code.length(), code.message_bytes(), MKPOLAR_OK);
     for first in (0..count).step_by(together) {
-        let end: usize = count.min(first + together);
-        let work: Workspace<T> = Workspace::carve(job.work, needs, ALIGN)?;
-        let (llrs, message): (&[T], &mut [u8]) =
+        let end = count.min(first + together);
+        let work = Workspace::carve(job.work, needs, ALIGN)?;
+        let (llrs, message) =
             (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
-        let (results, crc_table): (&mut [CrcStatus], _) =
+        let (results, crc_table) =
             (&mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first], table.as_ref());
         match decoder {
             MKPOLAR_SC => {

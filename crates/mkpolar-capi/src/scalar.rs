@@ -21,7 +21,7 @@ fn by_sc<T: Llr>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let work: Workspace<T> = Workspace::carve(job.work, sc::needs(&job.code, 1), ALIGN)?;
+    let work = Workspace::carve(job.work, sc::needs(&job.code, 1), ALIGN)?;
     sc::decode(lanes, &job.code, work, llrs, message.into())
 }
 
@@ -33,7 +33,7 @@ fn by_fast<T: Llr>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let (plan, grid) = (job.plan()?, Grid::of_positions(job.code));
-    let work: Workspace<T> = Workspace::carve(job.work, fast::position_needs(&job.code, 1), ALIGN)?;
+    let work = Workspace::carve(job.work, fast::position_needs(&job.code, 1), ALIGN)?;
     fast::decode(lanes, &grid, &plan, work, llrs, message.into())
 }
 
@@ -58,9 +58,8 @@ fn by_list_of<T: Llr, const CAPACITY: usize>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let plan: mkpolar_core::Plan = job.plan()?;
-    let work: Workspace<T> =
-        Workspace::carve(job.work, list::needs(&job.code, job.paths, 1), ALIGN)?;
+    let plan = job.plan()?;
+    let work = Workspace::carve(job.work, list::needs(&job.code, job.paths, 1), ALIGN)?;
     Ok(list::decode::<_, CAPACITY>(lanes, &job.code, &plan, job.paths, work, llrs, message.into())?
         .0)
 }
@@ -75,7 +74,7 @@ unsafe fn decode<T: Llr>(
     (message, message_bytes): (*mut u8, usize),
 ) -> Result<Status, Status> {
     // SAFETY: the caller vouches for the buffers.
-    let (job, llrs, message): (Job, &[T], &mut [u8]) = unsafe {
+    let (job, llrs, message) = unsafe {
         (Job::open(context, ALIGN)?, slice(llrs, llr_count)?, slice_mut(message, message_bytes)?)
     };
     if !ANY_KERNEL && !job.code.has_only_t2_and_t3() {
@@ -100,14 +99,14 @@ pub unsafe extern "C" fn mkpolar_encode(
 ) -> Status {
     let run = || -> Result<(), Status> {
         // SAFETY: the caller vouches for the buffers.
-        let (job, message, codeword): (Job, &[u8], &mut [u8]) = unsafe {
+        let (job, message, codeword) = unsafe {
             (
                 Job::open(context, ALIGN)?,
                 slice(message, message_bytes)?,
                 slice_mut(codeword, codeword_bytes)?,
             )
         };
-        let needs: Needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
+        let needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
         let work: Workspace<i8> = Workspace::carve(job.work, needs, ALIGN).map_err(of_error)?;
         let lanes: Lanes<i8> = Scalar { limit: i8::MAX };
         encode::encode(lanes, &Grid::of_positions(job.code), work.words, message, None, codeword)

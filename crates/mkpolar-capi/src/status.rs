@@ -48,7 +48,7 @@ pub(crate) fn flatten(result: Result<Status, Status>) -> Status {
 /// A status in words. The text is constant.
 #[unsafe(no_mangle)]
 pub extern "C" fn mkpolar_status_text(status: Status) -> *const c_char {
-    let text: &CStr = match status {
+    let text = match status {
         MKPOLAR_OK => c"success",
         MKPOLAR_CRC_FAILED => c"the CRC failed",
         MKPOLAR_NULL_POINTER => c"a pointer is null",

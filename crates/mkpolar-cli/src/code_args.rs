@@ -103,11 +103,11 @@ impl CodeArgs {
 
     /// The same options with rate 1/2 if they give no K, for commands where it hardly matters.
     pub fn or_half_rate(&self) -> Result<Self> {
-        let mut args: Self = self.clone();
+        let mut args = self.clone();
         if args.code.is_none() && args.frozen.is_none() && args.message_bits.is_none() {
             // The file may be standard input, which can be read only once.
             (args.kernels, args.cde) = (self.named_kernels()?, None);
-            let product: Option<usize> =
+            let product =
                 args.kernels.as_deref().map(Layout::new).transpose()?.map(|layout| layout.length);
             args.message_bits = args.length.or(product).map(|length| length / 2);
         }
@@ -128,7 +128,7 @@ impl CodeArgs {
         if self.message_bits.is_none() && self.frozen.is_none() {
             bail!("give the number of message bits with -k, or a frozen set with --frozen");
         }
-        let mut builder: CodeBuilder = Code::builder().systematic(self.systematic);
+        let mut builder = Code::builder().systematic(self.systematic);
         macro_rules! apply {
             ($($method:ident($value:expr)),* $(,)?) => {
                 $(if let Some(value) = $value {
@@ -212,7 +212,7 @@ impl CodeArgs {
 
     /// Options may repeat what a code file says, but not change it.
     fn check_saved(&self, code: Code) -> Result<Code> {
-        let clashes: [(&str, bool); 4] = [
+        let clashes = [
             ("-n", self.length.is_some_and(|length| length != code.length())),
             ("-k", self.message_bits.is_some_and(|bits| bits != code.message_bits())),
             ("--crc", self.crc.is_some() && self.crc() != code.crc()),

@@ -58,7 +58,7 @@ impl DecoderArgs {
         if let Some(size) = self.list.filter(|size| !(1..=MAX_LIST).contains(size)) {
             bail!(CodeError::ListSize { size });
         }
-        let algorithm: Algorithm = match (self.decoder, self.list) {
+        let algorithm = match (self.decoder, self.list) {
             (None | Some(Kind::Sc), _) if self.exact => Algorithm::ExactSc,
             _ if self.exact => bail!("--exact works only with --decoder sc"),
             (None, None) => usual,
@@ -70,7 +70,7 @@ impl DecoderArgs {
             }
             (Some(Kind::Adaptive), paths) => Algorithm::Adaptive(paths.unwrap_or(DEFAULT_LIST)),
         };
-        let llr_type: LlrType = match (self.precision, self.q_bits.or(self.channel_bits)) {
+        let llr_type = match (self.precision, self.q_bits.or(self.channel_bits)) {
             (Some(LlrType::F32), Some(_)) => {
                 bail!("--q-bits and --channel-bits need --precision i8 or i16")
             }
@@ -91,7 +91,7 @@ impl DecoderArgs {
             self.scale.is_none() || llr_type != LlrType::F32,
             "--scale needs --precision i8 or i16"
         );
-        let mut receiver: Receiver = Receiver::new(algorithm, llr_type);
+        let mut receiver = Receiver::new(algorithm, llr_type);
         (receiver.options.backend, receiver.options.q_bits) = (self.backend, self.q_bits);
         (receiver.channel_bits, receiver.scale) = (self.channel_bits, self.scale);
         Ok(receiver)

@@ -73,7 +73,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Trace(command) => command.run(),
         Command::Kernel(command) => command.run(),
         Command::Completions { shell } => {
-            let mut script: Vec<u8> = Vec::new();
+            let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mkpolar", &mut script);
             output::print(&String::from_utf8_lossy(&script))
         }
@@ -81,7 +81,7 @@ fn run(command: Command) -> anyhow::Result<()> {
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let io: Option<&std::io::Error> = match error.downcast_ref() {
+    let io = match error.downcast_ref() {
         Some(mkpolar_std::Error::Io(io)) => Some(io),
         _ => error.downcast_ref(),
     };

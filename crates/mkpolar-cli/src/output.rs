@@ -71,12 +71,12 @@ impl Output {
     /// Refuses at once a file that cannot be written, or that is one of `in_use`, where `-`
     /// stands for standard input.
     pub fn new(path: Option<&Path>, in_use: &[&Path]) -> Result<Self> {
-        let output: Self = Self { path: named(path).map(Path::to_owned), file: None };
+        let output = Self { path: named(path).map(Path::to_owned), file: None };
         if let Some(path) = &output.path {
             if in_use.iter().any(|other| is_same_file(path, other)) {
                 bail!("{} is also an input or another output; choose another file", path.display());
             }
-            let trial: io::Result<()> = match fs::metadata(path) {
+            let trial = match fs::metadata(path) {
                 Ok(kind) if kind.is_file() || kind.is_dir() => {
                     File::options().append(true).open(path).map(drop)
                 }
@@ -89,7 +89,7 @@ impl Output {
     }
 
     fn named_error(&self, error: io::Error) -> io::Error {
-        let name: String =
+        let name =
             self.path.as_ref().map_or("standard output".into(), |path| path.display().to_string());
         io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
     }
@@ -98,7 +98,7 @@ impl Output {
         &mut self,
         work: impl FnOnce(&mut dyn Write) -> io::Result<T>,
     ) -> io::Result<T> {
-        let result: io::Result<T> = match (&self.path, &mut self.file) {
+        let result = match (&self.path, &mut self.file) {
             (None, _) => work(&mut io::stdout().lock()),
             (_, Some(file)) => work(file),
             (Some(path), file) => File::create(path).and_then(|created| work(file.insert(created))),
@@ -118,7 +118,7 @@ impl Output {
         };
         let target = path.canonicalize().unwrap_or(path.to_owned());
         let swap = || -> io::Result<()> {
-            let mut fresh: NamedTempFile = tempfile::Builder::new()
+            let mut fresh = tempfile::Builder::new()
                 .make_in(folder_of(&target), |path| File::create_new(path))?;
             fresh.write_all(text.as_bytes())?;
             if let Ok(old) = fs::metadata(&target) {

@@ -56,7 +56,7 @@ impl ReportArgs {
     pub fn open(&self, in_use: &[&Path], usual: Layout) -> Result<Report> {
         let mut in_use: Vec<&Path> =
             in_use.iter().copied().chain(self.overlay.iter().map(PathBuf::as_path)).collect();
-        let output: Output = Output::new(self.output.as_deref(), &in_use)?;
+        let output = Output::new(self.output.as_deref(), &in_use)?;
         in_use.extend(self.output.as_deref());
         let by_name = || Layout::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         if self.format.or_else(by_name).is_none() {
@@ -94,10 +94,10 @@ impl ReportArgs {
 
 impl Layout {
     pub fn heading(self, first: &Point) -> String {
-        let (setup, probability): (_, bool) = (&first.setup, first.probability.is_some());
+        let (setup, probability) = (&first.setup, first.probability.is_some());
         match self {
             Self::Csv => {
-                let columns: &str =
+                let columns =
                     "ebn0_db,frames,frame_errors,bit_errors,fer,ber,fer_low,fer_high,seconds";
                 format!("{columns}{}\n", if probability { ",probability" } else { "" })
             }
@@ -110,19 +110,17 @@ impl Layout {
 
     pub fn row(self, point: &Point) -> String {
         let Point { ebn0_db, frames, frame_errors, bit_errors, seconds, probability, .. } = point;
-        let ([low, high], fer, ber, speed): ([f64; 2], f64, f64, f64) =
+        let ([low, high], fer, ber, speed) =
             (point.fer_interval(), point.fer(), point.ber(), point.info_mbps());
         match self {
             Self::Csv => {
-                let last: String =
-                    probability.map(|value| format!(",{value:e}")).unwrap_or_default();
+                let last = probability.map(|value| format!(",{value:e}")).unwrap_or_default();
                 format!(
                     "{ebn0_db},{frames},{frame_errors},{bit_errors},{fer:e},{ber:e},{low:e},{high:e},{seconds:.3}{last}\n"
                 )
             }
             _ => {
-                let last: String =
-                    probability.map(|value| format!(" {value:12.3e}")).unwrap_or_default();
+                let last = probability.map(|value| format!(" {value:12.3e}")).unwrap_or_default();
                 format!(
                     "{ebn0_db:7.2} {frames:12} {frame_errors:13} {bit_errors:13} {fer:10.2e} {low:9.2e} {high:9.2e} {ber:10.2e} {speed:9.1}{last}\n"
                 )

@@ -60,7 +60,7 @@ impl InputArgs {
         receiver: &Receiver,
         flip_sign: bool,
     ) -> Result<LlrReader<'static, T>> {
-        let quantizer: mkpolar_std::Quantizer<T> = receiver.quantizer()?;
+        let quantizer = receiver.quantizer()?;
         let reader = LlrReader::for_code(input::open(self.file.as_deref())?, self.format(), code);
         Ok(reader.with_context(|| self.name())?.quantizer(quantizer).flip_sign(flip_sign))
     }

@@ -22,14 +22,14 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
     };
     let (mut values, mut notes) = (Vec::new(), Vec::new());
     for part in text.split(',') {
-        let (first, last, step): (f64, f64, f64) =
+        let (first, last, step) =
             match part.split(':').map(number).collect::<Result<Vec<f64>, String>>()?[..] {
                 [only] => (only, only, 1.0),
                 [first, last] => (first, last, 0.5f64.copysign(last - first)),
                 [first, last, step] => (first, last, step),
                 _ => return Err("write FIRST:LAST:STEP, such as 1:3:0.5".into()),
             };
-        let steps: f64 = ((last - first) / step + 1e-9).floor();
+        let steps = ((last - first) / step + 1e-9).floor();
         if step == 0.0 || steps < 0.0 {
             return Err(format!(
                 "a step of {step} does not lead from {first} to {last}; write FIRST:LAST:STEP, which is not MATLAB's order"
@@ -54,7 +54,7 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
         }
         for index in 0..=steps as usize {
             // A point's value seeds its noise, so 0.1 + 0.2 must be the same point as 0.3.
-            let value: f64 = ((first + index as f64 * step) * 1e12).round() / 1e12 + 0.0;
+            let value = ((first + index as f64 * step) * 1e12).round() / 1e12 + 0.0;
             if !values.contains(&value) {
                 values.push(value);
             }

@@ -23,7 +23,7 @@ pub const fn low_bits(count: usize) -> usize {
 /// `pattern`, repeated every `period` bits for as long as whole periods fit in `span` bits.
 #[inline]
 pub fn repeated(pattern: usize, period: usize, span: usize) -> usize {
-    let (mut word, mut at): (usize, usize) = (0, 0);
+    let (mut word, mut at) = (0, 0);
     while period != 0 && at + period <= span {
         word |= pattern.wrapping_shl(at as u32);
         at += period;
@@ -84,22 +84,22 @@ pub fn view_mut<A: Pod, B: Pod>(items: &mut [A]) -> &mut [B] {
 /// A word's worth of bits from bit `at`.
 #[inline]
 pub fn read(words: &[usize], at: usize) -> usize {
-    let (index, shift): (usize, usize) = (at / WORD_BITS, at % WORD_BITS);
+    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
     get(words, index) >> shift | get(words, index + 1) << 1 << (WORD_BITS - 1 - shift)
 }
 
 /// Replaces the `len` bits from bit `at`, at most a word's worth, by the low bits of `bits`.
 #[inline]
 pub fn write(words: &mut [usize], at: usize, len: usize, bits: usize) {
-    let (index, shift): (usize, usize) = (at / WORD_BITS, at % WORD_BITS);
-    let mask: usize = low_bits(len);
+    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
+    let mask = low_bits(len);
     if let Some(word) = words.get_mut(index) {
         *word ^= (*word ^ bits << shift) & mask << shift;
     }
     if shift + len > WORD_BITS
         && let Some(word) = words.get_mut(index + 1)
     {
-        let written: u32 = (WORD_BITS - shift) as u32;
+        let written = (WORD_BITS - shift) as u32;
         *word ^= (*word ^ bits.wrapping_shr(written)) & mask.wrapping_shr(written);
     }
 }
@@ -121,9 +121,9 @@ pub fn bit(words: &[usize], at: usize) -> usize {
 /// The starts and lengths of the pieces, of at most `size` each, that make up `..len`.
 #[inline(always)]
 pub fn pieces(len: usize, size: usize) -> impl Iterator<Item = (usize, usize)> {
-    let mut at: usize = 0;
+    let mut at = 0;
     core::iter::from_fn(move || {
-        let piece: (usize, usize) = (at, size.min(len - at));
+        let piece = (at, size.min(len - at));
         at += piece.1;
         (piece.1 != 0).then_some(piece)
     })
@@ -158,7 +158,7 @@ impl Mask<'_> {
     /// The `len` bits from bit `at`, at most a word's worth.
     #[inline]
     pub const fn read(self, at: usize, len: usize) -> usize {
-        let (index, shift): (usize, usize) = (at / 32, at % 32);
+        let (index, shift) = (at / 32, at % 32);
         let [low, middle, high]: [u64; 3] = match tail(self.0, index) {
             &[low, middle, high, ..] if WORD_BITS > 32 => [low as u64, middle as u64, high as u64],
             _ => [self.word(index), self.word(index + 1), 0],
@@ -168,7 +168,7 @@ impl Mask<'_> {
 
     /// How many of the `len` bits from bit `at` are set.
     pub const fn count(self, at: usize, len: usize) -> usize {
-        let (mut count, mut done): (usize, usize) = (0, 0);
+        let (mut count, mut done) = (0, 0);
         while done < len {
             count += self.read(at + done, len - done).count_ones() as usize;
             done += WORD_BITS;

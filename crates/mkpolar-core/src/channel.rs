@@ -18,13 +18,13 @@ pub fn llr_at<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], position: usize)
 /// Fills the first N of `target`.
 #[inline(always)]
 pub(crate) fn load_flat<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], target: &mut [L::Llr]) {
-    let first: usize = code.punctured();
-    let whole: usize = if L::WIDTH == 1 { 0 } else { llrs.len() - llrs.len() % L::WIDTH };
+    let first = code.punctured();
+    let whole = if L::WIDTH == 1 { 0 } else { llrs.len() - llrs.len() % L::WIDTH };
     for (at, _) in bits::pieces(whole, L::WIDTH) {
         lanes.store(target, first + at, lanes.clean(lanes.load(llrs, at)));
     }
     for rest in 0..code.inputs().saturating_sub(whole) {
-        let position: usize = if rest < first { rest } else { rest + whole };
+        let position = if rest < first { rest } else { rest + whole };
         bits::put(target, position, llr_at(lanes, code, llrs, position));
     }
 }
@@ -37,8 +37,8 @@ pub(crate) fn load_blocks<L: Lanes>(
     llrs: &[L::Llr],
     target: &mut [L::Vector],
 ) {
-    let (block, first): (usize, usize) = (grid.shape.block, grid.code.punctured());
-    let end: usize = first + llrs.len();
+    let (block, first) = (grid.shape.block, grid.code.punctured());
+    let end = first + llrs.len();
     let (mut vectors, mut position): (&mut [L::Vector], usize) =
         (bits::split(target, grid.shape.cells).0, 0);
     loop {
@@ -52,12 +52,12 @@ pub(crate) fn load_blocks<L: Lanes>(
         }
         let Some(vector) = vectors.split_off_first_mut() else { return };
         if position >= first && position + block <= end && llrs.len() >= L::WIDTH {
-            let last: L::Vector = lanes.clean(lanes.load(llrs, llrs.len() - L::WIDTH));
+            let last = lanes.clean(lanes.load(llrs, llrs.len() - L::WIDTH));
             *vector = lanes.shift_down(last, position + L::WIDTH - end, L::WIDTH);
         } else if position >= end || position + block <= first {
             *vector = lanes.splat(llr_at(lanes, &grid.code, llrs, position));
         } else {
-            let values: &mut [L::Llr] = view_mut(core::slice::from_mut(vector));
+            let values = view_mut(core::slice::from_mut(vector));
             for (lane, value) in values.iter_mut().take(block).enumerate() {
                 *value = llr_at(lanes, &grid.code, llrs, position + lane);
             }

@@ -90,15 +90,15 @@ impl Crc {
     /// The CRC in the high bits of a word.
     #[inline]
     pub(crate) fn register(&self, message: &[u8], bits: usize, table: Option<&CrcTable>) -> u32 {
-        let mut register: u32 = self.start.wrapping_shl(self.padding());
-        let mut done: usize = 0;
+        let mut register = self.start.wrapping_shl(self.padding());
+        let mut done = 0;
         if let Some(table) = table {
-            let whole_bytes: &[u8] = message.get(..bits / 8).unwrap_or(message);
+            let whole_bytes = message.get(..bits / 8).unwrap_or(message);
             register = table.advance(register, whole_bytes);
             done = whole_bytes.len();
         }
         for (index, &byte) in message.iter().enumerate().skip(done) {
-            let count: usize = bits.saturating_sub(8 * index).min(8);
+            let count = bits.saturating_sub(8 * index).min(8);
             register =
                 self.advance(register ^ (u32::from(byte) << 24 & !(u32::MAX >> count)), count);
         }
@@ -107,7 +107,7 @@ impl Crc {
 
     #[inline]
     fn advance(&self, register: u32, bits: usize) -> u32 {
-        let feedback: u32 = self.polynomial.wrapping_shl(self.padding());
+        let feedback = self.polynomial.wrapping_shl(self.padding());
         (0..bits).fold(register, |register, _| register << 1 ^ ((register >> 31) * feedback))
     }
 }
@@ -126,7 +126,7 @@ impl CrcTable {
     pub fn new(crc: &Crc) -> Self {
         let mut tables: [[u32; 256]; SLICE] = [[0; 256]; SLICE];
         for byte in 0..256 {
-            let mut register: u32 = (byte as u32) << 24;
+            let mut register = (byte as u32) << 24;
             for table in tables.iter_mut().rev() {
                 register = crc.advance(register, 8);
                 table[byte] = register;
@@ -138,7 +138,7 @@ impl CrcTable {
     fn advance(&self, mut register: u32, bytes: &[u8]) -> u32 {
         let (slices, rest): (&[[u8; SLICE]], &[u8]) = bytes.as_chunks();
         for slice in slices {
-            let carried: [u8; 4] = register.to_be_bytes();
+            let carried = register.to_be_bytes();
             register = (4..SLICE).fold(0, |sum, at| sum ^ self.0[at][usize::from(slice[at])]);
             for at in 0..4 {
                 register ^= self.0[at][usize::from(slice[at] ^ carried[at])];

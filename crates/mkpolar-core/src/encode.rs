@@ -32,28 +32,28 @@ pub fn encode<L: Lanes>(
     crc_table: Option<&CrcTable>,
     codeword: &mut [u8],
 ) -> Result<(), Error> {
-    let code: &Code = &grid.code;
+    let code = &grid.code;
     check_packed(code.message_bytes(), message.len())?;
     check_packed(code.codeword_bytes(), codeword.len())?;
     if work.len() < words(grid, L::WIDTH) {
         return Err(Error::Workspace);
     }
-    let count: usize = grid.shape.words(L::WIDTH);
-    let (mut frame, rest): (&mut [usize], &mut [usize]) = split(work, count);
-    let (mut payload, spare): (&mut [usize], &mut [usize]) = split(rest, count);
+    let count = grid.shape.words(L::WIDTH);
+    let (mut frame, rest) = split(work, count);
+    let (mut payload, spare) = split(rest, count);
 
     from_bytes(message, code.message_bits(), payload);
     if let Some(crc) = code.crc() {
-        let check: u32 = crc.register(message, code.message_bits(), crc_table).reverse_bits();
+        let check = crc.register(message, code.message_bits(), crc_table).reverse_bits();
         bits::write(payload, code.message_bits(), crc.width(), check as usize);
     }
     if code.field(Field::Placement) == DENSE {
         precode(code, payload, frame);
         core::mem::swap(&mut payload, &mut frame);
     }
-    let mut taken: usize = 0;
+    let mut taken = 0;
     for (index, word) in frame.iter_mut().enumerate() {
-        let mask: usize = information(lanes, grid, index);
+        let mask = information(lanes, grid, index);
         *word = lanes.deposit(bits::read(payload, taken), mask);
         taken += mask.count_ones() as usize;
     }
@@ -70,7 +70,7 @@ pub fn encode<L: Lanes>(
         count,
         #[inline(always)]
         |index, word| {
-            let unsent: usize = code.punctured().saturating_sub(index * per_word);
+            let unsent = code.punctured().saturating_sub(index * per_word);
             (lanes.extract(word, used), low_bits(per_word) & !low_bits(unsent))
         },
     );
@@ -81,8 +81,8 @@ pub fn encode<L: Lanes>(
 /// The information positions in word `index` of a frame of cells.
 #[inline(always)]
 fn information<L: Lanes>(lanes: L, grid: &Grid, index: usize) -> usize {
-    let at: usize = index * grid.shape.per_word;
-    let len: usize = grid.shape.per_word.min(grid.code.inputs().wrapping_sub(at));
+    let at = index * grid.shape.per_word;
+    let len = grid.shape.per_word.min(grid.code.inputs().wrapping_sub(at));
     if L::WIDTH > 1 && len == WORD_BITS {
         return grid.code.information().aligned(index);
     }
@@ -92,10 +92,10 @@ fn information<L: Lanes>(lanes: L, grid: &Grid, index: usize) -> usize {
 /// Multiplies the payload by the code's precoding matrix.
 #[inline(always)]
 fn precode(code: &Code, payload: &[usize], product: &mut [usize]) {
-    let len: usize = code.payload_bits();
+    let len = code.payload_bits();
     product.fill(0);
     for index in (0..len).filter(|&index| bits::bit(payload, index) == 1) {
-        let row: Mask = code.precoder_row(index);
+        let row = code.precoder_row(index);
         for (word, (at, count)) in product.iter_mut().zip(pieces(len, WORD_BITS)) {
             *word ^= row.read(at, count);
         }
@@ -125,7 +125,7 @@ fn solve_triangular<L: Lanes>(
                 *change &= information(lanes, grid, index);
             }
         }
-        let mut any_wrong: usize = 0;
+        let mut any_wrong = 0;
         for (index, ((word, wrong), change)) in
             frame.iter_mut().zip(&mut *wrong).zip(&*change).enumerate()
         {

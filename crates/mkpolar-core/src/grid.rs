@@ -67,14 +67,14 @@ pub(crate) fn state_slots(stage: &Stage, table: &[u32]) -> usize {
 impl Blocks {
     /// The blocks of `code` for vectors of `width` lanes.
     pub fn new(code: &Code, width: usize) -> Self {
-        let mut blocks: Self = Self {
+        let mut blocks = Self {
             stages: heapless::Vec::new(),
             first_rows: heapless::Vec::new(),
             shape: Shape::of_positions(code),
         };
-        let shape: &mut Shape = &mut blocks.shape;
+        let shape = &mut blocks.shape;
         shape.block_stage = code.stages().iter().filter(|stage| stage.len as usize > width).count();
-        let block: u32 = code.stages().get(shape.block_stage).map_or(1, |stage| stage.len).max(1);
+        let block = code.stages().get(shape.block_stage).map_or(1, |stage| stage.len).max(1);
         shape.block = block as usize;
         shape.reciprocal = (1u64 << 32).div_ceil(block.into());
         shape.cells = code.inputs() / shape.block;
@@ -88,8 +88,7 @@ impl Blocks {
             if depth < shape.block_stage {
                 (stage.len, stage.row) = (stage.len / block, stage.row / block);
             } else {
-                let rows: usize =
-                    repeated(low_bits(stage.row as usize), stage.len as usize, shape.block);
+                let rows = repeated(low_bits(stage.row as usize), stage.len as usize, shape.block);
                 blocks.first_rows.push(repeated(rows, width, WORD_BITS)).ok();
             }
             blocks.stages.push(stage).ok();
@@ -150,7 +149,7 @@ impl<'a> Grid<'a> {
         width: usize,
         inverse: bool,
     ) {
-        let words: &mut [usize] = bits::split(words, self.shape.words(width)).0;
+        let words = bits::split(words, self.shape.words(width)).0;
         if width == 1 {
             for stage in self.stages {
                 Mixer { inverse, ..stage.mixer(self.code.words()) }.across_bits(
@@ -165,7 +164,7 @@ impl<'a> Grid<'a> {
             #[inline(always)]
             move || {
                 for (depth, stage) in self.stages.iter().enumerate() {
-                    let first_rows: Option<usize> =
+                    let first_rows =
                         self.first_rows.get(depth.wrapping_sub(self.shape.block_stage)).copied();
                     macro_rules! standard {
                         ($rule:ident, $inverse:literal) => {
@@ -183,7 +182,7 @@ impl<'a> Grid<'a> {
                         (KIND_T5, false) => standard!(T5_0, false),
                         (KIND_T5, true) => standard!(T5_0, true),
                         _ => {
-                            let mixer: Mixer = Mixer { inverse, ..stage.mixer(self.code.words()) };
+                            let mixer = Mixer { inverse, ..stage.mixer(self.code.words()) };
                             match first_rows {
                                 Some(first_rows) => mixer.within_words(words, first_rows),
                                 None => bits::pieces(self.shape.cells, stage.len as usize)

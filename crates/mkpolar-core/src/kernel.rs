@@ -41,11 +41,11 @@ pub(crate) struct Additions {
 impl Kernel {
     /// The kernel with these rows, in which bit `j` is column `j`.
     pub const fn new(rows: &[u32]) -> Result<Self, Error> {
-        let size: usize = rows.len();
+        let size = rows.len();
         if size < 2 || size > MAX_KERNEL_SIZE {
             return Err(Error::KernelSize { size });
         }
-        let mut kernel: Self = Self { size, rows: [0; MAX_KERNEL_SIZE] };
+        let mut kernel = Self { size, rows: [0; MAX_KERNEL_SIZE] };
         const_for!(row in 0..size => {
             if rows[row] as u64 >> size != 0 {
                 return Err(Error::KernelShape);
@@ -58,8 +58,8 @@ impl Kernel {
 
     /// Reads rows such as `100/110/101`.
     pub const fn parse(text: &str) -> Result<Self, Error> {
-        let text: &[u8] = text.as_bytes();
-        let mut size: usize = 1;
+        let text = text.as_bytes();
+        let mut size = 1;
         const_for!(at in 0..text.len() => { size += (text[at] == b'/') as usize });
         if text.len() + 1 != size.saturating_mul(size + 1) {
             return Err(Error::KernelShape);
@@ -69,7 +69,7 @@ impl Kernel {
         }
         let mut rows: [u32; MAX_KERNEL_SIZE] = [0; MAX_KERNEL_SIZE];
         const_for!(at in 0..text.len() => {
-            let (row, column): (usize, usize) = (at / (size + 1), at % (size + 1));
+            let (row, column) = (at / (size + 1), at % (size + 1));
             match (text[at], column == size) {
                 (b'1', false) => rows[row] |= 1 << column,
                 (b'0', false) | (b'/', true) => {}
@@ -117,15 +117,15 @@ impl Kernel {
 
     /// Reduces the matrix to the identity by column additions, which undo it in reverse.
     pub(crate) const fn additions(&self) -> Result<Additions, Error> {
-        let mut additions: Additions =
+        let mut additions =
             Additions { list: [0; MAX_KERNEL_SIZE * MAX_KERNEL_SIZE], count: 0, parity: 0 };
-        let mut rows: [u32; MAX_KERNEL_SIZE] = self.rows;
+        let mut rows = self.rows;
         const_for!(pivot in 0..self.size => {
             if rows[pivot] >> pivot == 0 {
                 return Err(Error::SingularKernel);
             }
             if rows[pivot] >> pivot & 1 == 0 {
-                let source: usize = pivot + (rows[pivot] >> pivot).trailing_zeros() as usize;
+                let source = pivot + (rows[pivot] >> pivot).trailing_zeros() as usize;
                 additions.add_column(&mut rows, pivot, source);
             }
             const_for!(column in 0..self.size => {
@@ -137,7 +137,7 @@ impl Kernel {
         additions.list.split_at_mut(additions.count).0.reverse();
         additions.parity = 1;
         const_for!(index in 0..additions.count => {
-            let addition: u32 = additions.list[index];
+            let addition = additions.list[index];
             additions.parity ^= (additions.parity >> (addition & 0xff) & 1) << (addition >> 8);
         });
         Ok(additions)

@@ -73,7 +73,7 @@ pub trait Lanes: Copy {
     /// `a`, saturated at the limit.
     #[inline(always)]
     fn clamp(self, a: Self::Vector) -> Self::Vector {
-        let above: Self::Vector = self.max(a, self.splat(self.limit().negated()));
+        let above = self.max(a, self.splat(self.limit().negated()));
         // Nothing lies above the type's own limit. The compiler must not merge the two cases.
         match self.limit() == Self::Llr::CEILING {
             true => above,
@@ -84,7 +84,7 @@ pub trait Lanes: Copy {
     /// `a + b`, saturating at the limit.
     #[inline(always)]
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
-        let sum: Self::Vector = self.raw_add(a, b);
+        let sum = self.raw_add(a, b);
         if Self::Llr::FLOAT || Self::WIDTH == 1 { sum } else { self.clamp(sum) }
     }
 
@@ -150,7 +150,7 @@ pub trait Lanes: Copy {
     /// are unspecified.
     #[inline(always)]
     fn look_up(self, table: &LaneMap, indices: &LaneMap, count: usize) -> LaneMap {
-        let mut found: LaneMap = [0; MAX_WIDTH];
+        let mut found = [0; MAX_WIDTH];
         for (found, &index) in found.iter_mut().zip(indices).take(count) {
             *found = table[usize::from(index) % MAX_WIDTH];
         }
@@ -161,7 +161,7 @@ pub trait Lanes: Copy {
     /// rest of `map` repeats them, and `firsts` marks the first bit of each group.
     #[inline(always)]
     fn shuffle_bits(self, bits: usize, map: &LaneMap, group: usize, firsts: usize) -> usize {
-        let mut moved: usize = 0;
+        let mut moved = 0;
         for (to, &from) in map.iter().take(group).enumerate() {
             moved |= (bits.wrapping_shr(from.into()) & firsts).wrapping_shl(to as u32);
         }
@@ -202,9 +202,9 @@ impl Iterator for Runs {
         if self.rest == 0 {
             return None;
         }
-        let start: u32 = self.rest.trailing_zeros();
-        let len: u32 = (self.rest >> start).trailing_ones();
-        let item: (usize, u32) = (low_bits(len as usize) << start, start - self.ones);
+        let start = self.rest.trailing_zeros();
+        let len = (self.rest >> start).trailing_ones();
+        let item = (low_bits(len as usize) << start, start - self.ones);
         self.rest ^= item.0;
         self.ones += len;
         Some(item)

@@ -33,7 +33,7 @@ impl Layout {
         if kernels.is_empty() {
             return Err(Error::CodeLength);
         }
-        let (mut length, mut llrs): (usize, usize) = (1, 1);
+        let (mut length, mut llrs) = (1, 1);
         const_for!(depth in 0..kernels.len() => {
             length *= kernels[kernels.len() - 1 - depth].size();
             llrs += length;
@@ -42,9 +42,9 @@ impl Layout {
             }
         });
         // Π_j is as large as Λ_(j-1), except that Π_1 lacks a column.
-        let partial_sums: usize = llrs - 1 - length / kernels[0].size();
-        let naive_partial_sums: usize = length * kernels.len();
-        let naive_llrs: usize = naive_partial_sums + length;
+        let partial_sums = llrs - 1 - length / kernels[0].size();
+        let naive_partial_sums = length * kernels.len();
+        let naive_llrs = naive_partial_sums + length;
         Ok(Self { length, llrs, partial_sums, naive_llrs, naive_partial_sums })
     }
 }

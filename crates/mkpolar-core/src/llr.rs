@@ -83,14 +83,14 @@ pub trait Wide: Pod + PartialOrd + Debug + Send + Sync {
     /// The correlation of "either word": the maximum, or log-sum-exp.
     #[inline(always)]
     fn either(self, other: Self, exact: bool) -> Self {
-        let best: Self = larger(self, other);
+        let best = larger(self, other);
         if exact { best.plus(self.correction(other)) } else { best }
     }
 
     /// `self` ⊞ `other`.
     #[inline(always)]
     fn boxplus(self, other: Self, exact: bool) -> Self {
-        let min_sum: Self = larger(smaller(self, other), larger(self, other).negated());
+        let min_sum = larger(smaller(self, other), larger(self, other).negated());
         if exact { self.exact_boxplus(other, min_sum) } else { min_sum }
     }
 }

@@ -33,13 +33,11 @@ pub(crate) fn compact<L: Lanes>(
     count: usize,
     select: impl Fn(usize, usize) -> (usize, usize),
 ) {
-    let (words, mut pending, mut filled): (&mut [usize], usize, usize) =
-        (bits::split(words, count).0, 0, 0);
+    let (words, mut pending, mut filled) = (bits::split(words, count).0, 0, 0);
     for index in 0..words.len() {
-        let (word, mask): (usize, usize) = select(index, bits::get(words, index));
-        let taken: usize = lanes.extract(word, mask);
-        let (shift, end): (usize, usize) =
-            (filled % WORD_BITS, filled + mask.count_ones() as usize);
+        let (word, mask) = select(index, bits::get(words, index));
+        let taken = lanes.extract(word, mask);
+        let (shift, end) = (filled % WORD_BITS, filled + mask.count_ones() as usize);
         pending |= taken << shift;
         bits::put(words, filled / WORD_BITS, pending);
         if end / WORD_BITS != filled / WORD_BITS {
@@ -66,8 +64,7 @@ pub(crate) fn finish<L: Lanes>(
         grid.transform(lanes, words, width, is_codeword);
     }
     // Whatever the mask holds past the last position only adds bits after the payload.
-    let (carriers, used, per_word): (Mask, usize, usize) =
-        (grid.code.carriers(), grid.shape.used, grid.shape.per_word);
+    let (carriers, used, per_word) = (grid.code.carriers(), grid.shape.used, grid.shape.per_word);
     if width == 1 || per_word == WORD_BITS {
         compact(
             lanes,
@@ -93,20 +90,20 @@ pub(crate) fn finish<L: Lanes>(
 pub fn deliver(code: &Code, payload: &[usize], output: &mut Output) -> CrcStatus {
     to_bytes(payload, code.message_bits(), output.message);
     let Some(crc) = code.crc() else { return CrcStatus::Unchecked };
-    let received: usize = bits::read(payload, code.message_bits()) & low_bits(crc.width());
-    let expected: u32 = crc.register(output.message, code.message_bits(), output.crc_table);
+    let received = bits::read(payload, code.message_bits()) & low_bits(crc.width());
+    let expected = crc.register(output.message, code.message_bits(), output.crc_table);
     if expected.reverse_bits() == received as u32 { CrcStatus::Passed } else { CrcStatus::Failed }
 }
 
 /// Packs the first `count` bits of `words` into `bytes`, with zeros after the last.
 #[inline(always)]
 pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
-    let (whole, rest): (&mut [[u8; WORD_BYTES]], &mut [u8]) = bytes.as_chunks_mut();
+    let (whole, rest) = bytes.as_chunks_mut();
     for (chunk, word) in whole.iter_mut().zip(words) {
         *chunk = word.reverse_bits().to_be_bytes();
     }
-    let mut last: usize = bits::get(words, whole.len()).reverse_bits();
-    let (half, rest): (&mut [[u8; 4]], &mut [u8]) = rest.as_chunks_mut();
+    let mut last = bits::get(words, whole.len()).reverse_bits();
+    let (half, rest) = rest.as_chunks_mut();
     if let Some(half) = half.first_mut() {
         last = last.rotate_left(32);
         *half = (last as u32).to_be_bytes();
@@ -124,8 +121,8 @@ pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
 #[inline(always)]
 pub(crate) fn from_bytes(bytes: &[u8], count: usize, words: &mut [usize]) {
     for (word, (at, len)) in words.iter_mut().zip(pieces(count, WORD_BITS)) {
-        let rest: &[u8] = bits::tail(bytes, at / 8);
-        let mirrored: usize = match rest.first_chunk() {
+        let rest = bits::tail(bytes, at / 8);
+        let mirrored = match rest.first_chunk() {
             Some(&chunk) => usize::from_be_bytes(chunk),
             None => rest
                 .iter()

@@ -42,7 +42,7 @@ impl Mixer<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn column<C: Pod + BitXorAssign>(&self, mut column: [C; 5]) -> [C; 5] {
         for index in 0..self.additions.len() {
-            let (target, source): (usize, usize) = Self { row: 1, ..*self }.addition(index);
+            let (target, source) = Self { row: 1, ..*self }.addition(index);
             add_row(&mut column, target, source, 1);
         }
         column
@@ -81,8 +81,8 @@ impl Mixer<'_> {
     /// The target and source row of addition `index`, as offsets in a node.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn addition(&self, index: usize) -> (usize, usize) {
-        let index: usize = if self.inverse { self.additions.len() - 1 - index } else { index };
-        let addition: usize = bits::get(self.additions, index) as usize;
+        let index = if self.inverse { self.additions.len() - 1 - index } else { index };
+        let addition = bits::get(self.additions, index) as usize;
         (addition % 32 * self.row, (addition >> 8) % 32 * self.row)
     }
 
@@ -93,11 +93,11 @@ impl Mixer<'_> {
         if self.size < 5 {
             return self.within_word(word, first_rows);
         }
-        let mut rows: [usize; 5] = [0; 5];
+        let mut rows = [0; 5];
         for (index, row) in rows.iter_mut().enumerate() {
             *row = word.wrapping_shr((index * self.row) as u32) & first_rows;
         }
-        let mut mixed: usize = word;
+        let mut mixed = word;
         for (index, (new, old)) in self.column(rows).iter().zip(rows).enumerate() {
             mixed ^= (new ^ old).wrapping_shl((index * self.row) as u32);
         }
@@ -109,7 +109,7 @@ impl Mixer<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn within_words(&self, words: &mut [usize], first_rows: usize) {
         for index in 0..self.additions.len() {
-            let addition: (usize, usize) = self.addition(index);
+            let addition = self.addition(index);
             words.iter_mut().for_each(|word| *word = add_within(*word, first_rows, addition));
         }
     }
@@ -130,7 +130,7 @@ impl Mixer<'_> {
             return self.across_bits(words, start, self.size * self.row);
         }
         for index in 0..self.additions.len() {
-            let (target, source): (usize, usize) = self.addition(index);
+            let (target, source) = self.addition(index);
             add_row::<L::Cell>(view_mut(words), start + target, start + source, self.row);
         }
     }
@@ -156,7 +156,7 @@ impl Mixer<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn node_of_bits(&self, words: &mut [usize], start: usize) {
         if self.size * self.row <= WORD_BITS {
-            let mixed: usize = self.within_word(bits::read(words, start), low_bits(self.row));
+            let mixed = self.within_word(bits::read(words, start), low_bits(self.row));
             return bits::write(words, start, self.size * self.row, mixed);
         }
         self.long_node(words, start);
@@ -166,19 +166,19 @@ impl Mixer<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn long_node(&self, words: &mut [usize], start: usize) {
         for index in 0..self.additions.len() {
-            let (target, source): (usize, usize) = self.addition(index);
+            let (target, source) = self.addition(index);
             add_bits(words, start + target, start + source, self.row);
         }
     }
 
     /// Mixes the nodes in `len` packed bits from bit `start`.
     pub fn across_bits(&self, words: &mut [usize], start: usize, len: usize) {
-        let node: usize = (self.size * self.row).max(1);
+        let node = (self.size * self.row).max(1);
         if node <= WORD_BITS {
-            let span: usize = len.min(WORD_BITS / node * node);
-            let first_rows: usize = repeated(low_bits(self.row), node, span);
+            let span = len.min(WORD_BITS / node * node);
+            let first_rows = repeated(low_bits(self.row), node, span);
             for (at, count) in pieces(len, span) {
-                let mixed: usize = self.within_word(bits::read(words, start + at), first_rows);
+                let mixed = self.within_word(bits::read(words, start + at), first_rows);
                 bits::write(words, start + at, count, mixed);
             }
             return;
@@ -202,7 +202,7 @@ fn add_row<C: Pod + BitXorAssign>(cells: &mut [C], target: usize, source: usize,
     // Most rows are tiny, and entering a vectorised loop costs them more than it saves.
     if len < 8 {
         for at in 0..len {
-            let addend: C = bits::get(cells, source + at);
+            let addend = bits::get(cells, source + at);
             let Some(cell) = cells.get_mut(target + at) else { return };
             *cell ^= addend;
         }
@@ -216,10 +216,10 @@ fn add_row<C: Pod + BitXorAssign>(cells: &mut [C], target: usize, source: usize,
 /// Adds `len` bits from `source` to those from `target`.
 #[inline]
 fn add_bits(words: &mut [usize], target: usize, source: usize, len: usize) {
-    let mut at: usize = 0;
+    let mut at = 0;
     while at < len {
-        let shift: usize = (target + at) % WORD_BITS;
-        let addend: usize = bits::read(words, source + at) & low_bits(len - at);
+        let shift = (target + at) % WORD_BITS;
+        let addend = bits::read(words, source + at) & low_bits(len - at);
         if let Some(word) = words.get_mut((target + at) / WORD_BITS) {
             *word ^= addend << shift;
         }

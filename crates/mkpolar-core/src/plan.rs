@@ -129,7 +129,7 @@ impl<'a> Plan<'a> {
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         match words.as_chunks() {
             ([[magic, fingerprint], steps @ ..], []) if *magic & !0xff00 == MAGIC => {
-                let fingerprint: u32 = *fingerprint ^ steps.len() as u32;
+                let fingerprint = *fingerprint ^ steps.len() as u32;
                 Ok(Self { magic: *magic, fingerprint, steps })
             }
             _ => Err(Error::Plan),
@@ -139,7 +139,7 @@ impl<'a> Plan<'a> {
     /// Writes the plan for `code` to `words` and returns its length. If that is more than
     /// `words.len()`, the plan is incomplete: pass an empty slice first to learn the size.
     pub const fn write(code: &Code, kind: PlanKind, words: &mut [u32]) -> usize {
-        let mut planner: Planner = Planner::new(code, kind, words);
+        let mut planner = Planner::new(code, kind, words);
         planner.out.push(&[MAGIC | (kind as u32) << 8, 0]);
         planner.node(0, 0, code.inputs());
         // With the length mixed in, a truncated plan belongs to no code.
@@ -150,7 +150,7 @@ impl<'a> Plan<'a> {
     /// Refuses a plan for another code, or for the other of the fast and list decoders.
     #[inline(always)]
     pub(crate) const fn check(&self, code: &Code, fast: bool) -> Result<(), Error> {
-        let ours: bool = self.fingerprint as usize == code.field(Field::Fingerprint);
+        let ours = self.fingerprint as usize == code.field(Field::Fingerprint);
         if ours && (self.magic == MAGIC) == fast { Ok(()) } else { Err(Error::Plan) }
     }
 }
@@ -158,7 +158,7 @@ impl<'a> Plan<'a> {
 impl fmt::Display for Plan<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for step in self.steps.iter().map(Step) {
-            let name: &str = Action::NAMES.get(usize::from(step.action().0)).unwrap_or(&"unknown");
+            let name = Action::NAMES.get(usize::from(step.action().0)).unwrap_or(&"unknown");
             write!(f, "{name} depth={} start={}", step.stage(), step.start())?;
             if step.action().0 < Action::COMBINE.0 {
                 write!(f, " phase={}", step.phase())?;

@@ -20,7 +20,7 @@ pub(crate) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub const fn new(code: &Code<'a>, kind: PlanKind, words: &'a mut [u32]) -> Self {
-        let mut stages: [Option<Stage>; MAX_STAGES + 1] = [None; MAX_STAGES + 1];
+        let mut stages = [None; MAX_STAGES + 1];
         const_for!(depth in 0..MAX_STAGES => { stages[depth] = code.stage(depth) });
         Self {
             stages,
@@ -44,8 +44,8 @@ impl<'a> Planner<'a> {
 
     /// The leaf that a node can be decoded as, if any.
     const fn leaf(&self, depth: usize, start: usize, len: usize) -> Option<Action> {
-        let free: usize = self.information.count(start, len);
-        let fast: bool = matches!(self.kind, PlanKind::Fast);
+        let free = self.information.count(start, len);
+        let fast = matches!(self.kind, PlanKind::Fast);
         match self.stages[depth] {
             // A list's root holds the channel, which its paths share, so it is never a leaf.
             Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
@@ -71,7 +71,7 @@ impl<'a> Planner<'a> {
     }
 
     pub const fn node(&mut self, depth: usize, start: usize, len: usize) {
-        let fast: bool = matches!(self.kind, PlanKind::Fast);
+        let fast = matches!(self.kind, PlanKind::Fast);
         match (self.leaf(depth, start, len), self.stages[depth]) {
             // The fast decoder starts from zeroed partial sums.
             (Some(Action::FROZEN), _) if fast => {}
@@ -90,13 +90,12 @@ impl<'a> Planner<'a> {
     /// What marks a node's first step, if the node is a twig.
     const fn summary(&self, stage: &Stage, depth: usize, start: usize) -> Option<[u32; 2]> {
         let Some(opcode) = twig::opcode(self.stages.split_at(depth).1) else { return None };
-        let row: usize = stage.row as usize;
-        let tail: usize =
-            if let Some(child) = self.stages[depth + 1] { child.row as usize } else { 1 };
+        let row = stage.row as usize;
+        let tail = if let Some(child) = self.stages[depth + 1] { child.row as usize } else { 1 };
         let (mut kinds, mut steps, mut kind): (u32, u32, u32) = (0, 0, 0);
         const_for!(phase in 0..stage.size as usize => {
-            let first: usize = start + phase * row;
-            let is_tail: bool = self.information.count(first, row) == tail && self.information.count(first + row - tail, tail) == tail;
+            let first = start + phase * row;
+            let is_tail = self.information.count(first, row) == tail && self.information.count(first + row - tail, tail) == tail;
             kind = match self.leaf(depth + 1, first, row) {
                 Some(Action::FROZEN) => 0,
                 Some(Action::FREE) => twig::FREE,
@@ -114,23 +113,23 @@ impl<'a> Planner<'a> {
     }
 
     const fn children(&mut self, stage: &Stage, depth: usize, start: usize) {
-        let (size, row): (usize, usize) = (stage.size as usize, stage.row as usize);
-        let fast: bool = matches!(self.kind, PlanKind::Fast);
-        let mut wanted: usize = 0;
+        let (size, row) = (stage.size as usize, stage.row as usize);
+        let fast = matches!(self.kind, PlanKind::Fast);
+        let mut wanted = 0;
         const_for!(phase in 0..size => {
             wanted += (self.information.count(start + phase * row, row) != 0) as usize;
         });
         // Sharing must run the frozen phases too, so it pays only if most are wanted.
-        let sharing: bool = fast && stage.kind == KIND_SHARING_PROGRAM && 2 * wanted > size;
-        let mut first: bool = fast;
+        let sharing = fast && stage.kind == KIND_SHARING_PROGRAM && 2 * wanted > size;
+        let mut first = fast;
         const_for!(phase in 0..size => {
-            let free: usize = self.information.count(start + phase * row, row);
+            let free = self.information.count(start + phase * row, row);
             if fast && free == 0 && !sharing {
                 continue;
             }
-            let rule: Rule = if sharing { Rule::SHARING } else { Rule::of(stage, phase) };
-            let decide: bool = fast && free == row;
-            let action: Action = match (first, decide) {
+            let rule = if sharing { Rule::SHARING } else { Rule::of(stage, phase) };
+            let decide = fast && free == row;
+            let action = match (first, decide) {
                 (false, false) => Action::DESCEND,
                 (true, false) => Action::ENTER,
                 (false, true) => Action::DECIDE,

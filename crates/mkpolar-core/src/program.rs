@@ -89,7 +89,7 @@ fn zip<L: Lanes>(
     combine: impl Fn(WideOf<L>, WideOf<L>, WideOf<L>) -> WideOf<L>,
 ) -> L::WideVector {
     let mut result: [L::WideVector; 1] = Zeroable::zeroed();
-    let values: &[WideOf<L>] = view(&operands);
+    let values = view(&operands);
     for (lane, out) in view_mut(&mut result).iter_mut().enumerate() {
         *out = combine(
             get(values, lane),
@@ -121,7 +121,7 @@ fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
 /// The sum of the decided inputs that `phases` selects.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn sum_of<L: Lanes>(inputs: &impl Inputs<L>, mut phases: u32) -> usize {
-    let mut sum: usize = 0;
+    let mut sum = 0;
     while phases != 0 {
         sum ^= inputs.sum(phases.trailing_zeros() as usize);
         phases &= phases - 1;
@@ -138,21 +138,21 @@ pub(crate) fn run<L: Lanes>(
     inputs: &impl Inputs<L>,
     Scratch { registers, state }: Scratch<L>,
 ) -> L::Vector {
-    let start: usize = get(program, ENTRIES_WORD + entry) as usize;
-    let end: usize = get(program, ENTRIES_WORD + entry + 1) as usize;
-    let mut last: usize = 0;
+    let start = get(program, ENTRIES_WORD + entry) as usize;
+    let end = get(program, ENTRIES_WORD + entry + 1) as usize;
+    let mut last = 0;
     for &[head, operands] in span(program, start, end.wrapping_sub(start)).as_chunks().0 {
-        let (a, b): (usize, usize) = (operands as usize & 0xffff, operands as usize >> 16);
-        let c: usize = (head as usize >> 14) % MAX_REGISTERS;
+        let (a, b) = (operands as usize & 0xffff, operands as usize >> 16);
+        let c = (head as usize >> 14) % MAX_REGISTERS;
         macro_rules! lanewise {
             ($combine:expr) => {
                 zip::<L>([get(registers, a), get(registers, b), get(registers, c)], $combine)
             };
         }
-        let result: L::WideVector = match Op::decode(head) {
+        let result = match Op::decode(head) {
             Op::Load => widen::<L>(inputs.llr(lanes, a % 32)),
             Op::Sign => {
-                let one: L::Vector = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()));
+                let one = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()));
                 widen::<L>(lanes.flip(sum_of(inputs, operands), one))
             }
             Op::Add => lanewise!(|a, b, _| a.plus(b)),
@@ -185,9 +185,9 @@ pub(crate) fn enumerate<L: Lanes>(
     inputs: &impl Inputs<L>,
     registers: &mut [L::WideVector],
 ) -> L::Vector {
-    let (decided, undecided): (&[u32], &[u32]) = rows.split_at_checked(phase).unwrap_or_default();
+    let (decided, undecided) = rows.split_at_checked(phase).unwrap_or_default();
     for column in 0..rows.len() {
-        let phases: u32 = decided.iter().rev().fold(0, |mask, row| mask << 1 | row >> column & 1);
+        let phases = decided.iter().rev().fold(0, |mask, row| mask << 1 | row >> column & 1);
         put(
             registers,
             column,
@@ -195,12 +195,12 @@ pub(crate) fn enumerate<L: Lanes>(
         );
     }
     let zero: L::WideVector = Zeroable::zeroed();
-    let mut best: [L::WideVector; 2] = [zero; 2];
+    let mut best = [zero; 2];
     for (value, best) in best.iter_mut().enumerate() {
-        let mut word: u32 = get(undecided, 0) * value as u32;
+        let mut word = get(undecided, 0) * value as u32;
         // A Gray code reaches each word from the one before by a single row.
         for count in 1..=1u32 << undecided.len().saturating_sub(1) {
-            let mut sum: L::WideVector = zero;
+            let mut sum = zero;
             for (column, &llr) in registers.iter().take(rows.len()).enumerate() {
                 sum = match word >> column & 1 {
                     0 => zip::<L>([sum, llr, zero], |sum, llr, _| sum.plus(llr)),

@@ -87,7 +87,7 @@ impl Rule {
     /// A phase of the standard kernel of this size.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn standard(size: u32, phase: usize) -> Self {
-        let first: Self = match size {
+        let first = match size {
             2 => Self::T2_0,
             3 => Self::T3_0,
             _ => Self::T5_0,
@@ -158,7 +158,7 @@ impl Rule {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply_ahead<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
         let Some(phase) = self.phase().checked_sub(1) else { return self.apply(v, inputs) };
-        let one: L::Vector = v.settled(self.apply(v, &Guess { inputs, phase, one: true }));
+        let one = v.settled(self.apply(v, &Guess { inputs, phase, one: true }));
         v.select(inputs.sum(phase), one, self.apply(v, &Guess { inputs, phase, one: false }))
     }
 
@@ -166,14 +166,14 @@ impl Rule {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn decide_ahead<L: Lanes>(self, v: L, inputs: &impl Inputs<L>) -> usize {
         let Some(phase) = self.phase().checked_sub(1) else { return self.decide(v, inputs) };
-        let zero: usize = self.decide(v, &Guess { inputs, phase, one: false });
+        let zero = self.decide(v, &Guess { inputs, phase, one: false });
         zero ^ (inputs.sum(phase) & (zero ^ self.decide(v, &Guess { inputs, phase, one: true })))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply_with<L: Lanes, const CLAMP: bool>(self, v: L, inputs: &impl Inputs<L>) -> L::Vector {
-        let (l0, l1): (L::Vector, L::Vector) = (inputs.llr(v, 0), inputs.llr(v, 1));
-        let (a, b): (L::Vector, L::Vector) = match self {
+        let (l0, l1) = (inputs.llr(v, 0), inputs.llr(v, 1));
+        let (a, b) = match self {
             Self::T2_0 => return v.boxplus(l0, l1),
             Self::T2_1 => (v.flip(inputs.sum(0), l0), l1),
             Self::T3_0 => return v.boxplus(v.boxplus(l0, l1), inputs.llr(v, 2)),
@@ -182,7 +182,7 @@ impl Rule {
                 return t5::fixed_phase::<L, CLAMP>(v, self.phase(), inputs);
             }
             _ => {
-                let (u0, u1): (usize, usize) = (inputs.sum(0), inputs.sum(1));
+                let (u0, u1) = (inputs.sum(0), inputs.sum(1));
                 (v.flip(u0, l1), v.flip(u0 ^ u1, inputs.llr(v, 2)))
             }
         };
@@ -199,7 +199,7 @@ macro_rules! specialise {
     ($value:expr, |$rule:ident| $body:expr, $other:expr, $($name:ident)*) => {
         match $value {
             $(Rule::$name => {
-                let $rule: Rule = Rule::$name;
+                let $rule = Rule::$name;
                 $body
             })*
             _ => $other,
@@ -228,7 +228,7 @@ impl<'a, L: Lanes> Scratch<'a, L> {
     /// Registers alone, for phases that share nothing.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn stateless(registers: &'a mut [<L::Llr as Arithmetic>::Wide]) -> Self {
-        let whole: usize = registers.len() - registers.len() % L::WIDTH;
+        let whole = registers.len() - registers.len() % L::WIDTH;
         Self { registers: view_mut(bits::split(registers, whole).0), state: &mut [] }
     }
 }
@@ -253,16 +253,15 @@ impl Phase<'_> {
         if !L::ANY_KERNEL {
             return v.splat(L::Llr::ZERO);
         }
-        let (rules, size): (&[u32], usize) =
-            (self.stage.rules(self.table), self.stage.size as usize);
+        let (rules, size) = (self.stage.rules(self.table), self.stage.size as usize);
         match self.stage.kind {
             KIND_T5 => t5::any_phase(v, self.phase, inputs),
             KIND_ENUMERATED => {
-                let rows: &[u32] = bits::span(rules, 0, size);
+                let rows = bits::span(rules, 0, size);
                 program::enumerate(v, rows, self.phase, inputs, scratch.registers)
             }
             _ => {
-                let entry: usize = self.phase + if self.rule == Rule::SHARING { size } else { 0 };
+                let entry = self.phase + if self.rule == Rule::SHARING { size } else { 0 };
                 program::run(v, rules, entry, inputs, scratch)
             }
         }

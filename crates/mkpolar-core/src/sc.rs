@@ -77,13 +77,12 @@ pub fn decide_inputs<L: Lanes>(
     observer: &mut impl Observer<L::Llr>,
 ) -> Result<(), Error> {
     work.check(needs(code, L::WIDTH))?;
-    let (decisions, sums): (&mut [usize], &mut [usize]) =
-        bits::split(work.words, words_for(code.inputs()));
-    let stages: &[Stage] = code.stages();
+    let (decisions, sums) = bits::split(work.words, words_for(code.inputs()));
+    let stages = code.stages();
     let (Some(first), Some(last)) = (stages.first(), stages.last()) else {
         return Err(Error::Table);
     };
-    let mut memory: Memory<L> = Memory {
+    let mut memory = Memory {
         lanes,
         table: code.words(),
         llrs: work.llrs,
@@ -96,20 +95,20 @@ pub fn decide_inputs<L: Lanes>(
 
     // The mixed-radix digits of the bit index, and z − 1.
     let mut digits: [u8; MAX_STAGES] = [0; MAX_STAGES];
-    let mut depth: usize = 0;
-    let (mut decided, information): (usize, bits::Mask) = (0, code.information());
+    let mut depth = 0;
+    let (mut decided, information) = (0, code.information());
     for index in 0..code.inputs() {
         let mut phase: usize = bits::get(&digits, depth).into();
         while let Some(stage) = stages.get(depth) {
             memory.update_llrs(stage, phase);
             (depth, phase) = (depth + 1, 0);
-            let written: usize = stage.llrs as usize + stage.len as usize;
+            let written = stage.llrs as usize + stage.len as usize;
             observer.llrs(depth, bits::span(memory.llrs, written, stage.row as usize));
         }
 
         // A branch lets the CPU run on past a frozen input before its LLR is ready.
         let llr = || bits::get(memory.llrs, last.llrs as usize + last.len as usize);
-        let bit: usize = usize::from(information.has(index) && llr() < L::Llr::ZERO);
+        let bit = usize::from(information.has(index) && llr() < L::Llr::ZERO);
         decided = decided & low_bits(index % WORD_BITS) | bit << (index % WORD_BITS);
         bits::put(decisions, index / WORD_BITS, decided);
         observer.decision(index, bit == 1);
@@ -117,9 +116,9 @@ pub fn decide_inputs<L: Lanes>(
             break;
         }
 
-        let mut finished: Option<&Stage> = None;
+        let mut finished = None;
         for (stage, digit) in stages.iter().zip(&mut digits).rev() {
-            let column: usize = memory.column(stage, (*digit).into());
+            let column = memory.column(stage, (*digit).into());
             match finished {
                 None => bits::write(memory.sums, column, 1, bit),
                 Some(child) => memory.update_sums(child, column),
@@ -167,8 +166,8 @@ impl<L: Lanes> Memory<'_, L> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_llrs(&mut self, stage: &Stage, phase: usize) {
-        let update: Phase = Phase { table: self.table, stage, phase, rule: Rule::of(stage, phase) };
-        let columns: usize = self.column(stage, 0);
+        let update = Phase { table: self.table, stage, phase, rule: Rule::of(stage, phase) };
+        let columns = self.column(stage, 0);
         let (lanes, llrs, sums, registers) =
             (self.lanes, &mut *self.llrs, &*self.sums, &mut *self.registers);
         if L::WIDTH == 1 {
@@ -197,12 +196,11 @@ impl<L: Lanes> Memory<'_, L> {
     /// Writes `child`'s Π times its kernel to the column at `target`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_sums(&mut self, child: &Stage, target: usize) {
-        let (source, len): (usize, usize) = (self.column(child, 0), child.len as usize);
-        let mixer: Mixer = child.mixer(self.table);
+        let (source, len) = (self.column(child, 0), child.len as usize);
+        let mixer = child.mixer(self.table);
         if L::WIDTH > 1 && len <= WORD_BITS {
-            let (word, first_row): (usize, usize) =
-                (bits::read(self.sums, source), low_bits(mixer.row));
-            let mixed: usize = match child.kind {
+            let (word, first_row) = (bits::read(self.sums, source), low_bits(mixer.row));
+            let mixed = match child.kind {
                 KIND_T2 => Mixer::of_rule(Rule::T2_1, child).within_word(word, first_row),
                 KIND_T3 => Mixer::of_rule(Rule::T3_2, child).within_word(word, first_row),
                 _ => mixer.within_word(word, first_row),
@@ -210,7 +208,7 @@ impl<L: Lanes> Memory<'_, L> {
             return bits::write(self.sums, target, len, mixed);
         }
         for (at, count) in pieces(len, WORD_BITS) {
-            let word: usize = bits::read(self.sums, source + at);
+            let word = bits::read(self.sums, source + at);
             bits::write(self.sums, target + at, count, word);
         }
         mixer.across_bits(self.sums, target, len);
@@ -226,14 +224,13 @@ fn update_row<L: Lanes>(
     (sums, columns): (&[usize], usize),
     registers: &mut [<L::Llr as Arithmetic>::Wide],
 ) {
-    let (source, row): (usize, usize) = (update.stage.llrs as usize, update.stage.row as usize);
-    let target: usize = source + update.stage.len as usize;
-    let mut at: usize = 0;
+    let (source, row) = (update.stage.llrs as usize, update.stage.row as usize);
+    let target = source + update.stage.len as usize;
+    let mut at = 0;
     while at < row {
-        let inputs: Rows<L::Llr> =
-            Rows { llrs, source: source + at, sums, columns: columns + at, row };
-        let scratch: Scratch<L> = Scratch::stateless(registers);
-        let result: L::Vector = update.apply(lanes, &inputs, scratch);
+        let inputs = Rows { llrs, source: source + at, sums, columns: columns + at, row };
+        let scratch = Scratch::stateless(registers);
+        let result = update.apply(lanes, &inputs, scratch);
         lanes.store(llrs, target + at, result);
         at += L::WIDTH;
     }
@@ -255,7 +252,7 @@ impl<T: Llr, L: Lanes<Llr = T>> Inputs<L> for Rows<'_, T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum(&self, phase: usize) -> usize {
-        let at: usize = self.columns + phase * self.row;
+        let at = self.columns + phase * self.row;
         if L::WIDTH == 1 { bits::bit(self.sums, at) } else { bits::read(self.sums, at) }
     }
 }

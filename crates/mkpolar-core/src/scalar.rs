@@ -84,7 +84,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
     #[inline(always)]
     fn log_zero(self, a: T) -> T {
         if EXACT {
-            let half: T::Wide = a.widened().minus(a.widened().either(a.widened().negated(), true));
+            let half = a.widened().minus(a.widened().either(a.widened().negated(), true));
             return T::narrowed(half.halved(), self.limit);
         }
         smaller(a, T::ZERO)

@@ -172,9 +172,8 @@ impl<
     /// [`decode`](Self::decode) for slices, whose lengths are checked at run time.
     #[inline(always)]
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
-        let limit: T = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
-        let work: Workspace<T> =
-            Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
+        let limit = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
+        let work = Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
         if const { C::CODE.has_only_t2_and_t3() } {
             A::decode::<T, false>(Scalar { limit }, work, llrs, message)
         } else {

@@ -23,24 +23,24 @@ pub(crate) fn fixed_phase<L: Lanes, const CLAMP: bool>(
     phase: usize,
     inputs: &impl Inputs<L>,
 ) -> L::Vector {
-    let mut u: [usize; 4] = [0; 4];
+    let mut u = [0; 4];
     for (earlier, sum) in u.iter_mut().enumerate().take(phase) {
         *sum = inputs.sum(earlier);
     }
     // The inputs with the decided rows of T5 taken off.
-    let l0: L::Vector = v.flip(u[0] ^ u[1] ^ u[2] ^ u[3], inputs.llr(v, 0));
-    let l1: L::Vector = v.flip(u[0] ^ u[3], inputs.llr(v, 1));
-    let l2: L::Vector = v.flip(u[0] ^ u[3], inputs.llr(v, 2));
-    let l3: L::Vector = v.flip(u[0] ^ u[2], inputs.llr(v, 3));
-    let l4: L::Vector = v.flip(u[0], inputs.llr(v, 4));
-    let (a, b): (L::Vector, L::Vector) = match phase {
+    let l0 = v.flip(u[0] ^ u[1] ^ u[2] ^ u[3], inputs.llr(v, 0));
+    let l1 = v.flip(u[0] ^ u[3], inputs.llr(v, 1));
+    let l2 = v.flip(u[0] ^ u[3], inputs.llr(v, 2));
+    let l3 = v.flip(u[0] ^ u[2], inputs.llr(v, 3));
+    let l4 = v.flip(u[0], inputs.llr(v, 4));
+    let (a, b) = match phase {
         0 => return v.boxplus(v.boxplus(l1, l2), l4),
         1 => return v.boxplus(v.boxplus(l0, l3), v.add(l2, v.boxplus(l1, l4))),
         2 => {
             // u_2 is both x0 + x1 and x3 + x4. Either value leaves x1 + x2 + x4 = 0 to be met.
-            let zero: L::Vector = v.boxplus(v.boxplus(v.add(l1, l0), l2), v.add(l4, l3));
-            let (n0, n3): (L::Vector, L::Vector) = (v.negate(l0), v.negate(l3));
-            let one: L::Vector = v.boxplus(v.boxplus(v.add(l1, n0), l2), v.add(l4, n3));
+            let zero = v.boxplus(v.boxplus(v.add(l1, l0), l2), v.add(l4, l3));
+            let (n0, n3) = (v.negate(l0), v.negate(l3));
+            let one = v.boxplus(v.boxplus(v.add(l1, n0), l2), v.add(l4, n3));
             (
                 v.add(v.boxplus(l0, l1), v.log_zero(zero)),
                 v.add(v.boxplus(l3, l4), v.negate(v.log_zero(one))),

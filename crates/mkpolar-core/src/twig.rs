@@ -30,10 +30,10 @@ pub(crate) const LAST_T5: u8 = ANY_T3 + 1;
 
 /// The last stages of a code that ends in kernels of these sizes.
 const fn ending<const COUNT: usize>(sizes: [u32; COUNT]) -> [Stage; COUNT] {
-    let mut stages: [Stage; COUNT] = [Stage::from_words(&[0; _]); COUNT];
+    let mut stages = [Stage::from_words(&[0; _]); COUNT];
     let (mut row, mut repetition): (u32, u32) = (1, 1);
     const_for!(depth in 0..COUNT => {
-        let (stage, size): (&mut Stage, u32) = (&mut stages[COUNT - 1 - depth], sizes[COUNT - 1 - depth]);
+        let (stage, size) = (&mut stages[COUNT - 1 - depth], sizes[COUNT - 1 - depth]);
         // The last rows of T2 and T3 are 11 and 011.
         repetition = (repetition | repetition << row) << ((size - 2) * row);
         (stage.size, stage.kind, stage.len, stage.row) = (size, if size == 2 { KIND_T2 } else { KIND_T3 }, size * row, row);
@@ -48,7 +48,7 @@ pub(crate) const fn opcode(stages: &[Option<Stage>]) -> Option<u8> {
     if let Some(Stage { kind: KIND_T5, row: 1, .. }) = stages[0] {
         return Some(LAST_T5);
     }
-    let mut count: usize = 0;
+    let mut count = 0;
     while let Some(stage) = stages[count] {
         if stage.kind > KIND_T3 {
             return None;
@@ -56,7 +56,7 @@ pub(crate) const fn opcode(stages: &[Option<Stage>]) -> Option<u8> {
         count += 1;
     }
     const_for!(index in 0..SHAPES.len() => {
-        let mut same: bool = SHAPES[index].len() == count;
+        let mut same = SHAPES[index].len() == count;
         const_for!(depth in 0..SHAPES[index].len() => {
             same = same && matches!(stages[depth], Some(stage) if stage.size == SHAPES[index][depth].size);
         });

@@ -72,7 +72,7 @@ impl<'a, T: Llr> Workspace<'a, T> {
     /// Refuses memory that is smaller than `needs`.
     #[inline(always)]
     pub fn check(&self, needs: Needs) -> Result<(), Error> {
-        let fits: bool = self.llrs.len() >= needs.llrs
+        let fits = self.llrs.len() >= needs.llrs
             && self.words.len() >= needs.words
             && self.wide.len() >= needs.wide;
         if fits { Ok(()) } else { Err(Error::Workspace) }

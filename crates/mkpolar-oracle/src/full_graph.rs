@@ -16,16 +16,16 @@ pub struct FullGraph {
 impl FullGraph {
     /// Loads the channel. `exact` picks log-sum-exp over min-sum.
     pub fn new(kernels: &[Matrix], llrs: &[f64], exact: bool) -> Self {
-        let mut layers: Vec<Vec<Option<f64>>> = vec![vec![None; llrs.len()]; kernels.len() + 1];
+        let mut layers = vec![vec![None; llrs.len()]; kernels.len() + 1];
         layers[0] = llrs.iter().copied().map(Some).collect();
-        let partial_sums: Vec<Vec<Option<u8>>> = vec![vec![None; llrs.len()]; kernels.len()];
+        let partial_sums = vec![vec![None; llrs.len()]; kernels.len()];
         Self { kernels: kernels.to_vec(), exact, llrs: layers, partial_sums }
     }
 
     /// Decides every input by its sign.
     pub fn decode(&mut self, frozen: &[bool]) -> Vec<u8> {
         let decide = |(index, &frozen): (usize, &bool)| {
-            let bit: u8 = u8::from(self.input_llr(index) < 0.0 && !frozen);
+            let bit = u8::from(self.input_llr(index) < 0.0 && !frozen);
             self.set_input(index, bit);
             bit
         };
@@ -48,8 +48,8 @@ impl FullGraph {
     /// The positions of the kernel of `stage` that holds `at`, and which of them `at` is.
     fn kernel_at(&self, stage: usize, at: usize) -> (Vec<usize>, usize) {
         let stride: usize = self.kernels[stage + 1..].iter().map(Vec::len).product();
-        let size: usize = self.kernels[stage].len();
-        let digit: usize = at / stride % size;
+        let size = self.kernels[stage].len();
+        let digit = at / stride % size;
         ((0..size).map(|row| at - digit * stride + row * stride).collect(), digit)
     }
 

@@ -54,17 +54,17 @@ pub fn metric(word: &[u8], llrs: &[f64]) -> f64 {
 /// The LLR of the input that follows `decided`, over all values of the later inputs: by the
 /// least cost, or by log-sum-exp if `exact`.
 pub fn marginalise(kernel: &Matrix, llrs: &[f64], decided: &[u8], exact: bool) -> f64 {
-    let later: usize = kernel.len() - decided.len() - 1;
+    let later = kernel.len() - decided.len() - 1;
     let cost = |bit: u8| -> f64 {
         let inputs: Vec<u8> = [decided, &[bit], &vec![0; later]].concat();
-        let mut words: Vec<u32> = vec![as_integer(&multiply(&inputs, kernel))];
+        let mut words = vec![as_integer(&multiply(&inputs, kernel))];
         for row in &kernel[decided.len() + 1..] {
             words.extend(words.clone().iter().map(|word| word ^ as_integer(row)));
         }
         let cost =
             |word: &u32| (0..llrs.len()).filter(|at| word >> at & 1 == 1).map(|at| llrs[at]).sum();
         let costs: Vec<f64> = words.iter().map(cost).collect();
-        let least: f64 = costs.iter().copied().fold(f64::INFINITY, f64::min);
+        let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
         least
             - if exact {
                 costs.iter().map(|cost| (least - cost).exp()).sum::<f64>().ln()

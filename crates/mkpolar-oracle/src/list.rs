@@ -18,15 +18,15 @@ pub fn list_decode(
     llrs: &[f64],
     size: usize,
 ) -> (Vec<Path>, f64) {
-    let start: Path = Path { inputs: Vec::new(), metric: 0.0 };
-    let mut paths: Vec<(Path, FullGraph)> = vec![(start, FullGraph::new(kernels, llrs, false))];
-    let mut margin: f64 = f64::INFINITY;
+    let start = Path { inputs: Vec::new(), metric: 0.0 };
+    let mut paths = vec![(start, FullGraph::new(kernels, llrs, false))];
+    let mut margin = f64::INFINITY;
     for (index, &frozen) in frozen.iter().enumerate() {
-        let mut forks: Vec<(Path, FullGraph)> = Vec::new();
+        let mut forks = Vec::new();
         for (path, mut graph) in paths {
-            let llr: f64 = graph.input_llr(index);
+            let llr = graph.input_llr(index);
             for bit in 0..=u8::from(!frozen) {
-                let metric: f64 = path.metric + crate::metric(&[bit], &[llr]);
+                let metric = path.metric + crate::metric(&[bit], &[llr]);
                 graph.set_input(index, bit);
                 forks.push((
                     Path { inputs: [&path.inputs[..], &[bit]].concat(), metric },

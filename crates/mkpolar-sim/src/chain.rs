@@ -69,8 +69,8 @@ impl<T: Precision> Transmitter<T> {
     /// The packed messages and the LLRs of `count` frames. They depend only on the seed, the
     /// Eb/N0, the number of the block and the count.
     pub fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], &[T])> {
-        let (length, bytes): (usize, usize) = (self.code.length(), self.code.message_bytes());
-        let mut noise: Noise = Noise::new([seed, self.ebn0_db.to_bits(), block]);
+        let (length, bytes) = (self.code.length(), self.code.message_bytes());
+        let mut noise = Noise::new([seed, self.ebn0_db.to_bits(), block]);
         self.messages.resize((count * bytes).next_multiple_of(64), 0);
         self.llrs.resize(count * length, T::ZERO);
         self.cpu.vectorise(
@@ -127,7 +127,7 @@ impl Counts {
     /// Compares packed messages of `bytes` bytes each.
     #[inline(always)]
     pub fn between(sent: &[u8], decoded: &[u8], bytes: usize) -> Self {
-        let mut counts: Self = Self { frames: (sent.len() / bytes) as u64, ..Self::default() };
+        let mut counts = Self { frames: (sent.len() / bytes) as u64, ..Self::default() };
         for (sent, decoded) in
             sent.chunks(bytes).zip(decoded.chunks(bytes)).filter(|(sent, decoded)| sent != decoded)
         {
@@ -175,11 +175,10 @@ impl<T: Precision> Chain<T> {
 
     /// Counts the errors in some frames of a block.
     pub fn run(&mut self, seed: u64, block: u64, frames: Range<usize>) -> Result<Counts> {
-        let (code, cpu): (&Code, Cpu) = (self.decoder.code(), self.transmitter.cpu);
-        let (length, bytes): (usize, usize) = (code.length(), code.message_bytes());
-        let (sent, llrs): (&[u8], &[T]) =
-            self.transmitter.frames(seed, block, block_frames(code))?;
-        let decoded: &mut [u8] = &mut self.decoded[..frames.len() * bytes];
+        let (code, cpu) = (self.decoder.code(), self.transmitter.cpu);
+        let (length, bytes) = (code.length(), code.message_bytes());
+        let (sent, llrs) = self.transmitter.frames(seed, block, block_frames(code))?;
+        let decoded = &mut self.decoded[..frames.len() * bytes];
         self.decoder.decode_batch(
             &llrs[frames.start * length..frames.end * length],
             decoded,

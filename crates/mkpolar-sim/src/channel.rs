@@ -62,10 +62,10 @@ impl Channel {
 
     /// The inverse of [`probability`](Self::probability), if the channel can have this one.
     pub fn ebn0_for(self, probability: f64, rate: f64) -> Option<f64> {
-        let highest: f64 = self.probability(f64::NEG_INFINITY, rate)?;
-        let (mut low, mut high): (f64, f64) = (-MAX_EBN0_DB, MAX_EBN0_DB);
+        let highest = self.probability(f64::NEG_INFINITY, rate)?;
+        let (mut low, mut high) = (-MAX_EBN0_DB, MAX_EBN0_DB);
         for _ in 0..60 {
-            let middle: f64 = (low + high) / 2.0;
+            let middle = (low + high) / 2.0;
             *(if self.probability(middle, rate)? > probability { &mut low } else { &mut high }) =
                 middle;
         }
@@ -74,7 +74,7 @@ impl Channel {
 
     /// The Eb/N0 at which AWGN has the same Bhattacharyya parameter, for designing the code.
     pub(crate) fn design_ebn0(self, ebn0_db: f64, rate: f64) -> f64 {
-        let exponent: f64 = match (self, self.probability(ebn0_db, rate)) {
+        let exponent = match (self, self.probability(ebn0_db, rate)) {
             (Self::Rayleigh | Self::RayleighQpsk, _) => libm::log1p(linear(ebn0_db, rate)),
             (Self::Bsc, Some(crossover)) => -0.5 * libm::log(4.0 * crossover * (1.0 - crossover)),
             _ => return ebn0_db,
@@ -98,8 +98,8 @@ pub(crate) struct Link {
 impl Link {
     /// For frames of `padded` bits, a whole number of noise groups.
     pub fn new(channel: Channel, ebn0_db: f64, rate: f64, padded: usize) -> Self {
-        let probability: f64 = channel.probability(ebn0_db, rate).unwrap_or_default();
-        let mean: f64 = match channel {
+        let probability = channel.probability(ebn0_db, rate).unwrap_or_default();
+        let mean = match channel {
             Channel::Bec => CERTAIN.into(),
             Channel::Bsc => {
                 libm::log((1.0 - probability) / probability).clamp(1e-9, CERTAIN.into())
@@ -111,7 +111,7 @@ impl Link {
                 0.0;
                 if matches!(channel, Channel::Awgn | Channel::AwgnQpsk) { 0 } else { 2 * padded }
             ];
-        let threshold: u64 = (probability * u64::MAX as f64) as u64;
+        let threshold = (probability * u64::MAX as f64) as u64;
         Self {
             channel,
             mean: mean as f32,
@@ -124,7 +124,7 @@ impl Link {
     /// `bits` has one bit per byte.
     #[inline(always)]
     pub fn transmit(&mut self, noise: &mut Noise, bits: &[u8], llrs: &mut [f32]) {
-        let (mean, deviation): (f32, f32) = (self.mean, self.deviation);
+        let (mean, deviation) = (self.mean, self.deviation);
         let signed = |bit: u8| f32::from_bits(mean.to_bits() ^ u32::from(bit) << 31);
         match self.channel {
             Channel::Awgn | Channel::AwgnQpsk => {
@@ -136,18 +136,18 @@ impl Link {
             Channel::Rayleigh | Channel::RayleighQpsk => {
                 noise.normal(llrs);
                 noise.normal(&mut self.scratch);
-                let gains: &mut [[f32; 2]] = self.scratch.as_chunks_mut().0;
+                let gains = self.scratch.as_chunks_mut().0;
                 if self.channel == Channel::RayleighQpsk {
                     gains.as_chunks_mut().0.iter_mut().for_each(|[first, second]| *second = *first);
                 }
                 for ((llr, &bit), [real, imaginary]) in llrs.iter_mut().zip(bits).zip(&*gains) {
-                    let power: f32 = 0.5 * (real * real + imaginary * imaginary);
+                    let power = 0.5 * (real * real + imaginary * imaginary);
                     *llr = power * signed(bit) + power.sqrt() * deviation * *llr;
                 }
             }
             Channel::Bec | Channel::Bsc => {
                 noise.fill(&mut self.scratch);
-                let when_hit: f32 = if self.channel == Channel::Bec { 0.0 } else { -1.0 };
+                let when_hit = if self.channel == Channel::Bec { 0.0 } else { -1.0 };
                 for ((llr, &bit), &word) in
                     llrs.iter_mut().zip(bits).zip(self.scratch.as_chunks::<2>().0)
                 {

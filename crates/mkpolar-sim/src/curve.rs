@@ -79,8 +79,7 @@ impl Curve {
 
     /// Where the curve first crosses `fer`, by straight lines on a log scale.
     pub fn crossing(&self, fer: f64) -> Option<f64> {
-        let pair: &[(f64, f64)] =
-            self.points.windows(2).find(|pair| (pair[0].1 > fer) != (pair[1].1 > fer))?;
+        let pair = self.points.windows(2).find(|pair| (pair[0].1 > fer) != (pair[1].1 > fer))?;
         Some(
             pair[0].0
                 + (pair[1].0 - pair[0].0) * (fer / pair[0].1).ln() / (pair[1].1 / pair[0].1).ln(),

@@ -19,14 +19,14 @@ impl Noise {
     pub fn new(key: [u64; 3]) -> Self {
         let mixed: u64 =
             key.iter().fold(0, |mixed, part| SplitMix64::seed_from_u64(mixed ^ part).next_u64());
-        let mut seeds: SplitMix64 = SplitMix64::seed_from_u64(mixed);
+        let mut seeds = SplitMix64::seed_from_u64(mixed);
         Self(std::array::from_fn(|_| Xoshiro256PlusPlus::from_rng(&mut seeds)))
     }
 
     /// Fills whole groups of 64 bytes.
     #[inline(always)]
     pub fn fill<T: bytemuck::Pod>(&mut self, values: &mut [T]) {
-        let mut streams: [Xoshiro256PlusPlus; STREAMS] = self.0.clone();
+        let mut streams = self.0.clone();
         for group in bytemuck::cast_slice_mut::<T, u8>(values).as_chunks_mut::<{ 8 * STREAMS }>().0
         {
             for (bytes, stream) in group.as_chunks_mut().0.iter_mut().zip(&mut streams) {
@@ -40,7 +40,7 @@ impl Noise {
     #[inline(always)]
     pub fn normal(&mut self, values: &mut [f32]) {
         self.fill(values);
-        let (first, second): (&mut [f32], &mut [f32]) = values.split_at_mut(values.len() / 2);
+        let (first, second) = values.split_at_mut(values.len() / 2);
         for (a, b) in first.iter_mut().zip(second) {
             [*a, *b] = box_muller(a.to_bits(), b.to_bits());
         }
@@ -50,28 +50,28 @@ impl Noise {
 /// Two normal values from 64 random bits. The radius takes 40 of them, and so reaches 7.5σ.
 #[inline(always)]
 fn box_muller(a: u32, b: u32) -> [f32; 2] {
-    let (high, low): (i32, i32) = ((a >> 8) as i32, ((a & 0xff) << 8 | b & 0xff) as i32);
-    let uniform: f32 = (high as f32 * 65536.0 + (low as f32 + 0.5)) * (1.0 / (1u64 << 40) as f32);
-    let radius: f32 = (2.0 * logarithm(uniform)).abs().sqrt();
+    let (high, low) = ((a >> 8) as i32, ((a & 0xff) << 8 | b & 0xff) as i32);
+    let uniform = (high as f32 * 65536.0 + (low as f32 + 0.5)) * (1.0 / (1u64 << 40) as f32);
+    let radius = (2.0 * logarithm(uniform)).abs().sqrt();
     // A half turn, by doubling an angle within ±π/4. One more bit mirrors it.
     let angle: f32 = ((b as i32 >> 9) as f32 + 0.5) * (FRAC_PI_4 / (1 << 22) as f32);
-    let square: f32 = angle * angle;
-    let sine: f32 =
+    let square = angle * angle;
+    let sine =
         angle * (1.0 + square * (-1.0 / 6.0 + square * (1.0 / 120.0 - square * (1.0 / 5080.0))));
-    let cosine: f32 = 1.0
+    let cosine = 1.0
         + square
             * (-0.5 + square * (1.0 / 24.0 + square * (-1.0 / 720.0 + square * (1.0 / 40320.0))));
-    let mirrored: f32 = f32::from_bits(radius.to_bits() ^ (b >> 8) << 31);
+    let mirrored = f32::from_bits(radius.to_bits() ^ (b >> 8) << 31);
     [mirrored * (1.0 - 2.0 * sine * sine), radius * (2.0 * sine * cosine)]
 }
 
 /// ln x for a normal, positive x.
 #[inline(always)]
 fn logarithm(x: f32) -> f32 {
-    let exponent: i32 = x.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
-    let mantissa: f32 = f32::from_bits(x.to_bits().wrapping_sub((exponent << 23) as u32));
-    let ratio: f32 = (mantissa - 1.0) / (mantissa + 1.0);
-    let square: f32 = ratio * ratio;
+    let exponent = x.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i32 >> 23;
+    let mantissa = f32::from_bits(x.to_bits().wrapping_sub((exponent << 23) as u32));
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
     exponent as f32 * LN_2
         + ratio * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0))))
 }

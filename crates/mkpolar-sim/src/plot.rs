@@ -30,7 +30,7 @@ pub fn plot(title: &str, curves: &[Curve]) -> Result<String> {
     if curves.iter().any(|curve| curve.rate != curves[0].rate) {
         return Err(Error::Options("frame and bit error rates cannot share a chart".into()));
     }
-    let mut svg: String = String::new();
+    let mut svg = String::new();
     draw(&mut svg, title, curves)
         .map_err(|error| Error::Options(format!("the chart cannot be drawn: {error}")))?;
     Ok(svg)
@@ -43,13 +43,13 @@ fn draw(
 ) -> std::result::Result<(), DrawingAreaErrorKind<std::io::Error>> {
     let points = || curves.iter().flat_map(|curve| &curve.points);
     let places = || points().map(|point| point.0);
-    let (left, right): (f64, f64) =
+    let (left, right) =
         (places().reduce(f64::min).unwrap_or(0.0), places().reduce(f64::max).unwrap_or(1.0));
-    let margin: f64 = if right - left > 1e-9 { (right - left) * 0.02 } else { 0.1 };
+    let margin = if right - left > 1e-9 { (right - left) * 0.02 } else { 0.1 };
     // Decades are drawn as a linear axis of exponents, which gives each one a label.
-    let decades: f64 = points().map(|point| -point.1.log10()).fold(1.0, f64::max).ceil();
+    let decades = points().map(|point| -point.1.log10()).fold(1.0, f64::max).ceil();
 
-    let height: u32 = CHART_HEIGHT + LEGEND_ROW as u32 * curves.len() as u32 + 10;
+    let height = CHART_HEIGHT + LEGEND_ROW as u32 * curves.len() as u32 + 10;
     let root = SVGBackend::with_string(svg, (WIDTH, height)).into_drawing_area();
     root.fill(&WHITE)?;
     let (upper, legend) = root.split_vertically(CHART_HEIGHT);
@@ -91,11 +91,11 @@ fn draw(
     )?;
 
     for (index, curve) in curves.iter().enumerate() {
-        let colour: RGBColor = COLOURS[index % COLOURS.len()];
-        let (line, dot): (ShapeStyle, ShapeStyle) = (colour.stroke_width(2), colour.filled());
+        let colour = COLOURS[index % COLOURS.len()];
+        let (line, dot) = (colour.stroke_width(2), colour.filled());
         let logs: Vec<(f64, f64)> =
             curve.points.iter().map(|&(place, fer)| (place, fer.log10())).collect();
-        let (y, gap): (i32, i32) =
+        let (y, gap) =
             (LEGEND_ROW * index as i32 + 8, if curve.intervals.is_empty() { 5 } else { 0 });
         if curve.intervals.is_empty() {
             chart.draw_series(DashedLineSeries::new(logs.clone(), 7, 5, line))?;

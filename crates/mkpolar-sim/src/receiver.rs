@@ -56,10 +56,10 @@ impl Receiver {
 
     /// The quantiser for these widths.
     pub fn quantizer<T: Precision>(&self) -> Result<Quantizer<T>> {
-        let quantizer: Quantizer<T> = match (self.channel_bits, self.options.q_bits) {
+        let quantizer = match (self.channel_bits, self.options.q_bits) {
             (None, None) => Quantizer::new(),
             (channel, inner) => {
-                let inner: u32 = inner.unwrap_or(8 * size_of::<T>() as u32);
+                let inner = inner.unwrap_or(8 * size_of::<T>() as u32);
                 Quantizer::with_bits(channel.unwrap_or(inner), inner)?
             }
         };

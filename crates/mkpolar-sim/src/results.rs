@@ -169,8 +169,8 @@ impl Point {
 
     /// Wilson's 95% confidence interval of the frame error rate.
     pub fn fer_interval(&self) -> [f64; 2] {
-        let (errors, square): (f64, f64) = (self.frame_errors as f64, QUANTILE * QUANTILE);
-        let spread: f64 = QUANTILE * (errors * (1.0 - self.fer()) + square / 4.0).sqrt();
+        let (errors, square) = (self.frame_errors as f64, QUANTILE * QUANTILE);
+        let spread = QUANTILE * (errors * (1.0 - self.fer()) + square / 4.0).sqrt();
         let bound = |spread: f64| (errors + square / 2.0 + spread) / (self.frames as f64 + square);
         [bound(-spread).clamp(0.0, self.fer()), bound(spread).min(1.0).max(self.fer())]
     }
@@ -201,7 +201,7 @@ struct Stored<'a> {
 /// Points as a JSON list.
 pub fn write_results(points: &[Point]) -> String {
     let stored = |point| {
-        let [fer_low, fer_high]: [f64; 2] = Point::fer_interval(point);
+        let [fer_low, fer_high] = Point::fer_interval(point);
         Stored {
             format_version: if point.pooled.is_empty() { FORMAT_VERSION } else { POOLED_VERSION },
             fer: point.fer(),
@@ -226,7 +226,7 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
     let fault = |cause: String| Error::Format { line: None, cause };
     let invalid =
         |error: serde_json::Error| fault(format!("these are not results in JSON: {error}"));
-    let text: String = read_text(source)?;
+    let text = read_text(source)?;
     let versions: Vec<Version> = serde_json::from_str(&text).map_err(invalid)?;
     if let Some(Version { format_version }) = versions
         .iter()
@@ -258,7 +258,7 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
 /// Adds the points of another shard or seed to `total`, and sorts it by Eb/N0. If that is refused,
 /// `total` stays as it was.
 pub fn merge(total: &mut Vec<Point>, points: &[Point]) -> Result<()> {
-    let mut merged: Vec<Point> = total.clone();
+    let mut merged = total.clone();
     for point in points {
         if let Some(Point { setup, .. }) = merged.first() {
             setup.check(&Setup {

@@ -120,7 +120,7 @@ impl Shard {
 
     /// This share of the first `total` frames, in blocks of `block` frames.
     pub(crate) fn frames_of(self, total: u64, block: u64) -> u64 {
-        let round: u64 = block * u64::from(self.count);
+        let round = block * u64::from(self.count);
         total / round * block
             + (total % round).saturating_sub(block * u64::from(self.index)).min(block)
     }

@@ -61,7 +61,7 @@ pub struct Simulation {
 impl Simulation {
     /// The fast `f32` decoder on BPSK and AWGN, with the same code at every point.
     pub fn new(code: &Code) -> Self {
-        let (receiver, channel, limits): (Receiver, Channel, Limits) = Default::default();
+        let (receiver, channel, limits) = Default::default();
         Self {
             code: code.clone(),
             checksum: checksum_of(code),
@@ -79,10 +79,9 @@ impl Simulation {
     /// The same with a frozen set designed for each point. The kernels are chosen once. Unless
     /// `builder` has a construction, the erasure channel gets [`Construction::Bec`].
     pub fn redesigning(builder: &CodeBuilder) -> Result<Self> {
-        let code: Code = builder.build()?;
-        let fit: Fit = if code.punctured() == 0 { Fit::Shorten } else { Fit::Puncture };
-        let redesign: Option<CodeBuilder> =
-            code.design().map(|_| builder.clone().kernels(code.kernels()).fit(fit));
+        let code = builder.build()?;
+        let fit = if code.punctured() == 0 { Fit::Shorten } else { Fit::Puncture };
+        let redesign = code.design().map(|_| builder.clone().kernels(code.kernels()).fit(fit));
         let mut simulation = Self { redesign, ..Self::new(&code) };
         if simulation.construction() == Some(Construction::MonteCarlo) {
             simulation.uncorrected_checksum = checksum_of(&builder.clone().uncorrected().build()?);
@@ -172,8 +171,8 @@ impl Simulation {
     /// A point with no frames yet, for [`run`](Self::run).
     pub fn start(&self, ebn0_db: f64) -> Result<Point> {
         check_point(&self.code, ebn0_db)?;
-        let probability: Option<f64> = self.channel.probability(ebn0_db, self.code.rate());
-        let (shards, setup): (Vec<u32>, Setup) = (vec![self.shard.index()], self.setup());
+        let probability = self.channel.probability(ebn0_db, self.code.rate());
+        let (shards, setup) = (vec![self.shard.index()], self.setup());
         Ok(Point {
             ebn0_db,
             probability,
@@ -189,7 +188,7 @@ impl Simulation {
 
     /// Simulates one point to its end.
     pub fn measure(&self, ebn0_db: f64) -> Result<Point> {
-        let mut point: Point = self.start(ebn0_db)?;
+        let mut point = self.start(ebn0_db)?;
         self.run(&mut point, |_| ControlFlow::Continue(())).map(|()| point)
     }
 
@@ -229,7 +228,7 @@ impl Simulation {
                 "the results are pooled from several seeds; go on from the file of one".into(),
             ));
         }
-        let _: Self = self.like(point)?;
+        let _ = self.like(point)?;
         match point.shards == [self.shard.index()] {
             true => check_point(&self.code, point.ebn0_db),
             false => Err(Error::Options(format!(
@@ -249,7 +248,7 @@ impl Simulation {
     }
 
     fn own_limits(&self) -> Limits {
-        let max_frames: u64 =
+        let max_frames =
             self.shard.frames_of(self.limits.max_frames, block_frames(&self.code) as u64);
         Limits {
             frame_errors: self.limits.frame_errors.div_ceil(self.shard.count().into()),
@@ -265,7 +264,7 @@ impl Simulation {
         mut observe: impl FnMut(&Point) -> ControlFlow<()>,
     ) -> Result<()> {
         self.check(point)?;
-        let design_ebn0: f64 = self.channel.design_ebn0(point.ebn0_db, self.code.rate());
+        let design_ebn0 = self.channel.design_ebn0(point.ebn0_db, self.code.rate());
         let simulation = self.like(point)?;
         let code = match simulation.redesign.clone().zip(simulation.construction()) {
             Some((builder, construction)) => {
@@ -279,7 +278,7 @@ impl Simulation {
 }
 
 fn checksum_of(code: &Code) -> u32 {
-    let definition: String = format!(
+    let definition = format!(
         "{}{:?}{:?}",
         write_frozen(code),
         code.crc().as_ref().map(format_crc),
@@ -295,17 +294,17 @@ fn run_rounds<T: Precision>(
     observe: &mut dyn FnMut(&Point) -> ControlFlow<()>,
 ) -> Result<()> {
     let Simulation { receiver, channel, seed, shard, .. } = simulation;
-    let mut chains: Vec<Chain<T>> =
+    let mut chains =
         vec![
             Chain::new(code, receiver, simulation.quantizer_rate(), *channel, point.ebn0_db)?;
             rayon::current_num_threads()
         ];
-    let (Limits { frame_errors, max_frames }, size): (Limits, u64) =
+    let (Limits { frame_errors, max_frames }, size) =
         (simulation.own_limits(), block_frames(code) as u64);
-    let mut round: u64 = chains.len() as u64;
+    let mut round = chains.len() as u64;
     while point.frames < max_frames && point.frame_errors < frame_errors {
-        let (started, done): (Instant, u64) = (Instant::now(), point.frames);
-        let (next, end): (AtomicU64, u64) =
+        let (started, done) = (Instant::now(), point.frames);
+        let (next, end) =
             (AtomicU64::new(done / size), max_frames.div_ceil(size).min(done / size + round));
         let work = |chain: &mut Chain<T>| -> Vec<(u64, Result<Counts>)> {
             let blocks = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
@@ -331,9 +330,9 @@ fn run_rounds<T: Precision>(
         let mut blocks: Vec<(u64, Result<Counts>)> =
             chains.par_iter_mut().flat_map_iter(work).collect();
         blocks.sort_unstable_by_key(|(block, _)| *block);
-        let per_block: f64 = started.elapsed().as_secs_f64() / blocks.len() as f64;
+        let per_block = started.elapsed().as_secs_f64() / blocks.len() as f64;
         for (_, counts) in blocks {
-            let counts: Counts = counts?;
+            let counts = counts?;
             if point.frame_errors < frame_errors {
                 point.frames += counts.frames;
                 point.frame_errors += counts.frame_errors;

@@ -30,9 +30,9 @@ pub struct Speed {
 /// The median microseconds of `pass`, repeated for `duration` after a first run.
 fn median_micros(duration: Duration, mut pass: impl FnMut() -> Result<()>) -> Result<f64> {
     pass()?;
-    let (start, mut times): (Instant, Vec<Duration>) = (Instant::now(), Vec::new());
+    let (start, mut times) = (Instant::now(), Vec::new());
     while times.is_empty() || start.elapsed() < duration {
-        let before: Instant = Instant::now();
+        let before = Instant::now();
         pass()?;
         times.push(before.elapsed());
     }
@@ -62,12 +62,11 @@ fn time_frames<T: Precision>(
     batch: bool,
     duration: Duration,
 ) -> Result<Speed> {
-    let mut decoder: Decoder<T> = Decoder::with_options(code, receiver.options)?;
-    let mut transmitter: Transmitter<T> =
-        Transmitter::new(code, Channel::Awgn, ebn0_db, receiver.quantizer()?)?;
+    let mut decoder = Decoder::with_options(code, receiver.options)?;
+    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, receiver.quantizer()?)?;
     let (sent, llrs): (&[u8], &[T]) = transmitter.frames(0, 0, frame_count(code))?;
     let mut decoded: Vec<u8> = vec![0; sent.len()];
-    let micros: f64 = median_micros(duration, || {
+    let micros = median_micros(duration, || {
         if batch {
             return decoder.decode_batch(black_box(llrs), &mut decoded, &mut []);
         }
@@ -76,7 +75,7 @@ fn time_frames<T: Precision>(
         frames.try_for_each(|(llrs, message)| decoder.decode_packed(llrs, message).map(drop))
     })?;
     let Counts { frames, frame_errors, .. } = Counts::between(sent, &decoded, code.message_bytes());
-    let us_per_frame: f64 = micros / frames as f64;
+    let us_per_frame = micros / frames as f64;
     Ok(Speed {
         us_per_frame,
         info_mbps: code.message_bits() as f64 / us_per_frame,

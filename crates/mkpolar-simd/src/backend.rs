@@ -23,9 +23,9 @@ pub struct Unavailable(pub Backend);
 macro_rules! x86_has {
     ($($feature:tt),*) => {{
         #[cfg(all(target_arch = "x86_64", feature = "std"))]
-        let present: bool = $(std::arch::is_x86_feature_detected!($feature))&&*;
+        let present = $(std::arch::is_x86_feature_detected!($feature))&&*;
         #[cfg(not(all(target_arch = "x86_64", feature = "std")))]
-        let present: bool = cfg!(all(target_arch = "x86_64", $(target_feature = $feature),*));
+        let present = cfg!(all(target_arch = "x86_64", $(target_feature = $feature),*));
         present
     }};
 }

@@ -36,8 +36,8 @@ impl<T> Frames<'_, T> {
     /// Checks the buffers against each other, and counts the frames.
     #[inline]
     pub fn count(&self, code: &Code) -> Result<usize, Error> {
-        let count: usize = self.llrs.len().div_ceil(code.length().max(1));
-        let expected: usize = if self.statuses.is_empty() { count } else { self.statuses.len() }
+        let count = self.llrs.len().div_ceil(code.length().max(1));
+        let expected = if self.statuses.is_empty() { count } else { self.statuses.len() }
             .saturating_mul(code.length());
         if self.llrs.len() != expected {
             return Err(Error::LlrLength { expected, found: self.llrs.len() });
@@ -48,9 +48,9 @@ impl<T> Frames<'_, T> {
 
 /// The memory for `width` frames at a time.
 pub const fn needs(code: &Code, width: usize) -> Needs {
-    let decoder: Needs = fast::position_needs(code, width);
+    let decoder = fast::position_needs(code, width);
     // The last tile may reach past the frame, and each frame's payload needs a place.
-    let words: usize = decoder.words + width * words_for(code.payload_bits());
+    let words = decoder.words + width * words_for(code.payload_bits());
     Needs { llrs: decoder.llrs + width * width, words, ..decoder }
 }
 
@@ -62,18 +62,15 @@ pub(crate) fn decode<L: Transpose>(
     mut work: Workspace<L::Llr>,
     frames: Frames<L::Llr>,
 ) -> Result<(), Error> {
-    let count: usize = frames.count(code)?;
+    let count = frames.count(code)?;
     work.check(needs(code, L::WIDTH))?;
     let Frames { llrs, messages, statuses, crc_table } = frames;
-    let (bytes, payload_words): (usize, usize) =
-        (code.message_bytes(), words_for(code.payload_bits()));
+    let (bytes, payload_words) = (code.message_bytes(), words_for(code.payload_bits()));
     for (first, together) in pieces(count, L::WIDTH) {
-        let llrs: &[L::Llr] = bits::tail(llrs, first * code.length());
+        let llrs = bits::tail(llrs, first * code.length());
         if L::WIDTH == 1 {
-            let output: Output =
-                Output { message: &mut messages[first * bytes..][..bytes], crc_table };
-            let (grid, llrs): (Grid, &[L::Llr]) =
-                (Grid::of_positions(*code), &llrs[..code.length()]);
+            let output = Output { message: &mut messages[first * bytes..][..bytes], crc_table };
+            let (grid, llrs) = (Grid::of_positions(*code), &llrs[..code.length()]);
             bits::put(
                 statuses,
                 first,
@@ -95,8 +92,8 @@ pub(crate) fn decode<L: Transpose>(
             || unload::<L>(cells, payloads, payload_words),
         );
         for lane in 0..together {
-            let message: &mut [u8] = &mut messages[(first + lane) * bytes..][..bytes];
-            let payload: &[usize] = bits::span(payloads, lane * payload_words, payload_words);
+            let message = &mut messages[(first + lane) * bytes..][..bytes];
+            let payload = bits::span(payloads, lane * payload_words, payload_words);
             bits::put(
                 statuses,
                 first + lane,
@@ -110,14 +107,14 @@ pub(crate) fn decode<L: Transpose>(
 /// Fills Λ_0 with one frame per lane. Lanes without a frame get erasures.
 #[inline(always)]
 fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::Vector]) {
-    let (length, first): (usize, usize) = (code.length(), code.punctured());
+    let (length, first) = (code.length(), code.punctured());
     for (column, _) in pieces(length, L::WIDTH) {
         let Some(tile) = vectors.get_mut(first + column..first + column + L::WIDTH) else { return };
         lanes.transpose(
             #[inline(always)]
             |frame| {
                 // Reading on into the next frame is harmless: those positions are replaced or unused.
-                let at: usize = frame * length + column;
+                let at = frame * length + column;
                 lanes.clean(if at + L::WIDTH <= llrs.len() {
                     lanes.load(llrs, at)
                 } else {
@@ -145,10 +142,10 @@ fn load_end<L: Lanes>(llrs: &[L::Llr], at: usize) -> L::Vector {
 fn unload<L: Lanes>(cells: &[usize], payloads: &mut [usize], payload_words: usize) {
     for word in 0..payload_words {
         // Each row holds several square tiles of bits side by side.
-        let mut rows: [usize; WORD_BITS] = [0; WORD_BITS];
+        let mut rows = [0; WORD_BITS];
         for (row, bits) in rows.iter_mut().enumerate().take(L::WIDTH) {
             for tile in 0..WORD_BITS / L::WIDTH {
-                let cell: usize = word * WORD_BITS + tile * L::WIDTH + row;
+                let cell = word * WORD_BITS + tile * L::WIDTH + row;
                 *bits |= cells::read::<L>(cells, cell) << (tile * L::WIDTH);
             }
         }
@@ -170,10 +167,10 @@ fn swap_corners<L: Lanes, const SIDE: usize>(rows: &mut [usize; WORD_BITS]) {
     if SIDE >= L::WIDTH {
         return;
     }
-    let mask: usize = usize::MAX / (low_bits(SIDE).wrapping_add(2));
+    let mask = usize::MAX / (low_bits(SIDE).wrapping_add(2));
     for square in rows[..L::WIDTH].chunks_exact_mut(2 * SIDE) {
         for row in 0..SIDE {
-            let difference: usize = (square[row] >> SIDE ^ square[row + SIDE]) & mask;
+            let difference = (square[row] >> SIDE ^ square[row + SIDE]) & mask;
             square[row] ^= difference << SIDE;
             square[row + SIDE] ^= difference;
         }

@@ -20,7 +20,7 @@ impl Spread for i8x16 {
     #[inline(always)]
     fn spread(mask: usize) -> Self {
         let repeat = |byte: usize| u64::from(byte as u8) * 0x0101_0101_0101_0101;
-        let places: Self = Self::from_array(core::array::from_fn(|lane| 1 << (lane % 8)));
+        let places = Self::from_array(core::array::from_fn(|lane| 1 << (lane % 8)));
         (cast::<_, Self>([repeat(mask), repeat(mask >> 8)]) & places).simd_eq(places)
     }
 }
@@ -28,7 +28,7 @@ impl Spread for i8x16 {
 impl Spread for i16x8 {
     #[inline(always)]
     fn spread(mask: usize) -> Self {
-        let places: Self = Self::from_array(core::array::from_fn(|lane| 1 << lane));
+        let places = Self::from_array(core::array::from_fn(|lane| 1 << lane));
         (Self::splat(mask as i16) & places).simd_eq(places)
     }
 }
@@ -36,7 +36,7 @@ impl Spread for i16x8 {
 impl Spread for f32x8 {
     #[inline(always)]
     fn spread(mask: usize) -> Self {
-        let places: i32x8 = i32x8::from_array(core::array::from_fn(|lane| 1 << lane));
+        let places = i32x8::from_array(core::array::from_fn(|lane| 1 << lane));
         cast((i32x8::splat(mask as i32) & places).simd_eq(places))
     }
 }
@@ -105,7 +105,7 @@ macro_rules! portable {
             }
             #[inline(always)]
             fn least(self, magnitudes: $vector, _len: usize) -> $vector {
-                let lanes: &[$llr] = magnitudes.as_array();
+                let lanes = magnitudes.as_array();
                 self.splat(lanes.iter().fold(get(lanes, 0), |a, &b| if b < a { b } else { a }))
             }
         }

@@ -51,7 +51,7 @@ fn target_at(rate: f32) -> [f32; 2] {
 impl<T: Precision> Quantizer<T> {
     /// A quantiser for a decoder that uses the whole range of `T`, and a rate near 1/2.
     pub fn new() -> Self {
-        let limit: f32 = T::LIMIT.to_f32().min(i16::MAX.into());
+        let limit = T::LIMIT.to_f32().min(i16::MAX.into());
         Self {
             cpu: Cpu::best(),
             limit,
@@ -64,8 +64,8 @@ impl<T: Precision> Quantizer<T> {
 
     /// A quantiser to `channel_bits` bits, for a decoder that works in `inner_bits` bits.
     pub fn with_bits(channel_bits: u32, inner_bits: u32) -> Result<Self, Error> {
-        let inner: f32 = T::limit_for(inner_bits)?.to_f32();
-        let limit: f32 = T::limit_for(channel_bits)?.to_f32().min(inner);
+        let inner = T::limit_for(inner_bits)?.to_f32();
+        let limit = T::limit_for(channel_bits)?.to_f32().min(inner);
         Ok(Self { limit, inner_limit: inner, ..Self::new() })
     }
 
@@ -125,13 +125,12 @@ impl<T: Precision> Quantizer<T> {
 
     /// Converts `llrs` into `target`, as many as both hold.
     pub fn quantize(&self, llrs: &[f32], target: &mut [T]) {
-        let (scale, limit): (f32, f32) =
-            (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
+        let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
         self.cpu.vectorise(
             #[inline(always)]
             || {
                 for (target, &llr) in target.iter_mut().zip(llrs) {
-                    let scaled: f32 = mkpolar_core::engine::Arithmetic::cleaned(llr * scale, limit);
+                    let scaled = mkpolar_core::engine::Arithmetic::cleaned(llr * scale, limit);
                     *target = T::from_f32(if T::FLOAT { llr } else { scaled });
                 }
             },

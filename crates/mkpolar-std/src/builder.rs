@@ -136,10 +136,7 @@ impl CodeBuilder {
     #[doc(hidden)]
     pub fn build_ranked(&self) -> Result<(Code, Vec<Candidate>)> {
         let (frames, mut candidates) = (self.frames()?, Vec::new());
-        let (frame, frozen, design): (Frame, Vec<bool>, Option<Design>) = match (
-            &self.frozen,
-            &self.reliability,
-        ) {
+        let (frame, frozen, design) = match (&self.frozen, &self.reliability) {
             (Some(_), Some(_)) => {
                 return Err(Error::options(
                     "give a frozen set (--frozen) or a reliability order (--reliability), not both",
@@ -147,16 +144,15 @@ impl CodeBuilder {
             }
             (Some(frozen), None) => (self.only(frames)?, frozen.clone(), None),
             (None, Some(order)) => {
-                let frame: Frame = self.only(frames)?;
+                let frame = self.only(frames)?;
                 check_order(order, frame.inputs())?;
                 let order = order.iter().copied().filter(|&input| input < frame.inputs());
-                let frozen: Vec<bool> =
-                    design::freeze(&frame, order, self.payload(frame.length())?)?;
+                let frozen = design::freeze(&frame, order, self.payload(frame.length())?)?;
                 (frame, frozen, None)
             }
             (None, None) => {
-                let mut brief: Brief = self.brief(&frames)?;
-                let frame: Frame = if self.is_settled(&frames) {
+                let mut brief = self.brief(&frames)?;
+                let frame = if self.is_settled(&frames) {
                     frames[0].clone()
                 } else {
                     candidates = self.search(&mut brief, &frames)?;
@@ -166,7 +162,7 @@ impl CodeBuilder {
                 (frame, frozen, Some(design))
             }
         };
-        let code: Code = Code::from_parts(Parts {
+        let code = Code::from_parts(Parts {
             frame,
             frozen,
             crc: self.crc,
@@ -185,7 +181,7 @@ impl CodeBuilder {
 
     /// The codes that [`build`](Self::build) chooses among, best first.
     pub fn candidates(&self) -> Result<Vec<Candidate>> {
-        let frames: Vec<Frame> = self.frames()?;
+        let frames = self.frames()?;
         self.search(&mut self.brief(&frames)?, &frames)
     }
 
@@ -193,14 +189,14 @@ impl CodeBuilder {
     /// this moves the point there and searches again.
     fn search(&self, brief: &mut Brief, frames: &[Frame]) -> Result<Vec<Candidate>> {
         let rank = |brief: Brief| {
-            let mut search: Search = Search::new(brief, self.goal);
+            let mut search = Search::new(brief, self.goal);
             match self.kernels {
                 Some(_) => _ = search.try_frames(frames.to_vec(), usize::MAX),
                 None => search.try_orders(frames),
             }
             search.finish()
         };
-        let found: Vec<Candidate> = rank(*brief)?;
+        let found = rank(*brief)?;
         if self.design_ebn0.is_some() || found[0].design.predicted_fer > design::DEFAULT_FER / 5.0 {
             return Ok(found);
         }
@@ -213,10 +209,9 @@ impl CodeBuilder {
         if self.length.is_some_and(|length| !(2..=MAX_LENGTH).contains(&length)) {
             return Err(CodeError::CodeLength.into());
         }
-        let mut frames: Vec<Frame> = match (&self.kernels, self.length, self.kernel_set.as_deref())
-        {
+        let mut frames = match (&self.kernels, self.length, self.kernel_set.as_deref()) {
             (Some(kernels), length, _) => {
-                let inputs: usize = Layout::new(kernels)?.length;
+                let inputs = Layout::new(kernels)?.length;
                 if let Some(length) = length.filter(|&length| length > inputs) {
                     return Err(Error::options(format!(
                         "the kernels make a length of {inputs}, less than {length}; add to --kernels, or lower -n"
@@ -275,10 +270,10 @@ impl CodeBuilder {
     }
 
     fn payload(&self, available: usize) -> Result<usize> {
-        let bits: usize = self
+        let bits = self
             .message_bits
             .ok_or_else(|| Error::options("a code needs K (-k) or a frozen set (--frozen)"))?;
-        let needed: usize = bits.saturating_add(self.crc.map_or(0, |crc| crc.width()));
+        let needed = bits.saturating_add(self.crc.map_or(0, |crc| crc.width()));
         if needed > available {
             Err(CodeError::TooManyBits { needed, available }.into())
         } else {
@@ -287,7 +282,7 @@ impl CodeBuilder {
     }
 
     fn brief(&self, frames: &[Frame]) -> Result<Brief> {
-        let mut brief: Brief = Brief {
+        let mut brief = Brief {
             construction: self.construction.unwrap_or_default(),
             uncorrected: self.uncorrected,
             payload: self.payload(frames[0].length())?,
@@ -308,8 +303,7 @@ impl CodeBuilder {
                 likely.sort_by_key(|frame| {
                     frame.kernels.iter().filter(|kernel| **kernel != frame.kernels[0]).count()
                 });
-                let found: Option<f64> =
-                    likely.iter().find_map(|frame| brief.default_ebn0(frame).ok());
+                let found = likely.iter().find_map(|frame| brief.default_ebn0(frame).ok());
                 found.map_or_else(|| brief.default_ebn0(likely[0]), Ok)?
             }
         };
@@ -325,7 +319,7 @@ fn check_order(order: &[usize], inputs: usize) -> Result<()> {
             order.len()
         )));
     }
-    let mut seen: Vec<bool> = vec![false; order.len()];
+    let mut seen = vec![false; order.len()];
     match order
         .iter()
         .find(|&&input| seen.get_mut(input).is_none_or(|seen| std::mem::replace(seen, true)))

@@ -22,14 +22,14 @@ impl Table {
         crc: Option<Crc>,
         placement: &Placement,
     ) -> Result<Self> {
-        let text: String = bit_string(frozen);
+        let text = bit_string(frozen);
         let compiled: Vec<Arc<Compiled>> = frame.kernels.iter().map(Compiled::of).collect();
         let programs: Vec<&[u32]> = compiled.iter().map(|compiled| &compiled.program[..]).collect();
-        let spec: Spec = Spec::new(&frame.kernels, &text)
+        let spec = Spec::new(&frame.kernels, &text)
             .programs(&programs)
             .unsent(frame.punctured, frame.shortened);
-        let spec: Spec = crc.map_or(spec, |crc| spec.crc(crc));
-        let spec: Spec = match placement {
+        let spec = crc.map_or(spec, |crc| spec.crc(crc));
+        let spec = match placement {
             Placement::Inputs => spec,
             Placement::Triangular => spec.systematic(),
             Placement::Dense { words, .. } => spec.systematic_by(words),
@@ -89,7 +89,7 @@ impl Code {
     }
 
     pub(crate) fn from_parts(mut parts: Parts) -> Result<Self> {
-        let layout: Layout = Layout::new(&parts.frame.kernels)?;
+        let layout = Layout::new(&parts.frame.kernels)?;
         let Parts { frame, frozen, carriers, .. } = &parts;
         if let Some(wrong) = [Some(frozen), carriers.as_ref()]
             .into_iter()
@@ -115,11 +115,11 @@ impl Code {
                 "input {input} must be frozen for this shortening or puncturing; check --fit and -n"
             )));
         }
-        let placement: Placement = match parts.systematic {
+        let placement = match parts.systematic {
             true => Placement::systematic(frame, frozen, carriers.as_deref())?,
             false => Placement::Inputs,
         };
-        let table: Table = Table::new(frame, frozen, parts.crc, &placement)?;
+        let table = Table::new(frame, frozen, parts.crc, &placement)?;
         parts.carriers = match placement {
             Placement::Dense { carriers, .. }
                 if carriers.iter().zip(frozen).any(|(carries, frozen)| carries == frozen) =>
@@ -128,7 +128,7 @@ impl Code {
             }
             _ => None,
         };
-        let crc_table: Option<Box<CrcTable>> = parts.crc.map(|crc| Box::new(CrcTable::new(&crc)));
+        let crc_table = parts.crc.map(|crc| Box::new(CrcTable::new(&crc)));
         Ok(Self(Arc::new(Shared { parts, layout, table, crc_table, plans: Default::default() })))
     }
 

@@ -64,7 +64,7 @@ impl<T: Precision> Decoder<T> {
     /// A decoder with the given [`Algorithm`] or [`DecoderOptions`].
     pub fn with_options(code: &Code, options: impl Into<DecoderOptions>) -> Result<Self> {
         let DecoderOptions { algorithm, backend, q_bits } = options.into();
-        let mut unit: Unit<T> = backend.map_or(Ok(Cpu::best()), Cpu::new)?.unit();
+        let mut unit = backend.map_or(Ok(Cpu::best()), Cpu::new)?.unit();
         if let Some(bits) = q_bits {
             unit.limit = T::limit_for(bits)?;
         }
@@ -86,21 +86,21 @@ impl<T: Precision> Decoder<T> {
     }
 
     fn assemble(code: &Code, algorithm: Algorithm, unit: Unit<T>) -> Self {
-        let (core, width): (mkpolar_core::Code, usize) = (code.core(), unit.width());
-        let blocks: Blocks = Blocks::new(&core, width);
+        let (core, width) = (code.core(), unit.width());
+        let blocks = Blocks::new(&core, width);
         // Plans are made now, so that the first frame does not allocate.
-        let (single, batch): (Needs, Option<Needs>) = if algorithm.starts_fast() {
+        let (single, batch) = if algorithm.starts_fast() {
             code.plan(PlanKind::Fast);
             let fits = |needs: &Needs| width > 1 && needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES;
             (fast::needs(&blocks.grid(core), width), Some(batch_needs(&core, width)).filter(fits))
         } else {
             (sc::needs(&core, width), None)
         };
-        let list: Option<Needs> = algorithm.list().map(|(paths, kind)| {
+        let list = algorithm.list().map(|(paths, kind)| {
             code.plan(kind);
             list::needs(&core, paths, width)
         });
-        let buffer: Buffer =
+        let buffer =
             Buffer::new::<T>(&[single, batch.unwrap_or_default(), list.unwrap_or_default()]);
         Self { code: code.clone(), algorithm, unit, width, blocks, single, batch, buffer }
     }
@@ -134,18 +134,18 @@ impl<T: Precision> Decoder<T> {
     /// Decodes one frame into a new message of one bit per byte.
     pub fn decode(&mut self, llrs: &[T]) -> Result<Decoded> {
         let mut packed: Vec<u8> = vec![0; self.code.message_bytes()];
-        let crc: CrcStatus = self.decode_packed(llrs, &mut packed)?;
+        let crc = self.decode_packed(llrs, &mut packed)?;
         Ok(Decoded { bits: self.unpacked(&packed), crc })
     }
 
     /// Decodes one frame into a packed message. If no path passes the CRC, that is the best one.
     #[inline]
     pub fn decode_packed(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        let (unit, core): (Unit<T>, mkpolar_core::Code) = (self.unit, self.code.core());
-        let output: Output = Output { message, crc_table: self.code.crc_table() };
-        let status: CrcStatus = match self.algorithm {
+        let (unit, core) = (self.unit, self.code.core());
+        let output = Output { message, crc_table: self.code.crc_table() };
+        let status = match self.algorithm {
             Algorithm::Fast | Algorithm::Adaptive(_) => {
-                let (grid, plan): (Grid, Plan) =
+                let (grid, plan) =
                     (self.blocks.grid(core), Plan::new(self.code.plan(PlanKind::Fast))?);
                 T::fast(unit, &grid, &plan, self.buffer.carve(self.single)?, llrs, output)?
             }
@@ -183,27 +183,25 @@ impl<T: Precision> Decoder<T> {
         messages: &mut [u8],
         statuses: &mut [CrcStatus],
     ) -> Result<()> {
-        let count: usize =
+        let count =
             Frames { llrs, messages, statuses, crc_table: None }.count(&self.code.core())?;
-        let (length, bytes): (usize, usize) = (self.code.length(), self.code.message_bytes());
+        let (length, bytes) = (self.code.length(), self.code.message_bytes());
         for first in (0..count).step_by(self.batch_size()) {
-            let end: usize = count.min(first + self.batch_size());
-            let (llrs, messages): (&[T], &mut [u8]) =
+            let end = count.min(first + self.batch_size());
+            let (llrs, messages) =
                 (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
-            let results: &mut [CrcStatus] = &mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first];
-            let batch: Option<Needs> =
-                self.batch.filter(|_| results.len() * MIN_BATCH_SHARE >= self.width);
+            let results = &mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first];
+            let batch = self.batch.filter(|_| results.len() * MIN_BATCH_SHARE >= self.width);
             if let Some(needs) = batch {
-                let frames: Frames<T> =
+                let frames =
                     Frames { llrs, messages, statuses: results, crc_table: self.code.crc_table() };
-                let plan: Plan = Plan::new(self.code.plan(PlanKind::Fast))?;
+                let plan = Plan::new(self.code.plan(PlanKind::Fast))?;
                 T::batch(self.unit, &self.code.core(), &plan, self.buffer.carve(needs)?, frames)?;
             }
-            let unfinished: bool =
-                batch.is_none() || matches!(self.algorithm, Algorithm::Adaptive(_));
+            let unfinished = batch.is_none() || matches!(self.algorithm, Algorithm::Adaptive(_));
             for (frame, result) in results.iter_mut().enumerate().take_while(|_| unfinished) {
                 if batch.is_none() || *result == CrcStatus::Failed {
-                    let (llrs, message): (&[T], &mut [u8]) = (
+                    let (llrs, message) = (
                         &llrs[frame * length..][..length],
                         &mut messages[frame * bytes..][..bytes],
                     );
@@ -232,13 +230,12 @@ impl<T: Precision> Decoder<T> {
             .list()
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
         let mut packed: Vec<u8> = vec![0; self.code.message_bytes()];
-        let metrics: Metrics<MAX_LIST> = self.list(paths, kind, llrs, &mut packed)?.1;
+        let metrics = self.list(paths, kind, llrs, &mut packed)?.1;
         let survivor = |path: usize| {
-            let core: mkpolar_core::Code = self.code.core();
-            let words: &mut [usize] =
-                self.buffer.carve::<T>(list::needs(&core, paths, self.width))?.words;
+            let core = self.code.core();
+            let words = self.buffer.carve::<T>(list::needs(&core, paths, self.width))?.words;
             let lanes: Scalar<T> = Scalar { limit: self.unit.limit };
-            let crc: CrcStatus = list::survivor(
+            let crc = list::survivor(
                 lanes,
                 &core,
                 words,
@@ -258,9 +255,8 @@ impl<T: Precision> Decoder<T> {
         llrs: &[T],
         message: &mut [u8],
     ) -> Result<(CrcStatus, Metrics<MAX_LIST>)> {
-        let (core, plan): (mkpolar_core::Code, Plan) =
-            (self.code.core(), Plan::new(self.code.plan(kind))?);
-        let output: Output = Output { message, crc_table: self.code.crc_table() };
+        let (core, plan) = (self.code.core(), Plan::new(self.code.plan(kind))?);
+        let output = Output { message, crc_table: self.code.crc_table() };
         let work = self.buffer.carve(list::needs(&core, paths, self.width))?;
         Ok(T::list(self.unit, &core, &plan, paths, work, llrs, output)?)
     }
@@ -268,7 +264,7 @@ impl<T: Precision> Decoder<T> {
     /// What follows a failed CRC: for the adaptive decoder, growing lists.
     fn retry(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
         let Algorithm::Adaptive(most) = self.algorithm else { return Ok(CrcStatus::Failed) };
-        let (mut paths, mut status): (usize, CrcStatus) = (1, CrcStatus::Failed);
+        let (mut paths, mut status) = (1, CrcStatus::Failed);
         while paths < most && status == CrcStatus::Failed {
             paths = most.min(paths * LIST_GROWTH);
             status = self.list(paths, PlanKind::List, llrs, message)?.0;

@@ -25,15 +25,14 @@ impl Encoder {
     }
 
     fn on(code: &Code, cpu: Cpu) -> Self {
-        let blocks: Blocks = Blocks::new(&code.core(), cpu.encoder_width());
-        let words: Vec<usize> =
-            vec![0; encode::words(&blocks.grid(code.core()), cpu.encoder_width())];
+        let blocks = Blocks::new(&code.core(), cpu.encoder_width());
+        let words = vec![0; encode::words(&blocks.grid(code.core()), cpu.encoder_width())];
         Self { code: code.clone(), cpu, blocks, words }
     }
 
     /// Encodes K bits, one per byte, into a new codeword of one bit per byte.
     pub fn encode(&mut self, message: &[u8]) -> Result<Vec<u8>> {
-        let (expected, found): (usize, usize) = (self.code.message_bits(), message.len());
+        let (expected, found) = (self.code.message_bits(), message.len());
         if found != expected {
             return Err(Error::options(format!(
                 "wrong length for a message: expected {expected} bits, found {found}"

@@ -11,8 +11,7 @@ pub struct Buffer(Vec<u8>);
 
 impl Buffer {
     pub fn new<T>(jobs: &[Needs]) -> Self {
-        let bytes: usize =
-            jobs.iter().map(|needs| needs.bytes(size_of::<T>(), ALIGN)).max().unwrap_or(0);
+        let bytes = jobs.iter().map(|needs| needs.bytes(size_of::<T>(), ALIGN)).max().unwrap_or(0);
         // Aligning by hand keeps the allocation lazy: pages that no job touches cost nothing.
         Self(vec![0; bytes + ALIGN])
     }
@@ -22,7 +21,7 @@ impl Buffer {
         &mut self,
         needs: Needs,
     ) -> std::result::Result<Workspace<'_, T>, CodeError> {
-        let skip: usize = self.0.as_ptr().addr().wrapping_neg() % ALIGN;
+        let skip = self.0.as_ptr().addr().wrapping_neg() % ALIGN;
         Workspace::carve(&mut self.0[skip..], needs, ALIGN)
     }
 
@@ -48,8 +47,8 @@ pub struct Footprint {
 impl Footprint {
     /// The footprint of `algorithm` on `code`.
     pub fn new(code: &Code, algorithm: Algorithm) -> Result<Self> {
-        let inputs: usize = code.layout().length;
-        let (needs, partial_sums, decisions): (Needs, usize, usize) = match algorithm.list() {
+        let inputs = code.layout().length;
+        let (needs, partial_sums, decisions) = match algorithm.list() {
             Some((size, _)) if !(1..=MAX_LIST).contains(&size) => {
                 return Err(CodeError::ListSize { size }.into());
             }
@@ -67,7 +66,7 @@ impl Footprint {
 
     /// All of it in bytes, with each LLR in the narrowest type that has `q_bits` bits.
     pub fn bytes(&self, q_bits: u32) -> usize {
-        let llr_bytes: usize = q_bits.div_ceil(8).next_power_of_two() as usize;
+        let llr_bytes = q_bits.div_ceil(8).next_power_of_two() as usize;
         (self.llrs + 2 * self.registers) * llr_bytes
             + self.partial_sums.div_ceil(8)
             + self.decisions.div_ceil(8)

@@ -17,7 +17,7 @@ pub fn pack(bits: &[u8], packed: &mut [u8]) {
 #[inline]
 pub fn unpack(packed: &[u8], bits: &mut [u8]) {
     let spread = |byte: u8| (u64::from(byte).wrapping_mul(SPREAD) >> 7 & LOWEST_BITS).to_le_bytes();
-    let (whole, rest): (&mut [[u8; 8]], &mut [u8]) = bits.as_chunks_mut();
+    let (whole, rest) = bits.as_chunks_mut();
     whole.iter_mut().zip(packed).for_each(|(bits, &byte)| *bits = spread(byte));
     if let Some(&byte) = packed.get(whole.len()) {
         rest.copy_from_slice(&spread(byte)[..rest.len()]);

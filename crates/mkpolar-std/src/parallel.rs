@@ -34,15 +34,14 @@ impl<T: Precision> ParallelDecoder<T> {
         mut messages: &mut [u8],
         mut statuses: &mut [CrcStatus],
     ) -> Result<()> {
-        let first: &Decoder<T> = &self.decoders[0];
-        let count: usize =
+        let first = &self.decoders[0];
+        let count =
             Frames { llrs, messages, statuses, crc_table: None }.count(&first.code().core())?;
-        let (length, bytes): (usize, usize) = (first.code().length(), first.code().message_bytes());
-        let share: usize =
-            count.div_ceil(self.decoders.len()).max(1).next_multiple_of(first.batch_size());
+        let (length, bytes) = (first.code().length(), first.code().message_bytes());
+        let share = count.div_ceil(self.decoders.len()).max(1).next_multiple_of(first.batch_size());
         let job = |(decoder, llrs)| {
-            let frames: usize = <[T]>::len(llrs) / length;
-            let messages: &mut [u8] = messages.split_off_mut(..frames * bytes).unwrap_or_default();
+            let frames = <[T]>::len(llrs) / length;
+            let messages = messages.split_off_mut(..frames * bytes).unwrap_or_default();
             (decoder, llrs, messages, statuses.split_off_mut(..frames).unwrap_or_default())
         };
         let jobs: Vec<_> =

@@ -18,9 +18,9 @@ pub enum Placement {
 pub fn generator_row(kernels: &[Kernel], mut row: usize) -> Vec<u64> {
     let mut words: Vec<u64> =
         vec![0; kernels.iter().map(Kernel::size).product::<usize>().div_ceil(64)];
-    let (mut ones, mut len): (Vec<usize>, usize) = (vec![0], 1);
+    let (mut ones, mut len) = (vec![0], 1);
     for kernel in kernels.iter().rev() {
-        let bits: u32 = kernel.rows()[row % kernel.size()];
+        let bits = kernel.rows()[row % kernel.size()];
         let columns = (0..kernel.size()).filter(|column| bits >> column & 1 == 1);
         ones = columns.flat_map(|column| ones.iter().map(move |one| column * len + one)).collect();
         (row, len) = (row / kernel.size(), len * kernel.size());
@@ -49,11 +49,10 @@ impl Placement {
         let mut columns: Vec<usize> =
             sent.rev().filter(|&at| carriers.is_none_or(|carriers| carriers[at])).collect();
         columns.sort_by_key(|&column| frozen[column]);
-        let named: usize = carriers.map_or(information.len(), |carriers| {
+        let named = carriers.map_or(information.len(), |carriers| {
             carriers.iter().filter(|&&carries| carries).count()
         });
-        let dense: Option<Self> =
-            Self::eliminate(&frame.kernels, &information, &columns, frozen.len());
+        let dense = Self::eliminate(&frame.kernels, &information, &columns, frozen.len());
         Ok(dense.filter(|_| named == information.len()).ok_or(CodeError::NotSystematic)?)
     }
 
@@ -64,20 +63,20 @@ impl Placement {
         columns: &[usize],
         inputs: usize,
     ) -> Option<Self> {
-        let (payload, left): (usize, usize) = (information.len(), inputs.div_ceil(64));
+        let (payload, left) = (information.len(), inputs.div_ceil(64));
         let augmented = |(index, &input): (usize, &usize)| {
-            let mut row: Vec<u64> = generator_row(kernels, input);
+            let mut row = generator_row(kernels, input);
             row.resize(left + payload.div_ceil(64), 0);
             row[left + index / 64] = 1 << (index % 64);
             row
         };
         let mut rows: Vec<Vec<u64>> = information.iter().enumerate().map(augmented).collect();
-        let (mut row_of, mut done): (Vec<Option<usize>>, usize) = (vec![None; inputs], 0);
+        let (mut row_of, mut done) = (vec![None; inputs], 0);
         for &column in columns {
             let has = |row: &Vec<u64>| row[column / 64] >> (column % 64) & 1 == 1;
             let Some(found) = rows[done..].iter().rposition(has) else { continue };
             rows.swap(done, done + found);
-            let pivot: Vec<u64> = rows[done].clone();
+            let pivot = rows[done].clone();
             for row in rows.iter_mut().filter(|row| has(row)) {
                 row.iter_mut().zip(&pivot).for_each(|(word, pivot)| *word ^= pivot);
             }

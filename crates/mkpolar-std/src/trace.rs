@@ -50,8 +50,8 @@ pub fn trace<T: Precision>(
         return Err(CodeError::LlrLength { expected: code.length(), found: llrs.len() }.into());
     }
     let lanes: Scalar<T> = Scalar { limit: q_bits.map_or(Ok(T::LIMIT), T::limit_for)? };
-    let needs: Needs = sc::needs(&code.core(), 1);
-    let mut buffer: Buffer = Buffer::new::<T>(&[needs]);
+    let needs = sc::needs(&code.core(), 1);
+    let mut buffer = Buffer::new::<T>(&[needs]);
     let mut tracer = Tracer { kernels: code.kernels(), decided: 0, report };
     Ok(sc::decide_inputs(lanes, &code.core(), buffer.carve(needs)?, llrs, &mut tracer)?)
 }
@@ -75,7 +75,7 @@ impl<F> Tracer<'_, F> {
 impl<T: Copy, F: FnMut(TraceEvent<T>)> Observer<T> for Tracer<'_, F> {
     fn llrs(&mut self, stage: usize, llrs: &[T]) {
         for row in 0..llrs.len() {
-            let cell: Cell<T> = Cell::Llr { stage, row, value: llrs[self.natural(stage, row)] };
+            let cell = Cell::Llr { stage, row, value: llrs[self.natural(stage, row)] };
             (self.report)(TraceEvent { input: self.decided, cell });
         }
     }
@@ -89,7 +89,7 @@ impl<T: Copy, F: FnMut(TraceEvent<T>)> Observer<T> for Tracer<'_, F> {
         len: usize,
     ) {
         for row in 0..len {
-            let value: bool = bits::bit(words, at + self.natural(stage, row)) == 1;
+            let value = bits::bit(words, at + self.natural(stage, row)) == 1;
             (self.report)(TraceEvent {
                 input: self.decided - 1,
                 cell: Cell::PartialSum { stage, row, column, value },

@@ -35,13 +35,12 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(mut self) -> Result<()> {
-        let duration: Duration = Duration::try_from_secs_f64(self.seconds).context("--seconds")?;
+        let duration = Duration::try_from_secs_f64(self.seconds).context("--seconds")?;
         self.code.design_ebn0.get_or_insert(self.ebn0);
-        let (receiver, code): (Receiver, Code) =
-            (self.decoder.receiver(Algorithm::Fast)?, self.code.build()?);
+        let (receiver, code) = (self.decoder.receiver(Algorithm::Fast)?, self.code.build()?);
         let Speed { us_per_frame, info_mbps, backend, frames, frame_errors, .. } =
             time_decoder(&code, &receiver, self.ebn0, self.batch, duration)?;
-        let encoding: f64 = time_encoder(&code, self.decoder.backend(), duration / 10)?;
+        let encoding = time_encoder(&code, self.decoder.backend(), duration / 10)?;
         print(&match self.format {
             Style::Json => format!(
                 "{:#}\n",

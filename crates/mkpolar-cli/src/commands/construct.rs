@@ -54,12 +54,12 @@ pub struct Construct {
 pub fn ranking(candidates: &[Candidate], top: usize) -> String {
     let row = |(rank, candidate): (usize, &Candidate)| {
         let Candidate { kernels, punctured, shortened, layout, design, .. } = candidate;
-        let cut: String = match (punctured, shortened) {
+        let cut = match (punctured, shortened) {
             (0, 0) => String::new(),
             (0, _) => format!(", shortened by {shortened}"),
             _ => format!(", punctured by {punctured}"),
         };
-        let distance: String =
+        let distance =
             design.distance.map(|distance| format!(", distance {distance}")).unwrap_or_default();
         format!(
             "{rank:4} {:14.2e} {:8} {:13}  {}{cut}{distance}\n",
@@ -79,7 +79,7 @@ pub fn ranking(candidates: &[Candidate], top: usize) -> String {
 
 impl Construct {
     pub fn run(self) -> Result<()> {
-        let mut output: Output = Output::new(self.output.as_deref(), &self.code.paths())?;
+        let mut output = Output::new(self.output.as_deref(), &self.code.paths())?;
         if self.format.is_none() {
             note_misnamed(
                 self.output.as_deref(),
@@ -100,7 +100,7 @@ impl Construct {
             note!("CRC {}: x^{}{terms}", files::format_crc(&crc), crc.width());
         }
         if let Some(design) = code.design().filter(|_| self.code.designs()) {
-            let distance: String = design
+            let distance = design
                 .distance
                 .map(|distance| format!(", minimum distance {distance}"))
                 .unwrap_or_default();

@@ -49,27 +49,27 @@ pub struct Decode {
 
 impl Decode {
     pub fn run(self) -> Result<()> {
-        let receiver: Receiver = self.decoder.receiver(Algorithm::Fast)?;
+        let receiver = self.decoder.receiver(Algorithm::Fast)?;
         with_llr_type!(receiver.llr_type, decode(&self, &receiver))
     }
 }
 
 fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
-    let mut in_use: Vec<&Path> = [args.code.paths(), vec![args.input.path()]].concat();
+    let mut in_use = [args.code.paths(), vec![args.input.path()]].concat();
     let (output, format) = args.output.open(&in_use)?;
     in_use.extend(args.output.output.as_deref());
-    let file: Option<Output> =
+    let file =
         args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
-    let code: Code = args.code.build()?;
+    let code = args.code.build()?;
     let mut decoder: Decoder<T> = Decoder::with_options(&code, receiver.options)?;
-    let mut writer: BitWriter<Output> = BitWriter::new(output, format, code.message_bits())?;
-    let mut reader: LlrReader<T> = args.input.llrs(&code, receiver, args.flip_sign)?;
+    let mut writer = BitWriter::new(output, format, code.message_bits())?;
+    let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
 
     let mut checks =
         Checks { file, frames: 0, failed: 0, void: 0, progress: args.input.progress(&args.output) };
     let (sender, blocks): (SyncSender<Block>, mpsc::Receiver<Block>) = sync_channel(QUEUED_BLOCKS);
     // Writing can take as long as decoding, so it has a thread of its own.
-    let (ending, written): (Result<()>, Result<()>) = std::thread::scope(|scope| {
+    let (ending, written) = std::thread::scope(|scope| {
         let writing = scope.spawn(|| {
             blocks.into_iter().try_for_each(|(messages, statuses, void)| {
                 checks.void += void;
@@ -77,7 +77,7 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
                 checks.record(&statuses)
             })
         });
-        let ending: Result<()> =
+        let ending =
             decode_all(&mut reader, &mut decoder, sender).with_context(|| args.input.name());
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
@@ -99,7 +99,7 @@ fn decode_all<T: Precision>(
     sender: SyncSender<Block>,
 ) -> mkpolar_std::Result<()> {
     while let llrs @ [_, ..] = reader.read()? {
-        let frames: usize = llrs.len() / decoder.code().length();
+        let frames = llrs.len() / decoder.code().length();
         let (mut messages, mut statuses) =
             (vec![0; frames * decoder.code().message_bytes()], vec![CrcStatus::Unchecked; frames]);
         decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
@@ -152,7 +152,7 @@ impl Checks {
     }
 
     fn finish(mut self, flipped: bool) -> Result<()> {
-        let unnamed: bool = self.file.is_none() && self.failed > NAMED_FAILURES;
+        let unnamed = self.file.is_none() && self.failed > NAMED_FAILURES;
         if self.failed != 0 {
             note!(
                 "{} of {} frames failed their CRC{}",
@@ -163,7 +163,7 @@ impl Checks {
         }
         // A short CRC lets a few frames pass by chance.
         if self.failed > self.void && self.failed >= self.frames - self.frames / 10 {
-            let remedy: &str = if flipped { "leave out" } else { "add" };
+            let remedy = if flipped { "leave out" } else { "add" };
             note!(
                 "hint: the LLRs may have the opposite sign convention; positive must mean 0, unlike in GNU Radio and Sionna. If so, {remedy} --flip-sign"
             );

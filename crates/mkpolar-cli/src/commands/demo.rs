@@ -18,15 +18,14 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(self) -> Result<()> {
-        let code: Code = Code::new(72, 36)?;
-        let mut transmitter: Transmitter<f32> =
-            Transmitter::new(&code, Channel::Awgn, EBN0_DB, Quantizer::new())?;
+        let code = Code::new(72, 36)?;
+        let mut transmitter = Transmitter::new(&code, Channel::Awgn, EBN0_DB, Quantizer::new())?;
         let (packed, llrs): (&[u8], &[f32]) = transmitter.frames(self.seed, 0, 1)?;
         let mut message: Vec<u8> = vec![0; code.message_bits()];
         unpack(packed, &mut message);
-        let codeword: Vec<u8> = Encoder::new(&code).encode(&message)?;
+        let codeword = Encoder::new(&code).encode(&message)?;
         let received: Vec<u8> = llrs.iter().map(|&llr| u8::from(llr < 0.0)).collect();
-        let mut decoder: Decoder = Decoder::new(&code);
+        let mut decoder = Decoder::new(&code);
         let Decoded { bits, .. } = decoder.decode(llrs)?;
 
         let digits =

@@ -42,21 +42,21 @@ impl Encode {
             format != Format::Bytes,
             "bytes holds messages, not codewords; give it to --input-format, and packed to --output-format"
         );
-        let code: Code = self.code.build()?;
-        let mut encoder: Encoder = Encoder::with_backend(&code, self.decoder.backend())?;
-        let writer: BitWriter<Output> = BitWriter::new(output, format, code.length())?;
-        let mut writer: BitWriter<Output> = if self.bpsk { writer.bpsk()? } else { writer };
+        let code = self.code.build()?;
+        let mut encoder = Encoder::with_backend(&code, self.decoder.backend())?;
+        let writer = BitWriter::new(output, format, code.length())?;
+        let mut writer = if self.bpsk { writer.bpsk()? } else { writer };
         let reader = BitReader::new(
             input::open(Some(self.input.path()))?,
             self.input.format(),
             code.message_bits(),
         );
-        let mut reader: BitReader = reader.with_context(|| self.input.name())?;
+        let mut reader = reader.with_context(|| self.input.name())?;
 
         let (mut codewords, mut done, progress) =
             (Vec::new(), 0, self.input.progress(&self.output));
-        let ending: Result<()> = loop {
-            let messages: &[u8] = match reader.read().with_context(|| self.input.name()) {
+        let ending = loop {
+            let messages = match reader.read().with_context(|| self.input.name()) {
                 Ok([]) => break Ok(()),
                 Ok(messages) => messages,
                 Err(error) if codewords.is_empty() => return Err(error),
@@ -65,7 +65,7 @@ impl Encode {
             for messages in
                 messages.chunks(BLOCK_BITS.div_ceil(code.length()) * code.message_bytes())
             {
-                let frames: usize = messages.len() / code.message_bytes();
+                let frames = messages.len() / code.message_bytes();
                 codewords.resize(frames * code.codeword_bytes(), 0);
                 for (message, codeword) in messages
                     .chunks(code.message_bytes())

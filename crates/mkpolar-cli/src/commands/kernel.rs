@@ -38,18 +38,18 @@ impl Analyse {
         let [kernel] = parse_kernels(&self.rows)?[..] else {
             bail!("give one kernel, with slashes between its rows")
         };
-        let report: KernelReport = KernelReport::new(&kernel);
+        let report = KernelReport::new(&kernel);
         if !report.polarises {
             note!(
                 "warning: this kernel does not polarise: some order of its columns makes it upper triangular"
             );
         }
         if self.format == Style::Json {
-            let mut figures: Value = serde_json::to_value(&report)?;
+            let mut figures = serde_json::to_value(&report)?;
             figures["format_version"] = 1.into();
             return print(&format!("{figures:#}\n"));
         }
-        let mut text: String = format!("size               {}\n", kernel.size());
+        let mut text = format!("size               {}\n", kernel.size());
         text += &format!("partial distances  {}\n", spaced(&report.partial_distances));
         text += &format!("exponent           {:.5}\n", report.exponent);
         text += &format!(

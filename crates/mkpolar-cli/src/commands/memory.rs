@@ -37,23 +37,22 @@ pub struct Memory {
 
 impl Memory {
     pub fn run(self) -> Result<()> {
-        let (receiver, args): (Receiver, CodeArgs) =
-            (self.decoder.receiver(Algorithm::Sc)?, self.code.or_half_rate()?);
-        let code: Code = args.build()?;
-        let (algorithm, layout): (Algorithm, Layout) = (receiver.options.algorithm, code.layout());
-        let q_bits: u32 = receiver.options.q_bits.unwrap_or(match receiver.llr_type {
+        let (receiver, args) = (self.decoder.receiver(Algorithm::Sc)?, self.code.or_half_rate()?);
+        let code = args.build()?;
+        let (algorithm, layout) = (receiver.options.algorithm, code.layout());
+        let q_bits = receiver.options.q_bits.unwrap_or(match receiver.llr_type {
             LlrType::F32 => 32,
             LlrType::I16 => 16,
             LlrType::I8 => 8,
         });
-        let footprint: Footprint = Footprint::new(&code, algorithm)?;
+        let footprint = Footprint::new(&code, algorithm)?;
         let Footprint { llrs, partial_sums, decisions, registers, .. } = footprint;
         // Λ_0 may be narrower, unless the decoder reads it where the caller has it.
-        let held: usize = if llrs < layout.llrs { 0 } else { layout.length };
-        let bits: usize = footprint.bits(q_bits)
+        let held = if llrs < layout.llrs { 0 } else { layout.length };
+        let bits = footprint.bits(q_bits)
             - held * q_bits.saturating_sub(receiver.channel_bits.unwrap_or(q_bits)) as usize;
-        let bytes: usize = footprint.bytes(q_bits);
-        let orders: Vec<Candidate> = if args.searches() && args.designs() {
+        let bytes = footprint.bytes(q_bits);
+        let orders = if args.searches() && args.designs() {
             let builder = args.builder()?.goal(Goal::Memory);
             while_doing("ranking the orders", || builder.candidates())?
         } else {
@@ -62,7 +61,7 @@ impl Memory {
 
         if self.format == Style::Json {
             let order = |Candidate { kernels, layout, .. }: &Candidate| json!({"kernels": format_kernels(kernels), "llrs": layout.llrs, "partial_sums": layout.partial_sums});
-            let figures: Value = json!({
+            let figures = json!({
                 "format_version": 1, "kernels": format_kernels(code.kernels()), "length": code.length(), "decoder": algorithm.to_string(),
                 "llrs": llrs, "partial_sums": partial_sums, "decisions": decisions, "registers": registers,
                 "naive_llrs": layout.naive_llrs, "naive_partial_sums": layout.naive_partial_sums,
@@ -70,7 +69,7 @@ impl Memory {
             });
             return print(&format!("{figures:#}\n"));
         }
-        let mut text: String = format!(
+        let mut text = format!(
             "N = {} on {}\n\n{}\n",
             layout.length,
             format_kernels(code.kernels()),
@@ -97,17 +96,17 @@ impl Memory {
 
 /// Λ, Π and Υ, each as a bar to scale.
 fn drawing(code: &Code) -> String {
-    let inputs: usize = code.layout().length;
+    let inputs = code.layout().length;
     let bar = |name: String, shape: String, cells: usize, symbol: &str| {
         format!(
             "{name:5} {shape:>12}  {}\n",
             symbol.repeat((cells * BAR_WIDTH.min(inputs)).div_ceil(inputs))
         )
     };
-    let (mut llrs, mut sums, mut rows): (String, String, usize) =
+    let (mut llrs, mut sums, mut rows) =
         (bar("Λ0".into(), inputs.to_string(), inputs, "█"), String::new(), inputs);
     for (stage, kernel) in (1..).zip(code.kernels()) {
-        let columns: usize = kernel.size() - usize::from(stage == 1);
+        let columns = kernel.size() - usize::from(stage == 1);
         rows /= kernel.size();
         llrs += &bar(format!("Λ{stage}"), rows.to_string(), rows, "█");
         sums += &bar(format!("Π{stage}"), format!("{rows} × {columns}"), rows * columns, "▒");

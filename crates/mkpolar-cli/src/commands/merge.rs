@@ -23,10 +23,10 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self) -> Result<()> {
-        let mut report: Report = self
+        let mut report = self
             .report
             .open(&self.files.iter().map(PathBuf::as_path).collect::<Vec<&Path>>(), Layout::Json)?;
-        let mut total: Vec<Point> = Vec::new();
+        let mut total = Vec::new();
         for path in &self.files {
             merge(&mut total, &read_file(path, read_results)?)
                 .with_context(|| path.display().to_string())?;

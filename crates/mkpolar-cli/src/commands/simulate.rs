@@ -105,10 +105,10 @@ impl Simulate {
         {
             *path = path_for(path, shard, launched);
         }
-        let mut in_use: Vec<&Path> = self.code.paths();
+        let mut in_use = self.code.paths();
         let saved = self.results.as_deref().map(|path| Saved::new(path, &in_use)).transpose()?;
         in_use.extend(self.results.as_deref());
-        let report: Report = self.report.open(&in_use, Layout::Table)?;
+        let report = self.report.open(&in_use, Layout::Table)?;
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.into()).build_global()?;
         let points = saved.as_ref().map_or(Ok(Vec::new()), Saved::points)?;
         let mut simulation = self.simulation(false)?.shard(shard);
@@ -139,7 +139,7 @@ impl Simulate {
     }
 
     fn simulation(&self, uncorrected: bool) -> Result<Simulation> {
-        let receiver: Receiver = self.decoder.receiver(Algorithm::Fast)?;
+        let receiver = self.decoder.receiver(Algorithm::Fast)?;
         let simulation = if uncorrected {
             Simulation::new(&while_doing("designing the code", || {
                 Ok::<_, anyhow::Error>(self.code.builder()?.uncorrected().build()?)
@@ -151,7 +151,7 @@ impl Simulate {
         } else {
             Simulation::new(&self.code.build()?)
         };
-        let limits: Limits = match (self.frame_errors, self.max_frames) {
+        let limits = match (self.frame_errors, self.max_frames) {
             (None, None) => Limits::default(),
             (errors, frames) => Limits {
                 frame_errors: errors.unwrap_or(u64::MAX),
@@ -168,7 +168,7 @@ impl Simulate {
                     "--probability needs --channel bec with values from 0 to 1, or bsc with values from 0 to 0.5"
                 );
             };
-            let mut point: Point = simulation.start(ebn0_db)?;
+            let mut point = simulation.start(ebn0_db)?;
             point.probability = Some(probability);
             Ok(point)
         };
@@ -209,10 +209,10 @@ struct Run {
 
 impl Run {
     fn sweep(mut self, wanted: Vec<Point>) -> Result<()> {
-        let (count, mut shown): (usize, Vec<Point>) = (wanted.len(), Vec::new());
-        let streams: bool = !self.to_file && self.report.layout != Layout::Json;
+        let (count, mut shown) = (wanted.len(), Vec::new());
+        let streams = !self.to_file && self.report.layout != Layout::Json;
         for fresh in wanted {
-            let at: usize = self
+            let at = self
                 .points
                 .iter()
                 .position(|point| point.ebn0_db == fresh.ebn0_db)
@@ -220,9 +220,9 @@ impl Run {
             if at == self.points.len() {
                 self.points.push(fresh);
             }
-            let point: Point = self.measure(at, &shown, count)?;
+            let point = self.measure(at, &shown, count)?;
             if streams {
-                let heading: String = if shown.is_empty() {
+                let heading = if shown.is_empty() {
                     self.report.layout.heading(&point)
                 } else {
                     String::new()
@@ -248,7 +248,7 @@ impl Run {
     /// Finishes `points[at]`, which follows `shown` in a sweep of `count`.
     fn measure(&mut self, at: usize, shown: &[Point], count: usize) -> Result<Point> {
         let progress = Progress::new(&format!("point {}/{count}: starting", shown.len() + 1));
-        let mut point: Point = self.points[at].clone();
+        let mut point = self.points[at].clone();
         let mut save = |point: &Point| -> Result<()> {
             self.points[at] = point.clone();
             self.saved.as_mut().map_or(Ok(()), |saved| saved.save(&self.points, false))?;
@@ -258,11 +258,11 @@ impl Run {
                 Ok(())
             }
         };
-        let (mut last_save, mut saving): (Instant, Result<()>) = (Instant::now(), Ok(()));
+        let (mut last_save, mut saving) = (Instant::now(), Ok(()));
         self.simulation.run(&mut point, |point| {
-            let done: f64 = self.simulation.progress(point);
-            let left: Option<Duration> = Duration::try_from_secs_f64(point.seconds * (1.0 - done) / done).ok();
-            let left: String = left.filter(|left| left.as_secs() < 1 << 32).map_or("time left unknown".into(), |left| format!("{} left", HumanDuration(left)));
+            let done = self.simulation.progress(point);
+            let left = Duration::try_from_secs_f64(point.seconds * (1.0 - done) / done).ok();
+            let left = left.filter(|left| left.as_secs() < 1 << 32).map_or("time left unknown".into(), |left| format!("{} left", HumanDuration(left)));
             let Point { ebn0_db, frames, frame_errors, .. } = point;
             progress.line.set_message(format!("point {}/{count}, {ebn0_db:.2} dB: {frame_errors} errors in {frames} frames, {:.0}%, {left}", shown.len() + 1, 100.0 * done));
             if last_save.elapsed() >= SAVE_EVERY {

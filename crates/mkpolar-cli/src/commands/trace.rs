@@ -40,7 +40,7 @@ pub struct Trace {
 
 impl Trace {
     pub fn run(self) -> Result<()> {
-        let receiver: Receiver = self.decoder.receiver(Algorithm::Sc)?;
+        let receiver = self.decoder.receiver(Algorithm::Sc)?;
         ensure!(
             receiver.options.algorithm == Algorithm::Sc,
             "only --decoder sc, with min-sum and no list, can be traced"
@@ -52,7 +52,7 @@ impl Trace {
         let (mut reader, mut seen): (LlrReader<T>, u64) =
             (self.input.llrs(code, receiver, self.flip_sign)?, 0);
         loop {
-            let llrs: &[T] = reader.read().with_context(|| self.input.name())?;
+            let llrs = reader.read().with_context(|| self.input.name())?;
             if llrs.is_empty() {
                 bail!(
                     "{} ends after {seen} frames, before frame {}",
@@ -71,12 +71,11 @@ impl Trace {
 }
 
 fn write_trace<T: Precision>(args: &Trace, receiver: &Receiver) -> Result<()> {
-    let in_use: Vec<&Path> = [args.code.paths(), vec![args.input.path()]].concat();
-    let output: Output = Output::new(args.output.as_deref(), &in_use)?;
-    let code: Code = args.code.build()?;
-    let llrs: Vec<T> = args.read_frame(&code, receiver)?;
-    let (stages, mut memories): (usize, Vec<BufWriter<Output>>) =
-        (code.kernels().len(), Vec::new());
+    let in_use = [args.code.paths(), vec![args.input.path()]].concat();
+    let output = Output::new(args.output.as_deref(), &in_use)?;
+    let code = args.code.build()?;
+    let llrs = args.read_frame(&code, receiver)?;
+    let (stages, mut memories) = (code.kernels().len(), Vec::new());
     if let Some(folder) = &args.readmemh {
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make {}", folder.display()))?;
@@ -88,9 +87,9 @@ fn write_trace<T: Precision>(args: &Trace, receiver: &Receiver) -> Result<()> {
         }
     }
 
-    let width: u32 = receiver.options.q_bits.unwrap_or(8 * size_of::<T>() as u32);
-    let mut table: BufWriter<Output> = BufWriter::new(output);
-    let mut written: io::Result<()> = writeln!(table, "{:>7}  {:16} value", "i", "cell");
+    let width = receiver.options.q_bits.unwrap_or(8 * size_of::<T>() as u32);
+    let mut table = BufWriter::new(output);
+    let mut written = writeln!(table, "{:>7}  {:16} value", "i", "cell");
     let mut write = |TraceEvent { input, cell, .. }: TraceEvent<T>| -> io::Result<()> {
         let (memory, name, value, width): (usize, String, f32, u32) = match cell {
             Cell::Llr { stage, row, value } => {

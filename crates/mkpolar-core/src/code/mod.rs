@@ -54,9 +54,9 @@ impl<'a> Code<'a> {
     /// Opens a table from [`Spec::write`](crate::Spec::write) or `mkpolar construct`.
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         let Some(header) = words.first_chunk() else { return Err(Error::Table) };
-        let code: Self = Self { header, words };
-        let stages: usize = code.field(Field::Stages);
-        let inputs: usize = code.inputs();
+        let code = Self { header, words };
+        let stages = code.field(Field::Stages);
+        let inputs = code.inputs();
         if header[Field::Magic as usize] != MAGIC
             || code.field(Field::Words) != words.len()
             || stages.wrapping_sub(1) >= MAX_STAGES
@@ -71,11 +71,11 @@ impl<'a> Code<'a> {
         {
             return Err(Error::Table);
         }
-        let mut len: usize = inputs;
+        let mut len = inputs;
         const_for!(index in 0..stages => {
             let Some(stage) = code.stage(index) else { return Err(Error::Table) };
-            let size: usize = stage.size as usize;
-            let row: usize = stage.row as usize;
+            let size = stage.size as usize;
+            let row = stage.row as usize;
             if size < 2 || size > MAX_KERNEL_SIZE || row > len || size * row != len {
                 return Err(Error::Table);
             }
@@ -149,7 +149,7 @@ impl<'a> Code<'a> {
     /// Whether every kernel is T2 or T3.
     #[doc(hidden)]
     pub const fn has_only_t2_and_t3(&self) -> bool {
-        let mut index: usize = 0;
+        let mut index = 0;
         while let Some(stage) = self.stage(index) {
             if stage.kind > stage::KIND_T3 {
                 return false;
@@ -205,7 +205,7 @@ impl<'a> Code<'a> {
     /// The words after `masks` masks of N bits.
     #[inline(always)]
     const fn after_masks(&self, masks: usize) -> &'a [u32] {
-        let stages: usize = self.field(Field::Stages) * STAGE_WORDS;
+        let stages = self.field(Field::Stages) * STAGE_WORDS;
         tail(self.words, HEADER_WORDS + stages + masks * self.inputs().div_ceil(32))
     }
 

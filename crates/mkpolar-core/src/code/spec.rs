@@ -95,15 +95,14 @@ impl<'a> Spec<'a> {
     /// Writes the table to `words` and returns its length. If that is more than `words.len()`,
     /// the table is incomplete: pass an empty slice first to learn the size.
     pub const fn write(&self, words: &mut [u32]) -> Result<usize, Error> {
-        let layout: Layout = const_try!(Layout::new(self.kernels));
-        let message_bits: usize = const_try!(self.message_bits(layout.length));
-        let mut out: Writer =
-            Writer { words, len: HEADER_WORDS + self.kernels.len() * STAGE_WORDS };
+        let layout = const_try!(Layout::new(self.kernels));
+        let message_bits = const_try!(self.message_bits(layout.length));
+        let mut out = Writer { words, len: HEADER_WORDS + self.kernels.len() * STAGE_WORDS };
         let mut fingerprint: u32 = 0;
         const_for!(index in 0..layout.length.div_ceil(32) => {
             let mut word: u32 = 0;
             const_for!(bit in 0..32 => {
-                let at: usize = 32 * index + bit;
+                let at = 32 * index + bit;
                 word |= ((at < layout.length && self.frozen[at] == b'0') as u32) << bit;
             });
             out.push(&[word]);
@@ -112,7 +111,7 @@ impl<'a> Spec<'a> {
         out.push(self.dense);
         const_try!(self.write_stages(&mut out, &layout, &mut fingerprint));
 
-        let crc: Crc = match self.crc {
+        let crc = match self.crc {
             Some(crc) => crc,
             None => Crc { width: 0, polynomial: 0, start: 0 },
         };
@@ -141,7 +140,7 @@ impl<'a> Spec<'a> {
         if self.punctured.saturating_add(self.shortened) >= inputs {
             return Err(Error::CodeLength);
         }
-        let mut available: usize = 0;
+        let mut available = 0;
         const_for!(at in 0..inputs => {
             match self.frozen[at] {
                 b'0' if self.placement == TRIANGULAR && at < self.punctured => {
@@ -173,18 +172,18 @@ impl<'a> Spec<'a> {
         layout: &Layout,
         fingerprint: &mut u32,
     ) -> Result<(), Error> {
-        let count: usize = self.kernels.len();
-        let mut records: [usize; MAX_STAGES] = [0; MAX_STAGES];
-        let (mut row, mut llrs): (usize, usize) = (1, layout.llrs - 1);
-        let (mut registers, mut state): (usize, usize) = (0, 0);
+        let count = self.kernels.len();
+        let mut records = [0; MAX_STAGES];
+        let (mut row, mut llrs) = (1, layout.llrs - 1);
+        let (mut registers, mut state) = (0, 0);
         let (mut parity, mut repetition, mut full_parity): (u64, u64, bool) = (1, 1, true);
         const_for!(depth in 0..count => {
-            let index: usize = count - 1 - depth;
-            let kernel: &Kernel = &self.kernels[index];
-            let size: usize = kernel.size();
-            let additions: Additions = const_try!(kernel.additions());
-            let program: &[u32] = if index < self.programs.len() { self.programs[index] } else { &[] };
-            let (kind, rules, used, slots): (u32, &[u32], usize, usize) = describe(kernel, program);
+            let index = count - 1 - depth;
+            let kernel = &self.kernels[index];
+            let size = kernel.size();
+            let additions = const_try!(kernel.additions());
+            let program = if index < self.programs.len() { self.programs[index] } else { &[] };
+            let (kind, rules, used, slots) = describe(kernel, program);
 
             const_for!(later in index + 1..count => {
                 if self.kernels[later].same(kernel) {
@@ -201,7 +200,7 @@ impl<'a> Spec<'a> {
             full_parity &= additions.parity.count_ones() as usize == size;
             parity = kronecker(additions.parity, size, parity, row);
             repetition = kronecker(kernel.rows()[size - 1], size, repetition, row);
-            let words: [u32; STAGE_WORDS] = Stage {
+            let words = Stage {
                 size: size as u32,
                 kind,
                 len: (size * row) as u32,
@@ -240,8 +239,8 @@ const fn describe<'a>(kernel: &'a Kernel, program: &'a [u32]) -> (u32, &'a [u32]
     } else if program.is_empty() {
         (KIND_ENUMERATED, kernel.rows(), kernel.size(), 0)
     } else {
-        let slots: usize = program[SLOTS_WORD] as usize;
-        let kind: u32 = if slots == 0 { KIND_PROGRAM } else { KIND_SHARING_PROGRAM };
+        let slots = program[SLOTS_WORD] as usize;
+        let kind = if slots == 0 { KIND_PROGRAM } else { KIND_SHARING_PROGRAM };
         (kind, program, program[REGISTERS_WORD] as usize, slots)
     }
 }

@@ -45,13 +45,13 @@ impl Stage {
     #[inline(always)]
     pub(crate) const fn from_words(words: &[u32; STAGE_WORDS]) -> Self {
         let [size, kind, len, row, llrs, state, kernel, additions, p0, p1, r0, r1] = *words;
-        let (parity, repetition): ([u32; 2], [u32; 2]) = ([p0, p1], [r0, r1]);
+        let (parity, repetition) = ([p0, p1], [r0, r1]);
         Self { size, kind, len, row, llrs, state, kernel, additions, parity, repetition }
     }
 
     pub(crate) const fn to_words(self) -> [u32; STAGE_WORDS] {
         let Self { size, kind, len, row, llrs, state, kernel, additions, .. } = self;
-        let ([p0, p1], [r0, r1]): ([u32; 2], [u32; 2]) = (self.parity, self.repetition);
+        let ([p0, p1], [r0, r1]) = (self.parity, self.repetition);
         [size, kind, len, row, llrs, state, kernel, additions, p0, p1, r0, r1]
     }
 
@@ -68,7 +68,7 @@ impl Stage {
     /// The kernel, ready to be applied to partial sums.
     #[inline(always)]
     pub(crate) const fn mixer<'a>(&self, table: &'a [u32]) -> Mixer<'a> {
-        let additions: &[u32] = span(table, self.kernel as usize, self.additions as usize);
+        let additions = span(table, self.kernel as usize, self.additions as usize);
         Mixer { additions, inverse: false, size: self.size as usize, row: self.row as usize }
     }
 

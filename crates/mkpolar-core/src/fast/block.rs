@@ -47,16 +47,16 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         steps: &mut Iter<[u32; 2]>,
         stack: &mut Stack<L>,
     ) -> usize {
-        let first: usize = self.grid.shape.block_stage;
-        let stages: &[Stage] = self.grid.stages;
-        let start: u32 = steps.as_slice().first().map_or(0, |step| step[1]);
+        let first = self.grid.shape.block_stage;
+        let stages = self.grid.stages;
+        let start = steps.as_slice().first().map_or(0, |step| step[1]);
         stack[first % DEPTHS] = llrs;
-        let mut block: Block<L> = Block { llrs, sums: 0, start, stack };
+        let mut block = Block { llrs, sums: 0, start, stack };
         while let Some(step) = steps.as_slice().first().map(Step)
             && step.stage() >= first
         {
             steps.next();
-            let depth: usize = step.stage();
+            let depth = step.stage();
             // One flat match, so that a step costs one jump.
             macro_rules! dispatch {
                 ($($action:ident: $($rule:ident)*;)* => $($shape:literal)*) => {
@@ -79,7 +79,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                     }
                 };
             }
-            let word: usize = dispatch! {
+            let word = dispatch! {
                 DESCEND: T2_1 T3_1 T3_2 T5_1 T5_2 T5_3 T5_4;
                 ENTER: T2_0 T2_1 T3_0 T3_1 T3_2 T5_0 T5_1 T5_2 T5_3 T5_4;
                 DECIDE: T2_1 T3_1 T3_2 T5_1 T5_2 T5_3 T5_4;
@@ -99,16 +99,16 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// The word of the twig that `step` begins. `stages` are those of its node and below.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn twig(&mut self, block: &mut Block<L>, stages: &[Stage], size: u32, step: Step) -> usize {
-        let llrs: L::Vector = block.take_llrs();
+        let llrs = block.take_llrs();
         let ([stage, child, ..], lanes) = (stages, self.lanes) else { return 0 };
-        let mut word: usize = 0;
+        let mut word = 0;
         // A loop would not be unrolled, and the rules would not be constants.
         macro_rules! children {
             ($($phase:literal)*) => {
-                $(let kind: u32 = step.twig().1 >> (twig::KIND_BITS * $phase);
+                $(let kind = step.twig().1 >> (twig::KIND_BITS * $phase);
                 if $phase < size && kind % (1 << twig::KIND_BITS) != 0 {
-                    let (rule, node): (Rule, Node<L>) = (Rule::standard(size, $phase), Node::new(stage, llrs, word));
-                    let part: usize = if kind & twig::FREE != 0 {
+                    let (rule, node) = (Rule::standard(size, $phase), Node::new(stage, llrs, word));
+                    let part = if kind & twig::FREE != 0 {
                         rule.decide_ahead(lanes, &node) & row_mask(stage)
                     } else if kind & twig::PARITY != 0 {
                         parity_word(lanes, child, rule.apply_ahead(lanes, &node))
@@ -133,27 +133,26 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         stages: &[Stage],
         stack: &mut Stack<L>,
     ) -> usize {
-        let ones: usize =
+        let ones =
             (self.fold_block::<ANY_KERNEL>(llrs, stages, &mut stack[DEPTHS]) & 1).wrapping_neg();
         stages.first().map_or(0, Stage::repetition) as usize & ones
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn act(&mut self, block: &mut Block<L>, step: Step, action: Action, rule: Rule, phase: usize) {
-        let (depth, at, lanes): (usize, u32, L) =
-            (step.stage(), step.0[1].wrapping_sub(block.start), self.lanes);
-        let llrs: L::Vector = block.take_llrs();
+        let (depth, at, lanes) = (step.stage(), step.0[1].wrapping_sub(block.start), self.lanes);
+        let llrs = block.take_llrs();
         let Some(stage) = self.grid.stages.get(depth) else { return };
-        let node: Node<L> = match action {
+        let node = match action {
             Action::DESCEND | Action::DECIDE => {
                 Node::new(stage, block.stack[depth % DEPTHS], block.sums.wrapping_shr(at))
             }
             _ => Node::new(stage, llrs, 0),
         };
-        let mut complete: bool = action == Action::COMBINE;
+        let mut complete = action == Action::COMBINE;
         match action {
             Action::DESCEND | Action::ENTER => {
-                let child: &mut L::Vector = &mut block.stack[(depth + 1) % DEPTHS];
+                let child = &mut block.stack[(depth + 1) % DEPTHS];
                 block.llrs = match action == Action::DESCEND && rule.is_standard() {
                     true => rule.apply_ahead(lanes, &node),
                     false => self.child_llrs(stage, rule, phase, node, child),
@@ -161,7 +160,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                 *child = block.llrs;
             }
             Action::DECIDE | Action::ENTER_DECIDE => {
-                let hard: usize = match (rule.is_standard(), action) {
+                let hard = match (rule.is_standard(), action) {
                     (true, Action::DECIDE) => rule.decide_ahead(lanes, &node),
                     (true, _) => rule.decide(lanes, &node),
                     _ => lanes.negative(self.child_llrs(
@@ -178,14 +177,14 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             }
             Action::PARITY => block.sums |= parity_word(lanes, stage, node.llrs).wrapping_shl(at),
             Action::REPETITION if rule != Rule::OTHER => {
-                let stages: &[Stage] = bits::tail(self.grid.stages, depth);
+                let stages = bits::tail(self.grid.stages, depth);
                 block.sums |=
                     self.repetition_word::<true>(node.llrs, stages, block.stack).wrapping_shl(at);
             }
             _ => {}
         }
         if complete {
-            let first_row: usize = row_mask(stage).wrapping_shl(at);
+            let first_row = row_mask(stage).wrapping_shl(at);
             block.sums = match rule.is_standard() {
                 true => Mixer::of_rule(rule, stage).standard_word(block.sums, first_row),
                 false => stage.mixer(self.grid.code.words()).within_word(block.sums, first_row),
@@ -234,7 +233,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         spare: &mut L::Vector,
     ) -> usize {
         for stage in stages {
-            let node: Node<L> = Node::new(stage, llrs, 0);
+            let node = Node::new(stage, llrs, 0);
             llrs = match (stage.kind, stage.row) {
                 (KIND_T2, 1) => return Rule::T2_1.decide(self.lanes, &node),
                 (KIND_T2, _) => Rule::T2_1.apply(self.lanes, &node),

@@ -27,7 +27,7 @@ const fn reads_in_place(code: &Code) -> bool {
 }
 
 const fn needs_of(code: &Code, shape: &Shape, width: usize) -> Needs {
-    let channel: usize = if width == 1 && reads_in_place(code) { code.inputs() } else { 0 };
+    let channel = if width == 1 && reads_in_place(code) { code.inputs() } else { 0 };
     Needs {
         llrs: (shape.vectors * width).saturating_sub(channel),
         words: shape.words(width),
@@ -55,7 +55,7 @@ pub fn decode<L: Lanes>(
     llrs: &[L::Llr],
     mut output: Output,
 ) -> Result<CrcStatus, Error> {
-    let code: &Code = &grid.code;
+    let code = &grid.code;
     code.check_frame(llrs.len(), output.message.len())?;
     plan.check(code, true)?;
     work.check(needs(grid, L::WIDTH))?;
@@ -64,10 +64,10 @@ pub fn decode<L: Lanes>(
         channel::load_blocks(lanes, grid, llrs, view_mut(own));
         Engine::<L, true>::new(lanes, grid, &[], Workspace { llrs: own, words, wide }).run(plan);
     } else {
-        let mut channel: &[L::Llr] = llrs;
+        let mut channel = llrs;
         if !reads_in_place(code) {
             channel::load_flat(lanes, code, llrs, own);
-            let (loaded, rest): (&mut [L::Llr], &mut [L::Llr]) = bits::split(own, code.inputs());
+            let (loaded, rest) = bits::split(own, code.inputs());
             (channel, own) = (loaded, rest);
         }
         Engine::<L, false>::new(lanes, grid, channel, Workspace { llrs: own, words, wide })
@@ -87,17 +87,17 @@ pub fn decode_lanes<L: Lanes>(
 ) -> Result<(), Error> {
     plan.check(code, true)?;
     work.check(position_needs(code, L::WIDTH))?;
-    let grid: Grid = Grid::of_positions(*code);
+    let grid = Grid::of_positions(*code);
     Engine::<L, false>::new(lanes, &grid, &[], work.reborrow()).run(plan);
     if !code.is_systematic() {
         grid.transform(lanes, work.words, L::WIDTH, true);
     }
-    let mut kept: usize = 0;
+    let mut kept = 0;
     for (at, len) in bits::pieces(code.inputs(), bits::WORD_BITS) {
-        let mut carriers: usize = code.carriers().read(at, len);
+        let mut carriers = code.carriers().read(at, len);
         while carriers != 0 {
-            let cell: usize = at + carriers.trailing_zeros() as usize;
-            let masks: usize = cells::read::<L>(work.words, cell);
+            let cell = at + carriers.trailing_zeros() as usize;
+            let masks = cells::read::<L>(work.words, cell);
             cells::write::<L>(work.words, kept, 1, masks);
             (kept, carriers) = (kept + 1, carriers & (carriers - 1));
         }
@@ -124,7 +124,7 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
     fn new(lanes: L, grid: &'a Grid, channel: &'a [L::Llr], work: Workspace<'a, L::Llr>) -> Self {
         let (registers, state) =
             bits::split(view_mut(work.wide), grid.code.field(Field::Registers));
-        let sums: &mut [usize] = bits::split(work.words, grid.shape.words(L::WIDTH)).0;
+        let sums = bits::split(work.words, grid.shape.words(L::WIDTH)).0;
         Self {
             lanes,
             grid,
@@ -143,7 +143,7 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
         let Self { lanes, grid, channel, .. } = *self;
         let (llrs, sums) = (&mut *self.llrs, &mut *self.sums);
         let (registers, state) = (&mut *self.registers, &mut *self.state);
-        let mut copy: Engine<L, BLOCKS> = Engine {
+        let mut copy = Engine {
             lanes,
             grid,
             channel,
@@ -163,20 +163,19 @@ impl<'a, L: Lanes, const BLOCKS: bool> Engine<'a, L, BLOCKS> {
     fn run(mut self, plan: &Plan) {
         // Rate-0 nodes then need no step.
         self.sums.fill(0);
-        let (stages, shape): (&[Stage], &Shape) = (self.grid.stages, &self.grid.shape);
-        let (mut steps, mut stack): (core::slice::Iter<[u32; 2]>, Stack<L>) =
-            (plan.steps.iter(), Zeroable::zeroed());
+        let (stages, shape) = (self.grid.stages, &self.grid.shape);
+        let (mut steps, mut stack) = (plan.steps.iter(), Zeroable::zeroed());
         // The cell of a block that has just been opened.
-        let mut opened: Option<usize> = (shape.block_stage == 0).then_some(0);
+        let mut opened = (shape.block_stage == 0).then_some(0);
         self.newest = bits::get(self.llrs, 0);
         loop {
             if BLOCKS && let Some(cell) = opened {
-                let word: usize = self.block(self.newest, &mut steps, &mut stack);
+                let word = self.block(self.newest, &mut steps, &mut stack);
                 cells::write::<L>(self.sums, cell, 1, word);
             }
             let Some(step) = steps.next().map(Step) else { return };
             let Some(stage) = stages.get(step.stage()) else { return };
-            let cell: usize = match BLOCKS {
+            let cell = match BLOCKS {
                 true => ((step.start() as u64 * shape.reciprocal) >> 32) as usize,
                 false => step.start(),
             };

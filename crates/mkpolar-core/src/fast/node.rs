@@ -45,28 +45,26 @@ pub(super) fn row_mask(stage: &Stage) -> usize {
 /// Hard decisions, with the first of the weakest inverted if their parity is odd.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn parity_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
-    let node: usize = usize::MAX.wrapping_shr(stage.len.wrapping_neg());
-    let checked: usize = stage.parity() as usize & node;
-    let hard: usize = lanes.negative(llrs) & node;
+    let node = usize::MAX.wrapping_shr(stage.len.wrapping_neg());
+    let checked = stage.parity() as usize & node;
+    let hard = lanes.negative(llrs) & node;
     // The frozen input of such a node is nearly good enough to use, so this branch is predictable.
     if (hard & checked).count_ones().is_multiple_of(2) {
         return hard;
     }
     rarely();
-    let magnitudes: L::Vector =
-        lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
-    let weakest: usize =
-        lanes.equal(magnitudes, lanes.least(magnitudes, stage.len as usize)) & checked;
+    let magnitudes = lanes.select(checked, lanes.abs(llrs), lanes.splat(L::Llr::CEILING));
+    let weakest = lanes.equal(magnitudes, lanes.least(magnitudes, stage.len as usize)) & checked;
     hard ^ (weakest & weakest.wrapping_neg())
 }
 
 /// The word of a T2 or T3 node whose last child is rate-1, and whose others are rate-0.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn tail_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> usize {
-    let node: Node<L> = Node::new(stage, llrs, 0);
+    let node = Node::new(stage, llrs, 0);
     macro_rules! by {
         ($rule:expr) => {{
-            let hard: usize = $rule.decide(lanes, &node) & row_mask(stage);
+            let hard = $rule.decide(lanes, &node) & row_mask(stage);
             Mixer::of_rule($rule, stage)
                 .within_word(hard.wrapping_shl(stage.len.wrapping_sub(stage.row)), row_mask(stage))
         }};
@@ -79,11 +77,11 @@ pub(super) fn tail_word<L: Lanes>(lanes: L, stage: &Stage, llrs: L::Vector) -> u
 /// Eight lanes each assume one value of u_1, u_2 and u_3, so that no phase waits for another.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn t5_word<L: Lanes>(lanes: L, llrs: L::Vector, free: u32) -> usize {
-    let mut inputs: Values<L, 5, 4> = Values { llrs: [llrs; 5], sums: [0, 0xAA, 0xCC, 0xF0] };
+    let mut inputs = Values { llrs: [llrs; 5], sums: [0, 0xAA, 0xCC, 0xF0] };
     for (row, llrs) in (0..).zip(&mut inputs.llrs) {
         *llrs = lanes.shuffle(*llrs, &lanes.prepare(&[row; MAX_WIDTH]));
     }
-    let mut decided: usize = 0;
+    let mut decided = 0;
     if free & 1 != 0 {
         decided = Rule::T5_0.decide(lanes, &inputs) & 1;
         inputs.sums[0] = decided.wrapping_neg();

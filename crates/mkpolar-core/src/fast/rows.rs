@@ -83,8 +83,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// The part of a node's bit pattern that falls in the group of cells from `cell`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn pattern_at(pattern: u64, block: usize, cell: usize) -> usize {
-        let bits: usize =
-            pattern.rotate_right((cell * if BLOCKS { block } else { 1 }) as u32) as usize;
+        let bits = pattern.rotate_right((cell * if BLOCKS { block } else { 1 }) as u32) as usize;
         match L::WIDTH {
             1 => bits,
             _ if BLOCKS => bits & low_bits(block),
@@ -95,16 +94,15 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// Takes hard decisions and, if their parity is odd, inverts the first of the weakest.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parity(&mut self, stage: &Stage, first_cell: usize) -> Option<()> {
-        let (lanes, block, pattern): (L, usize, u64) =
-            (self.lanes, self.grid.shape.block, stage.parity());
-        let (llrs, raw, _): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
-        let (mut least, mut odd): (L::Vector, usize) = (lanes.splat(L::Llr::CEILING), 0);
+        let (lanes, block, pattern) = (self.lanes, self.grid.shape.block, stage.parity());
+        let (llrs, raw, _) = node::<L>(self.channel, self.llrs, stage)?;
+        let (mut least, mut odd) = (lanes.splat(L::Llr::CEILING), 0);
         for (first, count) in pieces(llrs.len(), cells::group::<L>()) {
-            let checked: usize = Self::pattern_at(pattern, block, first);
-            let mut hard: usize = 0;
+            let checked = Self::pattern_at(pattern, block, first);
+            let mut hard = 0;
             for offset in 0..if L::WIDTH == 1 { count } else { 1 } {
-                let llrs: L::Vector = bits::get(llrs, first + offset);
-                let llrs: L::Vector = if raw { lanes.clean(llrs) } else { llrs };
+                let llrs = bits::get(llrs, first + offset);
+                let llrs = if raw { lanes.clean(llrs) } else { llrs };
                 hard |= lanes.negative(llrs) << (offset % WORD_BITS);
                 least = lanes.select(
                     checked >> (offset % WORD_BITS),
@@ -127,9 +125,8 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
             if odd == 0 && (L::WIDTH == 1 || stage.len > 8) {
                 break;
             }
-            let weakest: usize =
-                lanes.equal(lanes.abs(if raw { lanes.clean(llrs) } else { llrs }), least);
-            let mut wrong: usize = weakest & odd & Self::pattern_at(pattern, block, at);
+            let weakest = lanes.equal(lanes.abs(if raw { lanes.clean(llrs) } else { llrs }), least);
+            let mut wrong = weakest & odd & Self::pattern_at(pattern, block, at);
             if Self::ONE_FRAME {
                 wrong &= wrong.wrapping_neg();
                 odd &= usize::from(wrong == 0).wrapping_neg();
@@ -144,12 +141,11 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// Sums the node in the order of plain SC, so that rounding and saturation agree with it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn repetition(&mut self, node: &Stage, depth: usize, first_cell: usize) -> Option<()> {
-        let (block_stage, block): (usize, usize) =
-            (self.grid.shape.block_stage, self.grid.shape.block);
+        let (block_stage, block) = (self.grid.shape.block_stage, self.grid.shape.block);
         for stage in self.grid.stages.get(depth..block_stage)? {
             // The node's own cells are still zero, so they stand for the frozen siblings.
-            let phase: usize = (stage.size as usize).saturating_sub(1);
-            let rule: Rule = Rule::of(stage, phase);
+            let phase = (stage.size as usize).saturating_sub(1);
+            let rule = Rule::of(stage, phase);
             match L::WIDTH {
                 1 => self.update(stage, phase, rule, first_cell, false),
                 _ => {
@@ -157,15 +153,15 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
                 }
             }?;
         }
-        let mut sum: L::Vector = self.newest;
-        let hard: usize = if BLOCKS {
+        let mut sum = self.newest;
+        let hard = if BLOCKS {
             self.fold_block::<true>(sum, bits::tail(self.grid.stages, block_stage), &mut sum)
         } else {
             self.lanes.negative(sum)
         };
-        let ones: usize = if Self::ONE_FRAME { (hard & 1).wrapping_neg() } else { hard };
+        let ones = if Self::ONE_FRAME { (hard & 1).wrapping_neg() } else { hard };
         for (first, count) in pieces(node.len as usize, cells::group::<L>()) {
-            let word: usize = Self::pattern_at(node.repetition(), block, first) & ones;
+            let word = Self::pattern_at(node.repetition(), block, first) & ones;
             cells::write::<L>(self.sums, first_cell + first, count, word);
         }
         Some(())

@@ -22,7 +22,7 @@ struct Rows<'a, L: Lanes> {
 impl<L: Lanes> Inputs<L> for Rows<'_, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
-        let llrs: L::Vector = bits::get(self.llrs, row * self.row + self.at);
+        let llrs = bits::get(self.llrs, row * self.row + self.at);
         if self.raw { lanes.clean(llrs) } else { llrs }
     }
 
@@ -41,12 +41,11 @@ pub(super) fn node<'a, L: Lanes>(
     llrs: &'a mut [L::Vector],
     stage: &Stage,
 ) -> Option<Node<'a, L::Vector>> {
-    let (start, len, row): (usize, usize, usize) =
-        (stage.llrs as usize, stage.len as usize, stage.row as usize);
+    let (start, len, row) = (stage.llrs as usize, stage.len as usize, stage.row as usize);
     if L::WIDTH == 1 && start == 0 {
         return Some((channel, true, llrs.get_mut(..row)?));
     }
-    let start: usize = if L::WIDTH == 1 { start.wrapping_sub(channel.len()) } else { start };
+    let start = if L::WIDTH == 1 { start.wrapping_sub(channel.len()) } else { start };
     let (node, child) =
         llrs.get_mut(start..start.wrapping_add(len + row))?.split_at_mut_checked(len)?;
     Some((node, false, child))
@@ -55,16 +54,16 @@ pub(super) fn node<'a, L: Lanes>(
 /// The first rows of a standard kernel's node. T2 repeats its second, which its rules never read.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn three_rows<V>(node: &[V], row: usize, rule: Rule) -> Option<[&[V]; 3]> {
-    let (first, rest): (&[V], &[V]) = node.split_at_checked(row)?;
-    let (second, rest): (&[V], &[V]) = rest.split_at_checked(row)?;
+    let (first, rest) = node.split_at_checked(row)?;
+    let (second, rest) = rest.split_at_checked(row)?;
     Some([first, second, if rule.size() == 2 { second } else { rest.get(..row)? }])
 }
 
 /// All its rows, likewise.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn five_rows<V>(node: &[V], row: usize, rule: Rule) -> Option<[&[V]; 5]> {
-    let [first, second, third]: [&[V]; 3] = three_rows(node, row, rule)?;
-    let [_, fourth, fifth]: [&[V]; 3] =
+    let [first, second, third] = three_rows(node, row, rule)?;
+    let [_, fourth, fifth] =
         if rule.size() == 5 { three_rows(node.get(2 * row..)?, row, rule)? } else { [third; 3] };
     Some([first, second, third, fourth, fifth])
 }
@@ -99,7 +98,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         if !L::ANY_KERNEL {
             return None;
         }
-        let rule: Rule = rule.general();
+        let rule = rule.general();
         self.outline(
             #[cfg_attr(not(debug_assertions), inline(always))]
             move |engine| engine.update_any(stage, phase, rule, cell, decide),
@@ -119,9 +118,8 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         decide: bool,
     ) -> Option<()> {
         let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
-        let (llrs, _, child): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
-        let (rows, child): ([&[L::Vector]; 5], &mut [L::Vector]) =
-            (five_rows(llrs, row, rule)?, child.get_mut(..row)?);
+        let (llrs, _, child) = node::<L>(self.channel, self.llrs, stage)?;
+        let (rows, child) = (five_rows(llrs, row, rule)?, child.get_mut(..row)?);
         let mut own: &mut [L::Cell] = &mut [];
         let mut earlier: [&[L::Cell]; 4] = [&[]; 4];
         if decide || rule.phase() > 0 {
@@ -156,19 +154,18 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
     /// T2 and T3 on one lane, whose partial sums are single bits.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn update_bits(&mut self, stage: &Stage, rule: Rule, cell: usize, decide: bool) -> Option<()> {
-        let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
-        let (llrs, raw, child): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
-        let (rows, child): ([&[L::Vector]; 3], &mut [L::Vector]) =
-            (three_rows(llrs, row, rule)?, child.get_mut(..row)?);
+        let (lanes, row) = (self.lanes, stage.row as usize);
+        let (llrs, raw, child) = node::<L>(self.channel, self.llrs, stage)?;
+        let (rows, child) = (three_rows(llrs, row, rule)?, child.get_mut(..row)?);
         for (first, count) in pieces(row, WORD_BITS) {
-            let mut sums: [usize; 2] = [0; 2];
+            let mut sums = [0; 2];
             for (earlier, sums) in sums.iter_mut().enumerate().take(rule.phase()) {
                 *sums = bits::read(self.sums, cell + earlier * row + first);
             }
             macro_rules! run {
                 ($rule:expr, $clean:expr) => {
                     for at in first..row.min(first + count) {
-                        let llrs: [L::Vector; 3] = [
+                        let llrs = [
                             $clean(bits::get(rows[0], at)),
                             $clean(bits::get(rows[1], at)),
                             $clean(bits::get(rows[2], at)),
@@ -200,12 +197,12 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
         first_cell: usize,
         decide: bool,
     ) -> Option<()> {
-        let (lanes, row): (L, usize) = (self.lanes, stage.row as usize);
-        let update: Phase = Phase { table: self.grid.code.words(), stage, phase, rule };
-        let slots: usize = if rule == Rule::SHARING { state_slots(stage, update.table) } else { 0 };
-        let (llrs, raw, child): Node<L::Vector> = node::<L>(self.channel, self.llrs, stage)?;
+        let (lanes, row) = (self.lanes, stage.row as usize);
+        let update = Phase { table: self.grid.code.words(), stage, phase, rule };
+        let slots = if rule == Rule::SHARING { state_slots(stage, update.table) } else { 0 };
+        let (llrs, raw, child) = node::<L>(self.channel, self.llrs, stage)?;
         for (at, result) in child.iter_mut().enumerate() {
-            let inputs: Rows<L> = Rows { llrs, row, at, raw, sums: self.sums, first_cell };
+            let inputs = Rows { llrs, row, at, raw, sums: self.sums, first_cell };
             let state = bits::split(self.state, stage.state as usize + at * slots).1;
             *result =
                 update.apply_other(lanes, &inputs, Scratch { registers: self.registers, state });
@@ -221,7 +218,7 @@ impl<L: Lanes, const BLOCKS: bool> Engine<'_, L, BLOCKS> {
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn write_decisions<L: Lanes>(lanes: L, llrs: &[L::Vector], sums: &mut [usize], first_cell: usize) {
     for (first, count) in pieces(llrs.len(), cells::group::<L>()) {
-        let mut hard: usize = 0;
+        let mut hard = 0;
         for &llrs in bits::span(llrs, first, count).iter().rev() {
             hard = hard << 1 | lanes.negative(llrs);
         }

@@ -40,20 +40,20 @@ impl<L: Lanes> Gather<L> {
         if L::WIDTH == 1 {
             return Self::direct(lanes, origins.map_or(0, |origins| origins.of(first)));
         }
-        let (mut map, stride): (LaneMap, usize) = match origins {
+        let (mut map, stride) = match origins {
             Some(origins) => (origins.lane_map(lanes, tiling, first + L::WIDTH), tiling.paths),
             None => (tiling.entry, 1),
         };
         if L::WIDTH < MAX_LIST && first != 0 {
-            let whole: LaneMap = map;
+            let whole = map;
             map[..L::WIDTH].copy_from_slice(&whole[first % MAX_LIST..][..L::WIDTH]);
         }
-        let mut gather: Self =
+        let mut gather =
             Self { shuffle: lanes.prepare(&map), sources: [(0, 0); MAX_SOURCES], count: 1 };
         if L::WIDTH < MAX_LIST && stride > L::WIDTH {
             gather.count = stride.div_ceil(L::WIDTH);
             for (lane, &origin) in map.iter().enumerate().take(L::WIDTH) {
-                let vector: usize = usize::from(origin) / L::WIDTH % MAX_SOURCES;
+                let vector = usize::from(origin) / L::WIDTH % MAX_SOURCES;
                 gather.sources[vector] = (vector * L::WIDTH, gather.sources[vector].1 | 1 << lane);
             }
         }
@@ -62,14 +62,13 @@ impl<L: Lanes> Gather<L> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn load(&self, lanes: L, llrs: &[L::Llr], entry: usize) -> L::Vector {
-        let mut vector: L::Vector = lanes.load(llrs, entry + self.sources[0].0);
+        let mut vector = lanes.load(llrs, entry + self.sources[0].0);
         if self.count != 0 {
             vector = lanes.shuffle(vector, &self.shuffle);
         }
         if L::WIDTH < MAX_LIST {
             for &(offset, mask) in self.sources.iter().take(self.count).skip(1) {
-                let source: L::Vector =
-                    lanes.shuffle(lanes.load(llrs, entry + offset), &self.shuffle);
+                let source = lanes.shuffle(lanes.load(llrs, entry + offset), &self.shuffle);
                 vector = lanes.select(mask, source, vector);
             }
         }
@@ -113,16 +112,16 @@ impl Update<'_> {
         llrs: &mut [L::Llr],
         registers: &mut [<L::Llr as Arithmetic>::Wide],
     ) {
-        let direct: bool = !self.shared && !origins.any_moved;
-        let origins: Option<&Origins<CAPACITY>> = (!self.shared).then_some(origins);
-        let passes: usize = if direct { 1 } else { self.paths.div_ceil(L::WIDTH) };
+        let direct = !self.shared && !origins.any_moved;
+        let origins = (!self.shared).then_some(origins);
+        let passes = if direct { 1 } else { self.paths.div_ceil(L::WIDTH) };
         // An entry's last vector spills into the next entry, so that pass must come first.
         for first in (0..passes).rev().map(|pass| pass * L::WIDTH) {
-            let (gather, pass): (Gather<L>, Pass) = if direct {
+            let (gather, pass) = if direct {
                 (Gather::direct(lanes, 0), Pass { first, step: L::WIDTH, source_step: L::WIDTH })
             } else {
                 let entries: usize = (L::WIDTH as u8 / (self.paths as u8).max(1)).max(1).into();
-                let pass: Pass = Pass {
+                let pass = Pass {
                     first,
                     step: entries * self.paths,
                     source_step: entries * self.stride(),
@@ -156,14 +155,14 @@ impl Update<'_> {
         llrs: &mut [L::Llr],
         registers: &mut [<L::Llr as Arithmetic>::Wide],
     ) {
-        let row: usize = self.phase.stage.row as usize * self.paths;
-        let source_row: usize = self.phase.stage.row as usize * self.stride();
-        let (mut at, mut source): (usize, usize) = (pass.first, self.source);
+        let row = self.phase.stage.row as usize * self.paths;
+        let source_row = self.phase.stage.row as usize * self.stride();
+        let (mut at, mut source) = (pass.first, self.source);
         while at < row {
-            let first_sum: usize = self.first_sum + at;
-            let inputs: Entries<L::Llr, L> =
+            let first_sum = self.first_sum + at;
+            let inputs =
                 Entries { gather, llrs, source, source_row, sums: self.sums, first_sum, row };
-            let result: L::Vector = self.phase.apply(lanes, &inputs, Scratch::stateless(registers));
+            let result = self.phase.apply(lanes, &inputs, Scratch::stateless(registers));
             lanes.store(llrs, self.target + at, result);
             (at, source) = (at + pass.step, source + pass.source_step);
         }

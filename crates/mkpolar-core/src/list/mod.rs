@@ -27,7 +27,7 @@ pub use paths::Metrics;
 
 /// The memory for `paths` paths and vectors of `width` lanes.
 pub const fn needs(code: &Code, paths: usize, width: usize) -> Needs {
-    let inputs: usize = code.inputs();
+    let inputs = code.inputs();
     Needs {
         llrs: inputs + paths * code.field(Field::Llrs).saturating_sub(inputs) + width - 1,
         words: words_for(inputs * paths) + words_for(inputs),
@@ -54,9 +54,9 @@ pub fn decode<L: Lanes, const CAPACITY: usize>(
     plan.check(code, false)?;
     work.check(needs(code, paths, L::WIDTH))?;
     channel::load_flat(lanes, code, llrs, work.llrs);
-    let metrics: Metrics<CAPACITY> = run(lanes, code, plan, paths, work.reborrow());
+    let metrics = run(lanes, code, plan, paths, work.reborrow());
 
-    let mut status: CrcStatus = CrcStatus::Failed;
+    let mut status = CrcStatus::Failed;
     for path in metrics.ranked::<L::Llr>().chain(metrics.ranked::<L::Llr>().take(1)) {
         status = survivor(lanes, code, work.words, paths, path, &mut output);
         if status != CrcStatus::Failed {
@@ -76,11 +76,10 @@ pub fn survivor<L: Lanes>(
     path: usize,
     output: &mut Output,
 ) -> CrcStatus {
-    let (sums, codeword): (&mut [usize], &mut [usize]) =
-        bits::split(words, words_for(code.inputs() * paths));
-    let firsts: usize = bits::repeated(1, paths, WORD_BITS);
+    let (sums, codeword) = bits::split(words, words_for(code.inputs() * paths));
+    let firsts = bits::repeated(1, paths, WORD_BITS);
     for (at, count) in pieces(code.inputs(), firsts.count_ones() as usize) {
-        let column: usize = lanes.extract(bits::read(sums, at * paths + path), firsts);
+        let column = lanes.extract(bits::read(sums, at * paths + path), firsts);
         bits::write(codeword, at, count, column);
     }
     finish(lanes, &Grid::of_positions(*code), codeword, 1, true, output)
@@ -95,22 +94,22 @@ fn run<L: Lanes, const CAPACITY: usize>(
     work: Workspace<L::Llr>,
 ) -> Metrics<CAPACITY> {
     let Workspace { llrs, words: sums, wide: registers } = work;
-    let inputs: usize = code.inputs();
+    let inputs = code.inputs();
     let row_start = |llrs: usize| inputs + llrs.saturating_sub(inputs) * paths;
-    let mut metrics: Metrics<CAPACITY> = Metrics::one_path::<L::Llr>(paths);
+    let mut metrics = Metrics::one_path::<L::Llr>(paths);
     // Where the paths were when each open node began, and when the node that just ended began.
-    let mut since: [Origins<CAPACITY>; MAX_STAGES] = [Origins::unmoved(); MAX_STAGES];
-    let mut moved: Origins<CAPACITY> = Origins::unmoved();
-    let (tiling, stages): (Tiling, &[Stage]) = (Tiling::new::<L>(paths), code.stages());
+    let mut since = [Origins::unmoved(); MAX_STAGES];
+    let mut moved = Origins::unmoved();
+    let (tiling, stages) = (Tiling::new::<L>(paths), code.stages());
 
     for step in plan.steps.iter().map(Step) {
-        let stage: Option<&Stage> = stages.get(step.stage());
-        let first_sum: usize = step.start() * paths;
+        let stage = stages.get(step.stage());
+        let first_sum = step.start() * paths;
         let (Some(stage), Some(origins), Action::DESCEND | Action::COMBINE) =
             (stage, since.get_mut(step.stage()), step.action())
         else {
-            let last: usize = code.field(Field::Llrs).saturating_sub(1);
-            let leaf: Leaf<L> = Leaf {
+            let last = code.field(Field::Llrs).saturating_sub(1);
+            let leaf = Leaf {
                 lanes,
                 llrs: bits::tail(llrs, row_start(stage.map_or(last, |stage| stage.llrs as usize))),
                 len: stage.map_or(1, |stage| stage.len as usize),
@@ -123,8 +122,8 @@ fn run<L: Lanes, const CAPACITY: usize>(
             continue;
         };
 
-        let row: usize = stage.row as usize * paths;
-        let finished: usize = step.phase() + usize::from(step.action() == Action::COMBINE);
+        let row = stage.row as usize * paths;
+        let finished = step.phase() + usize::from(step.action() == Action::COMBINE);
         if finished == 0 {
             *origins = Origins::unmoved();
         } else {
@@ -148,8 +147,8 @@ fn run<L: Lanes, const CAPACITY: usize>(
             moved = *origins;
             continue;
         }
-        let rule: Rule = Rule::of(stage, step.phase());
-        let shared: bool = step.stage() == 0;
+        let rule = Rule::of(stage, step.phase());
+        let shared = step.stage() == 0;
         Update {
             phase: Phase { table: code.words(), stage, phase: step.phase(), rule },
             paths,

@@ -17,8 +17,8 @@ pub(super) struct Tiling {
 impl Tiling {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new<L: Lanes>(paths: usize) -> Self {
-        let zeros: LaneMap = [0; MAX_WIDTH];
-        let mut tiling: Self = Self {
+        let zeros = [0; MAX_WIDTH];
+        let mut tiling = Self {
             paths,
             firsts: bits::repeated(1, paths, L::BIT_LANES),
             path: zeros,
@@ -26,7 +26,7 @@ impl Tiling {
             first_lane: zeros,
         };
         // Dividing by a reciprocal vectorises, and is exact for numbers this small.
-        let reciprocal: u32 = (1u32 << 16).div_ceil(paths.max(1) as u32);
+        let reciprocal = (1u32 << 16).div_ceil(paths.max(1) as u32);
         for lane in 0..if L::WIDTH == 1 { 0 } else { MAX_WIDTH } {
             tiling.entry[lane] = ((lane as u32 * reciprocal) >> 16) as u8;
             tiling.first_lane[lane] = tiling.entry[lane].wrapping_mul(paths as u8);
@@ -56,7 +56,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn table(&self) -> LaneMap {
-        let mut table: LaneMap = [0; MAX_WIDTH];
+        let mut table = [0; MAX_WIDTH];
         table[..CAPACITY].copy_from_slice(&self.slots);
         table
     }
@@ -64,7 +64,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
     /// Records that `child` now holds a fork of `parent`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fork(&mut self, parent: usize, child: usize) {
-        let origin: u8 = bits::get(&self.slots, parent);
+        let origin = bits::get(&self.slots, parent);
         bits::put(&mut self.slots, child, origin);
         self.any_moved = true;
     }
@@ -75,7 +75,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
         if !self.any_moved {
             *self = *later;
         } else if later.any_moved {
-            let found: LaneMap = lanes.look_up(&self.table(), &later.table(), paths);
+            let found = lanes.look_up(&self.table(), &later.table(), paths);
             self.slots.copy_from_slice(&found[..CAPACITY]);
         }
     }
@@ -86,7 +86,7 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
         if L::WIDTH == 1 {
             return self.table();
         }
-        let mut map: LaneMap = lanes.look_up(&self.table(), &tiling.path, count);
+        let mut map = lanes.look_up(&self.table(), &tiling.path, count);
         for (lane, first) in map.iter_mut().zip(&tiling.first_lane) {
             *lane = lane.wrapping_add(*first);
         }
@@ -107,10 +107,9 @@ impl<const CAPACITY: usize> Origins<CAPACITY> {
             return;
         }
         let Tiling { paths, firsts, .. } = *tiling;
-        let map: LaneMap = self.lane_map(lanes, tiling, paths);
+        let map = self.lane_map(lanes, tiling, paths);
         for (at, count) in pieces(len, firsts.count_ones() as usize * paths) {
-            let moved: usize =
-                lanes.shuffle_bits(bits::read(sums, start + at), &map, paths, firsts);
+            let moved = lanes.shuffle_bits(bits::read(sums, start + at), &map, paths, firsts);
             bits::write(sums, start + at, count, moved);
         }
     }

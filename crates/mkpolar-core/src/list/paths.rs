@@ -23,20 +23,18 @@ fn least<const CAPACITY: usize>(values: &[u32; CAPACITY]) -> u32 {
 impl<const CAPACITY: usize> Metrics<CAPACITY> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn one_path<T: Llr>(paths: usize) -> Self {
-        let relative: [u32; CAPACITY] =
-            core::array::from_fn(|slot| if slot == 0 { 0 } else { T::DEAD });
-        let in_use: [u32; CAPACITY] =
-            core::array::from_fn(|slot| if slot < paths { u32::MAX } else { 0 });
+        let relative = core::array::from_fn(|slot| if slot == 0 { 0 } else { T::DEAD });
+        let in_use = core::array::from_fn(|slot| if slot < paths { u32::MAX } else { 0 });
         Self { relative, floor: 0, in_use }
     }
 
     /// The slots that hold a path, best first.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn ranked<T: Llr>(&self) -> impl Iterator<Item = usize> + use<T, CAPACITY> {
-        let mut left: [u32; CAPACITY] = self.relative;
+        let mut left = self.relative;
         core::iter::from_fn(move || {
-            let best: u32 = least(&left);
-            let slot: usize = left.iter().position(|&metric| metric == best)?;
+            let best = least(&left);
+            let slot = left.iter().position(|&metric| metric == best)?;
             bits::put(&mut left, slot, T::DEAD);
             (best < T::DEAD).then_some(slot)
         })
@@ -50,7 +48,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
     /// Each slot's metric with its cost added.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn plus<T: Llr>(&self, costs: &[u32; CAPACITY]) -> [u32; CAPACITY] {
-        let mut sums: [u32; CAPACITY] = self.relative;
+        let mut sums = self.relative;
         for ((sum, cost), in_use) in sums.iter_mut().zip(costs).zip(&self.in_use) {
             *sum = T::add_metrics(*sum, cost & in_use);
         }
@@ -59,7 +57,7 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn normalise<T: Llr>(&mut self) {
-        let best: u32 = least(&self.relative);
+        let best = least(&self.relative);
         self.floor = T::add_metrics(self.floor, best);
         for metric in &mut self.relative {
             *metric = T::subtract_metrics(*metric, best);
@@ -76,9 +74,9 @@ impl<const CAPACITY: usize> Metrics<CAPACITY> {
         lanes: L,
         forks: &[u32; CAPACITY],
     ) -> Option<(usize, usize)> {
-        let mut used: [u32; CAPACITY] = self.relative;
+        let mut used = self.relative;
         used.iter_mut().zip(&self.in_use).for_each(|(metric, in_use)| *metric &= in_use);
-        let (best, worst): (u32, u32) = (least(forks), used.iter().copied().fold(0, larger));
+        let (best, worst) = (least(forks), used.iter().copied().fold(0, larger));
         if best < worst {
             Some((lanes.position(forks, best), lanes.position(&used, worst)))
         } else {

@@ -14,12 +14,12 @@ impl<T: Copy> Avx2<T> {
     intrinsics! {
         fn crossing(self, bytes: __m256i) -> Crossing {
             // Bit 4 says whether a byte changes halves, and bit 7 makes a shuffle give zero.
-            let halves: __m256i = _mm256_set_m128i(_mm_set1_epi8(16), _mm_setzero_si128());
-            let relative: __m256i = _mm256_and_si256(_mm256_xor_si256(bytes, halves), _mm256_set1_epi8(31));
+            let halves = _mm256_set_m128i(_mm_set1_epi8(16), _mm_setzero_si128());
+            let relative = _mm256_and_si256(_mm256_xor_si256(bytes, halves), _mm256_set1_epi8(31));
             [_mm256_add_epi8(relative, _mm256_set1_epi8(0x70)), _mm256_sub_epi8(relative, _mm256_set1_epi8(16))]
         }
         fn cross(self, a: __m256i, crossing: &Crossing) -> __m256i {
-            let swapped: __m256i = _mm256_permute2x128_si256::<1>(a, a);
+            let swapped = _mm256_permute2x128_si256::<1>(a, a);
             _mm256_or_si256(_mm256_shuffle_epi8(a, crossing[0]), _mm256_shuffle_epi8(swapped, crossing[1]))
         }
         fn shift_bytes(self, a: __m256i, by: usize, len: usize) -> __m256i {
@@ -29,10 +29,10 @@ impl<T: Copy> Avx2<T> {
             }
         }
         fn pick_bits(self, bits: usize, places: __m256i) -> __m256i {
-            let bytes: __m256i = _mm256_and_si256(_mm256_srli_epi16::<3>(places), _mm256_set1_epi8(3));
-            let powers: __m256i = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
-            let wanted: __m256i = _mm256_shuffle_epi8(powers, _mm256_and_si256(places, _mm256_set1_epi8(7)));
-            let held: __m256i = _mm256_shuffle_epi8(_mm256_set1_epi32(bits as i32), bytes);
+            let bytes = _mm256_and_si256(_mm256_srli_epi16::<3>(places), _mm256_set1_epi8(3));
+            let powers = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+            let wanted = _mm256_shuffle_epi8(powers, _mm256_and_si256(places, _mm256_set1_epi8(7)));
+            let held = _mm256_shuffle_epi8(_mm256_set1_epi32(bits as i32), bytes);
             _mm256_cmpeq_epi8(_mm256_and_si256(held, wanted), wanted)
         }
         fn word_signs(self, a: __m256i) -> usize {
@@ -56,14 +56,14 @@ macro_rules! avx2 {
                         cast(_mm256_shuffle_epi8(cast(a), _mm256_xor_si256(counting_from(0), _mm256_set1_epi8(distance as i8))))
                     });
                 }
-                let mut all: __m256i = cast(magnitudes);
+                let mut all = cast(magnitudes);
                 if len * size_of::<$llr>() > 16 {
                     all = cast(self.min(magnitudes, cast(_mm256_permute2x128_si256::<1>(all, all))));
                 }
                 cast($broadcast(<$llr>::least_of_piece(_mm256_castsi256_si128(all))))
             }
             fn look_up(self, table: &LaneMap, indices: &LaneMap, _count: usize) -> LaneMap {
-                let found: __m256i = self.cross(pod_read_unaligned(&table[..32]), &self.crossing(pod_read_unaligned(&indices[..32])));
+                let found = self.cross(pod_read_unaligned(&table[..32]), &self.crossing(pod_read_unaligned(&indices[..32])));
                 cast([found, found])
             }
             fn shuffle_bits(self, bits: usize, map: &LaneMap, _group: usize, _firsts: usize) -> usize {
@@ -104,14 +104,14 @@ impl Lanes for Avx2<i16> {
         fn negate(self, a: __m256i) -> __m256i { _mm256_sub_epi16(_mm256_setzero_si256(), a) }
         fn abs(self, a: __m256i) -> __m256i { _mm256_abs_epi16(a) }
         fn select(self, mask: usize, set: __m256i, clear: __m256i) -> __m256i {
-            let places: __m256i = cast::<[u16; 16], _>(core::array::from_fn(|lane| 1 << lane));
-            let held: __m256i = _mm256_and_si256(_mm256_set1_epi16(mask as i16), places);
+            let places = cast::<[u16; 16], _>(core::array::from_fn(|lane| 1 << lane));
+            let held = _mm256_and_si256(_mm256_set1_epi16(mask as i16), places);
             _mm256_blendv_epi8(clear, set, _mm256_cmpeq_epi16(held, places))
         }
         fn negative(self, a: __m256i) -> usize { self.word_signs(a) }
         fn equal(self, a: __m256i, b: __m256i) -> usize { self.word_signs(_mm256_cmpeq_epi16(a, b)) }
         fn prepare(self, map: &LaneMap) -> Crossing {
-            let lanes: __m256i = _mm256_and_si256(_mm256_cvtepu8_epi16(pod_read_unaligned(&map[..16])), _mm256_set1_epi16(15));
+            let lanes = _mm256_and_si256(_mm256_cvtepu8_epi16(pod_read_unaligned(&map[..16])), _mm256_set1_epi16(15));
             // Lane n is bytes 2n and 2n + 1.
             self.crossing(_mm256_add_epi16(_mm256_mullo_epi16(lanes, _mm256_set1_epi16(0x0202)), _mm256_set1_epi16(0x0100)))
         }
@@ -130,7 +130,7 @@ impl Lanes for Avx2<f32> {
         fn negate(self, a: __m256) -> __m256 { _mm256_xor_ps(a, _mm256_set1_ps(-0.0)) }
         fn abs(self, a: __m256) -> __m256 { _mm256_andnot_ps(_mm256_set1_ps(-0.0), a) }
         fn select(self, mask: usize, set: __m256, clear: __m256) -> __m256 {
-            let to_sign: __m256i = _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24);
+            let to_sign = _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24);
             _mm256_blendv_ps(clear, set, cast(_mm256_sllv_epi32(_mm256_set1_epi32(mask as i32), to_sign)))
         }
         fn negative(self, a: __m256) -> usize {

@@ -36,7 +36,7 @@ macro_rules! avx512 {
             fn shuffle(self, a: $vector, shuffle: &__m512i) -> $vector { $permute(*shuffle, a) }
             fn shift_down(self, a: $vector, by: usize, len: usize) -> $vector {
                 // A shuffle within one piece has less than half the latency.
-                let bytes: __m512i = counting_from(by * size_of::<$llr>());
+                let bytes = counting_from(by * size_of::<$llr>());
                 cast(match len * size_of::<$llr>() {
                     ..=16 => _mm512_shuffle_epi8(cast(a), bytes),
                     _ => _mm512_permutexvar_epi8(bytes, cast(a)),
@@ -48,7 +48,7 @@ macro_rules! avx512 {
                         cast(_mm512_shuffle_epi8(cast(a), _mm512_xor_si512(counting_from(0), _mm512_set1_epi8(distance as i8))))
                     });
                 }
-                let mut all: __m512i = cast(magnitudes);
+                let mut all = cast(magnitudes);
                 if len * size_of::<$llr>() > 32 {
                     all = cast(self.min(cast(all), cast(_mm512_shuffle_i64x2::<0b01_00_11_10>(all, all))));
                 }

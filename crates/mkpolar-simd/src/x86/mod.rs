@@ -12,7 +12,7 @@ use mkpolar_core::engine::{Lanes, MAX_WIDTH};
 /// 0, 1, 2 and so on: read from `n`, the map that shifts lanes down by `n`.
 static COUNTING: [u8; 2 * MAX_WIDTH] = {
     let mut numbers: [u8; 2 * MAX_WIDTH] = [0; 2 * MAX_WIDTH];
-    let mut at: usize = 0;
+    let mut at = 0;
     while at < numbers.len() {
         numbers[at] = at as u8;
         at += 1;
@@ -99,7 +99,7 @@ macro_rules! common {
             fn position(self, metrics: &[u32], value: u32) -> usize {
                 let mut slots: u32 = 0;
                 for (index, &eight) in metrics.as_chunks::<8>().0.iter().enumerate() {
-                    let equal: __m256i = _mm256_cmpeq_epi32(cast(eight), _mm256_set1_epi32(value as i32));
+                    let equal = _mm256_cmpeq_epi32(cast(eight), _mm256_set1_epi32(value as i32));
                     slots |= (_mm256_movemask_ps(cast(equal)) as u32) << (8 * index);
                 }
                 slots.trailing_zeros() as usize
@@ -141,7 +141,7 @@ fn transpose_square<V: Copy, const SIDE: usize>(
     zip: &impl Fn(V, V) -> [V; 2],
 ) -> [V; SIDE] {
     for _ in 0..SIDE.ilog2() {
-        let before: [V; SIDE] = items;
+        let before = items;
         for pair in 0..SIDE / 2 {
             [items[2 * pair], items[2 * pair + 1]] = zip(before[pair], before[pair + SIDE / 2]);
         }
@@ -158,7 +158,7 @@ fn transpose_tile<L: Lanes, const PIECES: usize, const SIDE: usize>(
     zip_lanes: impl Fn(L::Vector, L::Vector) -> [L::Vector; 2],
 ) {
     for first in 0..SIDE {
-        let mut rows: [L::Vector; PIECES] = [get(tile, 0); PIECES];
+        let mut rows = [get(tile, 0); PIECES];
         for (piece, vector) in rows.iter_mut().enumerate() {
             *vector = row(piece * SIDE + first);
         }
@@ -213,8 +213,8 @@ impl LeastOfPiece for f32 {
     unsafe fn least_of_piece(piece: __m128i) -> __m128i {
         // SAFETY: the caller vouches for the CPU.
         unsafe {
-            let piece: __m128 = _mm_castsi128_ps(piece);
-            let pairs: __m128 = _mm_min_ps(piece, _mm_movehl_ps(piece, piece));
+            let piece = _mm_castsi128_ps(piece);
+            let pairs = _mm_min_ps(piece, _mm_movehl_ps(piece, piece));
             _mm_castps_si128(_mm_min_ps(pairs, _mm_movehdup_ps(pairs)))
         }
     }

@@ -20,10 +20,10 @@ pub fn design(
     payload: usize,
     hybrid_esn0: Option<f64>,
 ) -> (Vec<bool>, Option<u32>) {
-    let (outer, inner): (&[Kernel], Kernel) = split(kernels);
-    let sets: Vec<RowSet> = spectrum(&inner);
+    let (outer, inner) = split(kernels);
+    let sets = spectrum(&inner);
     let distances: Vec<u32> = outer.iter().fold(vec![1], |blocks: Vec<u32>, kernel| {
-        let partial: Vec<u32> = partial_distances(kernel);
+        let partial = partial_distances(kernel);
         blocks
             .iter()
             .flat_map(|block| partial.iter().map(move |distance| block * distance))
@@ -43,27 +43,27 @@ pub fn design(
         .flat_map(|block| sets.iter().map(move |set| (worth(block, set), block)))
         .collect();
     steps.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
-    let mut counts: Vec<usize> = vec![0; distances.len()];
+    let mut counts = vec![0; distances.len()];
     steps[..payload].iter().for_each(|&(_, block)| counts[block] += 1);
 
-    let mut frozen: Vec<bool> = vec![true; steps.len()];
-    let mut bound: Option<u32> = None;
+    let mut frozen = vec![true; steps.len()];
+    let mut bound = None;
     for (block, &count) in counts.iter().enumerate().filter(|(_, count)| **count != 0) {
-        let set: &RowSet = &sets[count - 1];
+        let set = &sets[count - 1];
         set.rows.iter().for_each(|row| frozen[block * inner.size() + row] = false);
         bound = Some(bound.unwrap_or(u32::MAX).min(distances[block] * set.distance));
     }
-    let short: bool =
+    let short =
         payload < 32 && frozen.len().div_ceil(64) as u64 <= EXHAUSTIVE_WORK as u64 >> payload;
-    let distance: Option<u32> = if short { lightest_word(kernels, &frozen) } else { bound };
+    let distance = if short { lightest_word(kernels, &frozen) } else { bound };
     (frozen, distance)
 }
 
 /// Takes into the inner matrix as many kernels as fit, from one that is not T2.
 fn split(kernels: &[Kernel]) -> (&[Kernel], Kernel) {
     let size = |from: usize| kernels[from..].iter().map(Kernel::size).product::<usize>();
-    let last: usize = kernels.len() - 1;
-    let first: usize = (0..last)
+    let last = kernels.len() - 1;
+    let first = (0..last)
         .find(|&from| size(from) <= MAX_KERNEL_SIZE && kernels[from] != T2)
         .unwrap_or(last);
     let rows: Vec<u32> =

@@ -25,14 +25,14 @@ pub fn descend<T: Copy>(
     rule: impl Fn(&Compiled, usize, usize, [T; 2]) -> T,
 ) -> Vec<T> {
     let mut row: usize = kernels.iter().map(Kernel::size).product();
-    let mut nodes: Vec<Runs<T>> = vec![root];
+    let mut nodes = vec![root];
     for kernel in kernels {
-        let compiled: Arc<Compiled> = Compiled::of(kernel);
+        let compiled = Compiled::of(kernel);
         row /= kernel.size();
         let child = |node: &Runs<T>, phase: usize| {
-            let (whole, leading): (usize, usize) = (node.leading / row, node.leading % row);
-            let rest: T = rule(&compiled, phase, whole, node.values);
-            let first: T =
+            let (whole, leading) = (node.leading / row, node.leading % row);
+            let rest = rule(&compiled, phase, whole, node.values);
+            let first =
                 if leading == 0 { rest } else { rule(&compiled, phase, whole + 1, node.values) };
             Runs { leading, values: [first, rest] }
         };
@@ -69,7 +69,7 @@ pub fn gaussian_log_error(odds: f64) -> f64 {
 /// Each input's log-odds of being known, on the erasure channel with the Bhattacharyya
 /// parameter of a linear Es/N0.
 pub fn erasure_odds(frame: &Frame, esn0: f64) -> Vec<f64> {
-    let root: Runs<f64> = channel(frame, odds_from_exponent(log(esn0)));
+    let root = channel(frame, odds_from_exponent(log(esn0)));
     descend(&frame.kernels, root, |kernel, phase, leading, odds| {
         kernel.erasures().evolve(phase, leading, odds)
     })
@@ -84,12 +84,12 @@ pub fn erasure_log_error(odds: f64) -> f64 {
 /// puncturing hides.
 pub fn unusable(frame: &Frame) -> Vec<bool> {
     if frame.punctured != 0 {
-        let root: Runs<bool> = Runs { leading: frame.punctured, values: [true, false] };
+        let root = Runs { leading: frame.punctured, values: [true, false] };
         return descend(&frame.kernels, root, |compiled, phase, leading, hidden| {
             if leading == 0 {
                 return hidden[1];
             }
-            let received: u32 = !columns(leading, hidden);
+            let received = !columns(leading, hidden);
             crate::kernel::span::independent_rows(compiled.kernel.rows(), received) >> phase & 1
                 == 0
         });
@@ -97,7 +97,7 @@ pub fn unusable(frame: &Frame) -> Vec<bool> {
     if frame.shortened == 0 {
         return vec![false; frame.inputs()];
     }
-    let root: Runs<bool> = Runs { leading: frame.length(), values: [false, true] };
+    let root = Runs { leading: frame.length(), values: [false, true] };
     descend(&frame.kernels, root, |compiled, phase, leading, zero| {
         compiled.kernel.rows()[phase] & columns(leading, zero) != 0
     })

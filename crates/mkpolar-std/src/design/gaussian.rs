@@ -22,7 +22,7 @@ const POWER: f64 = 0.86;
 const OFFSET: f64 = 0.0218;
 
 pub fn odds_from_log_mean(log_mean: f64) -> f64 {
-    let mean: f64 = exp(log_mean);
+    let mean = exp(log_mean);
     odds_from_exponent(if mean < KNEE {
         log_mean + log(LINEAR - QUADRATIC * mean)
     } else {
@@ -31,8 +31,8 @@ pub fn odds_from_log_mean(log_mean: f64) -> f64 {
 }
 
 pub fn log_mean_from_odds(odds: f64) -> f64 {
-    let log_exponent: f64 = exponent_from_odds(odds);
-    let exponent: f64 = exp(log_exponent);
+    let log_exponent = exponent_from_odds(odds);
+    let exponent = exp(log_exponent);
     if exponent < (LINEAR - QUADRATIC * KNEE) * KNEE {
         // The smaller root, in the form that stays exact near zero.
         log_exponent - log(0.5 * (LINEAR + sqrt(LINEAR * LINEAR - 4.0 * QUADRATIC * exponent)))
@@ -46,12 +46,11 @@ pub fn evolve(kernel: &Compiled, phase: usize, leading: usize, odds: [f64; 2]) -
     follow(&Odds, kernel, phase, leading, odds).unwrap_or_else(|| {
         // A rule with a trellis has no Gaussian form. The erasure polynomial is exact for checks
         // when fed φ, and for sums when fed Bhattacharyya's e^(−m/4), so this takes the middle.
-        let quarter: f64 = -log(4.0);
-        let bhattacharyya: [f64; 2] =
-            odds.map(|odds| odds_from_exponent(log_mean_from_odds(odds) + quarter));
-        let as_sums: f64 =
+        let quarter = -log(4.0);
+        let bhattacharyya = odds.map(|odds| odds_from_exponent(log_mean_from_odds(odds) + quarter));
+        let as_sums =
             exponent_from_odds(kernel.erasures().evolve(phase, leading, bhattacharyya)) - quarter;
-        let as_checks: f64 = log_mean_from_odds(kernel.erasures().evolve(phase, leading, odds));
+        let as_checks = log_mean_from_odds(kernel.erasures().evolve(phase, leading, odds));
         odds_from_log_mean(0.5 * (as_sums + as_checks))
     })
 }

@@ -36,7 +36,7 @@ pub fn judge(frame: &Frame, frozen: &[bool], crc_bits: usize) -> Option<String> 
         };
         frozen[turned.kernels.iter().fold((0, input), digit).0]
     };
-    let slips: [(&Frame, Vec<bool>, &str); 4] = [
+    let slips = [
         (
             frame,
             frozen.iter().map(|frozen| !frozen).collect(),

@@ -13,13 +13,13 @@ pub fn softplus(x: f64) -> f64 {
 
 /// ln(e^a + e^b).
 pub fn log_add(a: f64, b: f64) -> f64 {
-    let (low, high): (f64, f64) = (a.min(b), a.max(b));
+    let (low, high) = (a.min(b), a.max(b));
     if high.is_infinite() || high - low > NEGLIGIBLE { high } else { high + log1p(exp(low - high)) }
 }
 
 /// ln Σ e^x.
 pub fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
-    let high: f64 = logs.clone().fold(f64::NEG_INFINITY, f64::max);
+    let high = logs.clone().fold(f64::NEG_INFINITY, f64::max);
     if high.is_infinite() {
         return high;
     }
@@ -33,7 +33,7 @@ pub fn log_tail(x: f64) -> f64 {
 
 /// The log-odds against an event whose probability is e^(−e^`log_exponent`).
 pub fn odds_from_exponent(log_exponent: f64) -> f64 {
-    let exponent: f64 = exp(log_exponent);
+    let exponent = exp(log_exponent);
     if log_exponent < -NEGLIGIBLE {
         log_exponent
     } else if exponent > NEGLIGIBLE {

@@ -128,12 +128,12 @@ pub fn freeze(
     order: impl Iterator<Item = usize>,
     payload: usize,
 ) -> Result<Vec<bool>> {
-    let unusable: Vec<bool> = evolution::unusable(frame);
-    let available: usize = unusable.iter().filter(|&&unusable| !unusable).count();
+    let unusable = evolution::unusable(frame);
+    let available = unusable.iter().filter(|&&unusable| !unusable).count();
     if payload > available {
         return Err(CodeError::TooManyBits { needed: payload, available }.into());
     }
-    let mut frozen: Vec<bool> = vec![true; unusable.len()];
+    let mut frozen = vec![true; unusable.len()];
     order.filter(|&input| !unusable[input]).take(payload).for_each(|input| frozen[input] = false);
     Ok(frozen)
 }
@@ -186,7 +186,7 @@ impl Brief {
             Construction::MonteCarlo => return monte_carlo::design(self, frame),
             _ => (evolution::gaussian_odds(frame, esn0), evolution::gaussian_log_error),
         };
-        let (frozen, distance): (Vec<bool>, Option<u32>) = match construction {
+        let (frozen, distance) = match construction {
             Construction::Distance => distance::design(&frame.kernels, self.payload, None),
             Construction::Hybrid => distance::design(&frame.kernels, self.payload, Some(esn0)),
             _ => (freeze(frame, best_first(&merits), self.payload)?, None),

@@ -49,7 +49,7 @@ impl Observer<f32> for Genie {
     }
 
     fn decision(&mut self, index: usize, _bit: bool) {
-        let (tally, llr): (&mut Tally, f64) = (&mut self.tallies[index], self.latest);
+        let (tally, llr) = (&mut self.tallies[index], self.latest);
         tally.errors += f64::from(u8::from(llr < 0.0) + u8::from(llr <= 0.0)) / 2.0;
         tally.sum += llr;
         tally.squares += llr * llr;
@@ -64,19 +64,18 @@ struct Counts {
 
 /// Simulates at a linear Es/N0.
 fn simulate(frame: &Frame, esn0: f64, frames: u64, first_seed: u64) -> Result<Counts> {
-    let table: Table = Table::new(
+    let table = Table::new(
         frame,
         &vec![true; frame.inputs()],
         None,
         &crate::systematic::Placement::Inputs,
     )?;
-    let (code, per_part): (mkpolar_core::Code, u64) = (table.code(), frames.div_ceil(PARTS).max(1));
-    let needs: Needs = sc::needs(&code, 1);
+    let (code, per_part) = (table.code(), frames.div_ceil(PARTS).max(1));
+    let needs = sc::needs(&code, 1);
     let part = |seed: u64| -> Result<Vec<Tally>> {
-        let mut random: Xoshiro256PlusPlus = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut genie: Genie =
-            Genie { latest: 0.0, tallies: vec![Tally::default(); frame.inputs()] };
-        let mut buffer: Buffer = Buffer::new::<f32>(&[needs]);
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut genie = Genie { latest: 0.0, tallies: vec![Tally::default(); frame.inputs()] };
+        let mut buffer = Buffer::new::<f32>(&[needs]);
         for _ in 0..per_part {
             let mut noise = || {
                 sqrt(-log(1.0 - random.random::<f64>()) / esn0)

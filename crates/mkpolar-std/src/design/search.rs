@@ -74,8 +74,8 @@ fn product(kernels: &[Kernel]) -> usize {
 
 /// The ways to cut `kernels` to `length` that `fit` allows.
 pub(crate) fn cuts(kernels: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
-    let (whole, spare): (Frame, usize) = (Frame::whole(kernels), product(kernels) - length);
-    let (shortened, punctured): (Frame, Frame) =
+    let (whole, spare) = (Frame::whole(kernels), product(kernels) - length);
+    let (shortened, punctured) =
         (Frame { shortened: spare, ..whole.clone() }, Frame { punctured: spare, ..whole.clone() });
     match fit {
         _ if spare == 0 => vec![whole],
@@ -88,12 +88,12 @@ pub(crate) fn cuts(kernels: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
 
 /// The frames that a search for `length` starts from, each with its smallest kernels first.
 pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
-    let mut set: Vec<Kernel> = kernel_set.to_vec();
+    let mut set = kernel_set.to_vec();
     set.sort();
     set.dedup();
-    let mut mixes: Vec<Vec<Kernel>> = vec![vec![]];
+    let mut mixes = vec![vec![]];
     for kernel in set {
-        let mut at: usize = 0;
+        let mut at = 0;
         while let Some(mix) = mixes.get(at) {
             if product(mix) < length && product(mix) * kernel.size() <= MAX_LENGTH {
                 mixes.push([mix, &[kernel][..]].concat());
@@ -112,14 +112,14 @@ pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Fra
             !is_exact(mix) || mix.iter().all(|kernel| *kernel == mix[0] && kernel.is_triangular())
         });
     }
-    let mut longer: usize = 0;
+    let mut longer = 0;
     mixes.retain(|mix| {
-        let is_near: bool = is_plain(mix) && !is_exact(mix) && longer < NEAREST_MOTHERS;
+        let is_near = is_plain(mix) && !is_exact(mix) && longer < NEAREST_MOTHERS;
         longer += usize::from(is_near);
         is_exact(mix) || is_near || mix.iter().all(|kernel| *kernel == mix[0])
     });
     // Far longer mothers cost memory and time, and never win.
-    let nearest: usize = mixes.first().map_or(0, |mix| product(mix));
+    let nearest = mixes.first().map_or(0, |mix| product(mix));
     mixes.retain(|mix| product(mix) < 2 * length || product(mix) == nearest);
     mixes.iter().flat_map(|mix| cuts(mix, length, fit)).collect()
 }
@@ -127,8 +127,7 @@ pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Fra
 /// Steps to the next order in dictionary order, if there is one.
 fn advance(kernels: &mut [Kernel]) -> bool {
     let Some(pivot) = kernels.windows(2).rposition(|pair| pair[0] < pair[1]) else { return false };
-    let successor: usize =
-        kernels.iter().rposition(|kernel| *kernel > kernels[pivot]).unwrap_or(pivot);
+    let successor = kernels.iter().rposition(|kernel| *kernel > kernels[pivot]).unwrap_or(pivot);
     kernels.swap(pivot, successor);
     kernels[pivot + 1..].reverse();
     true
@@ -136,9 +135,9 @@ fn advance(kernels: &mut [Kernel]) -> bool {
 
 /// All orders of a frame's kernels, unless they are more than `limit`.
 fn all_orders(frame: &Frame, limit: usize) -> Option<Vec<Frame>> {
-    let mut next: Frame = frame.clone();
+    let mut next = frame.clone();
     next.kernels.sort();
-    let mut orders: Vec<Frame> = vec![next.clone()];
+    let mut orders = vec![next.clone()];
     while orders.len() <= limit && advance(&mut next.kernels) {
         orders.push(next.clone());
     }
@@ -147,13 +146,13 @@ fn all_orders(frame: &Frame, limit: usize) -> Option<Vec<Frame>> {
 
 /// The orders that moving one kernel gives, longest moves first.
 fn neighbours(frame: &Frame) -> impl Iterator<Item = Frame> {
-    let count: usize = frame.kernels.len();
+    let count = frame.kernels.len();
     let spans = (2..=count)
         .rev()
         .flat_map(move |len| (0..=count - len).map(move |start| start..start + len));
     spans.flat_map(move |span| {
         [1, span.len() - 1].map(|turn| {
-            let mut moved: Frame = frame.clone();
+            let mut moved = frame.clone();
             moved.kernels[span.clone()].rotate_left(turn);
             moved
         })
@@ -173,9 +172,8 @@ pub(crate) struct Search {
 impl Search {
     pub fn new(brief: Brief, goal: Goal) -> Self {
         // Simulating every candidate would take too long.
-        let simulated: bool = brief.construction == Construction::MonteCarlo;
-        let construction: Construction =
-            if simulated { Construction::Ga } else { brief.construction };
+        let simulated = brief.construction == Construction::MonteCarlo;
+        let construction = if simulated { Construction::Ga } else { brief.construction };
         Self {
             brief: Brief { construction, ..brief },
             goal,
@@ -188,7 +186,7 @@ impl Search {
 
     /// Designs up to `limit` of the frames that are new, and says whether there were any.
     pub fn try_frames(&mut self, frames: impl IntoIterator<Item = Frame>, limit: usize) -> bool {
-        let before: usize = self.tried.len();
+        let before = self.tried.len();
         for frame in frames {
             if self.tried.len() - before < limit && !self.tried.contains(&frame) {
                 self.tried.push(frame);
@@ -276,12 +274,12 @@ impl Search {
             usize::MAX,
         );
         let Some(best) = self.found.first().map(Candidate::frame) else { return };
-        let budget: usize = (BUDGET / best.inputs()).min(512);
+        let budget = (BUDGET / best.inputs()).min(512);
         if let Some(orders) = all_orders(&best, budget) {
             self.try_frames(orders, budget);
             return;
         }
-        let end: usize = self.tried.len() + budget;
+        let end = self.tried.len() + budget;
         while self.try_frames(neighbours(&self.found[0].frame()), (end - self.tried.len()).min(8)) {
         }
     }

@@ -29,14 +29,14 @@ impl<'a> Words<'a> {
     }
 
     fn word(&mut self, what: &str) -> Result<&'a str> {
-        let (line, word): (u64, &str) =
+        let (line, word) =
             self.rest.next().ok_or_else(|| self.error(format!("the file ends before {what}")))?;
         self.line = line;
         Ok(word)
     }
 
     fn number(&mut self, what: &str, range: RangeInclusive<usize>) -> Result<usize> {
-        let word: &str = self.word(what)?;
+        let word = self.word(what)?;
         let cause = || {
             format!(
                 "{what} is out of range: it must be from {} to {}, not {}",
@@ -57,18 +57,18 @@ impl<'a> Words<'a> {
 
 /// Reads a `.cde` file. Its stages run in reverse, and the result is in Kronecker order.
 pub fn read_cde(source: impl Read) -> Result<Vec<Kernel>> {
-    let text: String = read_text(source)?;
-    let mut words: Words = Words::new(&text);
-    let mut kinds: Vec<Kernel> = Vec::new();
+    let text = read_text(source)?;
+    let mut words = Words::new(&text);
+    let mut kinds = Vec::new();
     for _ in 0..words.number("the number of kernels", 1..=256)? {
         let mut rows: Vec<u32> = vec![0; words.number("a kernel's size", 2..=MAX_KERNEL_SIZE)?];
         for at in 0..rows.len() * rows.len() {
-            let (row, column): (usize, usize) = (at / rows.len(), at % rows.len());
+            let (row, column) = (at / rows.len(), at % rows.len());
             rows[row] |= (words.number("a kernel's entry", 0..=1)? as u32) << column;
         }
         kinds.push(Kernel::new(&rows).map_err(|error| words.error(error.to_string()))?);
     }
-    let mut kernels: Vec<Kernel> = Vec::new();
+    let mut kernels = Vec::new();
     for _ in 0..words.number("the number of stages", 1..=MAX_STAGES)? {
         kernels.insert(0, kinds[words.number("a stage's kernel", 0..=kinds.len() - 1)?]);
     }
@@ -82,10 +82,10 @@ fn spaced(numbers: impl Iterator<Item = usize>) -> String {
 
 /// The `.cde` file of kernels in Kronecker order.
 pub fn write_cde(kernels: &[Kernel]) -> String {
-    let mut kinds: Vec<Kernel> = kernels.to_vec();
+    let mut kinds = kernels.to_vec();
     kinds.sort();
     kinds.dedup();
-    let mut text: String = format!("# kernels\n{}\n", kinds.len());
+    let mut text = format!("# kernels\n{}\n", kinds.len());
     for (index, kernel) in kinds.iter().enumerate() {
         text += &format!("\n# kernel {index}: its size and rows\n{}\n", kernel.size());
         text.extend(
@@ -95,8 +95,7 @@ pub fn write_cde(kernels: &[Kernel]) -> String {
                 .map(|row| spaced((0..kernel.size()).map(|column| (row >> column & 1) as usize))),
         );
     }
-    let stages: String =
-        spaced(kernels.iter().rev().filter_map(|kernel| kinds.binary_search(kernel).ok()));
+    let stages = spaced(kernels.iter().rev().filter_map(|kernel| kinds.binary_search(kernel).ok()));
     text + &format!(
         "\n# stages, and their kernels in reverse Kronecker order\n{}\n{stages}",
         kernels.len()
@@ -105,16 +104,15 @@ pub fn write_cde(kernels: &[Kernel]) -> String {
 
 /// Reads a `.pc` file: all inputs, from the most to the least reliable.
 pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
-    let text: String = read_text(source)?;
-    let mut words: Words = Words::new(&text);
-    let inputs: usize = words.number("the length", 2..=MAX_LENGTH)?;
+    let text = read_text(source)?;
+    let mut words = Words::new(&text);
+    let inputs = words.number("the length", 2..=MAX_LENGTH)?;
     if words.word("the channel's name")?.parse::<f64>().is_ok() {
         return Err(words.error("a channel's name, such as awgn, must follow the length"));
     }
     words.word("the noise level")?;
     // A decimal comma splits the noise level in two.
-    let (line, mut order, mut seen): (u64, Vec<usize>, Vec<bool>) =
-        (words.line, Vec::new(), vec![false; inputs]);
+    let (line, mut order, mut seen) = (words.line, Vec::new(), vec![false; inputs]);
     if text
         .lines()
         .nth(line as usize - 1)
@@ -123,7 +121,7 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
         words.word("the noise level")?;
     }
     while order.len() < inputs {
-        let index: usize =
+        let index =
             words.number(&format!("index {} of {inputs}", order.len() + 1), 0..=inputs - 1)?;
         if std::mem::replace(&mut seen[index], true) {
             return Err(words.error(format!("index {index} is a duplicate")));
@@ -136,8 +134,8 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
 /// The `.pc` file of a code's mother. Its information set comes first, so the same K gives the
 /// same code. Within that set and the rest, the order is that of the Gaussian approximation.
 pub fn write_pc(code: &Code) -> Result<String> {
-    let (message_bits, payload): (usize, usize) = (code.message_bits(), code.core().payload_bits());
-    let mut brief: Brief = Brief::gaussian(message_bits, payload);
+    let (message_bits, payload) = (code.message_bits(), code.core().payload_bits());
+    let mut brief = Brief::gaussian(message_bits, payload);
     brief.ebn0_db = code
         .design()
         .map_or_else(|| brief.default_ebn0(&code.parts().frame), |design| Ok(design.ebn0_db))?;

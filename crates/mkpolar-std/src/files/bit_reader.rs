@@ -82,7 +82,7 @@ impl<'a> BitReader<'a> {
         };
         let stray = match block {
             Block::Bytes(bytes) if is_packed => {
-                let packed: &[u8] = bytemuck::cast_slice(bytes);
+                let packed = bytemuck::cast_slice(bytes);
                 let spare = !(0xff << (bits.wrapping_neg() % 8));
                 self.dropped_ones |= packed
                     .chunks(bits.div_ceil(8))
@@ -93,7 +93,7 @@ impl<'a> BitReader<'a> {
             Block::Numbers(numbers) => pack_frames(numbers, bits, &mut self.packed),
         };
         self.frames_read += (self.packed.len() / bits.div_ceil(8)) as u64;
-        let frame: u64 = self.frames_read + 1;
+        let frame = self.frames_read + 1;
         self.deferred = stray.map(|value| {
             Error::format(format!("frame {frame} holds {value}, which is not a bit; {WHOLE_FILES}"))
         });
@@ -107,7 +107,7 @@ fn pack_frames<T: Copy + Into<f32>>(
     bits: usize,
     packed: &mut Vec<u8>,
 ) -> Option<f32> {
-    let mut ones: Vec<u8> = Vec::with_capacity(bits);
+    let mut ones = Vec::with_capacity(bits);
     for frame in values.chunks(bits) {
         let numbers = frame.iter().map(|&value| value.into());
         if let Some(stray) = numbers.clone().find(|&value: &f32| value != 0.0 && value != 1.0) {
@@ -115,7 +115,7 @@ fn pack_frames<T: Copy + Into<f32>>(
         }
         ones.clear();
         ones.extend(numbers.map(|value| u8::from(value == 1.0)));
-        let start: usize = packed.len();
+        let start = packed.len();
         packed.resize(start + bits.div_ceil(8), 0);
         pack(&ones, &mut packed[start..]);
     }

@@ -25,7 +25,7 @@ pub struct BitWriter<W: Write> {
 impl<W: Write> BitWriter<W> {
     /// A writer of frames of `bits` bits. An array holds them as `int8`.
     pub fn new(target: W, format: Format, bits: usize) -> Result<Self> {
-        let spool: Option<File> = (format == Format::Npy).then(tempfile::tempfile).transpose()?;
+        let spool = (format == Format::Npy).then(tempfile::tempfile).transpose()?;
         if format == Format::Bytes && bits == 0 {
             return Err(Error::options("the bytes format needs at least one message bit"));
         }
@@ -45,7 +45,7 @@ impl<W: Write> BitWriter<W> {
 
     /// Writes `frames` packed frames, each of which starts on a byte.
     pub fn write(&mut self, packed: &[u8], frames: usize) -> Result<()> {
-        let size: usize = self.bits.div_ceil(8);
+        let size = self.bits.div_ceil(8);
         check_packed(frames.saturating_mul(size), packed.len())?;
         self.frames += frames as u64;
         if let Some(joiner) = &mut self.joiner {
@@ -57,10 +57,10 @@ impl<W: Write> BitWriter<W> {
             self.target.write_all(packed)?;
             return Ok(self.target.flush()?);
         }
-        let stride: usize = self.bits + usize::from(self.format == Format::Text);
+        let stride = self.bits + usize::from(self.format == Format::Text);
         self.bytes.resize(frames * stride, 0);
         for frame in 0..frames {
-            let row: &mut [u8] = &mut self.bytes[frame * stride..][..stride];
+            let row = &mut self.bytes[frame * stride..][..stride];
             unpack(&packed[frame * size..][..size], &mut row[..self.bits]);
             match (self.format, self.bpsk) {
                 (Format::Text, _) => {
@@ -112,7 +112,7 @@ impl<W: Write> BitWriter<W> {
         }
         if let Some(mut spool) = self.spool.take() {
             spool.rewind()?;
-            let shape: [u64; 2] = [self.frames, self.bits as u64];
+            let shape = [self.frames, self.bits as u64];
             let buffered = std::io::BufWriter::new(&mut self.target);
             let mut array = npyz::WriteOptions::<i8>::new()
                 .default_dtype()

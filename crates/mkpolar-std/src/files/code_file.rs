@@ -44,23 +44,23 @@ pub fn parse_crc(text: &str) -> Result<Crc> {
     };
     let narrow = |value: u64| u32::try_from(value).map_err(|_| CodeError::CrcParameters);
     let unknown = || {
-        let names: String = Crc::names().collect::<Vec<&str>>().join(", ");
+        let names = Crc::names().collect::<Vec<&str>>().join(", ");
         Error::options(format!(
             "{} is no CRC: give WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or one of {names}",
             quoted(text)
         ))
     };
     let mut fields = text.split(':').map(str::trim);
-    let first: &str = fields.next().unwrap_or_default();
+    let first = fields.next().unwrap_or_default();
     let named = |name: &str| {
         Crc::named(name).or_else(|| {
             Crc::named(&format!("16-{name}")).filter(|_| name.eq_ignore_ascii_case("ccitt"))
         })
     };
-    let crc: Crc = match named(first) {
+    let crc = match named(first) {
         Some(crc) => crc,
         None => {
-            let (width, polynomial): (u64, u64) =
+            let (width, polynomial) =
                 number(first).zip(fields.next().and_then(number)).ok_or_else(unknown)?;
             Crc::new(narrow(width)?, narrow(polynomial & !(1 << width.min(32)))?)?
         }
@@ -91,15 +91,14 @@ pub fn crc_notes(text: &str) -> Vec<String> {
 
 /// Writes what [`parse_crc`] reads.
 pub fn format_crc(crc: &Crc) -> String {
-    let start: String =
-        if crc.start() == 0 { String::new() } else { format!(":{:#X}", crc.start()) };
+    let start = if crc.start() == 0 { String::new() } else { format!(":{:#X}", crc.start()) };
     format!("{}:{:#X}{start}", crc.width(), crc.polynomial())
 }
 
 /// The code as TOML. It lists the frozen set in full, so it means the same in every release.
 pub fn write_code(code: &Code) -> String {
     let Parts { frame, frozen, crc, systematic, carriers, design } = code.parts();
-    let file: CodeFile = CodeFile {
+    let file = CodeFile {
         format_version: FORMAT_VERSION,
         length: code.length(),
         message_bits: code.message_bits(),
@@ -126,7 +125,7 @@ fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
 
 /// Reads what [`write_code`] writes.
 pub fn read_code(source: impl Read) -> Result<Code> {
-    let text: String = read_text(source)?;
+    let text = read_text(source)?;
     let Version { format_version } = from_toml(&text)?;
     if format_version != FORMAT_VERSION {
         return Err(Error::format(format!(
@@ -140,7 +139,7 @@ pub fn read_code(source: impl Read) -> Result<Code> {
         };
         text.chars().filter(|symbol| !symbol.is_whitespace()).map(bit).collect()
     };
-    let code: Code = Code::from_parts(Parts {
+    let code = Code::from_parts(Parts {
         frame: Frame {
             kernels: parse_kernels(&file.kernels)?,
             punctured: file.punctured,

@@ -33,15 +33,14 @@ fn rows(words: &[u32]) -> String {
 
 /// A Rust module for [`static_code!`](mkpolar_core::static_code), which works out all buffer sizes.
 pub fn write_rust(code: &Code) -> String {
-    let mut text: String = format!(
+    let mut text = format!(
         "// The polar code {code}, written by mkpolar.\n// Use it as `static_code!(Link from this_module)`.\n"
     );
     for (name, size) in sizes(code) {
         text += &format!("\n#[allow(dead_code, missing_docs)]\npub const {name}: usize = {size};");
     }
     for (name, words) in arrays(code) {
-        let attributes: &str =
-            "#[allow(missing_docs, clippy::large_const_arrays)]\n#[rustfmt::skip]";
+        let attributes = "#[allow(missing_docs, clippy::large_const_arrays)]\n#[rustfmt::skip]";
         text += &format!(
             "\n\n{attributes}\npub const {name}: [u32; {}] = [\n{}];",
             words.len(),
@@ -69,9 +68,8 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     {
         return Err(Error::options(format!("{name:?} cannot start a C identifier")));
     }
-    let (upper, lower, core): (String, String, mkpolar_core::Code) =
-        (name.to_uppercase(), name.to_lowercase(), code.core());
-    let mut text: String = format!("/* The polar code {code}, written by mkpolar. */\n");
+    let (upper, lower, core) = (name.to_uppercase(), name.to_lowercase(), code.core());
+    let mut text = format!("/* The polar code {code}, written by mkpolar. */\n");
     text += &format!("#ifndef {upper}_CODE_H\n#define {upper}_CODE_H\n\n#include <stdint.h>\n\n");
     text.extend(sizes(code).map(|(what, size)| format!("#define {upper}_{what} {size}u\n")));
 
@@ -88,13 +86,13 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     let word_bytes =
         |words: usize| format!("{}u", Needs { words, ..Needs::default() }.bytes(0, C_ALIGN));
     for (what, needs) in [("SC", sc::needs(&core, 1)), ("FAST", fast::position_needs(&core, 1))] {
-        let size: String = bytes(format!("{}u", needs.llrs), word_bytes(needs.words), needs.wide);
+        let size = bytes(format!("{}u", needs.llrs), word_bytes(needs.words), needs.wide);
         text += &format!("#define {upper}_{what}_BYTES(llr_bytes) {size}\n");
     }
-    let [none, one]: [Needs; 2] = [0, 1].map(|paths| list::needs(&core, paths, 1));
-    let words: String =
+    let [none, one] = [0, 1].map(|paths| list::needs(&core, paths, 1));
+    let words =
         format!("{} + ({}u * (paths) + 63u) / 64u * 8u", word_bytes(none.words), core.inputs());
-    let size: String =
+    let size =
         bytes(format!("{}u + {}u * (paths)", none.llrs, one.llrs - none.llrs), words, one.wide);
     text += &format!("#define {upper}_LIST_BYTES(llr_bytes, paths) {size}\n");
     text += &format!("#define {upper}_ENCODE_BYTES {}\n", word_bytes(encode::scalar_words(&core)));
@@ -105,7 +103,7 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     );
 
     for (what, words) in arrays(code) {
-        let array: String = format!("{lower}_{}", what.to_lowercase());
+        let array = format!("{lower}_{}", what.to_lowercase());
         text += &format!("\n#define {upper}_{what}_WORDS {}u\n", words.len());
         text += &format!(
             "static const uint32_t {array}[{upper}_{what}_WORDS] = {{\n{}}};\n",

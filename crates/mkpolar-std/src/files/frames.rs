@@ -71,12 +71,12 @@ impl<'a> FrameReader<'a> {
             Format::Packed => (false, Box::new(source) as Source),
             _ => npy::recognise(source)?,
         };
-        let frames: usize = BLOCK_VALUES.div_ceil(frame);
-        let frames: usize = if frames > 16 { frames.next_multiple_of(64) } else { frames };
+        let frames = BLOCK_VALUES.div_ceil(frame);
+        let frames = if frames > 16 { frames.next_multiple_of(64) } else { frames };
         let raw = |source: Source<'a>, kind: Kind| {
             Raw::new(source, Element { kind, big_endian: false }, frame, frames, None)
         };
-        let input: Input = match format {
+        let input = match format {
             Format::Packed => Input::Raw(raw(source, Kind::I8)),
             _ if format == Format::Npy || is_array => Input::Raw(npy::open(source, frame, frames)?),
             Format::F32 => Input::Raw(raw(source, Kind::F32)),
@@ -99,8 +99,8 @@ impl<'a> FrameReader<'a> {
         self.values.drain(..std::mem::take(&mut self.handed_out));
         match &mut self.input {
             Input::Raw(raw) => {
-                let element: Element = raw.element;
-                let bytes: &[u8] = raw.read()?;
+                let element = raw.element;
+                let bytes = raw.read()?;
                 if element.kind == Kind::I8 {
                     return Ok(Block::Bytes(bytemuck::cast_slice(bytes)));
                 }

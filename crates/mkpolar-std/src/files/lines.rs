@@ -10,7 +10,7 @@ pub type Source<'a> = Box<dyn Read + 'a>;
 
 /// The first `count` bytes, or fewer at the end, and a source that still has them.
 pub fn peek<'a>(mut source: impl Read + 'a, count: u64) -> Result<(Vec<u8>, Source<'a>)> {
-    let mut start: Vec<u8> = Vec::new();
+    let mut start = Vec::new();
     source.by_ref().take(count).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
 }
@@ -24,8 +24,8 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(source: impl Read + 'a) -> Result<Self> {
-        let (start, source): (Vec<u8>, Source) = peek(source, 2)?;
-        let unmarked: Option<&Encoding> = match start[..] {
+        let (start, source) = peek(source, 2)?;
+        let unmarked = match start[..] {
             [1..=127, 0] => Some(UTF_16LE),
             [0, 1..=127] => Some(UTF_16BE),
             _ => None,
@@ -52,9 +52,9 @@ impl<'a> Lines<'a> {
     }
 
     pub fn next(&mut self) -> Result<Option<String>> {
-        let mut bytes: Vec<u8> = Vec::new();
+        let mut bytes = Vec::new();
         loop {
-            let buffer: &[u8] = self.reader.fill_buf()?;
+            let buffer = self.reader.fill_buf()?;
             if std::mem::take(&mut self.after_return) && buffer.first() == Some(&b'\n') {
                 self.reader.consume(1);
                 continue;
@@ -62,25 +62,23 @@ impl<'a> Lines<'a> {
             if buffer.is_empty() && bytes.is_empty() {
                 return Ok(None);
             }
-            let end: Option<usize> =
-                buffer.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0));
-            let (taken, ending): (usize, Option<u8>) =
-                (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
+            let end = buffer.iter().position(|&byte| matches!(byte, b'\n' | b'\r' | 0));
+            let (taken, ending) = (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
             if bytes.len() + taken > MAX_TEXT_BYTES {
                 return Err(Error::at_line(
                     self.number + 1,
                     format!("a line may have at most {MAX_TEXT_BYTES} bytes"),
                 ));
             }
-            let done: bool = end.is_some() || buffer.is_empty();
+            let done = end.is_some() || buffer.is_empty();
             bytes.extend_from_slice(&buffer[..taken]);
             self.reader.consume(taken + usize::from(end.is_some()));
             if done {
                 (self.number, self.after_return) = (self.number + 1, ending == Some(b'\r'));
-                let line: String = String::from_utf8(bytes)
+                let line = String::from_utf8(bytes)
                     .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
                 // Files that were joined keep a byte-order mark each, and DOS ends one with Ctrl-Z.
-                let line: &str = line.trim_matches(['\u{feff}', '\u{1a}']);
+                let line = line.trim_matches(['\u{feff}', '\u{1a}']);
                 if ending == Some(0)
                     || line
                         .chars()
@@ -98,7 +96,7 @@ impl<'a> Lines<'a> {
 
 /// A whole text file, as UTF-8 with plain line ends. It may have [`MAX_TEXT_BYTES`] bytes.
 pub fn read_text(source: impl Read) -> Result<String> {
-    let (mut lines, mut text): (Lines, String) = (Lines::new(source)?, String::new());
+    let (mut lines, mut text) = (Lines::new(source)?, String::new());
     while let Some(line) = lines.next()? {
         text.extend([&line, "\n"]);
         if text.len() > MAX_TEXT_BYTES {
@@ -110,7 +108,7 @@ pub fn read_text(source: impl Read) -> Result<String> {
 
 /// `line` up to its comment, if any.
 pub fn without_comment(line: &str) -> &str {
-    let line: &str = &line[..line.find(['#', '%']).unwrap_or(line.len())];
+    let line = &line[..line.find(['#', '%']).unwrap_or(line.len())];
     line.split("//").next().unwrap_or_default().trim()
 }
 

@@ -44,7 +44,7 @@ impl<'a, T: Precision> LlrReader<'a, T> {
                 "the packed and bytes formats hold bits, not LLRs; give another --input-format",
             ));
         }
-        let frames: FrameReader = FrameReader::new(source, format, Content::Llrs, length)?;
+        let frames = FrameReader::new(source, format, Content::Llrs, length)?;
         Ok(Self {
             frames,
             quantizer: Quantizer::new(),

@@ -73,11 +73,11 @@ fn open_after<'a>(
     frame: usize,
     frames: usize,
 ) -> Result<Raw<'a>> {
-    let element: Element = element_of(&header.dtype())?;
-    let shape: &[u64] = header.shape();
-    let bytes: Option<u64> =
+    let element = element_of(&header.dtype())?;
+    let shape = header.shape();
+    let bytes =
         shape.iter().try_fold(element.size() as u64, |bytes, &side| bytes.checked_mul(side));
-    let bytes: u64 = bytes.ok_or_else(|| Error::format("the array's shape is too large"))?;
+    let bytes = bytes.ok_or_else(|| Error::format("the array's shape is too large"))?;
     let sides: Vec<u64> = shape.iter().copied().filter(|&side| side != 1).collect();
     match (&sides[..], header.order()) {
         ([] | [_], _) => {}
@@ -118,16 +118,16 @@ fn open_after<'a>(
 }
 
 fn read_header(source: Source) -> Result<(NpyHeader, Source)> {
-    let (start, source): (Vec<u8>, Source) = peek(source, 12)?;
-    let length: u64 = match start.strip_prefix(MAGIC) {
+    let (start, source) = peek(source, 12)?;
+    let length = match start.strip_prefix(MAGIC) {
         Some(&[1, _, a, b, _, _]) => 10 + u64::from(u16::from_le_bytes([a, b])),
         Some(&[_, _, a, b, c, d]) => 12 + u64::from(u32::from_le_bytes([a, b, c, d])),
         _ => return Err(Error::format("this is not a .npy file")),
     };
-    let (text, mut source): (Vec<u8>, Source) = peek(source, length.min(MAX_HEADER_BYTES as u64))?;
-    let brackets: usize = text.iter().skip(10).filter(|byte| b"([{".contains(byte)).count();
+    let (text, mut source) = peek(source, length.min(MAX_HEADER_BYTES as u64))?;
+    let brackets = text.iter().skip(10).filter(|byte| b"([{".contains(byte)).count();
     // The parser multiplies the sides without a check.
-    let digits: usize = text.iter().skip(10).filter(|byte| byte.is_ascii_digit()).count();
+    let digits = text.iter().skip(10).filter(|byte| byte.is_ascii_digit()).count();
     if length > MAX_HEADER_BYTES as u64 || brackets > MAX_HEADER_BRACKETS || digits > 19 {
         return Err(Error::format("the .npy header does not describe a plain array"));
     }
@@ -145,7 +145,7 @@ fn element_of(dtype: &DType) -> Result<Element> {
         Error::format(format!("the array holds {}; give it real floats or integers", dtype.descr()))
     };
     let DType::Plain(name) = dtype else { return Err(unknown()) };
-    let kind: Kind = match (name.type_char(), name.size_field()) {
+    let kind = match (name.type_char(), name.size_field()) {
         (TypeChar::Bool | TypeChar::Uint, 1) => Kind::U8,
         (TypeChar::Int, 1) => Kind::I8,
         (TypeChar::Int, 2) => Kind::I16,
@@ -175,8 +175,8 @@ struct Turned {
 impl Read for Turned {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
         if self.ready.position() == self.ready.get_ref().len() as u64 && self.done < self.rows {
-            let row_bytes: usize = self.columns * self.size;
-            let count: usize =
+            let row_bytes = self.columns * self.size;
+            let count =
                 (self.rows - self.done).min(TURNED_BYTES.div_ceil(row_bytes) as u64) as usize;
             let (mut rows, mut values): (Vec<u8>, Vec<u8>) =
                 (vec![0; count * row_bytes], vec![0; count * self.size]);

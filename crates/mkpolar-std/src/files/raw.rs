@@ -112,7 +112,7 @@ impl<'a> Raw<'a> {
         frames: usize,
         promised: Option<u64>,
     ) -> Self {
-        let frame_bytes: usize = frame * element.size();
+        let frame_bytes = frame * element.size();
         Self {
             source,
             element,
@@ -126,9 +126,9 @@ impl<'a> Raw<'a> {
     /// The whole frames that the source has ready, and at least one unless it has ended.
     pub fn read(&mut self) -> Result<&[u8]> {
         self.buffer.copy_within(self.rest.clone(), 0);
-        let mut filled: usize = self.rest.len();
+        let mut filled = self.rest.len();
         while filled < self.frame_bytes {
-            let room: usize = (self.buffer.len() - filled)
+            let room = (self.buffer.len() - filled)
                 .min(self.promised.map_or(usize::MAX, |bytes| bytes.clamp(1, 1 << 30) as usize));
             match (self.source.read(&mut self.buffer[filled..filled + room]), self.promised) {
                 (Ok(0), _) => return self.end(filled).map(|()| &[][..]),
@@ -150,7 +150,7 @@ impl<'a> Raw<'a> {
     }
 
     fn end(&mut self, left: usize) -> Result<()> {
-        let size: u64 = self.element.size() as u64;
+        let size = self.element.size() as u64;
         self.rest = 0..0;
         match self.promised {
             Some(bytes @ 1..) => Err(Error::format(format!(

@@ -48,13 +48,13 @@ impl<'a> Text<'a> {
             .iter()
             .filter_map(|token| if let Token::Value(value) = token { Some(*value) } else { None })
             .collect();
-        let is_first: bool = self.before_row + self.in_row == 0;
+        let is_first = self.before_row + self.in_row == 0;
         self.last_data_line = self.lines.number;
         let mut rows = tokens.split_inclusive(|token| !matches!(token, Token::Value(_))).peekable();
         while let Some(row) = rows.next() {
             self.in_row +=
                 row.iter().filter(|token| matches!(token, Token::Value(_))).count() as u64;
-            let is_sole: bool = is_first && self.in_row == fresh.len() as u64;
+            let is_sole = is_first && self.in_row == fresh.len() as u64;
             match row.last() {
                 Some(Token::Open) => {
                     self.end_row(false)?;
@@ -69,8 +69,8 @@ impl<'a> Text<'a> {
                 }
                 Some(Token::Semicolon) if self.depth > 0 => self.end_row(false)?,
                 _ if self.depth == 0 && rows.peek().is_none() => {
-                    let long: bool = self.in_row > self.frame as u64;
-                    let flat: bool = is_sole && long && self.is_last_line();
+                    let long = self.in_row > self.frame as u64;
+                    let flat = is_sole && long && self.is_last_line();
                     self.end_row(flat)?;
                 }
                 _ => {}
@@ -86,7 +86,7 @@ impl<'a> Text<'a> {
 
     fn next_tokens(&mut self) -> Result<Option<Vec<Token>>> {
         while let Some(line) = self.lines.next()? {
-            let is_first: bool = self.before_row + self.in_row == 0;
+            let is_first = self.before_row + self.in_row == 0;
             if is_first
                 && self.content == Content::Llrs
                 && self.frame > 3
@@ -124,10 +124,10 @@ impl<'a> Text<'a> {
     }
 
     fn end_row(&mut self, any_length: bool) -> Result<()> {
-        let (count, frame): (u64, u64) = (std::mem::take(&mut self.in_row), self.frame as u64);
-        let open: u64 = self.before_row % frame;
+        let (count, frame) = (std::mem::take(&mut self.in_row), self.frame as u64);
+        let open = self.before_row % frame;
         self.before_row += count;
-        let cause: String = match count {
+        let cause = match count {
             0 | 1 => return Ok(()),
             _ if open != 0 => format!("a row of {count} values follows a partial frame of {open}"),
             _ if count == frame || any_length => return Ok(()),

@@ -56,9 +56,9 @@ fn is_title(line: &str, content: Content) -> bool {
         number(word, content).is_none()
             && !word.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first))
     };
-    let numbers: usize = words(line).filter(|word| number(word, content).is_some()).count();
-    let is_rule: bool = line.len() > 3 && line.chars().all(|symbol| "-=*_ ".contains(symbol));
-    let is_missing_value: bool =
+    let numbers = words(line).filter(|word| number(word, content).is_some()).count();
+    let is_rule = line.len() > 3 && line.chars().all(|symbol| "-=*_ ".contains(symbol));
+    let is_missing_value =
         ["NA", "N/A", "null", "None"].iter().any(|marker| line.eq_ignore_ascii_case(marker));
     is_rule || (!is_missing_value && words(line).filter(is_word).count() >= numbers.max(1))
 }
@@ -81,7 +81,7 @@ fn without_name(line: &str) -> &str {
 
 /// Whether the line's commas are decimal marks, for frames of `frame` values.
 fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool, String> {
-    let bytes: &[u8] = line.as_bytes();
+    let bytes = line.as_bytes();
     let is_tight = |at: usize| {
         at > 0
             && bytes[at - 1].is_ascii_digit()
@@ -94,12 +94,12 @@ fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool
     let fields = || {
         line.split(|symbol| symbol != ',' && is_separator(symbol)).filter(|field| !field.is_empty())
     };
-    let (count, crowded): (usize, bool) = (
+    let (count, crowded) = (
         fields().filter(|field| *field != ",").count(),
         fields().any(|field| field.trim_end_matches(',').matches(',').count() > 1),
     );
-    let as_separators: bool = words(line).count() == frame;
-    let as_decimals: bool =
+    let as_separators = words(line).count() == frame;
+    let as_decimals =
         !crowded && (line.contains('"') || commas().all(is_tight)) && !line.contains("],");
     match (as_decimals, as_separators) {
         (true, true) if count == 1 && content == Content::Llrs && !line.contains('[') => {
@@ -118,8 +118,8 @@ fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool
 fn refuse_spreadsheet_forms(line: &str) -> Result<(), String> {
     const ERRORS: [&str; 8] =
         ["#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!", "#SPILL!"];
-    let data: &str = &line[..line.find(['#', '%']).unwrap_or(line.len())];
-    let rest: &str = &line[data.len()..];
+    let data = &line[..line.find(['#', '%']).unwrap_or(line.len())];
+    let rest = &line[data.len()..];
     if ERRORS.iter().any(|error| rest.starts_with(error))
         || data.ends_with('.') && rest.starts_with("#I")
     {
@@ -129,7 +129,7 @@ fn refuse_spreadsheet_forms(line: &str) -> Result<(), String> {
         ));
     }
     // Titles and NumPy's constructors have words beside their brackets.
-    let has_words: bool =
+    let has_words =
         data.contains(|symbol: char| symbol.is_alphabetic() && !matches!(symbol, 'e' | 'E'));
     let is_number = |inside: &str| inside.replace(',', ".").parse::<f32>().is_ok();
     if !has_words
@@ -145,12 +145,12 @@ fn refuse_spreadsheet_forms(line: &str) -> Result<(), String> {
 
 pub fn parse(line: &str, content: Content, frame: usize) -> Result<Line, String> {
     // Most lines are plain, and need none of the passes below.
-    let mut plain: Vec<Token> = Vec::new();
+    let mut plain = Vec::new();
     if line.split_ascii_whitespace().all(|word| push_values(word, content, &mut plain).is_ok()) {
         return Ok(Line::Data(plain));
     }
     refuse_spreadsheet_forms(line)?;
-    let line: &str = without_name(without_comment(line));
+    let line = without_name(without_comment(line));
     if line.starts_with("Column") && line.contains(" through ") {
         return Err(
             "MATLAB has split these rows into blocks of columns; save them with writematrix".into(),
@@ -163,14 +163,14 @@ pub fn parse(line: &str, content: Content, frame: usize) -> Result<Line, String>
     {
         return Err("MATLAB has taken out a common factor; save the values with writematrix".into());
     }
-    let mut line: String = line.trim_end_matches("...").replace('−', "-").replace('∞', "inf");
+    let mut line = line.trim_end_matches("...").replace('−', "-").replace('∞', "inf");
     if is_title(&line, content) {
         return Ok(Line::Title);
     }
     if has_decimal_commas(&line, content, frame)? {
         line = line.replace("\",", "\" ").replace(',', ".");
     }
-    let (mut tokens, mut after_separator): (Vec<Token>, bool) = (Vec::new(), false);
+    let (mut tokens, mut after_separator) = (Vec::new(), false);
     for piece in line.trim_end_matches([',', ';', ' ', '\t']).split_inclusive(is_separator) {
         if let Some(word) = words(piece).next() {
             push_values(word, content, &mut tokens)?;

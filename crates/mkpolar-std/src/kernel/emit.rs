@@ -48,10 +48,10 @@ impl Listing {
     /// With `sharing`, a phase saves the results that later ones need.
     pub fn new(graph: &Graph, results: &[usize], sharing: bool) -> Self {
         // The first and last phase that needs each shared node.
-        let mut lives: HashMap<usize, (usize, usize)> = HashMap::new();
-        let mut orders: Vec<Vec<usize>> = Vec::new();
+        let mut lives = HashMap::new();
+        let mut orders = Vec::new();
         for (phase, &result) in results.iter().enumerate() {
-            let mut order: Vec<usize> = Vec::new();
+            let mut order = Vec::new();
             let held = |node: usize| lives.contains_key(&node);
             visit(graph, result, &held, &mut vec![false; graph.nodes.len()], &mut order);
             for &node in order
@@ -64,17 +64,16 @@ impl Listing {
         }
 
         let (mut pool, mut slots): (Pool, HashMap<usize, usize>) = Default::default();
-        let mut phases: Vec<Vec<Node>> = Vec::new();
+        let mut phases = Vec::new();
         for (phase, order) in orders.into_iter().enumerate() {
             let (mut code, mut places): (Vec<Node>, HashMap<usize, usize>) = Default::default();
             for node in order {
-                let (first, last): (usize, usize) =
-                    lives.get(&node).copied().unwrap_or((phase, phase));
+                let (first, last) = lives.get(&node).copied().unwrap_or((phase, phase));
                 if first < phase {
                     code.push(Node { op: Op::Restore, arguments: [slots[&node], 0, 0] });
                     pool.free.extend((last == phase).then_some(slots[&node]));
                 } else {
-                    let mut instruction: Node = graph.nodes[node];
+                    let mut instruction = graph.nodes[node];
                     for &place in instruction.operand_places() {
                         instruction.arguments[place] = places[&instruction.arguments[place]];
                     }
@@ -108,8 +107,8 @@ impl Listing {
 pub fn assemble(standalone: &Listing, sharing: &Listing) -> Vec<u32> {
     let entries: Vec<&Vec<Node>> = standalone.phases.iter().chain(&sharing.phases).collect();
     let mut header: Vec<u32> = vec![0, sharing.slots as u32];
-    let first: usize = header.len() + entries.len() + 1;
-    let mut body: Vec<u32> = Vec::new();
+    let first = header.len() + entries.len() + 1;
+    let mut body = Vec::new();
     for code in entries {
         header.push((first + body.len()) as u32);
         header[0] = header[0].max(allocate(code, &mut body) as u32);
@@ -120,15 +119,15 @@ pub fn assemble(standalone: &Listing, sharing: &Listing) -> Vec<u32> {
 
 /// Encodes one phase, and returns how many registers it takes.
 fn allocate(code: &[Node], words: &mut Vec<u32>) -> usize {
-    let mut last_use: Vec<usize> = vec![usize::MAX; code.len()];
+    let mut last_use = vec![usize::MAX; code.len()];
     for (at, node) in code.iter().enumerate() {
         node.operands().for_each(|operand| last_use[operand] = at);
     }
     let (mut pool, mut registers): (Pool, Vec<usize>) = Default::default();
     for (at, node) in code.iter().enumerate() {
-        let mut arguments: [usize; 3] = node.arguments;
+        let mut arguments = node.arguments;
         for &place in node.operand_places() {
-            let operand: usize = node.arguments[place];
+            let operand = node.arguments[place];
             arguments[place] = registers[operand];
             if last_use[operand] == at {
                 last_use[operand] = usize::MAX;

@@ -34,11 +34,11 @@ impl Erasures {
     }
 
     fn count(&self, leading: usize) -> Polynomials {
-        let mut counts: BTreeMap<[usize; 2], Vec<[u32; 2]>> = BTreeMap::new();
+        let mut counts = BTreeMap::new();
         for (received, known) in self.known.iter().enumerate() {
-            let erased: usize = received ^ (self.known.len() - 1);
-            let late: u32 = (erased >> leading).count_ones();
-            let key: [usize; 2] = [(erased.count_ones() - late) as usize, late as usize];
+            let erased = received ^ (self.known.len() - 1);
+            let late = (erased >> leading).count_ones();
+            let key = [(erased.count_ones() - late) as usize, late as usize];
             for (phase, count) in
                 counts.entry(key).or_insert_with(|| vec![[0; 2]; self.size]).iter_mut().enumerate()
             {
@@ -60,10 +60,10 @@ impl Erasures {
     /// The log-odds that `phase` is known. The first `leading` columns arrive with log-odds
     /// `odds[0]`, and the others with `odds[1]`.
     pub fn evolve(&self, phase: usize, leading: usize, odds: [f64; 2]) -> f64 {
-        let columns: [usize; 2] = [leading, self.size - leading];
+        let columns = [leading, self.size - leading];
         // An impossible event that happens zero times costs nothing.
         let times = |count: usize, log: f64| if count == 0 { 0.0 } else { count as f64 * log };
-        let logs: [[f64; 2]; 2] = [0, 1].map(|part| match columns[part] {
+        let logs = [0, 1].map(|part| match columns[part] {
             0 => [0.0; 2],
             _ => [-softplus(odds[part]), -softplus(-odds[part])],
         });
@@ -74,8 +74,7 @@ impl Erasures {
             };
             term.log_count + part(0) + part(1)
         };
-        let [known, erased]: &[Vec<Term>; 2] =
-            &self.polynomials[leading].get_or_init(|| self.count(leading))[phase];
+        let [known, erased] = &self.polynomials[leading].get_or_init(|| self.count(leading))[phase];
         log_sum(known.iter().map(log_of)) - log_sum(erased.iter().map(log_of))
     }
 }

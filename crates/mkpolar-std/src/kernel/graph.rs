@@ -60,7 +60,7 @@ pub struct Graph {
 
 impl Graph {
     fn node(&mut self, op: Op, arguments: [usize; 3]) -> Value {
-        let node: usize = *self.known.entry(Node { op, arguments }).or_insert_with_key(|&node| {
+        let node = *self.known.entry(Node { op, arguments }).or_insert_with_key(|&node| {
             self.nodes.push(node);
             self.nodes.len() - 1
         });
@@ -77,11 +77,11 @@ impl Graph {
     }
 
     pub fn add(&mut self, a: Value, b: Value) -> Value {
-        let (a, b): (Value, Value) = (a.min(b), a.max(b));
+        let (a, b) = (a.min(b), a.max(b));
         if b == Value::CONSTANT {
             return a;
         }
-        let op: Op = if a.negative == b.negative { Op::Add } else { Op::Subtract };
+        let op = if a.negative == b.negative { Op::Add } else { Op::Subtract };
         self.node(op, [a.node, b.node, 0]).negated_if(a.negative)
     }
 
@@ -89,7 +89,7 @@ impl Graph {
         if a == -b {
             return self.node(Op::Abs, [a.node, 0, 0]);
         }
-        let arguments: [usize; 3] = [self.signed(a.min(b)), self.signed(a.max(b)), 0];
+        let arguments = [self.signed(a.min(b)), self.signed(a.max(b)), 0];
         self.node(Op::Max, arguments)
     }
 
@@ -102,7 +102,7 @@ impl Graph {
         if a == -b {
             return a;
         }
-        let second: usize = self.signed(b.negated_if(a.negative));
+        let second = self.signed(b.negated_if(a.negative));
         self.node(Op::HalfDifference, [a.node, second, 0]).negated_if(a.negative)
     }
 
@@ -111,11 +111,11 @@ impl Graph {
         if zero == one || phases == 0 {
             return zero;
         }
-        let sign: usize = self.node(Op::Sign, [phases as usize, 0, 0]).node;
+        let sign = self.node(Op::Sign, [phases as usize, 0, 0]).node;
         if zero == -one {
             return self.node(Op::Flip, [zero.node, 0, sign]).negated_if(zero.negative);
         }
-        let second: usize = self.signed(one.negated_if(zero.negative));
+        let second = self.signed(one.negated_if(zero.negative));
         self.node(Op::Select, [zero.node, second, sign]).negated_if(zero.negative)
     }
 }

@@ -39,7 +39,7 @@ impl Compiled {
         if let Some(compiled) = lock().get(kernel) {
             return compiled.clone();
         }
-        let compiled: Arc<Self> = Arc::new(Self::new(kernel));
+        let compiled = Arc::new(Self::new(kernel));
         let mut cache = lock();
         if cache.len() >= MAX_CACHED {
             cache.clear();
@@ -49,10 +49,9 @@ impl Compiled {
     }
 
     fn new(kernel: &Kernel) -> Self {
-        let root: sections::Section = sections::choose(kernel.rows());
-        let [standalone, mut sharing]: [Listing; 2] = [false, true].map(|sharing| {
-            let (graph, results): (graph::Graph, Vec<usize>) =
-                trellis::build(kernel.rows(), &root, sharing);
+        let root = sections::choose(kernel.rows());
+        let [standalone, mut sharing] = [false, true].map(|sharing| {
+            let (graph, results) = trellis::build(kernel.rows(), &root, sharing);
             Listing::new(&graph, &results, sharing)
         });
         if !(1..=MAX_SLOTS).contains(&sharing.slots)
@@ -60,7 +59,7 @@ impl Compiled {
         {
             sharing = Listing::default();
         }
-        let program: Vec<u32> = emit::assemble(&standalone, &sharing);
+        let program = emit::assemble(&standalone, &sharing);
         Self { kernel: *kernel, standalone, sharing, program, erasures: OnceLock::new() }
     }
 

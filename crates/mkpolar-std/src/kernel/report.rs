@@ -58,11 +58,11 @@ pub struct Operations {
 impl KernelReport {
     /// Analyses and compiles `kernel`.
     pub fn new(kernel: &Kernel) -> Self {
-        let partial_distances: Vec<u32> = partial_distances(kernel);
-        let size: f64 = kernel.size() as f64;
+        let partial_distances = partial_distances(kernel);
+        let size = kernel.size() as f64;
         let logs: f64 = partial_distances.iter().map(|&distance| libm::log(distance.into())).sum();
-        let compiled: &Compiled = &Compiled::of(kernel);
-        let in_turn: &Listing =
+        let compiled = &Compiled::of(kernel);
+        let in_turn =
             if compiled.sharing.slots == 0 { &compiled.standalone } else { &compiled.sharing };
         Self {
             partial_distances,
@@ -77,14 +77,14 @@ impl KernelReport {
 
 impl Operations {
     fn of(listing: &Listing) -> Self {
-        let additions: usize = listing.count(&[Op::Add, Op::Subtract, Op::HalfDifference]);
-        let comparisons: usize = listing.count(&[Op::Max, Op::Abs, Op::Boxplus]);
+        let additions = listing.count(&[Op::Add, Op::Subtract, Op::HalfDifference]);
+        let comparisons = listing.count(&[Op::Max, Op::Abs, Op::Boxplus]);
         Self { additions, comparisons, moves: listing.instructions() - additions - comparisons }
     }
 }
 
 pub(crate) fn partial_distances(kernel: &Kernel) -> Vec<u32> {
-    let rows: &[u32] = kernel.rows();
+    let rows = kernel.rows();
     let distance = |row: usize| {
         sums(&rows[row + 1..]).iter().map(|word| (word ^ rows[row]).count_ones()).min()
     };
@@ -101,7 +101,7 @@ pub(crate) fn spectrum(kernel: &Kernel) -> Vec<RowSet> {
         for row in (0..kernel.size()).filter(|row| set >> row & 1 == 1) {
             distances[set] = distances[set].min(distances[set ^ 1 << row]);
         }
-        let entry: &mut (u32, usize) = &mut best[set.count_ones() as usize - 1];
+        let entry = &mut best[set.count_ones() as usize - 1];
         *entry = (distances[set], set).max(*entry);
     }
     let rows_of = |set: usize| (0..kernel.size()).filter(|row| set >> row & 1 == 1).collect();

@@ -27,19 +27,18 @@ struct Intervals {
 /// columns, as Kronecker powers of T2 do.
 pub fn choose(rows: &[u32]) -> Section {
     let natural: Vec<usize> = (0..rows.len()).collect();
-    let mut strided: Vec<usize> = natural.clone();
+    let mut strided = natural.clone();
     strided.sort_by_key(|column| column.reverse_bits());
-    let [first, second]: [Intervals; 2] =
-        [natural, strided].map(|order| Intervals::new(rows, order));
-    let mut best: Intervals = if second.cost() < first.cost() { second } else { first };
+    let [first, second] = [natural, strided].map(|order| Intervals::new(rows, order));
+    let mut best = if second.cost() < first.cost() { second } else { first };
     loop {
-        let before: u64 = best.cost();
+        let before = best.cost();
         for (left, right) in
             (0..rows.len()).flat_map(|right| (0..right).map(move |left| (left, right)))
         {
-            let mut order: Vec<usize> = best.order.clone();
+            let mut order = best.order.clone();
             order.swap(left, right);
-            let tried: Intervals = Intervals::new(rows, order);
+            let tried = Intervals::new(rows, order);
             if tried.cost() < best.cost() {
                 best = tried;
             }
@@ -58,7 +57,7 @@ fn mask_of(columns: &[usize]) -> u32 {
 fn joining_cost(size: usize, whole: Ranks, left: Ranks, right: Ranks) -> u64 {
     let cost = |phase: usize| {
         let later = |ranks: Ranks| (ranks.shortened >> phase >> 1).count_ones();
-        let words: u32 = (whole.punctured >> phase).count_ones();
+        let words = (whole.punctured >> phase).count_ones();
         let sums: u64 = 1 << (words - later(left) - later(right));
         let entries: u64 = 1 << (words - later(whole));
         if entries == 1 { 0 } else { 2 * sums - entries }
@@ -68,21 +67,20 @@ fn joining_cost(size: usize, whole: Ranks, left: Ranks, right: Ranks) -> u64 {
 
 impl Intervals {
     fn new(rows: &[u32], order: Vec<usize>) -> Self {
-        let size: usize = rows.len();
-        let mut ranks: Vec<Vec<Ranks>> = vec![vec![Ranks::default(); size + 1]; size];
+        let size = rows.len();
+        let mut ranks = vec![vec![Ranks::default(); size + 1]; size];
         let mut best: Vec<Vec<(u64, usize)>> = vec![vec![(0, 0); size + 1]; size];
         for (start, end) in
             (1..=size).flat_map(|len| (0..=size - len).map(move |start| (start, start + len)))
         {
-            let columns: u32 = mask_of(&order[start..end]);
-            let whole: Ranks = Ranks {
+            let columns = mask_of(&order[start..end]);
+            let whole = Ranks {
                 punctured: independent_rows(rows, columns),
                 shortened: independent_rows(rows, !columns) ^ mask_of(&order),
             };
             ranks[start][end] = whole;
             let cost = |split: usize| {
-                let joining: u64 =
-                    joining_cost(size, whole, ranks[start][split], ranks[split][end]);
+                let joining = joining_cost(size, whole, ranks[start][split], ranks[split][end]);
                 (best[start][split].0 + best[split][end].0 + joining, split)
             };
             best[start][end] = (start + 1..end).map(cost).min().unwrap_or_default();
@@ -95,7 +93,7 @@ impl Intervals {
     }
 
     fn section(&self, start: usize, end: usize) -> Section {
-        let split: usize = self.best[start][end].1;
+        let split = self.best[start][end].1;
         let halves = || Box::new([self.section(start, split), self.section(split, end)]);
         Section {
             columns: mask_of(&self.order[start..end]),

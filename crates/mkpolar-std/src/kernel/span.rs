@@ -9,7 +9,7 @@ pub struct Span {
 
 impl Span {
     pub fn of(words: impl IntoIterator<Item = u32>) -> Self {
-        let mut span: Self = Self::default();
+        let mut span = Self::default();
         words.into_iter().for_each(|word| _ = span.insert(word, 0));
         span
     }
@@ -27,7 +27,7 @@ impl Span {
 
     /// Adds `word`, and says whether the span grew.
     pub fn insert(&mut self, word: u32, tag: u32) -> bool {
-        let (rest, tags): (u32, u32) = self.reduce(word);
+        let (rest, tags) = self.reduce(word);
         if rest != 0 {
             self.basis.push((rest, tags ^ tag));
         }
@@ -43,9 +43,9 @@ impl Span {
 /// A basis of the sums of `rows` that are zero outside `columns`. Those that need only the last
 /// rows come first.
 pub fn shortened(rows: &[u32], columns: u32) -> Vec<u32> {
-    let mut outside: Span = Span::default();
+    let mut outside = Span::default();
     let dependent = |&row: &u32| {
-        let inside: u32 = outside.reduce(row & !columns).1 ^ row;
+        let inside = outside.reduce(row & !columns).1 ^ row;
         (!outside.insert(row & !columns, row)).then_some(inside)
     };
     rows.iter().rev().filter_map(dependent).collect()
@@ -56,9 +56,9 @@ pub fn independent_rows(rows: &[u32], columns: u32) -> u32 {
     let mut by_lowest_bit: [u32; 32] = [0; 32];
     let mut independent: u32 = 0;
     for (index, row) in rows.iter().enumerate().rev() {
-        let mut word: u32 = row & columns;
+        let mut word = row & columns;
         while word != 0 {
-            let base: &mut u32 = &mut by_lowest_bit[word.trailing_zeros() as usize];
+            let base = &mut by_lowest_bit[word.trailing_zeros() as usize];
             if *base == 0 {
                 *base = word;
                 independent |= 1 << index;
@@ -74,7 +74,7 @@ pub fn sums(words: &[u32]) -> Vec<u32> {
     let mut sums: Vec<u32> = vec![0];
     for word in words {
         sums.extend_from_within(..);
-        let half: usize = sums.len() / 2;
+        let half = sums.len() / 2;
         sums[half..].iter_mut().for_each(|sum| *sum ^= word);
     }
     sums

@@ -35,12 +35,12 @@ struct Trellis<'a> {
 /// The graph of a kernel's rules, and each phase's result. With `sharing`, phases use results
 /// of earlier ones.
 pub fn build(rows: &[u32], root: &Section, sharing: bool) -> (Graph, Vec<usize>) {
-    let mut trellis: Trellis = Trellis { rows, graph: Graph::default(), kept: Vec::new() };
+    let mut trellis = Trellis { rows, graph: Graph::default(), kept: Vec::new() };
     let result = |phase: usize| {
         if !sharing {
             trellis.kept.clear();
         }
-        let llr: Value = trellis.table(root, phase).at(0);
+        let llr = trellis.table(root, phase).at(0);
         trellis.graph.signed(llr)
     };
     let results: Vec<usize> = (0..rows.len()).map(result).collect();
@@ -56,14 +56,14 @@ impl Trellis<'_> {
         maximised: &[u32],
         mut entry: impl FnMut(&mut Graph, u32) -> Value,
     ) -> Table {
-        let mut cosets: Span = Span::of(maximised.iter().copied());
-        let mut leaders: Vec<u32> = Vec::new();
+        let mut cosets = Span::of(maximised.iter().copied());
+        let mut leaders = Vec::new();
         for row in &self.rows[phase..] {
             if cosets.insert(row & columns, 1 << leaders.len()) {
                 leaders.push(row & columns);
             }
         }
-        let entries: Vec<Value> = match leaders.len() {
+        let entries = match leaders.len() {
             0 => vec![Value::CONSTANT],
             _ => sums(&leaders).into_iter().map(|word| entry(&mut self.graph, word)).collect(),
         };
@@ -71,9 +71,9 @@ impl Trellis<'_> {
     }
 
     fn table(&mut self, section: &Section, phase: usize) -> Table {
-        let columns: u32 = section.columns;
-        let maximised: Vec<u32> = shortened(&self.rows[phase + 1..], columns);
-        let mut table: Table = match &section.halves {
+        let columns = section.columns;
+        let maximised = shortened(&self.rows[phase + 1..], columns);
+        let mut table = match &section.halves {
             None => self.column(columns, phase, &maximised),
             Some(halves) => match self.reuse(columns, phase, &maximised) {
                 Some(table) => table,
@@ -82,7 +82,7 @@ impl Trellis<'_> {
         };
         // Only differences matter, so two entries are an LLR and its negation.
         if let [zero, one] = table.entries[..] {
-            let llr: Value = self.graph.half_difference(zero, one);
+            let llr = self.graph.half_difference(zero, one);
             table.entries = vec![llr, -llr];
         }
         self.kept.push(table.clone());
@@ -93,21 +93,21 @@ impl Trellis<'_> {
         let decided: u32 =
             (0..phase).filter(|&row| self.rows[row] & column != 0).map(|row| 1 << row).sum();
         self.tabulate(column, phase, maximised, |graph, word| {
-            let llr: Value = graph.load(column.trailing_zeros() as usize);
-            let llr: Value = graph.select(decided, llr, -llr);
+            let llr = graph.load(column.trailing_zeros() as usize);
+            let llr = graph.select(decided, llr, -llr);
             if word == 0 { llr } else { -llr }
         })
     }
 
     /// Picks the table out of an earlier one, by the inputs decided since.
     fn reuse(&mut self, columns: u32, phase: usize, maximised: &[u32]) -> Option<Table> {
-        let wanted: Span = Span::of(maximised.iter().copied());
+        let wanted = Span::of(maximised.iter().copied());
         let fits = |table: &&Table| {
             table.columns == columns && Span::of(table.maximised.clone()).equals(&wanted)
         };
-        let mut table: Table = self.kept.iter().rev().find(fits)?.clone();
+        let mut table = self.kept.iter().rev().find(fits)?.clone();
         for decided in table.phase..phase {
-            let row: u32 = self.rows[decided];
+            let row = self.rows[decided];
             table = self.tabulate(columns, decided + 1, maximised, |graph, word| {
                 graph.select(1 << decided, table.at(word), table.at(word ^ row))
             });
@@ -116,11 +116,10 @@ impl Trellis<'_> {
     }
 
     fn join(&mut self, halves: &[Section; 2], phase: usize, maximised: &[u32]) -> Table {
-        let [left, right]: [Table; 2] =
-            [self.table(&halves[0], phase), self.table(&halves[1], phase)];
-        let columns: u32 = left.columns | right.columns;
-        let mut done: Vec<u32> = [&left.maximised[..], &right.maximised[..]].concat();
-        let mut span: Span = Span::of(done.clone());
+        let [left, right] = [self.table(&halves[0], phase), self.table(&halves[1], phase)];
+        let columns = left.columns | right.columns;
+        let mut done = [&left.maximised[..], &right.maximised[..]].concat();
+        let mut span = Span::of(done.clone());
         let crossing: Vec<u32> =
             maximised.iter().copied().filter(|&word| span.insert(word, 0)).collect();
         if let (&[word], 2, 2) = (&crossing[..], left.entries.len(), right.entries.len())
@@ -131,13 +130,13 @@ impl Trellis<'_> {
                 graph.boxplus(left.at(word), right.at(word))
             });
         }
-        let mut table: Table = self.tabulate(columns, phase, &done, |graph, word| {
+        let mut table = self.tabulate(columns, phase, &done, |graph, word| {
             graph.add(left.at(word), right.at(word))
         });
         // The words of the last rows go first, so that each step is a later phase's table.
         for other in crossing {
             done.push(other);
-            let next: Table = self.tabulate(columns, phase, &done, |graph, word| {
+            let next = self.tabulate(columns, phase, &done, |graph, word| {
                 graph.max(table.at(word), table.at(word ^ other))
             });
             self.kept.push(std::mem::replace(&mut table, next));
