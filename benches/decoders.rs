@@ -2,9 +2,9 @@
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use mkpolar_core::Spec;
-use mkpolar_core::engine::{Blocks, Needs, Workspace, fast};
+use mkpolar_core::engine::Workspace;
 use mkpolar_sim::{Channel, Transmitter};
-use mkpolar_simd::engine::{ALIGN, Cpu, Routines, Unit};
+use mkpolar_simd::engine::{ALIGN, Cpu, FrameDecoder};
 use mkpolar_std::{
     Algorithm, Code, Crc, Decoder, Encoder, K16, Plan, PlanKind, Precision, Quantizer, files,
     parse_kernels,
@@ -90,24 +90,18 @@ fn enumeration(criterion: &mut Criterion) {
     let words = Spec::new(&[K16, K16], frozen.trim()).write(&mut table).unwrap();
     let core = mkpolar_core::Code::new(&table[..words]).unwrap();
     let words = Plan::write(&core, PlanKind::Fast, &mut plan);
-    let (plan, unit) = (Plan::new(&plan[..words]).unwrap(), Cpu::best().unit());
-    let blocks = Blocks::new(&core, unit.width());
-    let needs = fast::needs(&blocks.grid(core), unit.width());
+    let (plan, decoder) = (
+        Plan::new(&plan[..words]).unwrap(),
+        FrameDecoder::<f32, true>::new(Cpu::best().unit(), &core),
+    );
+    let needs = decoder.needs;
     let (mut memory, llrs): (Vec<u8>, Vec<f32>) =
         (vec![0; needs.bytes(4, ALIGN) + ALIGN], noisy(&code));
     let skip = memory.as_ptr().align_offset(ALIGN);
     criterion.bench_function("k256/fast by enumeration/f32", |bencher| {
         bencher.iter(|| {
             let work = Workspace::carve(&mut memory[skip..], needs, ALIGN).unwrap();
-            f32::fast(
-                unit,
-                &blocks.grid(core),
-                &plan,
-                work,
-                &llrs[..256],
-                (&mut [0; 16][..]).into(),
-            )
-            .unwrap()
+            decoder.decode(&core, &plan, work, &llrs[..256], (&mut [0; 16][..]).into()).unwrap()
         });
     });
 }

@@ -1,78 +1,28 @@
-//! The project's checks and measurements.
+//! `cargo xtask`. Only `verify` is here, so that it needs little more than the core to be compiled.
+//! The other tasks are in `mkpolar-checks`.
 
-mod aff3ct;
-mod compare;
-mod conformance;
-mod curves;
-mod error_rates;
-mod firmware;
-mod header;
-mod images;
-mod losses;
-mod scaling;
-mod tools;
 mod verify;
 
-use clap::Parser;
-use std::path::PathBuf;
-use std::process::ExitCode;
+use anyhow::{Context, Result};
+use std::process::{Command, ExitCode};
 
-/// The project's checks and measurements.
-#[derive(Parser)]
-#[command(bin_name = "cargo xtask")]
-enum Task {
-    /// Check the paper's memory table against real decoders
-    Verify,
-    /// Run every case under a folder of test vectors, on every back end
-    Conformance { folder: PathBuf },
-    /// Simulate the AFF3CT reference curves under a folder, and fail beyond 0.1 dB
-    Curves { folder: PathBuf },
-    /// Time an AFF3CT binary and our decoders in turn
-    Compare {
-        /// The AFF3CT 3.0.2 program
-        #[arg(long)]
-        aff3ct: PathBuf,
-        /// Our back end, if not the best
-        #[arg(long)]
-        backend: Option<String>,
-        /// Only the cases whose names contain one of these
-        cases: Vec<String>,
-    },
-    /// Time lengths of every kind against powers of two
-    Scaling,
-    /// Measure what integer LLRs and pruned lists lose, in dB
-    Losses,
-    /// Simulate multi-kernel against binary codes, and write docs/error-rates.md
-    ErrorRates,
-    /// Build the Cortex-M4 images, run them and check their costs
-    Firmware,
-    /// Write the C header
-    Header {
-        /// Only check that it is current
-        #[arg(long)]
-        check: bool,
-    },
+fn run() -> Result<bool> {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    if arguments == ["verify"] {
+        return verify::run().map(|()| true);
+    }
+    let status = Command::new(env!("CARGO"))
+        .args(["run", "--quiet", "--release", "--manifest-path"])
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/../crates/mkpolar-checks/Cargo.toml"))
+        .arg("--")
+        .args(arguments)
+        .status();
+    Ok(status.context("cannot run cargo")?.success())
 }
 
 fn main() -> ExitCode {
-    let result = match Task::parse() {
-        Task::Verify => verify::run(),
-        Task::Conformance { folder } => conformance::run(&folder),
-        Task::Curves { folder } => curves::run(&folder),
-        Task::Compare { aff3ct, backend, cases } => {
-            compare::run(&aff3ct, backend.as_deref(), &cases)
-        }
-        Task::Scaling => scaling::run(),
-        Task::Losses => losses::run(),
-        Task::ErrorRates => error_rates::run(),
-        Task::Firmware => firmware::run(),
-        Task::Header { check } => header::run(check),
-    };
-    result.map_or_else(
-        |error| {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    match run().inspect_err(|error| eprintln!("error: {error:#}")) {
+        Ok(true) => ExitCode::SUCCESS,
+        _ => ExitCode::FAILURE,
+    }
 }

@@ -1,13 +1,13 @@
 //! The paper's memory table, against decoders that run.
 
 use anyhow::{Result, ensure};
-use mkpolar_core::engine::{Arithmetic, Needs, Scalar, Workspace, bits, sc};
+use mkpolar_core::engine::{Arithmetic, Scalar, Workspace, bits, sc};
 use mkpolar_core::{
-    Kernel, Sc, Spec, StaticCode, StaticDecoder, T2, T3, static_code, static_decoder,
+    Code, Kernel, Sc, Spec, StaticCode, StaticDecoder, T2, T3, static_code, static_decoder,
 };
 use mkpolar_oracle::{self as oracle, FullGraph, Matrix};
-use mkpolar_sim::{Channel, Transmitter};
-use mkpolar_std::{Code, Quantizer, format_kernels, pack};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The cells beyond each buffer, which must stay untouched.
 const GUARD: usize = 64;
@@ -22,6 +22,7 @@ struct Row {
     kernels: &'static [Kernel],
     paper: Figures,
     frozen: &'static str,
+    code: Code<'static>,
     /// The size of the static `i8` decoder.
     static_bytes: usize,
     static_decode: fn(&[f32], &mut [u8]) -> Result<()>,
@@ -49,6 +50,7 @@ macro_rules! row {
             kernels: &$kernels,
             paper: $paper,
             frozen: FROZEN,
+            code: Fixed::CODE,
             static_bytes: size_of::<static_decoder!(Fixed, Sc, i8)>(),
             static_decode: |llrs, message| {
                 let mut decoder: static_decoder!(Fixed, Sc, f32) = StaticDecoder::new();
@@ -78,14 +80,13 @@ fn written(cells: impl Iterator<Item = bool>, name: &str) -> Result<usize> {
 
 /// Decodes in buffers with room to spare, and returns the cells of Λ and of Π that it wrote.
 fn run_decoder(code: &Code, llrs: &[f32], message: &mut [u8]) -> Result<(usize, usize)> {
-    let core = mkpolar_core::Code::new(code.table())?;
-    let held = sc::needs(&core, 1);
+    let held = sc::needs(code);
     let mut lambda = vec![f32::NAN; held.llrs + GUARD];
     // A bit was written if it ends up the same from 0 and from 1.
     let mut words = [0, usize::MAX].map(|fill| vec![fill; held.words + GUARD]);
     for words in &mut words {
         let work = Workspace { llrs: &mut lambda, words, wide: &mut [] };
-        sc::decode(Scalar::<f32> { limit: f32::LIMIT }, &core, work, llrs, (&mut *message).into())?;
+        sc::decode(Scalar::<f32> { limit: f32::LIMIT }, code, work, llrs, (&mut *message).into())?;
     }
     let upsilon = bits::words_for(code.length());
     let pi = (upsilon * bits::WORD_BITS..words[0].len() * bits::WORD_BITS)
@@ -103,14 +104,14 @@ fn run_decoder(code: &Code, llrs: &[f32], message: &mut [u8]) -> Result<(usize, 
 
 fn measure(row: &Row) -> Result<Figures> {
     let frozen: Vec<bool> = row.frozen.bytes().map(|symbol| symbol == b'1').collect();
-    let code = Code::builder().kernels(row.kernels).frozen(&frozen).build()?;
+    let code = row.code;
     let matrix =
         |kernel: &Kernel| oracle::matrix(if *kernel == T2 { "10/11" } else { "111/101/011" });
     let matrices: Vec<Matrix> = row.kernels.iter().map(matrix).collect();
-    let mut transmitter: Transmitter<i16> =
-        Transmitter::new(&code, Channel::Awgn, 2.0, Quantizer::new())?;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut figures = Vec::new();
-    for frame in transmitter.frames(0, 0, FRAMES)?.1.chunks(code.length()) {
+    for _ in 0..FRAMES {
+        let frame: Vec<i16> = (0..code.length()).map(|_| random.random_range(-999..=999)).collect();
         // Whole numbers leave no room for rounding.
         let llrs: Vec<f32> = frame.iter().map(|&llr| llr.into()).collect();
         let [mut ours, mut fixed, mut naive]: [Vec<u8>; 3] =
@@ -122,7 +123,9 @@ fn measure(row: &Row) -> Result<Figures> {
             &frame.iter().map(|&llr| llr.into()).collect::<Vec<f64>>(),
             false,
         );
-        pack(&oracle::pick(&graph.decode(&frozen), &frozen), &mut naive);
+        for (at, bit) in oracle::pick(&graph.decode(&frozen), &frozen).into_iter().enumerate() {
+            naive[at / 8] |= bit << (7 - at % 8);
+        }
         ensure!(
             ours == naive && fixed == naive,
             "at N = {}, the full-graph decoder gives other bits",
@@ -159,7 +162,7 @@ pub fn run() -> Result<()> {
         let bytes = row.paper[0] + row.paper[2].div_ceil(8) + length.div_ceil(8);
         println!(
             "{length:4}  {:15}{pairs}   {:7} ({bytes})",
-            format_kernels(row.kernels),
+            row.kernels.iter().map(Kernel::to_string).collect::<Vec<_>>().join(","),
             row.static_bytes
         );
         equal += row.paper.iter().zip(ours).filter(|(paper, ours)| *paper == ours).count();

@@ -207,6 +207,56 @@ mkpolar_status mkpolar_list_f32(const struct mkpolar_context *context,
                                 uint8_t *message,
                                 size_t message_bytes);
 
+// Decodes one frame of `int8_t` LLRs along the small plan, in the least flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_small_i8(const struct mkpolar_context *context,
+                                const int8_t *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// Decodes one frame of `int16_t` LLRs along the small plan, in the least flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_small_i16(const struct mkpolar_context *context,
+                                 const int16_t *llrs,
+                                 size_t llr_count,
+                                 uint8_t *message,
+                                 size_t message_bytes);
+
+// Decodes one frame of `float` LLRs along the small plan, in the least flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_small_f32(const struct mkpolar_context *context,
+                                 const float *llrs,
+                                 size_t llr_count,
+                                 uint8_t *message,
+                                 size_t message_bytes);
+
+// Decodes one frame of `int8_t` LLRs along the small plan, with Arm's DSP instructions if any.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_quick_i8(const struct mkpolar_context *context,
+                                const int8_t *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// `mkpolar_list_i8` for at most 4 paths, in half the flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_short_list_i8(const struct mkpolar_context *context,
+                                     const int8_t *llrs,
+                                     size_t llr_count,
+                                     uint8_t *message,
+                                     size_t message_bytes);
+
 // A status in words. The text is constant.
 const char *mkpolar_status_text(mkpolar_status status);
 

@@ -3,12 +3,10 @@
 use crate::context::{Context, Job, slice, slice_mut};
 use crate::status::*;
 use core::ffi::c_void;
-use mkpolar_core::engine::{
-    Blocks, CrcTable, Grid, MAX_WIDTH, Needs, Output, Workspace, fast, list, sc,
-};
-use mkpolar_core::{CrcStatus, Error, MAX_LIST};
+use mkpolar_core::engine::{CrcTable, MAX_WIDTH, Needs, Output, Scalar, Workspace, sc};
+use mkpolar_core::{CrcStatus, Error};
 use mkpolar_simd::Precision;
-use mkpolar_simd::engine::{ALIGN, Cpu, Frames, Unit, batch_needs};
+use mkpolar_simd::engine::{ALIGN, BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder, Unit};
 
 /// The paper's SC, one frame at a time.
 pub const MKPOLAR_SC: u32 = 0;
@@ -72,6 +70,36 @@ pub unsafe extern "C" fn mkpolar_simd_decode(
     flatten(run())
 }
 
+#[allow(clippy::large_enum_variant, reason = "there is no heap")]
+enum Decoder<T> {
+    Sc,
+    Frame(FrameDecoder<T, false>),
+    List(ListDecoder<T>),
+    Batch(BatchDecoder<T>),
+}
+
+impl<T: Precision> Decoder<T> {
+    fn new(number: u32, unit: Unit<T>, job: &Job) -> Result<Option<Self>, Error> {
+        let frame = || Self::Frame(FrameDecoder::new(unit, &job.code));
+        Ok(Some(match number {
+            MKPOLAR_SC => Self::Sc,
+            MKPOLAR_FAST => frame(),
+            MKPOLAR_LIST => Self::List(ListDecoder::new(unit, &job.code, job.paths)?),
+            MKPOLAR_BATCH => BatchDecoder::new(unit, &job.code).map_or_else(frame, Self::Batch),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn needs(&self, code: &mkpolar_core::Code) -> Needs {
+        match self {
+            Self::Sc => sc::needs(code),
+            Self::Frame(decoder) => decoder.needs,
+            Self::List(decoder) => decoder.needs,
+            Self::Batch(decoder) => decoder.needs,
+        }
+    }
+}
+
 fn decode<T: Precision>(
     job: Job,
     decoder: u32,
@@ -84,16 +112,21 @@ fn decode<T: Precision>(
     if !statuses.is_empty() && statuses.len() != count {
         return Err(Error::PackedLength { expected: count, found: statuses.len() });
     }
-    let (plan, width, paths) = (job.plan(), unit.width(), job.paths);
-    let blocks = Blocks::new(&code, width);
-    let grid = blocks.grid(code);
-    let (needs, together) = match decoder {
-        MKPOLAR_SC => (sc::needs(&code, width), 1),
-        MKPOLAR_FAST => (fast::needs(&grid, width), 1),
-        MKPOLAR_LIST if paths <= MAX_LIST => (list::needs(&code, paths, width), 1),
-        MKPOLAR_BATCH => (batch_needs(&code, width), width),
-        _ => return Ok(MKPOLAR_BAD_OPTION),
-    };
+    let plan = job.plan();
+    // Memory that is too small for the widest vectors may still serve narrower ones.
+    let mut chosen = Err(Error::Workspace);
+    for cpu in [unit.cpu, unit.cpu.narrowed(), Cpu::SCALAR] {
+        let Some(decoder) = Decoder::new(decoder, Unit { cpu, ..unit }, &job)? else {
+            return Ok(MKPOLAR_BAD_OPTION);
+        };
+        if decoder.needs(&code).bytes(size_of::<T>(), ALIGN) <= job.work.len() {
+            chosen = Ok(decoder);
+            break;
+        }
+    }
+    let decoder = chosen?;
+    let (needs, together) =
+        (decoder.needs(&code), if let Decoder::Batch(batch) = &decoder { batch.width } else { 1 });
     let table =
         code.crc().filter(|_| messages.len() >= CRC_TABLE_BYTES).map(|crc| CrcTable::new(&crc));
     let (length, bytes, mut worst) = (code.length(), code.message_bytes(), MKPOLAR_OK);
@@ -104,21 +137,18 @@ fn decode<T: Precision>(
             (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
         let (results, crc_table) =
             (&mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first], table.as_ref());
-        match decoder {
-            MKPOLAR_SC => {
-                results[0] = T::sc(unit, &code, work, llrs, Output { message, crc_table })?
-            }
-            MKPOLAR_FAST => {
+        let output = Output { message, crc_table };
+        match &decoder {
+            Decoder::Sc => {
                 results[0] =
-                    T::fast(unit, &grid, &plan?, work, llrs, Output { message, crc_table })?
+                    sc::decode(Scalar::<T> { limit: unit.limit }, &code, work, llrs, output)?
             }
-            MKPOLAR_LIST => {
+            Decoder::Frame(fast) => results[0] = fast.decode(&code, &plan?, work, llrs, output)?,
+            Decoder::List(list) => {
                 results[0] =
-                    T::list(unit, &code, &plan?, paths, work, llrs, Output { message, crc_table })?
-                        .0
+                    list.decode(&code, &plan?, work, llrs, output, &mut |path| path.passes())?
             }
-            _ => T::batch(
-                unit,
+            Decoder::Batch(batch) => batch.decode(
                 &code,
                 &plan?,
                 work,

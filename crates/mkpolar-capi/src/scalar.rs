@@ -4,8 +4,11 @@
 
 use crate::context::{Context, Job, slice, slice_mut};
 use crate::status::*;
-use mkpolar_core::engine::{Grid, Needs, Scalar, Workspace, encode, fast, list, sc};
+use mkpolar_core::engine::{
+    Grid, Needs, Processor, Request, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
+};
 use mkpolar_core::{CrcStatus, Error, Llr, MAX_LIST};
+use mkpolar_simd::engine::Dsp;
 
 const ALIGN: usize = 8;
 const ANY_KERNEL: bool = cfg!(feature = "any-kernel");
@@ -21,7 +24,7 @@ fn by_sc<T: Llr>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let work = Workspace::carve(job.work, sc::needs(&job.code, 1), ALIGN)?;
+    let work = Workspace::carve(job.work, sc::needs(&job.code), ALIGN)?;
     sc::decode(lanes, &job.code, work, llrs, message.into())
 }
 
@@ -32,9 +35,36 @@ fn by_fast<T: Llr>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let (plan, grid) = (job.plan()?, Grid::of_positions(job.code));
-    let work = Workspace::carve(job.work, fast::position_needs(&job.code, 1), ALIGN)?;
-    fast::decode(lanes, &grid, &plan, work, llrs, message.into())
+    let (plan, work) =
+        (job.plan()?, Workspace::carve(job.work, lean_fast::needs(&job.code), ALIGN)?);
+    lean_fast::decode::<_, false>(lanes, &job.code, &plan, work, llrs, message.into())
+}
+
+#[inline(always)]
+fn by_small<P: Processor>(
+    lanes: P,
+    job: Job,
+    llrs: &[P::Llr],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    let (plan, work) = (
+        job.plan()?,
+        Workspace::carve(job.work, lean_fast::small_needs(&job.code, P::WIDTH), ALIGN)?,
+    );
+    lean_fast::decode::<_, true>(lanes, &job.code, &plan, work, llrs, message.into())
+}
+
+#[inline(always)]
+fn by_quick(
+    lanes: Lanes<i8>,
+    job: Job,
+    llrs: &[i8],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    match ANY_KERNEL && job.code.standard_depth() > 0 {
+        true => by_small(lanes, job, llrs, message),
+        false => by_small(Dsp::<ANY_KERNEL> { limit: lanes.limit }, job, llrs, message),
+    }
 }
 
 #[inline(always)]
@@ -59,9 +89,14 @@ fn by_list_of<T: Llr, const CAPACITY: usize>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let plan = job.plan()?;
-    let work = Workspace::carve(job.work, list::needs(&job.code, job.paths, 1), ALIGN)?;
-    Ok(list::decode::<_, CAPACITY>(lanes, &job.code, &plan, job.paths, work, llrs, message.into())?
-        .0)
+    let work = Workspace::carve(job.work, lean_list::needs(&job.code, job.paths), ALIGN)?;
+    let request = Request {
+        plan: &plan,
+        paths: job.paths,
+        output: message.into(),
+        wanted: |path: &Survivor| path.passes(),
+    };
+    lean_list::decode::<_, CAPACITY>(lanes, &job.code, work, llrs, request)
 }
 
 /// # Safety
@@ -109,7 +144,7 @@ pub unsafe extern "C" fn mkpolar_encode(
         let needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
         let work: Workspace<i8> = Workspace::carve(job.work, needs, ALIGN).map_err(of_error)?;
         let lanes: Lanes<i8> = Scalar { limit: i8::MAX };
-        encode::encode(lanes, &Grid::of_positions(job.code), work.words, message, None, codeword)
+        encode::encode(lanes, &Grid::of_one_lane(job.code), work.words, message, None, codeword)
             .map_err(of_error)
     };
     run().err().unwrap_or(MKPOLAR_OK)
@@ -257,4 +292,86 @@ pub unsafe extern "C" fn mkpolar_list_f32(
 ) -> Status {
     // SAFETY: the caller vouches for the buffers.
     flatten(unsafe { decode(by_list, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int8_t` LLRs along the small plan, in the least flash.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_small_i8(
+    context: *const Context,
+    llrs: *const i8,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_small, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int16_t` LLRs along the small plan, in the least flash.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_small_i16(
+    context: *const Context,
+    llrs: *const i16,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_small, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `float` LLRs along the small plan, in the least flash.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_small_f32(
+    context: *const Context,
+    llrs: *const f32,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_small, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// Decodes one frame of `int8_t` LLRs along the small plan, with Arm's DSP instructions if any.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_quick_i8(
+    context: *const Context,
+    llrs: *const i8,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe { decode(by_quick, context, (llrs, llr_count), (message, message_bytes)) })
+}
+
+/// `mkpolar_list_i8` for at most 4 paths, in half the flash.
+///
+/// # Safety
+/// Each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_short_list_i8(
+    context: *const Context,
+    llrs: *const i8,
+    llr_count: usize,
+    message: *mut u8,
+    message_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the buffers.
+    flatten(unsafe {
+        decode(by_list_of::<i8, SHORT_LIST>, context, (llrs, llr_count), (message, message_bytes))
+    })
 }

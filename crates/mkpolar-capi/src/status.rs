@@ -1,6 +1,6 @@
 //! Status codes. They are plain integers, as the size of a C enum depends on compiler flags.
 
-use core::ffi::{CStr, c_char};
+use core::ffi::c_char;
 use mkpolar_core::{CrcStatus, Error};
 
 /// The result of a call: one of the values here. Faults are negative.

@@ -7,7 +7,6 @@ use same_file::Handle;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
 
 /// Standard output, or a file that is left alone until there is something to write.
 pub struct Output {

@@ -1,31 +1,30 @@
 //! The bit-packed encoder, systematic or not.
 
-use crate::bits::{self, Mask, WORD_BITS, low_bits, pieces, split};
-use crate::code::{Code, DENSE, Field, TRIANGULAR, check_packed};
-use crate::crc::CrcTable;
-use crate::grid::{Grid, Shape};
-use crate::lanes::Lanes;
-use crate::message::{compact, from_bytes, to_bytes};
-use crate::{Error, MAX_KERNEL_SIZE, MAX_STAGES};
+use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
+use crate::arithmetic::processor::Processor;
+use crate::arithmetic::slices::{get_or_zero, split};
+use crate::code::crc::CrcTable;
+use crate::code::table::{Code, DENSE, Field, TRIANGULAR, check_packed};
+use crate::error::Error;
+use crate::frame::cells::transform;
+use crate::frame::grid::Grid;
+use crate::frame::message::{compact, from_bytes, to_bytes};
+use crate::limits::{MAX_KERNEL_SIZE, MAX_STAGES};
 
-const fn words_in(code: &Code, shape: &Shape, width: usize) -> usize {
-    shape.words(width) * if code.field(Field::Placement) == TRIANGULAR { 3 } else { 2 }
+/// The words of working memory.
+pub const fn words(grid: &Grid) -> usize {
+    grid.shape.cell_words() * if grid.code.field(Field::Placement) == TRIANGULAR { 3 } else { 2 }
 }
 
-/// The words of working memory for one lane.
+/// The same for one lane.
 pub const fn scalar_words(code: &Code) -> usize {
-    words_in(code, &Shape::of_positions(code), 1)
+    words(&Grid::of_one_lane(*code))
 }
 
-/// The words of working memory for a grid of `width`-bit cells.
-pub const fn words(grid: &Grid, width: usize) -> usize {
-    words_in(&grid.code, &grid.shape, width)
-}
-
-/// Encodes a packed message into a packed codeword. `grid` has cells of `L::WIDTH` bits.
+/// Encodes a packed message into a packed codeword.
 #[inline(always)]
-pub fn encode<L: Lanes>(
-    lanes: L,
+pub fn encode<P: Processor>(
+    lanes: P,
     grid: &Grid,
     work: &mut [usize],
     message: &[u8],
@@ -35,10 +34,10 @@ pub fn encode<L: Lanes>(
     let code = &grid.code;
     check_packed(code.message_bytes(), message.len())?;
     check_packed(code.codeword_bytes(), codeword.len())?;
-    if work.len() < words(grid, L::WIDTH) {
+    if work.len() < words(grid) {
         return Err(Error::Workspace);
     }
-    let count = grid.shape.words(L::WIDTH);
+    let count = grid.shape.cell_words();
     let (mut frame, rest) = split(work, count);
     let (mut payload, spare) = split(rest, count);
 
@@ -60,10 +59,10 @@ pub fn encode<L: Lanes>(
     if code.field(Field::Placement) == TRIANGULAR {
         solve_triangular(lanes, grid, frame, payload, split(spare, count).0);
     } else {
-        grid.transform(lanes, frame, L::WIDTH, false);
+        transform(lanes, grid, frame, false);
     }
 
-    let Shape { used, per_word, .. } = grid.shape;
+    let (used, per_word) = (grid.shape.used, per_word::<P>(grid));
     compact(
         lanes,
         frame,
@@ -78,13 +77,19 @@ pub fn encode<L: Lanes>(
     Ok(())
 }
 
+/// The positions in a word of cells.
+#[inline(always)]
+fn per_word<P: Processor>(grid: &Grid) -> usize {
+    grid.shape.block * (WORD_BITS / P::WIDTH)
+}
+
 /// The information positions in word `index` of a frame of cells.
 #[inline(always)]
-fn information<L: Lanes>(lanes: L, grid: &Grid, index: usize) -> usize {
-    let at = index * grid.shape.per_word;
-    let len = grid.shape.per_word.min(grid.code.inputs().wrapping_sub(at));
-    if L::WIDTH > 1 && len == WORD_BITS {
-        return grid.code.information().aligned(index);
+fn information<P: Processor>(lanes: P, grid: &Grid, index: usize) -> usize {
+    let at = index * per_word::<P>(grid);
+    let len = per_word::<P>(grid).min(grid.code.inputs().wrapping_sub(at));
+    if P::WIDTH > 1 && len == WORD_BITS {
+        return Mask::join(get_or_zero(grid.code.information().words(), index));
     }
     lanes.deposit(grid.code.information().read(at, len), grid.shape.used)
 }
@@ -107,8 +112,8 @@ fn precode(code: &Code, payload: &[usize], product: &mut [usize]) {
 /// Each round encodes what is still wrong. With triangular kernels that only leaves errors at
 /// positions with a smaller digit sum, and for the usual frozen sets none.
 #[inline(always)]
-fn solve_triangular<L: Lanes>(
-    lanes: L,
+fn solve_triangular<P: Processor>(
+    lanes: P,
     grid: &Grid,
     frame: &mut [usize],
     wrong: &mut [usize],
@@ -120,7 +125,7 @@ fn solve_triangular<L: Lanes>(
     for _ in 0..MAX_STAGES * MAX_KERNEL_SIZE {
         change.iter_mut().zip(wrong.iter()).for_each(|(change, wrong)| *change = *wrong);
         for inverse in [true, false] {
-            grid.transform(lanes, change, L::WIDTH, inverse);
+            transform(lanes, grid, change, inverse);
             for (index, change) in change.iter_mut().enumerate().filter(|_| inverse) {
                 *change &= information(lanes, grid, index);
             }

@@ -88,6 +88,14 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
+/// The value, or a panic with the cause, which in a constant is a compile error.
+pub const fn or_panic<T: Copy>(result: Result<T, Error>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{}", error.cause()),
+    }
+}
+
 /// `?` for `const fn`s.
 macro_rules! const_try {
     ($result:expr) => {

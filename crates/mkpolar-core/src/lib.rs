@@ -23,7 +23,7 @@
 //! | Algorithm | LLRs | Bits |
 //! |---|---|---|
 //! | [`Sc`] | M_LLR | M_PS + N |
-//! | [`Fast`] | M_LLR − N | N |
+//! | [`Small`], [`Fast`] | M_LLR − N | N |
 //! | [`List<L>`] | N + L·(M_LLR − N) | L·N + N |
 //!
 //! The layout is that of V. Bioglio, C. Condo and I. Land, *Memory Management in
@@ -32,73 +32,75 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
-mod bits;
-mod cells;
-mod channel;
-mod code;
-mod crc;
-mod encode;
+// Each uses only those before it.
+mod limits;
+
 mod error;
-mod fast;
-mod grid;
+
+mod arithmetic;
+
 mod kernel;
-mod lanes;
-mod layout;
-mod list;
-mod llr;
-mod macros;
-mod message;
-mod mixer;
+
+mod code;
+
 mod plan;
-mod planner;
-mod program;
-mod rules;
-mod sc;
-mod scalar;
+
+mod frame;
+
+mod decode;
+mod encode;
+
+mod macros;
 mod statics;
-mod t5;
-mod twig;
-mod workspace;
 
-pub use code::Code;
+pub use arithmetic::llr::Llr;
+pub use code::crc::{Crc, CrcStatus};
+pub use code::layout::Layout;
 pub use code::spec::Spec;
-pub use crc::{Crc, CrcStatus};
+pub use code::table::Code;
 pub use error::Error;
-pub use kernel::{K16, Kernel, T2, T3, T5};
-pub use layout::Layout;
-pub use llr::Llr;
-pub use plan::{Plan, PlanKind};
-pub use statics::{ExactSc, Fast, List, Sc, StaticCode, StaticDecoder, StaticEncoder};
-
-/// The longest code.
-pub const MAX_LENGTH: usize = 1 << 20;
-/// The most rows in a kernel. Tables and plans have room for 32.
-pub const MAX_KERNEL_SIZE: usize = 16;
-/// The most paths in a list.
-pub const MAX_LIST: usize = 32;
-
-const MAX_STAGES: usize = MAX_LENGTH.ilog2() as usize;
+pub use kernel::matrix::{K16, Kernel, T2, T3, T5};
+pub use limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST};
+pub use plan::planner::PlanKind;
+pub use plan::stored::Plan;
+pub use statics::{ExactSc, Fast, List, Sc, Small, StaticCode, StaticDecoder, StaticEncoder};
 
 /// What the other mkpolar crates and the macros build on. It is not part of the public API and
 /// may change in any release.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::code::check_packed;
-    pub use crate::crc::CrcTable;
-    pub use crate::grid::{Blocks, Grid};
-    pub use crate::lanes::{LaneMap, Lanes, MAX_WIDTH};
-    pub use crate::llr::{Arithmetic, Wide};
-    pub use crate::message::{Output, deliver};
-    pub use crate::scalar::Scalar;
-    pub use crate::statics::{Algorithm, or_panic};
-    pub use crate::workspace::{Needs, Workspace};
+    pub use crate::arithmetic::lanes::{Kernels, Lanes, MAX_WIDTH};
+    pub use crate::arithmetic::llr::{Arithmetic, Wide};
+    pub use crate::arithmetic::processor::{Cell, Processor};
+    pub use crate::arithmetic::scalar::Scalar;
+    pub use crate::code::crc::CrcTable;
+    pub use crate::code::table::check_packed;
+    pub use crate::decode::list::walk::{Request, Survivor};
+    pub use crate::decode::vector::memory::Memory;
+    pub use crate::decode::vector::parity::{Check, Mend};
+    pub use crate::error::or_panic;
+    pub use crate::frame::cells::transform_stage;
+    pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
+    pub use crate::frame::message::{Output, deliver};
+    pub use crate::frame::workspace::{Needs, Workspace};
+    pub use crate::plan::step::{Action, Known, Step, each_part};
+    pub use crate::statics::{Algorithm, small_plan};
 
     macro_rules! expose {
-        ($($module:ident)*) => {
-            $(pub mod $module {
-                pub use crate::$module::*;
-            })*
+        ($($($path:ident)::+ as $name:ident),*) => {
+            $(pub mod $name { pub use crate::$($path)::+::*; })*
         };
     }
-    expose!(bits cells channel encode fast list program sc);
+    expose!(
+        arithmetic::bits as bits,
+        arithmetic::slices as slices,
+        kernel::program as program,
+        frame::channel as channel,
+        encode as encode,
+        decode::sc as sc,
+        decode::vector::fast as fast,
+        decode::vector::paths as list,
+        decode::lean::fast as lean_fast,
+        decode::lean::paths as lean_list
+    );
 }

@@ -33,6 +33,9 @@ macro_rules! static_code {
             const CODE: $crate::Code<'static> = $crate::engine::or_panic($crate::Code::new(&$table));
             const FAST_PLAN: $crate::Plan<'static> = $crate::engine::or_panic($crate::Plan::new(&$fast));
             const LIST_PLAN: $crate::Plan<'static> = $crate::engine::or_panic($crate::Plan::new(&$list));
+            const SMALL_PLAN: ::core::option::Option<$crate::Plan<'static>> = ::core::option::Option::Some(
+                $crate::engine::or_panic($crate::Plan::new(&$crate::static_code!(@plan $name, Small))),
+            );
         }
     };
     (@plan $name:ident, $kind:ident) => {

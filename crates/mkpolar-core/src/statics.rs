@@ -1,20 +1,20 @@
 //! Statically sized encoders and decoders, which can live in a `static`.
 
-use crate::code::Code;
-use crate::grid::Grid;
-use crate::llr::Wide;
-use crate::scalar::Scalar;
-use crate::workspace::{Needs, Workspace};
-use crate::{CrcStatus, Error, Llr, MAX_LIST, Plan, encode, fast, list, sc};
+use crate::arithmetic::llr::{Llr, Wide};
+use crate::arithmetic::scalar::Scalar;
+use crate::code::crc::CrcStatus;
+use crate::code::table::Code;
+use crate::decode::lean::{fast, paths};
+use crate::decode::list::walk::{Request, Survivor};
+use crate::decode::sc;
+use crate::encode;
+use crate::error::Error;
+use crate::frame::grid::Grid;
+use crate::frame::message::Output;
+use crate::frame::workspace::{Needs, Workspace};
+use crate::limits::MAX_LIST;
+use crate::plan::stored::Plan;
 use core::marker::PhantomData;
-
-/// The value, or a panic with the cause, which in a constant is a compile error.
-pub const fn or_panic<T: Copy>(result: Result<T, Error>) -> T {
-    match result {
-        Ok(value) => value,
-        Err(error) => panic!("{}", error.cause()),
-    }
-}
 
 /// A code known at compile time. [`static_code!`](crate::static_code) implements it.
 ///
@@ -26,12 +26,19 @@ pub trait StaticCode {
     const FAST_PLAN: Plan<'static>;
     /// The plan of the list decoder.
     const LIST_PLAN: Plan<'static>;
+    /// The plan of the small and quick decoders.
+    const SMALL_PLAN: Option<Plan<'static>> = None;
     /// The LLRs of a frame.
     const LENGTH: usize = Self::CODE.length();
     /// The bytes of a packed message.
     const MESSAGE_BYTES: usize = Self::CODE.message_bytes();
     /// The bytes of a packed codeword.
     const CODEWORD_BYTES: usize = Self::CODE.codeword_bytes();
+}
+
+/// The small plan of `C`, or in a constant a compile error.
+pub const fn small_plan<C: StaticCode>() -> Plan<'static> {
+    C::SMALL_PLAN.expect("this decoder needs a SMALL_PLAN, which static_code! provides")
 }
 
 /// One decoding algorithm, as a type.
@@ -61,6 +68,11 @@ pub struct ExactSc;
 #[derive(Debug)]
 pub struct Fast;
 
+/// [`Fast`] in the least flash, with a plan of two bits for each node. Take this one, unless the CPU
+/// has DSP instructions and `mkpolar_simd::Quick` fits.
+#[derive(Debug)]
+pub struct Small;
+
 /// The pruned list decoder, with `L` paths.
 #[derive(Debug)]
 pub struct List<const L: usize>;
@@ -77,29 +89,33 @@ macro_rules! algorithm {
                 $llrs: &[T],
                 message: &mut [u8],
             ) -> Result<CrcStatus, Error> {
-                let $output: crate::message::Output = message.into();
+                let $output: Output = message.into();
                 $body
             }
         }
     };
 }
 
-algorithm!([] Sc, sc::needs(&C::CODE, 1), |lanes, work, llrs, output| {
+algorithm!([] Sc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
     sc::decode(lanes, &C::CODE, work, llrs, output)
 });
 
-algorithm!([] ExactSc, sc::needs(&C::CODE, 1), |lanes, work, llrs, output| {
+algorithm!([] ExactSc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
     const { assert!(T::FLOAT, "the exact rule needs f32 LLRs") };
     sc::decode(Scalar::<T, ANY_KERNEL, true> { limit: lanes.limit }, &C::CODE, work, llrs, output)
 });
 
-algorithm!([] Fast, fast::position_needs(&C::CODE, 1), |lanes, work, llrs, output| {
-    fast::decode(lanes, &Grid::of_positions(C::CODE), &C::FAST_PLAN, work, llrs, output)
+algorithm!([] Fast, fast::needs(&C::CODE), |lanes, work, llrs, output| {
+    fast::decode::<_, false>(lanes, &C::CODE, &C::FAST_PLAN, work, llrs, output)
+});
+algorithm!([] Small, fast::small_needs(&C::CODE, 1), |lanes, work, llrs, output| {
+    fast::decode::<_, true>(lanes, &C::CODE, &const { small_plan::<C>() }, work, llrs, output)
 });
 
-algorithm!([const L: usize] List<L>, list::needs(&C::CODE, L, 1), |lanes, work, llrs, output| {
+algorithm!([const L: usize] List<L>, paths::needs(&C::CODE, L), |lanes, work, llrs, output| {
     const { assert!(L >= 1 && L <= MAX_LIST, "the list size must be from 1 to 32") };
-    Ok(list::decode::<_, L>(lanes, &C::CODE, &C::LIST_PLAN, L, work, llrs, output)?.0)
+    let request = Request { plan: &C::LIST_PLAN, paths: L, output, wanted: |path: &Survivor| path.passes() };
+    paths::decode::<_, L>(lanes, &C::CODE, work, llrs, request)
 });
 
 /// Algorithm `A` for code `C` on LLRs of type `T`, with all of its memory inside.
@@ -223,7 +239,7 @@ impl<C: StaticCode, const WORDS: usize> StaticEncoder<C, WORDS> {
         // The only errors are wrong sizes, which did not compile.
         encode::encode(
             lanes,
-            &Grid::of_positions(C::CODE),
+            &Grid::of_one_lane(C::CODE),
             &mut self.words,
             message,
             None,

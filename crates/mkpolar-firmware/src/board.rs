@@ -1,11 +1,7 @@
-//! What the example needs from the emulated MPS2 board. It formats nothing, so any formatting
+//! What the example needs from an emulated board. It formats nothing, so any formatting
 //! code in the image would be the decoder's.
 
-use core::ffi::CStr;
-use cortex_m::Peripherals;
-use cortex_m::peripheral::SYST;
-use cortex_m::peripheral::syst::SystClkSource;
-use cortex_m_semihosting::debug;
+use semihosting::io::Write;
 
 const TICK_MASK: u32 = 0xFF_FFFF;
 const PAINT: u32 = 0xC5C5_C5C5;
@@ -16,27 +12,66 @@ pub struct Cost {
     stack_bytes: u32,
 }
 
-pub fn start_clock() {
-    // SAFETY: nothing else takes the peripherals.
-    let mut clock: SYST = unsafe { Peripherals::steal() }.SYST;
-    clock.set_reload(TICK_MASK);
-    clock.clear_current();
-    clock.set_clock_source(SystClkSource::Core);
-    clock.enable_counter();
+#[cfg(target_arch = "arm")]
+mod cpu {
+    use cortex_m::peripheral::{SYST, syst::SystClkSource};
+    pub use cortex_m_rt::entry;
+
+    pub fn start_clock() {
+        // SAFETY: nothing else takes the peripherals.
+        let mut clock = unsafe { cortex_m::Peripherals::steal() }.SYST;
+        clock.set_reload(super::TICK_MASK);
+        clock.clear_current();
+        clock.set_clock_source(SystClkSource::Core);
+        clock.enable_counter();
+    }
+
+    pub fn ticks() -> u32 {
+        SYST::get_current().wrapping_neg()
+    }
+
+    #[inline(always)]
+    pub fn stack_top() -> *mut u32 {
+        cortex_m::register::msp::read() as *mut u32
+    }
 }
+
+#[cfg(target_arch = "riscv32")]
+mod cpu {
+    pub use riscv_rt::entry;
+
+    pub fn start_clock() {}
+
+    pub fn ticks() -> u32 {
+        let ticks;
+        // SAFETY: it only reads a counter.
+        unsafe { core::arch::asm!("csrr {}, minstret", out(reg) ticks) };
+        ticks
+    }
+
+    #[inline(always)]
+    pub fn stack_top() -> *mut u32 {
+        let top;
+        // SAFETY: it only reads a register.
+        unsafe { core::arch::asm!("mv {}, sp", out(reg) top) };
+        top
+    }
+}
+
+pub use cpu::{entry, start_clock};
 
 /// Times `work`, and finds how much of the stack it writes.
 #[inline(never)]
 pub fn measure(work: &mut dyn FnMut()) -> Cost {
-    let top: *mut u32 = cortex_m::register::msp::read() as *mut u32;
+    let top = cpu::stack_top();
     for depth in 1..=PAINTED_WORDS {
         // SAFETY: RAM below the stack pointer is unused, and no interrupt is enabled.
         unsafe { top.sub(depth).write_volatile(PAINT) };
     }
-    let before: u32 = SYST::get_current();
+    let before = cpu::ticks();
     core::hint::black_box(work)();
-    let ticks: u32 = before.wrapping_sub(SYST::get_current()) & TICK_MASK;
-    let mut depth: usize = PAINTED_WORDS;
+    let ticks = cpu::ticks().wrapping_sub(before) & TICK_MASK;
+    let mut depth = PAINTED_WORDS;
     // SAFETY: as above.
     while depth > 0 && unsafe { top.sub(depth).read_volatile() } == PAINT {
         depth -= 1;
@@ -44,17 +79,12 @@ pub fn measure(work: &mut dyn FnMut()) -> Cost {
     Cost { ticks, stack_bytes: 4 * depth as u32 }
 }
 
-fn print(byte: u8) {
-    // SAFETY: the host reads one byte through the pointer.
-    unsafe {
-        cortex_m_semihosting::syscall1(cortex_m_semihosting::nr::WRITEC, &raw const byte as usize)
-    };
-}
-
 /// Prints the name, the clock ticks, the stack bytes and the message in hex.
 #[inline(never)]
-pub fn report(name: &CStr, cost: Cost, message: &[u8]) {
-    name.to_bytes().iter().copied().for_each(print);
+pub fn report(name: &str, cost: Cost, message: &[u8]) {
+    let Ok(mut out) = semihosting::io::stdout() else { exit(1) };
+    let mut print = |byte: u8| _ = out.write(&[byte]);
+    name.bytes().for_each(&mut print);
     for field in [&cost.ticks.to_be_bytes(), &cost.stack_bytes.to_be_bytes(), message] {
         print(b' ');
         for byte in field {
@@ -65,8 +95,4 @@ pub fn report(name: &CStr, cost: Cost, message: &[u8]) {
     print(b'\n');
 }
 
-pub fn exit(result: Result<(), ()>) -> ! {
-    loop {
-        debug::exit(result);
-    }
-}
+pub use semihosting::process::exit;

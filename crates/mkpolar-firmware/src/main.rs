@@ -1,4 +1,4 @@
-//! A Cortex-M4 image that decodes stored frames. `cargo xtask firmware` makes its constants, builds
+//! An image that encodes and decodes stored frames. `cargo xtask firmware` makes its constants, builds
 //! it and runs it. Features choose the decoders.
 
 #![no_std]
@@ -8,7 +8,11 @@
 mod board;
 
 use core::hint::black_box;
-use mkpolar_core::{Fast, List, Sc, StaticDecoder, static_code, static_decoder};
+use mkpolar_core::{
+    Fast, List, Sc, Small, StaticDecoder, StaticEncoder, static_code, static_decoder,
+    static_encoder,
+};
+use mkpolar_simd::Quick;
 
 macro_rules! generated {
     ($($name:ident)*) => {
@@ -22,46 +26,41 @@ generated!(long short frames);
 static_code!(Long from long);
 static_code!(Short from short);
 
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    // `entry` turns these into `&'static mut` references.
-    #[cfg(feature = "sc")]
-    static mut SC_MEMORY: static_decoder!(Long, Sc, i8) = StaticDecoder::new();
-    #[cfg(feature = "fast")]
-    static mut FAST_MEMORY: static_decoder!(Long, Fast, i8) = StaticDecoder::new();
-    #[cfg(feature = "list")]
-    static mut LIST_MEMORY: static_decoder!(Short, List<4>, i8) = StaticDecoder::new();
+/// With the feature `$name`, has a `$type` in static memory turn `$input` into `$output`.
+macro_rules! run {
+    ($name:literal, $memory:ident: $type:ty, $method:ident($input:expr, $output:ident)) => {
+        #[cfg(feature = $name)]
+        {
+            static mut $memory: $type = <$type>::new();
+            // SAFETY: nothing else names it, and no interrupt is enabled.
+            let coder = unsafe { &mut *core::ptr::addr_of_mut!($memory) };
+            let cost = board::measure(&mut || _ = coder.$method($input, &mut $output));
+            board::report($name, cost, &$output);
+        }
+    };
+}
 
+#[board::entry]
+fn main() -> ! {
     board::start_clock();
-    let (mut long, mut short): ([u8; long::MESSAGE_BYTES], [u8; short::MESSAGE_BYTES]) =
-        ([0; _], [0; _]);
+    let (mut long, mut short) = ([0; long::MESSAGE_BYTES], [0; short::MESSAGE_BYTES]);
+    let mut codeword = [0; long::CODEWORD_BYTES];
     for (long_llrs, short_llrs) in black_box(&frames::LONG).iter().zip(black_box(&frames::SHORT)) {
+        let message: [u8; long::MESSAGE_BYTES] = core::array::from_fn(|at| long_llrs[at] as u8);
         // These show what the rest of the image costs.
-        board::report(c"none", board::measure(&mut || long[0] = long_llrs[0] as u8), &long);
-        board::report(c"none", board::measure(&mut || short[0] = short_llrs[0] as u8), &short);
-        #[cfg(feature = "sc")]
-        board::report(
-            c"sc",
-            board::measure(&mut || _ = SC_MEMORY.decode(long_llrs, &mut long)),
-            &long,
-        );
-        #[cfg(feature = "fast")]
-        board::report(
-            c"fast",
-            board::measure(&mut || _ = FAST_MEMORY.decode(long_llrs, &mut long)),
-            &long,
-        );
-        #[cfg(feature = "list")]
-        board::report(
-            c"list",
-            board::measure(&mut || _ = LIST_MEMORY.decode(short_llrs, &mut short)),
-            &short,
-        );
+        board::report("none", board::measure(&mut || long = message), &long);
+        board::report("none", board::measure(&mut || short[0] = short_llrs[0] as u8), &short);
+        run!("sc", SC_MEMORY: static_decoder!(Long, Sc, i8), decode(long_llrs, long));
+        run!("fast", FAST_MEMORY: static_decoder!(Long, Fast, i8), decode(long_llrs, long));
+        run!("small", SMALL_MEMORY: static_decoder!(Long, Small, i8), decode(long_llrs, long));
+        run!("quick", QUICK_MEMORY: static_decoder!(Long, Quick, i8), decode(long_llrs, long));
+        run!("list", LIST_MEMORY: static_decoder!(Short, List<4>, i8), decode(short_llrs, short));
+        run!("encode", ENCODE_MEMORY: static_encoder!(Long), encode(&message, codeword));
     }
-    board::exit(Ok(()))
+    board::exit(0)
 }
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    board::exit(Err(()))
+    board::exit(1)
 }

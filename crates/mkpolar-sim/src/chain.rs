@@ -162,7 +162,7 @@ impl<T: Precision> Chain<T> {
         ebn0_db: f64,
     ) -> Result<Self> {
         Ok(Self {
-            decoder: Decoder::with_options(code, receiver.options)?,
+            decoder: receiver.decoder(code)?,
             transmitter: Transmitter::new(
                 code,
                 channel,

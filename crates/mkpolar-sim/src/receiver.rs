@@ -1,6 +1,7 @@
 //! A decoder's settings, with its LLR type chosen at run time.
 
-use mkpolar_std::{DecoderOptions, Precision, Quantizer, Result};
+use mkpolar_std::{Code, Decoder, DecoderOptions, Precision, Quantizer, Result};
+use std::any::Any;
 use std::fmt;
 
 /// An LLR type.
@@ -52,6 +53,21 @@ impl Receiver {
     /// A receiver whose channel LLRs are as wide as the decoder's.
     pub fn new(options: impl Into<DecoderOptions>, llr_type: LlrType) -> Self {
         Self { options: options.into(), llr_type, ..Self::default() }
+    }
+
+    /// [`Decoder::with_options`], compiled once, here, for all that build on this crate.
+    #[doc(hidden)]
+    pub fn decoder<T: Precision>(&self, code: &Code) -> Result<Decoder<T>> {
+        let llr_type = [LlrType::I8, LlrType::I16, LlrType::F32][size_of::<T>() / 2];
+        Ok(*self.decoder_of(llr_type, code)?.downcast().expect("each type has its own size"))
+    }
+
+    #[inline(never)]
+    fn decoder_of(&self, llr_type: LlrType, code: &Code) -> Result<Box<dyn Any>> {
+        fn boxed<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Box<dyn Any>> {
+            Ok(Box::new(Decoder::<T>::with_options(code, options)?))
+        }
+        with_llr_type!(llr_type, boxed(code, self.options))
     }
 
     /// The quantiser for these widths.

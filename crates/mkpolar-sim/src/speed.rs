@@ -2,7 +2,7 @@
 
 use crate::chain::Counts;
 use crate::{Channel, Receiver, Transmitter, with_llr_type};
-use mkpolar_std::{Backend, Code, Decoder, Encoder, Precision, Quantizer, Result};
+use mkpolar_std::{Backend, Code, CrcStatus, Encoder, Precision, Quantizer, Result};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -62,24 +62,57 @@ fn time_frames<T: Precision>(
     batch: bool,
     duration: Duration,
 ) -> Result<Speed> {
-    let mut decoder = Decoder::with_options(code, receiver.options)?;
-    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, receiver.quantizer()?)?;
-    let (sent, llrs): (&[u8], &[T]) = transmitter.frames(0, 0, frame_count(code))?;
-    let mut decoded: Vec<u8> = vec![0; sent.len()];
-    let micros = median_micros(duration, || {
-        if batch {
-            return decoder.decode_batch(black_box(llrs), &mut decoded, &mut []);
+    let mut decoder = receiver.decoder::<T>(code)?;
+    let (quantizer, backend) = (receiver.quantizer()?, decoder.backend());
+    time_passes(code, quantizer, backend, ebn0_db, duration, |llrs, decoded| match batch {
+        true => decoder.decode_batch(llrs, decoded, &mut []),
+        false => {
+            one_by_one(code, llrs, decoded, |llrs, message| decoder.decode_packed(llrs, message))
         }
-        let mut frames =
-            black_box(llrs).chunks(code.length()).zip(decoded.chunks_mut(code.message_bytes()));
-        frames.try_for_each(|(llrs, message)| decoder.decode_packed(llrs, message).map(drop))
-    })?;
+    })
+}
+
+/// Times any decoder of single frames.
+#[doc(hidden)]
+pub fn time_frames_by<T: Precision>(
+    code: &Code,
+    ebn0_db: f64,
+    duration: Duration,
+    mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
+) -> Result<Speed> {
+    time_passes(code, Quantizer::new(), Backend::best(), ebn0_db, duration, |llrs, decoded| {
+        one_by_one(code, llrs, decoded, &mut decode)
+    })
+}
+
+fn one_by_one<T>(
+    code: &Code,
+    llrs: &[T],
+    decoded: &mut [u8],
+    mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
+) -> Result<()> {
+    let mut frames = llrs.chunks(code.length()).zip(decoded.chunks_mut(code.message_bytes()));
+    frames.try_for_each(|(llrs, message)| decode(llrs, message).map(drop))
+}
+
+fn time_passes<T: Precision>(
+    code: &Code,
+    quantizer: Quantizer<T>,
+    backend: Backend,
+    ebn0_db: f64,
+    duration: Duration,
+    mut pass: impl FnMut(&[T], &mut [u8]) -> Result<()>,
+) -> Result<Speed> {
+    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, quantizer)?;
+    let (sent, llrs) = transmitter.frames(0, 0, frame_count(code))?;
+    let mut decoded = vec![0; sent.len()];
+    let micros = median_micros(duration, || pass(black_box(llrs), &mut decoded))?;
     let Counts { frames, frame_errors, .. } = Counts::between(sent, &decoded, code.message_bytes());
     let us_per_frame = micros / frames as f64;
     Ok(Speed {
         us_per_frame,
         info_mbps: code.message_bits() as f64 / us_per_frame,
-        backend: decoder.backend(),
+        backend,
         frames,
         frame_errors,
     })

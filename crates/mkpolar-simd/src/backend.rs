@@ -12,7 +12,7 @@ pub enum Backend {
     Portable,
     /// x86-64 with AVX2 and BMI2.
     Avx2,
-    /// x86-64 with AVX-512 F, BW, DQ, VL and VBMI.
+    /// x86-64 with AVX-512 F, BW, DQ, VL and VBMI. It runs the code of AVX2 where that is no slower.
     Avx512,
 }
 
@@ -47,6 +47,7 @@ impl Backend {
     }
 
     /// Whether this CPU can run the back end.
+    #[inline]
     pub fn is_available(self) -> bool {
         match self {
             Self::Scalar | Self::Portable => true,

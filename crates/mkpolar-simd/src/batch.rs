@@ -1,22 +1,17 @@
 //! The batch decoder: frames are transposed into lanes, decoded together, and transposed back.
 
-use mkpolar_core::engine::bits::{self, WORD_BITS, low_bits, pieces, view_mut, words_for};
+use mkpolar_core::engine::bits::{WORD_BITS, low_bits, pieces, words_for};
+use mkpolar_core::engine::fast::{self, Schedule};
+use mkpolar_core::engine::slices::{get_or_zero, put, span, split, tail, view_mut};
 use mkpolar_core::engine::{
-    CrcTable, Grid, Lanes, Needs, Output, Scalar, Workspace, cells, channel, check_packed, deliver,
-    fast,
+    Cell, CrcTable, Grid, Needs, Output, Processor, Workspace, channel, check_packed, deliver,
 };
-use mkpolar_core::{Code, CrcStatus, Error, Llr, Plan};
+use mkpolar_core::{Code, CrcStatus, Error};
 
 /// Lanes that can turn a square tile of LLRs on its side.
-pub(crate) trait Transpose: Lanes {
+pub(crate) trait Transpose: Processor {
     /// Sets lane `r` of `tile[c]` to lane `c` of `row(r)`.
     fn transpose(self, row: impl Fn(usize) -> Self::Vector, tile: &mut [Self::Vector]);
-}
-
-impl<T: Llr> Transpose for Scalar<T> {
-    fn transpose(self, row: impl Fn(usize) -> T, tile: &mut [T]) {
-        bits::put(tile, 0, row(0));
-    }
 }
 
 /// Frames as the caller holds them, one after another.
@@ -46,59 +41,52 @@ impl<T> Frames<'_, T> {
     }
 }
 
-/// The memory for `width` frames at a time.
-pub const fn needs(code: &Code, width: usize) -> Needs {
-    let decoder = fast::position_needs(code, width);
+/// The memory for `grid`, which has one copy per lane.
+pub(crate) const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
+    let (decoder, width) = (fast::needs(grid, sign_bytes), grid.shape.width);
     // The last tile may reach past the frame, and each frame's payload needs a place.
-    let words = decoder.words + width * words_for(code.payload_bits());
+    let words = decoder.words + width * words_for(grid.code.payload_bits());
     Needs { llrs: decoder.llrs + width * width, words, ..decoder }
 }
 
 #[inline(always)]
 pub(crate) fn decode<L: Transpose>(
     lanes: L,
-    code: &Code,
-    plan: &Plan,
-    mut work: Workspace<L::Llr>,
+    grid: &Grid,
+    schedule: &impl Schedule,
+    work: Workspace<L::Llr>,
     frames: Frames<L::Llr>,
 ) -> Result<(), Error> {
-    let count = frames.count(code)?;
-    work.check(needs(code, L::WIDTH))?;
+    let (code, count) = (&grid.code, frames.count(&grid.code)?);
+    work.check(needs(grid, size_of::<L::Signs>()))?;
     let Frames { llrs, messages, statuses, crc_table } = frames;
     let (bytes, payload_words) = (code.message_bytes(), words_for(code.payload_bits()));
+    let (words, payloads) = split(work.words, fast::needs(grid, size_of::<L::Signs>()).words);
     for (first, together) in pieces(count, L::WIDTH) {
-        let llrs = bits::tail(llrs, first * code.length());
-        if L::WIDTH == 1 {
-            let output = Output { message: &mut messages[first * bytes..][..bytes], crc_table };
-            let (grid, llrs) = (Grid::of_positions(*code), &llrs[..code.length()]);
-            bits::put(
-                statuses,
-                first,
-                fast::decode(lanes, &grid, plan, work.reborrow(), llrs, output)?,
-            );
-            continue;
-        }
+        let (llrs, vectors) = (tail(llrs, first * code.length()), view_mut(work.llrs));
         lanes.outline(
             #[inline(always)]
-            || load(lanes, code, llrs, view_mut(work.llrs)),
+            move || load(lanes, code, llrs, vectors),
         );
-        lanes.outline(
-            #[inline(always)]
-            || fast::decode_lanes(lanes, code, plan, work.reborrow()),
+        let cells = fast::decode_lanes(
+            lanes,
+            grid,
+            schedule,
+            Workspace { llrs: work.llrs, words, wide: work.wide },
         )?;
-        let (cells, payloads) = bits::split(work.words, fast::position_needs(code, L::WIDTH).words);
         lanes.outline(
             #[inline(always)]
             || unload::<L>(cells, payloads, payload_words),
         );
-        for lane in 0..together {
-            let message = &mut messages[(first + lane) * bytes..][..bytes];
-            let payload = bits::span(payloads, lane * payload_words, payload_words);
-            bits::put(
-                statuses,
-                first + lane,
-                deliver(code, payload, &mut Output { message, crc_table }),
+        for (lane, frame) in (first..first + together).enumerate() {
+            let (message, payload) = (
+                &mut messages[frame * bytes..][..bytes],
+                span(payloads, lane * payload_words, payload_words),
             );
+            let crc = deliver(code, payload, &mut Output { message, crc_table });
+            if let Some(status) = statuses.get_mut(frame) {
+                *status = crc;
+            }
         }
     }
     Ok(())
@@ -110,43 +98,28 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
     let (length, first) = (code.length(), code.punctured());
     for (column, _) in pieces(length, L::WIDTH) {
         let Some(tile) = vectors.get_mut(first + column..first + column + L::WIDTH) else { return };
+        // Reading on into the next frame is harmless: those positions are replaced or unused.
         lanes.transpose(
             #[inline(always)]
-            |frame| {
-                // Reading on into the next frame is harmless: those positions are replaced or unused.
-                let at = frame * length + column;
-                lanes.clean(if at + L::WIDTH <= llrs.len() {
-                    lanes.load(llrs, at)
-                } else {
-                    load_end::<L>(llrs, at)
-                })
-            },
+            |frame| lanes.clean(lanes.load(llrs, frame * length + column)),
             tile,
         );
     }
     for position in (0..first).chain(first + length..code.inputs()) {
-        bits::put(vectors, position, lanes.splat(channel::llr_at(lanes, code, &[], position)));
+        put(vectors, position, lanes.splat(channel::llr_at(lanes, code, &[], position)));
     }
-}
-
-#[cold]
-#[inline(never)]
-fn load_end<L: Lanes>(llrs: &[L::Llr], at: usize) -> L::Vector {
-    let mut vector: [L::Vector; 1] = bytemuck::Zeroable::zeroed();
-    view_mut(&mut vector).iter_mut().zip(bits::tail(llrs, at)).for_each(|(to, from)| *to = *from);
-    vector[0]
 }
 
 /// Turns one cell per payload bit into `payload_words` words per frame.
 #[inline(always)]
-fn unload<L: Lanes>(cells: &[usize], payloads: &mut [usize], payload_words: usize) {
+fn unload<L: Processor>(cells: &[L::Cell], payloads: &mut [usize], payload_words: usize) {
     for word in 0..payload_words {
         // Each row holds several square tiles of bits side by side.
         let mut rows = [0; WORD_BITS];
         for (row, bits) in rows.iter_mut().enumerate().take(L::WIDTH) {
             for tile in 0..WORD_BITS / L::WIDTH {
                 let cell = word * WORD_BITS + tile * L::WIDTH + row;
-                *bits |= cells::read::<L>(cells, cell) << (tile * L::WIDTH);
+                *bits |= get_or_zero(cells, cell).word() << (tile * L::WIDTH);
             }
         }
         swap_corners::<L, 32>(&mut rows);
@@ -156,14 +129,14 @@ fn unload<L: Lanes>(cells: &[usize], payloads: &mut [usize], payload_words: usiz
         swap_corners::<L, 2>(&mut rows);
         swap_corners::<L, 1>(&mut rows);
         for (frame, &bits) in rows.iter().enumerate().take(L::WIDTH) {
-            bits::put(payloads, frame * payload_words + word, bits);
+            put(payloads, frame * payload_words + word, bits);
         }
     }
 }
 
 /// Swaps the off-diagonal corners of every square of 2·`SIDE` bits: one round of a transpose.
 #[inline(always)]
-fn swap_corners<L: Lanes, const SIDE: usize>(rows: &mut [usize; WORD_BITS]) {
+fn swap_corners<L: Processor, const SIDE: usize>(rows: &mut [usize; WORD_BITS]) {
     if SIDE >= L::WIDTH {
         return;
     }

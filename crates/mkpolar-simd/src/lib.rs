@@ -1,7 +1,8 @@
 //! Vector back ends for the decoders of `mkpolar-core`: across the rows of one frame, across
 //! frames, and across the paths of a list. All of them give the same bits.
 //!
-//! Applications reach them through `mkpolar-std` or the C library.
+//! Applications reach them through `mkpolar-std` or the C library, or for a code that is fixed when
+//! compiling through [`VectorDecoder`].
 //!
 //! ```
 //! use mkpolar_simd::{Backend, Quantizer};
@@ -19,21 +20,36 @@ extern crate std;
 
 mod backend;
 mod batch;
-mod dispatch;
+mod cpu;
+mod decoders;
+mod dsp;
+mod jit;
 mod magnitude;
+#[cfg(target_arch = "x86_64")]
+mod packed;
+mod periodic;
 mod portable;
+mod precision;
 mod quantize;
+mod statics;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use backend::{Backend, Unavailable};
-pub use dispatch::Precision;
+pub use precision::Precision;
 pub use quantize::Quantizer;
+pub use statics::decoder::VectorDecoder;
+pub use statics::quick::Quick;
 
-/// What the other mkpolar crates build on. It is not part of the public API and may change in
-/// any release.
+/// What the other mkpolar crates and the macros build on. It is not part of the public API and may
+/// change in any release.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::batch::{Frames, needs as batch_needs};
-    pub use crate::dispatch::{ALIGN, Cpu, Routines, Unit};
+    pub use crate::batch::Frames;
+    pub use crate::cpu::{ALIGN, Cpu, Unit};
+    pub use crate::decoders::{BatchDecoder, FrameDecoder, ListDecoder};
+    pub use crate::dsp::Dsp;
+    pub use crate::precision::Element;
+    pub use crate::statics::decoder::lines;
+    pub use crate::statics::unroll::doublings;
 }

@@ -1,6 +1,6 @@
 //! The typical magnitude of a channel's LLRs, apart from known bits and stand-ins for erasures.
 
-use crate::dispatch::Cpu;
+use crate::cpu::Cpu;
 use core::ops::RangeInclusive;
 
 const SAMPLES: usize = 64;

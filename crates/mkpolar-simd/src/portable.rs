@@ -1,124 +1,225 @@
 //! The portable back end, on `wide`.
 
 use crate::batch::Transpose;
-use bytemuck::cast;
-use mkpolar_core::engine::bits::get;
-use mkpolar_core::engine::{Arithmetic, LaneMap, Lanes};
+use crate::periodic::counting;
+use bytemuck::{Pod, cast};
+use core::array::from_fn;
+use core::ops::{Add, BitAnd, BitXor, Sub};
+use mkpolar_core::Llr;
+use mkpolar_core::engine::{Cell, Lanes, Processor};
 use wide::{f32x8, i8x16, i16x8, i32x8};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Portable<T> {
-    pub limit: T,
+/// The operations of `wide`'s types, which share no trait. Signs are lanes of all ones.
+pub trait Vector: Pod + BitXor<Output = Self> + BitAnd<Output = Self> {
+    type Llr: Llr;
+    type Cell: Cell;
+
+    fn of(value: Self::Llr) -> Self;
+    fn lesser(self, other: Self) -> Self;
+    fn greater(self, other: Self) -> Self;
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn below(self, other: Self) -> Self;
+    fn equals(self, other: Self) -> Self;
+    fn choose(self, set: Self, clear: Self) -> Self;
+    fn spread(bits: u64) -> Self;
+    fn gathered(self) -> u64;
+    /// Lane `i` takes lane `first + map[i]`.
+    fn shuffled(self, first: usize, map: &[u8; 32]) -> Self;
+    fn turn(row: impl Fn(usize) -> Self, tile: &mut [Self]);
 }
 
-/// All ones in the lanes whose bit is set.
-trait Spread {
-    fn spread(mask: usize) -> Self;
-}
-
-impl Spread for i8x16 {
-    #[inline(always)]
-    fn spread(mask: usize) -> Self {
-        let repeat = |byte: usize| u64::from(byte as u8) * 0x0101_0101_0101_0101;
-        let places = Self::from_array(core::array::from_fn(|lane| 1 << (lane % 8)));
-        (cast::<_, Self>([repeat(mask), repeat(mask >> 8)]) & places).simd_eq(places)
-    }
-}
-
-impl Spread for i16x8 {
-    #[inline(always)]
-    fn spread(mask: usize) -> Self {
-        let places = Self::from_array(core::array::from_fn(|lane| 1 << lane));
-        (Self::splat(mask as i16) & places).simd_eq(places)
-    }
-}
-
-impl Spread for f32x8 {
-    #[inline(always)]
-    fn spread(mask: usize) -> Self {
-        let places = i32x8::from_array(core::array::from_fn(|lane| 1 << lane));
-        cast((i32x8::splat(mask as i32) & places).simd_eq(places))
-    }
-}
-
-macro_rules! portable {
-    ($llr:ty, $vector:ident, $width:literal, $cell:ty, $min:ident, $max:ident, $add:path) => {
-        impl Lanes for Portable<$llr> {
+macro_rules! vector {
+    ($llr:ty, $vector:ident, $cell:ty, $min:ident, $max:ident, $add:ident, $sub:ident, $spread:ident) => {
+        impl Vector for $vector {
             type Llr = $llr;
-            type Vector = $vector;
-            type WideVector = [<$llr as Arithmetic>::Wide; $width];
             type Cell = $cell;
-            type Shuffle = [u8; $width];
-            const WIDTH: usize = $width;
 
             #[inline(always)]
-            fn limit(self) -> $llr {
-                self.limit
+            fn of(value: $llr) -> Self {
+                Self::splat(value)
             }
-            #[inline(never)]
-            fn outline<R>(self, work: impl FnOnce() -> R) -> R {
-                work()
-            }
-            #[inline(always)]
-            fn splat(self, value: $llr) -> $vector {
-                $vector::splat(value)
-            }
-            #[inline(always)]
-            fn min(self, a: $vector, b: $vector) -> $vector {
-                a.$min(b)
-            }
-            #[inline(always)]
-            fn max(self, a: $vector, b: $vector) -> $vector {
-                a.$max(b)
-            }
-            #[inline(always)]
-            fn raw_add(self, a: $vector, b: $vector) -> $vector {
-                $add(a, b)
-            }
-            #[inline(always)]
-            fn negate(self, a: $vector) -> $vector {
-                -a
-            }
-            #[inline(always)]
-            fn select(self, mask: usize, set: $vector, clear: $vector) -> $vector {
-                $vector::spread(mask).select(set, clear)
-            }
-            #[inline(always)]
-            fn negative(self, a: $vector) -> usize {
-                a.simd_lt(self.splat(<$llr>::ZERO)).to_bitmask() as usize
-            }
-            #[inline(always)]
-            fn equal(self, a: $vector, b: $vector) -> usize {
-                a.simd_eq(b).to_bitmask() as usize
-            }
-            #[inline(always)]
-            fn prepare(self, map: &LaneMap) -> [u8; $width] {
-                core::array::from_fn(|lane| map[lane])
-            }
-            #[inline(always)]
-            fn shuffle(self, a: $vector, map: &[u8; $width]) -> $vector {
-                $vector::from_array(map.map(|lane| a.as_array()[usize::from(lane) % $width]))
-            }
-            #[inline(always)]
-            fn shift_down(self, a: $vector, by: usize, _len: usize) -> $vector {
-                self.load(bytemuck::cast_slice(&[a, a]), by % $width)
-            }
-            #[inline(always)]
-            fn least(self, magnitudes: $vector, _len: usize) -> $vector {
-                let lanes = magnitudes.as_array();
-                self.splat(lanes.iter().fold(get(lanes, 0), |a, &b| if b < a { b } else { a }))
-            }
-        }
 
-        impl Transpose for Portable<$llr> {
             #[inline(always)]
-            fn transpose(self, row: impl Fn(usize) -> $vector, tile: &mut [$vector]) {
-                tile.copy_from_slice(&$vector::transpose(core::array::from_fn(row)));
+            fn lesser(self, other: Self) -> Self {
+                self.$min(other)
+            }
+
+            #[inline(always)]
+            fn greater(self, other: Self) -> Self {
+                self.$max(other)
+            }
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.$add(other)
+            }
+
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                self.$sub(other)
+            }
+
+            #[inline(always)]
+            fn below(self, other: Self) -> Self {
+                self.simd_lt(other)
+            }
+
+            #[inline(always)]
+            fn equals(self, other: Self) -> Self {
+                self.simd_eq(other)
+            }
+
+            #[inline(always)]
+            fn choose(self, set: Self, clear: Self) -> Self {
+                self.select(set, clear)
+            }
+
+            #[inline(always)]
+            fn spread(bits: u64) -> Self {
+                $spread(bits)
+            }
+
+            #[inline(always)]
+            fn gathered(self) -> u64 {
+                self.to_bitmask().into()
+            }
+
+            #[inline(always)]
+            fn shuffled(self, first: usize, map: &[u8; 32]) -> Self {
+                let lanes = self.as_array();
+                Self::from_array(from_fn(|lane| {
+                    lanes[(first + usize::from(map[lane])) % lanes.len()]
+                }))
+            }
+
+            #[inline(always)]
+            fn turn(row: impl Fn(usize) -> Self, tile: &mut [Self]) {
+                tile.copy_from_slice(&Self::transpose(from_fn(row)));
             }
         }
     };
 }
 
-portable!(i8, i8x16, 16, u16, min, max, i8x16::saturating_add);
-portable!(i16, i16x8, 8, u8, min, max, i16x8::saturating_add);
-portable!(f32, f32x8, 8, u8, fast_min, fast_max, core::ops::Add::add);
+vector!(i8, i8x16, u16, min, max, saturating_add, saturating_sub, spread_to_bytes);
+vector!(i16, i16x8, u8, min, max, saturating_add, saturating_sub, spread_to_words);
+vector!(f32, f32x8, u8, fast_min, fast_max, add, sub, spread_to_floats);
+
+#[inline(always)]
+fn spread_to_bytes(bits: u64) -> i8x16 {
+    let places = i8x16::from_array(from_fn(|lane| 1 << (lane % 8)));
+    let bytes = [bits, bits >> 8].map(|byte| u64::from(byte as u8) * 0x0101_0101_0101_0101);
+    (cast::<_, i8x16>(bytes) & places).simd_eq(places)
+}
+
+#[inline(always)]
+fn spread_to_words(bits: u64) -> i16x8 {
+    let places = i16x8::from_array(from_fn(|lane| 1 << lane));
+    (i16x8::splat(bits as i16) & places).simd_eq(places)
+}
+
+#[inline(always)]
+fn spread_to_floats(bits: u64) -> f32x8 {
+    let places = i32x8::from_array(from_fn(|lane| 1 << lane));
+    cast((i32x8::splat(bits as i32) & places).simd_eq(places))
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Portable<V: Vector> {
+    pub limit: V::Llr,
+}
+
+impl<V: Vector> Lanes for Portable<V> {
+    type Llr = V::Llr;
+    type Vector = V;
+    type Signs = V;
+    type WideVector = [V; 2];
+
+    const WIDTH: usize = size_of::<V>() / size_of::<V::Llr>();
+
+    #[inline(never)]
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline(always)]
+    fn limit(self) -> V::Llr {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn splat(self, value: V::Llr) -> V {
+        V::of(value)
+    }
+
+    #[inline(always)]
+    fn min(self, a: V, b: V) -> V {
+        a.lesser(b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: V, b: V) -> V {
+        a.greater(b)
+    }
+
+    #[inline(always)]
+    fn raw_add(self, a: V, b: V) -> V {
+        a.plus(b)
+    }
+
+    #[inline(always)]
+    fn raw_subtract(self, a: V, b: V) -> V {
+        a.minus(b)
+    }
+
+    #[inline(always)]
+    fn negative(self, a: V) -> V {
+        a.below(V::zeroed())
+    }
+
+    #[inline(always)]
+    fn equal(self, a: V, b: V) -> V {
+        a.equals(b)
+    }
+
+    #[inline(always)]
+    fn select(self, signs: V, set: V, clear: V) -> V {
+        signs.choose(set, clear)
+    }
+
+    #[inline(always)]
+    fn signs(self, bits: u64) -> V {
+        V::spread(bits)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: V, b: V) -> V {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn and(self, a: V, b: V) -> V {
+        a & b
+    }
+
+    #[inline(always)]
+    fn repeat(self, a: V, _len: usize, first: usize, count: usize) -> V {
+        a.shuffled(first, counting(count))
+    }
+}
+
+impl<V: Vector> Processor for Portable<V> {
+    type Cell = V::Cell;
+
+    #[inline(always)]
+    fn bits(self, signs: V) -> u64 {
+        signs.gathered()
+    }
+}
+
+impl<V: Vector> Transpose for Portable<V> {
+    #[inline(always)]
+    fn transpose(self, row: impl Fn(usize) -> V, tile: &mut [V]) {
+        V::turn(row, tile);
+    }
+}

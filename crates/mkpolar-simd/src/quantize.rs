@@ -1,7 +1,8 @@
 //! Turning float LLRs into integers.
 
-use crate::dispatch::{Cpu, Precision};
+use crate::cpu::Cpu;
 use crate::magnitude::Magnitudes;
+use crate::precision::Precision;
 use core::marker::PhantomData;
 use mkpolar_core::Error;
 
@@ -128,7 +129,7 @@ impl<T: Precision> Quantizer<T> {
         let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
         self.cpu.vectorise(
             #[inline(always)]
-            || {
+            move || {
                 for (target, &llr) in target.iter_mut().zip(llrs) {
                     let scaled = mkpolar_core::engine::Arithmetic::cleaned(llr * scale, limit);
                     *target = T::from_f32(if T::FLOAT { llr } else { scaled });

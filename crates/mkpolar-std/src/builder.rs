@@ -2,7 +2,7 @@
 
 use crate::code::Parts;
 use crate::design::search::{self, Candidate, Fit, Goal, Search};
-use crate::design::{self, Brief, Construction, Design, Designed, Frame};
+use crate::design::{self, Brief, Construction, Designed, Frame};
 use crate::{Code, CodeError, Error, Result};
 use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, T2, T3, T5};
 

@@ -67,7 +67,7 @@ struct Shared {
     layout: Layout,
     table: Table,
     crc_table: Option<Box<CrcTable>>,
-    plans: [OnceLock<Vec<u32>>; 3],
+    plans: [OnceLock<Vec<u32>>; 4],
 }
 
 /// A multi-kernel polar code: kernels, frozen set, CRC and placement of the message.

@@ -2,12 +2,11 @@
 
 use crate::memory::Buffer;
 use crate::{
-    Algorithm, Backend, Code, CodeError, CrcStatus, DecoderOptions, Error, MAX_LIST, Plan,
-    PlanKind, Precision, Quantizer, Result, unpack,
+    Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, Plan, PlanKind, Precision,
+    Quantizer, Result, unpack,
 };
-use mkpolar_core::engine::list::{self, Metrics};
-use mkpolar_core::engine::{Blocks, Grid, Lanes, MAX_WIDTH, Needs, Output, Scalar, fast, sc};
-use mkpolar_simd::engine::{Cpu, Frames, Unit, batch_needs};
+use mkpolar_core::engine::{Lanes, MAX_WIDTH, Output, Scalar, Survivor as Path, sc};
+use mkpolar_simd::engine::{BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder, Unit};
 use std::fmt;
 
 /// With more working memory than this, frames side by side miss the cache so often that taking
@@ -48,17 +47,24 @@ pub struct Decoder<T: Precision = f32> {
     code: Code,
     algorithm: Algorithm,
     unit: Unit<T>,
-    width: usize,
-    blocks: Blocks,
-    single: Needs,
-    batch: Option<Needs>,
+    frame: FrameDecoder<T, true>,
+    batch: Option<BatchDecoder<T>>,
+    /// From the shortest to the longest.
+    lists: Vec<ListDecoder<T>>,
     buffer: Buffer,
+    // Algorithms are reached through pointers, so that a program compiles only those it can pick.
+    by_frame: ByFrame<T>,
+    by_batch: fn(&mut Self, &[T], &mut [u8], &mut [CrcStatus]) -> Result<()>,
+    /// What follows a failed CRC.
+    retry: Option<ByFrame<T>>,
 }
+
+type ByFrame<T> = fn(&mut Decoder<T>, &[T], &mut [u8]) -> Result<CrcStatus>;
 
 impl<T: Precision> Decoder<T> {
     /// The fast decoder, on the best back end.
     pub fn new(code: &Code) -> Self {
-        Self::assemble(code, Algorithm::Fast, Cpu::best().unit())
+        Self::assemble(code, Algorithm::Fast, Cpu::best().unit(), Vec::new())
     }
 
     /// A decoder with the given [`Algorithm`] or [`DecoderOptions`].
@@ -68,41 +74,76 @@ impl<T: Precision> Decoder<T> {
         if let Some(bits) = q_bits {
             unit.limit = T::limit_for(bits)?;
         }
-        match (algorithm, algorithm.list()) {
-            (_, Some((size, _))) if !(1..=MAX_LIST).contains(&size) => {
-                Err(CodeError::ListSize { size }.into())
+        let sizes = match (algorithm, algorithm.list()) {
+            (Algorithm::Adaptive(most), _) => {
+                let growing =
+                    std::iter::successors(Some(LIST_GROWTH), |size| size.checked_mul(LIST_GROWTH));
+                growing.take_while(|&size| size < most).chain([most]).collect()
             }
-            (Algorithm::Adaptive(_), _) if code.crc().is_none() => {
-                Err(Error::options("the adaptive decoder needs a code with a CRC; add --crc"))
+            (_, list) => Vec::from_iter(list.map(|(paths, _)| paths)),
+        };
+        let lists =
+            sizes.into_iter().rev().map(|paths| ListDecoder::new(unit, &code.core(), paths));
+        let mut lists = lists.collect::<std::result::Result<Vec<_>, _>>()?;
+        lists.reverse();
+        let (by_frame, retry): (ByFrame<T>, Option<ByFrame<T>>) = match algorithm {
+            Algorithm::Adaptive(_) if code.crc().is_none() => {
+                return Err(Error::options(
+                    "the adaptive decoder needs a code with a CRC; add --crc",
+                ));
             }
-            (Algorithm::ExactSc, _) if !T::FLOAT => {
-                Err(Error::options("the exact rule needs f32 LLRs; give --precision f32"))
+            Algorithm::ExactSc if const { T::FLOAT } => {
+                unit.cpu = Cpu::SCALAR;
+                (Self::by_sc::<true>, None)
             }
-            (Algorithm::ExactSc, _) => {
-                Ok(Self::assemble(code, algorithm, Cpu::new(Backend::Scalar)?.unit()))
+            Algorithm::ExactSc => {
+                return Err(Error::options("the exact rule needs f32 LLRs; give --precision f32"));
             }
-            _ => Ok(Self::assemble(code, algorithm, unit)),
-        }
+            Algorithm::Sc => (Self::by_sc::<false>, None),
+            Algorithm::Fast | Algorithm::Adaptive(1) => (Self::by_fast, None),
+            Algorithm::Adaptive(_) => (Self::by_fast, Some(Self::by_lists)),
+            Algorithm::List(_) | Algorithm::UnprunedList(_) => (Self::by_lists, None),
+        };
+        Ok(Self { by_frame, retry, ..Self::assemble(code, algorithm, unit, lists) })
     }
 
-    fn assemble(code: &Code, algorithm: Algorithm, unit: Unit<T>) -> Self {
-        let (core, width) = (code.core(), unit.width());
-        let blocks = Blocks::new(&core, width);
-        // Plans are made now, so that the first frame does not allocate.
-        let (single, batch) = if algorithm.starts_fast() {
-            code.plan(PlanKind::Fast);
-            let fits = |needs: &Needs| width > 1 && needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES;
-            (fast::needs(&blocks.grid(core), width), Some(batch_needs(&core, width)).filter(fits))
-        } else {
-            (sc::needs(&core, width), None)
-        };
-        let list = algorithm.list().map(|(paths, kind)| {
-            code.plan(kind);
-            list::needs(&core, paths, width)
-        });
-        let buffer =
-            Buffer::new::<T>(&[single, batch.unwrap_or_default(), list.unwrap_or_default()]);
-        Self { code: code.clone(), algorithm, unit, width, blocks, single, batch, buffer }
+    /// Plans are made now, so that the first frame does not allocate.
+    fn assemble(
+        code: &Code,
+        algorithm: Algorithm,
+        unit: Unit<T>,
+        lists: Vec<ListDecoder<T>>,
+    ) -> Self {
+        let (core, mut batch) = (code.core(), None);
+        let mut frame = FrameDecoder::new(unit, &core);
+        if algorithm.starts_fast()
+            && let Ok(plan) = Plan::new(code.plan(PlanKind::Fast))
+        {
+            frame = frame.compiled(&core, &plan);
+            let fits =
+                |batch: &BatchDecoder<T>| batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES;
+            batch = BatchDecoder::new(unit, &core)
+                .filter(fits)
+                .map(|batch| batch.compiled(&core, &plan));
+        }
+        algorithm.list().map(|(_, kind)| code.plan(kind));
+        let mut needs = vec![frame.needs, sc::needs(&core)];
+        needs.extend(
+            batch.iter().map(|batch| batch.needs).chain(lists.iter().map(|list| list.needs)),
+        );
+        let (code, buffer) = (code.clone(), Buffer::new::<T>(&needs));
+        Self {
+            code,
+            algorithm,
+            unit,
+            frame,
+            batch,
+            lists,
+            buffer,
+            by_frame: Self::by_fast,
+            by_batch: Self::by_batch,
+            retry: None,
+        }
     }
 
     /// The code.
@@ -123,7 +164,7 @@ impl<T: Precision> Decoder<T> {
 
     /// [`decode_batch`](Self::decode_batch) is fastest on a multiple of this many frames.
     pub fn batch_size(&self) -> usize {
-        if self.batch.is_some() { self.width } else { 1 }
+        self.batch.as_ref().map_or(1, |batch| batch.width)
     }
 
     /// The bytes of working memory, batches included.
@@ -135,33 +176,23 @@ impl<T: Precision> Decoder<T> {
     pub fn decode(&mut self, llrs: &[T]) -> Result<Decoded> {
         let mut packed: Vec<u8> = vec![0; self.code.message_bytes()];
         let crc = self.decode_packed(llrs, &mut packed)?;
-        Ok(Decoded { bits: self.unpacked(&packed), crc })
+        Ok(Decoded { bits: unpacked(&self.code, &packed), crc })
     }
 
     /// Decodes one frame into a packed message. If no path passes the CRC, that is the best one.
     #[inline]
     pub fn decode_packed(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        let (unit, core) = (self.unit, self.code.core());
-        let output = Output { message, crc_table: self.code.crc_table() };
-        let status = match self.algorithm {
-            Algorithm::Fast | Algorithm::Adaptive(_) => {
-                let (grid, plan) =
-                    (self.blocks.grid(core), Plan::new(self.code.plan(PlanKind::Fast))?);
-                T::fast(unit, &grid, &plan, self.buffer.carve(self.single)?, llrs, output)?
-            }
-            Algorithm::Sc => T::sc(unit, &core, self.buffer.carve(self.single)?, llrs, output)?,
-            Algorithm::ExactSc => {
-                let lanes: Scalar<T, true, true> = Scalar { limit: unit.limit };
-                lanes.outline(|| {
-                    sc::decode(lanes, &core, self.buffer.carve(self.single)?, llrs, output)
-                })?
-            }
-            Algorithm::List(paths) => self.list(paths, PlanKind::List, llrs, message)?.0,
-            Algorithm::UnprunedList(paths) => {
-                self.list(paths, PlanKind::UnprunedList, llrs, message)?.0
-            }
+        let status = (self.by_frame)(self, llrs, message)?;
+        self.settle(status, llrs, message)
+    }
+
+    /// What becomes of the first attempt's `status`.
+    #[inline]
+    fn settle(&mut self, status: CrcStatus, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
+        let status = match (status, self.retry) {
+            (CrcStatus::Failed, Some(retry)) => retry(self, llrs, message)?,
+            _ => status,
         };
-        let status = if status == CrcStatus::Failed { self.retry(llrs, message)? } else { status };
         Ok(self.unless_erased(status, llrs, message))
     }
 
@@ -191,33 +222,22 @@ impl<T: Precision> Decoder<T> {
             let (llrs, messages) =
                 (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
             let results = &mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first];
-            let batch = self.batch.filter(|_| results.len() * MIN_BATCH_SHARE >= self.width);
-            if let Some(needs) = batch {
-                let frames =
-                    Frames { llrs, messages, statuses: results, crc_table: self.code.crc_table() };
-                let plan = Plan::new(self.code.plan(PlanKind::Fast))?;
-                T::batch(self.unit, &self.code.core(), &plan, self.buffer.carve(needs)?, frames)?;
+            let together =
+                self.batch.is_some() && results.len() * MIN_BATCH_SHARE >= self.batch_size();
+            if together {
+                (self.by_batch)(self, llrs, messages, results)?;
             }
-            let unfinished = batch.is_none() || matches!(self.algorithm, Algorithm::Adaptive(_));
-            for (frame, result) in results.iter_mut().enumerate().take_while(|_| unfinished) {
-                if batch.is_none() || *result == CrcStatus::Failed {
-                    let (llrs, message) = (
-                        &llrs[frame * length..][..length],
-                        &mut messages[frame * bytes..][..bytes],
-                    );
-                    *result = if batch.is_some() {
-                        self.retry(llrs, message)?
-                    } else {
-                        self.decode_packed(llrs, message)?
-                    };
-                }
+            for (frame, result) in results.iter_mut().enumerate() {
+                let (llrs, message) =
+                    (&llrs[frame * length..][..length], &mut messages[frame * bytes..][..bytes]);
+                *result = if together {
+                    self.settle(*result, llrs, message)?
+                } else {
+                    self.decode_packed(llrs, message)?
+                };
             }
-            for (frame, status) in statuses.get_mut(first..end).into_iter().flatten().enumerate() {
-                *status = self.unless_erased(
-                    results[frame],
-                    &llrs[frame * length..][..length],
-                    &messages[frame * bytes..][..bytes],
-                );
+            if let Some(statuses) = statuses.get_mut(first..end) {
+                statuses.copy_from_slice(results);
             }
         }
         Ok(())
@@ -225,58 +245,103 @@ impl<T: Precision> Decoder<T> {
 
     /// Decodes one frame with the whole list, and returns every path, best first.
     pub fn survivors(&mut self, llrs: &[T]) -> Result<Vec<Survivor>> {
-        let (paths, kind) = self
-            .algorithm
-            .list()
+        let longest = self
+            .lists
+            .len()
+            .checked_sub(1)
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
-        let mut packed: Vec<u8> = vec![0; self.code.message_bytes()];
-        let metrics = self.list(paths, kind, llrs, &mut packed)?.1;
-        let survivor = |path: usize| {
-            let core = self.code.core();
-            let words = self.buffer.carve::<T>(list::needs(&core, paths, self.width))?.words;
-            let lanes: Scalar<T> = Scalar { limit: self.unit.limit };
-            let crc = list::survivor(
-                lanes,
-                &core,
-                words,
-                paths,
-                path,
-                &mut Output::from(&mut packed[..]),
-            );
-            Ok(Survivor { bits: self.unpacked(&packed), crc, metric: metrics.value::<T>(path) })
-        };
-        metrics.ranked::<T>().map(survivor).collect()
+        let (mut packed, mut survivors, code) =
+            (vec![0; self.code.message_bytes()], Vec::new(), self.code.clone());
+        self.by_list(longest, llrs, &mut packed, &mut |path| {
+            survivors.push(Survivor {
+                bits: unpacked(&code, path.message),
+                crc: path.crc,
+                metric: path.metric,
+            });
+            false
+        })?;
+
+        Ok(survivors)
     }
 
-    fn list(
+    fn by_fast(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
+        let (plan, output) = (
+            Plan::new(self.code.plan(PlanKind::Fast))?,
+            Output { message, crc_table: self.code.crc_table() },
+        );
+        Ok(self.frame.decode(
+            &self.code.core(),
+            &plan,
+            self.buffer.carve(self.frame.needs)?,
+            llrs,
+            output,
+        )?)
+    }
+
+    fn by_batch(
         &mut self,
-        paths: usize,
-        kind: PlanKind,
+        llrs: &[T],
+        messages: &mut [u8],
+        statuses: &mut [CrcStatus],
+    ) -> Result<()> {
+        let (plan, crc_table) = (Plan::new(self.code.plan(PlanKind::Fast))?, self.code.crc_table());
+        let Some(batch) = &self.batch else { return Ok(()) };
+        Ok(batch.decode(
+            &self.code.core(),
+            &plan,
+            self.buffer.carve(batch.needs)?,
+            Frames { llrs, messages, statuses, crc_table },
+        )?)
+    }
+
+    fn by_sc<const EXACT: bool>(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
+        let (lanes, core) = (Scalar::<T, true, EXACT> { limit: self.unit.limit }, self.code.core());
+        let (work, output) = (
+            self.buffer.carve(sc::needs(&core))?,
+            Output { message, crc_table: self.code.crc_table() },
+        );
+        Ok(lanes.outline(|| sc::decode(lanes, &core, work, llrs, output))?)
+    }
+
+    /// Tries the lists in turn, until the CRC passes.
+    fn by_lists(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
+        for index in 0..self.lists.len() {
+            match self.by_list(index, llrs, message, &mut |path| path.passes())? {
+                CrcStatus::Failed => {}
+                status => return Ok(status),
+            }
+        }
+        Ok(CrcStatus::Failed)
+    }
+
+    fn by_list(
+        &mut self,
+        index: usize,
         llrs: &[T],
         message: &mut [u8],
-    ) -> Result<(CrcStatus, Metrics<MAX_LIST>)> {
-        let (core, plan) = (self.code.core(), Plan::new(self.code.plan(kind))?);
-        let output = Output { message, crc_table: self.code.crc_table() };
-        let work = self.buffer.carve(list::needs(&core, paths, self.width))?;
-        Ok(T::list(self.unit, &core, &plan, paths, work, llrs, output)?)
+        wanted: &mut dyn FnMut(&Path) -> bool,
+    ) -> Result<CrcStatus> {
+        let (list, kind) =
+            (&self.lists[index], self.algorithm.list().map_or(PlanKind::List, |(_, kind)| kind));
+        let (plan, output) = (
+            Plan::new(self.code.plan(kind))?,
+            Output { message, crc_table: self.code.crc_table() },
+        );
+        Ok(list.decode(
+            &self.code.core(),
+            &plan,
+            self.buffer.carve(list.needs)?,
+            llrs,
+            output,
+            wanted,
+        )?)
     }
+}
 
-    /// What follows a failed CRC: for the adaptive decoder, growing lists.
-    fn retry(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        let Algorithm::Adaptive(most) = self.algorithm else { return Ok(CrcStatus::Failed) };
-        let (mut paths, mut status) = (1, CrcStatus::Failed);
-        while paths < most && status == CrcStatus::Failed {
-            paths = most.min(paths * LIST_GROWTH);
-            status = self.list(paths, PlanKind::List, llrs, message)?.0;
-        }
-        Ok(status)
-    }
-
-    fn unpacked(&self, packed: &[u8]) -> Vec<u8> {
-        let mut bits: Vec<u8> = vec![0; self.code.message_bits()];
-        unpack(packed, &mut bits);
-        bits
-    }
+fn unpacked(code: &Code, packed: &[u8]) -> Vec<u8> {
+    let mut bits = vec![0; code.message_bits()];
+    unpack(packed, &mut bits);
+    bits
 }
 
 impl<T: Precision> fmt::Debug for Decoder<T> {

@@ -25,8 +25,8 @@ impl Encoder {
     }
 
     fn on(code: &Code, cpu: Cpu) -> Self {
-        let blocks = Blocks::new(&code.core(), cpu.encoder_width());
-        let words = vec![0; encode::words(&blocks.grid(code.core()), cpu.encoder_width())];
+        let blocks = cpu.encoder_blocks(&code.core());
+        let words = vec![0; encode::words(&blocks.grid(code.core()))];
         Self { code: code.clone(), cpu, blocks, words }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::{Algorithm, Code, CodeError, MAX_LIST, Result};
 use mkpolar_core::Llr;
-use mkpolar_core::engine::{Needs, Workspace, fast, list, sc};
+use mkpolar_core::engine::{Needs, Workspace, lean_fast, lean_list, sc};
 use mkpolar_simd::engine::ALIGN;
 
 /// Aligned memory, large enough for any one of several jobs.
@@ -52,9 +52,9 @@ impl Footprint {
             Some((size, _)) if !(1..=MAX_LIST).contains(&size) => {
                 return Err(CodeError::ListSize { size }.into());
             }
-            Some((paths, _)) => (list::needs(&code.core(), paths, 1), paths * inputs, inputs),
-            None if algorithm.starts_fast() => (fast::position_needs(&code.core(), 1), inputs, 0),
-            None => (sc::needs(&code.core(), 1), code.layout().partial_sums, inputs),
+            Some((paths, _)) => (lean_list::needs(&code.core(), paths), paths * inputs, inputs),
+            None if algorithm.starts_fast() => (lean_fast::needs(&code.core()), inputs, 0),
+            None => (sc::needs(&code.core()), code.layout().partial_sums, inputs),
         };
         Ok(Self { llrs: needs.llrs, partial_sums, decisions, registers: needs.wide })
     }

@@ -3,7 +3,7 @@
 use crate::memory::Buffer;
 use crate::{Code, CodeError, Kernel, Precision, Result};
 use mkpolar_core::engine::sc::{self, Observer};
-use mkpolar_core::engine::{Needs, Scalar, bits};
+use mkpolar_core::engine::{Scalar, bits};
 
 /// A memory cell, with the value written to it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,7 +50,7 @@ pub fn trace<T: Precision>(
         return Err(CodeError::LlrLength { expected: code.length(), found: llrs.len() }.into());
     }
     let lanes: Scalar<T> = Scalar { limit: q_bits.map_or(Ok(T::LIMIT), T::limit_for)? };
-    let needs = sc::needs(&code.core(), 1);
+    let needs = sc::needs(&code.core());
     let mut buffer = Buffer::new::<T>(&[needs]);
     let mut tracer = Tracer { kernels: code.kernels(), decided: 0, report };
     Ok(sc::decide_inputs(lanes, &code.core(), buffer.carve(needs)?, llrs, &mut tracer)?)

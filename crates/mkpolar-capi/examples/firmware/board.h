@@ -1,4 +1,4 @@
-// What the example needs from the emulated MPS2 board.
+// What the example needs from an emulated board.
 
 #ifndef BOARD_H
 #define BOARD_H

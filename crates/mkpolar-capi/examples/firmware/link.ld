@@ -1,15 +1,16 @@
+/* The linker's command line defines where both start. */
 MEMORY {
-  FLASH : ORIGIN = 0, LENGTH = 256K
-  RAM : ORIGIN = 0x20000000, LENGTH = 64K
+  FLASH : ORIGIN = flash_start, LENGTH = 256K
+  RAM : ORIGIN = ram_start, LENGTH = 16K
 }
 
 ENTRY(reset)
 
 SECTIONS {
-  .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > FLASH
+  .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) *(.srodata*) } > FLASH
   .data : { *(.data*) } > RAM
-  .bss (NOLOAD) : { bss_start = .; *(.bss*) . = ALIGN(4); bss_end = .; } > RAM
-  /DISCARD/ : { *(.ARM.exidx*) *(.ARM.extab*) }
+  .bss (NOLOAD) : { bss_start = .; *(.bss*) *(.sbss*) . = ALIGN(4); bss_end = .; } > RAM
+  /DISCARD/ : { *(.ARM.exidx*) *(.ARM.extab*) *(.eh_frame*) }
 }
 
 stack_top = ORIGIN(RAM) + LENGTH(RAM);

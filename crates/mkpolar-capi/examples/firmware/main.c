@@ -1,5 +1,5 @@
-// A Cortex-M4 image that decodes stored frames. `cargo xtask firmware` makes its headers, builds
-// it and runs it. WITH_SC, WITH_FAST and WITH_LIST choose the decoders.
+// An image that encodes and decodes stored frames. `cargo xtask firmware` makes its headers, builds
+// it and runs it. WITH_SC, WITH_SMALL and so on choose what it links.
 
 #include "board.h"
 #include "frames.h"
@@ -7,55 +7,66 @@
 #include "mkpolar.h"
 #include "short.h"
 
-#ifdef WITH_SC
-static _Alignas(8) uint8_t SC_MEMORY[LONG_SC_BYTES(1)];
-static const mkpolar_context sc = {
-    .table = long_table,
-    .table_words = LONG_TABLE_WORDS,
-    .work = SC_MEMORY,
-    .work_bytes = sizeof SC_MEMORY,
-};
+// Working memory, and the context that ties it to a code.
+#define CONTEXT(name, memory, bytes, code, CODE, ...) \
+    static _Alignas(8) uint8_t memory[bytes];         \
+    static const mkpolar_context name = {             \
+        .table = code##_table, .table_words = CODE##_TABLE_WORDS, .work = memory, .work_bytes = bytes, __VA_ARGS__}
 
-static void decode_sc(const int8_t *llrs, uint8_t *message) {
+#ifdef WITH_SC
+CONTEXT(sc, SC_MEMORY, LONG_SC_BYTES(1), long, LONG, .q_bits = 8);
+
+static void run_sc(const int8_t *llrs, uint8_t *message) {
     board_require(mkpolar_sc_i8(&sc, llrs, LONG_LENGTH, message, LONG_MESSAGE_BYTES) == MKPOLAR_OK);
 }
 #endif
 
 #ifdef WITH_FAST
-static _Alignas(8) uint8_t FAST_MEMORY[LONG_FAST_BYTES(1)];
-static const mkpolar_context fast = {
-    .table = long_table,
-    .table_words = LONG_TABLE_WORDS,
-    .plan = long_fast_plan,
-    .plan_words = LONG_FAST_PLAN_WORDS,
-    .work = FAST_MEMORY,
-    .work_bytes = sizeof FAST_MEMORY,
-};
+CONTEXT(fast, FAST_MEMORY, LONG_FAST_BYTES(1), long, LONG, .plan = long_fast_plan, .plan_words = LONG_FAST_PLAN_WORDS);
 
-static void decode_fast(const int8_t *llrs, uint8_t *message) {
+static void run_fast(const int8_t *llrs, uint8_t *message) {
     board_require(mkpolar_fast_i8(&fast, llrs, LONG_LENGTH, message, LONG_MESSAGE_BYTES) == MKPOLAR_OK);
 }
 #endif
 
-#ifdef WITH_LIST
-static _Alignas(8) uint8_t LIST_MEMORY[SHORT_LIST_BYTES(1, 4)];
-static const mkpolar_context list = {
-    .table = short_table,
-    .table_words = SHORT_TABLE_WORDS,
-    .plan = short_list_plan,
-    .plan_words = SHORT_LIST_PLAN_WORDS,
-    .work = LIST_MEMORY,
-    .work_bytes = sizeof LIST_MEMORY,
-    .list_size = 4,
-};
+#ifdef WITH_SMALL
+CONTEXT(small, SMALL_MEMORY, LONG_SMALL_BYTES(1), long, LONG, .plan = long_small_plan, .plan_words = LONG_SMALL_PLAN_WORDS);
 
-static void decode_list(const int8_t *llrs, uint8_t *message) {
-    board_require(mkpolar_list_i8(&list, llrs, SHORT_LENGTH, message, SHORT_MESSAGE_BYTES) == MKPOLAR_OK);
+static void run_small(const int8_t *llrs, uint8_t *message) {
+    board_require(mkpolar_small_i8(&small, llrs, LONG_LENGTH, message, LONG_MESSAGE_BYTES) == MKPOLAR_OK);
+}
+#endif
+
+#ifdef WITH_QUICK
+CONTEXT(quick, QUICK_MEMORY, LONG_QUICK_BYTES(1), long, LONG, .plan = long_small_plan, .plan_words = LONG_SMALL_PLAN_WORDS);
+
+static void run_quick(const int8_t *llrs, uint8_t *message) {
+    board_require(mkpolar_quick_i8(&quick, llrs, LONG_LENGTH, message, LONG_MESSAGE_BYTES) == MKPOLAR_OK);
+}
+#endif
+
+#ifdef WITH_LIST
+CONTEXT(list, LIST_MEMORY, SHORT_LIST_BYTES(1, 4), short, SHORT, .plan = short_list_plan,
+        .plan_words = SHORT_LIST_PLAN_WORDS, .list_size = 4);
+
+static void run_list(const int8_t *llrs, uint8_t *message) {
+    board_require(mkpolar_short_list_i8(&list, llrs, SHORT_LENGTH, message, SHORT_MESSAGE_BYTES) == MKPOLAR_OK);
+}
+#endif
+
+#ifdef WITH_ENCODE
+CONTEXT(encode, ENCODE_MEMORY, LONG_ENCODE_BYTES, long, LONG, .plan = 0);
+
+// Any bytes serve as a message.
+static void run_encode(const int8_t *bytes, uint8_t *codeword) {
+    const uint8_t *message = (const uint8_t *)bytes;
+    board_require(mkpolar_encode(&encode, message, LONG_MESSAGE_BYTES, codeword, LONG_CODEWORD_BYTES) == MKPOLAR_OK);
 }
 #endif
 
 // Stands in for a decoder, to show what the rest of the image costs.
-static void decode_nothing(const int8_t *llrs, uint8_t *message) {
+static void run_nothing(const int8_t *llrs, uint8_t *message) {
+    board_require(llrs != 0);
     message[0] = (uint8_t)llrs[0];
 }
 
@@ -63,16 +74,25 @@ int main(void) {
     for (size_t frame = 0; frame < FRAMES; frame++) {
         const int8_t *long_llrs = long_frames + frame * LONG_LENGTH;
         const int8_t *short_llrs = short_frames + frame * SHORT_LENGTH;
-        board_measure("none", decode_nothing, long_llrs, 1);
-        board_measure("none", decode_nothing, short_llrs, 1);
+        board_measure("none", run_nothing, long_llrs, 1);
+        board_measure("none", run_nothing, short_llrs, 1);
 #ifdef WITH_SC
-        board_measure("sc", decode_sc, long_llrs, LONG_MESSAGE_BYTES);
+        board_measure("sc", run_sc, long_llrs, LONG_MESSAGE_BYTES);
 #endif
 #ifdef WITH_FAST
-        board_measure("fast", decode_fast, long_llrs, LONG_MESSAGE_BYTES);
+        board_measure("fast", run_fast, long_llrs, LONG_MESSAGE_BYTES);
+#endif
+#ifdef WITH_SMALL
+        board_measure("small", run_small, long_llrs, LONG_MESSAGE_BYTES);
+#endif
+#ifdef WITH_QUICK
+        board_measure("quick", run_quick, long_llrs, LONG_MESSAGE_BYTES);
 #endif
 #ifdef WITH_LIST
-        board_measure("list", decode_list, short_llrs, SHORT_MESSAGE_BYTES);
+        board_measure("list", run_list, short_llrs, SHORT_MESSAGE_BYTES);
+#endif
+#ifdef WITH_ENCODE
+        board_measure("encode", run_encode, long_llrs, LONG_CODEWORD_BYTES);
 #endif
     }
     return 0;

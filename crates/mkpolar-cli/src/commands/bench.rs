@@ -6,8 +6,8 @@ use crate::output::print;
 use crate::report::Style;
 use anyhow::{Context, Result};
 use clap::Args;
-use mkpolar_sim::{Receiver, Speed, time_decoder, time_encoder};
-use mkpolar_std::{Algorithm, Code};
+use mkpolar_sim::{Speed, time_decoder, time_encoder};
+use mkpolar_std::Algorithm;
 use serde_json::json;
 use std::time::Duration;
 

@@ -9,9 +9,9 @@ use anyhow::{Context, Result};
 use clap::Args;
 use mkpolar_sim::{Receiver, with_llr_type};
 use mkpolar_std::files::{BitWriter, LlrReader};
-use mkpolar_std::{Algorithm, Code, CrcStatus, Decoder, Precision};
+use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::{self, SyncSender, sync_channel};
 
 /// The failed frames that are named on standard error.
@@ -61,7 +61,7 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
     let file =
         args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
     let code = args.code.build()?;
-    let mut decoder: Decoder<T> = Decoder::with_options(&code, receiver.options)?;
+    let mut decoder = receiver.decoder::<T>(&code)?;
     let mut writer = BitWriter::new(output, format, code.message_bits())?;
     let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
 

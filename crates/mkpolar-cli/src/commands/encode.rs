@@ -3,12 +3,11 @@
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
 use crate::input;
-use crate::output::Output;
 use crate::stream_args::{InputArgs, OutputArgs};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use mkpolar_std::Encoder;
 use mkpolar_std::files::{BitReader, BitWriter, Format};
-use mkpolar_std::{Code, Encoder};
 
 /// The codeword bits that are written at once.
 const BLOCK_BITS: usize = 1 << 18;

@@ -6,7 +6,6 @@ use crate::report::Style;
 use anyhow::{Result, bail};
 use clap::Args;
 use mkpolar_std::{KernelReport, Operations, parse_kernels};
-use serde_json::Value;
 
 /// Show a kernel's distances, exponent and operation counts
 #[derive(Args)]

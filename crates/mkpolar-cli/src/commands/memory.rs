@@ -8,8 +8,8 @@ use crate::output::print;
 use crate::report::Style;
 use anyhow::Result;
 use clap::Args;
-use mkpolar_sim::{LlrType, Receiver};
-use mkpolar_std::{Algorithm, Candidate, Code, Footprint, Goal, Layout, format_kernels};
+use mkpolar_sim::LlrType;
+use mkpolar_std::{Algorithm, Candidate, Code, Footprint, Goal, format_kernels};
 use serde_json::{Value, json};
 
 const BAR_WIDTH: usize = 48;

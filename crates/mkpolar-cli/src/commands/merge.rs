@@ -2,10 +2,10 @@
 
 use crate::input::read_file;
 use crate::messages::note;
-use crate::report::{Layout, Report, ReportArgs};
+use crate::report::{Layout, ReportArgs};
 use anyhow::{Context, Result};
 use clap::Args;
-use mkpolar_sim::{Point, merge, read_results};
+use mkpolar_sim::{merge, read_results};
 use std::path::{Path, PathBuf};
 
 /// Add up the JSON results of shards and of different seeds

@@ -11,7 +11,7 @@ use crate::sweep::{self, Sweep};
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use indicatif::HumanDuration;
-use mkpolar_sim::{Channel, Limits, Point, Receiver, Shard, Simulation};
+use mkpolar_sim::{Channel, Limits, Point, Shard, Simulation};
 use mkpolar_std::Algorithm;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};

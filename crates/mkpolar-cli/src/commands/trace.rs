@@ -10,7 +10,7 @@ use mkpolar_sim::{Receiver, with_llr_type};
 use mkpolar_std::files::LlrReader;
 use mkpolar_std::{Algorithm, Cell, Code, Precision, TraceEvent, trace};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Show every write of the SC decoder to Λ, Π and Υ, in the paper's indexing
 #[derive(Args)]

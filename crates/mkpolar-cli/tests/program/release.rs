@@ -70,17 +70,36 @@ fn assert_keeps(old: &str, new: &str) {
     }
 }
 
+/// Clears the hints that the release put in a fast plan's spare bits, which no decoder needs. The
+/// fourth byte of a step without them repeats its first.
+fn without_hints(constants: &str) -> String {
+    let (before, plan) = constants.split_once("FAST_PLAN").unwrap();
+    let (plan, after) = plan.split_once("LIST_PLAN").unwrap();
+    let word = |(index, text): (usize, &str)| {
+        let Some(index) = index.checked_sub(1) else { return text.to_owned() };
+        let word = u32::from_str_radix(&text[..8], 16).unwrap();
+        let word = match index {
+            0 | 1 => word,
+            _ if index % 2 == 0 => word & 0x00ff_1fff | word << 24,
+            _ => word & 0x000f_ffff,
+        };
+        format!("0x{word:08x}{}", &text[8..])
+    };
+    format!(
+        "{before}FAST_PLAN{}LIST_PLAN{after}",
+        plan.split("0x").enumerate().map(word).collect::<String>()
+    )
+}
+
 /// `.ci/host-c` also compiles the released headers, and decodes in the sizes that they name.
 #[test]
 fn constants_and_the_c_header_keep_all_that_they_named() {
     let folder = released();
     for name in CODES {
         let written = |options| folder.ok(&format!("construct --code {name}.toml {options}"), "");
-        assert_keeps(&folder.read(&format!("{name}.rs.txt")), &written("--format rust".into()));
-        assert_keeps(
-            &folder.read(&format!("{name}.h")),
-            &written(format!("--format c --name {name}")),
-        );
+        let old = |extension| without_hints(&folder.read(&format!("{name}.{extension}")));
+        assert_keeps(&old("rs.txt"), &written("--format rust".into()));
+        assert_keeps(&old("h"), &written(format!("--format c --name {name}")));
     }
     assert_keeps(
         &folder.read("mkpolar.h"),

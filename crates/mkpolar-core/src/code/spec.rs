@@ -1,14 +1,16 @@
 //! Describing a code and writing its table, at compile time or at run time.
 
+use super::crc::Crc;
+use super::layout::Layout;
 use super::stage::{
     KIND_ENUMERATED, KIND_PROGRAM, KIND_SHARING_PROGRAM, KIND_T2, KIND_T3, KIND_T5, STAGE_WORDS,
     Stage,
 };
-use super::{DENSE, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
-use crate::error::{const_for, const_try};
-use crate::kernel::Additions;
-use crate::program::{REGISTERS_WORD, SLOTS_WORD};
-use crate::{Crc, Error, Kernel, Layout, MAX_STAGES, T2, T3, T5};
+use super::table::{DENSE, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
+use crate::error::{Error, const_for, const_try};
+use crate::kernel::matrix::{Kernel, T2, T3, T5};
+use crate::kernel::program::{REGISTERS_WORD, SLOTS_WORD};
+use crate::limits::MAX_STAGES;
 
 /// The description of a code, from which its table is written.
 #[derive(Clone, Copy, Debug)]

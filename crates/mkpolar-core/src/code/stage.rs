@@ -1,7 +1,9 @@
 //! One stage's record in a code table.
 
-use crate::bits::{span, tail};
-use crate::mixer::Mixer;
+use crate::arithmetic::slices::{span, tail};
+use crate::kernel::program::SLOTS_WORD;
+use crate::kernel::rules::Rule;
+use crate::kernel::transform::Transform;
 use bytemuck::{Pod, Zeroable};
 
 /// The values of [`Stage::kind`].
@@ -67,9 +69,27 @@ impl Stage {
 
     /// The kernel, ready to be applied to partial sums.
     #[inline(always)]
-    pub(crate) const fn mixer<'a>(&self, table: &'a [u32]) -> Mixer<'a> {
+    pub(crate) const fn transform<'a>(&self, table: &'a [u32]) -> Transform<'a> {
         let additions = span(table, self.kernel as usize, self.additions as usize);
-        Mixer { additions, inverse: false, size: self.size as usize, row: self.row as usize }
+        Transform { additions, inverse: false, size: self.size as usize, row: self.row as usize }
+    }
+
+    /// The rule that computes `phase` on its own.
+    #[inline(always)]
+    pub(crate) const fn rule(&self, phase: usize) -> Rule {
+        match self.kind {
+            KIND_T2 | KIND_T3 | KIND_T5 => Rule::numbered(4 * self.kind as usize + phase),
+            _ => Rule::General,
+        }
+    }
+
+    /// The state slots that one vector of the stage's kernels keeps.
+    #[inline(always)]
+    pub(crate) const fn state_slots(&self, table: &[u32]) -> usize {
+        match tail(self.rules(table), SLOTS_WORD) {
+            [slots, ..] if self.kind == KIND_SHARING_PROGRAM => *slots as u8 as usize,
+            _ => 0,
+        }
     }
 
     /// The rows of an enumerated kernel, or the program of a compiled one.

@@ -1,149 +1,351 @@
-//! The AVX2 back end.
+//! The AVX2 back end. Signs are the high bits of bytes, so that deciding an `i8` costs nothing.
 
-use super::{LeastOfPiece, backend, common, counting_from, intrinsics, least_of_four, transpose};
-use bytemuck::{cast, pod_read_unaligned};
+use super::instructions::{Instructions, Native, Op};
+use super::transpose::transpose_tile;
+use crate::batch::Transpose;
+use crate::periodic::counting;
+use crate::precision::Element;
+use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::*;
-use mkpolar_core::engine::{LaneMap, Lanes};
+use mkpolar_core::engine::slices::{get, put, view, view_mut};
+use mkpolar_core::engine::{Kernels, Lanes, Processor};
 
-backend!(Avx2, "avx2,bmi1,bmi2,popcnt", __m256i, ymm_reg);
+/// The bytes that a shuffle can reach.
+const HALF: usize = 16;
 
-/// A byte shuffle across both halves: the indices for the same half, and for the other one.
-type Crossing = [__m256i; 2];
+#[derive(Clone, Copy)]
+pub struct Avx2<T, I = Native> {
+    pub limit: T,
+    pub instructions: I,
+}
 
-impl<T: Copy> Avx2<T> {
-    intrinsics! {
-        fn crossing(self, bytes: __m256i) -> Crossing {
-            // Bit 4 says whether a byte changes halves, and bit 7 makes a shuffle give zero.
-            let halves = _mm256_set_m128i(_mm_set1_epi8(16), _mm_setzero_si128());
-            let relative = _mm256_and_si256(_mm256_xor_si256(bytes, halves), _mm256_set1_epi8(31));
-            [_mm256_add_epi8(relative, _mm256_set1_epi8(0x70)), _mm256_sub_epi8(relative, _mm256_set1_epi8(16))]
+/// `value`, over and over.
+#[inline(always)]
+fn filled<T: Pod>(value: T) -> [u8; 32] {
+    let mut bytes = [0u64; 4];
+    view_mut(&mut bytes).fill(value);
+    cast(bytes)
+}
+
+/// Each lane's bit in a mask: within its byte for `i8`, and otherwise within 16 bits.
+const fn places<T>() -> [u8; 32] {
+    let (mut places, mut byte) = ([0; 32], 0);
+    while byte < 32 {
+        let lane = byte / size_of::<T>();
+        if size_of::<T>() == 1 || lane / 8 == byte % 2 {
+            places[byte] = 1 << (lane % 8);
         }
-        fn cross(self, a: __m256i, crossing: &Crossing) -> __m256i {
-            let swapped = _mm256_permute2x128_si256::<1>(a, a);
-            _mm256_or_si256(_mm256_shuffle_epi8(a, crossing[0]), _mm256_shuffle_epi8(swapped, crossing[1]))
-        }
-        fn shift_bytes(self, a: __m256i, by: usize, len: usize) -> __m256i {
-            match len {
-                ..=16 => _mm256_shuffle_epi8(a, counting_from(by)),
-                _ => self.cross(a, &self.crossing(counting_from(by))),
-            }
-        }
-        fn pick_bits(self, bits: usize, places: __m256i) -> __m256i {
-            let bytes = _mm256_and_si256(_mm256_srli_epi16::<3>(places), _mm256_set1_epi8(3));
-            let powers = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
-            let wanted = _mm256_shuffle_epi8(powers, _mm256_and_si256(places, _mm256_set1_epi8(7)));
-            let held = _mm256_shuffle_epi8(_mm256_set1_epi32(bits as i32), bytes);
-            _mm256_cmpeq_epi8(_mm256_and_si256(held, wanted), wanted)
-        }
-        fn word_signs(self, a: __m256i) -> usize {
-            _mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a))) as usize
-        }
-        fn zip_pieces(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
-            [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)]
-        }
+        byte += 1;
+    }
+    places
+}
+
+impl<T: Element, I: Instructions> Avx2<T, I> {
+    /// The one of `ops` for `i8`, `i16` or `f32`.
+    #[inline(always)]
+    fn typed(self, ops: [Op; 3], a: I::Register, b: I::Register) -> I::Register {
+        self.instructions.apply(ops[size_of::<T>() / 2], a, b)
+    }
+
+    /// The bytes of `a` that `bytes` names, from either half.
+    #[inline(always)]
+    fn crossing(self, a: I::Register, bytes: I::Register) -> I::Register {
+        let cpu = self.instructions;
+        let low =
+            cpu.apply(Op::Shuffle, cpu.apply(Op::LowHalves, a, a), self.plus(bytes, 0x80 - HALF));
+        let high = cpu.apply(
+            Op::Shuffle,
+            cpu.apply(Op::HighHalves, a, a),
+            self.plus(bytes, HALF.wrapping_neg()),
+        );
+        cpu.apply(Op::Or, low, high)
+    }
+
+    #[inline(always)]
+    fn plus(self, bytes: I::Register, addend: usize) -> I::Register {
+        self.instructions.apply(Op::AddU8, bytes, self.instructions.constant([addend as u8; 32]))
     }
 }
 
-/// The members of [`Lanes`] that are alike for all three types.
-macro_rules! avx2 {
-    ($llr:ty, $vector:ty, $broadcast:ident) => {
-        const BIT_LANES: usize = 32;
+impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
+    type Llr = T;
+    type Vector = I::Register;
+    type Signs = I::Register;
+    type WideVector = [I::Register; 2];
 
-        intrinsics! {
-            fn least(self, magnitudes: $vector, len: usize) -> $vector {
-                if len <= 4 {
-                    return least_of_four(self, magnitudes, #[inline(always)] |a, distance| {
-                        cast(_mm256_shuffle_epi8(cast(a), _mm256_xor_si256(counting_from(0), _mm256_set1_epi8(distance as i8))))
-                    });
+    const WIDTH: usize = 32 / size_of::<T>();
+    const KERNELS: Kernels = I::KERNELS;
+
+    #[inline(always)]
+    fn limit(self) -> T {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
+        self.instructions.outline(work)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: T) -> I::Register {
+        self.instructions.constant(filled(value))
+    }
+
+    #[inline(always)]
+    fn min(self, a: I::Register, b: I::Register) -> I::Register {
+        self.typed([Op::MinI8, Op::MinI16, Op::MinF32], a, b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: I::Register, b: I::Register) -> I::Register {
+        self.typed([Op::MaxI8, Op::MaxI16, Op::MaxF32], a, b)
+    }
+
+    #[inline(always)]
+    fn raw_add(self, a: I::Register, b: I::Register) -> I::Register {
+        self.typed([Op::AddI8, Op::AddI16, Op::AddF32], a, b)
+    }
+
+    #[inline(always)]
+    fn raw_subtract(self, a: I::Register, b: I::Register) -> I::Register {
+        self.typed([Op::SubtractI8, Op::SubtractI16, Op::SubtractF32], a, b)
+    }
+
+    #[inline(always)]
+    fn equal(self, a: I::Register, b: I::Register) -> I::Register {
+        self.typed([Op::EqualI8, Op::EqualI16, Op::EqualF32], a, b)
+    }
+
+    #[inline(always)]
+    fn negate(self, a: I::Register) -> I::Register {
+        match T::FLOAT {
+            true => self.xor(a, self.instructions.constant(filled(-0f32))),
+            false => self.raw_subtract(Zeroable::zeroed(), a),
+        }
+    }
+
+    #[inline(always)]
+    fn negative(self, a: I::Register) -> I::Register {
+        match size_of::<T>() {
+            1 => self.instructions.byte_signs(a),
+            2 => self.instructions.apply(Op::GreaterI16, Zeroable::zeroed(), a),
+            _ => self.instructions.apply(Op::LessF32, a, Zeroable::zeroed()),
+        }
+    }
+
+    #[inline(always)]
+    fn select(self, signs: I::Register, set: I::Register, clear: I::Register) -> I::Register {
+        self.instructions.blend(signs, set, clear)
+    }
+
+    #[inline(always)]
+    fn signs(self, bits: u64) -> I::Register {
+        let (cpu, places) =
+            (self.instructions, self.instructions.constant(const { places::<T>() }));
+        if size_of::<T>() > 1 {
+            return cpu.apply(
+                Op::EqualI16,
+                self.and(cpu.constant(filled(bits as u16)), places),
+                places,
+            );
+        }
+        let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
+        let held = cpu.apply(Op::Shuffle, cpu.constant(filled(bits as u32)), cpu.constant(bytes));
+        cpu.apply(Op::EqualI8, self.and(held, places), places)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: I::Register, b: I::Register) -> I::Register {
+        self.instructions.apply(Op::Xor, a, b)
+    }
+
+    #[inline(always)]
+    fn and(self, a: I::Register, b: I::Register) -> I::Register {
+        self.instructions.apply(Op::And, a, b)
+    }
+
+    #[inline(always)]
+    fn repeat(self, a: I::Register, len: usize, first: usize, count: usize) -> I::Register {
+        let (cpu, size) = (self.instructions, size_of::<T>());
+        let (len, first, count) = (len * size, first * size, count * size);
+        let bytes = self.plus(cpu.constant(*counting(count)), first);
+        if len <= HALF {
+            // The high half holds a whole period too, but starts elsewhere in it.
+            let turn = len.wrapping_sub(counting(len)[HALF].into()) as u8;
+            let turned = cpu.apply(Op::AddU8, bytes, cpu.constant(cast([[0; HALF], [turn; HALF]])));
+            // Of a constant shuffle the compiler would make two, to save the load.
+            let bytes =
+                cpu.opaque(cpu.apply(Op::MinU8, turned, self.plus(turned, len.wrapping_neg())));
+            return cpu.apply(Op::Shuffle, a, bytes);
+        }
+        let half = match (first + count <= HALF, first >= HALF) {
+            (true, _) => cpu.apply(Op::LowHalves, a, a),
+            (_, true) => cpu.apply(Op::HighHalves, a, a),
+            _ => return self.crossing(a, cpu.opaque(bytes)),
+        };
+        if count == HALF { half } else { cpu.apply(Op::Shuffle, half, cpu.opaque(bytes)) }
+    }
+}
+
+impl<T: Element> Processor for Avx2<T> {
+    type Cell = T::Cell256;
+
+    #[inline(always)]
+    fn prepared<R>(self, work: impl FnOnce() -> R) -> R {
+        #[inline]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves that the CPU has these features.
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn bits(self, signs: __m256i) -> u64 {
+        // SAFETY: `self` proves that the CPU has these instructions.
+        let bits = unsafe {
+            match size_of::<T>() {
+                1 => _mm256_movemask_epi8(signs),
+                2 => _mm_movemask_epi8(_mm_packs_epi16(
+                    _mm256_castsi256_si128(signs),
+                    _mm256_extracti128_si256::<1>(signs),
+                )),
+                _ => _mm256_movemask_ps(cast(signs)),
+            }
+        };
+        bits.cast_unsigned().into()
+    }
+
+    #[inline(always)]
+    fn permute<const MOST: usize>(self, vectors: &mut [__m256i], origins: &[u8; MOST]) {
+        let (cpu, entry, map) =
+            (self.instructions, MOST * size_of::<T>(), byte_map::<T, MOST>(origins));
+        if entry <= HALF {
+            for vector in vectors {
+                *vector = cpu.apply(Op::Shuffle, *vector, map[0]);
+            }
+            return;
+        }
+        for entry in vectors.chunks_exact_mut(entry / 32) {
+            let mut moved = [__m256i::zeroed(); 4];
+            for (index, &piece) in view::<_, __m128i>(entry).iter().enumerate() {
+                for (moved, &map) in moved.iter_mut().zip(&map).take(entry.len()) {
+                    let relative = self.plus(map, (index * HALF).wrapping_neg());
+                    // SAFETY: `self` proves that the CPU has this instruction.
+                    let own = unsafe { _mm256_adds_epu8(relative, cast([0x70u8; 32])) };
+                    *moved =
+                        cpu.apply(Op::Or, *moved, cpu.apply(Op::Shuffle, cast([piece; 2]), own));
                 }
-                let mut all = cast(magnitudes);
-                if len * size_of::<$llr>() > 16 {
-                    all = cast(self.min(magnitudes, cast(_mm256_permute2x128_si256::<1>(all, all))));
-                }
-                cast($broadcast(<$llr>::least_of_piece(_mm256_castsi256_si128(all))))
             }
-            fn look_up(self, table: &LaneMap, indices: &LaneMap, _count: usize) -> LaneMap {
-                let found = self.cross(pod_read_unaligned(&table[..32]), &self.crossing(pod_read_unaligned(&indices[..32])));
-                cast([found, found])
-            }
-            fn shuffle_bits(self, bits: usize, map: &LaneMap, _group: usize, _firsts: usize) -> usize {
-                _mm256_movemask_epi8(self.pick_bits(bits, pod_read_unaligned(&map[..32]))) as u32 as usize
-            }
+            entry.iter_mut().zip(moved).for_each(|(vector, moved)| *vector = moved);
         }
-    };
-}
+    }
 
-impl Lanes for Avx2<i8> {
-    type Cell = u32;
-    type Shuffle = Crossing;
-    common!(i8, __m256i, _mm256_set1_epi8, _mm256_min_epi8, _mm256_max_epi8, _mm256_adds_epi8);
-    avx2!(i8, __m256i, _mm256_broadcastb_epi8);
+    #[inline(always)]
+    fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
+        let mut bytes = [[0; 32]; 2];
+        bytes[0][..MOST].copy_from_slice(table);
+        bytes[1][..MOST].copy_from_slice(indices);
+        let (cpu, [table, indices]) = (self.instructions, cast(bytes));
+        let found: [u8; 32] = cast(if MOST <= HALF {
+            cpu.apply(Op::Shuffle, table, indices)
+        } else {
+            self.crossing(table, indices)
+        });
+        bytemuck::pod_read_unaligned(&found[..MOST])
+    }
 
-    intrinsics! {
-        fn negate(self, a: __m256i) -> __m256i { _mm256_sub_epi8(_mm256_setzero_si256(), a) }
-        fn abs(self, a: __m256i) -> __m256i { _mm256_abs_epi8(a) }
-        fn select(self, mask: usize, set: __m256i, clear: __m256i) -> __m256i {
-            let places: [u8; 32] = core::array::from_fn(|lane| lane as u8);
-            _mm256_blendv_epi8(clear, set, self.pick_bits(mask, cast(places)))
+    #[inline(always)]
+    fn settled<const MOST: usize>(self, mut metrics: [u32; MOST]) -> [u32; MOST] {
+        for eight in metrics.as_chunks_mut::<8>().0 {
+            *eight = cast(self.instructions.opaque(cast(*eight)));
         }
-        fn negative(self, a: __m256i) -> usize { _mm256_movemask_epi8(a) as u32 as usize }
-        fn equal(self, a: __m256i, b: __m256i) -> usize { self.negative(_mm256_cmpeq_epi8(a, b)) }
-        fn prepare(self, map: &LaneMap) -> Crossing { self.crossing(pod_read_unaligned(&map[..32])) }
-        fn shuffle(self, a: __m256i, shuffle: &Crossing) -> __m256i { self.cross(a, shuffle) }
-        fn shift_down(self, a: __m256i, by: usize, len: usize) -> __m256i { self.shift_bytes(a, by, len) }
+        metrics
+    }
+
+    #[inline(always)]
+    fn least<const MOST: usize>(self, metrics: [u32; MOST]) -> u32 {
+        // SAFETY: `self` proves that the CPU has these instructions.
+        unsafe {
+            let mut least = _mm256_set1_epi32(-1);
+            for &eight in metrics.as_chunks::<8>().0 {
+                least = _mm256_min_epu32(least, cast(eight));
+            }
+            let four =
+                _mm_min_epu32(_mm256_castsi256_si128(least), _mm256_extracti128_si256::<1>(least));
+            let two = _mm_min_epu32(four, _mm_shuffle_epi32::<0b1110>(four));
+            _mm_cvtsi128_si32(_mm_min_epu32(two, _mm_shuffle_epi32::<1>(two))).cast_unsigned()
+        }
+    }
+
+    #[inline(always)]
+    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> u32 {
+        let mut mask = 0;
+        for (index, &eight) in metrics.as_chunks::<8>().0.iter().enumerate() {
+            // SAFETY: `self` proves that the CPU has these instructions.
+            let equal = unsafe {
+                _mm256_movemask_ps(cast(_mm256_cmpeq_epi32(cast(eight), cast([wanted; 8]))))
+            };
+            mask |= equal.cast_unsigned() << (8 * index);
+        }
+        mask
+    }
+
+    #[inline(always)]
+    fn extract(self, word: usize, mask: usize) -> usize {
+        // SAFETY: `self` proves that the CPU has this instruction.
+        unsafe { _pext_u64(word as u64, mask as u64) as usize }
+    }
+
+    #[inline(always)]
+    fn deposit(self, bits: usize, mask: usize) -> usize {
+        // SAFETY: as above.
+        unsafe { _pdep_u64(bits as u64, mask as u64) as usize }
     }
 }
 
-impl Lanes for Avx2<i16> {
-    type Cell = u16;
-    type Shuffle = Crossing;
-    common!(i16, __m256i, _mm256_set1_epi16, _mm256_min_epi16, _mm256_max_epi16, _mm256_adds_epi16);
-    avx2!(i16, __m256i, _mm256_broadcastw_epi16);
-
-    intrinsics! {
-        fn negate(self, a: __m256i) -> __m256i { _mm256_sub_epi16(_mm256_setzero_si256(), a) }
-        fn abs(self, a: __m256i) -> __m256i { _mm256_abs_epi16(a) }
-        fn select(self, mask: usize, set: __m256i, clear: __m256i) -> __m256i {
-            let places = cast::<[u16; 16], _>(core::array::from_fn(|lane| 1 << lane));
-            let held = _mm256_and_si256(_mm256_set1_epi16(mask as i16), places);
-            _mm256_blendv_epi8(clear, set, _mm256_cmpeq_epi16(held, places))
+/// For each byte of an entry of `MOST` paths, the byte that it comes from. Short entries repeat.
+#[inline(always)]
+fn byte_map<T, const MOST: usize>(origins: &[u8; MOST]) -> [__m256i; 4] {
+    let mut map = [__m256i::zeroed(); 4];
+    for (lane, &origin) in origins.iter().enumerate() {
+        match size_of::<T>() {
+            1 => put(view_mut(&mut map), lane, origin),
+            2 => put(view_mut(&mut map), lane, u16::from(origin) * 0x0202 + 0x0100),
+            _ => put(view_mut(&mut map), lane, u32::from(origin) * 0x0404_0404 + 0x0302_0100),
         }
-        fn negative(self, a: __m256i) -> usize { self.word_signs(a) }
-        fn equal(self, a: __m256i, b: __m256i) -> usize { self.word_signs(_mm256_cmpeq_epi16(a, b)) }
-        fn prepare(self, map: &LaneMap) -> Crossing {
-            let lanes = _mm256_and_si256(_mm256_cvtepu8_epi16(pod_read_unaligned(&map[..16])), _mm256_set1_epi16(15));
-            // Lane n is bytes 2n and 2n + 1.
-            self.crossing(_mm256_add_epi16(_mm256_mullo_epi16(lanes, _mm256_set1_epi16(0x0202)), _mm256_set1_epi16(0x0100)))
-        }
-        fn shuffle(self, a: __m256i, shuffle: &Crossing) -> __m256i { self.cross(a, shuffle) }
-        fn shift_down(self, a: __m256i, by: usize, len: usize) -> __m256i { self.shift_bytes(a, 2 * by, 2 * len) }
     }
+    let [first, second] = [0, 1].map(|index| get::<u64>(view(&map), index));
+    match MOST * size_of::<T>() {
+        8 => map[0] = cast([[first, first + 0x0808_0808_0808_0808]; 2]),
+        HALF => map[0] = cast([[first, second]; 2]),
+        _ => {}
+    }
+    map
 }
 
-impl Lanes for Avx2<f32> {
-    type Cell = u8;
-    type Shuffle = __m256i;
-    common!(f32, __m256, _mm256_set1_ps, _mm256_min_ps, _mm256_max_ps, _mm256_add_ps);
-    avx2!(f32, __m256, _mm256_broadcastd_epi32);
-
-    intrinsics! {
-        fn negate(self, a: __m256) -> __m256 { _mm256_xor_ps(a, _mm256_set1_ps(-0.0)) }
-        fn abs(self, a: __m256) -> __m256 { _mm256_andnot_ps(_mm256_set1_ps(-0.0), a) }
-        fn select(self, mask: usize, set: __m256, clear: __m256) -> __m256 {
-            let to_sign = _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24);
-            _mm256_blendv_ps(clear, set, cast(_mm256_sllv_epi32(_mm256_set1_epi32(mask as i32), to_sign)))
+impl<T: Element> Transpose for Avx2<T> {
+    #[inline(always)]
+    fn transpose(self, row: impl Fn(usize) -> __m256i, tile: &mut [__m256i]) {
+        let cpu = self.instructions;
+        macro_rules! by {
+            ($side:literal, $low:ident, $high:ident) => {
+                transpose_tile::<_, 2, $side>(
+                    row,
+                    tile,
+                    #[inline(always)]
+                    |a, b| [cpu.apply(Op::LowHalves, a, b), cpu.apply(Op::HighHalves, a, b)],
+                    // SAFETY: `self` proves that the CPU has these instructions.
+                    #[inline(always)]
+                    |a, b| unsafe { [$low(a, b), $high(a, b)] },
+                )
+            };
         }
-        fn negative(self, a: __m256) -> usize {
-            _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(a, _mm256_setzero_ps())) as usize
+        match const { size_of::<T>() } {
+            1 => by!(16, _mm256_unpacklo_epi8, _mm256_unpackhi_epi8),
+            2 => by!(8, _mm256_unpacklo_epi16, _mm256_unpackhi_epi16),
+            _ => by!(4, _mm256_unpacklo_epi32, _mm256_unpackhi_epi32),
         }
-        fn equal(self, a: __m256, b: __m256) -> usize { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_EQ_OQ>(a, b)) as usize }
-        fn clean(self, a: __m256) -> __m256 { self.clamp(_mm256_and_ps(a, _mm256_cmp_ps::<_CMP_ORD_Q>(a, a))) }
-        fn prepare(self, map: &LaneMap) -> __m256i { _mm256_cvtepu8_epi32(pod_read_unaligned(&map[..16])) }
-        fn shuffle(self, a: __m256, shuffle: &__m256i) -> __m256 { _mm256_permutevar8x32_ps(a, *shuffle) }
-        fn shift_down(self, a: __m256, by: usize, _len: usize) -> __m256 { self.shuffle(a, &self.prepare(&counting_from(by))) }
     }
 }
-
-transpose!(Avx2<i8>, _mm256_unpacklo_epi8, _mm256_unpackhi_epi8);
-transpose!(Avx2<i16>, _mm256_unpacklo_epi16, _mm256_unpackhi_epi16);
-transpose!(Avx2<f32>, _mm256_unpacklo_ps, _mm256_unpackhi_ps);

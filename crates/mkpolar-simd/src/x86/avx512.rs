@@ -1,132 +1,182 @@
-//! The AVX-512 back end. Its mask registers hold packed partial sums as they are.
+//! The AVX-512 back end, for one frame per lane. Its signs are mask registers.
 
-use super::{LeastOfPiece, backend, common, counting_from, intrinsics, least_of_four, transpose};
-use bytemuck::{cast, pod_read_unaligned};
+use super::features::outlined;
+use super::transpose::transpose_tile;
+use crate::batch::Transpose;
+use crate::precision::Element;
+use bytemuck::{Zeroable, cast};
 use core::arch::x86_64::*;
-use mkpolar_core::engine::{LaneMap, Lanes};
+use mkpolar_core::engine::slices::view_mut;
+use mkpolar_core::engine::{Cell, Lanes, Processor};
 
-backend!(
-    Avx512,
-    "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi",
-    __m512i,
-    zmm_reg
-);
+#[derive(Clone, Copy)]
+pub struct Avx512<T> {
+    limit: T,
+}
+
+outlined!(Avx512<()>, "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi");
 
 impl<T> Avx512<T> {
-    intrinsics! {
-        fn zip_pieces(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-            [
-                _mm512_permutex2var_epi64(a, _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11), b),
-                _mm512_permutex2var_epi64(a, _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15), b),
-            ]
-        }
+    /// # Safety
+    /// The CPU must have all that [`Backend::Avx512`](crate::Backend::Avx512) names.
+    #[inline(always)]
+    pub unsafe fn new(limit: T) -> Self {
+        Self { limit }
     }
 }
 
-/// The members of [`Lanes`] that are alike for all three types.
-macro_rules! avx512 {
-    ($llr:ty, $vector:ty, $broadcast:ident, $blend:ident, $less:ident, $equal:ident, $abs:ident, $permute:ident) => {
-        type Shuffle = __m512i;
-
-        intrinsics! {
-            fn abs(self, a: $vector) -> $vector { $abs(a) }
-            fn select(self, mask: usize, set: $vector, clear: $vector) -> $vector { $blend(mask as _, clear, set) }
-            fn negative(self, a: $vector) -> usize { $less(a, bytemuck::Zeroable::zeroed()) as usize }
-            fn equal(self, a: $vector, b: $vector) -> usize { $equal(a, b) as usize }
-            fn shuffle(self, a: $vector, shuffle: &__m512i) -> $vector { $permute(*shuffle, a) }
-            fn shift_down(self, a: $vector, by: usize, len: usize) -> $vector {
-                // A shuffle within one piece has less than half the latency.
-                let bytes = counting_from(by * size_of::<$llr>());
-                cast(match len * size_of::<$llr>() {
-                    ..=16 => _mm512_shuffle_epi8(cast(a), bytes),
-                    _ => _mm512_permutexvar_epi8(bytes, cast(a)),
-                })
-            }
-            fn least(self, magnitudes: $vector, len: usize) -> $vector {
-                if len <= 4 {
-                    return least_of_four(self, magnitudes, #[inline(always)] |a, distance| {
-                        cast(_mm512_shuffle_epi8(cast(a), _mm512_xor_si512(counting_from(0), _mm512_set1_epi8(distance as i8))))
-                    });
-                }
-                let mut all = cast(magnitudes);
-                if len * size_of::<$llr>() > 32 {
-                    all = cast(self.min(cast(all), cast(_mm512_shuffle_i64x2::<0b01_00_11_10>(all, all))));
-                }
-                if len * size_of::<$llr>() > 16 {
-                    all = cast(self.min(cast(all), cast(_mm512_shuffle_i64x2::<0b10_11_00_01>(all, all))));
-                }
-                cast($broadcast(<$llr>::least_of_piece(_mm512_castsi512_si128(all))))
-            }
-            fn look_up(self, table: &LaneMap, indices: &LaneMap, _count: usize) -> LaneMap {
-                cast(_mm512_permutexvar_epi8(cast(*indices), cast(*table)))
-            }
-            fn shuffle_bits(self, bits: usize, map: &LaneMap, _group: usize, _firsts: usize) -> usize {
-                _mm512_movepi8_mask(_mm512_permutexvar_epi8(cast(*map), _mm512_movm_epi8(bits as u64))) as usize
+/// Evaluates the one of three expressions that is for `i8`, `i16` or `f32`.
+macro_rules! typed {
+    ($bytes:expr, $words:expr, $floats:expr) => {
+        // SAFETY: `self` proves that the CPU has these instructions, and none takes a pointer.
+        unsafe {
+            match const { size_of::<T>() } {
+                1 => $bytes,
+                2 => $words,
+                _ => $floats,
             }
         }
     };
 }
 
-impl Lanes for Avx512<i8> {
-    type Cell = u64;
-    common!(i8, __m512i, _mm512_set1_epi8, _mm512_min_epi8, _mm512_max_epi8, _mm512_adds_epi8);
-    avx512!(
-        i8,
-        __m512i,
-        _mm512_broadcastb_epi8,
-        _mm512_mask_blend_epi8,
-        _mm512_cmplt_epi8_mask,
-        _mm512_cmpeq_epi8_mask,
-        _mm512_abs_epi8,
-        _mm512_permutexvar_epi8
-    );
+impl<T: Element> Lanes for Avx512<T> {
+    type Llr = T;
+    type Vector = __m512i;
+    type Signs = T::Cell512;
+    type WideVector = [__m512i; 2];
 
-    intrinsics! {
-        fn negate(self, a: __m512i) -> __m512i { _mm512_sub_epi8(_mm512_setzero_si512(), a) }
-        fn prepare(self, map: &LaneMap) -> __m512i { cast(*map) }
+    const WIDTH: usize = 64 / size_of::<T>();
+
+    #[inline(always)]
+    fn limit(self) -> T {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
+        outlined(Avx512 { limit: () }, work)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: T) -> __m512i {
+        let mut vector = [Zeroable::zeroed()];
+        view_mut(&mut vector).fill(value);
+        vector[0]
+    }
+
+    #[inline(always)]
+    fn min(self, a: __m512i, b: __m512i) -> __m512i {
+        typed!(_mm512_min_epi8(a, b), _mm512_min_epi16(a, b), cast(_mm512_min_ps(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m512i, b: __m512i) -> __m512i {
+        typed!(_mm512_max_epi8(a, b), _mm512_max_epi16(a, b), cast(_mm512_max_ps(cast(a), cast(b))))
+    }
+
+    #[inline(always)]
+    fn raw_add(self, a: __m512i, b: __m512i) -> __m512i {
+        typed!(
+            _mm512_adds_epi8(a, b),
+            _mm512_adds_epi16(a, b),
+            cast(_mm512_add_ps(cast(a), cast(b)))
+        )
+    }
+
+    #[inline(always)]
+    fn raw_subtract(self, a: __m512i, b: __m512i) -> __m512i {
+        typed!(
+            _mm512_subs_epi8(a, b),
+            _mm512_subs_epi16(a, b),
+            cast(_mm512_sub_ps(cast(a), cast(b)))
+        )
+    }
+
+    #[inline(always)]
+    fn negative(self, a: __m512i) -> T::Cell512 {
+        Cell::of(typed!(
+            _mm512_movepi8_mask(a),
+            _mm512_movepi16_mask(a).into(),
+            _mm512_cmplt_ps_mask(cast(a), _mm512_setzero_ps()).into()
+        ))
+    }
+
+    #[inline(always)]
+    fn equal(self, a: __m512i, b: __m512i) -> T::Cell512 {
+        Cell::of(typed!(
+            _mm512_cmpeq_epi8_mask(a, b),
+            _mm512_cmpeq_epi16_mask(a, b).into(),
+            _mm512_cmpeq_ps_mask(cast(a), cast(b)).into()
+        ))
+    }
+
+    #[inline(always)]
+    fn select(self, signs: T::Cell512, set: __m512i, clear: __m512i) -> __m512i {
+        let mask = self.bits(signs);
+        typed!(
+            _mm512_mask_blend_epi8(mask, clear, set),
+            _mm512_mask_blend_epi16(mask as u32, clear, set),
+            _mm512_mask_blend_epi32(mask as u16, clear, set)
+        )
+    }
+
+    #[inline(always)]
+    fn signs(self, bits: u64) -> T::Cell512 {
+        Cell::of(bits)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: T::Cell512, b: T::Cell512) -> T::Cell512 {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn and(self, a: T::Cell512, b: T::Cell512) -> T::Cell512 {
+        a & b
     }
 }
 
-impl Lanes for Avx512<i16> {
-    type Cell = u32;
-    common!(i16, __m512i, _mm512_set1_epi16, _mm512_min_epi16, _mm512_max_epi16, _mm512_adds_epi16);
-    avx512!(
-        i16,
-        __m512i,
-        _mm512_broadcastw_epi16,
-        _mm512_mask_blend_epi16,
-        _mm512_cmplt_epi16_mask,
-        _mm512_cmpeq_epi16_mask,
-        _mm512_abs_epi16,
-        _mm512_permutexvar_epi16
-    );
+impl<T: Element> Processor for Avx512<T> {
+    type Cell = T::Cell512;
 
-    intrinsics! {
-        fn negate(self, a: __m512i) -> __m512i { _mm512_sub_epi16(_mm512_setzero_si512(), a) }
-        fn prepare(self, map: &LaneMap) -> __m512i { _mm512_cvtepu8_epi16(pod_read_unaligned(&map[..32])) }
+    #[inline(always)]
+    fn bits(self, signs: T::Cell512) -> u64 {
+        signs.word() as u64
     }
 }
 
-impl Lanes for Avx512<f32> {
-    type Cell = u16;
-    common!(f32, __m512, _mm512_set1_ps, _mm512_min_ps, _mm512_max_ps, _mm512_add_ps);
-    avx512!(
-        f32,
-        __m512,
-        _mm512_broadcastd_epi32,
-        _mm512_mask_blend_ps,
-        _mm512_cmplt_ps_mask,
-        _mm512_cmpeq_ps_mask,
-        _mm512_abs_ps,
-        _mm512_permutexvar_ps
-    );
-
-    intrinsics! {
-        fn negate(self, a: __m512) -> __m512 { _mm512_xor_ps(a, _mm512_set1_ps(-0.0)) }
-        fn prepare(self, map: &LaneMap) -> __m512i { _mm512_cvtepu8_epi32(pod_read_unaligned(&map[..16])) }
+impl<T: Element> Transpose for Avx512<T> {
+    #[inline(always)]
+    fn transpose(self, row: impl Fn(usize) -> __m512i, tile: &mut [__m512i]) {
+        macro_rules! by {
+            ($side:literal, $low:ident, $high:ident) => {
+                transpose_tile::<_, 4, $side>(
+                    row,
+                    tile,
+                    #[inline(always)]
+                    |a, b| {
+                        [
+                            _mm512_permutex2var_epi64(
+                                a,
+                                _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11),
+                                b,
+                            ),
+                            _mm512_permutex2var_epi64(
+                                a,
+                                _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15),
+                                b,
+                            ),
+                        ]
+                    },
+                    #[inline(always)]
+                    |a, b| [$low(a, b), $high(a, b)],
+                )
+            };
+        }
+        typed!(
+            by!(16, _mm512_unpacklo_epi8, _mm512_unpackhi_epi8),
+            by!(8, _mm512_unpacklo_epi16, _mm512_unpackhi_epi16),
+            by!(4, _mm512_unpacklo_epi32, _mm512_unpackhi_epi32)
+        )
     }
 }
-
-transpose!(Avx512<i8>, _mm512_unpacklo_epi8, _mm512_unpackhi_epi8);
-transpose!(Avx512<i16>, _mm512_unpacklo_epi16, _mm512_unpackhi_epi16);
-transpose!(Avx512<f32>, _mm512_unpacklo_ps, _mm512_unpackhi_ps);

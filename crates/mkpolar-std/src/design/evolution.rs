@@ -7,7 +7,6 @@ use crate::kernel::Compiled;
 use libm::{exp, log, sqrt};
 use mkpolar_core::Kernel;
 use std::f64::consts::LN_2;
-use std::sync::Arc;
 
 /// A node's positions. Puncturing or shortening splits them into two runs, and no kernel adds a
 /// third, so the whole tree takes O(N) steps.

@@ -8,7 +8,7 @@ use crate::code::Table;
 use crate::memory::Buffer;
 use libm::{cos, log, sqrt};
 use mkpolar_core::engine::sc::{self, Observer};
-use mkpolar_core::engine::{Arithmetic, Needs, Scalar};
+use mkpolar_core::engine::{Arithmetic, Scalar};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
@@ -71,7 +71,7 @@ fn simulate(frame: &Frame, esn0: f64, frames: u64, first_seed: u64) -> Result<Co
         &crate::systematic::Placement::Inputs,
     )?;
     let (code, per_part) = (table.code(), frames.div_ceil(PARTS).max(1));
-    let needs = sc::needs(&code, 1);
+    let needs = sc::needs(&code);
     let part = |seed: u64| -> Result<Vec<Tally>> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut genie = Genie { latest: 0.0, tallies: vec![Tally::default(); frame.inputs()] };

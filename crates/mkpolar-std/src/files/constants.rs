@@ -1,8 +1,8 @@
 //! A code as constants for flash, in Rust or C.
 
 use crate::{Code, Error, PlanKind, Result};
-use mkpolar_core::engine::{Needs, encode, fast, list, sc};
-use mkpolar_simd::engine::{ALIGN, batch_needs};
+use mkpolar_core::engine::{Needs, encode, lean_fast, lean_list, sc};
+use mkpolar_simd::engine::ALIGN;
 
 /// The alignment of the C library's workspaces on one lane.
 const C_ALIGN: usize = 8;
@@ -50,15 +50,14 @@ pub fn write_rust(code: &Code) -> String {
     text + "\n"
 }
 
-/// The most that any decoder without a list takes, on vectors of any width.
-fn simd_bytes(code: &mkpolar_core::Code) -> usize {
-    let shapes = [1, 2, 4]
-        .into_iter()
-        .flat_map(|llr_bytes| [16, 32, ALIGN].map(|vector| (llr_bytes, vector / llr_bytes)));
-    // A batch has a vector for each LLR, so it holds whatever a single frame needs.
-    let bytes =
-        |(llr_bytes, width): (usize, usize)| batch_needs(code, width).bytes(llr_bytes, ALIGN);
-    shapes.map(bytes).max().unwrap_or(0) + 4 * ALIGN
+/// Room for a batch on vectors of 64 bytes, whose signs are bits. That holds any single frame, and
+/// any batch on narrower vectors.
+fn simd_bytes(code: &Code) -> usize {
+    let (one_lane, width) = (lean_fast::needs(&code.core()), ALIGN);
+    let (layout, payload_words) = (code.layout(), code.core().payload_bits().div_ceil(64));
+    let words = (layout.length + width * payload_words) * 8 / size_of::<usize>();
+    let batch = Needs { llrs: (layout.llrs + width) * width, words, wide: one_lane.wide * width };
+    batch.bytes(1, ALIGN) + 4 * ALIGN
 }
 
 /// A C header for `mkpolar.h`, in which every identifier starts with `name`.
@@ -85,11 +84,16 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     };
     let word_bytes =
         |words: usize| format!("{}u", Needs { words, ..Needs::default() }.bytes(0, C_ALIGN));
-    for (what, needs) in [("SC", sc::needs(&core, 1)), ("FAST", fast::position_needs(&core, 1))] {
+    for (what, needs) in [
+        ("SC", sc::needs(&core)),
+        ("FAST", lean_fast::needs(&core)),
+        ("SMALL", lean_fast::small_needs(&core, 1)),
+        ("QUICK", lean_fast::small_needs(&core, 4)),
+    ] {
         let size = bytes(format!("{}u", needs.llrs), word_bytes(needs.words), needs.wide);
         text += &format!("#define {upper}_{what}_BYTES(llr_bytes) {size}\n");
     }
-    let [none, one] = [0, 1].map(|paths| list::needs(&core, paths, 1));
+    let [none, one] = [0, 1].map(|paths| lean_list::needs(&core, paths));
     let words =
         format!("{} + ({}u * (paths) + 63u) / 64u * 8u", word_bytes(none.words), core.inputs());
     let size =
@@ -99,10 +103,12 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     text += "\n/* Enough for mkpolar_simd_decode on any CPU, with 0 paths if no list. Align it to 64. */\n";
     text += &format!(
         "#define {upper}_SIMD_BYTES(llr_bytes, paths) ({}u + {upper}_LIST_BYTES(llr_bytes, paths))\n",
-        simd_bytes(&core)
+        simd_bytes(code)
     );
 
-    for (what, words) in arrays(code) {
+    for (what, words) in
+        arrays(code).into_iter().chain([("SMALL_PLAN", code.plan(PlanKind::Small))])
+    {
         let array = format!("{lower}_{}", what.to_lowercase());
         text += &format!("\n#define {upper}_{what}_WORDS {}u\n", words.len());
         text += &format!(

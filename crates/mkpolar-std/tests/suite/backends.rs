@@ -1,8 +1,8 @@
 //! SC, fast and batch decoding on every back end and precision.
 
 use crate::support::*;
-use mkpolar_core::engine::{Blocks, Needs, Workspace, fast, list, sc};
-use mkpolar_simd::engine::{ALIGN, Cpu, Frames, batch_needs};
+use mkpolar_core::engine::{Needs, Scalar, Workspace, sc};
+use mkpolar_simd::engine::{ALIGN, BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder};
 use mkpolar_std::*;
 use proptest::prelude::*;
 use rand::RngExt;
@@ -81,8 +81,7 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
         (mkpolar_core::Code::new(code.table()).unwrap(), Cpu::new(backend).unwrap().unit::<T>());
     let [fast_plan, list_plan] =
         [PlanKind::Fast, PlanKind::List].map(|kind| Plan::new(code.plan(kind)).unwrap());
-    let (width, mut results) = (unit.width(), Vec::new());
-    let blocks = Blocks::new(&core, width);
+    let mut results = Vec::new();
     let mut run = |needs: Needs, decode: &dyn Fn(Workspace<T>, &mut [u8])| {
         let (mut bytes, mut message) = (
             vec![fill; needs.bytes(size_of::<T>(), ALIGN) + ALIGN],
@@ -92,26 +91,44 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
         decode(Workspace::carve(&mut bytes[skip..], needs, ALIGN).unwrap(), &mut message);
         results.extend(message);
     };
-    let grid = blocks.grid(core);
-    run(sc::needs(&core, width), &|work, message| {
-        _ = T::sc(unit, &core, work, llrs, message.into()).unwrap()
+    run(sc::needs(&core), &|work, message| {
+        _ = sc::decode(Scalar::<T> { limit: T::LIMIT }, &core, work, llrs, message.into()).unwrap()
     });
-    run(fast::needs(&grid, width), &|work, message| {
-        _ = T::fast(unit, &grid, &fast_plan, work, llrs, message.into()).unwrap()
+    let list = ListDecoder::new(unit, &core, 5).unwrap();
+    run(list.needs, &|work, message| {
+        _ = list
+            .decode(&core, &list_plan, work, llrs, message.into(), &mut |path| path.passes())
+            .unwrap()
     });
-    run(list::needs(&core, 5, width), &|work, message| {
-        _ = T::list(unit, &core, &list_plan, 5, work, llrs, message.into()).unwrap()
+    let plain = FrameDecoder::<T, false>::new(unit, &core);
+    run(plain.needs, &|work, message| {
+        _ = plain.decode(&core, &fast_plan, work, llrs, message.into()).unwrap()
     });
-    run(batch_needs(&core, width), &|work, messages| {
-        T::batch(
-            unit,
-            &core,
-            &fast_plan,
-            work,
-            Frames { llrs, messages, statuses: &mut [], crc_table: None },
-        )
-        .unwrap();
-    });
+    // First interpreted, and then as machine code.
+    let (mut fast, mut batch) = (FrameDecoder::new(unit, &core), BatchDecoder::new(unit, &core));
+    for _ in 0..2 {
+        let single = |work: Workspace<T>, message: &mut [u8]| {
+            _ = fast.decode(&core, &fast_plan, work, llrs, message.into()).unwrap()
+        };
+        run(fast.needs, &single);
+        match &batch {
+            None => run(fast.needs, &single),
+            Some(batch) => run(batch.needs, &|work, messages| {
+                batch
+                    .decode(
+                        &core,
+                        &fast_plan,
+                        work,
+                        Frames { llrs, messages, statuses: &mut [], crc_table: None },
+                    )
+                    .unwrap();
+            }),
+        }
+        (fast, batch) = (
+            fast.compiled(&core, &fast_plan),
+            batch.map(|batch| batch.compiled(&core, &fast_plan)),
+        );
+    }
     results
 }
 

@@ -6,6 +6,7 @@ use mkpolar_core::{
     static_encoder,
 };
 use mkpolar_oracle as oracle;
+use mkpolar_simd::{VectorDecoder, vector_decoder};
 use mkpolar_std::*;
 
 const FROZEN: &str = "111111111011111110111010000111101101000000011000000000000000";
@@ -49,6 +50,30 @@ fn static_coders_equal_the_oracle() {
             packed(&oracle::multiply(&oracle::place(&bits, &frozen), &generator))
         );
     }
+}
+
+/// The vector decoder gives the bits of one lane, ties and saturation included.
+macro_rules! check_vectors {
+    ($code:ty, $llr:ty) => {{
+        let mut vectors: vector_decoder!($code, $llr) = VectorDecoder::new();
+        let mut one_lane: static_decoder!($code, Fast, $llr) = StaticDecoder::new();
+        let [ours, expected] = &mut [[0; <$code>::MESSAGE_BYTES]; 2];
+        for seed in 0..60 {
+            let llrs =
+                convert(&whole_llrs(&mut seeded(seed), <$code>::LENGTH, 2 + 2 * seed as i32));
+            let statuses =
+                (vectors.decode_slice(&llrs, ours), one_lane.decode_slice(&llrs, expected));
+            assert!(statuses.0.is_ok() && statuses.0 == statuses.1 && ours == expected, "{seed}");
+        }
+    }};
+}
+
+#[test]
+fn vector_decoders_of_fixed_codes_equal_one_lane() {
+    const PLAIN: &str = "111111111111111011101000111111101000000010000000111000001000000000000000";
+    static_code!(Plain = Spec::new(&[T3, T3, T2, T2, T2], PLAIN));
+    check_vectors!(Plain, i8);
+    check_vectors!(Mixed, f32);
 }
 
 /// Replays a trace, and checks each write against the paper's equations on the cells so far.

@@ -1,0 +1,80 @@
+//! The project's checks and measurements.
+
+mod aff3ct;
+mod compare;
+mod conformance;
+mod curves;
+mod error_rates;
+mod firmware;
+mod fixed;
+mod header;
+mod images;
+mod losses;
+mod scaling;
+mod tools;
+
+use clap::Parser;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// The project's checks and measurements.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Check the paper's memory table against real decoders
+    Verify,
+    /// Run every case under a folder of test vectors, on every back end
+    Conformance { folder: PathBuf },
+    /// Simulate the AFF3CT reference curves under a folder, and fail beyond 0.1 dB
+    Curves { folder: PathBuf },
+    /// Time an AFF3CT binary and our decoders in turn
+    Compare {
+        /// The AFF3CT 3.0.2 program
+        #[arg(long)]
+        aff3ct: PathBuf,
+        /// Our back end, if not the best
+        #[arg(long)]
+        backend: Option<String>,
+        /// Only the cases whose names contain one of these
+        cases: Vec<String>,
+    },
+    /// Time lengths of every kind against powers of two
+    Scaling,
+    /// Measure what integer LLRs and pruned lists lose, in dB
+    Losses,
+    /// Simulate multi-kernel against binary codes, and write docs/error-rates.md
+    ErrorRates,
+    /// Build the firmware images, run them and check their costs
+    Firmware,
+    /// Write the C header
+    Header {
+        /// Only check that it is current
+        #[arg(long)]
+        check: bool,
+    },
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Verify => {
+            Err(anyhow::anyhow!("`cargo xtask verify` runs this itself, and takes no arguments"))
+        }
+        Task::Conformance { folder } => conformance::run(&folder),
+        Task::Curves { folder } => curves::run(&folder),
+        Task::Compare { aff3ct, backend, cases } => {
+            compare::run(&aff3ct, backend.as_deref(), &cases)
+        }
+        Task::Scaling => scaling::run(),
+        Task::Losses => losses::run(),
+        Task::ErrorRates => error_rates::run(),
+        Task::Firmware => firmware::run(),
+        Task::Header { check } => header::run(check),
+    };
+    result.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,142 @@
+//! Packed bits, lowest first, in machine words.
+
+use super::slices::{get, get_or_zero, put, tail};
+
+/// The bits in a word.
+pub const WORD_BITS: usize = usize::BITS as usize;
+
+/// The words that hold `bits` bits.
+#[inline(always)]
+pub const fn words_for(bits: usize) -> usize {
+    bits.div_ceil(WORD_BITS)
+}
+
+/// A word of `count` ones, for `count` up to a whole word.
+#[inline(always)]
+pub const fn low_bits(count: usize) -> usize {
+    if count >= WORD_BITS { usize::MAX } else { (1 << count) - 1 }
+}
+
+/// `pattern`, repeated every `period` bits for as long as whole periods fit in `span` bits.
+#[inline]
+pub const fn repeated(pattern: usize, period: usize, span: usize) -> usize {
+    let (mut word, mut at) = (0, 0);
+    while period != 0 && at + period <= span {
+        word |= pattern.wrapping_shl(at as u32);
+        at += period;
+    }
+    word
+}
+
+/// A word's worth of bits from bit `at`.
+#[inline]
+pub fn read(words: &[usize], at: usize) -> usize {
+    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
+    get(words, index) >> shift | get_or_zero(words, index + 1) << 1 << (WORD_BITS - 1 - shift)
+}
+
+/// Replaces the `len` bits from bit `at`, at most a word's worth, by the low bits of `bits`.
+#[inline]
+pub fn write(words: &mut [usize], at: usize, len: usize, bits: usize) {
+    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
+    if shift + len > WORD_BITS {
+        return toggle(words, at, len, read(words, at) ^ bits);
+    }
+    let word = get(words, index);
+    put(words, index, word ^ (word ^ bits << shift) & low_bits(len) << shift);
+}
+
+/// Adds the low `len` bits of `bits`, at most a word's worth, to those from bit `at`.
+#[inline]
+pub fn toggle(words: &mut [usize], at: usize, len: usize, bits: usize) {
+    let (index, shift, bits) = (at / WORD_BITS, at % WORD_BITS, bits & low_bits(len));
+    put(words, index, get(words, index) ^ bits << shift);
+    if shift + len > WORD_BITS {
+        put(
+            words,
+            index + 1,
+            get(words, index + 1) ^ bits.wrapping_shr(shift.wrapping_neg() as u32),
+        );
+    }
+}
+
+/// Bit `at`.
+#[inline(always)]
+pub fn bit(words: &[usize], at: usize) -> usize {
+    get(words, at / WORD_BITS) >> (at % WORD_BITS) & 1
+}
+
+/// The starts and lengths of the pieces, of at most `size` each, that make up `..len`.
+#[inline(always)]
+pub fn pieces(len: usize, size: usize) -> impl Iterator<Item = (usize, usize)> {
+    let mut at = 0;
+    core::iter::from_fn(move || {
+        let piece = (at, size.min(len - at));
+        at += piece.1;
+        (piece.1 != 0).then_some(piece)
+    })
+}
+
+/// A one every `period` bits, from the lowest.
+#[inline(always)]
+pub const fn every(period: usize) -> u64 {
+    const ONES: [u64; 65] = {
+        let (mut ones, mut at) = ([1; 65], 64);
+        while at < 65 * 64 {
+            ones[at / 64] |= ((at % 64 % (at / 64) == 0) as u64) << (at % 64);
+            at += 1;
+        }
+        ones
+    };
+    if period < ONES.len() { ONES[period] } else { 1 }
+}
+
+/// A bit mask in a code table, which has 32-bit words on every platform.
+#[derive(Clone, Copy, Debug)]
+pub struct Mask<'a>(pub &'a [u32]);
+
+impl<'a> Mask<'a> {
+    /// The mask in pieces of a machine word. A table goes on after its masks, so none is cut short.
+    #[inline(always)]
+    pub const fn words(self) -> &'a [[u32; WORD_BITS / 32]] {
+        self.0.as_chunks().0
+    }
+
+    /// One of those pieces as a word.
+    #[inline(always)]
+    pub const fn join(halves: [u32; WORD_BITS / 32]) -> usize {
+        (halves[0] as u64 | (halves[halves.len() - 1] as u64) << 32) as usize
+    }
+
+    #[inline(always)]
+    const fn word(self, index: usize) -> u64 {
+        if index < self.0.len() { self.0[index] as u64 } else { 0 }
+    }
+
+    /// Whether bit `at` is set.
+    #[inline(always)]
+    pub const fn has(self, at: usize) -> bool {
+        (self.word(at / 32) as u32) >> (at % 32) & 1 == 1
+    }
+
+    /// The `len` bits from bit `at`, at most a word's worth.
+    #[inline]
+    pub const fn read(self, at: usize, len: usize) -> usize {
+        let (index, shift) = (at / 32, at % 32);
+        let [low, middle, high]: [u64; 3] = match tail(self.0, index) {
+            &[low, middle, high, ..] if WORD_BITS > 32 => [low as u64, middle as u64, high as u64],
+            _ => [self.word(index), self.word(index + 1), 0],
+        };
+        ((low | middle << 32) >> shift | high << 1 << (63 - shift)) as usize & low_bits(len)
+    }
+
+    /// How many of the `len` bits from bit `at` are set.
+    pub const fn count(self, at: usize, len: usize) -> usize {
+        let (mut count, mut done) = (0, 0);
+        while done < len {
+            count += self.read(at + done, len - done).count_ones() as usize;
+            done += WORD_BITS;
+        }
+        count
+    }
+}

@@ -1,0 +1,8 @@
+//! LLR types, lanes and packed bits.
+
+pub mod bits;
+pub mod lanes;
+pub mod llr;
+pub mod processor;
+pub mod scalar;
+pub mod slices;

@@ -1,0 +1,156 @@
+//! What a decoder needs around its arithmetic: moving frames, paths and bits.
+
+use super::bits::low_bits;
+use super::lanes::Lanes;
+use super::llr::smaller;
+use super::slices::{get, tail, view_mut};
+use bytemuck::Pod;
+use core::ops::{BitAnd, BitXor};
+
+/// An integer with one bit per lane.
+pub trait Cell: Pod + BitXor<Output = Self> + BitAnd<Output = Self> {
+    /// The low bits of `bits`.
+    fn of(bits: u64) -> Self;
+    /// The same bits in a word.
+    fn word(self) -> usize;
+}
+
+macro_rules! cell {
+    ($($type:ty)*) => {
+        $(impl Cell for $type {
+            #[inline(always)]
+            fn of(bits: u64) -> Self {
+                bits as Self
+            }
+
+            #[inline(always)]
+            fn word(self) -> usize {
+                self as usize
+            }
+        })*
+    };
+}
+
+cell!(u8 u16 u32 u64);
+
+/// Lanes that hold real values, unlike those that record what is done to them. Holding one proves
+/// that the CPU has its instructions.
+pub trait Processor: Lanes {
+    /// The integer with `WIDTH` bits. One lane does not use it.
+    type Cell: Cell;
+
+    /// Like [`Lanes::outline`], but once `work` is optimised it goes in line after all.
+    #[inline]
+    fn prepared<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    /// The inverse of [`Lanes::signs`].
+    fn bits(self, signs: Self::Signs) -> u64;
+
+    /// `WIDTH` LLRs from `at`, with erasures for any that `llrs` lacks.
+    #[inline(always)]
+    fn load(self, llrs: &[Self::Llr], at: usize) -> Self::Vector {
+        match llrs.get(at..at.wrapping_add(Self::WIDTH)) {
+            Some(llrs) => bytemuck::pod_read_unaligned(bytemuck::cast_slice(llrs)),
+            None => load_partly(tail(llrs, at)),
+        }
+    }
+
+    /// `table[index]` for each of `indices`.
+    #[inline(always)]
+    fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
+        indices.map(|index| get(table, usize::from(index) % MOST))
+    }
+
+    /// `metrics`, which the compiler must hold in vector registers here. Left alone, it takes the
+    /// loops over a list's paths half apart.
+    #[inline(always)]
+    fn settled<const MOST: usize>(self, metrics: [u32; MOST]) -> [u32; MOST] {
+        metrics
+    }
+
+    /// The least of `metrics`.
+    #[inline(always)]
+    fn least<const MOST: usize>(self, metrics: [u32; MOST]) -> u32 {
+        metrics.into_iter().fold(u32::MAX, smaller)
+    }
+
+    /// The mask of the `metrics` that equal `wanted`.
+    #[inline(always)]
+    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> u32 {
+        metrics.into_iter().rev().fold(0, |mask, metric| mask << 1 | u32::from(metric == wanted))
+    }
+
+    /// In each run of `MOST` lanes, gives lane `i` the value of lane `origins[i]`.
+    #[inline(always)]
+    fn permute<const MOST: usize>(self, vectors: &mut [Self::Vector], origins: &[u8; MOST]) {
+        permute_by_lane::<Self::Llr, MOST>(view_mut(vectors), origins, MOST);
+    }
+
+    /// The bits of `word` that `mask` selects, moved together to the low end.
+    #[inline(always)]
+    fn extract(self, word: usize, mask: usize) -> usize {
+        Runs::of(mask).fold(0, |bits, (run, gap)| bits | (word & run) >> gap)
+    }
+
+    /// The low bits of `bits`, spread to the places that `mask` selects.
+    #[inline(always)]
+    fn deposit(self, bits: usize, mask: usize) -> usize {
+        Runs::of(mask).fold(0, |word, (run, gap)| word | (bits << gap) & run)
+    }
+}
+
+#[cold]
+fn load_partly<T: Pod, V: Pod>(llrs: &[T]) -> V {
+    let mut vector = [V::zeroed()];
+    view_mut(&mut vector).iter_mut().zip(llrs).for_each(|(to, from)| *to = *from);
+    vector[0]
+}
+
+/// [`Processor::permute`] without shuffles, for runs of `paths` lanes.
+#[inline(always)]
+pub fn permute_by_lane<T: Pod, const MOST: usize>(
+    mut lanes: &mut [T],
+    origins: &[u8; MOST],
+    paths: usize,
+) {
+    let mut before = [T::zeroed(); MOST];
+    while let Some((entry @ [_, ..], rest)) = lanes.split_at_mut_checked(paths) {
+        before.iter_mut().zip(&*entry).for_each(|(to, from)| *to = *from);
+        for (lane, &origin) in entry.iter_mut().zip(origins) {
+            *lane = get(&before, usize::from(origin) % MOST);
+        }
+        lanes = rest;
+    }
+}
+
+/// The runs of ones in a mask, each with the count of zeros below it. Frozen sets have few.
+struct Runs {
+    rest: usize,
+    ones: u32,
+}
+
+impl Runs {
+    #[inline(always)]
+    fn of(mask: usize) -> Self {
+        Self { rest: mask, ones: 0 }
+    }
+}
+
+impl Iterator for Runs {
+    type Item = (usize, u32);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<(usize, u32)> {
+        if self.rest == 0 {
+            return None;
+        }
+        let start = self.rest.trailing_zeros();
+        let len = (self.rest >> start).trailing_ones();
+        let item = (low_bits(len as usize) << start, start - self.ones);
+        self.rest ^= item.0;
+        self.ones += len;
+        Some(item)
+    }
+}

@@ -1,0 +1,130 @@
+//! The back end of one lane, which firmware runs.
+
+use super::lanes::{Kernels, Lanes};
+use super::llr::{Llr, Wide, larger, smaller};
+use super::processor::Processor;
+
+/// One lane, on any CPU. Without `ANY_KERNEL` it serves only T2 and T3.
+#[derive(Clone, Copy, Debug)]
+pub struct Scalar<T, const ANY_KERNEL: bool = true, const EXACT: bool = false> {
+    /// See [`Lanes::limit`].
+    pub limit: T,
+}
+
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_KERNEL, EXACT> {
+    type Llr = T;
+    type Vector = T;
+    /// Only the lowest bit counts.
+    type Signs = usize;
+    type WideVector = T::Wide;
+
+    const WIDTH: usize = 1;
+    const EXACT: bool = EXACT;
+    const KERNELS: Kernels = if ANY_KERNEL { Kernels::Any } else { Kernels::Plain };
+
+    #[inline(never)]
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline(always)]
+    fn limit(self) -> T {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn splat(self, value: T) -> T {
+        value
+    }
+
+    #[inline(always)]
+    fn min(self, a: T, b: T) -> T {
+        smaller(a, b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: T, b: T) -> T {
+        larger(a, b)
+    }
+
+    #[inline(always)]
+    fn raw_add(self, a: T, b: T) -> T {
+        a.plus(b, self.limit)
+    }
+
+    #[inline(always)]
+    fn raw_subtract(self, a: T, b: T) -> T {
+        a.plus(b.negated(), self.limit)
+    }
+
+    #[inline(always)]
+    fn negate(self, a: T) -> T {
+        a.negated()
+    }
+
+    #[inline(always)]
+    fn negative(self, a: T) -> usize {
+        usize::from(a < T::ZERO)
+    }
+
+    #[inline(always)]
+    fn equal(self, a: T, b: T) -> usize {
+        usize::from(a == b)
+    }
+
+    #[inline(always)]
+    fn select(self, signs: usize, set: T, clear: T) -> T {
+        core::hint::select_unpredictable(signs & 1 == 1, set, clear)
+    }
+
+    #[inline(always)]
+    fn flip(self, signs: usize, a: T) -> T {
+        a.flipped(signs)
+    }
+
+    #[inline(always)]
+    fn signs(self, bits: u64) -> usize {
+        bits as usize
+    }
+
+    #[inline(always)]
+    fn xor(self, a: usize, b: usize) -> usize {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn and(self, a: usize, b: usize) -> usize {
+        a & b
+    }
+
+    #[inline(always)]
+    fn boxplus(self, a: T, b: T) -> T {
+        if EXACT {
+            return T::narrowed(a.widened().boxplus(b.widened(), true), self.limit);
+        }
+        larger(smaller(a, b), larger(a, b).negated())
+    }
+
+    #[inline(always)]
+    fn log_zero(self, a: T) -> T {
+        if EXACT {
+            let half = a.widened().minus(a.widened().either(a.widened().negated(), true));
+            return T::narrowed(half.halved(), self.limit);
+        }
+        smaller(a, T::ZERO)
+    }
+
+    #[inline(always)]
+    fn clean(self, a: T) -> T {
+        a.cleaned(self.limit)
+    }
+}
+
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Processor for Scalar<T, ANY_KERNEL, EXACT> {
+    type Cell = u8;
+
+    #[inline(always)]
+    fn bits(self, signs: usize) -> u64 {
+        signs as u64 & 1
+    }
+}

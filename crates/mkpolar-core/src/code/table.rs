@@ -1,0 +1,290 @@
+//! A code as a table of 32-bit words, which can live in flash or on the heap.
+//!
+//! The table is a stored format: a header, one record per stage, the information mask, the
+//! systematic data, and the kernels. [`Spec`](crate::Spec) writes it and [`Code`] reads it.
+
+use super::crc::Crc;
+use super::stage::{self, STAGE_WORDS, Stage};
+use crate::arithmetic::bits::Mask;
+use crate::arithmetic::slices::{span, tail, view};
+use crate::error::{Error, const_for};
+use crate::kernel::program::MAX_REGISTERS;
+use crate::limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_STAGES};
+
+/// "MKC" and the format version.
+pub(crate) const MAGIC: u32 = 0x4D4B_4301;
+
+/// The words of the header.
+#[derive(Clone, Copy)]
+pub(crate) enum Field {
+    Magic,
+    Words,
+    /// Ties plans to the kernels and frozen set that they were made for.
+    Fingerprint,
+    Inputs,
+    Punctured,
+    Length,
+    MessageBits,
+    CrcWidth,
+    CrcPolynomial,
+    CrcStart,
+    Stages,
+    Placement,
+    Llrs,
+    PartialSums,
+    Registers,
+    State,
+}
+
+pub(crate) const HEADER_WORDS: usize = Field::State as usize + 1;
+
+/// The values of [`Field::Placement`].
+pub(crate) const IN_INPUTS: usize = 0;
+pub(crate) const TRIANGULAR: usize = 1;
+pub(crate) const DENSE: usize = 2;
+
+/// A borrowed code table: everything that encoders and decoders need to know.
+#[derive(Clone, Copy, Debug)]
+pub struct Code<'a> {
+    header: &'a [u32; HEADER_WORDS],
+    words: &'a [u32],
+}
+
+impl<'a> Code<'a> {
+    /// Opens a table from [`Spec::write`](crate::Spec::write) or `mkpolar construct`.
+    pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
+        let Some(header) = words.first_chunk() else { return Err(Error::Table) };
+        let code = Self { header, words };
+        let stages = code.field(Field::Stages);
+        let inputs = code.inputs();
+        if header[Field::Magic as usize] != MAGIC
+            || code.field(Field::Words) != words.len()
+            || stages.wrapping_sub(1) >= MAX_STAGES
+            || inputs > MAX_LENGTH
+            || code.length() > inputs
+            || code.punctured() > inputs - code.length()
+            || code.field(Field::CrcWidth) > 32
+            || code.message_bits().saturating_add(code.field(Field::CrcWidth)) > inputs
+            || code.field(Field::Llrs) > 2 * inputs
+            || (code.field(Field::PartialSums) | code.field(Field::State)) > 16 * MAX_LENGTH
+            || code.field(Field::Registers) > MAX_REGISTERS
+        {
+            return Err(Error::Table);
+        }
+        let mut len = inputs;
+        const_for!(index in 0..stages => {
+            let Some(stage) = code.stage(index) else { return Err(Error::Table) };
+            let size = stage.size as usize;
+            let row = stage.row as usize;
+            if size < 2 || size > MAX_KERNEL_SIZE || row > len || size * row != len {
+                return Err(Error::Table);
+            }
+            if stage.len as usize != len {
+                return Err(Error::Table);
+            }
+            len = row;
+        });
+        if len == 1 && (!cfg!(debug_assertions) || code.stays_in_range()) {
+            Ok(code)
+        } else {
+            Err(Error::Table)
+        }
+    }
+
+    /// A debug build stops at an index out of range, so there no damage may lead to one.
+    const fn stays_in_range(&self) -> bool {
+        let (mut llrs, mut missing_column, mut depth) = (0, 0, 0);
+        while let Some(stage) = self.stage(depth) {
+            let additions = stage.transform(self.words).additions;
+            const_for!(index in 0..additions.len() => {
+                if additions[index] % 32 >= stage.size || (additions[index] >> 8) % 32 >= stage.size {
+                    return false;
+                }
+            });
+            if stage.llrs as usize != llrs
+                || matches!(stage.kind, stage::KIND_T2..=stage::KIND_T5)
+                    && stage.size != [2, 3, 5][stage.kind as usize]
+            {
+                return false;
+            }
+            missing_column = if depth == 0 { stage.row as usize } else { missing_column };
+            (llrs, depth) = (llrs + stage.len as usize, depth + 1);
+        }
+        self.field(Field::Llrs) == llrs + 1
+            && self.field(Field::PartialSums) == llrs - missing_column
+    }
+
+    /// Opens a table that [`Spec::write`](crate::Spec::write) has just made, without checks.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn reopen(words: &'a [u32]) -> Self {
+        match words.first_chunk() {
+            Some(header) => Self { header, words },
+            None => Self { header: &[0; HEADER_WORDS], words },
+        }
+    }
+
+    /// The bits sent per frame, which is also the LLRs that a decoder takes.
+    #[inline(always)]
+    pub const fn length(&self) -> usize {
+        self.field(Field::Length)
+    }
+
+    /// N: the length before any shortening or puncturing.
+    #[inline(always)]
+    pub const fn inputs(&self) -> usize {
+        self.field(Field::Inputs)
+    }
+
+    /// K: the message bits, without the CRC.
+    #[inline(always)]
+    pub const fn message_bits(&self) -> usize {
+        self.field(Field::MessageBits)
+    }
+
+    /// The bytes of a packed message.
+    #[inline(always)]
+    pub const fn message_bytes(&self) -> usize {
+        self.message_bits().div_ceil(8)
+    }
+
+    /// The bytes of a packed codeword.
+    #[inline(always)]
+    pub const fn codeword_bytes(&self) -> usize {
+        self.length().div_ceil(8)
+    }
+
+    /// The CRC that follows the message, if any.
+    #[inline(always)]
+    pub const fn crc(&self) -> Option<Crc> {
+        match self.header[Field::CrcWidth as usize] {
+            0 => None,
+            width => Some(Crc {
+                width,
+                polynomial: self.header[Field::CrcPolynomial as usize],
+                start: self.header[Field::CrcStart as usize],
+            }),
+        }
+    }
+
+    /// Whether the message appears in the codeword.
+    #[inline(always)]
+    pub const fn is_systematic(&self) -> bool {
+        self.field(Field::Placement) != IN_INPUTS
+    }
+
+    /// Whether every kernel is T2 or T3.
+    #[doc(hidden)]
+    pub const fn has_only_t2_and_t3(&self) -> bool {
+        let mut index = 0;
+        while let Some(stage) = self.stage(index) {
+            if stage.kind > stage::KIND_T3 {
+                return false;
+            }
+            index += 1;
+        }
+        true
+    }
+
+    /// The number of kernels.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn stage_count(&self) -> usize {
+        self.field(Field::Stages)
+    }
+
+    /// The first depth from which on all kernels have closed forms.
+    #[doc(hidden)]
+    pub const fn standard_depth(&self) -> usize {
+        let mut depth = self.stage_count();
+        while depth > 0
+            && matches!(self.stage(depth - 1), Some(Stage { kind: ..=stage::KIND_T5, .. }))
+        {
+            depth -= 1;
+        }
+        depth
+    }
+
+    /// The leading positions that are not sent.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn punctured(&self) -> usize {
+        self.field(Field::Punctured)
+    }
+
+    /// The message and CRC bits.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn payload_bits(&self) -> usize {
+        self.message_bits() + self.field(Field::CrcWidth)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn field(&self, field: Field) -> usize {
+        self.header[field as usize] as usize
+    }
+
+    #[inline(always)]
+    pub(crate) const fn words(&self) -> &'a [u32] {
+        self.words
+    }
+
+    #[inline(always)]
+    const fn stage_words(&self) -> &'a [u32] {
+        span(self.words, HEADER_WORDS, self.field(Field::Stages) * STAGE_WORDS)
+    }
+
+    #[inline(always)]
+    pub(crate) fn stages(&self) -> &'a [Stage] {
+        view(self.stage_words())
+    }
+
+    /// `stages()[index]`, for `const fn`s.
+    #[inline(always)]
+    pub(crate) const fn stage(&self, index: usize) -> Option<Stage> {
+        match tail(self.stage_words(), index * STAGE_WORDS).first_chunk() {
+            Some(words) => Some(Stage::from_words(words)),
+            None => None,
+        }
+    }
+
+    /// The words after `masks` masks of N bits.
+    #[inline(always)]
+    const fn after_masks(&self, masks: usize) -> &'a [u32] {
+        let stages = self.field(Field::Stages) * STAGE_WORDS;
+        tail(self.words, HEADER_WORDS + stages + masks * self.inputs().div_ceil(32))
+    }
+
+    /// The inputs that are not frozen.
+    #[inline(always)]
+    pub(crate) const fn information(&self) -> Mask<'a> {
+        Mask(self.after_masks(0))
+    }
+
+    /// Where the payload stands: in the codeword if systematic, otherwise in the inputs.
+    #[inline(always)]
+    pub(crate) const fn carriers(&self) -> Mask<'a> {
+        Mask(self.after_masks((self.field(Field::Placement) == DENSE) as usize))
+    }
+
+    /// Row `index` of the matrix that turns a systematic payload into information bits.
+    #[inline(always)]
+    pub(crate) const fn precoder_row(&self, index: usize) -> Mask<'a> {
+        Mask(tail(self.after_masks(2), index.saturating_mul(self.payload_bits().div_ceil(32))))
+    }
+
+    /// Checks the buffers of one decoded frame.
+    #[inline(always)]
+    pub(crate) const fn check_frame(&self, llrs: usize, bytes: usize) -> Result<(), Error> {
+        if llrs != self.length() {
+            return Err(Error::LlrLength { expected: self.length(), found: llrs });
+        }
+        check_packed(self.message_bytes(), bytes)
+    }
+}
+
+/// Checks the length of a packed buffer.
+#[inline(always)]
+pub const fn check_packed(expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found { Ok(()) } else { Err(Error::PackedLength { expected, found }) }
+}

@@ -1,0 +1,35 @@
+//! One phase of a kernel that has no closed form.
+
+use crate::arithmetic::lanes::Lanes;
+use crate::arithmetic::slices::{span, split};
+use crate::code::stage::{KIND_ENUMERATED, Stage};
+use crate::code::table::{Code, Field};
+use crate::kernel::program::{self, Inputs};
+use crate::kernel::rules::Rule;
+
+/// The LLR of input `phase`, for the vector of kernels that is `index`-th in its node. `wide` holds
+/// the registers, and from `state` on what a sharing program passes from phase to phase.
+#[inline(always)]
+pub(crate) fn llr<L: Lanes>(
+    lanes: L,
+    (code, stage): (&Code, &Stage),
+    (rule, phase): (Rule, usize),
+    inputs: &impl Inputs<L>,
+    wide: &mut [L::WideVector],
+    (state, index): (usize, usize),
+) -> Option<L::Vector> {
+    let (registers, states) = split(wide, code.field(Field::Registers));
+    let (rules, size) = (stage.rules(code.words()), stage.size as usize);
+    if stage.kind == KIND_ENUMERATED {
+        return program::enumerate(lanes, span(rules, 0, size), phase, inputs, registers);
+    }
+    let state = split(states, state + index * stage.state_slots(code.words())).1;
+    program::run(
+        lanes,
+        rules,
+        phase + if rule == Rule::Sharing { size } else { 0 },
+        inputs,
+        registers,
+        state,
+    )
+}

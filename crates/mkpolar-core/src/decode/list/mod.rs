@@ -1,0 +1,10 @@
+//! List decoding: the fast decoder's steps, with one copy of each position per path.
+//!
+//! Only the leaves differ. When one forks, its ancestors are not touched. Each catches up with
+//! where the paths went when it is next read.
+
+mod leaf;
+mod metrics;
+mod origins;
+pub mod paths;
+pub mod walk;

@@ -1,0 +1,46 @@
+//! What a list needs of its memory.
+
+use crate::arithmetic::lanes::Lanes;
+use crate::arithmetic::processor::Processor;
+use crate::code::table::Code;
+use crate::plan::step::Step;
+
+/// The sizes of a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub positions: usize,
+    pub children: usize,
+    /// The positions that one [`Paths::invert`] can reach.
+    pub block: usize,
+}
+
+/// Memory for up to `MOST` paths. `origins` say for each path which it was before. Every method
+/// gives `None` for a damaged plan or table.
+pub(crate) trait Paths<const MOST: usize> {
+    type Lanes: Processor;
+    type Node;
+
+    fn context(&self) -> (Self::Lanes, &Code<'_>);
+    /// The node of `step`.
+    fn find(&self, step: &Step) -> Option<(Self::Node, Extent)>;
+    /// Descends or combines, for all paths.
+    fn step(&mut self, step: &Step, node: &Self::Node) -> Option<()>;
+    /// Moves a node's LLRs to where their paths now are.
+    fn move_llrs(&mut self, node: &Self::Node, origins: &[u8; MOST]) -> Option<()>;
+    /// The same for the words of its first `children`.
+    fn move_words(
+        &mut self,
+        node: &Self::Node,
+        children: usize,
+        origins: &[u8; MOST],
+    ) -> Option<()>;
+    /// Each path's LLR at one position of a leaf.
+    fn entry(&self, node: &Self::Node, position: usize) -> Option<&[<Self::Lanes as Lanes>::Llr]>;
+    /// Sets a leaf's words to the hard decisions of `origins`, or else to zero.
+    fn start_word(&mut self, node: &Self::Node, origins: Option<&[u8; MOST]>) -> Option<()>;
+    /// Inverts a leaf's words at `position` for the paths in `mask`, and with the mask's next `MOST`
+    /// bits at the next position of the block.
+    fn invert(&mut self, node: &Self::Node, position: usize, mask: u32) -> Option<()>;
+    /// Packs the codeword of one path.
+    fn codeword(&self, path: usize, codeword: &mut [usize]);
+}

@@ -1,0 +1,115 @@
+//! A frame's way along a list's plan, and the choice among its survivors.
+
+use super::leaf::Leaf;
+use super::metrics::Metrics;
+use super::origins::Origins;
+use super::paths::Paths;
+use crate::code::crc::CrcStatus;
+use crate::code::table::Code;
+use crate::error::Error;
+use crate::frame::message::{Output, finish_bits};
+use crate::limits::MAX_STAGES;
+use crate::plan::step::{Action, Step};
+use crate::plan::stored::Plan;
+
+/// One path at the end of a frame.
+#[derive(Debug)]
+pub struct Survivor<'a> {
+    /// Its packed message.
+    pub message: &'a [u8],
+    /// What its CRC said.
+    pub crc: CrcStatus,
+    /// The sum of |LLR| over its decisions that went against their sign.
+    pub metric: f32,
+}
+
+impl Survivor<'_> {
+    /// The usual choice: a path that does not fail the CRC.
+    #[inline(always)]
+    pub fn passes(&self) -> bool {
+        self.crc != CrcStatus::Failed
+    }
+}
+
+/// What is asked of a list. The message is that of the best survivor that is `wanted`, or else of
+/// the best.
+#[derive(Debug)]
+pub struct Request<'a, F> {
+    /// A list's plan.
+    pub plan: &'a Plan<'a>,
+    /// The list size.
+    pub paths: usize,
+    /// Where the message goes.
+    pub output: Output<'a>,
+    /// Is shown the survivors, best first.
+    pub wanted: F,
+}
+
+impl<F> Request<'_, F> {
+    #[inline(always)]
+    pub(crate) fn check(&self, code: &Code, llrs: usize, most: usize) -> Result<(), Error> {
+        if self.paths == 0 || self.paths > most {
+            return Err(Error::ListSize { size: self.paths });
+        }
+        code.check_frame(llrs, self.output.message.len())
+    }
+}
+
+/// Decodes the frame in `memory`. `codeword` has room for N bits.
+#[inline(always)]
+pub(crate) fn decode<M: Paths<MOST>, const MOST: usize>(
+    memory: &mut M,
+    codeword: &mut [usize],
+    Request { plan, paths, mut output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
+) -> Result<CrcStatus, Error> {
+    let mut metrics =
+        walk(memory, plan.steps(memory.context().1, false)?, paths).ok_or(Error::Plan)?;
+    let ((lanes, code), mut best) = (memory.context(), None);
+    loop {
+        let next = metrics.take_best();
+        best = best.or(next);
+        let (path, metric) = next.or(best).ok_or(Error::Plan)?;
+        memory.codeword(path, codeword);
+        let crc = finish_bits(lanes, code, codeword, true, &mut output);
+        if next.is_none() || wanted(&Survivor { message: output.message, crc, metric }) {
+            return Ok(crc);
+        }
+    }
+}
+
+#[inline(always)]
+fn walk<M: Paths<MOST>, const MOST: usize>(
+    memory: &mut M,
+    steps: &[[u32; 2]],
+    paths: usize,
+) -> Option<Metrics<M::Lanes, MOST>> {
+    let mut metrics = Metrics::one_path(memory.context().0, paths);
+    // Where the paths were when each open node began, and when the node that just ended began.
+    let (mut since, mut moved) = ([Origins::unmoved(); MAX_STAGES], Origins::unmoved());
+    for step in steps.iter().map(Step::from_words) {
+        let (node, extent) = memory.find(&step)?;
+        let finished = match step.action {
+            Action::Descend => step.phase,
+            Action::Combine => extent.children,
+            _ => {
+                moved =
+                    Leaf { memory, node: &node, extent, metrics: &mut metrics }.decode(&step)?;
+                continue;
+            }
+        };
+        let origins = since.get_mut(step.depth)?;
+        if finished == 0 {
+            *origins = Origins::unmoved();
+        } else if moved.any_moved() {
+            memory.move_words(&node, finished - 1, &moved.slots)?;
+            // All paths have the same channel.
+            if finished < extent.children && step.depth > 0 {
+                memory.move_llrs(&node, &moved.slots)?;
+            }
+            origins.follow(metrics.lanes, &moved);
+        }
+        moved = *origins;
+        memory.step(&step, &node)?;
+    }
+    Some(metrics)
+}

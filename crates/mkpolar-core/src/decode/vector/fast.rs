@@ -1,0 +1,125 @@
+//! Simplified successive cancellation: a frame's way into [`Memory`], along a plan, and out.
+
+use super::memory::Memory;
+use crate::arithmetic::bits::{WORD_BITS, pieces};
+use crate::arithmetic::processor::{Cell, Processor};
+use crate::arithmetic::slices::{get, put, split, view, view_mut};
+use crate::code::crc::CrcStatus;
+use crate::code::table::Field;
+use crate::error::Error;
+use crate::frame::grid::Grid;
+use crate::frame::message::{Output, message_of};
+use crate::frame::workspace::{Needs, Workspace};
+use crate::frame::{cells, channel};
+use crate::plan::stored::Plan;
+use bytemuck::Zeroable;
+
+/// A way through the steps of a fast plan.
+pub trait Schedule {
+    /// Takes all steps.
+    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error>;
+
+    /// Turns the codeword's cells into those of the inputs.
+    #[inline(always)]
+    fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
+        cells::transform(lanes, grid, words, true);
+    }
+}
+
+impl Schedule for Plan<'_> {
+    #[inline(always)]
+    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
+        memory.interpret(self.steps(&memory.grid.code, true)?).ok_or(Error::Plan)
+    }
+}
+
+/// The memory for `grid`, where the [`Signs`](crate::arithmetic::lanes::Lanes::Signs) of a vector
+/// take `sign_bytes`.
+pub const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
+    let (code, shape) = (&grid.code, &grid.shape);
+    let wide = (code.field(Field::Registers) + shape.state) * shape.width;
+
+    Needs {
+        llrs: shape.llrs * shape.width,
+        words: sign_words(grid, sign_bytes) + shape.cell_words(),
+        wide,
+    }
+}
+
+#[inline(always)]
+pub(crate) const fn sign_words(grid: &Grid, sign_bytes: usize) -> usize {
+    (grid.shape.sums() * sign_bytes).div_ceil(WORD_BITS / 8)
+}
+
+/// Decodes one frame.
+#[inline(always)]
+pub fn decode<P: Processor>(
+    lanes: P,
+    grid: &Grid,
+    schedule: &impl Schedule,
+    work: Workspace<P::Llr>,
+    llrs: &[P::Llr],
+    mut output: Output,
+) -> Result<CrcStatus, Error> {
+    let code = &grid.code;
+    code.check_frame(llrs.len(), output.message.len())?;
+    work.check(needs(grid, size_of::<P::Signs>()))?;
+    channel::load_blocks(lanes, grid, llrs, view_mut(work.llrs));
+    let cells = codeword(lanes, grid, schedule, work)?;
+    if !code.is_systematic() {
+        schedule.invert(lanes, grid, cells);
+    }
+    Ok(message_of(lanes, grid, cells, &mut output))
+}
+
+/// Decodes one frame per lane, from clean LLRs in the first N vectors of the workspace. Returns one
+/// cell per payload bit.
+#[inline(always)]
+pub fn decode_lanes<'w, P: Processor>(
+    lanes: P,
+    grid: &Grid,
+    schedule: &impl Schedule,
+    work: Workspace<'w, P::Llr>,
+) -> Result<&'w [P::Cell], Error> {
+    let code = &grid.code;
+    work.check(needs(grid, size_of::<P::Signs>()))?;
+    let words = codeword(lanes, grid, schedule, work)?;
+    if !code.is_systematic() {
+        schedule.invert(lanes, grid, words);
+    }
+    let (cells, mut kept) = (view_mut::<_, P::Cell>(words), 0);
+    for (at, len) in pieces(code.inputs(), WORD_BITS) {
+        let mut carriers = code.carriers().read(at, len);
+        while carriers != 0 {
+            put(cells, kept, get(cells, at + carriers.trailing_zeros() as usize));
+            (kept, carriers) = (kept + 1, carriers & (carriers - 1));
+        }
+    }
+    Ok(split(cells, kept).0)
+}
+
+/// Runs the schedule, and returns the codeword as cells.
+#[inline(always)]
+fn codeword<'w, P: Processor>(
+    lanes: P,
+    grid: &Grid,
+    schedule: &impl Schedule,
+
+    Workspace { llrs, words, wide }: Workspace<'w, P::Llr>,
+) -> Result<&'w mut [usize], Error> {
+    let (signs, cells) = split(words, sign_words(grid, size_of::<P::Signs>()));
+    let sums = view_mut(signs);
+    // Rate-0 nodes then need no step.
+    sums.fill(Zeroable::zeroed());
+
+    schedule.run(&mut Memory { lanes, grid, llrs: view_mut(llrs), sums, wide: view_mut(wide) })?;
+    if const { size_of::<P::Signs>() == size_of::<P::Cell>() } {
+        return Ok(signs);
+    }
+    for (cell, &signs) in
+        split(view_mut::<_, P::Cell>(cells), grid.shape.blocks).0.iter_mut().zip(view(signs))
+    {
+        *cell = Cell::of(lanes.bits(signs));
+    }
+    Ok(cells)
+}

@@ -1,0 +1,211 @@
+//! The steps of a plan, on vectors.
+//!
+//! The LLRs are the paper's Λ. The partial sums lie in place: a node's word replaces those of its
+//! children, so the root's is the codeword. Every method gives `None` for a damaged plan or table.
+
+use super::parity::{self, Check, Mend};
+
+use super::update::Update;
+use crate::arithmetic::bits::low_bits;
+use crate::arithmetic::lanes::Lanes;
+
+use crate::code::stage::{KIND_T2, KIND_T3};
+
+use crate::frame::grid::{Grid, Node};
+use crate::kernel::matrix::{Kernel, T2, T3};
+use crate::kernel::transform::Transform;
+use crate::plan::step::{Action, Known, Step, each_part, may};
+use bytemuck::Zeroable;
+
+/// What a frame's steps work on.
+pub struct Memory<'a, L: Lanes> {
+    /// The arithmetic.
+    pub lanes: L,
+    /// Where each node lies.
+    pub grid: &'a Grid<'a>,
+
+    /// Λ.
+    pub llrs: &'a mut [L::Vector],
+    /// The partial sums.
+    pub sums: &'a mut [L::Signs],
+    /// The registers of kernel programs, and then their state.
+    pub wide: &'a mut [L::WideVector],
+}
+
+impl<L: Mend> Memory<'_, L> {
+    /// Takes stored steps, other than the leaves of a list.
+    #[inline(always)]
+    pub fn interpret(&mut self, steps: &[[u32; 2]]) -> Option<()> {
+        each_part(
+            &self.grid.code,
+            steps,
+            #[inline(always)]
+            |step| self.call(step, &self.locate(step)?),
+        )
+    }
+
+    /// [`take`](Self::take), in the one copy that all decoders on these lanes share.
+    #[inline(always)]
+    pub fn call(&mut self, step: &Step, node: &Node) -> Option<()> {
+        self.lanes.outline(
+            #[inline(always)]
+            move || self.take::<()>(step, node),
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn locate(&self, step: &Step) -> Option<Node> {
+        self.grid.locate(step.depth, step.start).filter(|node| step.phase < node.size)
+    }
+
+    /// Takes one [part](Step::part) of a step. If the step is known and the node is a constant
+    /// too, only their arithmetic is left.
+    #[inline(always)]
+    pub fn take<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
+        match step.action {
+            Action::Descend | Action::Decide
+                if const { may::<K>(Action::Descend) || may::<K>(Action::Decide) } =>
+            {
+                self.descend::<K>(step, node)?;
+                if matches!(step.action, Action::Descend) || step.phase + 1 != node.size {
+                    return Some(());
+                }
+            }
+            Action::Parity if const { may::<K>(Action::Parity) } => return self.parity(node),
+            Action::Combine => {}
+            _ => return None,
+        }
+        if const { may::<K>(Action::Combine) || may::<K>(Action::Decide) } {
+            self.combine(node)
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
+        let (lanes, code) = (self.lanes, &self.grid.code);
+        if step.enters && node.row_lanes != 0 {
+            // Unlike the frame's partial sums, the open block's do not start as zeros.
+            for child in 0..node.size {
+                *self.sums.get_mut(node.sums + child * node.stride)? = Zeroable::zeroed();
+            }
+        }
+        let (llrs, below) = self.llrs.get_mut(node.llrs..)?.split_at_mut_checked(node.len)?;
+        let (child, sums) = (below.get_mut(..node.row)?, self.sums.get_mut(node.sums..)?);
+        Update { lanes, step, node, llrs, sums }.run::<K>(code, child, self.wide)?;
+        if matches!(step.action, Action::Decide) {
+            decide(lanes, child, sums.get_mut(step.phase * node.stride..)?)?;
+        }
+        Some(())
+    }
+
+    /// Turns the children's words into the node's.
+    #[inline(always)]
+    fn combine(&mut self, node: &Node) -> Option<()> {
+        let (lanes, code) = (self.lanes, &self.grid.code);
+        let general = || {
+            Some(Transform {
+                row: node.stride,
+                ..code.stages().get(node.depth)?.transform(code.words())
+            })
+        };
+
+        let (children, xor) = (
+            self.sums.get_mut(node.sums..)?,
+            #[inline(always)]
+            |a, b| lanes.xor(a, b),
+        );
+        let word = match (node.kind, node.row_lanes) {
+            (KIND_T2, 0) => return Transform::t2(node.row).by_columns(children, xor).map(drop),
+            (KIND_T3, 0) => {
+                return Transform::t3(node.row, false).by_columns(children, xor).map(drop);
+            }
+            (KIND_T2, _) => join(lanes, node, children, const { Kernel::rows(&T2) })?,
+            (KIND_T3, _) => join(lanes, node, children, const { Kernel::rows(&T3) })?,
+            (_, 0) => return general()?.by_rows(children, node.row, xor),
+            _ => {
+                general()?.by_rows(children, 1, xor)?;
+                join(lanes, node, children, IDENTITY.get(..node.size)?)?
+            }
+        };
+        *self.sums.get_mut(node.word)? = word;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn parity(&mut self, node: &Node) -> Option<()> {
+        let (lanes, block) = (self.lanes, self.grid.shape.block);
+        let (llrs, word) = self.hard_decisions(node)?;
+        if node.len == node.positions {
+            parity::within_lanes(lanes, node.parity, llrs, word);
+        } else {
+            let positions = if node.len == 1 { node.positions } else { block } as u64;
+            parity::across_lanes(
+                lanes,
+                Check { pattern: node.parity, repeats: node.repeats(), positions },
+                llrs,
+                word,
+            );
+        }
+        Some(())
+    }
+
+    /// Makes a leaf's hard decisions its word. Returns its LLRs and that word.
+    #[inline(always)]
+    pub(super) fn hard_decisions(&mut self, node: &Node) -> Option<Leaf<'_, L>> {
+        let llrs = self.llrs.get(node.llrs..)?.get(..node.len)?;
+        Some((llrs, decide(self.lanes, llrs, self.sums.get_mut(node.word..)?)?))
+    }
+}
+
+type Leaf<'a, L> = (&'a [<L as Lanes>::Vector], &'a mut [<L as Lanes>::Signs]);
+
+const IDENTITY: [u32; 32] = {
+    let (mut rows, mut row) = ([0; 32], 0);
+    while row < 32 {
+        rows[row] = 1 << row;
+        row += 1;
+    }
+    rows
+};
+
+/// Writes the hard decisions of `llrs` to the front of `sums`, and returns that.
+#[inline(always)]
+fn decide<'a, L: Lanes>(
+    lanes: L,
+    llrs: &[L::Vector],
+    sums: &'a mut [L::Signs],
+) -> Option<&'a mut [L::Signs]> {
+    let word = sums.get_mut(..llrs.len())?;
+    for (signs, &llrs) in word.iter_mut().zip(llrs) {
+        *signs = lanes.negative(llrs);
+    }
+    Some(word)
+}
+
+/// The word of a node inside a block: its children's words times `matrix`. Each child repeats
+/// across the vector, so masks put it in its columns and no lane has to move.
+#[inline(always)]
+fn join<L: Lanes>(
+    lanes: L,
+    node: &Node,
+    children: &[L::Signs],
+    matrix: &[u32],
+) -> Option<L::Signs> {
+    let first_column = (low_bits(node.row_lanes) as u64).wrapping_mul(node.repeats());
+    let mut word = Zeroable::zeroed();
+    for (index, &row) in matrix.iter().enumerate() {
+        let mut child = *children.get(index * node.stride)?;
+        if row.count_ones() as usize != matrix.len() {
+            let (mut mask, mut columns) = (0, row);
+            while columns != 0 {
+                mask |= first_column.wrapping_shl(columns.trailing_zeros() * node.row_lanes as u32);
+                columns &= columns - 1;
+            }
+            child = lanes.and(child, lanes.signs(mask));
+        }
+        word = lanes.xor(word, child);
+    }
+    Some(word)
+}

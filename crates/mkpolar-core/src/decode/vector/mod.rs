@@ -1,0 +1,7 @@
+//! Decoding in memory that is laid out in whole vectors.
+
+pub mod fast;
+pub mod memory;
+pub mod parity;
+pub mod paths;
+mod update;

@@ -1,0 +1,133 @@
+//! A list on vectors, with `MOST` lanes to each position.
+
+use super::fast::sign_words;
+use super::memory::Memory;
+use crate::arithmetic::bits::{self, WORD_BITS, every, low_bits, pieces, words_for};
+use crate::arithmetic::processor::Processor;
+use crate::arithmetic::slices::{get, split, view, view_mut};
+use crate::code::crc::CrcStatus;
+use crate::code::table::{Code, Field};
+use crate::decode::list::paths::{Extent, Paths};
+use crate::decode::list::walk::{self, Request};
+use crate::error::Error;
+use crate::frame::channel;
+use crate::frame::grid::{Grid, Node};
+use crate::frame::workspace::{Needs, Workspace};
+use crate::plan::step::Step;
+use bytemuck::Zeroable;
+
+/// The memory for `grid`, which has a copy for each path. See [`fast::needs`](super::fast::needs).
+pub const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
+    Needs {
+        llrs: grid.shape.llrs * grid.shape.width,
+        words: sign_words(grid, sign_bytes) + words_for(grid.code.inputs()),
+        wide: grid.code.field(Field::Registers) * grid.shape.width,
+    }
+}
+
+/// Decodes one frame. `grid` has `MOST` copies.
+#[inline(always)]
+pub fn decode<P: Processor, const MOST: usize>(
+    lanes: P,
+    grid: &Grid,
+    work: Workspace<P::Llr>,
+    llrs: &[P::Llr],
+    request: Request<impl FnMut(&walk::Survivor) -> bool>,
+) -> Result<CrcStatus, Error> {
+    request.check(&grid.code, llrs.len(), MOST)?;
+    work.check(needs(grid, size_of::<P::Signs>()))?;
+    let (sums, codeword) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
+    let mut memory = Memory {
+        lanes,
+        grid,
+        llrs: view_mut(work.llrs),
+        sums: view_mut(sums),
+        wide: view_mut(work.wide),
+    };
+    channel::load_copies::<P, MOST>(lanes, grid, llrs, memory.llrs);
+    walk::decode::<_, MOST>(&mut memory, codeword, request)
+}
+
+impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
+    type Lanes = P;
+    type Node = Node;
+
+    #[inline(always)]
+    fn context(&self) -> (P, &Code<'_>) {
+        (self.lanes, &self.grid.code)
+    }
+
+    #[inline(always)]
+    fn find(&self, step: &Step) -> Option<(Node, Extent)> {
+        let node = self.locate(step)?;
+        Some((
+            node,
+            Extent { positions: node.positions, children: node.size, block: self.grid.shape.block },
+        ))
+    }
+
+    #[inline(always)]
+    fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
+        self.call(step, node)
+    }
+
+    #[inline(always)]
+    fn move_llrs(&mut self, node: &Node, origins: &[u8; MOST]) -> Option<()> {
+        self.lanes.permute(self.llrs.get_mut(node.llrs..)?.get_mut(..node.len)?, origins);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn move_words(&mut self, node: &Node, children: usize, origins: &[u8; MOST]) -> Option<()> {
+        for child in 0..children {
+            let word = self.sums.get_mut(node.sums + child * node.stride..)?.get_mut(..node.row)?;
+            self.lanes.permute(view_mut(word), origins);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn entry(&self, node: &Node, position: usize) -> Option<&[P::Llr]> {
+        view(self.llrs).get(node.llrs * P::WIDTH + self.grid.shape.lane_of(position)..)?.get(..MOST)
+    }
+
+    #[inline(always)]
+    fn start_word(&mut self, node: &Node, origins: Option<&[u8; MOST]>) -> Option<()> {
+        match origins {
+            Some(origins) => self.lanes.permute(view_mut(self.hard_decisions(node)?.1), origins),
+            None => match self.sums.get_mut(node.word..)?.get_mut(..node.len)? {
+                [only] => *only = Zeroable::zeroed(),
+                several => several.fill(Zeroable::zeroed()),
+            },
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn invert(&mut self, node: &Node, position: usize, mask: u32) -> Option<()> {
+        let lane = self.grid.shape.lane_of(position);
+        let mask = (u64::from(mask) << (lane % P::WIDTH)).wrapping_mul(node.repeats());
+        let word =
+            self.sums.get_mut(node.word + lane / P::WIDTH..)?.get_mut(..MOST.div_ceil(P::WIDTH))?;
+        for (vector, signs) in word.iter_mut().enumerate() {
+            *signs = self.lanes.xor(*signs, self.lanes.signs(mask >> (vector * P::WIDTH)));
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn codeword(&self, path: usize, codeword: &mut [usize]) {
+        let (lanes, shape) = (self.lanes, &self.grid.shape);
+        let block = shape.block.clamp(1, P::WIDTH);
+        let firsts = every(MOST) as usize & low_bits(block * MOST);
+        for (first, count) in pieces(shape.blocks, WORD_BITS / block) {
+            let mut word = 0;
+            for index in (first..first + count).rev() {
+                let signs = get(self.sums, index * shape.span + path / P::WIDTH);
+                word = word << block
+                    | lanes.extract(lanes.bits(signs) as usize >> (path % P::WIDTH), firsts);
+            }
+            bits::write(codeword, first * block, count * block, word);
+        }
+    }
+}

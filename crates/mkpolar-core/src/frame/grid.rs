@@ -1,0 +1,218 @@
+//! How a code's nodes fall into vectors.
+//!
+//! A vector holds one *block* of positions, each in several *copies*: one per frame of a batch, or
+//! per path of a list. The block is the largest subtree that fits, so every longer row is a whole
+//! number of vectors, whatever the kernel sizes. A node inside a block repeats across its vector.
+
+use crate::arithmetic::bits::{WORD_BITS, every, low_bits, repeated, words_for};
+use crate::code::stage::{KIND_T2, Stage};
+use crate::code::table::{Code, Field};
+use crate::error::const_for;
+use crate::limits::MAX_STAGES;
+
+/// What all nodes at one depth have in common, and once [located](Grid::locate) one of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    /// Its distance from the root.
+    pub depth: usize,
+    /// Its positions.
+    pub positions: usize,
+    /// Its kernel's size, and the kernel's kind.
+    pub(crate) size: usize,
+    pub(crate) kind: u32,
+    /// The first vector of its LLRs. Its child's follow them.
+    pub llrs: usize,
+    /// The vectors of its LLRs, and of its word.
+    pub len: usize,
+    /// The vectors of a child.
+    pub(crate) row: usize,
+    /// The lanes of a child, if the node lies inside a block. Otherwise zero.
+    pub(crate) row_lanes: usize,
+    /// Where its first child's word is, and how far on each next one.
+    pub(crate) sums: usize,
+    pub(crate) stride: usize,
+    /// Where its own word goes.
+    pub word: usize,
+    /// Where the state of its sharing program starts.
+    pub(crate) state: usize,
+    /// See [`Stage::parity`].
+    pub(crate) parity: u64,
+}
+
+/// A code's nodes, measured in vectors.
+#[derive(Clone, Debug)]
+pub struct Blocks {
+    levels: [Node; MAX_STAGES + 1],
+    shape: Shape,
+}
+
+/// The sizes of a [`Grid`].
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    /// The lanes of a vector.
+    pub width: usize,
+    /// The lanes of a position.
+    pub copies: usize,
+    /// The first depth whose nodes lie inside a block.
+    pub block_depth: usize,
+    /// The positions in a block.
+    pub block: usize,
+    /// 2^32 / `block`, rounded up.
+    reciprocal: u64,
+    /// The blocks of a frame.
+    pub blocks: usize,
+    /// The vectors of a block, which are several if the copies do not fit in one.
+    pub span: usize,
+    /// The vectors in Λ_0 to Λ_s.
+    pub llrs: usize,
+    /// The wide vectors that sharing programs keep.
+    pub(crate) state: usize,
+    /// The bits of a word of cells that stand for positions.
+    pub(crate) used: usize,
+}
+
+/// A code with its [`Blocks`].
+#[derive(Clone, Copy, Debug)]
+pub struct Grid<'a> {
+    /// The code.
+    pub code: Code<'a>,
+    /// Its sizes.
+    pub shape: Shape,
+    /// Empty for one lane.
+    levels: &'a [Node],
+}
+
+/// The stage below the last, of single inputs.
+const INPUTS: Stage = Stage::from_words(&[1, KIND_T2, 1, 1, 0, 0, 0, 0, 0, 0, 1, 0]);
+
+impl Node {
+    /// The nodes of `stage`, with `span` vectors to a block of `block` positions.
+    #[inline(always)]
+    const fn of(stage: &Stage, depth: usize, block: usize, span: usize, llrs: usize) -> Self {
+        let row = (stage.row as usize).div_ceil(block) * span;
+        Self {
+            depth,
+            positions: stage.len as usize,
+            size: stage.size as usize,
+            kind: stage.kind,
+            llrs,
+            len: (stage.len as usize).div_ceil(block) * span,
+            row,
+            row_lanes: 0,
+            sums: 0,
+            stride: row,
+            word: 0,
+            state: stage.state as usize,
+            parity: stage.parity(),
+        }
+    }
+
+    /// Ones at the lanes where a node inside a block starts over. Any other starts once.
+    #[inline(always)]
+    pub(crate) const fn repeats(&self) -> u64 {
+        if self.row_lanes == 0 { 1 } else { every(self.size * self.row_lanes) }
+    }
+}
+
+impl Blocks {
+    /// The blocks of `code` for vectors of `width` lanes, with `copies` lanes to a position. Both
+    /// are powers of two.
+    pub const fn new(code: &Code, width: usize, copies: usize) -> Self {
+        let mut shape = Shape { copies, ..Grid::of_one_lane(*code).shape };
+        let mut levels = [Node::of(&INPUTS, 0, 1, 0, 0); MAX_STAGES + 1];
+        if width == 1 {
+            return Self { levels, shape };
+        }
+        while shape.block_depth > 0
+            && let Some(stage) = code.stage(shape.block_depth - 1)
+            && stage.len as usize * copies <= width
+        {
+            (shape.block_depth, shape.block) = (shape.block_depth - 1, stage.len as usize);
+        }
+        shape.reciprocal = (1u64 << 32).div_ceil(shape.block as u64);
+        shape.blocks = code.inputs() / shape.block;
+        shape.used = repeated(low_bits(shape.block), width, WORD_BITS);
+        (shape.width, shape.span, shape.llrs, shape.state) = (width, copies.div_ceil(width), 0, 0);
+
+        const_for!(depth in 0..code.stage_count() + 1 => {
+            let stage = if let Some(stage) = code.stage(depth) { stage } else { INPUTS };
+            let mut level = Node::of(&stage, depth, shape.block, shape.span, shape.llrs);
+            if depth >= shape.block_depth && shape.block > 1 {
+                (level.row_lanes, level.stride) = (stage.row as usize * copies, stage.row as usize);
+            }
+            level.state = shape.state;
+            shape.llrs += level.len;
+            shape.state += stage.state_slots(code.words()) * level.row;
+            levels[depth] = level;
+        });
+        Self { levels, shape }
+    }
+
+    /// Pairs the blocks with the code that they were made from.
+    #[inline(always)]
+    pub const fn grid<'a>(&'a self, code: Code<'a>) -> Grid<'a> {
+        Grid { code, shape: self.shape, levels: self.levels.split_at(code.stage_count() + 1).0 }
+    }
+}
+
+impl Shape {
+    /// The words that hold one cell per block.
+    #[inline(always)]
+    pub const fn cell_words(&self) -> usize {
+        words_for(self.blocks * self.width)
+    }
+
+    /// The vectors of partial sums: the frame's, and one per position of the open block.
+    #[inline(always)]
+    pub const fn sums(&self) -> usize {
+        self.blocks * self.span + if self.block > 1 { self.block } else { 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn block_of(&self, position: usize) -> usize {
+        ((position as u64 * self.reciprocal) >> 32) as usize
+    }
+
+    /// The first lane of `position`, counted from that of its node.
+    #[inline(always)]
+    pub(crate) const fn lane_of(&self, position: usize) -> usize {
+        let unused = self.span * self.width - self.block * self.copies;
+        position * self.copies + self.block_of(position) * unused
+    }
+}
+
+impl<'a> Grid<'a> {
+    /// The grid of a single lane, whose cells are packed bits.
+    #[inline(always)]
+    pub const fn of_one_lane(code: Code<'a>) -> Self {
+        let shape = Shape {
+            width: 1,
+            copies: 1,
+            block_depth: code.stage_count(),
+            block: 1,
+            reciprocal: 1 << 32,
+            blocks: code.inputs(),
+            span: 1,
+            llrs: code.field(Field::Llrs),
+            state: code.field(Field::State),
+            used: usize::MAX,
+        };
+        Self { code, shape, levels: &[] }
+    }
+
+    /// The node at `depth` whose first input is `start`, if that lies in the frame.
+    #[inline(always)]
+    pub const fn locate(&self, depth: usize, start: usize) -> Option<Node> {
+        if depth >= self.levels.len() || start + self.levels[depth].positions > self.code.inputs() {
+            return None;
+        }
+        let (mut node, shape) = (self.levels[depth], &self.shape);
+        let block = shape.block_of(start);
+        (node.sums, node.word) = (block * shape.span, block * shape.span);
+        if node.row_lanes != 0 {
+            node.sums = shape.blocks + start - block * shape.block;
+            node.word = if depth == shape.block_depth { node.word } else { node.sums };
+        }
+        Some(node)
+    }
+}

@@ -1,0 +1,7 @@
+//! A frame in memory, and its ways in and out.
+
+pub mod cells;
+pub mod channel;
+pub mod grid;
+pub mod message;
+pub mod workspace;

@@ -1,0 +1,6 @@
+//! The pruned decoding tree, as a list of steps.
+
+pub mod planner;
+pub mod small;
+pub mod step;
+pub mod stored;

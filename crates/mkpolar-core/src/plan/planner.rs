@@ -1,0 +1,147 @@
+//! Pruning a code's tree into the steps of a plan.
+
+use super::small::{PER_WORD, Symbol};
+use super::step::{Action, Step};
+use crate::arithmetic::bits::Mask;
+use crate::code::spec::Writer;
+use crate::code::stage::{KIND_SHARING_PROGRAM, Stage};
+use crate::code::table::Code;
+use crate::error::const_for;
+use crate::kernel::rules::Rule;
+use crate::limits::MAX_STAGES;
+
+/// The decoder that a plan is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlanKind {
+    /// The fast decoder.
+    Fast,
+    /// The list decoder, on the pruned tree.
+    List,
+    /// The list decoder, bit by bit.
+    UnprunedList,
+    /// The small and quick decoders of firmware. It has two bits for each node.
+    Small,
+}
+
+pub(crate) struct Planner<'a> {
+    stages: [Option<Stage>; MAX_STAGES + 1],
+    information: Mask<'a>,
+    kind: PlanKind,
+
+    pub out: Writer<'a>,
+}
+
+impl<'a> Planner<'a> {
+    pub const fn new(code: &Code<'a>, kind: PlanKind, words: &'a mut [u32]) -> Self {
+        let mut stages = [None; MAX_STAGES + 1];
+        const_for!(depth in 0..MAX_STAGES => { stages[depth] = code.stage(depth) });
+        Self { stages, information: code.information(), kind, out: Writer { words, len: 0 } }
+    }
+
+    const fn push(&mut self, step: Step) {
+        self.out.push(&step.to_words());
+    }
+
+    /// The leaf that a node can be decoded as, if any.
+    const fn leaf(&self, depth: usize, start: usize, len: usize) -> Option<Action> {
+        let free = self.information.count(start, len);
+        let fast = matches!(self.kind, PlanKind::Fast | PlanKind::Small);
+        match self.stages[depth] {
+            // A list's root holds the channel, which its paths share, so it is never a leaf.
+            Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
+            _ if free == 0 => Some(Action::Frozen),
+            _ if free == len => Some(Action::Free),
+            // Two or three inputs are decided sooner in one fused step.
+            Some(stage) if free == 1 && len <= 64 && self.information.has(start + len - 1) => {
+                if fast && stage.row == 1 {
+                    None
+                } else {
+                    Some(Action::Repetition)
+                }
+            }
+            Some(stage)
+                if free == len - 1
+                    && !self.information.has(start)
+                    && (stage.parity() == u64::MAX || (fast && stage.parity() != 0)) =>
+            {
+                Some(Action::Parity)
+            }
+            _ => None,
+        }
+    }
+
+    /// Writes a node's symbols after the `count` before them, and returns the new count.
+    pub const fn symbols(
+        &mut self,
+        depth: usize,
+        start: usize,
+        len: usize,
+        mut count: usize,
+    ) -> usize {
+        let symbol = match self.leaf(depth, start, len) {
+            Some(Action::Frozen) => Symbol::Frozen,
+            // As in a fast plan, the root has no parent to decide it.
+            Some(Action::Free) if depth > 0 => Symbol::Free,
+            Some(Action::Parity) => Symbol::Parity,
+            _ => Symbol::Mixed,
+        };
+        if count.is_multiple_of(PER_WORD) {
+            self.out.push(&[0]);
+        }
+        if self.out.len <= self.out.words.len() {
+            self.out.words[self.out.len - 1] |= (symbol as u32) << (count % PER_WORD * 2);
+        }
+        count += 1;
+        if let (Symbol::Mixed, Some(Stage { size, row, .. })) = (symbol, self.stages[depth]) {
+            const_for!(phase in 0..size => {
+                count = self.symbols(depth + 1, start + (phase * row) as usize, row as usize, count);
+            });
+        }
+        count
+    }
+
+    pub const fn node(&mut self, depth: usize, start: usize, len: usize) {
+        let fast = matches!(self.kind, PlanKind::Fast);
+        match (self.leaf(depth, start, len), self.stages[depth]) {
+            // The fast decoder starts from zeroed partial sums.
+            (Some(Action::Frozen), _) if fast => {}
+            (Some(Action::Free), Some(stage)) if fast => self.children(&stage, depth, start),
+            (Some(action), _) => {
+                self.push(Step { action, depth, start, phase: 0, rule: Rule::T2_0, enters: false });
+            }
+            (None, Some(stage)) => self.children(&stage, depth, start),
+            (None, None) => {}
+        }
+    }
+
+    const fn children(&mut self, stage: &Stage, depth: usize, start: usize) {
+        let (size, row) = (stage.size as usize, stage.row as usize);
+        let fast = matches!(self.kind, PlanKind::Fast);
+        let mut wanted = 0;
+        const_for!(phase in 0..size => {
+            wanted += (self.information.count(start + phase * row, row) != 0) as usize;
+        });
+        // Sharing must run the frozen phases too, so it pays only if most are wanted.
+        let sharing = fast && stage.kind == KIND_SHARING_PROGRAM && 2 * wanted > size;
+        let mut enters = fast;
+        const_for!(phase in 0..size => {
+            let free = self.information.count(start + phase * row, row);
+            if fast && free == 0 && !sharing {
+                continue;
+            }
+            let rule = if sharing { Rule::Sharing } else { stage.rule(phase) };
+            let decide = fast && free == row;
+            let action = if decide { Action::Decide } else { Action::Descend };
+            self.push(Step { action, depth, start, phase, rule, enters });
+            enters = false;
+            if !decide {
+                self.node(depth + 1, start + phase * row, row);
+            } else if phase == size - 1 {
+                return;
+            }
+        });
+        let (action, phase) = (Action::Combine, size - 1);
+        self.push(Step { action, depth, start, phase, rule: stage.rule(phase), enters: false });
+    }
+}

@@ -1,0 +1,198 @@
+//! The pruned decoders, laid out for one code and one back end. They borrow their memory.
+
+use crate::backend::Backend;
+use crate::batch::{self, Frames};
+use crate::cpu::{Unit, sizes_of, with_lanes};
+use crate::jit::Codelets;
+use crate::precision::Precision;
+
+use mkpolar_core::engine::{
+    Blocks, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace, fast,
+    lean_fast, lean_list, list,
+};
+use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
+
+/// The fast decoder for one frame at a time. Only with `CODELETS` can it be compiled, and without
+/// them it interprets sooner.
+#[derive(Clone, Debug)]
+pub struct FrameDecoder<T, const CODELETS: bool> {
+    unit: Unit<T>,
+    blocks: Blocks,
+    codelets: Codelets,
+    /// The memory that it needs.
+    pub needs: Needs,
+}
+
+/// [`with_lanes`] for a [`FrameDecoder`].
+macro_rules! with_frame_lanes {
+    ($unit:expr; |$lanes:ident| $body:expr) => {
+        match CODELETS {
+            true => with_lanes!($unit => T: crate::packed::Packed; |$lanes| $body),
+            false => with_lanes!($unit => T; |$lanes| $body),
+        }
+    };
+}
+
+impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
+    /// Interprets its plan.
+    pub fn new(unit: Unit<T>, code: &Code) -> Self {
+        let (width, sign_bytes) = with_frame_lanes!(unit; |lanes| sizes_of(lanes));
+        let blocks = Blocks::new(code, width, 1);
+        let needs = if unit.is_scalar() {
+            lean_fast::needs(code)
+        } else {
+            fast::needs(&blocks.grid(*code), sign_bytes)
+        };
+        Self { unit, needs, blocks, codelets: Codelets::default() }
+    }
+
+    /// See [`fast::decode`].
+    #[inline]
+    pub fn decode(
+        &self,
+        code: &Code,
+        plan: &Plan,
+        work: Workspace<T>,
+        llrs: &[T],
+        output: Output,
+    ) -> Result<CrcStatus, Error> {
+        if self.unit.is_scalar() {
+            let lanes = Scalar::<T> { limit: self.unit.limit };
+            return lanes
+                .outline(|| lean_fast::decode::<_, false>(lanes, code, plan, work, llrs, output));
+        }
+        let (grid, schedule) = (&self.blocks.grid(*code), &self.codelets.along(plan));
+        with_frame_lanes!(self.unit; |lanes| fast::decode(lanes, grid, schedule, work, llrs, output))
+    }
+}
+
+impl<T: Precision> FrameDecoder<T, true> {
+    /// Runs `plan` as machine code, where that can be made.
+    pub fn compiled(self, code: &Code, plan: &Plan) -> Self {
+        Self { codelets: Codelets::new(self.unit, &self.blocks.grid(*code), plan), ..self }
+    }
+
+    /// Whether it runs machine code that was made for its plan.
+    pub fn is_compiled(&self) -> bool {
+        !self.codelets.is_empty()
+    }
+}
+
+/// The fast decoder for one frame per lane.
+#[derive(Clone, Debug)]
+pub struct BatchDecoder<T> {
+    unit: Unit<T>,
+    blocks: Blocks,
+    codelets: Codelets,
+    /// The frames that it takes at once.
+    pub width: usize,
+    /// The memory that it needs.
+    pub needs: Needs,
+}
+
+impl<T: Precision> BatchDecoder<T> {
+    /// Interprets its plan. The scalar back end has none.
+    pub fn new(unit: Unit<T>, code: &Code) -> Option<Self> {
+        let (width, sign_bytes) =
+            with_lanes!(unit => T, Avx512: crate::packed::Packed; |lanes| sizes_of(lanes));
+        let blocks = Blocks::new(code, width, width);
+        let needs = batch::needs(&blocks.grid(*code), sign_bytes);
+        let decoder = Self { unit, blocks, codelets: Codelets::default(), width, needs };
+        (!unit.is_scalar()).then_some(decoder)
+    }
+
+    /// Runs `plan` as machine code, where that can be made. It is AVX2, which then serves AVX-512
+    /// too, unless kernel programs take most of the time.
+    pub fn compiled(self, code: &Code, plan: &Plan) -> Self {
+        let unit = Unit { cpu: self.unit.cpu.narrowed(), ..self.unit };
+        let wanted = code.standard_depth() == 0 || unit.cpu == self.unit.cpu;
+        let compiled = Self::new(unit, code).filter(|_| wanted).map(|narrow| Self {
+            codelets: Codelets::new(unit, &narrow.blocks.grid(*code), plan),
+            ..narrow
+        });
+        compiled.filter(|decoder| !decoder.codelets.is_empty()).unwrap_or(self)
+    }
+
+    /// Decodes any number of frames.
+    pub fn decode(
+        &self,
+        code: &Code,
+        plan: &Plan,
+        work: Workspace<T>,
+        frames: Frames<T>,
+    ) -> Result<(), Error> {
+        let (grid, schedule) = (&self.blocks.grid(*code), &self.codelets.along(plan));
+        with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames))
+    }
+}
+
+/// The list decoder, with its paths side by side.
+#[derive(Clone, Debug)]
+pub struct ListDecoder<T> {
+    unit: Unit<T>,
+    blocks: Blocks,
+    /// The list size.
+    pub paths: usize,
+    /// The memory that it needs.
+    pub needs: Needs,
+}
+
+impl<T: Precision> ListDecoder<T> {
+    /// A decoder with `paths` paths.
+    pub fn new(unit: Unit<T>, code: &Code, paths: usize) -> Result<Self, Error> {
+        if !(1..=MAX_LIST).contains(&paths) {
+            return Err(Error::ListSize { size: paths });
+        }
+        let (width, sign_bytes) = with_lanes!(unit => T; |lanes| sizes_of(lanes));
+        let blocks = Blocks::new(code, width, paths.next_power_of_two().max(8));
+        let needs = if unit.is_scalar() {
+            lean_list::needs(code, paths)
+        } else {
+            list::needs(&blocks.grid(*code), sign_bytes)
+        };
+        Ok(Self { unit, blocks, paths, needs })
+    }
+
+    /// See [`list::decode`].
+    pub fn decode(
+        &self,
+        code: &Code,
+        plan: &Plan,
+        work: Workspace<T>,
+        llrs: &[T],
+        output: Output,
+        wanted: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<CrcStatus, Error> {
+        let (grid, request) =
+            (&self.blocks.grid(*code), Request { plan, paths: self.paths, output, wanted });
+        if self.unit.is_scalar() {
+            let lanes = Scalar::<T> { limit: self.unit.limit };
+            return lanes
+                .outline(|| lean_list::decode::<_, MAX_LIST>(lanes, code, work, llrs, request));
+        }
+        with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, work, llrs, request))
+    }
+}
+
+#[inline(always)]
+fn by_size<P: Processor>(
+    lanes: P,
+    grid: &Grid,
+    work: Workspace<P::Llr>,
+    llrs: &[P::Llr],
+    request: Request<&mut dyn FnMut(&Survivor) -> bool>,
+) -> Result<CrcStatus, Error> {
+    macro_rules! of {
+        ($most:expr) => {
+            lanes.outline(
+                #[inline(always)]
+                move || list::decode::<P, $most>(lanes, grid, work, llrs, request),
+            )
+        };
+    }
+    match grid.shape.copies {
+        ..=8 => of!(8),
+        16 => of!(16),
+        _ => of!(MAX_LIST),
+    }
+}

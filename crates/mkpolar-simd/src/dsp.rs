@@ -1,0 +1,137 @@
+//! Four `i8` in a 32-bit register, for the DSP instructions of a Cortex-M4, M7 or M33.
+//!
+//! Other CPUs get the same bits from plain code, slowly.
+
+use bytemuck::cast;
+use mkpolar_core::engine::{Kernels, Lanes, Processor};
+
+/// Without `WITH_T5` it serves only T2 and T3. No other kernel has the registers that it needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Dsp<const WITH_T5: bool> {
+    /// See [`Lanes::limit`].
+    pub limit: i8,
+}
+
+type Four = [i8; 4];
+
+/// A function of words, as instructions and as what those do to lane `$lane` of each.
+macro_rules! instructions {
+    ($name:ident($($operand:ident),*), $($line:literal)*, |$lane:ident| $plain:expr) => {
+        #[inline(always)]
+        fn $name($($operand: Four),*) -> Four {
+            #[cfg(mkpolar_dsp)]
+            {
+                let result: u32;
+                // SAFETY: the target has these instructions, which touch only registers and flags.
+                unsafe {
+                    core::arch::asm!($($line,)* result = out(reg) result, $($operand = in(reg) cast::<_, u32>($operand),)* options(pure, nomem, nostack));
+                }
+                cast(result)
+            }
+            #[cfg(not(mkpolar_dsp))]
+            core::array::from_fn(|$lane| $plain)
+        }
+    };
+}
+
+instructions!(add(a, b), "qadd8 {result}, {a}, {b}", |lane| a[lane].saturating_add(b[lane]));
+instructions!(subtract(a, b), "qsub8 {result}, {a}, {b}", |lane| a[lane].saturating_sub(b[lane]));
+instructions!(min(a, b), "ssub8 {result}, {a}, {b}" "sel {result}, {b}, {a}", |lane| a[lane].min(b[lane]));
+instructions!(max(a, b), "ssub8 {result}, {a}, {b}" "sel {result}, {a}, {b}", |lane| a[lane].max(b[lane]));
+instructions!(
+    select(signs, set, clear),
+    "lsl {result}, {signs}, #16" "msr APSR_g, {result}" "sel {result}, {set}, {clear}",
+    |lane| if cast::<_, u32>(signs) >> lane & 1 == 1 { set[lane] } else { clear[lane] }
+);
+
+/// One bit for each lane that `holds`.
+#[inline(always)]
+fn lanes_where(holds: impl Fn(usize) -> bool) -> u32 {
+    (0..4).fold(0, |signs, lane| signs | u32::from(holds(lane)) << lane)
+}
+
+impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
+    type Llr = i8;
+    /// Rows start anywhere, so it has no alignment.
+    type Vector = Four;
+    /// Only the lowest four bits count.
+    type Signs = u32;
+    type WideVector = i16;
+
+    const WIDTH: usize = 4;
+    const KERNELS: Kernels = if WITH_T5 { Kernels::Standard } else { Kernels::Plain };
+
+    #[inline(never)]
+    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline(always)]
+    fn limit(self) -> i8 {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn splat(self, value: i8) -> Four {
+        cast(u32::from(value as u8) * 0x0101_0101)
+    }
+
+    #[inline(always)]
+    fn min(self, a: Four, b: Four) -> Four {
+        min(a, b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: Four, b: Four) -> Four {
+        max(a, b)
+    }
+
+    #[inline(always)]
+    fn raw_add(self, a: Four, b: Four) -> Four {
+        add(a, b)
+    }
+
+    #[inline(always)]
+    fn raw_subtract(self, a: Four, b: Four) -> Four {
+        subtract(a, b)
+    }
+
+    #[inline(always)]
+    fn negative(self, a: Four) -> u32 {
+        lanes_where(|lane| a[lane] < 0)
+    }
+
+    #[inline(always)]
+    fn equal(self, a: Four, b: Four) -> u32 {
+        lanes_where(|lane| a[lane] == b[lane])
+    }
+
+    #[inline(always)]
+    fn select(self, signs: u32, set: Four, clear: Four) -> Four {
+        select(cast(signs), set, clear)
+    }
+
+    #[inline(always)]
+    fn signs(self, bits: u64) -> u32 {
+        bits as u32
+    }
+
+    #[inline(always)]
+    fn xor(self, a: u32, b: u32) -> u32 {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn and(self, a: u32, b: u32) -> u32 {
+        a & b
+    }
+}
+
+impl<const WITH_T5: bool> Processor for Dsp<WITH_T5> {
+    type Cell = u8;
+
+    #[inline(always)]
+    fn bits(self, signs: u32) -> u64 {
+        (signs & 15).into()
+    }
+}

@@ -1,0 +1,23 @@
+//! A build that makes no machine code, and interprets whole plans.
+
+use crate::cpu::Unit;
+use mkpolar_core::Plan;
+use mkpolar_core::engine::Grid;
+
+#[derive(Clone, Debug, Default)]
+pub struct Codelets(());
+
+impl Codelets {
+    pub fn new<T>(_unit: Unit<T>, _grid: &Grid, _plan: &Plan) -> Self {
+        Self(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    pub fn along<'a>(&self, plan: &Plan<'a>) -> Plan<'a> {
+        *plan
+    }
+}

@@ -1,0 +1,20 @@
+//! Machine code for a plan's small subtrees, made at run time.
+//!
+//! There is no second decoder here. The core's own steps run on AVX2 lanes whose instructions are
+//! recorded instead of executed, and the record is given registers and assembled.
+
+#[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
+mod absent;
+#[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
+pub use absent::Codelets;
+
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+mod codelets;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+mod emit;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+mod registers;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+mod trace;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+pub use codelets::Codelets;

@@ -1,0 +1,42 @@
+//! Turning a tile on its side, from instructions that interleave two vectors: by lanes within each
+//! 128-bit piece, and by whole pieces.
+
+use bytemuck::Pod;
+use mkpolar_core::engine::slices::{get, put};
+
+/// Transposes `SIDE` items of `SIDE` parts each, by interleaving halves log2(`SIDE`) times.
+#[inline(always)]
+fn transpose_square<V: Copy, const SIDE: usize>(
+    mut items: [V; SIDE],
+    zip: &impl Fn(V, V) -> [V; 2],
+) -> [V; SIDE] {
+    for _ in 0..SIDE.ilog2() {
+        let before = items;
+        for pair in 0..SIDE / 2 {
+            [items[2 * pair], items[2 * pair + 1]] = zip(before[pair], before[pair + SIDE / 2]);
+        }
+    }
+    items
+}
+
+/// Moves whole pieces first, so that each cache line of the input is read once.
+#[inline(always)]
+pub fn transpose_tile<V: Pod, const PIECES: usize, const SIDE: usize>(
+    row: impl Fn(usize) -> V,
+    tile: &mut [V],
+    zip_pieces: impl Fn(V, V) -> [V; 2],
+    zip_lanes: impl Fn(V, V) -> [V; 2],
+) {
+    for first in 0..SIDE {
+        let mut rows = [get(tile, 0); PIECES];
+        for (piece, vector) in rows.iter_mut().enumerate() {
+            *vector = row(piece * SIDE + first);
+        }
+        for (piece, &vector) in transpose_square(rows, &zip_pieces).iter().enumerate() {
+            put(tile, piece * SIDE + first, vector);
+        }
+    }
+    for square in tile.as_chunks_mut::<SIDE>().0 {
+        *square = transpose_square(*square, &zip_lanes);
+    }
+}
