@@ -21,7 +21,7 @@ pub struct Context {
     pub work: *mut c_void,
     /// Its length in bytes.
     pub work_bytes: usize,
-    /// The paths of the list decoder, from 1 to 32.
+    /// The paths of the list decoder, from 1 to 128.
     pub list_size: u32,
     /// The width at which integer LLRs saturate, from 4 up. Zero is the width of their type.
     pub q_bits: u32,

@@ -84,7 +84,7 @@ impl<T: Precision> Decoder<T> {
         Ok(Some(match number {
             MKPOLAR_SC => Self::Sc,
             MKPOLAR_FAST => frame(),
-            MKPOLAR_LIST => Self::List(ListDecoder::new(unit, &job.code, job.paths)?),
+            MKPOLAR_LIST => Self::List(ListDecoder::new(unit, &job.code, job.paths, false)?),
             MKPOLAR_BATCH => BatchDecoder::new(unit, &job.code).map_or_else(frame, Self::Batch),
             _ => return Ok(None),
         }))

@@ -14,6 +14,7 @@ const ALIGN: usize = 8;
 const ANY_KERNEL: bool = cfg!(feature = "any-kernel");
 /// A list's bookkeeping is on the stack, so short lists get a smaller copy of it.
 const SHORT_LIST: usize = 4;
+const MEDIUM_LIST: usize = 32;
 
 type Lanes<T> = Scalar<T, ANY_KERNEL>;
 
@@ -77,6 +78,7 @@ fn by_list<T: Llr>(
     match job.paths {
         ..=SHORT_LIST => by_list_of::<T, SHORT_LIST>(lanes, job, llrs, message),
         size if size > MAX_LIST => Err(Error::ListSize { size }),
+        size if size <= MEDIUM_LIST => by_list_of::<T, MEDIUM_LIST>(lanes, job, llrs, message),
         _ => by_list_of::<T, MAX_LIST>(lanes, job, llrs, message),
     }
 }
@@ -143,7 +145,7 @@ pub unsafe extern "C" fn mkpolar_encode(
         };
         let needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
         let work: Workspace<i8> = Workspace::carve(job.work, needs, ALIGN).map_err(of_error)?;
-        let lanes: Lanes<i8> = Scalar { limit: i8::MAX };
+        let lanes = Scalar::<i8> { limit: i8::MAX };
         encode::encode(lanes, &Grid::of_one_lane(job.code), work.words, message, None, codeword)
             .map_err(of_error)
     };

@@ -10,6 +10,7 @@ mod fixed;
 mod header;
 mod images;
 mod losses;
+mod rtl;
 mod scaling;
 mod tools;
 
@@ -46,7 +47,12 @@ enum Task {
     ErrorRates,
     /// Build the firmware images, run them and check their costs
     Firmware,
-    /// Write the C header
+    /// Simulate the Verilog core against the library, and place it on an iCE40
+Rtl {
+/// Only two small codes, and no placing
+#[arg(long)]
+quick: bool, },
+/// Write the C header
     Header {
         /// Only check that it is current
         #[arg(long)]
@@ -67,7 +73,7 @@ fn main() -> ExitCode {
         Task::Scaling => scaling::run(),
         Task::Losses => losses::run(),
         Task::ErrorRates => error_rates::run(),
-        Task::Firmware => firmware::run(),
+        Task::Firmware => firmware::run(), Task::Rtl { quick } => rtl::run(quick),
         Task::Header { check } => header::run(check),
     };
     result.map_or_else(

@@ -3,11 +3,12 @@
 use crate::choice::one_of;
 use crate::input::read_file;
 use crate::messages::{advise, note, while_doing};
-use anyhow::{Result, bail};
+use crate::strength_args::StrengthArgs;
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use mkpolar_std::{
-    Candidate, Code, CodeBuilder, Construction, Crc, Fit, Goal, Kernel, KernelReport, Layout,
-    files, parse_kernels,
+    Candidate, Code, CodeBuilder, Construction, Contender, Crc, Fit, Goal, Kernel, KernelReport,
+    Layout, files, nr, parse_kernels,
 };
 use std::path::{Path, PathBuf};
 
@@ -31,7 +32,7 @@ pub struct CodeArgs {
     /// The message bits, without the CRC
     #[arg(short = 'k', long, value_name = "K")]
     pub message_bits: Option<usize>,
-    /// Kernels in Kronecker order: 2, 3, 5, K16, or rows such as 100/110/101
+    /// Kernels in Kronecker order: 2, 3, 5, K9 to K12, K14 to K16, K32, or rows such as 100/110/101
     #[arg(long, value_name = "LIST", value_parser = parse_kernels)]
     kernels: Option<Kernels>,
     /// Kernels from an AFF3CT code file
@@ -64,18 +65,40 @@ pub struct CodeArgs {
     /// How to reach the length N [default: auto]
     #[arg(long, value_name = "WAY", value_parser = one_of(FITS))]
     fit: Option<Fit>,
-    /// The kernels that -n may pick; 2 alone gives the binary baseline [default: 2,3,5]
+    /// The kernels that -n may pick; 2 alone gives the binary baseline [default: 2,3,5, or for --best 2, 3 and K9 to K32]
     #[arg(long, value_name = "LIST", value_parser = parse_kernels, conflicts_with_all = ["kernels", "cde"])]
     kernel_set: Option<Kernels>,
     /// What -n picks the kernel order by [default: fer]
     #[arg(long, value_name = "GOAL", value_parser = one_of([("fer", Goal::ErrorRate), ("memory", Goal::Memory)]))]
     rank_by: Option<Goal>,
+    /// A control channel of 5G NR, with the payload -k and the bits sent -n
+    #[arg(long, value_name = "CHANNEL", value_parser = one_of(nr::Channel::ALL.map(|channel| (channel.name(), channel))), conflicts_with_all = ["kernels", "cde", "code", "frozen", "reliability", "construction", "design_ebn0", "design_frames", "crc", "systematic", "fit", "kernel_set", "rank_by", "best", "dynamic"])]
+    nr: Option<nr::Channel>,
+    /// The RNTI of a DCI, such as 17921 or 0x4601 [default: 0]
+    #[arg(long, value_name = "R", requires = "nr", value_parser = rnti)]
+    rnti: Option<u16>,
+    #[command(flatten)]
+    pub strength: StrengthArgs,
+}
+
+/// A code, and what it was chosen among, if there was a choice.
+pub struct Built {
+    pub code: Code,
+    pub candidates: Vec<Candidate>,
+    pub contenders: Vec<Contender>,
+}
+
+fn rnti(text: &str) -> Result<u16, &'static str> {
+    let hexadecimal = text.strip_prefix("0x").or(text.strip_prefix("0X"));
+    hexadecimal
+        .map_or(text.parse(), |digits| u16::from_str_radix(digits, 16))
+        .map_err(|_| "an RNTI is from 0 to 65535, or from 0x0 to 0xFFFF")
 }
 
 impl CodeArgs {
     /// The files that these options read.
     pub fn paths(&self) -> Vec<&Path> {
-        [&self.cde, &self.code, &self.frozen, &self.reliability]
+        [&self.cde, &self.code, &self.frozen, &self.reliability, &self.strength.constraints]
             .into_iter()
             .flatten()
             .map(PathBuf::as_path)
@@ -84,7 +107,7 @@ impl CodeArgs {
 
     /// Whether the program picks the kernels.
     pub fn searches(&self) -> bool {
-        self.kernels.is_none() && self.cde.is_none() && self.code.is_none()
+        self.kernels.is_none() && self.cde.is_none() && self.code.is_none() && self.nr.is_none()
     }
 
     /// Whether one frozen set is designed by simulation.
@@ -98,13 +121,20 @@ impl CodeArgs {
 
     /// Whether the frozen set is still to be designed.
     pub fn designs(&self) -> bool {
-        self.code.is_none() && self.frozen.is_none() && self.reliability.is_none()
+        self.code.is_none()
+            && self.frozen.is_none()
+            && self.reliability.is_none()
+            && self.nr.is_none()
     }
 
     /// The same options with rate 1/2 if they give no K, for commands where it hardly matters.
     pub fn or_half_rate(&self) -> Result<Self> {
         let mut args = self.clone();
-        if args.code.is_none() && args.frozen.is_none() && args.message_bits.is_none() {
+        if args.nr.is_none()
+            && args.code.is_none()
+            && args.frozen.is_none()
+            && args.message_bits.is_none()
+        {
             // The file may be standard input, which can be read only once.
             (args.kernels, args.cde) = (self.named_kernels()?, None);
             let product =
@@ -161,34 +191,56 @@ impl CodeArgs {
             tell(path, how);
             builder = builder.reliability(&order);
         }
-        Ok(builder)
+        self.strength.apply(builder)
     }
 
     pub fn build(&self) -> Result<Code> {
-        Ok(self.build_ranked()?.0)
+        Ok(self.build_ranked()?.code)
     }
 
-    /// The code, and the candidates that it was chosen among, if there was a choice.
-    pub fn build_ranked(&self) -> Result<(Code, Vec<Candidate>)> {
-        let (code, candidates) = match &self.code {
-            Some(path) => (
-                self.check_saved(while_doing("reading the code", || {
-                    read_file(path, files::read_code)
-                })?)?,
-                Vec::new(),
-            ),
-            None => {
-                let builder = self.builder()?;
-                while_doing("designing the code", || builder.build_ranked())?
-            }
+    pub fn build_ranked(&self) -> Result<Built> {
+        let (mut candidates, mut contenders) = (Vec::new(), Vec::new());
+        let code = if let Some(path) = &self.code {
+            self.check_saved(while_doing("reading the code", || {
+                read_file(path, files::read_code)
+            })?)?
+        } else if let Some(channel) = self.nr {
+            let fixed = (channel == nr::Channel::Bch).then_some(nr::Format::BCH);
+            let bits = self
+                .message_bits
+                .or(fixed.map(|bch| bch.payload_bits()))
+                .context("give the payload A with -k")?;
+            let length = self
+                .length
+                .or(fixed.map(|bch| bch.length()))
+                .context("give the bits sent with -n")?;
+            Code::nr(nr::Format::new(channel, bits, length, self.rnti)?)?
+        } else if self.strength.best {
+            contenders = self.strength.contenders(&self.builder()?)?;
+            contenders[0].code.clone()
+        } else {
+            let builder = self.builder()?;
+            let (code, ranked) = while_doing("designing the code", || builder.build_ranked())?;
+            candidates = ranked;
+            code
         };
         self.announce(&code);
-        Ok((code, candidates))
+        Ok(Built { code, candidates, contenders })
+    }
+
+    /// Says if `code` is a default that loses to another of its cost.
+    pub fn hint_at_better(&self, code: &Code) -> Result<()> {
+        if self.searches() && self.designs() && self.strength.constraints.is_none() {
+            let builder = self.builder()?;
+            while_doing("comparing with other codes", || builder.shortfall(code))
+                .inspect(|text| note!("note: {text}"));
+        }
+        Ok(())
     }
 
     /// Says what the program picked, and what may not have been meant.
     pub fn announce(&self, code: &Code) {
-        if self.searches() {
+        if self.searches() || self.strength.best {
             note!("code: {code}");
         }
         advise(self.crc.iter().flat_map(|(_, notes)| notes.clone()).chain(code.notes()));

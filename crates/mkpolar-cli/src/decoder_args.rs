@@ -26,7 +26,7 @@ pub struct DecoderArgs {
     /// The algorithm [default: fast]
     #[arg(long)]
     decoder: Option<Kind>,
-    /// The list size, up to 32; with --decoder sc the list is unpruned [default: 8]
+    /// The list size, up to 128; with --decoder sc the list is unpruned [default: 8]
     #[arg(long, short = 'L', value_name = "L")]
     list: Option<usize>,
     /// Use the exact rule instead of min-sum (sc in f32 only)
@@ -95,6 +95,12 @@ impl DecoderArgs {
         (receiver.options.backend, receiver.options.q_bits) = (self.backend, self.q_bits);
         (receiver.channel_bits, receiver.scale) = (self.channel_bits, self.scale);
         Ok(receiver)
+    }
+
+    /// The list size, if the options ask for a list.
+    pub fn paths(&self) -> Option<usize> {
+        self.list
+            .or(matches!(self.decoder, Some(Kind::List | Kind::Adaptive)).then_some(DEFAULT_LIST))
     }
 
     pub fn backend(&self) -> Backend {

@@ -12,6 +12,7 @@ mod output;
 mod report;
 mod results_file;
 mod stream_args;
+mod strength_args;
 mod sweep;
 
 use clap::{CommandFactory, Parser, Subcommand};

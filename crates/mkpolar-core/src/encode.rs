@@ -4,6 +4,7 @@ use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get_or_zero, split};
 use crate::code::crc::CrcTable;
+use crate::code::dynamic::Over;
 use crate::code::table::{Code, DENSE, Field, TRIANGULAR, check_packed};
 use crate::error::Error;
 use crate::frame::cells::transform;
@@ -56,6 +57,9 @@ pub fn encode<P: Processor>(
         *word = lanes.deposit(bits::read(payload, taken), mask);
         taken += mask.count_ones() as usize;
     }
+    for index in 0..code.constraints().count() {
+        fill_dynamic(lanes, grid, index, frame).ok_or(Error::Table)?;
+    }
     if code.field(Field::Placement) == TRIANGULAR {
         solve_triangular(lanes, grid, frame, payload, split(spare, count).0);
     } else {
@@ -92,6 +96,36 @@ fn information<P: Processor>(lanes: P, grid: &Grid, index: usize) -> usize {
         return Mask::join(get_or_zero(grid.code.information().words(), index));
     }
     lanes.deposit(grid.code.information().read(at, len), grid.shape.used)
+}
+
+/// Sets the input of constraint `index` in a frame of cells.
+#[inline(always)]
+fn fill_dynamic<P: Processor>(
+    lanes: P,
+    grid: &Grid,
+    index: usize,
+    frame: &mut [usize],
+) -> Option<()> {
+    let terms = grid
+        .code
+        .constraints()
+        .terms(index, Over::Inputs)
+        .filter(|terms| terms.end < grid.code.inputs())?;
+    let (shape, per_word) = (&grid.shape, per_word::<P>(grid));
+    let (first, own) = (shape.lane_of(terms.first), shape.lane_of(terms.end));
+    let sum = match P::WIDTH {
+        1 => terms.sum(frame),
+        _ => {
+            let mut sum = 0;
+            for index in first / WORD_BITS..=own / WORD_BITS {
+                sum ^= frame.get(index)?
+                    & lanes.deposit(terms.among(index * per_word, per_word), shape.used);
+            }
+            sum.count_ones() as usize % 2
+        }
+    };
+    *frame.get_mut(own / WORD_BITS)? |= sum << (own % WORD_BITS);
+    Some(())
 }
 
 /// Multiplies the payload by the code's precoding matrix.

@@ -39,6 +39,12 @@ pub enum Error {
     Table,
     /// A plan is damaged, or was made for another code or decoder.
     Plan,
+    /// A kernel's rules would take too many operations.
+    KernelCost,
+    /// The constraint on `input` is out of order, or that is no frozen input.
+    DynamicInput { input: usize },
+    /// The constraint on `input` names `source`, which does not come before it.
+    DynamicSource { input: usize, source: usize },
 }
 
 impl Error {
@@ -46,7 +52,7 @@ impl Error {
     pub const fn cause(self) -> &'static str {
         match self {
             Self::KernelShape => "a kernel must be a square matrix of 0 and 1, such as 100/110/101",
-            Self::KernelSize { .. } => "a kernel must have 2 to 16 rows",
+            Self::KernelSize { .. } => "a kernel must have 2 to 32 rows",
             Self::SingularKernel => "the kernel is singular: it has no inverse over GF(2)",
             Self::CodeLength => "the code length must be from 2 to 1048576 (2^20)",
             Self::FrozenLength { .. } => "the frozen set has the wrong length",
@@ -58,8 +64,15 @@ impl Error {
             Self::NotSystematic => "the information set cannot carry the message in the codeword",
             Self::LlrLength { .. } => "wrong length for a frame of LLRs",
             Self::PackedLength { .. } => "wrong length for a buffer of packed bits",
-            Self::ListSize { .. } => "the list size must be from 1 to 32",
+            Self::ListSize { .. } => "the list size must be from 1 to 128",
             Self::LlrWidth { .. } => "Q must be from 4 to 8 bits in i8, or from 4 to 16 in i16",
+            Self::KernelCost => {
+                "the kernel is too costly to decode; take one with more structure, and above 16×16 let `mkpolar construct` compile it"
+            }
+            Self::DynamicInput { .. } => {
+                "each constraint must set another frozen input of the code, in rising order"
+            }
+            Self::DynamicSource { .. } => "a dynamic frozen bit may depend only on earlier inputs",
             Self::Workspace => "the working memory is too small or misaligned",
             Self::Table => "the code table is damaged or has an unknown format version",
             Self::Plan => "the plan is damaged or was made for another code or decoder",
@@ -80,6 +93,10 @@ impl fmt::Display for Error {
             }
             Self::TooManyBits { needed, available } => {
                 write!(f, ": {needed} bits for {available} positions")
+            }
+            Self::DynamicInput { input } => write!(f, ", but one sets input {input}"),
+            Self::DynamicSource { input, source } => {
+                write!(f, ", but input {input} depends on input {source}")
             }
             _ => Ok(()),
         }

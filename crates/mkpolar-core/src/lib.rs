@@ -59,7 +59,8 @@ pub use code::layout::Layout;
 pub use code::spec::Spec;
 pub use code::table::Code;
 pub use error::Error;
-pub use kernel::matrix::{K16, Kernel, T2, T3, T5};
+pub use kernel::matrix::{Kernel, T2, T3, T5};
+pub use kernel::named::{K9, K10, K11, K12, K14, K15, K16, K32};
 pub use limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST};
 pub use plan::planner::PlanKind;
 pub use plan::stored::Plan;
@@ -71,10 +72,11 @@ pub use statics::{ExactSc, Fast, List, Sc, Small, StaticCode, StaticDecoder, Sta
 pub mod engine {
     pub use crate::arithmetic::lanes::{Kernels, Lanes, MAX_WIDTH};
     pub use crate::arithmetic::llr::{Arithmetic, Wide};
-    pub use crate::arithmetic::processor::{Cell, Processor};
+    pub use crate::arithmetic::path_set::PathSet;
+    pub use crate::arithmetic::processor::{Cell, Processor, permute_by_lane};
     pub use crate::arithmetic::scalar::Scalar;
     pub use crate::code::crc::CrcTable;
-    pub use crate::code::table::check_packed;
+    pub use crate::code::table::{check_packed, count_frames};
     pub use crate::decode::list::walk::{Request, Survivor};
     pub use crate::decode::vector::memory::Memory;
     pub use crate::decode::vector::parity::{Check, Mend};

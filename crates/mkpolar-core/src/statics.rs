@@ -113,7 +113,7 @@ algorithm!([] Small, fast::small_needs(&C::CODE, 1), |lanes, work, llrs, output|
 });
 
 algorithm!([const L: usize] List<L>, paths::needs(&C::CODE, L), |lanes, work, llrs, output| {
-    const { assert!(L >= 1 && L <= MAX_LIST, "the list size must be from 1 to 32") };
+    const { assert!(L >= 1 && L <= MAX_LIST, "the list size must be from 1 to 128") };
     let request = Request { plan: &C::LIST_PLAN, paths: L, output, wanted: |path: &Survivor| path.passes() };
     paths::decode::<_, L>(lanes, &C::CODE, work, llrs, request)
 });
@@ -235,7 +235,7 @@ impl<C: StaticCode, const WORDS: usize> StaticEncoder<C, WORDS> {
         codeword: &mut [u8; N],
     ) {
         const { assert!(K == C::MESSAGE_BYTES && N == C::CODEWORD_BYTES, "wrong length for this code") };
-        let lanes: Scalar<i8> = Scalar { limit: i8::MAX };
+        let lanes = Scalar::<i8> { limit: i8::MAX };
         // The only errors are wrong sizes, which did not compile.
         encode::encode(
             lanes,

@@ -1,9 +1,8 @@
 //! What the example needs from an emulated board. It formats nothing, so any formatting
 //! code in the image would be the decoder's.
 
-use semihosting::io::Write;
+use semihosting::sys::arm_compat::sys_writec;
 
-const TICK_MASK: u32 = 0xFF_FFFF;
 const PAINT: u32 = 0xC5C5_C5C5;
 const PAINTED_WORDS: usize = 2048;
 
@@ -17,10 +16,12 @@ mod cpu {
     use cortex_m::peripheral::{SYST, syst::SystClkSource};
     pub use cortex_m_rt::entry;
 
+    pub const TICK_MASK: u32 = 0xFF_FFFF;
+
     pub fn start_clock() {
         // SAFETY: nothing else takes the peripherals.
         let mut clock = unsafe { cortex_m::Peripherals::steal() }.SYST;
-        clock.set_reload(super::TICK_MASK);
+        clock.set_reload(TICK_MASK);
         clock.clear_current();
         clock.set_clock_source(SystClkSource::Core);
         clock.enable_counter();
@@ -39,6 +40,8 @@ mod cpu {
 #[cfg(target_arch = "riscv32")]
 mod cpu {
     pub use riscv_rt::entry;
+
+    pub const TICK_MASK: u32 = u32::MAX;
 
     pub fn start_clock() {}
 
@@ -70,7 +73,7 @@ pub fn measure(work: &mut dyn FnMut()) -> Cost {
     }
     let before = cpu::ticks();
     core::hint::black_box(work)();
-    let ticks = cpu::ticks().wrapping_sub(before) & TICK_MASK;
+    let ticks = cpu::ticks().wrapping_sub(before) & cpu::TICK_MASK;
     let mut depth = PAINTED_WORDS;
     // SAFETY: as above.
     while depth > 0 && unsafe { top.sub(depth).read_volatile() } == PAINT {
@@ -82,8 +85,7 @@ pub fn measure(work: &mut dyn FnMut()) -> Cost {
 /// Prints the name, the clock ticks, the stack bytes and the message in hex.
 #[inline(never)]
 pub fn report(name: &str, cost: Cost, message: &[u8]) {
-    let Ok(mut out) = semihosting::io::stdout() else { exit(1) };
-    let mut print = |byte: u8| _ = out.write(&[byte]);
+    let mut print = sys_writec;
     name.bytes().for_each(&mut print);
     for field in [&cost.ticks.to_be_bytes(), &cost.stack_bytes.to_be_bytes(), message] {
         print(b' ');

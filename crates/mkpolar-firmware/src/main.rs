@@ -46,16 +46,20 @@ fn main() -> ! {
     let (mut long, mut short) = ([0; long::MESSAGE_BYTES], [0; short::MESSAGE_BYTES]);
     let mut codeword = [0; long::CODEWORD_BYTES];
     for (long_llrs, short_llrs) in black_box(&frames::LONG).iter().zip(black_box(&frames::SHORT)) {
-        let message: [u8; long::MESSAGE_BYTES] = core::array::from_fn(|at| long_llrs[at] as u8);
+        let Some(message) =
+            bytemuck::cast_slice(long_llrs).first_chunk::<{ long::MESSAGE_BYTES }>()
+        else {
+            continue;
+        };
         // These show what the rest of the image costs.
-        board::report("none", board::measure(&mut || long = message), &long);
+        board::report("none", board::measure(&mut || long[0] = message[0]), &long);
         board::report("none", board::measure(&mut || short[0] = short_llrs[0] as u8), &short);
         run!("sc", SC_MEMORY: static_decoder!(Long, Sc, i8), decode(long_llrs, long));
         run!("fast", FAST_MEMORY: static_decoder!(Long, Fast, i8), decode(long_llrs, long));
         run!("small", SMALL_MEMORY: static_decoder!(Long, Small, i8), decode(long_llrs, long));
         run!("quick", QUICK_MEMORY: static_decoder!(Long, Quick, i8), decode(long_llrs, long));
         run!("list", LIST_MEMORY: static_decoder!(Short, List<4>, i8), decode(short_llrs, short));
-        run!("encode", ENCODE_MEMORY: static_encoder!(Long), encode(&message, codeword));
+        run!("encode", ENCODE_MEMORY: static_encoder!(Long), encode(message, codeword));
     }
     board::exit(0)
 }

@@ -7,9 +7,6 @@ use mkpolar_simd::engine::Cpu;
 use mkpolar_std::{Code, Decoder, Encoder, Error, Precision, Quantizer, Result, unpack};
 use std::ops::Range;
 
-/// The LLRs from which the quantiser's scale is found.
-const PILOT_LLRS: usize = 1 << 14;
-
 /// Makes noisy frames of random messages.
 ///
 /// ```
@@ -50,7 +47,7 @@ impl<T: Precision> Transmitter<T> {
         check_point(code, ebn0_db)?;
         let (padded, quantizer) =
             (code.length().next_multiple_of(GROUP), quantizer.or_rate(code.rate()));
-        let pilot = pilot(code, channel, ebn0_db);
+        let pilot = channel.pilot(ebn0_db, code.rate());
         Ok(Self {
             code: code.clone(),
             encoder: Encoder::new(code),
@@ -91,17 +88,6 @@ impl<T: Precision> Transmitter<T> {
         )?;
         Ok((&self.messages[..count * bytes], &self.llrs))
     }
-}
-
-/// LLRs that are typical of the channel.
-pub(crate) fn pilot(code: &Code, channel: Channel, ebn0_db: f64) -> Vec<f32> {
-    let mut llrs = vec![0.0; PILOT_LLRS];
-    Link::new(channel, ebn0_db, code.rate(), PILOT_LLRS).transmit(
-        &mut Noise::new([0; 3]),
-        &[0; PILOT_LLRS],
-        &mut llrs,
-    );
-    llrs
 }
 
 pub(crate) fn check_point(code: &Code, ebn0_db: f64) -> Result<()> {

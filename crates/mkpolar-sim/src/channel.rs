@@ -1,10 +1,13 @@
 //! Channels, from sent bits to LLRs.
 
 use crate::noise::Noise;
+use crate::qam::Qam;
 use serde::{Deserialize, Serialize};
 
 /// The widest range of Eb/N0, in dB either side of zero.
 pub const MAX_EBN0_DB: f64 = 100.0;
+/// The LLRs from which the quantiser's scale is found.
+const PILOT_LLRS: usize = 1 << 14;
 /// What the erasure channel says of a bit that arrives. Only its sign matters to min-sum.
 const CERTAIN: f32 = 64.0;
 
@@ -26,6 +29,12 @@ pub enum Channel {
     Bec,
     /// The binary symmetric channel of hard decisions on BPSK.
     Bsc,
+    /// 16-QAM with 5G's Gray mapping in white Gaussian noise. Bits go out in the codeword's order.
+    #[serde(rename = "awgn-16qam")]
+    Awgn16Qam,
+    /// The same with 64-QAM.
+    #[serde(rename = "awgn-64qam")]
+    Awgn64Qam,
 }
 
 fn linear(ebn0_db: f64, rate: f64) -> f64 {
@@ -35,8 +44,17 @@ fn linear(ebn0_db: f64, rate: f64) -> f64 {
 impl Channel {
     /// Every channel.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        [Self::Awgn, Self::AwgnQpsk, Self::Rayleigh, Self::RayleighQpsk, Self::Bec, Self::Bsc]
-            .into_iter()
+        [
+            Self::Awgn,
+            Self::AwgnQpsk,
+            Self::Rayleigh,
+            Self::RayleighQpsk,
+            Self::Bec,
+            Self::Bsc,
+            Self::Awgn16Qam,
+            Self::Awgn64Qam,
+        ]
+        .into_iter()
     }
 
     /// The name that results and the command line use.
@@ -48,6 +66,8 @@ impl Channel {
             Self::RayleighQpsk => "rayleigh-qpsk",
             Self::Bec => "bec",
             Self::Bsc => "bsc",
+            Self::Awgn16Qam => "awgn-16qam",
+            Self::Awgn64Qam => "awgn-64qam",
         }
     }
 
@@ -72,11 +92,42 @@ impl Channel {
         (0.0..=highest).contains(&probability).then_some(high)
     }
 
+    /// The bits of a QAM symbol.
+    fn qam_bits(self) -> Option<usize> {
+        match self {
+            Self::Awgn16Qam => Some(4),
+            Self::Awgn64Qam => Some(6),
+            _ => None,
+        }
+    }
+
+    /// LLRs that are typical of the channel.
+    pub(crate) fn pilot(self, ebn0_db: f64, rate: f64) -> Vec<f32> {
+        let (mut llrs, mut bits) = (vec![0.0; PILOT_LLRS], vec![0u8; PILOT_LLRS]);
+        if self.qam_bits().is_some() {
+            Noise::new([1; 3]).fill(&mut bits);
+            bits.iter_mut().for_each(|bit| *bit &= 1);
+        }
+        Link::new(self, ebn0_db, rate, PILOT_LLRS).transmit(
+            &mut Noise::new([0; 3]),
+            &bits,
+            &mut llrs,
+        );
+        llrs
+    }
+
     /// The Eb/N0 at which AWGN has the same Bhattacharyya parameter, for designing the code.
     pub(crate) fn design_ebn0(self, ebn0_db: f64, rate: f64) -> f64 {
         let exponent = match (self, self.probability(ebn0_db, rate)) {
             (Self::Rayleigh | Self::RayleighQpsk, _) => libm::log1p(linear(ebn0_db, rate)),
             (Self::Bsc, Some(crossover)) => -0.5 * libm::log(4.0 * crossover * (1.0 - crossover)),
+            (Self::Awgn16Qam | Self::Awgn64Qam, _) => {
+                let terms = self
+                    .pilot(ebn0_db, rate)
+                    .into_iter()
+                    .map(|llr| 1.0 / libm::cosh(f64::from(llr) / 2.0));
+                -libm::log(terms.sum::<f64>() / PILOT_LLRS as f64)
+            }
             _ => return ebn0_db,
         };
         (10.0 * libm::log10(exponent.abs() / rate)).clamp(-MAX_EBN0_DB, MAX_EBN0_DB)
@@ -92,6 +143,7 @@ pub(crate) struct Link {
     deviation: f32,
     /// A random word below this is an erasure or a crossover.
     threshold: u64,
+    qam: Option<Qam>,
     scratch: Vec<f32>,
 }
 
@@ -118,6 +170,7 @@ impl Link {
             deviation: libm::sqrt(2.0 * mean) as f32,
             threshold,
             scratch,
+            qam: channel.qam_bits().map(|bits| Qam::new(bits, linear(ebn0_db, rate))),
         }
     }
 
@@ -144,6 +197,10 @@ impl Link {
                     let power = 0.5 * (real * real + imaginary * imaginary);
                     *llr = power * signed(bit) + power.sqrt() * deviation * *llr;
                 }
+            }
+            Channel::Awgn16Qam | Channel::Awgn64Qam => {
+                noise.normal(llrs);
+                self.qam.iter().for_each(|qam| qam.transmit(bits, llrs));
             }
             Channel::Bec | Channel::Bsc => {
                 noise.fill(&mut self.scratch);

@@ -1,6 +1,6 @@
 //! A decoder's settings, with its LLR type chosen at run time.
 
-use mkpolar_std::{Code, Decoder, DecoderOptions, Precision, Quantizer, Result};
+use mkpolar_std::{Code, CodeBuilder, Decoder, DecoderOptions, Precision, Quantizer, Result};
 use std::any::Any;
 use std::fmt;
 
@@ -33,6 +33,13 @@ macro_rules! with_llr_type {
             $crate::LlrType::I8 => $function::<i8>($($argument),*),
         }
     };
+}
+
+/// [`CodeBuilder::best`], compiled once, here, beside the decoders that it shares.
+#[doc(hidden)]
+#[inline(never)]
+pub fn best(builder: CodeBuilder, paths: usize) -> CodeBuilder {
+    builder.best(paths)
 }
 
 /// What turns a channel's LLRs into bits: a quantiser and a decoder.

@@ -2,7 +2,7 @@
 
 use crate::Channel;
 use mkpolar_std::files::read_text;
-use mkpolar_std::{Error, Result};
+use mkpolar_std::{Error, Kernel, Result};
 use serde::{Deserialize, Serialize};
 use std::io::Read;
 
@@ -236,7 +236,16 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
             "the results have format version {format_version}, and this release reads up to {POOLED_VERSION}"
         )));
     }
-    let points: Vec<Point> = serde_json::from_str(&text).map_err(invalid)?;
+    let mut points: Vec<Point> = serde_json::from_str(&text).map_err(invalid)?;
+    // Earlier releases wrote the rows of some kernels that now have names.
+    for (point, kernel) in
+        (0..points.len()).flat_map(|point| Kernel::LARGE.iter().map(move |kernel| (point, kernel)))
+    {
+        let code = &mut points[point].setup.code;
+        if code.contains('/') {
+            *code = code.replace(&format!("{kernel:#}"), &kernel.to_string());
+        }
+    }
     let is_sound = |point: &Point| {
         point.frame_errors <= point.frames.min(point.bit_errors)
             && point.bit_errors <= point.frame_errors.saturating_mul(point.setup.message_bits)

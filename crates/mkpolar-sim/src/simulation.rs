@@ -3,9 +3,9 @@
 //! Frames come in blocks, each seeded by its number. Threads take blocks in any order, and their
 //! counts are added in the order of the numbers, so the threads leave no trace in the result.
 
-use crate::chain::{Chain, Counts, block_frames, check_point, pilot};
+use crate::chain::{Chain, Counts, block_frames, check_point};
 use crate::{Channel, LlrType, Point, Receiver, Setup, Shard, with_llr_type};
-use mkpolar_std::files::{format_crc, scale_note, write_frozen};
+use mkpolar_std::files::{format_crc, scale_note, write_constraints, write_frozen};
 use mkpolar_std::{Code, CodeBuilder, Construction, Crc, Error, Fit, Precision, Result};
 use rayon::prelude::*;
 use std::ops::ControlFlow;
@@ -83,7 +83,8 @@ impl Simulation {
         let fit = if code.punctured() == 0 { Fit::Shorten } else { Fit::Puncture };
         let redesign = code.design().map(|_| builder.clone().kernels(code.kernels()).fit(fit));
         let mut simulation = Self { redesign, ..Self::new(&code) };
-        if simulation.construction() == Some(Construction::MonteCarlo) {
+        if simulation.construction() == Some(Construction::MonteCarlo) && builder.has_construction()
+        {
             simulation.uncorrected_checksum = checksum_of(&builder.clone().uncorrected().build()?);
         }
         Ok(simulation)
@@ -205,7 +206,7 @@ impl Simulation {
         fn scale_fault<T: Precision>(simulation: &Simulation, ebn0_db: f64) -> Option<String> {
             let Simulation { code, receiver, channel, .. } = simulation;
             let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.rate());
-            scale_note(&quantizer, &pilot(code, *channel, ebn0_db), receiver.scale?)
+            scale_note(&quantizer, &channel.pilot(ebn0_db, code.rate()), receiver.scale?)
         }
         let is_gaussian = |design: &mkpolar_std::Design| design.construction == Construction::Ga;
         let is_misfit = self.channel == Channel::Bec
@@ -279,8 +280,9 @@ impl Simulation {
 
 fn checksum_of(code: &Code) -> u32 {
     let definition = format!(
-        "{}{:?}{:?}",
+        "{}{}{:?}{:?}",
         write_frozen(code),
+        write_constraints(code.constraints()),
         code.crc().as_ref().map(format_crc),
         code.systematic_positions()
     );

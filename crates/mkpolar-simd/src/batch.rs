@@ -4,7 +4,7 @@ use mkpolar_core::engine::bits::{WORD_BITS, low_bits, pieces, words_for};
 use mkpolar_core::engine::fast::{self, Schedule};
 use mkpolar_core::engine::slices::{get_or_zero, put, span, split, tail, view_mut};
 use mkpolar_core::engine::{
-    Cell, CrcTable, Grid, Needs, Output, Processor, Workspace, channel, check_packed, deliver,
+    Cell, CrcTable, Grid, Needs, Output, Processor, Workspace, channel, count_frames, deliver,
 };
 use mkpolar_core::{Code, CrcStatus, Error};
 
@@ -31,13 +31,12 @@ impl<T> Frames<'_, T> {
     /// Checks the buffers against each other, and counts the frames.
     #[inline]
     pub fn count(&self, code: &Code) -> Result<usize, Error> {
-        let count = self.llrs.len().div_ceil(code.length().max(1));
-        let expected = if self.statuses.is_empty() { count } else { self.statuses.len() }
-            .saturating_mul(code.length());
-        if self.llrs.len() != expected {
-            return Err(Error::LlrLength { expected, found: self.llrs.len() });
-        }
-        check_packed(count * code.message_bytes(), self.messages.len()).map(|()| count)
+        count_frames(
+            (code.length(), code.message_bytes()),
+            self.llrs.len(),
+            self.messages.len(),
+            self.statuses.len(),
+        )
     }
 }
 

@@ -126,6 +126,9 @@ impl<T: Precision> BatchDecoder<T> {
     }
 }
 
+/// The list sizes that have a decoder of their own. A shorter list takes the next.
+const CAPACITIES: [usize; 4] = [8, 16, 32, MAX_LIST];
+
 /// The list decoder, with its paths side by side.
 #[derive(Clone, Debug)]
 pub struct ListDecoder<T> {
@@ -138,18 +141,17 @@ pub struct ListDecoder<T> {
 }
 
 impl<T: Precision> ListDecoder<T> {
-    /// A decoder with `paths` paths.
-    pub fn new(unit: Unit<T>, code: &Code, paths: usize) -> Result<Self, Error> {
-        if !(1..=MAX_LIST).contains(&paths) {
-            return Err(Error::ListSize { size: paths });
-        }
+    /// A decoder with `paths` paths, and with `sharing` the memory for a plan that has it.
+    pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Result<Self, Error> {
+        let copies = CAPACITIES.into_iter().find(|&most| (1..=most).contains(&paths));
         let (width, sign_bytes) = with_lanes!(unit => T; |lanes| sizes_of(lanes));
-        let blocks = Blocks::new(code, width, paths.next_power_of_two().max(8));
-        let needs = if unit.is_scalar() {
-            lean_list::needs(code, paths)
-        } else {
-            list::needs(&blocks.grid(*code), sign_bytes)
+        let blocks = Blocks::new(code, width, copies.ok_or(Error::ListSize { size: paths })?);
+        let grid = &blocks.grid(*code);
+        let (mut needs, state) = match unit.is_scalar() {
+            true => (lean_list::needs(code, paths), lean_list::sharing_state(code, paths)),
+            false => (list::needs(grid, sign_bytes), list::sharing_state(grid)),
         };
+        needs.wide += if sharing { state } else { 0 };
         Ok(Self { unit, blocks, paths, needs })
     }
 
@@ -167,8 +169,13 @@ impl<T: Precision> ListDecoder<T> {
             (&self.blocks.grid(*code), Request { plan, paths: self.paths, output, wanted });
         if self.unit.is_scalar() {
             let lanes = Scalar::<T> { limit: self.unit.limit };
-            return lanes
-                .outline(|| lean_list::decode::<_, MAX_LIST>(lanes, code, work, llrs, request));
+            return match self.paths {
+                ..=32 => {
+                    lanes.outline(|| lean_list::decode::<_, 32>(lanes, code, work, llrs, request))
+                }
+                _ => lanes
+                    .outline(|| lean_list::decode::<_, MAX_LIST>(lanes, code, work, llrs, request)),
+            };
         }
         with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, work, llrs, request))
     }
@@ -193,6 +200,7 @@ fn by_size<P: Processor>(
     match grid.shape.copies {
         ..=8 => of!(8),
         16 => of!(16),
+        32 => of!(32),
         _ => of!(MAX_LIST),
     }
 }

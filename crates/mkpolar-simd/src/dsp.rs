@@ -44,12 +44,6 @@ instructions!(
     |lane| if cast::<_, u32>(signs) >> lane & 1 == 1 { set[lane] } else { clear[lane] }
 );
 
-/// One bit for each lane that `holds`.
-#[inline(always)]
-fn lanes_where(holds: impl Fn(usize) -> bool) -> u32 {
-    (0..4).fold(0, |signs, lane| signs | u32::from(holds(lane)) << lane)
-}
-
 impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
     type Llr = i8;
     /// Rows start anywhere, so it has no alignment.
@@ -98,12 +92,13 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
 
     #[inline(always)]
     fn negative(self, a: Four) -> u32 {
-        lanes_where(|lane| a[lane] < 0)
+        // The product gathers the four sign bits at the top.
+        (u32::from_le_bytes(cast(a)) & 0x8080_8080).wrapping_mul(0x0020_4081) >> 28
     }
 
     #[inline(always)]
     fn equal(self, a: Four, b: Four) -> u32 {
-        lanes_where(|lane| a[lane] == b[lane])
+        (0..4).fold(0, |signs, lane| signs | u32::from(a[lane] == b[lane]) << lane)
     }
 
     #[inline(always)]

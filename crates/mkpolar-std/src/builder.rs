@@ -1,13 +1,19 @@
 //! From a user's choices to a code.
 
+use crate::best::{self, Contender, Contest, Observer, Racer};
 use crate::code::Parts;
+use crate::design::dynamic::Dynamic;
 use crate::design::search::{self, Candidate, Fit, Goal, Search};
 use crate::design::{self, Brief, Construction, Designed, Frame};
+use crate::kernel::Compiled;
 use crate::{Code, CodeError, Error, Result};
 use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, T2, T3, T5};
+use std::ops::ControlFlow;
 
 /// Design points are accepted this far from 0 dB.
 const MAX_EBN0_DB: f64 = 100.0;
+/// Decoding costs within this factor count as the same.
+const SAME_COST: f64 = 1.5;
 /// The most kernels that a search may choose from.
 const MAX_KERNEL_SET: usize = 6;
 
@@ -38,6 +44,10 @@ pub struct CodeBuilder {
     design_frames: Option<u64>,
     crc: Option<Crc>,
     systematic: bool,
+    dynamic: Option<Dynamic>,
+    /// The list size. The racer is a pointer, so that only a program that searches compiles its decoders.
+    best: Option<(usize, Racer)>,
+    max_cost: Option<f64>,
 }
 
 impl CodeBuilder {
@@ -121,6 +131,98 @@ impl CodeBuilder {
         Self { systematic, ..self }
     }
 
+    /// Makes some frozen inputs dynamic.
+    pub fn dynamic(self, dynamic: Dynamic) -> Self {
+        Self { dynamic: Some(dynamic), ..self }
+    }
+
+    /// Searches for the lowest error rate under a list of `paths` paths, or under SC for 1.
+    ///
+    /// It chooses the kernels, their order, the shortening, the frozen set and the dynamic frozen
+    /// bits, as far as they are not given. That takes seconds, and gives the same code everywhere.
+    #[inline]
+    pub fn best(self, paths: usize) -> Self {
+        Self { best: Some((paths, best::racer::<i8>)), ..self }
+    }
+
+    /// Lets [`best`](Self::best) take at most `factor` times the decoding cost of the binary code.
+    pub fn max_cost(self, factor: f64) -> Self {
+        Self { max_cost: Some(factor), ..self }
+    }
+
+    /// The finalists of [`best`](Self::best), winner first. `observe` is told what share of the
+    /// search is done, and may break it off, which is an error.
+    pub fn contenders(
+        &self,
+        mut observe: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Vec<Contender>> {
+        self.contest(&mut observe)
+    }
+
+    fn contest(&self, observe: Observer) -> Result<Vec<Contender>> {
+        let (paths, racer) = self
+            .best
+            .ok_or_else(|| Error::options("only a search for the best code has contenders"))?;
+        if self.frozen.is_some() || self.reliability.is_some() || self.dynamic.is_some() {
+            return Err(Error::options(
+                "--best chooses the frozen set and the dynamic frozen bits itself; leave one or the other out",
+            ));
+        }
+        let fit = if self.fit == Fit::Auto { Fit::Any } else { self.fit };
+        let (set, plain) = best::kernel_sets(self.kernel_set.as_deref());
+        let mut frames = match (&self.kernels, self.length) {
+            (None, Some(length @ 2..=MAX_LENGTH)) => {
+                Compiled::check(&set)?;
+                best::frames(&set, length, fit, self.kernel_set.is_some())
+            }
+            _ => self.frames()?,
+        };
+        if self.kernels.is_none() && !plain.is_empty() {
+            let usual = Self { kernel_set: Some(plain), fit, construction: None, ..self.clone() };
+            match usual.candidates() {
+                Ok(found) => frames.extend(best::distinct(&found)),
+                Err(error) if frames.is_empty() => return Err(error),
+                Err(_) => {}
+            }
+        }
+        let length = frames.first().ok_or_else(no_fit)?.length();
+        let brief = Brief::gaussian(self.message_bits.unwrap_or_default(), self.payload(length)?);
+        let ebn0_db = self.design_ebn0.map(check_ebn0).transpose()?;
+        let Self { crc, systematic, max_cost, .. } = *self;
+        Contest { brief, ebn0_db, crc, systematic, paths, max_cost, racer }.run(frames, observe)
+    }
+
+    /// What a default code loses to one of the same cost under SC, if that is more than 0.2 dB.
+    #[doc(hidden)]
+    pub fn shortfall(&self, code: &Code) -> Option<String> {
+        let is_default = self.kernels.is_none()
+            && self.kernel_set.is_none()
+            && self.fit == Fit::Auto
+            && self.goal == Goal::ErrorRate
+            && self.construction.is_none()
+            && self.best.is_none()
+            && self.dynamic.is_none();
+        let is_binary = code.kernels().iter().all(|kernel| *kernel == T2);
+        // Where no product fits, the search has already seen the longer codes.
+        if !is_default || is_binary || code.length() != code.layout().length {
+            return None;
+        }
+        let here = self.clone().systematic(false).design_ebn0(code.design()?.ebn0_db);
+        let rival = here.clone().fit(Fit::Any).build().ok()?;
+        let (design, own) = (*rival.design()?, here.kernels(code.kernels()));
+        let is_worse = |steps: &u32| {
+            let raised = own.clone().design_ebn0(design.ebn0_db + f64::from(*steps) / 10.0).build();
+            raised.is_ok_and(|code| {
+                code.design().is_some_and(|own| own.predicted_fer > design.predicted_fer)
+            })
+        };
+        let steps = (2..30).take_while(is_worse).last()?;
+        (crate::cost::alone(&rival, 1) <= SAME_COST * crate::cost::alone(code, 1)).then(|| format!(
+            "this default needs over {:.1} dB more than {rival}, which costs about as much to decode; --fit any gives that code, and --best searches further",
+            f64::from(steps) / 10.0
+        ))
+    }
+
     /// Makes the code.
     pub fn build(&self) -> Result<Code> {
         Ok(self.build_ranked()?.0)
@@ -135,8 +237,19 @@ impl CodeBuilder {
     /// The code, and the candidates that it was chosen among, if there was a choice.
     #[doc(hidden)]
     pub fn build_ranked(&self) -> Result<(Code, Vec<Candidate>)> {
+        if self.best.is_some() {
+            return Ok((
+                self.contest(&mut |_| ControlFlow::Continue(()))?.swap_remove(0).code,
+                Vec::new(),
+            ));
+        }
         let (frames, mut candidates) = (self.frames()?, Vec::new());
-        let (frame, frozen, design) = match (&self.frozen, &self.reliability) {
+        if self.frozen.is_some() && matches!(self.dynamic, Some(Dynamic::Subcode { .. })) {
+            return Err(Error::options(
+                "a subcode chooses its own frozen set; give it -k, and --reliability if any, instead of --frozen",
+            ));
+        }
+        let (frame, mut frozen, design) = match (&self.frozen, &self.reliability) {
             (Some(_), Some(_)) => {
                 return Err(Error::options(
                     "give a frozen set (--frozen) or a reliability order (--reliability), not both",
@@ -162,9 +275,28 @@ impl CodeBuilder {
                 (frame, frozen, Some(design))
             }
         };
+        let order = || match (&self.reliability, design) {
+            (Some(order), _) => {
+                order.iter().copied().filter(|&input| input < frame.inputs()).collect()
+            }
+            (None, design) => {
+                let (bits, ebn0_db) = (
+                    self.message_bits.unwrap_or_default(),
+                    design.map_or(0.0, |design| design.ebn0_db),
+                );
+                Brief { ebn0_db, ..Brief::gaussian(bits, bits) }.gaussian_order(&frame).collect()
+            }
+        };
+        let constraints = match &self.dynamic {
+            Some(dynamic) if frozen.len() == frame.inputs() => {
+                dynamic.apply(&frame, &mut frozen, order)?
+            }
+            _ => Vec::new(),
+        };
         let code = Code::from_parts(Parts {
             frame,
             frozen,
+            constraints,
             crc: self.crc,
             systematic: self.systematic,
             carriers: None,
@@ -209,6 +341,10 @@ impl CodeBuilder {
         if self.length.is_some_and(|length| !(2..=MAX_LENGTH).contains(&length)) {
             return Err(CodeError::CodeLength.into());
         }
+        [&self.kernels, &self.kernel_set]
+            .into_iter()
+            .flatten()
+            .try_for_each(|kernels| Compiled::check(kernels))?;
         let mut frames = match (&self.kernels, self.length, self.kernel_set.as_deref()) {
             (Some(kernels), length, _) => {
                 let inputs = Layout::new(kernels)?.length;
@@ -239,9 +375,7 @@ impl CodeBuilder {
             frames.retain(can_be_systematic);
         }
         match frames.first() {
-            None => Err(Error::options(
-                "no product of the kernels fits this length in the chosen way; try --fit any",
-            )),
+            None => Err(no_fit()),
             Some(frame) if self.systematic && !can_be_systematic(frame) => {
                 Err(Error::SystematicLength(frame.inputs()))
             }
@@ -274,10 +408,17 @@ impl CodeBuilder {
             .message_bits
             .ok_or_else(|| Error::options("a code needs K (-k) or a frozen set (--frozen)"))?;
         let needed = bits.saturating_add(self.crc.map_or(0, |crc| crc.width()));
+        let extra = self.dynamic.as_ref().map_or(0, Dynamic::extra_inputs);
+        if needed <= available && extra > available - needed {
+            return Err(Error::options(format!(
+                "the subcode opens {extra} more inputs, but only {} are frozen; lower --subcode",
+                available - needed
+            )));
+        }
         if needed > available {
             Err(CodeError::TooManyBits { needed, available }.into())
         } else {
-            Ok(needed)
+            Ok(needed + extra)
         }
     }
 
@@ -291,12 +432,7 @@ impl CodeBuilder {
             frames: self.design_frames,
         };
         brief.ebn0_db = match self.design_ebn0 {
-            Some(ebn0_db) if ebn0_db.abs() <= MAX_EBN0_DB => ebn0_db,
-            Some(ebn0_db) => {
-                return Err(Error::options(format!(
-                    "the design Eb/N0 (--design-ebn0) must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}"
-                )));
-            }
+            Some(ebn0_db) => check_ebn0(ebn0_db)?,
             None => {
                 // A power of one kernel is the likeliest winner.
                 let mut likely: Vec<&Frame> = frames.iter().collect();
@@ -308,6 +444,19 @@ impl CodeBuilder {
             }
         };
         Ok(brief)
+    }
+}
+
+fn no_fit() -> Error {
+    Error::options("no product of the kernels fits this length in the chosen way; try --fit any")
+}
+
+fn check_ebn0(ebn0_db: f64) -> Result<f64> {
+    match ebn0_db.abs() <= MAX_EBN0_DB {
+        true => Ok(ebn0_db),
+        false => Err(Error::options(format!(
+            "the design Eb/N0 (--design-ebn0) must be within ±{MAX_EBN0_DB} dB, not {ebn0_db}"
+        ))),
     }
 }
 

@@ -1,60 +1,26 @@
 //! A code chosen at run time.
 
+use crate::design::dynamic::{self, Constraint};
 use crate::design::{Construction, Design, Frame, evolution, judge};
 use crate::kernel::Compiled;
 use crate::systematic::Placement;
+use crate::table::Table;
 use crate::{CodeBuilder, CodeError, Error, Result};
-use mkpolar_core::engine::CrcTable;
-use mkpolar_core::{Crc, Kernel, Layout, Plan, PlanKind, Spec, T2, T3};
+use mkpolar_core::engine::{CrcTable, count_frames};
+use mkpolar_core::{Crc, CrcStatus, Kernel, Layout, Plan, PlanKind, T2, T3};
+use mkpolar_nr as nr;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 /// No prediction below this was held against a measurement.
 const LOWEST_SURE_FER: f64 = 1e-6;
 
-/// A code in the form that the core reads.
-pub struct Table(pub Vec<u32>);
-
-impl Table {
-    pub fn new(
-        frame: &Frame,
-        frozen: &[bool],
-        crc: Option<Crc>,
-        placement: &Placement,
-    ) -> Result<Self> {
-        let text = bit_string(frozen);
-        let compiled: Vec<Arc<Compiled>> = frame.kernels.iter().map(Compiled::of).collect();
-        let programs: Vec<&[u32]> = compiled.iter().map(|compiled| &compiled.program[..]).collect();
-        let spec = Spec::new(&frame.kernels, &text)
-            .programs(&programs)
-            .unsent(frame.punctured, frame.shortened);
-        let spec = crc.map_or(spec, |crc| spec.crc(crc));
-        let spec = match placement {
-            Placement::Inputs => spec,
-            Placement::Triangular => spec.systematic(),
-            Placement::Dense { words, .. } => spec.systematic_by(words),
-        };
-        let mut words: Vec<u32> = vec![0; spec.write(&mut [])?];
-        spec.write(&mut words)?;
-        mkpolar_core::Code::new(&words)?;
-        Ok(Self(words))
-    }
-
-    #[inline]
-    pub fn code(&self) -> mkpolar_core::Code<'_> {
-        mkpolar_core::Code::reopen(&self.0)
-    }
-}
-
-pub fn bit_string(bits: &[bool]) -> String {
-    bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect()
-}
-
 /// Everything that defines a code.
 #[derive(Clone, Debug)]
 pub struct Parts {
     pub frame: Frame,
     pub frozen: Vec<bool>,
+    pub constraints: Vec<Constraint>,
     pub crc: Option<Crc>,
     pub systematic: bool,
     /// The positions that carry a systematic payload, if they are not the information set.
@@ -67,7 +33,11 @@ struct Shared {
     layout: Layout,
     table: Table,
     crc_table: Option<Box<CrcTable>>,
-    plans: [OnceLock<Vec<u32>>; 4],
+    plans: [OnceLock<Vec<u32>>; 5],
+    /// The 5G chain around the code, of which all the rest then describes one block.
+    nr: Option<nr::Code>,
+    length: usize,
+    message_bits: usize,
 }
 
 /// A multi-kernel polar code: kernels, frozen set, CRC and placement of the message.
@@ -88,9 +58,45 @@ impl Code {
         CodeBuilder::default()
     }
 
-    pub(crate) fn from_parts(mut parts: Parts) -> Result<Self> {
+    /// A control channel of 5G NR. The message is its payload, and the codeword its bits before
+    /// scrambling. The kernels, the frozen set, the table and the plans are those of one block.
+    ///
+    /// ```
+    /// use mkpolar_std::{Code, CrcStatus, Decoder, Encoder, nr::Format};
+    ///
+    /// let code = Code::nr(Format::dci(40, 432, 0x4601)?)?;
+    /// let bits = Encoder::new(&code).encode(&[1; 40])?;
+    /// let llrs: Vec<i8> = bits.iter().map(|&bit| 9 - 18 * bit as i8).collect();
+    /// assert_eq!(Decoder::new(&code).decode(&llrs)?.crc, CrcStatus::Passed);
+    /// # Ok::<(), mkpolar_std::Error>(())
+    /// ```
+    pub fn nr(format: nr::Format) -> Result<Self> {
+        let chain = nr::Code::new(format);
+        let block = chain.block();
+        let constraints = (0..block.inputs())
+            .filter_map(|input| Some((input, chain.parity_sources(input)?.collect())));
+        let parts = Parts {
+            frame: Frame::whole(&vec![T2; block.stage_count()]),
+            frozen: (0..block.inputs()).map(|input| !block.is_information(input)).collect(),
+            constraints: constraints.collect(),
+            crc: block.crc(),
+            systematic: false,
+            carriers: None,
+            design: None,
+        };
+        let (length, message_bits) = (format.length(), format.payload_bits());
+        Ok(Self(Arc::new(Shared { nr: Some(chain), length, message_bits, ..Self::share(parts)? })))
+    }
+
+    pub(crate) fn from_parts(parts: Parts) -> Result<Self> {
+        Ok(Self(Arc::new(Self::share(parts)?)))
+    }
+
+    fn share(mut parts: Parts) -> Result<Shared> {
         let layout = Layout::new(&parts.frame.kernels)?;
-        let Parts { frame, frozen, carriers, .. } = &parts;
+        Compiled::check(&parts.frame.kernels)?;
+        let Parts { frame, frozen, constraints, carriers, systematic, crc, .. } = &mut parts;
+        let (frame, frozen) = (&*frame, &*frozen);
         if let Some(wrong) = [Some(frozen), carriers.as_ref()]
             .into_iter()
             .flatten()
@@ -115,11 +121,12 @@ impl Code {
                 "input {input} must be frozen for this shortening or puncturing; check --fit and -n"
             )));
         }
-        let placement = match parts.systematic {
-            true => Placement::systematic(frame, frozen, carriers.as_deref())?,
+        dynamic::settle(frame, frozen, constraints)?;
+        let placement = match *systematic {
+            true => Placement::systematic(frame, frozen, constraints, carriers.as_deref())?,
             false => Placement::Inputs,
         };
-        let table = Table::new(frame, frozen, parts.crc, &placement)?;
+        let table = Table::new(frame, frozen, constraints, *crc, &placement)?;
         parts.carriers = match placement {
             Placement::Dense { carriers, .. }
                 if carriers.iter().zip(frozen).any(|(carries, frozen)| carries == frozen) =>
@@ -129,31 +136,41 @@ impl Code {
             _ => None,
         };
         let crc_table = parts.crc.map(|crc| Box::new(CrcTable::new(&crc)));
-        Ok(Self(Arc::new(Shared { parts, layout, table, crc_table, plans: Default::default() })))
+        let (length, message_bits) = (table.code().length(), table.code().message_bits());
+        Ok(Shared {
+            parts,
+            layout,
+            table,
+            crc_table,
+            plans: Default::default(),
+            nr: None,
+            length,
+            message_bits,
+        })
     }
 
     /// The bits sent per frame, which is also the LLRs that a decoder takes.
     #[inline]
     pub fn length(&self) -> usize {
-        self.core().length()
+        self.0.length
     }
 
     /// K: the message bits, without the CRC.
     #[inline]
     pub fn message_bits(&self) -> usize {
-        self.core().message_bits()
+        self.0.message_bits
     }
 
     /// The bytes of a packed message.
     #[inline]
     pub fn message_bytes(&self) -> usize {
-        self.core().message_bytes()
+        self.message_bits().div_ceil(8)
     }
 
     /// The bytes of a packed codeword.
     #[inline]
     pub fn codeword_bytes(&self) -> usize {
-        self.core().codeword_bytes()
+        self.length().div_ceil(8)
     }
 
     /// Message bits per bit sent.
@@ -171,6 +188,16 @@ impl Code {
         &self.parts().frozen
     }
 
+    /// The frozen inputs that are sums of earlier inputs, in rising order.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.parts().constraints
+    }
+
+    /// The 5G channel, if this is one.
+    pub fn nr_format(&self) -> Option<nr::Format> {
+        self.chain().map(nr::Code::format)
+    }
+
     /// The leading positions of the mother code that are not sent.
     pub fn punctured(&self) -> usize {
         self.parts().frame.punctured
@@ -183,7 +210,7 @@ impl Code {
 
     /// The CRC that follows the message, if any.
     pub fn crc(&self) -> Option<Crc> {
-        self.parts().crc
+        self.nr_format().map_or(self.parts().crc, |format| Some(format.crc()))
     }
 
     /// For a systematic code, where the message and then its CRC stand in the bits sent.
@@ -214,7 +241,9 @@ impl Code {
     pub fn notes(&self) -> Vec<String> {
         let Parts { frame, frozen, crc, design, .. } = self.parts();
         let verdict = || judge::judge(frame, frozen, crc.map_or(0, |crc| crc.width()));
-        design.is_none().then(verdict).flatten().into_iter().collect()
+        // Dynamic frozen bits are for lists, which the judge knows nothing of.
+        let is_judged = design.is_none() && self.constraints().is_empty() && self.chain().is_none();
+        is_judged.then(verdict).flatten().into_iter().collect()
     }
 
     /// What the paper's SC decoder stores for the mother code.
@@ -237,6 +266,33 @@ impl Code {
         })
     }
 
+    #[inline]
+    pub(crate) fn chain(&self) -> Option<&nr::Code> {
+        self.0.nr.as_ref()
+    }
+
+    /// Checks the buffers of a batch against each other, and counts its frames.
+    #[inline]
+    pub(crate) fn count(&self, llrs: usize, bytes: usize, statuses: usize) -> Result<usize> {
+        Ok(count_frames((self.length(), self.message_bytes()), llrs, bytes, statuses)?)
+    }
+
+    /// What the code's CRC says of a block's message, of which the block's own says `crc`.
+    #[inline]
+    pub(crate) fn verdict(&self, message: &[u8], crc: CrcStatus) -> CrcStatus {
+        self.chain().map_or(crc, |chain| chain.verdict(message, crc))
+    }
+
+    /// Refuses a 5G chain, for what only a plain code can do.
+    pub(crate) fn check_plain(&self, job: &str) -> Result<()> {
+        match self.nr_format() {
+            Some(format) => Err(Error::options(format!(
+                "{format} cannot be {job}; that needs a code without --nr"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn parts(&self) -> &Parts {
         &self.0.parts
     }
@@ -257,22 +313,30 @@ pub fn format_kernels(kernels: &[Kernel]) -> String {
     kernels.iter().map(Kernel::to_string).collect::<Vec<String>>().join(",")
 }
 
+/// The same with the rows of K9 to K15, which every release reads.
+pub(crate) fn stored_kernels(kernels: &[Kernel]) -> String {
+    kernels.iter().map(|kernel| format!("{kernel:#}")).collect::<Vec<_>>().join(",")
+}
+
 /// Reads what [`format_kernels`] writes.
 pub fn parse_kernels(text: &str) -> Result<Vec<Kernel>> {
     let kernel = |name: &str| match name.trim().parse::<Kernel>() {
         Err(CodeError::KernelShape | CodeError::KernelSize { size: 1 }) if !name.contains('/') => {
             Err(Error::options(format!(
-                "{name:?} is no kernel: give 2, 3, 5, K16, or rows such as 100/110/101"
+                "{name:?} is no kernel: give 2, 3, 5, K9 to K12, K14 to K16, K32, or rows such as 100/110/101"
             )))
         }
         parsed => Ok(parsed?),
     };
-    text.split(',').map(kernel).collect()
+    let kernels = text.split(',').map(kernel).collect::<Result<Vec<_>>>()?;
+    Compiled::check(&kernels).map(|()| kernels)
 }
 
 impl PartialEq for Code {
     fn eq(&self, other: &Self) -> bool {
-        self.kernels() == other.kernels() && self.table() == other.table()
+        self.kernels() == other.kernels()
+            && self.table() == other.table()
+            && self.nr_format() == other.nr_format()
     }
 }
 
@@ -281,6 +345,9 @@ impl Eq for Code {}
 /// Writes, for example, `(1000,500) on 2,2,2,2,2,2,2,2,2,2, shortened by 24`.
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(format) = self.nr_format() {
+            return format.fmt(f);
+        }
         write!(
             f,
             "({},{}) on {}",
@@ -292,6 +359,9 @@ impl fmt::Display for Code {
             if count != 0 {
                 write!(f, ", {how} by {count}")?;
             }
+        }
+        if !self.constraints().is_empty() {
+            write!(f, ", {} dynamic", self.constraints().len())?;
         }
         if let Some(crc) = self.crc() {
             write!(f, ", CRC-{}", crc.width())?;

@@ -52,6 +52,8 @@ pub struct Decoder<T: Precision = f32> {
     /// From the shortest to the longest.
     lists: Vec<ListDecoder<T>>,
     buffer: Buffer,
+    /// For a 5G channel, the LLRs and the messages of its blocks.
+    blocks: (Vec<T>, Vec<u8>),
     // Algorithms are reached through pointers, so that a program compiles only those it can pick.
     by_frame: ByFrame<T>,
     by_batch: fn(&mut Self, &[T], &mut [u8], &mut [CrcStatus]) -> Result<()>,
@@ -83,7 +85,7 @@ impl<T: Precision> Decoder<T> {
             (_, list) => Vec::from_iter(list.map(|(paths, _)| paths)),
         };
         let lists =
-            sizes.into_iter().rev().map(|paths| ListDecoder::new(unit, &code.core(), paths));
+            sizes.into_iter().rev().map(|paths| ListDecoder::new(unit, &code.core(), paths, true));
         let mut lists = lists.collect::<std::result::Result<Vec<_>, _>>()?;
         lists.reverse();
         let (by_frame, retry): (ByFrame<T>, Option<ByFrame<T>>) = match algorithm {
@@ -131,6 +133,9 @@ impl<T: Precision> Decoder<T> {
         needs.extend(
             batch.iter().map(|batch| batch.needs).chain(lists.iter().map(|list| list.needs)),
         );
+        let count =
+            if code.chain().is_some() { batch.as_ref().map_or(1, |batch| batch.width) } else { 0 };
+        let blocks = (vec![T::ZERO; count * core.length()], vec![0; count * core.message_bytes()]);
         let (code, buffer) = (code.clone(), Buffer::new::<T>(&needs));
         Self {
             code,
@@ -139,6 +144,7 @@ impl<T: Precision> Decoder<T> {
             frame,
             batch,
             lists,
+            blocks,
             buffer,
             by_frame: Self::by_fast,
             by_batch: Self::by_batch,
@@ -182,6 +188,10 @@ impl<T: Precision> Decoder<T> {
     /// Decodes one frame into a packed message. If no path passes the CRC, that is the best one.
     #[inline]
     pub fn decode_packed(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
+        if self.code.chain().is_some() {
+            let mut status = [CrcStatus::Failed];
+            return self.decode_batch(llrs, message, &mut status).map(|()| status[0]);
+        }
         let status = (self.by_frame)(self, llrs, message)?;
         self.settle(status, llrs, message)
     }
@@ -189,7 +199,7 @@ impl<T: Precision> Decoder<T> {
     /// What becomes of the first attempt's `status`.
     #[inline]
     fn settle(&mut self, status: CrcStatus, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        let status = match (status, self.retry) {
+        let status = match (self.code.verdict(message, status), self.retry) {
             (CrcStatus::Failed, Some(retry)) => retry(self, llrs, message)?,
             _ => status,
         };
@@ -214,27 +224,16 @@ impl<T: Precision> Decoder<T> {
         messages: &mut [u8],
         statuses: &mut [CrcStatus],
     ) -> Result<()> {
-        let count =
-            Frames { llrs, messages, statuses, crc_table: None }.count(&self.code.core())?;
+        let count = self.code.count(llrs.len(), messages.len(), statuses.len())?;
         let (length, bytes) = (self.code.length(), self.code.message_bytes());
         for first in (0..count).step_by(self.batch_size()) {
             let end = count.min(first + self.batch_size());
             let (llrs, messages) =
                 (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
-            let results = &mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first];
-            let together =
-                self.batch.is_some() && results.len() * MIN_BATCH_SHARE >= self.batch_size();
-            if together {
-                (self.by_batch)(self, llrs, messages, results)?;
-            }
-            for (frame, result) in results.iter_mut().enumerate() {
-                let (llrs, message) =
-                    (&llrs[frame * length..][..length], &mut messages[frame * bytes..][..bytes]);
-                *result = if together {
-                    self.settle(*result, llrs, message)?
-                } else {
-                    self.decode_packed(llrs, message)?
-                };
+            let results = &mut [CrcStatus::Passed; MAX_WIDTH][..end - first];
+            match self.code.chain() {
+                Some(_) => self.decode_chained(llrs, messages, results)?,
+                None => self.decode_blocks(llrs, messages, results)?,
             }
             if let Some(statuses) = statuses.get_mut(first..end) {
                 statuses.copy_from_slice(results);
@@ -243,8 +242,68 @@ impl<T: Precision> Decoder<T> {
         Ok(())
     }
 
+    /// Decodes one batch of the core's code.
+    fn decode_blocks(
+        &mut self,
+        llrs: &[T],
+        messages: &mut [u8],
+        results: &mut [CrcStatus],
+    ) -> Result<()> {
+        let (length, bytes) = (self.code.core().length(), self.code.core().message_bytes());
+        let together = self.batch.is_some() && results.len() * MIN_BATCH_SHARE >= self.batch_size();
+        if together {
+            (self.by_batch)(self, llrs, messages, results)?;
+        }
+        for (frame, result) in results.iter_mut().enumerate() {
+            let (llrs, message) =
+                (&llrs[frame * length..][..length], &mut messages[frame * bytes..][..bytes]);
+            let first = if together { *result } else { (self.by_frame)(self, llrs, message)? };
+            *result = self.settle(first, llrs, message)?;
+        }
+        Ok(())
+    }
+
+    /// Decodes one batch of a 5G channel, and marks the frames that fail in `results`.
+    fn decode_chained(
+        &mut self,
+        llrs: &[T],
+        payloads: &mut [u8],
+        results: &mut [CrcStatus],
+    ) -> Result<()> {
+        let (code, (mut mothers, mut messages)) =
+            (self.code.clone(), std::mem::take(&mut self.blocks));
+        let (chain, core) = (code.chain().expect("the caller has checked"), code.core());
+        let (frames, statuses) =
+            (llrs.chunks(code.length()), &mut [CrcStatus::Failed; MAX_WIDTH][..results.len()]);
+        let outcome = (0..chain.format().blocks()).try_for_each(|block| {
+            let (mothers, messages) = (
+                &mut mothers[..results.len() * core.length()],
+                &mut messages[..results.len() * core.message_bytes()],
+            );
+            frames
+                .clone()
+                .zip(mothers.chunks_mut(core.length()))
+                .for_each(|(frame, mother)| chain.recover(frame, block, mother));
+            self.decode_blocks(mothers, messages, statuses)?;
+            let outputs = messages
+                .chunks(core.message_bytes())
+                .zip(payloads.chunks_mut(code.message_bytes()));
+            for (index, (frame, (message, payload))) in frames.clone().zip(outputs).enumerate() {
+                if !chain.deliver(frame, block, message, payload)
+                    || statuses[index] != CrcStatus::Passed
+                {
+                    results[index] = CrcStatus::Failed;
+                }
+            }
+            Ok(())
+        });
+        self.blocks = (mothers, messages);
+        outcome
+    }
+
     /// Decodes one frame with the whole list, and returns every path, best first.
     pub fn survivors(&mut self, llrs: &[T]) -> Result<Vec<Survivor>> {
+        self.code.check_plain("decoded into survivors")?;
         let longest = self
             .lists
             .len()
@@ -306,7 +365,14 @@ impl<T: Precision> Decoder<T> {
     /// Tries the lists in turn, until the CRC passes.
     fn by_lists(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
         for index in 0..self.lists.len() {
-            match self.by_list(index, llrs, message, &mut |path| path.passes())? {
+            let chained = self.code.chain().map(|_| self.code.clone());
+            let verdict = |message: &[u8], crc| {
+                chained.as_ref().map_or(crc, |code| code.verdict(message, crc))
+            };
+            let crc = self.by_list(index, llrs, message, &mut |path| {
+                verdict(path.message, path.crc) != CrcStatus::Failed
+            })?;
+            match verdict(message, crc) {
                 CrcStatus::Failed => {}
                 status => return Ok(status),
             }

@@ -54,6 +54,9 @@ impl Encoder {
     /// Encodes a packed message into a packed codeword, without allocating.
     #[inline]
     pub fn encode_packed(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<()> {
+        if let Some(chain) = self.code.chain() {
+            return Ok(chain.encode(message, codeword)?);
+        }
         let grid = self.blocks.grid(self.code.core());
         Ok(self.cpu.encode(&grid, &mut self.words, message, self.code.crc_table(), codeword)?)
     }

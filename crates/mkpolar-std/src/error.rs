@@ -12,6 +12,9 @@ pub enum Error {
     /// A kernel, a size or a buffer was refused.
     #[error(transparent)]
     Code(#[from] CodeError),
+    /// The sizes are outside the 5G standard.
+    #[error(transparent)]
+    Nr(mkpolar_nr::Error),
     /// The CPU lacks the chosen back end.
     #[error(transparent)]
     Backend(#[from] Unavailable),
@@ -25,7 +28,7 @@ pub enum Error {
     Construction(Construction),
     /// A systematic code of this length needs triangular kernels.
     #[error(
-        "systematic encoding with kernels that are not triangular stops at N = {MAX_DENSE_LENGTH}, not {0}; use --kernel-set 2, or leave out --systematic"
+        "systematic encoding with dynamic frozen bits, or kernels that are not triangular, stops at N = {MAX_DENSE_LENGTH}, not {0}; use --kernel-set 2 without them, or leave out --systematic"
     )]
     SystematicLength(usize),
     /// A file is malformed or ambiguous.
@@ -39,6 +42,15 @@ pub enum Error {
     /// Reading or writing failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+}
+
+impl From<mkpolar_nr::Error> for Error {
+    fn from(error: mkpolar_nr::Error) -> Self {
+        match error {
+            mkpolar_nr::Error::Buffer(error) => Self::Code(error),
+            other => Self::Nr(other),
+        }
+    }
 }
 
 impl Error {

@@ -27,7 +27,7 @@ impl Algorithm {
     pub(crate) fn list(self) -> Option<(usize, PlanKind)> {
         match self {
             Self::Sc | Self::ExactSc | Self::Fast => None,
-            Self::List(paths) | Self::Adaptive(paths) => Some((paths, PlanKind::List)),
+            Self::List(paths) | Self::Adaptive(paths) => Some((paths, PlanKind::SharingList)),
             Self::UnprunedList(paths) => Some((paths, PlanKind::UnprunedList)),
         }
     }

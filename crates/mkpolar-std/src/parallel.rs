@@ -1,7 +1,7 @@
 //! Decoding on all cores.
 
 use crate::{CrcStatus, Decoder, Precision, Result};
-use mkpolar_simd::engine::Frames;
+
 use rayon::prelude::*;
 
 /// One [`Decoder`] for each thread of the current `rayon` pool.
@@ -35,8 +35,7 @@ impl<T: Precision> ParallelDecoder<T> {
         mut statuses: &mut [CrcStatus],
     ) -> Result<()> {
         let first = &self.decoders[0];
-        let count =
-            Frames { llrs, messages, statuses, crc_table: None }.count(&first.code().core())?;
+        let count = first.code().count(llrs.len(), messages.len(), statuses.len())?;
         let (length, bytes) = (first.code().length(), first.code().message_bytes());
         let share = count.div_ceil(self.decoders.len()).max(1).next_multiple_of(first.batch_size());
         let job = |(decoder, llrs)| {

@@ -1,6 +1,8 @@
 //! Where the payload stands, and the precoder that makes any code systematic.
 
 use crate::design::Frame;
+use crate::design::dynamic::Constraint;
+use crate::kernel::span::generator_row;
 use crate::{CodeError, Error, MAX_DENSE_LENGTH, Result};
 use mkpolar_core::Kernel;
 
@@ -14,28 +16,35 @@ pub enum Placement {
     Dense { carriers: Vec<bool>, words: Vec<u32> },
 }
 
-/// One row of G, lowest bit first.
-pub fn generator_row(kernels: &[Kernel], mut row: usize) -> Vec<u64> {
-    let mut words: Vec<u64> =
-        vec![0; kernels.iter().map(Kernel::size).product::<usize>().div_ceil(64)];
-    let (mut ones, mut len) = (vec![0], 1);
-    for kernel in kernels.iter().rev() {
-        let bits = kernel.rows()[row % kernel.size()];
-        let columns = (0..kernel.size()).filter(|column| bits >> column & 1 == 1);
-        ones = columns.flat_map(|column| ones.iter().map(move |one| column * len + one)).collect();
-        (row, len) = (row / kernel.size(), len * kernel.size());
+/// The codeword of each information input, with the dynamic inputs that it sets.
+fn information_rows(
+    kernels: &[Kernel],
+    frozen: &[bool],
+    constraints: &[Constraint],
+) -> Vec<Vec<u64>> {
+    let mut rows: Vec<_> = (0..frozen.len()).map(|input| generator_row(kernels, input)).collect();
+    for (input, sources) in constraints.iter().rev() {
+        let added = rows[*input].clone();
+        for &source in sources {
+            rows[source].iter_mut().zip(&added).for_each(|(word, added)| *word ^= added);
+        }
     }
-    ones.iter().for_each(|one| words[one / 64] |= 1 << (one % 64));
-    words
+    rows.into_iter().zip(frozen).filter(|(_, frozen)| !**frozen).map(|(row, _)| row).collect()
 }
 
 impl Placement {
     /// Puts the payload at `carriers` if they are given. Otherwise it prefers the information
     /// positions, and then the latest others.
-    pub fn systematic(frame: &Frame, frozen: &[bool], carriers: Option<&[bool]>) -> Result<Self> {
+    pub fn systematic(
+        frame: &Frame,
+        frozen: &[bool],
+        constraints: &[Constraint],
+        carriers: Option<&[bool]>,
+    ) -> Result<Self> {
         let sent = frame.punctured..frame.punctured + frame.length();
         let information: Vec<usize> = (0..frozen.len()).filter(|&input| !frozen[input]).collect();
         if frame.kernels.iter().all(Kernel::is_triangular)
+            && constraints.is_empty()
             && information.iter().all(|input| sent.contains(input))
             && carriers.is_none_or(|carriers| {
                 carriers.iter().zip(frozen).all(|(carries, frozen)| carries != frozen)
@@ -52,25 +61,21 @@ impl Placement {
         let named = carriers.map_or(information.len(), |carriers| {
             carriers.iter().filter(|&&carries| carries).count()
         });
-        let dense = Self::eliminate(&frame.kernels, &information, &columns, frozen.len());
+        let dense = Self::eliminate(
+            information_rows(&frame.kernels, frozen, constraints),
+            &columns,
+            frozen.len(),
+        );
         Ok(dense.filter(|_| named == information.len()).ok_or(CodeError::NotSystematic)?)
     }
 
     /// Gauss–Jordan elimination on the information rows of G, beside an identity matrix.
-    fn eliminate(
-        kernels: &[Kernel],
-        information: &[usize],
-        columns: &[usize],
-        inputs: usize,
-    ) -> Option<Self> {
-        let (payload, left) = (information.len(), inputs.div_ceil(64));
-        let augmented = |(index, &input): (usize, &usize)| {
-            let mut row = generator_row(kernels, input);
+    fn eliminate(mut rows: Vec<Vec<u64>>, columns: &[usize], inputs: usize) -> Option<Self> {
+        let (payload, left) = (rows.len(), inputs.div_ceil(64));
+        for (index, row) in rows.iter_mut().enumerate() {
             row.resize(left + payload.div_ceil(64), 0);
             row[left + index / 64] = 1 << (index % 64);
-            row
-        };
-        let mut rows: Vec<Vec<u64>> = information.iter().enumerate().map(augmented).collect();
+        }
         let (mut row_of, mut done) = (vec![None; inputs], 0);
         for &column in columns {
             let has = |row: &Vec<u64>| row[column / 64] >> (column % 64) & 1 == 1;

@@ -46,6 +46,7 @@ pub fn trace<T: Precision>(
     q_bits: Option<u32>,
     report: impl FnMut(TraceEvent<T>),
 ) -> Result<()> {
+    code.check_plain("traced")?;
     if llrs.len() != code.length() {
         return Err(CodeError::LlrLength { expected: code.length(), found: llrs.len() }.into());
     }

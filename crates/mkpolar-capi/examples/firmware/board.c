@@ -1,7 +1,7 @@
 #include "board.h"
 
 enum { WRITE_TEXT = 0x04, EXIT = 0x18, EXIT_SUCCEEDED = 0x20026, EXIT_FAILED = 0x20023 };
-enum { CONTROL, RELOAD, CURRENT, TICK_MASK = 0xFFFFFF, PAINTED_WORDS = 2048, MAX_MESSAGE_BYTES = 128 };
+enum { CONTROL, RELOAD, CURRENT, PAINTED_WORDS = 2048, MAX_MESSAGE_BYTES = 128 };
 
 static const uint32_t paint = 0xC5C5C5C5u;
 
@@ -11,6 +11,8 @@ int main(void);
 void reset(void);
 
 #ifdef __riscv
+#define TICK_MASK 0xFFFFFFFFu
+
 static void semihost(uint32_t operation, uintptr_t argument) {
     register uint32_t a0 __asm__("a0") = operation;
     register uintptr_t a1 __asm__("a1") = argument;
@@ -29,6 +31,8 @@ static uint32_t clock_ticks(void) {
 #define READ_STACK_POINTER "mv %0, sp"
 __asm__(".pushsection .vectors, \"ax\"\nla sp, stack_top\nj reset\n.popsection");
 #else
+#define TICK_MASK 0xFFFFFFu
+
 static void semihost(uint32_t operation, uintptr_t argument) {
     register uint32_t r0 __asm__("r0") = operation;
     register uintptr_t r1 __asm__("r1") = argument;

@@ -35,8 +35,11 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(mut self) -> Result<()> {
+        self.code.strength.paths = self.decoder.paths();
         let duration = Duration::try_from_secs_f64(self.seconds).context("--seconds")?;
-        self.code.design_ebn0.get_or_insert(self.ebn0);
+        if !self.code.strength.best {
+            self.code.design_ebn0.get_or_insert(self.ebn0);
+        }
         let (receiver, code) = (self.decoder.receiver(Algorithm::Fast)?, self.code.build()?);
         let Speed { us_per_frame, info_mbps, backend, frames, frame_errors, .. } =
             time_decoder(&code, &receiver, self.ebn0, self.batch, duration)?;

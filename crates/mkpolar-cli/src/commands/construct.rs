@@ -1,11 +1,11 @@
 //! `mkpolar construct`.
 
-use crate::code_args::CodeArgs;
+use crate::code_args::{Built, CodeArgs};
 use crate::messages::note;
 use crate::output::{Output, note_misnamed};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
-use mkpolar_std::{Candidate, Construction, Plan, PlanKind, files, format_kernels};
+use mkpolar_std::{Candidate, Code, Construction, Plan, PlanKind, files, format_kernels};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -14,6 +14,8 @@ enum Form {
     Toml,
     /// One character per input, 1 for frozen
     Frozen,
+    /// The dynamic frozen bits, for --constraints
+    Constraints,
     /// Constants for mkpolar-core
     Rust,
     /// Constants for the C library
@@ -25,11 +27,14 @@ enum Form {
     Pc,
     /// The steps of the fast decoder
     Plan,
-}
+/// A decoder core in Verilog-2005
+#[value(alias = "v")]
+Verilog, }
 
 /// Design a code and write it down
 #[derive(Args)]
 #[command(after_help = "Examples:
+  mkpolar construct -n 1000 -k 500 --best --list 8 -o best.toml
   mkpolar construct -n 1000 -k 500 --crc 16-5G -o link.toml
   mkpolar construct -n 972 -k 486 --kernel-set 2 --fit puncture
   mkpolar construct --code link.toml --format c --name link -o link.h")]
@@ -40,12 +45,24 @@ pub struct Construct {
     /// What to write [default: toml]
     #[arg(long)]
     format: Option<Form>,
-    /// The prefix of the identifiers in C [default: polar]
+    /// The prefix of the identifiers in C, or the module in Verilog [default: polar]
     #[arg(long)]
     name: Option<String>,
-    /// How many of the candidates for -n to show
+    /// The width of the LLRs in Verilog [default: 6]
+#[arg(long, value_name = "Q")]
+q_bits: Option<u32>,
+/// The most processing elements in Verilog [default: 1]
+#[arg(long, short = 'P', value_name = "P")]
+elements: Option<usize>,
+/// Let the Verilog core visit frozen subtrees too, as `trace` does
+#[arg(long)]
+no_skip: bool,
+/// How many of the candidates for -n to show
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
     top: usize,
+    /// The list size that --best designs for [default: 1, which is SC]
+    #[arg(long, short = 'L', value_name = "L", requires = "best")]
+    list: Option<usize>,
     #[command(flatten)]
     code: CodeArgs,
 }
@@ -78,20 +95,35 @@ pub fn ranking(candidates: &[Candidate], top: usize) -> String {
 }
 
 impl Construct {
-    pub fn run(self) -> Result<()> {
+fn name(&self) -> &str { self.name.as_deref().unwrap_or("polar") }
+
+fn verilog(&self, code: &Code) -> Result<String> {
+    let (core, most) = (mkpolar_rtl::Core::new(self.name()).skips(!self.no_skip), self.elements.unwrap_or(1));
+    let core = self.q_bits.into_iter().fold(core.elements(most), mkpolar_rtl::Core::q_bits);
+    let (text, lanes) = (core.write(code)?, core.lanes(code));
+    if lanes != most { note!("note: the core has {lanes} processing elements and not {most}, since that must be a product of the last kernels; another order of --kernels allows others"); }
+    Ok(text)
+}
+
+
+    pub fn run(mut self) -> Result<()> {
+        self.code.strength.paths = self.list;
         let mut output = Output::new(self.output.as_deref(), &self.code.paths())?;
         if self.format.is_none() {
             note_misnamed(
                 self.output.as_deref(),
                 "a code file in TOML",
                 "toml txt",
-                "--format c, rust, frozen, cde or pc writes another form",
+                "--format c, rust, verilog, frozen, cde or pc writes another form",
             );
         }
-        if self.name.is_some() && !matches!(self.format, Some(Form::C)) {
-            note!("note: --name does nothing without --format c");
+        if self.name.is_some() && !matches!(self.format, Some(Form::C | Form::Verilog)) {
+            note!("note: --name does nothing without --format c or verilog"); }
+if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip) && !matches!(self.format, Some(Form::Verilog)) { note!("note: --q-bits, --elements and --no-skip do nothing without --format verilog"); }
+        let Built { code, mut candidates, contenders } = self.code.build_ranked()?;
+        if !contenders.is_empty() && self.top != 0 {
+            note!("{}", self.code.strength.ranking(&contenders, self.top)?);
         }
-        let (code, mut candidates) = self.code.build_ranked()?;
         if let Some(crc) = code.crc() {
             let powers = (0..crc.width()).rev().filter(|power| crc.polynomial() >> power & 1 == 1);
             let terms: String = powers
@@ -99,7 +131,8 @@ impl Construct {
                 .collect();
             note!("CRC {}: x^{}{terms}", files::format_crc(&crc), crc.width());
         }
-        if let Some(design) = code.design().filter(|_| self.code.designs()) {
+        if let Some(design) = code.design().filter(|_| self.code.designs() && contenders.is_empty())
+        {
             let distance = design
                 .distance
                 .map(|distance| format!(", minimum distance {distance}"))
@@ -122,12 +155,25 @@ impl Construct {
                 note!("{}", ranking(&candidates, self.top).trim_end());
             }
         }
-        output.replace(&match self.format.unwrap_or(Form::Toml) {
+        self.code.hint_at_better(&code)?;
+        let form = self.format.unwrap_or(Form::Toml);
+        ensure!(
+            code.nr_format().is_none() || matches!(form, Form::Toml | Form::Frozen | Form::Plan | Form::Verilog),
+            "a 5G channel is planned at run time, and has no such form; firmware takes mkpolar-nr or the C library's mkpolar_nr functions"
+        );
+        if !code.constraints().is_empty() && matches!(form, Form::Frozen | Form::Cde | Form::Pc) {
+            note!(
+                "note: this form leaves out the {} dynamic frozen bits; --format constraints writes them, and toml the whole code",
+                code.constraints().len()
+            );
+        }
+        output.replace(&match form {
+            Form::Constraints => files::write_constraints(code.constraints()),
             Form::Toml => files::write_code(&code),
             Form::Frozen => files::write_frozen(&code),
             Form::Rust => files::write_rust(&code),
-            Form::C => files::write_c(&code, self.name.as_deref().unwrap_or("polar"))?,
-            Form::Cde => files::write_cde(code.kernels()),
+            Form::C => files::write_c(&code, self.name())?,
+            Form::Verilog => self.verilog(&code)?, Form::Cde => files::write_cde(code.kernels()),
             Form::Pc => files::write_pc(&code)?,
             Form::Plan => Plan::new(code.plan(PlanKind::Fast))?.to_string(),
         })

@@ -48,7 +48,8 @@ pub struct Decode {
 }
 
 impl Decode {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.code.strength.paths = self.decoder.paths();
         let receiver = self.decoder.receiver(Algorithm::Fast)?;
         with_llr_type!(receiver.llr_type, decode(&self, &receiver))
     }

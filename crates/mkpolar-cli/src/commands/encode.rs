@@ -28,13 +28,14 @@ pub struct Encode {
     bpsk: bool,
     #[command(flatten)]
     code: CodeArgs,
-    /// Accepted so that both ends can share their options. Only the back end matters.
+    /// Accepted so that both ends can share their options. Only the back end and the list size of --best matter.
     #[command(flatten)]
     decoder: DecoderArgs,
 }
 
 impl Encode {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.code.strength.paths = self.decoder.paths();
         let (output, format) =
             self.output.open(&[self.code.paths(), vec![self.input.path()]].concat())?;
         ensure!(

@@ -13,7 +13,7 @@ use mkpolar_std::{KernelReport, Operations, parse_kernels};
     after_help = "Examples:\n  mkpolar kernel 100/110/101\n  mkpolar kernel K16 --format json"
 )]
 pub struct Analyse {
-    /// 2, 3, 5, K16, or rows with slashes between them
+    /// 2, 3, 5, a name such as K16, or rows with slashes between them
     rows: String,
     /// How to print the result
     #[arg(long, default_value = "table")]

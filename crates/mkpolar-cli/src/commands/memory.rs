@@ -36,7 +36,8 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.code.strength.paths = self.decoder.paths();
         let (receiver, args) = (self.decoder.receiver(Algorithm::Sc)?, self.code.or_half_rate()?);
         let code = args.build()?;
         let (algorithm, layout) = (receiver.options.algorithm, code.layout());
@@ -52,7 +53,7 @@ impl Memory {
         let bits = footprint.bits(q_bits)
             - held * q_bits.saturating_sub(receiver.channel_bits.unwrap_or(q_bits)) as usize;
         let bytes = footprint.bytes(q_bits);
-        let orders = if args.searches() && args.designs() {
+        let orders = if args.searches() && args.designs() && !args.strength.best {
             let builder = args.builder()?.goal(Goal::Memory);
             while_doing("ranking the orders", || builder.candidates())?
         } else {

@@ -34,7 +34,8 @@ impl std::fmt::Display for Interrupted {
 
 /// Measure error rates
 ///
-/// The frozen set is designed anew for each point, unless it or --design-ebn0 is given.
+/// The frozen set is designed anew for each point, unless it or --design-ebn0 is given. --best
+/// designs once, unless --redesign is given.
 #[derive(Args)]
 #[command(after_help = "Examples:
   mkpolar simulate -n 768 -k 384 --ebn0 1:3:0.5 --plot fer.svg
@@ -69,6 +70,9 @@ pub struct Simulate {
     /// Save the counts to this JSON file every second, and go on from it if it exists
     #[arg(long, visible_alias = "resume", value_name = "FILE")]
     results: Option<PathBuf>,
+    /// Let --best choose the frozen set and the dynamic bits anew for each point
+    #[arg(long, requires = "best", conflicts_with = "design_ebn0")]
+    redesign: bool,
     #[command(flatten)]
     report: ReportArgs,
     #[command(flatten)]
@@ -79,6 +83,7 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(mut self) -> Result<()> {
+        self.code.strength.paths = self.decoder.paths();
         let (shard, sources) = match self.shard {
             Some(shard) => (shard, Vec::new()),
             None => Shard::inferred(|name| std::env::var(name).ok())?,
@@ -125,6 +130,7 @@ impl Simulate {
             simulation = resumed(path, &simulation, &points)?;
         }
         let wanted = self.points(&simulation)?;
+        self.code.hint_at_better(simulation.code())?;
         advise(simulation.notes(wanted[wanted.len() / 2].ebn0_db));
         if let Some(path) = report.output.plain_file() {
             make_way(path, &wanted[0], &[&wanted[..], &points].concat())?;
@@ -144,7 +150,11 @@ impl Simulate {
             Simulation::new(&while_doing("designing the code", || {
                 Ok::<_, anyhow::Error>(self.code.builder()?.uncorrected().build()?)
             })?)
-        } else if self.code.designs() && self.code.design_ebn0.is_none() {
+        } else if self.code.designs()
+            && self.code.design_ebn0.is_none()
+            && (self.redesign
+                || !self.code.strength.best && self.code.strength.constraints.is_none())
+        {
             let builder = self.code.builder()?;
             while_doing("designing the code", || Simulation::redesigning(&builder))
                 .inspect(|simulation| self.code.announce(simulation.code()))?

@@ -1,6 +1,6 @@
 //! Packed bits, lowest first, in machine words.
 
-use super::slices::{get, get_or_zero, put, tail};
+use super::slices::{get, put, tail};
 
 /// The bits in a word.
 pub const WORD_BITS: usize = usize::BITS as usize;
@@ -28,36 +28,47 @@ pub const fn repeated(pattern: usize, period: usize, span: usize) -> usize {
     word
 }
 
+/// The low `len` bits of `bits`, from one to a word's worth.
+#[inline(always)]
+pub const fn cut(bits: usize, len: usize) -> usize {
+    bits & usize::MAX.wrapping_shr(len.wrapping_neg() as u32)
+}
+
 /// A word's worth of bits from bit `at`.
-#[inline]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
 pub fn read(words: &[usize], at: usize) -> usize {
     let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
-    get(words, index) >> shift | get_or_zero(words, index + 1) << 1 << (WORD_BITS - 1 - shift)
+    match (words.get(index + 1), get(words, index)) {
+        (Some(high), low) => low >> shift | high << 1 << (WORD_BITS - 1 - shift),
+        (None, low) => low >> shift,
+    }
 }
 
-/// Replaces the `len` bits from bit `at`, at most a word's worth, by the low bits of `bits`.
-#[inline]
+/// Replaces the `len` bits from bit `at`, from one to a word's worth, by the low bits of `bits`.
+#[inline(always)]
 pub fn write(words: &mut [usize], at: usize, len: usize, bits: usize) {
-    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
-    if shift + len > WORD_BITS {
-        return toggle(words, at, len, read(words, at) ^ bits);
-    }
-    let word = get(words, index);
-    put(words, index, word ^ (word ^ bits << shift) & low_bits(len) << shift);
+    toggle(words, at, cut(read(words, at) ^ bits, len));
 }
 
-/// Adds the low `len` bits of `bits`, at most a word's worth, to those from bit `at`.
-#[inline]
-pub fn toggle(words: &mut [usize], at: usize, len: usize, bits: usize) {
-    let (index, shift, bits) = (at / WORD_BITS, at % WORD_BITS, bits & low_bits(len));
+/// Adds `bits` to those from bit `at`.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
+pub fn toggle(words: &mut [usize], at: usize, bits: usize) {
+    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
     put(words, index, get(words, index) ^ bits << shift);
-    if shift + len > WORD_BITS {
-        put(
-            words,
-            index + 1,
-            get(words, index + 1) ^ bits.wrapping_shr(shift.wrapping_neg() as u32),
-        );
+    let spilled = bits >> 1 >> (WORD_BITS - 1 - shift);
+    debug_assert!(spilled == 0 || index + 1 < words.len(), "an index is out of range");
+    if let Some(word) = words.get_mut(index + 1) {
+        *word ^= spilled;
     }
+}
+
+/// Replaces bit `at`.
+#[inline(always)]
+pub fn set(words: &mut [usize], at: usize, bit: usize) {
+    let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
+    put(words, index, get(words, index) & !(1 << shift) | bit << shift);
 }
 
 /// Bit `at`.
@@ -71,9 +82,9 @@ pub fn bit(words: &[usize], at: usize) -> usize {
 pub fn pieces(len: usize, size: usize) -> impl Iterator<Item = (usize, usize)> {
     let mut at = 0;
     core::iter::from_fn(move || {
-        let piece = (at, size.min(len - at));
-        at += piece.1;
-        (piece.1 != 0).then_some(piece)
+        let start = at;
+        at += size;
+        (start < len).then(|| (start, size.min(len - start))).filter(|_| size != 0)
     })
 }
 

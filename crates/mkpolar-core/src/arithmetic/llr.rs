@@ -36,6 +36,8 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     fn cleaned(self, limit: Self) -> Self;
     /// `self + other`, saturating.
     fn plus(self, other: Self, limit: Self) -> Self;
+    /// `self` ⊞ `other` by min-sum.
+    fn min_sum(self, other: Self) -> Self;
     /// `-self`.
     fn negated(self) -> Self;
     /// `-self` if the lowest bit of `sign` is set, without a branch.
@@ -179,6 +181,12 @@ macro_rules! integer_llr {
                 let limit: i32 = limit.into();
                 smaller(larger(i32::from(self) + i32::from(other), -limit), limit) as Self
             }
+            /// Two magnitudes take fewer instructions than three comparisons.
+            #[inline(always)]
+            fn min_sum(self, other: Self) -> Self {
+                let (a, b) = (i32::from(self), i32::from(other));
+                (((a + b).abs() - (a - b).abs()) >> 1) as Self
+            }
             #[inline(always)]
             fn negated(self) -> Self {
                 self.wrapping_neg()
@@ -267,6 +275,10 @@ impl Arithmetic for f32 {
     #[inline(always)]
     fn plus(self, other: Self, _limit: Self) -> Self {
         self + other
+    }
+    #[inline(always)]
+    fn min_sum(self, other: Self) -> Self {
+        larger(smaller(self, other), -larger(self, other))
     }
     #[inline(always)]
     fn negated(self) -> Self {

@@ -3,6 +3,7 @@
 pub mod bits;
 pub mod lanes;
 pub mod llr;
+pub mod path_set;
 pub mod processor;
 pub mod scalar;
 pub mod slices;

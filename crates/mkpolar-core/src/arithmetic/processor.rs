@@ -3,7 +3,8 @@
 use super::bits::low_bits;
 use super::lanes::Lanes;
 use super::llr::smaller;
-use super::slices::{get, tail, view_mut};
+use super::path_set::PathSet;
+use super::slices::{get, get_or_zero, tail, view_mut};
 use bytemuck::Pod;
 use core::ops::{BitAnd, BitXor};
 
@@ -76,16 +77,16 @@ pub trait Processor: Lanes {
         metrics.into_iter().fold(u32::MAX, smaller)
     }
 
-    /// The mask of the `metrics` that equal `wanted`.
+    /// The paths whose `metrics` equal `wanted`.
     #[inline(always)]
-    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> u32 {
-        metrics.into_iter().rev().fold(0, |mask, metric| mask << 1 | u32::from(metric == wanted))
+    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> PathSet<MOST> {
+        PathSet::of(|path| metrics[path] == wanted)
     }
 
-    /// In each run of `MOST` lanes, gives lane `i` the value of lane `origins[i]`.
+    /// In each run of `MOST` lanes of whole vectors, gives lane `i` the value of lane `origins[i]`.
     #[inline(always)]
-    fn permute<const MOST: usize>(self, vectors: &mut [Self::Vector], origins: &[u8; MOST]) {
-        permute_by_lane::<Self::Llr, MOST>(view_mut(vectors), origins, MOST);
+    fn permute<T: Pod, const MOST: usize>(self, lanes: &mut [T], origins: &[u8; MOST]) {
+        permute_by_lane(lanes, origins, MOST);
     }
 
     /// The bits of `word` that `mask` selects, moved together to the low end.
@@ -115,9 +116,9 @@ pub fn permute_by_lane<T: Pod, const MOST: usize>(
     origins: &[u8; MOST],
     paths: usize,
 ) {
-    let mut before = [T::zeroed(); MOST];
     while let Some((entry @ [_, ..], rest)) = lanes.split_at_mut_checked(paths) {
-        before.iter_mut().zip(&*entry).for_each(|(to, from)| *to = *from);
+        let mut before = [T::zeroed(); MOST];
+        before.iter_mut().enumerate().for_each(|(lane, to)| *to = get_or_zero(entry, lane));
         for (lane, &origin) in entry.iter_mut().zip(origins) {
             *lane = get(&before, usize::from(origin) % MOST);
         }

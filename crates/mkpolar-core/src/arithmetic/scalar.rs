@@ -102,7 +102,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
         if EXACT {
             return T::narrowed(a.widened().boxplus(b.widened(), true), self.limit);
         }
-        larger(smaller(a, b), larger(a, b).negated())
+        a.min_sum(b)
     }
 
     #[inline(always)]

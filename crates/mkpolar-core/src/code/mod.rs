@@ -1,7 +1,9 @@
 //! Codes: the layout, the CRC and the stored table.
 
 pub mod crc;
+pub mod dynamic;
 pub mod layout;
 pub mod spec;
 pub mod stage;
 pub mod table;
+pub mod writer;

@@ -1,16 +1,21 @@
 //! Describing a code and writing its table, at compile time or at run time.
 
 use super::crc::Crc;
+use super::dynamic::{self, Sum};
 use super::layout::Layout;
 use super::stage::{
     KIND_ENUMERATED, KIND_PROGRAM, KIND_SHARING_PROGRAM, KIND_T2, KIND_T3, KIND_T5, STAGE_WORDS,
     Stage,
 };
-use super::table::{DENSE, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
+use super::table::{DENSE, DYNAMIC_MAGIC, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
+use super::writer::Writer;
 use crate::error::{Error, const_for, const_try};
 use crate::kernel::matrix::{Kernel, T2, T3, T5};
 use crate::kernel::program::{REGISTERS_WORD, SLOTS_WORD};
 use crate::limits::MAX_STAGES;
+
+/// A larger kernel has too many words to enumerate.
+const MOST_ENUMERATED: usize = 16;
 
 /// The description of a code, from which its table is written.
 #[derive(Clone, Copy, Debug)]
@@ -21,28 +26,12 @@ pub struct Spec<'a> {
     placement: usize,
     dense: &'a [u32],
     programs: &'a [&'a [u32]],
+    dynamic: &'a [Sum<'a>],
     punctured: usize,
     shortened: usize,
 }
 
-/// Writes as much as fits, and counts everything, so that an empty buffer measures the output.
-pub(crate) struct Writer<'a> {
-    pub words: &'a mut [u32],
-    pub len: usize,
-}
-
 impl Writer<'_> {
-    pub const fn set(&mut self, at: usize, word: u32) {
-        if at < self.words.len() {
-            self.words[at] = word;
-        }
-    }
-
-    pub const fn push(&mut self, words: &[u32]) {
-        const_for!(index in 0..words.len() => { self.set(self.len + index, words[index]) });
-        self.len += words.len();
-    }
-
     const fn field(&mut self, field: Field, value: usize) {
         self.set(field as usize, value as u32);
     }
@@ -59,6 +48,7 @@ impl<'a> Spec<'a> {
             placement: IN_INPUTS,
             dense: &[],
             programs: &[],
+            dynamic: &[],
             punctured: 0,
             shortened: 0,
         }
@@ -67,6 +57,12 @@ impl<'a> Spec<'a> {
     /// Gives the last information bits to a CRC of the others.
     pub const fn crc(self, crc: Crc) -> Self {
         Self { crc: Some(crc), ..self }
+    }
+
+    /// Makes some frozen inputs dynamic. Each pair is an input, in rising order, and the earlier
+    /// inputs whose sum it is. Only `mkpolar construct` can make such a code systematic.
+    pub const fn dynamic(self, constraints: &'a [(usize, &'a [usize])]) -> Self {
+        Self { dynamic: constraints, ..self }
     }
 
     /// Makes the message appear in the codeword, at the information positions. The kernels must
@@ -113,11 +109,21 @@ impl<'a> Spec<'a> {
         out.push(self.dense);
         const_try!(self.write_stages(&mut out, &layout, &mut fingerprint));
 
+        if !self.dynamic.is_empty() {
+            const_try!(dynamic::write(&mut out, self.kernels, self.frozen, self.dynamic));
+            const_for!(index in 0..self.dynamic.len() => {
+                fingerprint = hash(fingerprint, &[self.dynamic[index].0 as u32]);
+            });
+        }
+
         let crc = match self.crc {
             Some(crc) => crc,
             None => Crc { width: 0, polynomial: 0, start: 0 },
         };
-        out.field(Field::Magic, MAGIC as usize);
+        out.field(
+            Field::Magic,
+            if self.dynamic.is_empty() { MAGIC } else { DYNAMIC_MAGIC } as usize,
+        );
         out.field(Field::Words, out.len);
         out.field(Field::Fingerprint, fingerprint as usize);
         out.field(Field::Inputs, layout.length);
@@ -154,7 +160,7 @@ impl<'a> Spec<'a> {
             }
         });
         const_for!(stage in 0..self.kernels.len() => {
-            if self.placement == TRIANGULAR && !self.kernels[stage].is_triangular() {
+            if self.placement == TRIANGULAR && !(self.kernels[stage].is_triangular() && self.dynamic.is_empty()) {
                 return Err(Error::NotSystematic);
             }
         });
@@ -186,6 +192,9 @@ impl<'a> Spec<'a> {
             let additions = const_try!(kernel.additions());
             let program = if index < self.programs.len() { self.programs[index] } else { &[] };
             let (kind, rules, used, slots) = describe(kernel, program);
+            if kind == KIND_ENUMERATED && size > MOST_ENUMERATED {
+                return Err(Error::KernelCost);
+            }
 
             const_for!(later in index + 1..count => {
                 if self.kernels[later].same(kernel) {
@@ -194,7 +203,7 @@ impl<'a> Spec<'a> {
             });
             if records[index] == 0 {
                 records[index] = out.len;
-                out.push(additions.list.split_at(additions.count).0);
+                const_for!(at in 0..additions.count => { out.push(&[additions.list[at] as u32]) });
                 out.push(rules);
             }
 

@@ -1,5 +1,6 @@
 //! One stage's record in a code table.
 
+use crate::arithmetic::lanes::Kernels;
 use crate::arithmetic::slices::{span, tail};
 use crate::kernel::program::SLOTS_WORD;
 use crate::kernel::rules::Rule;
@@ -69,9 +70,22 @@ impl Stage {
 
     /// The kernel, ready to be applied to partial sums.
     #[inline(always)]
-    pub(crate) const fn transform<'a>(&self, table: &'a [u32]) -> Transform<'a> {
-        let additions = span(table, self.kernel as usize, self.additions as usize);
-        Transform { additions, inverse: false, size: self.size as usize, row: self.row as usize }
+    pub(crate) const fn transform<'a>(&self, table: &'a [u32], kernels: Kernels) -> Transform<'a> {
+        let (size, row) = (self.size as usize, self.row as usize);
+        // A table has more additions for T3 than it takes.
+        let additions = match (self.kind, kernels) {
+            (KIND_T2, _) => Transform::t2(row).additions,
+            (KIND_T3, _) | (_, Kernels::Plain) => Transform::t3(row, false).additions,
+            _ => span(table, self.kernel as usize, self.additions as usize),
+        };
+        Transform { additions, is_constant: false, inverse: false, size, row }
+    }
+
+    /// Where the node that holds `input` starts, and where its child that does.
+    #[inline(always)]
+    pub(crate) fn around(&self, input: usize) -> Option<(usize, usize)> {
+        let start = |len: u32| Some(input - (input as u32).checked_rem(len)? as usize);
+        Some((start(self.len)?, start(self.row)?))
     }
 
     /// The rule that computes `phase` on its own.
@@ -87,7 +101,7 @@ impl Stage {
     #[inline(always)]
     pub(crate) const fn state_slots(&self, table: &[u32]) -> usize {
         match tail(self.rules(table), SLOTS_WORD) {
-            [slots, ..] if self.kind == KIND_SHARING_PROGRAM => *slots as u8 as usize,
+            [slots, ..] if self.kind == KIND_SHARING_PROGRAM => *slots as u16 as usize,
             _ => 0,
         }
     }

@@ -1,11 +1,14 @@
 //! A code as a table of 32-bit words, which can live in flash or on the heap.
 //!
 //! The table is a stored format: a header, one record per stage, the information mask, the
-//! systematic data, and the kernels. [`Spec`](crate::Spec) writes it and [`Code`] reads it.
+//! systematic data, the kernels, and from version 2 the dynamic frozen bits. [`Spec`](crate::Spec)
+//! writes it and [`Code`] reads it.
 
 use super::crc::Crc;
+use super::dynamic::Constraints;
 use super::stage::{self, STAGE_WORDS, Stage};
 use crate::arithmetic::bits::Mask;
+use crate::arithmetic::lanes::Kernels;
 use crate::arithmetic::slices::{span, tail, view};
 use crate::error::{Error, const_for};
 use crate::kernel::program::MAX_REGISTERS;
@@ -13,6 +16,8 @@ use crate::limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_STAGES};
 
 /// "MKC" and the format version.
 pub(crate) const MAGIC: u32 = 0x4D4B_4301;
+/// Only a code with dynamic frozen bits has version 2.
+pub(crate) const DYNAMIC_MAGIC: u32 = MAGIC + 1;
 
 /// The words of the header.
 #[derive(Clone, Copy)]
@@ -57,7 +62,7 @@ impl<'a> Code<'a> {
         let code = Self { header, words };
         let stages = code.field(Field::Stages);
         let inputs = code.inputs();
-        if header[Field::Magic as usize] != MAGIC
+        if !matches!(header[Field::Magic as usize], MAGIC | DYNAMIC_MAGIC)
             || code.field(Field::Words) != words.len()
             || stages.wrapping_sub(1) >= MAX_STAGES
             || inputs > MAX_LENGTH
@@ -95,7 +100,7 @@ impl<'a> Code<'a> {
     const fn stays_in_range(&self) -> bool {
         let (mut llrs, mut missing_column, mut depth) = (0, 0, 0);
         while let Some(stage) = self.stage(depth) {
-            let additions = stage.transform(self.words).additions;
+            let additions = stage.transform(self.words, Kernels::Any).additions;
             const_for!(index in 0..additions.len() => {
                 if additions[index] % 32 >= stage.size || (additions[index] >> 8) % 32 >= stage.size {
                     return false;
@@ -261,6 +266,28 @@ impl<'a> Code<'a> {
         Mask(self.after_masks(0))
     }
 
+    /// Whether `input` is not frozen.
+    #[doc(hidden)]
+    pub const fn is_information(&self, input: usize) -> bool {
+        self.information().has(input)
+    }
+
+    /// The dynamic frozen bits.
+    #[inline(always)]
+    pub(crate) const fn constraints(&self) -> Constraints<'a> {
+        match self.header[Field::Magic as usize] {
+            DYNAMIC_MAGIC => Constraints::ending(self.words),
+            _ => Constraints::NONE,
+        }
+    }
+
+    /// Whether any of the `len` inputs from `start` is dynamic.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn has_dynamic(&self, start: usize, len: usize) -> bool {
+        self.constraints().before(start) != self.constraints().before(start + len)
+    }
+
     /// Where the payload stands: in the codeword if systematic, otherwise in the inputs.
     #[inline(always)]
     pub(crate) const fn carriers(&self) -> Mask<'a> {
@@ -287,4 +314,20 @@ impl<'a> Code<'a> {
 #[inline(always)]
 pub const fn check_packed(expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::PackedLength { expected, found }) }
+}
+
+/// Counts the frames of a batch, each with so many LLRs and message bytes. `statuses` has one entry
+/// per frame, or none.
+#[inline]
+pub fn count_frames(
+    (length, each): (usize, usize),
+    llrs: usize,
+    bytes: usize,
+    statuses: usize,
+) -> Result<usize, Error> {
+    let count = if statuses == 0 { llrs.div_ceil(length.max(1)) } else { statuses };
+    match count.saturating_mul(length) {
+        expected if expected != llrs => Err(Error::LlrLength { expected, found: llrs }),
+        _ => check_packed(count * each, bytes).map(|()| count),
+    }
 }

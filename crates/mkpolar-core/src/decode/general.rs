@@ -7,8 +7,8 @@ use crate::code::table::{Code, Field};
 use crate::kernel::program::{self, Inputs};
 use crate::kernel::rules::Rule;
 
-/// The LLR of input `phase`, for the vector of kernels that is `index`-th in its node. `wide` holds
-/// the registers, and from `state` on what a sharing program passes from phase to phase.
+/// The LLR of input `phase`, for one vector of kernels. `wide` holds the registers, and then what
+/// sharing programs pass from phase to phase: this vector's slots lie `stride` apart from `state` on.
 #[inline(always)]
 pub(crate) fn llr<L: Lanes>(
     lanes: L,
@@ -16,14 +16,14 @@ pub(crate) fn llr<L: Lanes>(
     (rule, phase): (Rule, usize),
     inputs: &impl Inputs<L>,
     wide: &mut [L::WideVector],
-    (state, index): (usize, usize),
+    (state, stride): (usize, usize),
 ) -> Option<L::Vector> {
     let (registers, states) = split(wide, code.field(Field::Registers));
     let (rules, size) = (stage.rules(code.words()), stage.size as usize);
     if stage.kind == KIND_ENUMERATED {
         return program::enumerate(lanes, span(rules, 0, size), phase, inputs, registers);
     }
-    let state = split(states, state + index * stage.state_slots(code.words())).1;
+    let state = (states.get_mut(state..).unwrap_or_default(), stride);
     program::run(
         lanes,
         rules,

@@ -6,10 +6,12 @@
 
 use super::lean::rows::Phase;
 use crate::arithmetic::bits::{self, WORD_BITS, pieces, words_for};
+use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Llr};
 use crate::arithmetic::scalar::Scalar;
 use crate::arithmetic::slices::{get, split};
 use crate::code::crc::CrcStatus;
+use crate::code::dynamic::Over;
 use crate::code::stage::Stage;
 use crate::code::table::{Code, Field};
 use crate::error::Error;
@@ -134,7 +136,8 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     #[inline(always)]
     fn update_llrs(&mut self, changed: usize) -> Option<T> {
         let mut llr = T::ZERO;
-        for (depth, stage) in self.stages.iter().enumerate().skip(changed) {
+        for depth in changed..self.stages.len() {
+            let stage = self.stages.get(depth)?;
             let (phase, first_sum) = (get(&self.digits, depth).into(), self.column(stage, 0)?);
             let (llrs, below) = self
                 .llrs
@@ -158,8 +161,15 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     /// Algorithm 3: the estimate of one input.
     #[inline(always)]
     fn estimate(&mut self, input: usize, llr: T) -> usize {
-        let bit = self.code.information().has(input) && llr < T::ZERO;
-        bits::write(self.decisions, input, 1, bit.into());
+        let bit = match self.code.information().has(input) {
+            true => llr < T::ZERO,
+            false => self
+                .code
+                .constraints()
+                .on(input, Over::Inputs)
+                .is_some_and(|terms| terms.sum(self.decisions) == 1),
+        };
+        bits::set(self.decisions, input, bit.into());
         self.observer.decision(input, bit);
         bit.into()
     }
@@ -169,11 +179,12 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     #[inline(always)]
     fn update_partial_sums(&mut self, bit: usize) -> Option<usize> {
         let mut full = None;
-        for (depth, stage) in self.stages.iter().enumerate().rev() {
+        for depth in (0..self.stages.len()).rev() {
+            let stage = self.stages.get(depth)?;
             let digit = get(&self.digits, depth);
             let column = self.column(stage, digit.into())?;
             match full {
-                None => bits::write(self.partial_sums, column, 1, bit),
+                None => bits::set(self.partial_sums, column, bit),
                 Some(child) => self.multiply(child, column)?,
             }
             self.observer.partial_sums(
@@ -196,14 +207,14 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     /// Writes `child`'s Π times its kernel to the column at `target`.
     #[inline(always)]
     fn multiply(&mut self, child: &Stage, target: usize) -> Option<()> {
-        let (source, len, kernel) =
-            (self.column(child, 0)?, child.len as usize, child.transform(self.code.words()));
+        let (source, len) = (self.column(child, 0)?, child.len as usize);
+        let kernel = child.transform(self.code.words(), Scalar::<T, ANY_KERNEL>::KERNELS);
         for (at, count) in pieces(len, WORD_BITS) {
             let word = bits::read(self.partial_sums, source + at);
-            let word = if len <= WORD_BITS {
-                kernel.within_word(word, bits::low_bits(kernel.row))
-            } else {
+            let word = if len > WORD_BITS {
                 word
+            } else {
+                kernel.within_word(word, bits::cut(!0, kernel.row))
             };
             bits::write(self.partial_sums, target + at, count, word);
         }

@@ -1,27 +1,20 @@
 //! A frame's bits as *cells*: one integer per block, with one bit per lane.
 
 use super::grid::Grid;
+use super::packed::transform_bits;
 use crate::arithmetic::bits::{WORD_BITS, every, low_bits, pieces};
 use crate::arithmetic::processor::{Cell, Processor};
 use crate::arithmetic::slices::{split, view_mut};
 use crate::code::stage::{KIND_T2, KIND_T3};
-use crate::code::table::Code;
-use crate::kernel::transform::Transform;
 
-/// Multiplies packed bits by G or by its inverse, in place.
-#[inline(always)]
-pub(crate) fn transform_bits(code: &Code, words: &mut [usize], inverse: bool) {
-    for stage in code.stages() {
-        Transform { inverse, ..stage.transform(code.words()) }.across_bits(words, 0, code.inputs());
-    }
-}
+use crate::kernel::transform::Transform;
 
 /// Multiplies a frame of cells by G or by its inverse, in place.
 #[inline(always)]
 pub(crate) fn transform<P: Processor>(lanes: P, grid: &Grid, words: &mut [usize], inverse: bool) {
     let (code, words) = (&grid.code, split(words, grid.shape.cell_words()).0);
     if P::WIDTH == 1 {
-        return transform_bits(code, words, inverse);
+        return transform_bits::<P>(code, words, inverse);
     }
     lanes.outline(
         #[inline(always)]
@@ -59,7 +52,7 @@ pub fn transform_stage<P: Processor>(
             plain_stage::<P::Cell>(Transform::t3(row, true), first_rows, words, blocks)
         }
         _ => any_stage::<P::Cell>(
-            Transform { inverse, row, ..stage.transform(grid.code.words()) },
+            Transform { inverse, row, ..stage.transform(grid.code.words(), P::KERNELS) },
             first_rows,
             words,
             blocks,

@@ -2,8 +2,8 @@
 //!
 //! Callers' bytes hold their first bit in the highest place; words hold it in the lowest.
 
-use super::cells;
 use super::grid::Grid;
+use super::packed::transform_bits;
 use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
@@ -66,7 +66,7 @@ pub(crate) fn finish_bits<P: Processor>(
     output: &mut Output,
 ) -> CrcStatus {
     if is_codeword != code.is_systematic() {
-        cells::transform_bits(code, words, is_codeword);
+        transform_bits::<P>(code, words, is_codeword);
     }
     message_of(lanes, &Grid::of_one_lane(*code), words, output)
 }

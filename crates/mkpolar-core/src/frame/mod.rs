@@ -4,4 +4,5 @@ pub mod cells;
 pub mod channel;
 pub mod grid;
 pub mod message;
+pub mod packed;
 pub mod workspace;

@@ -2,13 +2,13 @@
 
 use crate::error::{Error, const_for, const_try, or_panic};
 use crate::limits::MAX_KERNEL_SIZE;
-use core::fmt;
 
 /// An invertible binary matrix, T(p) in the paper.
 ///
 /// T2, T3 and T5 decode by closed forms. Any other kernel decodes by the program that
 /// `mkpolar-std` and `mkpolar construct` compile for it. Named directly in a
-/// [`Spec`](crate::Spec) it has none, and each LLR then costs a sum over up to 2^p words.
+/// [`Spec`](crate::Spec) it has none, and each LLR then costs a sum over up to 2^p words. A
+/// `Spec` refuses that above 16×16.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Kernel {
     size: usize,
@@ -21,18 +21,11 @@ pub const T2: Kernel = Kernel::from_text("10/11");
 pub const T3: Kernel = Kernel::from_text("111/101/011");
 /// The kernel `11111/10000/10010/11100/00111`.
 pub const T5: Kernel = Kernel::from_text("11111/10000/10010/11100/00111");
-/// The 16×16 kernel of Trofimiuk and Trifonov, with exponent 0.51828.
-pub const K16: Kernel = Kernel::from_text(
-    "1000000000000000/1100000000000000/1010000000000000/1111000000000000/\
-     1000100000000000/1000000010000000/1100000011000000/1010000010100000/\
-     0110110010100000/1100101001100000/1111111100000000/1111000011110000/\
-     1000100010001000/1100110011001100/1010101010101010/1111111111111111",
-);
 
 /// A kernel as additions in place, so that applying it or its inverse needs no second buffer.
 pub(crate) struct Additions {
     /// Each is `target | source << 8`. In this order they apply the kernel.
-    pub list: [u32; MAX_KERNEL_SIZE * MAX_KERNEL_SIZE],
+    pub list: [u16; MAX_KERNEL_SIZE * MAX_KERNEL_SIZE],
     pub count: usize,
     /// The first column of the inverse: the outputs that add up to the first input.
     pub parity: u32,
@@ -110,8 +103,8 @@ impl Kernel {
     }
 
     pub(crate) const fn same(&self, other: &Self) -> bool {
-        let mut differences: u32 = 0;
-        const_for!(row in 0..MAX_KERNEL_SIZE => { differences |= self.rows[row] ^ other.rows[row] });
+        let mut differences = self.size ^ other.size;
+        const_for!(row in 0..self.size => { differences |= (self.rows[row] ^ other.rows[row]) as usize });
         differences == 0
     }
 
@@ -119,18 +112,19 @@ impl Kernel {
     pub(crate) const fn additions(&self) -> Result<Additions, Error> {
         let mut additions =
             Additions { list: [0; MAX_KERNEL_SIZE * MAX_KERNEL_SIZE], count: 0, parity: 0 };
-        let mut rows = self.rows;
+        let mut copy = self.rows;
+        let rows = copy.split_at_mut(self.size).0;
         const_for!(pivot in 0..self.size => {
             if rows[pivot] >> pivot == 0 {
                 return Err(Error::SingularKernel);
             }
             if rows[pivot] >> pivot & 1 == 0 {
                 let source = pivot + (rows[pivot] >> pivot).trailing_zeros() as usize;
-                additions.add_column(&mut rows, pivot, source);
+                additions.add_column(rows, pivot, source);
             }
             const_for!(column in 0..self.size => {
                 if column != pivot && rows[pivot] >> column & 1 == 1 {
-                    additions.add_column(&mut rows, column, pivot);
+                    additions.add_column(rows, column, pivot);
                 }
             });
         });
@@ -147,39 +141,7 @@ impl Kernel {
 impl Additions {
     const fn add_column(&mut self, rows: &mut [u32], target: usize, source: usize) {
         const_for!(row in 0..rows.len() => { rows[row] ^= (rows[row] >> source & 1) << target });
-        self.list[self.count] = (target | source << 8) as u32;
+        self.list[self.count] = (target | source << 8) as u16;
         self.count += 1;
-    }
-}
-
-/// Writes `2`, `3`, `5` or `K16` for those kernels, and the rows of any other.
-impl fmt::Display for Kernel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_standard() {
-            return write!(f, "{}", self.size);
-        }
-        if *self == K16 {
-            return f.write_str("K16");
-        }
-        for (index, row) in self.rows().iter().enumerate() {
-            f.write_str(if index == 0 { "" } else { "/" })?;
-            (0..self.size).try_for_each(|column| write!(f, "{}", row >> column & 1))?;
-        }
-        Ok(())
-    }
-}
-
-/// Reads what [`Display`](fmt::Display) writes.
-impl core::str::FromStr for Kernel {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        match text {
-            "2" | "T2" => Ok(T2),
-            "3" | "T3" => Ok(T3),
-            "5" | "T5" => Ok(T5),
-            "K16" | "k16" => Ok(K16),
-            rows => Self::parse(rows),
-        }
     }
 }

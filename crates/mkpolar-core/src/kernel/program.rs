@@ -136,7 +136,8 @@ fn sum_of<L: Lanes>(lanes: L, inputs: &impl Inputs<L>, mut phases: u32) -> L::Si
     sum
 }
 
-/// Runs one entry point. Its result is that of its last instruction, unless it is damaged.
+/// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last
+/// instruction, unless it is damaged.
 #[inline(always)]
 pub(crate) fn run<L: Lanes>(
     lanes: L,
@@ -144,7 +145,7 @@ pub(crate) fn run<L: Lanes>(
     entry: usize,
     inputs: &impl Inputs<L>,
     registers: &mut [L::WideVector],
-    state: &mut [L::WideVector],
+    (state, stride): (&mut [L::WideVector], usize),
 ) -> Option<L::Vector> {
     let &[start, end] = program.get(ENTRIES_WORD + entry..)?.first_chunk()?;
     let mut last = 0;
@@ -172,10 +173,10 @@ pub(crate) fn run<L: Lanes>(
             Op::Flip => lanewise!(|a, _, c| if c < Wide::ZERO { a.negated() } else { a }),
             Op::Select => lanewise!(|a, b, c| if c < Wide::ZERO { b } else { a }),
             Op::Save => {
-                *state.get_mut(b)? = *registers.get(a)?;
+                *state.get_mut(b.checked_mul(stride)?)? = *registers.get(a)?;
                 *registers.get(a)?
             }
-            Op::Restore => *state.get(a)?,
+            Op::Restore => *state.get(a.checked_mul(stride)?)?,
         };
         last = head as usize % MAX_REGISTERS;
         *registers.get_mut(last)? = result;

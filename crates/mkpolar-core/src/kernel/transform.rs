@@ -1,6 +1,6 @@
 //! Multiplying partial sums by a kernel in place, as a list of additions of one row to another.
 
-use crate::arithmetic::bits::{self, WORD_BITS, low_bits, pieces, repeated};
+use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces};
 use crate::arithmetic::slices::{get, put};
 use bytemuck::Pod;
 
@@ -9,6 +9,8 @@ use bytemuck::Pod;
 pub(crate) struct Transform<'a> {
     /// Each is `target | source << 8`.
     pub additions: &'a [u32],
+    /// Whether the compiler knows them, as those of T2 or T3.
+    pub is_constant: bool,
     pub inverse: bool,
     pub size: usize,
     pub row: usize,
@@ -18,13 +20,13 @@ impl Transform<'_> {
     /// T2, whose additions the compiler then knows.
     #[inline(always)]
     pub const fn t2(row: usize) -> Self {
-        Self { additions: &[1 << 8], inverse: false, size: 2, row }
+        Self { additions: &[1 << 8], is_constant: true, inverse: false, size: 2, row }
     }
 
     /// T3, likewise.
     #[inline(always)]
     pub const fn t3(row: usize, inverse: bool) -> Self {
-        Self { additions: &[1 << 8, 2, 1 | 2 << 8], inverse, size: 3, row }
+        Self { additions: &[1 << 8, 2, 1 | 2 << 8], is_constant: true, inverse, size: 3, row }
     }
 
     /// The target and source row of addition `index`.
@@ -87,47 +89,52 @@ impl Transform<'_> {
     /// Transforms the nodes inside `word`, given the mask of their first rows.
     #[inline(always)]
     pub fn within_word(&self, mut word: usize, first_rows: usize) -> usize {
-        for index in 0..self.additions.len() {
+        let mut add = |index: usize| {
             let (target, source) = self.addition(index);
             let (target, source) = ((target * self.row) as u32, (source * self.row) as u32);
             word ^= (word.wrapping_shr(source) & first_rows).wrapping_shl(target);
+        };
+        match self.is_constant {
+            // A build for size would not unroll the loop.
+            true if self.size == 3 => _ = (add(0), add(1), add(2)),
+            true => add(0),
+            false => (0..self.additions.len()).for_each(add),
         }
         word
     }
 
-    /// Transforms the node at bit `start`, which is no longer than a word.
-    #[inline(always)]
-    pub fn short_node(&self, words: &mut [usize], start: usize) {
-        let word = bits::read(words, start);
-        bits::toggle(
-            words,
-            start,
-            self.size * self.row,
-            word ^ self.within_word(word, low_bits(self.row)),
-        );
-    }
-
     /// Transforms the nodes in `len` packed bits from bit `start`.
+    #[inline(always)]
     pub fn across_bits(&self, words: &mut [usize], start: usize, len: usize) {
-        let node = (self.size * self.row).max(1);
+        let node = self.size * self.row;
         if node <= WORD_BITS {
-            let (span, first_rows) = match len == node {
-                true => (node, low_bits(self.row)),
-                false => (WORD_BITS / node * node, repeated(low_bits(self.row), node, WORD_BITS)),
-            };
+            // Only a whole stage has several nodes to a word.
+            let (mut span, mut first_rows) = (node, cut(usize::MAX, self.row));
+            while span + node <= len.min(WORD_BITS) && node != 0 {
+                (span, first_rows) = (span + node, first_rows | first_rows << node);
+            }
             for (at, count) in pieces(len, span) {
                 let word = bits::read(words, start + at);
-                bits::toggle(words, start + at, count, word ^ self.within_word(word, first_rows));
+                bits::toggle(
+                    words,
+                    start + at,
+                    cut(word ^ self.within_word(word, first_rows), count),
+                );
             }
             return;
         }
-        for (first, _) in pieces(len, node) {
-            for index in 0..self.additions.len() {
-                let (target, source) = self.addition(index);
-                for (at, count) in pieces(self.row, WORD_BITS) {
-                    let addend = bits::read(words, start + first + source * self.row + at);
-                    bits::toggle(words, start + first + target * self.row + at, count, addend);
-                }
+        for index in 0..self.additions.len() {
+            let (target, source) = self.addition(index);
+            let distance = (source * self.row).wrapping_sub(target * self.row);
+            let (mut at, mut left) = (start + target * self.row, self.row);
+            while at < start + len {
+                let count = left.min(WORD_BITS);
+                bits::toggle(words, at, cut(bits::read(words, at.wrapping_add(distance)), count));
+                (at, left) = if left == count {
+                    (at + count + node - self.row, self.row)
+                } else {
+                    (at + count, left - count)
+                };
             }
         }
     }

@@ -3,9 +3,9 @@
 use super::small::{PER_WORD, Symbol};
 use super::step::{Action, Step};
 use crate::arithmetic::bits::Mask;
-use crate::code::spec::Writer;
 use crate::code::stage::{KIND_SHARING_PROGRAM, Stage};
 use crate::code::table::Code;
+use crate::code::writer::Writer;
 use crate::error::const_for;
 use crate::kernel::rules::Rule;
 use crate::limits::MAX_STAGES;
@@ -22,13 +22,16 @@ pub enum PlanKind {
     UnprunedList,
     /// The small and quick decoders of firmware. It has two bits for each node.
     Small,
+    /// The list decoder with memory to share work between a kernel's phases.
+    #[doc(hidden)]
+    SharingList,
 }
 
 pub(crate) struct Planner<'a> {
     stages: [Option<Stage>; MAX_STAGES + 1],
     information: Mask<'a>,
+    code: Code<'a>,
     kind: PlanKind,
-
     pub out: Writer<'a>,
 }
 
@@ -36,7 +39,13 @@ impl<'a> Planner<'a> {
     pub const fn new(code: &Code<'a>, kind: PlanKind, words: &'a mut [u32]) -> Self {
         let mut stages = [None; MAX_STAGES + 1];
         const_for!(depth in 0..MAX_STAGES => { stages[depth] = code.stage(depth) });
-        Self { stages, information: code.information(), kind, out: Writer { words, len: 0 } }
+        Self {
+            stages,
+            information: code.information(),
+            code: *code,
+            kind,
+            out: Writer { words, len: 0 },
+        }
     }
 
     const fn push(&mut self, step: Step) {
@@ -50,6 +59,8 @@ impl<'a> Planner<'a> {
         match self.stages[depth] {
             // A list's root holds the channel, which its paths share, so it is never a leaf.
             Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
+            Some(_) if self.code.has_dynamic(start, len) => None,
+            None if self.code.has_dynamic(start, len) => Some(Action::Dynamic),
             _ if free == 0 => Some(Action::Frozen),
             _ if free == len => Some(Action::Free),
             // Two or three inputs are decided sooner in one fused step.
@@ -83,7 +94,7 @@ impl<'a> Planner<'a> {
             Some(Action::Frozen) => Symbol::Frozen,
             // As in a fast plan, the root has no parent to decide it.
             Some(Action::Free) if depth > 0 => Symbol::Free,
-            Some(Action::Parity) => Symbol::Parity,
+            Some(Action::Parity | Action::Dynamic) => Symbol::Parity,
             _ => Symbol::Mixed,
         };
         if count.is_multiple_of(PER_WORD) {
@@ -115,19 +126,26 @@ impl<'a> Planner<'a> {
         }
     }
 
-    const fn children(&mut self, stage: &Stage, depth: usize, start: usize) {
-        let (size, row) = (stage.size as usize, stage.row as usize);
-        let fast = matches!(self.kind, PlanKind::Fast);
-        let mut wanted = 0;
+    /// Sharing must run the frozen phases too, so it pays only if most are wanted. A list wants all.
+    const fn shares(&self, stage: &Stage, start: usize) -> bool {
+        let (size, row, mut wanted) = (stage.size as usize, stage.row as usize, 0);
         const_for!(phase in 0..size => {
             wanted += (self.information.count(start + phase * row, row) != 0) as usize;
         });
-        // Sharing must run the frozen phases too, so it pays only if most are wanted.
-        let sharing = fast && stage.kind == KIND_SHARING_PROGRAM && 2 * wanted > size;
+        match self.kind {
+            PlanKind::Fast => 2 * wanted > size,
+            kind => matches!(kind, PlanKind::SharingList),
+        }
+    }
+
+    const fn children(&mut self, stage: &Stage, depth: usize, start: usize) {
+        let (size, row) = (stage.size as usize, stage.row as usize);
+        let fast = matches!(self.kind, PlanKind::Fast);
+        let sharing = stage.kind == KIND_SHARING_PROGRAM && self.shares(stage, start);
         let mut enters = fast;
         const_for!(phase in 0..size => {
             let free = self.information.count(start + phase * row, row);
-            if fast && free == 0 && !sharing {
+            if fast && free == 0 && !sharing && !self.code.has_dynamic(start + phase * row, row) {
                 continue;
             }
             let rule = if sharing { Rule::Sharing } else { stage.rule(phase) };

@@ -5,6 +5,7 @@
 pub(crate) enum Symbol {
     Frozen = 0,
     Free = 1,
+    /// Of a single input, it means a dynamic one.
     Parity = 2,
     /// None of those. Its children follow.
     Mixed = 3,

@@ -22,6 +22,8 @@ pub enum Action {
     Free = 7,
     /// Charges a rate-0 node to the paths of a list.
     Frozen = 8,
+    /// Works out a dynamic frozen input.
+    Dynamic = 9,
 }
 
 /// An action on one node of the decoding tree.
@@ -53,7 +55,8 @@ impl Step {
             5 => Action::Repetition,
             6 => Action::Parity,
             7 => Action::Free,
-            _ => Action::Frozen,
+            8 => Action::Frozen,
+            _ => Action::Dynamic,
         };
         Self {
             action,
@@ -136,6 +139,7 @@ impl fmt::Display for Step {
             (Action::Parity, _) => "parity",
             (Action::Free, _) => "rate-1",
             (Action::Frozen, _) => "rate-0",
+            (Action::Dynamic, _) => "dynamic",
         };
         write!(f, "{name} depth={} start={}", self.depth, self.start)?;
         match self.action {

@@ -1,8 +1,7 @@
 //! The decoding tree, pruned once into a flat list of steps.
 //!
-//! A plan is a stored format: two words of header, then two words per step or the symbols of
-//! a small plan. It does not depend
-//! on the back end or the LLR type.
+//! A plan is a stored format: two words of header, then two words per step or the symbols of a
+//! small plan. It does not depend on the back end or the LLR type.
 
 use super::planner::{PlanKind, Planner};
 use super::small::Symbols;
@@ -13,7 +12,7 @@ use core::fmt;
 
 /// "MK", a byte for the kind, and the format version.
 const MAGIC: u32 = 0x4D4B_0001;
-/// A small plan has a version of its own, so that a reader of steps refuses it.
+/// Small plans, and those with dynamic steps, have version 2.
 const SMALL_MAGIC: u32 = 0x4D4B_0302;
 
 /// A borrowed plan. It prints as one step, or one word of a small plan, a line.
@@ -30,7 +29,7 @@ impl<'a> Plan<'a> {
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         match words.as_chunks() {
             ([[magic, fingerprint], steps @ ..], [])
-                if *magic & !0xff00 == MAGIC || *magic == SMALL_MAGIC =>
+                if (*magic & !0xff00).wrapping_sub(MAGIC) <= 1 =>
             {
                 let fingerprint = *fingerprint ^ steps.len() as u32;
                 Ok(Self { magic: *magic, fingerprint, steps })
@@ -48,7 +47,10 @@ impl<'a> Plan<'a> {
             planner.symbols(0, 0, code.inputs(), 0);
             planner.out.push([0].split_at(planner.out.len % 2).0);
         } else {
-            planner.out.push(&[MAGIC | (kind as u32) << 8, 0]);
+            planner.out.push(&[
+                (MAGIC + code.has_dynamic(0, code.inputs()) as u32) | (kind as u32) << 8,
+                0,
+            ]);
             planner.node(0, 0, code.inputs());
         }
         // With the length mixed in, a truncated plan belongs to no code.
@@ -72,7 +74,7 @@ impl<'a> Plan<'a> {
     #[inline(always)]
     pub const fn steps(&self, code: &Code, fast: bool) -> Result<&'a [[u32; 2]], Error> {
         let ours = self.fingerprint as usize == code.field(Field::Fingerprint);
-        if ours && (self.magic == MAGIC) == fast && self.magic != SMALL_MAGIC {
+        if ours && (self.magic & 0xff00 == 0) == fast && self.magic != SMALL_MAGIC {
             Ok(self.steps)
         } else {
             Err(Error::Plan)

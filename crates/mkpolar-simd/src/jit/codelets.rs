@@ -31,7 +31,7 @@ type Codelet = unsafe extern "sysv64" fn(*const __m256i, *mut u8, *const __m256i
 
 #[derive(Debug)]
 enum Item {
-    /// A step above the codelets.
+    /// A step outside the codelets.
     Step(Step, Node),
     /// A subtree, whose codelet starts at `offset`. Its word is packed, and counted in bytes.
     Call { offset: usize, llrs: Range<usize>, word: Range<usize> },
@@ -58,7 +58,8 @@ impl Codelets {
         let trace = RefCell::new(Trace::new(unsafe { Native::new() }, size_of::<T>()));
         let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&trace) };
         let record = &|llrs: &mut [Value], sums: &mut [Value], steps: &[[u32; 2]]| {
-            Memory { lanes, grid, llrs, sums, wide: &mut [] }.interpret(steps)
+            let mut memory = Memory { lanes, grid, llrs, sums, wide: &mut [] };
+            each_part(&grid.code, steps, |step| memory.take::<()>(step, &memory.locate(step)?))
         };
         Self(compile(grid, plan, &trace, record).map(Arc::new))
     }
@@ -80,21 +81,25 @@ type Record<'a> = &'a dyn Fn(&mut [Value], &mut [Value], &[[u32; 2]]) -> Option<
 fn compile(grid: &Grid, plan: &Plan, trace: &RefCell<Trace>, record: Record) -> Option<Program> {
     let is_small =
         |depth: &usize| grid.locate(*depth, 0).is_some_and(|node| node.len <= MOST_VECTORS);
-    let depth = (grid.code.standard_depth()..=grid.shape.block_depth).find(is_small)?;
+    let depths = (grid.code.standard_depth()..=grid.shape.block_depth).find(is_small)?
+        ..=grid.shape.block_depth;
     let (mut llrs, mut sums) = (vec![Value(0); grid.shape.llrs], vec![Value(0); grid.shape.sums()]);
     let (mut emitter, mut items, mut known) = (Emitter::new(), Vec::new(), FxHashMap::default());
-    let is_inside = |words: &[u32; 2]| Step::from_words(words).depth >= depth;
+    let mut rest = plan.steps(&grid.code, true).ok()?;
 
-    for steps in plan.steps(&grid.code, true).ok()?.chunk_by(|a, b| is_inside(a) == is_inside(b)) {
-        if !is_inside(&steps[0]) {
-            each_part(&grid.code, steps, |step| {
+    while let Some(words) = rest.first() {
+        let Step { depth, start, .. } = Step::from_words(words);
+        let node = grid.locate(depth, start)?;
+        if !depths.contains(&depth) || grid.code.has_dynamic(start, node.positions) {
+            each_part(&grid.code, rest.split_off(..1)?, |step| {
                 items.push(Item::Step(*step, grid.locate(step.depth, step.start)?));
                 Some(())
             })?;
             continue;
         }
-        let start = Step::from_words(&steps[0]).start;
-        let node = grid.locate(depth, start)?;
+        let is_inside = |step: &Step| step.depth >= depth && step.start < start + node.positions;
+        let steps =
+            rest.split_off(..rest.iter().map(Step::from_words).take_while(is_inside).count())?;
         let (own, word) = (node.llrs..node.llrs + node.len, node.word..node.word + node.len);
         // Subtrees with the same frozen inputs share a codelet.
         let relative = |step: Step| Step { start: step.start.wrapping_sub(start), ..step };

@@ -95,7 +95,7 @@ impl Unroll for Steps<0> {
         memory.lanes.prepared(
             #[inline(always)]
             || match const { &{ Laid::<C, P>::STEPS[I::VALUE] } } {
-                Some((step, node)) => memory.take::<Nth<C, P, I>>(step, node),
+                Some((step, node)) => memory.take_any::<Nth<C, P, I>>(step, node),
                 None => Some(()),
             },
         )

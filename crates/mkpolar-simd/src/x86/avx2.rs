@@ -8,7 +8,7 @@ use crate::precision::Element;
 use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::{get, put, view, view_mut};
-use mkpolar_core::engine::{Kernels, Lanes, Processor};
+use mkpolar_core::engine::{Kernels, Lanes, PathSet, Processor, permute_by_lane};
 
 /// The bytes that a shuffle can reach.
 const HALF: usize = 16;
@@ -218,9 +218,13 @@ impl<T: Element> Processor for Avx2<T> {
     }
 
     #[inline(always)]
-    fn permute<const MOST: usize>(self, vectors: &mut [__m256i], origins: &[u8; MOST]) {
+    fn permute<E: Pod, const MOST: usize>(self, lanes: &mut [E], origins: &[u8; MOST]) {
+        if const { MOST * size_of::<E>() > 128 } {
+            return permute_by_lane(lanes, origins, MOST);
+        }
         let (cpu, entry, map) =
-            (self.instructions, MOST * size_of::<T>(), byte_map::<T, MOST>(origins));
+            (self.instructions, MOST * size_of::<E>(), byte_map::<E, MOST>(origins));
+        let vectors = view_mut::<_, __m256i>(lanes);
         if entry <= HALF {
             for vector in vectors {
                 *vector = cpu.apply(Op::Shuffle, *vector, map[0]);
@@ -244,6 +248,9 @@ impl<T: Element> Processor for Avx2<T> {
 
     #[inline(always)]
     fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
+        if const { MOST > 32 } {
+            return indices.map(|index| get(table, usize::from(index) % MOST));
+        }
         let mut bytes = [[0; 32]; 2];
         bytes[0][..MOST].copy_from_slice(table);
         bytes[1][..MOST].copy_from_slice(indices);
@@ -280,16 +287,16 @@ impl<T: Element> Processor for Avx2<T> {
     }
 
     #[inline(always)]
-    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> u32 {
-        let mut mask = 0;
+    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> PathSet<MOST> {
+        let mut paths = PathSet::NONE;
         for (index, &eight) in metrics.as_chunks::<8>().0.iter().enumerate() {
             // SAFETY: `self` proves that the CPU has these instructions.
             let equal = unsafe {
                 _mm256_movemask_ps(cast(_mm256_cmpeq_epi32(cast(eight), cast([wanted; 8]))))
             };
-            mask |= equal.cast_unsigned() << (8 * index);
+            paths.0[index / 4] |= equal.cast_unsigned() << (index % 4 * 8);
         }
-        mask
+        paths
     }
 
     #[inline(always)]
@@ -313,7 +320,12 @@ fn byte_map<T, const MOST: usize>(origins: &[u8; MOST]) -> [__m256i; 4] {
         match size_of::<T>() {
             1 => put(view_mut(&mut map), lane, origin),
             2 => put(view_mut(&mut map), lane, u16::from(origin) * 0x0202 + 0x0100),
-            _ => put(view_mut(&mut map), lane, u32::from(origin) * 0x0404_0404 + 0x0302_0100),
+            4 => put(view_mut(&mut map), lane, u32::from(origin) * 0x0404_0404 + 0x0302_0100),
+            _ => put(
+                view_mut(&mut map),
+                lane,
+                u64::from(origin) * 0x0808_0808_0808_0808 + 0x0706_0504_0302_0100,
+            ),
         }
     }
     let [first, second] = [0, 1].map(|index| get::<u64>(view(&map), index));

@@ -6,9 +6,10 @@
 
 use super::gaussian::log_mean_from_odds;
 use super::{Frame, evolution};
-use crate::kernel::report::{RowSet, partial_distances, spectrum};
-use crate::systematic::generator_row;
-use mkpolar_core::{Kernel, MAX_KERNEL_SIZE, T2};
+use crate::kernel::distances::{RowSet, input_distances, spectrum};
+use crate::kernel::span::{MOST_EXHAUSTIVE, generator_row};
+
+use mkpolar_core::{Kernel, T2};
 
 /// Up to this many word operations, the distance is found by trying every codeword.
 const EXHAUSTIVE_WORK: usize = 1 << 22;
@@ -22,13 +23,7 @@ pub fn design(
 ) -> (Vec<bool>, Option<u32>) {
     let (outer, inner) = split(kernels);
     let sets = spectrum(&inner);
-    let distances: Vec<u32> = outer.iter().fold(vec![1], |blocks: Vec<u32>, kernel| {
-        let partial = partial_distances(kernel);
-        blocks
-            .iter()
-            .flat_map(|block| partial.iter().map(move |distance| block * distance))
-            .collect()
-    });
+    let distances = input_distances(outer);
     let log_means: Option<Vec<f64>> = hybrid_esn0.map(|esn0| {
         evolution::gaussian_odds(&Frame::whole(outer), esn0)
             .into_iter()
@@ -64,7 +59,7 @@ fn split(kernels: &[Kernel]) -> (&[Kernel], Kernel) {
     let size = |from: usize| kernels[from..].iter().map(Kernel::size).product::<usize>();
     let last = kernels.len() - 1;
     let first = (0..last)
-        .find(|&from| size(from) <= MAX_KERNEL_SIZE && kernels[from] != T2)
+        .find(|&from| size(from) <= MOST_EXHAUSTIVE && kernels[from] != T2)
         .unwrap_or(last);
     let rows: Vec<u32> =
         (0..size(first)).map(|row| generator_row(&kernels[first..], row)[0] as u32).collect();

@@ -104,6 +104,6 @@ pub fn unusable(frame: &Frame) -> Vec<bool> {
 
 /// The mask of the columns whose run is marked.
 fn columns(leading: usize, marked: [bool; 2]) -> u32 {
-    let first: u32 = (1 << leading) - 1;
+    let first = ((1u64 << leading) - 1) as u32;
     (if marked[0] { first } else { 0 }) | (if marked[1] { !first } else { 0 })
 }

@@ -1,16 +1,19 @@
 //! Choosing frozen sets, kernel orders and mother codes.
 
 mod distance;
+pub mod dynamic;
 pub mod evolution;
+pub mod frame;
 mod gaussian;
 pub mod judge;
 pub mod logs;
 mod monte_carlo;
+pub mod particles;
 mod screen;
 pub mod search;
 
 use crate::{CodeError, Error, Result};
-use mkpolar_core::Kernel;
+pub use frame::Frame;
 use screen::Screen;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -79,28 +82,6 @@ pub struct Design {
     pub distance: Option<u32>,
 }
 
-/// A mother code, and how many of its leading or else trailing positions are not sent.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Frame {
-    pub kernels: Vec<Kernel>,
-    pub punctured: usize,
-    pub shortened: usize,
-}
-
-impl Frame {
-    pub fn whole(kernels: &[Kernel]) -> Self {
-        Self { kernels: kernels.to_vec(), punctured: 0, shortened: 0 }
-    }
-
-    pub fn inputs(&self) -> usize {
-        self.kernels.iter().map(Kernel::size).product()
-    }
-
-    pub fn length(&self) -> usize {
-        self.inputs() - self.punctured - self.shortened
-    }
-}
-
 /// What a frozen set is wanted for.
 #[derive(Clone, Copy, Debug)]
 pub struct Brief {
@@ -139,7 +120,7 @@ pub fn freeze(
 }
 
 /// The inputs from the best to the worst. Among equals, later ones come first.
-fn best_first(merits: &[f64]) -> impl Iterator<Item = usize> + use<> {
+pub fn best_first(merits: &[f64]) -> impl Iterator<Item = usize> + use<> {
     let mut ranked: Vec<(f64, usize)> = merits.iter().copied().zip(0..).collect();
     ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
     ranked.into_iter().map(|(_, input)| input)
@@ -165,7 +146,7 @@ impl Brief {
         }
     }
 
-    fn esn0(&self, frame: &Frame) -> f64 {
+    pub fn esn0(&self, frame: &Frame) -> f64 {
         libm::exp10(self.ebn0_db / 10.0) * self.message_bits.max(1) as f64 / frame.length() as f64
     }
 
@@ -194,7 +175,7 @@ impl Brief {
         Ok(self.promise(frozen, distance, |input| log_error(merits[input])))
     }
 
-    fn promise(
+    pub fn promise(
         &self,
         frozen: Vec<bool>,
         distance: Option<u32>,

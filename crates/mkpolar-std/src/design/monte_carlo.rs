@@ -4,8 +4,8 @@ use super::evolution::{gaussian_log_error, gaussian_odds};
 use super::logs::{log_add, log_tail};
 use super::{Brief, Construction, Designed, Frame, best_first, errors_of, freeze};
 use crate::Result;
-use crate::code::Table;
 use crate::memory::Buffer;
+use crate::table::Table;
 use libm::{cos, log, sqrt};
 use mkpolar_core::engine::sc::{self, Observer};
 use mkpolar_core::engine::{Arithmetic, Scalar};
@@ -67,6 +67,7 @@ fn simulate(frame: &Frame, esn0: f64, frames: u64, first_seed: u64) -> Result<Co
     let table = Table::new(
         frame,
         &vec![true; frame.inputs()],
+        &[],
         None,
         &crate::systematic::Placement::Inputs,
     )?;

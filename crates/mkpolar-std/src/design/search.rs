@@ -86,8 +86,8 @@ pub(crate) fn cuts(kernels: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
     }
 }
 
-/// The frames that a search for `length` starts from, each with its smallest kernels first.
-pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
+/// The products that just reach `length`, shortest first, each with its smallest kernels first.
+pub(crate) fn mixes(kernel_set: &[Kernel], length: usize) -> Vec<Vec<Kernel>> {
     let mut set = kernel_set.to_vec();
     set.sort();
     set.dedup();
@@ -103,6 +103,12 @@ pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Fra
     }
     mixes.retain(|mix| product(mix) >= length);
     mixes.sort_by_key(|mix| product(mix));
+    mixes
+}
+
+/// The frames that a search for `length` starts from.
+pub(crate) fn mothers(kernel_set: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
+    let mut mixes = mixes(kernel_set, length);
     let is_exact = |mix: &Vec<Kernel>| product(mix) == length;
     let is_plain = |mix: &Vec<Kernel>| !mix.contains(&T5);
     if fit == Fit::Auto && mixes.iter().any(|mix| is_exact(mix) && is_plain(mix)) {

@@ -134,6 +134,7 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
 /// The `.pc` file of a code's mother. Its information set comes first, so the same K gives the
 /// same code. Within that set and the rest, the order is that of the Gaussian approximation.
 pub fn write_pc(code: &Code) -> Result<String> {
+    code.check_plain("written for AFF3CT")?;
     let (message_bits, payload) = (code.message_bits(), code.core().payload_bits());
     let mut brief = Brief::gaussian(message_bits, payload);
     brief.ebn0_db = code

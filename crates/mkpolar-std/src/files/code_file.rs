@@ -1,19 +1,35 @@
 //! A whole code as TOML.
 
+use super::constraints::{read_constraints, write_constraints};
 use super::lines::{quoted, read_text};
-use crate::code::{Parts, bit_string};
+use crate::code::{Parts, stored_kernels};
 use crate::design::Frame;
-use crate::{Code, CodeError, Crc, Design, Error, Result, format_kernels, parse_kernels};
+use crate::table::bit_string;
+use crate::{Code, CodeError, Crc, Design, Error, Result, parse_kernels};
+use mkpolar_nr as nr;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::Read;
 
 const FORMAT_VERSION: u32 = 1;
+/// Only dynamic frozen bits and 5G channels need it.
+const LATEST_VERSION: u32 = 2;
 
 /// Read first and alone, since a later format may differ in everything else.
 #[derive(Deserialize)]
 struct Version {
     format_version: u32,
+    nr: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NrFile {
+    format_version: u32,
+    nr: String,
+    length: usize,
+    message_bits: usize,
+    rnti: Option<u16>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,6 +48,7 @@ struct CodeFile {
     systematic: bool,
     frozen: String,
     carriers: Option<String>,
+    constraints: Option<String>,
     design: Option<Design>,
 }
 
@@ -97,21 +114,37 @@ pub fn format_crc(crc: &Crc) -> String {
 
 /// The code as TOML. It lists the frozen set in full, so it means the same in every release.
 pub fn write_code(code: &Code) -> String {
-    let Parts { frame, frozen, crc, systematic, carriers, design } = code.parts();
+    if let Some(format) = code.nr_format() {
+        let (length, message_bits, nr) =
+            (code.length(), code.message_bits(), format.channel().name().into());
+        return to_toml(&NrFile {
+            format_version: LATEST_VERSION,
+            nr,
+            length,
+            message_bits,
+            rnti: format.rnti(),
+        });
+    }
+    let Parts { frame, frozen, constraints, crc, systematic, carriers, design } = code.parts();
     let file = CodeFile {
-        format_version: FORMAT_VERSION,
+        format_version: if constraints.is_empty() { FORMAT_VERSION } else { LATEST_VERSION },
         length: code.length(),
         message_bits: code.message_bits(),
-        kernels: format_kernels(&frame.kernels),
+        kernels: stored_kernels(&frame.kernels),
         punctured: frame.punctured,
         shortened: frame.shortened,
         crc: crc.as_ref().map(format_crc),
         systematic: *systematic,
         frozen: bit_string(frozen),
         carriers: carriers.as_deref().map(bit_string),
+        constraints: (!constraints.is_empty()).then(|| write_constraints(constraints)),
         design: *design,
     };
-    toml::to_string(&file).expect("numbers and strings always make TOML")
+    to_toml(&file)
+}
+
+fn to_toml(file: &impl Serialize) -> String {
+    toml::to_string(file).expect("numbers and strings always make TOML")
 }
 
 fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
@@ -126,13 +159,19 @@ fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
 /// Reads what [`write_code`] writes.
 pub fn read_code(source: impl Read) -> Result<Code> {
     let text = read_text(source)?;
-    let Version { format_version } = from_toml(&text)?;
-    if format_version != FORMAT_VERSION {
+    let Version { format_version, nr } = from_toml(&text)?;
+    if !(FORMAT_VERSION..=LATEST_VERSION).contains(&format_version) {
         return Err(Error::format(format!(
-            "the file has format version {format_version}, and this release reads {FORMAT_VERSION}"
+            "the file has format version {format_version}, and this release reads up to {LATEST_VERSION}"
         )));
     }
+    if nr.is_some() {
+        let NrFile { nr, length, message_bits, rnti, .. } = from_toml(&text)?;
+        return Code::nr(nr::Format::new(nr.parse()?, message_bits, length, rnti)?);
+    }
     let file: CodeFile = from_toml(&text)?;
+    let constraints = read_constraints(file.constraints.unwrap_or_default().as_bytes())
+        .map_err(|error| Error::format(format!("in the constraints, {error}")))?;
     let bits = |text: &str| -> Result<Vec<bool>> {
         let bit = |symbol: char| {
             symbol.to_digit(2).map(|digit| digit == 1).ok_or(CodeError::FrozenSymbol.into())
@@ -146,6 +185,7 @@ pub fn read_code(source: impl Read) -> Result<Code> {
             shortened: file.shortened,
         },
         frozen: bits(&file.frozen)?,
+        constraints,
         crc: file.crc.as_deref().map(parse_crc).transpose()?,
         systematic: file.systematic,
         carriers: file.carriers.as_deref().map(bits).transpose()?,

@@ -33,6 +33,9 @@ fn rows(words: &[u32]) -> String {
 
 /// A Rust module for [`static_code!`](mkpolar_core::static_code), which works out all buffer sizes.
 pub fn write_rust(code: &Code) -> String {
+    if let Err(error) = code.check_plain("written as constants") {
+        return format!("compile_error!({:?});\n", error.to_string());
+    }
     let mut text = format!(
         "// The polar code {code}, written by mkpolar.\n// Use it as `static_code!(Link from this_module)`.\n"
     );
@@ -62,6 +65,7 @@ fn simd_bytes(code: &Code) -> usize {
 
 /// A C header for `mkpolar.h`, in which every identifier starts with `name`.
 pub fn write_c(code: &Code, name: &str) -> Result<String> {
+    code.check_plain("written as constants")?;
     if !name.starts_with(|first: char| first.is_ascii_alphabetic())
         || !name.chars().all(|symbol| symbol.is_ascii_alphanumeric() || symbol == '_')
     {

@@ -3,7 +3,7 @@
 use super::lines::Lines;
 use super::numbers::{misfit, parse_indices, read_as_text};
 use super::tokens::{self, Content, Line, Token};
-use crate::code::bit_string;
+use crate::table::bit_string;
 use crate::{Code, Error, MAX_LENGTH, Result};
 use std::io::Read;
 

@@ -60,7 +60,7 @@ impl<'a, T: Precision> LlrReader<'a, T> {
     /// A reader of frames of `code`, which suits the quantiser and the notes to it.
     pub fn for_code(source: impl Read + 'a, format: Format, code: &Code) -> Result<Self> {
         let mut reader = Self { rate: code.rate(), ..Self::new(source, format, code.length())? };
-        reader.inspector.payload_bits = code.core().payload_bits();
+        reader.inspector.payload_bits = code.core().payload_bits().min(code.length());
         Ok(reader)
     }
 

@@ -1,5 +1,6 @@
 //! What is worked out once per kernel: its programs, and how it treats erasures.
 
+pub mod distances;
 mod emit;
 pub mod erasures;
 pub mod graph;
@@ -8,14 +9,16 @@ mod sections;
 pub mod span;
 mod trellis;
 
+use crate::error::{Error, Result};
 use emit::Listing;
 use erasures::Erasures;
 use mkpolar_core::Kernel;
+use span::MOST_EXHAUSTIVE;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-/// A program's header has one byte for them.
-const MAX_SLOTS: usize = 255;
+/// A kernel above 16×16 is refused if its rules take more sums and maxima than this.
+const MAX_OPERATIONS: u64 = 100_000;
 /// Bounds the cache of a program that tries kernel after kernel.
 const MAX_CACHED: usize = 64;
 
@@ -29,6 +32,8 @@ pub struct Compiled {
     pub sharing: Listing,
     /// Both, as the core runs them.
     pub program: Vec<u32>,
+    /// The sums and maxima of a kernel that is too costly to compile, and so has no program.
+    pub refused: Option<u64>,
     erasures: OnceLock<Erasures>,
 }
 
@@ -49,18 +54,41 @@ impl Compiled {
     }
 
     fn new(kernel: &Kernel) -> Self {
-        let root = sections::choose(kernel.rows());
-        let [standalone, mut sharing] = [false, true].map(|sharing| {
-            let (graph, results) = trellis::build(kernel.rows(), &root, sharing);
-            Listing::new(&graph, &results, sharing)
+        let (root, operations) = sections::choose(kernel.rows());
+        let is_large = kernel.size() > MOST_EXHAUSTIVE;
+        let refused = (is_large && operations > MAX_OPERATIONS).then_some(operations);
+        let [standalone, mut sharing] = [false, true].map(|sharing| match refused {
+            Some(_) => Listing::default(),
+            None => {
+                let (graph, results) = trellis::build(kernel.rows(), &root, sharing);
+                Listing::new(&graph, &results, sharing)
+            }
         });
-        if !(1..=MAX_SLOTS).contains(&sharing.slots)
+        // Tables of format version 1 have one byte for the slots.
+        let most_slots = if is_large { u16::MAX.into() } else { u8::MAX.into() };
+        if !(1..=most_slots).contains(&sharing.slots)
             || sharing.instructions() >= standalone.instructions()
         {
             sharing = Listing::default();
         }
         let program = emit::assemble(&standalone, &sharing);
-        Self { kernel: *kernel, standalone, sharing, program, erasures: OnceLock::new() }
+        Self { kernel: *kernel, standalone, sharing, program, refused, erasures: OnceLock::new() }
+    }
+
+    /// Refuses kernels that are too costly to compile.
+    pub fn check(kernels: &[Kernel]) -> Result<()> {
+        let large = kernels.iter().filter(|kernel| kernel.size() > MOST_EXHAUSTIVE);
+        match large.filter_map(|kernel| Some((kernel.size(), Self::of(kernel).refused?))).next() {
+            Some((size, operations)) => Err(Error::options(format!(
+                "the {size}×{size} kernel is too costly to compile: its rules take {operations} operations, and the limit is {MAX_OPERATIONS}; take one with more structure, such as K32, or at most 16 rows"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The phases as a decoder runs them in turn.
+    pub fn in_turn(&self) -> &Listing {
+        if self.sharing.slots == 0 { &self.standalone } else { &self.sharing }
     }
 
     pub fn erasures(&self) -> &Erasures {

@@ -1,6 +1,6 @@
 //! Choosing the tree of column sections that keeps a kernel's trellis small.
 
-use super::span::independent_rows;
+use super::span::{MOST_EXHAUSTIVE, independent_rows};
 
 /// A set of columns, and the two sets that it is put together from.
 #[derive(Debug)]
@@ -24,14 +24,14 @@ struct Intervals {
 }
 
 /// Swaps columns while that helps, from the natural order and from the one that pairs distant
-/// columns, as Kronecker powers of T2 do.
-pub fn choose(rows: &[u32]) -> Section {
+/// columns, as Kronecker powers of T2 do. Large kernels take one of those two. Also gives the cost.
+pub fn choose(rows: &[u32]) -> (Section, u64) {
     let natural: Vec<usize> = (0..rows.len()).collect();
     let mut strided = natural.clone();
     strided.sort_by_key(|column| column.reverse_bits());
     let [first, second] = [natural, strided].map(|order| Intervals::new(rows, order));
     let mut best = if second.cost() < first.cost() { second } else { first };
-    loop {
+    while rows.len() <= MOST_EXHAUSTIVE {
         let before = best.cost();
         for (left, right) in
             (0..rows.len()).flat_map(|right| (0..right).map(move |left| (left, right)))
@@ -44,9 +44,10 @@ pub fn choose(rows: &[u32]) -> Section {
             }
         }
         if best.cost() == before {
-            return best.section(0, rows.len());
+            break;
         }
     }
+    (best.section(0, rows.len()), best.cost())
 }
 
 fn mask_of(columns: &[usize]) -> u32 {

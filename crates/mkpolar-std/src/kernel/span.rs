@@ -1,5 +1,10 @@
 //! Linear spaces of short binary words.
 
+use mkpolar_core::Kernel;
+
+/// Up to this size, a kernel is analysed by trying all sets of its rows or columns.
+pub const MOST_EXHAUSTIVE: usize = 16;
+
 /// A basis in which each word has a bit, its lowest, that no later word has.
 #[derive(Clone, Debug, Default)]
 pub struct Span {
@@ -78,4 +83,19 @@ pub fn sums(words: &[u32]) -> Vec<u32> {
         sums[half..].iter_mut().for_each(|sum| *sum ^= word);
     }
     sums
+}
+
+/// One row of G, lowest bit first.
+pub fn generator_row(kernels: &[Kernel], mut row: usize) -> Vec<u64> {
+    let mut words: Vec<u64> =
+        vec![0; kernels.iter().map(Kernel::size).product::<usize>().div_ceil(64)];
+    let (mut ones, mut len) = (vec![0], 1);
+    for kernel in kernels.iter().rev() {
+        let bits = kernel.rows()[row % kernel.size()];
+        let columns = (0..kernel.size()).filter(|column| bits >> column & 1 == 1);
+        ones = columns.flat_map(|column| ones.iter().map(move |one| column * len + one)).collect();
+        (row, len) = (row / kernel.size(), len * kernel.size());
+    }
+    ones.iter().for_each(|one| words[one / 64] |= 1 << (one % 64));
+    words
 }

@@ -1,7 +1,8 @@
 //! The fast decoder on lean memory, along a fast plan or a small one.
 
-use super::memory::Memory;
+use super::memory::{Memory, WINDOW};
 use crate::arithmetic::bits::words_for;
+use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{split, view_mut};
 use crate::code::crc::CrcStatus;
@@ -9,7 +10,7 @@ use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
 use crate::frame::workspace::{Needs, Workspace};
-use crate::limits::MAX_STAGES;
+
 use crate::plan::small::{Symbol, Symbols};
 use crate::plan::step::each_part;
 use crate::plan::stored::Plan;
@@ -48,8 +49,17 @@ pub fn decode<P: Processor, const SMALL: bool>(
     // Rate-0 nodes then need no step. A plain `fill` would link a routine as large as a rule.
     sums.iter_mut().for_each(|word| *word = core::hint::black_box(0));
     let (stages, wide) = (code.stages(), view_mut(work.wide));
-    let mut memory =
-        Memory { lanes, code, stages, paths: 1, channel: llrs, llrs: work.llrs, sums, wide };
+    let mut memory = Memory {
+        lanes,
+        code,
+        stages,
+        paths: 1,
+        channel: llrs,
+        window: &mut [P::Llr::ZERO; WINDOW],
+        llrs: work.llrs,
+        sums,
+        wide,
+    };
     match SMALL {
         true => walk(&mut memory, plan.symbols(code)?),
         false => each_part(code, plan.steps(code, true)?, |step| memory.take(step)),
@@ -61,26 +71,23 @@ pub fn decode<P: Processor, const SMALL: bool>(
 /// Visits the tree depth first, with one symbol for each node.
 #[inline(always)]
 fn walk<P: Processor>(memory: &mut Memory<P, false>, mut symbols: Symbols) -> Option<()> {
-    // Which child of each open node is being visited, and that child's first input.
-    let (mut phases, mut depth, mut start) = ([0u8; MAX_STAGES + 1], 0usize, 0);
+    // The node in question, by its depth and its first input.
+    let (mut depth, mut start) = (0usize, 0);
     loop {
         let (symbol, parent) = (symbols.next()?, memory.stages.get(depth.wrapping_sub(1)));
         if let (Some(parent), false) = (parent, symbol == Symbol::Frozen) {
-            let phase = usize::from(*phases.get(depth)?);
-            memory.descend(
-                depth - 1,
-                start - phase * parent.row as usize,
-                phase,
-                parent.rule(phase),
-            )?;
+            let offset = (start as u32).checked_rem(parent.len)?;
+            let phase = offset.checked_div(parent.row)? as usize;
+            memory.descend(depth - 1, start - offset as usize, phase, parent.rule(phase))?;
         }
         match symbol {
-            Symbol::Mixed => {
+            Symbol::Mixed if depth < memory.stages.len() => {
                 depth += 1;
-                *phases.get_mut(depth).filter(|_| depth <= memory.stages.len())? = 0;
                 continue;
             }
+            Symbol::Mixed => return None,
             Symbol::Frozen => {}
+            Symbol::Parity if depth == memory.stages.len() => memory.dynamic(start)?,
             Symbol::Free | Symbol::Parity => {
                 memory.decide(depth, start, symbol == Symbol::Parity)?
             }
@@ -88,9 +95,8 @@ fn walk<P: Processor>(memory: &mut Memory<P, false>, mut symbols: Symbols) -> Op
         // On to the next sibling, of this node or of an ancestor that it completes.
         loop {
             let Some(parent) = memory.stages.get(depth.wrapping_sub(1)) else { return Some(()) };
-            let phase = phases.get_mut(depth)?;
-            (*phase, start) = (*phase + 1, start + parent.row as usize);
-            if u32::from(*phase) < parent.size {
+            start += parent.row as usize;
+            if (start as u32).checked_rem(parent.len)? != 0 {
                 break;
             }
             (depth, start) = (depth - 1, start - parent.len as usize);

@@ -4,19 +4,21 @@
 //! those of its children. Every method gives `None` for a damaged plan or table.
 
 use super::rows::Phase;
-use crate::arithmetic::bits::{self, WORD_BITS, pieces};
+use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces};
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::llr::Arithmetic;
-use crate::arithmetic::slices::{get, put, view, view_mut};
-use crate::code::stage::{KIND_T2, KIND_T3, Stage};
+use crate::arithmetic::processor::Processor;
+use crate::arithmetic::slices::{put, view, view_mut};
+use crate::code::dynamic::Over;
+use crate::code::stage::Stage;
 use crate::code::table::Code;
 use crate::frame::channel::llr_at;
+use crate::frame::packed::transform_nodes;
 use crate::kernel::rules::Rule;
-use crate::kernel::transform::Transform;
 use crate::plan::step::{Action, Step};
 
 /// The LLRs of the channel that are brought into range at a time.
-const WINDOW: usize = 48;
+pub(crate) const WINDOW: usize = if WORD_BITS > 48 { WORD_BITS } else { 48 };
 
 /// With `LIST`, each position has a copy per path.
 pub(crate) struct Memory<'a, L: Lanes, const LIST: bool> {
@@ -26,13 +28,15 @@ pub(crate) struct Memory<'a, L: Lanes, const LIST: bool> {
     pub paths: usize,
     /// Λ_0, as the caller gave it.
     pub channel: &'a [L::Llr],
+    /// The part of it that is being read.
+    pub window: &'a mut [L::Llr; WINDOW],
     /// Λ_1 to Λ_s, each with room for a whole last vector.
     pub llrs: &'a mut [L::Llr],
     pub sums: &'a mut [usize],
     pub wide: &'a mut [L::WideVector],
 }
 
-impl<'a, L: Lanes, const LIST: bool> Memory<'a, L, LIST> {
+impl<'a, L: Processor, const LIST: bool> Memory<'a, L, LIST> {
     #[inline(always)]
     pub fn copies(&self) -> usize {
         if LIST { self.paths } else { 1 }
@@ -58,6 +62,9 @@ impl<'a, L: Lanes, const LIST: bool> Memory<'a, L, LIST> {
     /// Takes one [part](Step::part) of a step.
     #[inline(always)]
     pub fn take(&mut self, step: &Step) -> Option<()> {
+        if !LIST && step.action == Action::Dynamic {
+            return self.dynamic(step.start);
+        }
         let (stage, &Step { action, depth, start, phase, rule, .. }) = (self.stage_of(step)?, step);
         match action {
             Action::Parity if !LIST => return self.decide(depth, start, true),
@@ -83,118 +90,128 @@ impl<'a, L: Lanes, const LIST: bool> Memory<'a, L, LIST> {
         let (stage, copies) = (self.stages.get(depth)?, self.copies());
         let (row, target) = (stage.row as usize * copies, self.child_llrs(stage, depth));
         let (above, child) = self.llrs.split_at_mut_checked(target)?;
-        let phase = Phase {
-            lanes: self.lanes,
-            stage,
-            phase,
-            rule,
-            sums: self.sums,
-            first_sum: start * copies,
-            stride: row,
-        };
-        let (mut window, mut done) = ([L::Llr::ZERO; WINDOW], 0);
-        while done < row {
-            let (llrs, count) = match depth {
-                0 => {
-                    let count = (WINDOW.checked_div(stage.size as usize)? / L::WIDTH * L::WIDTH)
-                        .min(row - done);
-                    fill_window(
-                        &phase,
-                        (self.code, self.channel),
-                        copies,
-                        (done, count),
-                        &mut window,
-                    )?;
-                    (&window[..], count)
+        let (lanes, sums) = (self.lanes, &*self.sums);
+        let phase =
+            Phase { lanes, stage, phase, rule, sums, first_sum: start * copies, stride: row };
+        let mut done = 0;
+        loop {
+            let (llrs, count) = if depth == 0 {
+                let count = (WINDOW.checked_div(stage.size as usize)? / L::WIDTH * L::WIDTH)
+                    .min(row - done);
+                for index in 0..stage.size as usize {
+                    let window = self
+                        .window
+                        .get_mut(index * count..)?
+                        .get_mut(..count.next_multiple_of(L::WIDTH))?;
+                    load(lanes, self.code, self.channel, (index * row + done, copies), window);
                 }
-                _ => (
-                    above.get(target.wrapping_sub(stage.len as usize * copies + L::WIDTH - 1)..)?,
-                    row,
-                ),
+                (&self.window[..], count)
+            } else {
+                (above.get(target.wrapping_sub(stage.len as usize * copies + L::WIDTH - 1)..)?, row)
             };
             phase.apply(self.code, (llrs, count, done), child.get_mut(done..)?, self.wide)?;
             done += count;
+            if done >= row {
+                return Some(());
+            }
         }
+    }
+
+    /// Works out a dynamic frozen input.
+    #[inline(always)]
+    pub fn dynamic(&mut self, input: usize) -> Option<()> {
+        let bit = self.code.constraints().on(input, Over::Words)?.sum(self.sums);
+        *self.sums.get_mut(input / WORD_BITS)? |= bit << (input % WORD_BITS);
         Some(())
     }
 
     /// Turns the children's words into the node's.
     #[inline(always)]
     pub fn combine(&mut self, stage: &Stage, start: usize) {
-        let (copies, len) = (self.copies(), stage.len as usize * self.copies());
-        let (first, row) = (start * copies, stage.row as usize * copies);
-        match stage.kind {
-            KIND_T2 if L::WIDTH > 1 && len <= WORD_BITS => {
-                Transform::t2(row).short_node(self.sums, first)
-            }
-            KIND_T3 if L::WIDTH > 1 && len <= WORD_BITS => {
-                Transform::t3(row, false).short_node(self.sums, first)
-            }
-            _ => Transform { row, ..stage.transform(self.code.words()) }
-                .across_bits(self.sums, first, len),
-        }
+        transform_nodes::<L>(
+            self.code,
+            stage,
+            self.sums,
+            (start, stage.len as usize, self.copies()),
+            false,
+        );
     }
 
     /// Adds the hard decisions of the leaf at `depth` and `start` to its word. Under `parity`, the
     /// first of the weakest is inverted if their sum is odd.
     #[inline(always)]
     pub fn decide(&mut self, depth: usize, start: usize, parity: bool) -> Option<()> {
-        let own = match self.stages.get(depth.wrapping_sub(1)) {
-            Some(parent) => {
-                self.llrs.get(self.child_llrs(parent, depth - 1)..)?.get(..parent.row as usize)
-            }
-            None => None,
-        };
-        let llr = |at: usize| {
-            own.map_or_else(
-                || llr_at(self.lanes, self.code, self.channel, at),
-                |llrs| get(llrs, at),
-            )
+        let (len, own) = match self.stages.get(depth.wrapping_sub(1)) {
+            Some(parent) => (parent.row as usize, self.child_llrs(parent, depth - 1)),
+            None => (self.code.inputs(), 0),
         };
         let is_plain = matches!(L::KERNELS, Kernels::Plain) || !parity;
         let pattern = if is_plain { u64::MAX } else { self.stages.get(depth)?.parity() };
-        let (len, mut odd) = (own.map_or(self.code.inputs(), <[_]>::len), 0);
-        for (first, count) in pieces(len, WORD_BITS) {
-            let hard = (first..first + count)
-                .rev()
-                .fold(0, |hard, at| hard << 1 | usize::from(llr(at) < L::Llr::ZERO));
-            bits::toggle(self.sums, start + first, count, hard);
-            odd ^= hard & pattern.rotate_right(first as u32) as usize;
+        // The weakest is looked for in a second pass, which few leaves need.
+        let (mut odd, mut is_mending, mut least, mut weakest) = (0usize, false, u32::MAX, 0);
+        loop {
+            for (first, count) in pieces(len, WORD_BITS) {
+                let (padded, checked) =
+                    (count.next_multiple_of(L::WIDTH), pattern.rotate_right(first as u32) as usize);
+                let llrs = if depth == 0 {
+                    load(
+                        self.lanes,
+                        self.code,
+                        self.channel,
+                        (first, 1),
+                        self.window.get_mut(..padded)?,
+                    );
+                    self.window.get(..padded)?
+                } else {
+                    self.llrs.get(own.wrapping_add(first)..)?.get(..padded)?
+                };
+                if is_mending {
+                    for (at, llr) in llrs.get(..count)?.iter().enumerate() {
+                        if llr.magnitude() < least && checked >> at & 1 == 1 {
+                            (least, weakest) = (llr.magnitude(), first + at);
+                        }
+                    }
+                    continue;
+                }
+                let bits = |llrs: &L::Vector| self.lanes.bits(self.lanes.negative(*llrs)) as usize;
+                let hard = cut(
+                    view(llrs).iter().rev().fold(0, |hard, llrs| hard << L::WIDTH | bits(llrs)),
+                    count,
+                );
+                bits::toggle(self.sums, start + first, hard);
+                odd ^= hard & checked;
+            }
+            if is_mending {
+                bits::toggle(self.sums, start + weakest, 1);
+            }
+            if is_mending || !parity || odd.count_ones() % 2 == 0 {
+                return Some(());
+            }
+            is_mending = true;
         }
-        if parity && odd.count_ones() % 2 == 1 {
-            let checked = (0..len).filter(|&at| pattern.rotate_right(at as u32) & 1 == 1);
-            bits::toggle(self.sums, start + checked.min_by_key(|&at| llr(at).magnitude())?, 1, 1);
-        }
-        Some(())
     }
 }
 
-/// Fills `window` with `count` LLRs of each row of the root, from the `done`-th.
-#[inline(always)]
-fn fill_window<L: Lanes>(
-    &Phase { lanes, stage, .. }: &Phase<L>,
-    (code, channel): (&Code, &[L::Llr]),
-    copies: usize,
-    (done, count): (usize, usize),
-    window: &mut [L::Llr; WINDOW],
-) -> Option<()> {
-    let len = count.next_multiple_of(L::WIDTH);
-    for index in 0..stage.size as usize {
-        let (row, first) =
-            (window.get_mut(index * count..)?.get_mut(..len)?, index * stage.row as usize);
-        let sent = channel
-            .get((first + done).wrapping_sub(code.punctured())..)
-            .and_then(|llrs| llrs.get(..len));
-        match sent {
-            Some(sent) if L::WIDTH > 1 => {
-                for (to, &from) in view_mut(row).iter_mut().zip(view(sent)) {
-                    *to = lanes.clean(from);
-                }
-            }
-            _ => (0..len).for_each(|at| {
-                put(row, at, llr_at(lanes, code, channel, first + (done + at) / copies.max(1)))
-            }),
-        }
+/// Fills `window` from the channel, from the `first` copy on.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
+fn load<L: Lanes>(
+    lanes: L,
+    code: &Code,
+    channel: &[L::Llr],
+    (first, copies): (usize, usize),
+    window: &mut [L::Llr],
+) {
+    let sent = channel
+        .get(first.wrapping_sub(code.punctured())..)
+        .and_then(|llrs| llrs.get(..window.len()));
+    if let (Some(sent), 1) = (sent, copies) {
+        return view_mut(window)
+            .iter_mut()
+            .zip(view(sent))
+            .for_each(|(to, &from)| *to = lanes.clean(from));
     }
-    Some(())
+    for at in 0..window.len() {
+        put(window, at, llr_at(lanes, code, channel, (first + at) / copies.max(1)));
+    }
 }

@@ -1,11 +1,13 @@
 //! A list on lean memory, with as many copies of each position as it has paths.
 
-use super::memory::Memory;
+use super::memory::{Memory, WINDOW};
 use crate::arithmetic::bits::{self, pieces, words_for};
 use crate::arithmetic::llr::Arithmetic;
+use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::{Processor, permute_by_lane};
-use crate::arithmetic::slices::{get_or_zero, split, view_mut};
+use crate::arithmetic::slices::{get_or_zero, put, split, view_mut};
 use crate::code::crc::CrcStatus;
+use crate::code::dynamic::Terms;
 use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
 use crate::decode::list::walk::{self, Request, Survivor};
@@ -23,6 +25,11 @@ pub const fn needs(code: &Code, paths: usize) -> Needs {
     }
 }
 
+/// The wide values that a plan with sharing needs besides.
+pub const fn sharing_state(code: &Code, paths: usize) -> usize {
+    code.field(Field::State) * paths
+}
+
 /// Decodes one frame on one lane, with at most `MOST` paths.
 #[inline(always)]
 pub fn decode<P: Processor, const MOST: usize>(
@@ -36,8 +43,17 @@ pub fn decode<P: Processor, const MOST: usize>(
     work.check(needs(code, request.paths))?;
     let (sums, codeword) = split(work.words, words_for(code.inputs() * request.paths));
     let (stages, paths, wide) = (code.stages(), request.paths, view_mut(work.wide));
-    let mut memory =
-        Memory { lanes, code, stages, paths, channel: llrs, llrs: work.llrs, sums, wide };
+    let mut memory = Memory {
+        lanes,
+        code,
+        stages,
+        paths,
+        channel: llrs,
+        window: &mut [P::Llr::ZERO; WINDOW],
+        llrs: work.llrs,
+        sums,
+        wide,
+    };
     walk::decode::<_, MOST>(&mut memory, codeword, request)
 }
 
@@ -47,6 +63,34 @@ pub(crate) struct Node {
     word: usize,
     len: usize,
     row: usize,
+}
+
+impl<P: Processor> Memory<'_, P, true> {
+    /// Where each word of a [`PathSet`] lies in an entry, and its length.
+    #[inline(always)]
+    fn words_of<const MOST: usize>(&self) -> impl Iterator<Item = (usize, usize)> + use<P, MOST> {
+        let paths = self.paths;
+        let words =
+            (0..PathSet::<MOST>::WORDS).take_while(move |&index| index == 0 || 32 * index < paths);
+        words.map(move |index| (index, (paths - 32 * index).min(32)))
+    }
+
+    /// The entry of partial sums at bit `at`. Slots that are not in use hold anything.
+    #[inline(always)]
+    fn ones<const MOST: usize>(&self, at: usize) -> PathSet<MOST> {
+        let mut ones = PathSet::NONE;
+        self.words_of::<MOST>().for_each(|(index, _)| {
+            put(&mut ones.0, index, bits::read(self.sums, at + 32 * index) as u32)
+        });
+        ones
+    }
+
+    #[inline(always)]
+    fn set_ones<const MOST: usize>(&mut self, at: usize, ones: PathSet<MOST>) {
+        for (index, len) in self.words_of::<MOST>() {
+            bits::write(self.sums, at + 32 * index, len, get_or_zero(&ones.0, index) as usize);
+        }
+    }
 }
 
 impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
@@ -89,7 +133,28 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
     }
 
     #[inline(always)]
+    fn move_state(&mut self, step: &Step, node: &Node, origins: &[u8; MOST]) -> Option<()> {
+        let stage = self.stages.get(step.depth)?;
+        let state = self
+            .wide
+            .get_mut(self.code.field(Field::Registers)..)?
+            .get_mut((stage.state as usize).checked_mul(self.paths)?..)?;
+        permute_by_lane(
+            state.get_mut(..stage.state_slots(self.code.words()).checked_mul(node.row)?)?,
+            origins,
+            self.paths,
+        );
+        Some(())
+    }
+
+    #[inline(always)]
     fn move_words(&mut self, node: &Node, children: usize, origins: &[u8; MOST]) -> Option<()> {
+        if MOST > 32 && self.paths > 32 {
+            for (at, _) in pieces(children * node.row, self.paths) {
+                self.set_ones(node.word + at, self.ones(node.word + at).moved(origins));
+            }
+            return Some(());
+        }
         // All entries in a word move at once, path by path.
         let firsts = bits::repeated(1, self.paths, bits::WORD_BITS);
         for (at, count) in pieces(children * node.row, firsts.count_ones() as usize * self.paths) {
@@ -98,7 +163,7 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
             let after = moved.fold(0, |after, (&from, to)| {
                 after | (before.wrapping_shr(from.into()) & firsts).wrapping_shl(to)
             });
-            bits::toggle(self.sums, node.word + at, count, before ^ after);
+            bits::toggle(self.sums, node.word + at, bits::cut(before ^ after, count));
         }
         Some(())
     }
@@ -110,24 +175,34 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
 
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn start_word(&mut self, node: &Node, origins: Option<&[u8; MOST]>) -> Option<()> {
-        for (at, paths) in pieces(node.len, self.paths) {
+        for (at, _) in pieces(node.len, self.paths) {
             let entry = self.llrs.get(node.llrs.wrapping_add(at)..)?;
-            let is_one = |origin: u8| usize::from(get_or_zero(entry, origin.into()) < P::Llr::ZERO);
-            let hard = origins
-                .into_iter()
-                .flatten()
-                .take(paths)
-                .enumerate()
-                .fold(0, |hard, (path, &origin)| hard | is_one(origin) << path);
-            bits::write(self.sums, node.word + at, paths, hard);
+            let hard = origins.map_or(PathSet::<MOST>::NONE, |origins| {
+                PathSet::of(|path| get_or_zero(entry, origins[path].into()) < P::Llr::ZERO)
+            });
+            self.set_ones(node.word + at, hard);
         }
         Some(())
     }
 
     #[inline(always)]
-    fn invert(&mut self, node: &Node, position: usize, mask: u32) -> Option<()> {
-        bits::toggle(self.sums, node.word + position * self.paths, self.paths, mask as usize);
+    fn invert(&mut self, node: &Node, position: usize, paths: PathSet<MOST>) -> Option<()> {
+        let at = node.word + position * self.paths;
+        for (index, len) in self.words_of::<MOST>() {
+            bits::toggle(
+                self.sums,
+                at + 32 * index,
+                bits::cut(get_or_zero(&paths.0, index) as usize, len),
+            );
+        }
         Some(())
+    }
+
+    #[inline(always)]
+    fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>> {
+        let (start, end) = self.stages.get(depth)?.around(terms.end)?;
+        let positions = (start.max(terms.first)..end).filter(|&at| terms.has(at));
+        Some(positions.fold(PathSet::NONE, |sum, at| sum.xor(self.ones(at * self.paths))))
     }
 
     #[inline(always)]

@@ -42,7 +42,11 @@ impl<L: Lanes> Phase<'_, L> {
                     row,
                     index: skipped + index,
                 };
-                let state = (self.stage.state as usize, column.index);
+                let copies = self.stride.checked_div(self.stage.row as usize)?;
+                let state = (
+                    (self.stage.state as usize).checked_mul(copies)?.checked_add(column.index)?,
+                    self.stride,
+                );
                 *result = general::llr(
                     self.lanes,
                     (code, self.stage),
@@ -58,7 +62,7 @@ impl<L: Lanes> Phase<'_, L> {
     }
 
     /// Takes one word of partial sums at a time.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline(always)]
     fn closed(
         &self,
         llrs: &[L::Llr],
@@ -67,47 +71,54 @@ impl<L: Lanes> Phase<'_, L> {
         child: &mut [L::Llr],
     ) -> Option<()> {
         let has_t5 = !matches!(L::KERNELS, Kernels::Plain) && self.stage.size == 5;
-        let third = if self.stage.size == 2 { row } else { 2 * row };
-        let mut at = 0;
-        while at < row {
-            let len = (row - at).min(WORD_BITS).next_multiple_of(L::WIDTH);
-            let piece = |first: usize| Some(view(llrs.get(first + at..)?.get(..len)?));
+        let len = row.next_multiple_of(L::WIDTH);
+        let whole = |first: usize| Some(view(llrs.get(first..)?.get(..len)?));
+        let (first, second, third) =
+            (whole(0)?, whole(row)?, whole(if self.stage.size == 2 { row } else { 2 * row })?);
+        let rows = match has_t5 {
+            true => [first, second, third, whole(3 * row)?, whole(4 * row)?],
+            false => [first, second, third, third, third],
+        };
+        let (child, mut done) = (view_mut(child.get_mut(..len)?), 0);
+        while done < child.len() {
             let word = |phase: usize| match phase < self.phase {
-                true => bits::read(self.sums, self.first_sum + skipped + phase * self.stride + at),
+                true => bits::read(
+                    self.sums,
+                    self.first_sum + skipped + phase * self.stride + done * L::WIDTH,
+                ),
                 false => 0,
             };
-            let (first, second, third) = (piece(0)?, piece(row)?, piece(third)?);
-            let (rows, sums) = match has_t5 {
-                true => (
-                    [first, second, third, piece(3 * row)?, piece(4 * row)?],
-                    [word(0), word(1), word(2), word(3)],
-                ),
-                false => ([first, second, third, third, third], [word(0), word(1), 0, 0]),
+            let sums = if has_t5 {
+                [word(0), word(1), word(2), word(3)]
+            } else {
+                [word(0), word(1), 0, 0]
             };
-            let child = view_mut(child.get_mut(at..)?.get_mut(..len)?);
+            let end = child.len().min(done + WORD_BITS / L::WIDTH);
+            let piece = child.get_mut(..end)?;
             by_closed_form!(
                 L,
                 self.rule,
                 None,
-                piece_of_rows(self.lanes, rows, sums, child),
+                piece_of_rows(self.lanes, rows, sums, piece, done),
                 return None
             );
-            at += WORD_BITS;
+            done = end;
         }
         Some(())
     }
 }
 
-/// Nothing here is a loop over rows, which a build for size would not unroll.
+/// Fills `child` from `first` on. Nothing here is a loop over rows, which a build for size would not unroll.
 #[inline(always)]
 fn piece_of_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
     lanes: L,
     [l0, l1, l2, l3, l4]: [&[L::Vector]; 5],
     [mut u0, mut u1, mut u2, mut u3]: [usize; 4],
     child: &mut [L::Vector],
+    first: usize,
 ) {
     let signs = |word: usize| lanes.signs(word as u64);
-    for at in 0..child.len() {
+    for at in first..child.len() {
         let llrs = [get(l0, at), get(l1, at), get(l2, at), get(l3, at), get(l4, at)];
         let operands = Operands { llrs, sums: [signs(u0), signs(u1), signs(u2), signs(u3)] };
         put(child, at, closed_form::<L, SIZE, PHASE>(lanes, &operands));

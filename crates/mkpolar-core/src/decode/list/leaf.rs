@@ -4,9 +4,10 @@
 use super::metrics::{Fork, Metrics, each, set};
 use super::origins::Origins;
 use super::paths::{Extent, Paths};
-use crate::arithmetic::bits::{low_bits, pieces};
+use crate::arithmetic::bits::pieces;
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Key, larger, smaller};
+use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, get_or_zero, put};
 use crate::plan::step::{Action, Step};
@@ -53,6 +54,18 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
         Some(origins)
     }
 
+    /// A dynamic frozen input, which is one for the paths in `ones`.
+    #[inline(always)]
+    pub fn dynamic(self, ones: PathSet<MOST>) -> Option<()> {
+        let (lanes, entry) = (self.metrics.lanes, self.memory.entry(self.node, 0)?);
+        let penalty =
+            |path: usize| get_or_zero(entry, path).flipped(ones.has(path).into()).penalty();
+        self.metrics.relative = self.metrics.plus(each(lanes, penalty));
+        self.metrics.normalise();
+        self.memory.start_word(self.node, None)?;
+        self.memory.invert(self.node, 0, ones)
+    }
+
     /// The metrics if every path takes the word with ones at `word`.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn metrics_with(&self, mut word: u64) -> Option<[u32; MOST]> {
@@ -85,25 +98,24 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
         while let Some(Fork { parent, child, .. }) = self.metrics.next_fork(forks) {
             set(lanes, &mut forks, parent, P::Llr::DEAD);
             set(lanes, &mut forks, child, P::Llr::DEAD);
-            ones = with_opposite(ones, parent, child);
+            ones = ones.with(child, !ones.has(parent));
             origins.fork(parent, child);
         }
         self.memory.start_word(self.node, None)?;
         for (first, count) in pieces(self.extent.positions, self.extent.block) {
             let has = |at: usize| word.wrapping_shr((first + at) as u32) as u32 & 1;
-            self.memory.invert(
-                self.node,
-                first,
-                (0..count)
-                    .fold(0, |lanes, at| lanes | (ones * has(at)).wrapping_shl((at * MOST) as u32)),
-            )?;
+            let mut paths = if has(0) == 1 { ones } else { PathSet::NONE };
+            for at in 1..count {
+                paths.0[0] |= (ones.0[0] * has(at)).wrapping_shl((at * MOST) as u32);
+            }
+            self.memory.invert(self.node, first, paths)?;
         }
         Some(origins)
     }
 
-    /// Each path's weakest positions, by rank, and the mask of paths with odd hard decisions.
+    /// Each path's weakest positions, by rank, and the paths with odd hard decisions.
     #[inline(always)]
-    fn survey(&self) -> Option<([[KeyOf<P>; MOST]; RANKS], u32)> {
+    fn survey(&self) -> Option<([[KeyOf<P>; MOST]; RANKS], PathSet<MOST>)> {
         let (mut weakest, mut odd) = ([[Key::NONE; MOST]; RANKS], [0u32; MOST]);
 
         for position in 0..self.extent.positions {
@@ -138,7 +150,7 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
     #[inline(always)]
     fn flips(&mut self, parity: bool) -> Option<Origins<MOST>> {
         let (weakest, odd) = self.survey()?;
-        let mut toggled = if parity { odd } else { 0 };
+        let mut toggled = if parity { odd } else { PathSet::NONE };
         let cost_of = |key: KeyOf<P>, least: KeyOf<P>, is_toggled: bool| {
             let (cost, least) = (key.magnitude(), if parity { least.magnitude() } else { 0 });
             select_unpredictable(
@@ -149,8 +161,9 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
         };
         // The position that each path offers to invert next, and its rank.
         let (mut offers, mut ranks) = (weakest[usize::from(parity)], [u8::from(parity); MOST]);
-        let (lanes, all) = (self.metrics.lanes, self.metrics.lanes.settled([toggled; MOST]));
-        let is_toggled = |path: usize| all[path] & 1 << path != 0;
+        let (lanes, all) =
+            (self.metrics.lanes, each::<P, MOST>(self.metrics.lanes, |path| toggled.0[path / 32]));
+        let is_toggled = |path: usize| all[path] & 1 << (path % 32) != 0;
         if parity {
             let forced = each(lanes, |path| {
                 weakest[0][path].magnitude() & u32::from(is_toggled(path)).wrapping_neg()
@@ -177,11 +190,11 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
                 })
                 .ok()?;
             origins.fork(parent, child);
-            toggled = if parity { with_opposite(toggled, parent, child) } else { 0 };
+            toggled = toggled.with(child, parity && !toggled.has(parent));
             let parents = get(&self.metrics.relative, parent);
 
             for (path, own) in [(parent, parents), (child, metric)] {
-                let cost = cost_of(next, get(&weakest[0], slot), toggled >> path & 1 == 1);
+                let cost = cost_of(next, get(&weakest[0], slot), toggled.has(path));
                 let fork = larger(P::Llr::add_metrics(own, cost), metric);
                 set(lanes, &mut forks, path, if next == Key::NONE { P::Llr::DEAD } else { fork });
                 put(&mut offers, path, next);
@@ -191,28 +204,22 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
 
         self.memory.start_word(self.node, Some(&origins.slots))?;
         // A position belongs to the fork that took it and to all of that fork's descendants.
-        let mut descendants = [0; MOST];
-        for &Flip { parent, child, position } in flips.iter().rev() {
-            let family = get(&descendants, child.into()) | 1 << child;
-            *descendants.get_mut(usize::from(parent))? |= family;
-            self.memory.invert(self.node, position as usize, family)?;
+        if !flips.is_empty() {
+            let mut descendants = [PathSet::NONE; MOST];
+            for &Flip { parent, child, position } in flips.iter().rev() {
+                let family = descendants.get(usize::from(child))?.with(child.into(), true);
+                let parents = descendants.get_mut(usize::from(parent))?;
+                *parents = parents.xor(family);
+                self.memory.invert(self.node, position as usize, family)?;
+            }
         }
-        toggled &= low_bits(self.metrics.paths) as u32;
-        while toggled != 0 {
-            let slot = origins.of(toggled.trailing_zeros() as usize);
-            self.memory.invert(
-                self.node,
-                get(&weakest[0], slot).position(),
-                toggled & toggled.wrapping_neg(),
-            )?;
-            toggled &= toggled - 1;
+        while let path = toggled.first()
+            && path < self.metrics.paths
+        {
+            let position = get(&weakest[0], origins.of(path)).position();
+            self.memory.invert(self.node, position, PathSet::NONE.with(path, true))?;
+            toggled = toggled.with(path, false);
         }
         Some(origins)
     }
-}
-
-/// `mask`, in which `child` has the opposite of `parent`'s bit.
-#[inline(always)]
-fn with_opposite(mask: u32, parent: usize, child: usize) -> u32 {
-    mask & !(1 << child) | (!mask >> parent & 1) << child
 }

@@ -2,7 +2,7 @@
 
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, put};
+use crate::arithmetic::slices::put;
 use core::hint::select_unpredictable;
 
 /// One value for each path.
@@ -71,13 +71,12 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
         }
     }
 
-    /// Takes the best path out, and returns its slot and its metric in LLR units.
+    /// Takes the best path out, and returns its slot and its metric.
     #[inline(always)]
-    pub fn take_best(&mut self) -> Option<(usize, f32)> {
+    pub fn take_best(&mut self) -> Option<(usize, u32)> {
         let best = self.lanes.least(self.relative);
         let slot = self.first_slot(self.relative, best);
-        let metric =
-            P::Llr::metric_value(P::Llr::add_metrics(self.floor, get(&self.relative, slot)));
+        let metric = P::Llr::add_metrics(self.floor, best);
         put(&mut self.relative, slot, P::Llr::DEAD);
         (best < P::Llr::DEAD).then_some((slot, metric))
     }
@@ -116,6 +115,6 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
 
     #[inline(always)]
     fn first_slot(&self, metrics: [u32; MOST], wanted: u32) -> usize {
-        self.lanes.matches(metrics, wanted).trailing_zeros() as usize % MOST
+        self.lanes.matches(metrics, wanted).first() % MOST
     }
 }

@@ -1,7 +1,9 @@
 //! What a list needs of its memory.
 
 use crate::arithmetic::lanes::Lanes;
+use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
+use crate::code::dynamic::Terms;
 use crate::code::table::Code;
 use crate::plan::step::Step;
 
@@ -27,6 +29,8 @@ pub(crate) trait Paths<const MOST: usize> {
     fn step(&mut self, step: &Step, node: &Self::Node) -> Option<()>;
     /// Moves a node's LLRs to where their paths now are.
     fn move_llrs(&mut self, node: &Self::Node, origins: &[u8; MOST]) -> Option<()>;
+    /// The same for the state of its sharing program.
+    fn move_state(&mut self, step: &Step, node: &Self::Node, origins: &[u8; MOST]) -> Option<()>;
     /// The same for the words of its first `children`.
     fn move_words(
         &mut self,
@@ -38,9 +42,12 @@ pub(crate) trait Paths<const MOST: usize> {
     fn entry(&self, node: &Self::Node, position: usize) -> Option<&[<Self::Lanes as Lanes>::Llr]>;
     /// Sets a leaf's words to the hard decisions of `origins`, or else to zero.
     fn start_word(&mut self, node: &Self::Node, origins: Option<&[u8; MOST]>) -> Option<()>;
-    /// Inverts a leaf's words at `position` for the paths in `mask`, and with the mask's next `MOST`
-    /// bits at the next position of the block.
-    fn invert(&mut self, node: &Self::Node, position: usize, mask: u32) -> Option<()>;
+    /// Inverts a leaf's words at `position` for `paths`. Where a block has several positions, the set's
+    /// next `MOST` bits stand for the next.
+    fn invert(&mut self, node: &Self::Node, position: usize, paths: PathSet<MOST>) -> Option<()>;
+    /// The paths for which the `terms` in the finished children of the open node at `depth` add up
+    /// to one.
+    fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>>;
     /// Packs the codeword of one path.
     fn codeword(&self, path: usize, codeword: &mut [usize]);
 }

@@ -4,10 +4,15 @@ use super::leaf::Leaf;
 use super::metrics::Metrics;
 use super::origins::Origins;
 use super::paths::Paths;
+use crate::arithmetic::lanes::{Kernels, Lanes};
+use crate::arithmetic::llr::Arithmetic;
+use crate::arithmetic::path_set::PathSet;
 use crate::code::crc::CrcStatus;
+use crate::code::dynamic::Over;
 use crate::code::table::Code;
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
+use crate::kernel::rules::Rule;
 use crate::limits::MAX_STAGES;
 use crate::plan::step::{Action, Step};
 use crate::plan::stored::Plan;
@@ -69,6 +74,7 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize>(
         let next = metrics.take_best();
         best = best.or(next);
         let (path, metric) = next.or(best).ok_or(Error::Plan)?;
+        let metric = <M::Lanes as Lanes>::Llr::metric_value(metric);
         memory.codeword(path, codeword);
         let crc = finish_bits(lanes, code, codeword, true, &mut output);
         if next.is_none() || wanted(&Survivor { message: output.message, crc, metric }) {
@@ -91,6 +97,12 @@ fn walk<M: Paths<MOST>, const MOST: usize>(
         let finished = match step.action {
             Action::Descend => step.phase,
             Action::Combine => extent.children,
+            Action::Dynamic => {
+                let ones = dynamic_input(memory, step.start, &since)?;
+                Leaf { memory, node: &node, extent, metrics: &mut metrics }.dynamic(ones)?;
+                moved = Origins::unmoved();
+                continue;
+            }
             _ => {
                 moved =
                     Leaf { memory, node: &node, extent, metrics: &mut metrics }.decode(&step)?;
@@ -106,10 +118,32 @@ fn walk<M: Paths<MOST>, const MOST: usize>(
             if finished < extent.children && step.depth > 0 {
                 memory.move_llrs(&node, &moved.slots)?;
             }
+            if matches!((M::Lanes::KERNELS, step.rule), (Kernels::Any, Rule::Sharing)) {
+                memory.move_state(&step, &node, &moved.slots)?;
+            }
             origins.follow(metrics.lanes, &moved);
         }
         moved = *origins;
         memory.step(&step, &node)?;
     }
     Some(metrics)
+}
+
+/// The paths for which a dynamic `input` is one. Each ancestor's words lie as the paths did when its
+/// open child began.
+#[inline(always)]
+fn dynamic_input<M: Paths<MOST>, const MOST: usize>(
+    memory: &M,
+    input: usize,
+    since: &[Origins<MOST>; MAX_STAGES],
+) -> Option<PathSet<MOST>> {
+    let code = memory.context().1;
+    let (terms, mut ones) = (code.constraints().on(input, Over::Words)?, PathSet::NONE);
+    for (depth, origins) in since.iter().enumerate().take(code.stage_count()) {
+        if ones.first() < MOST && origins.any_moved() {
+            ones = ones.moved(&origins.slots);
+        }
+        ones = ones.xor(memory.sum_at(depth, &terms)?);
+    }
+    Some(ones)
 }

@@ -11,6 +11,7 @@ use crate::frame::grid::Grid;
 use crate::frame::message::{Output, message_of};
 use crate::frame::workspace::{Needs, Workspace};
 use crate::frame::{cells, channel};
+use crate::plan::step::each_part;
 use crate::plan::stored::Plan;
 use bytemuck::Zeroable;
 
@@ -29,7 +30,14 @@ pub trait Schedule {
 impl Schedule for Plan<'_> {
     #[inline(always)]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
-        memory.interpret(self.steps(&memory.grid.code, true)?).ok_or(Error::Plan)
+        let code = &memory.grid.code;
+        each_part(
+            code,
+            self.steps(code, true)?,
+            #[inline(always)]
+            |step| memory.call(step, &memory.locate(step)?),
+        )
+        .ok_or(Error::Plan)
     }
 }
 

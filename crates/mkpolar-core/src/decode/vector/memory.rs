@@ -14,7 +14,7 @@ use crate::code::stage::{KIND_T2, KIND_T3};
 use crate::frame::grid::{Grid, Node};
 use crate::kernel::matrix::{Kernel, T2, T3};
 use crate::kernel::transform::Transform;
-use crate::plan::step::{Action, Known, Step, each_part, may};
+use crate::plan::step::{Action, Known, Step, may};
 use bytemuck::Zeroable;
 
 /// What a frame's steps work on.
@@ -33,33 +33,14 @@ pub struct Memory<'a, L: Lanes> {
 }
 
 impl<L: Mend> Memory<'_, L> {
-    /// Takes stored steps, other than the leaves of a list.
+    /// The node of `step`.
     #[inline(always)]
-    pub fn interpret(&mut self, steps: &[[u32; 2]]) -> Option<()> {
-        each_part(
-            &self.grid.code,
-            steps,
-            #[inline(always)]
-            |step| self.call(step, &self.locate(step)?),
-        )
-    }
-
-    /// [`take`](Self::take), in the one copy that all decoders on these lanes share.
-    #[inline(always)]
-    pub fn call(&mut self, step: &Step, node: &Node) -> Option<()> {
-        self.lanes.outline(
-            #[inline(always)]
-            move || self.take::<()>(step, node),
-        )
-    }
-
-    #[inline(always)]
-    pub(crate) fn locate(&self, step: &Step) -> Option<Node> {
+    pub fn locate(&self, step: &Step) -> Option<Node> {
         self.grid.locate(step.depth, step.start).filter(|node| step.phase < node.size)
     }
 
-    /// Takes one [part](Step::part) of a step. If the step is known and the node is a constant
-    /// too, only their arithmetic is left.
+    /// Takes one [part](Step::part) of a step that is not dynamic. If the step is known and the node is
+    /// a constant too, only their arithmetic is left.
     #[inline(always)]
     pub fn take<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         match step.action {
@@ -107,7 +88,7 @@ impl<L: Mend> Memory<'_, L> {
         let general = || {
             Some(Transform {
                 row: node.stride,
-                ..code.stages().get(node.depth)?.transform(code.words())
+                ..code.stages().get(node.depth)?.transform(code.words(), L::KERNELS)
             })
         };
 

@@ -3,9 +3,12 @@
 use super::fast::sign_words;
 use super::memory::Memory;
 use crate::arithmetic::bits::{self, WORD_BITS, every, low_bits, pieces, words_for};
+use crate::arithmetic::llr::Arithmetic;
+use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, split, view, view_mut};
 use crate::code::crc::CrcStatus;
+use crate::code::dynamic::Terms;
 use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
 use crate::decode::list::walk::{self, Request};
@@ -23,6 +26,11 @@ pub const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
         words: sign_words(grid, sign_bytes) + words_for(grid.code.inputs()),
         wide: grid.code.field(Field::Registers) * grid.shape.width,
     }
+}
+
+/// The wide values that a plan with sharing needs besides.
+pub const fn sharing_state(grid: &Grid) -> usize {
+    grid.shape.state * grid.shape.width
 }
 
 /// Decodes one frame. `grid` has `MOST` copies.
@@ -73,7 +81,24 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
 
     #[inline(always)]
     fn move_llrs(&mut self, node: &Node, origins: &[u8; MOST]) -> Option<()> {
-        self.lanes.permute(self.llrs.get_mut(node.llrs..)?.get_mut(..node.len)?, origins);
+        self.lanes.permute::<P::Llr, MOST>(
+            view_mut(self.llrs.get_mut(node.llrs..)?.get_mut(..node.len)?),
+            origins,
+        );
+        Some(())
+    }
+
+    #[inline(always)]
+    fn move_state(&mut self, _step: &Step, node: &Node, origins: &[u8; MOST]) -> Option<()> {
+        let (lanes, code) = (self.lanes, &self.grid.code);
+        let len = code.stages().get(node.depth)?.state_slots(code.words()) * node.row;
+        let state = view_mut(
+            self.wide.get_mut(code.field(Field::Registers) + node.state..)?.get_mut(..len)?,
+        );
+        lanes.outline(
+            #[inline(always)]
+            move || lanes.permute::<<P::Llr as Arithmetic>::Wide, MOST>(state, origins),
+        );
         Some(())
     }
 
@@ -81,7 +106,7 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     fn move_words(&mut self, node: &Node, children: usize, origins: &[u8; MOST]) -> Option<()> {
         for child in 0..children {
             let word = self.sums.get_mut(node.sums + child * node.stride..)?.get_mut(..node.row)?;
-            self.lanes.permute(view_mut(word), origins);
+            self.lanes.permute::<P::Llr, MOST>(view_mut(word), origins);
         }
         Some(())
     }
@@ -94,7 +119,9 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     #[inline(always)]
     fn start_word(&mut self, node: &Node, origins: Option<&[u8; MOST]>) -> Option<()> {
         match origins {
-            Some(origins) => self.lanes.permute(view_mut(self.hard_decisions(node)?.1), origins),
+            Some(origins) => {
+                self.lanes.permute::<P::Llr, MOST>(view_mut(self.hard_decisions(node)?.1), origins)
+            }
             None => match self.sums.get_mut(node.word..)?.get_mut(..node.len)? {
                 [only] => *only = Zeroable::zeroed(),
                 several => several.fill(Zeroable::zeroed()),
@@ -104,15 +131,30 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     }
 
     #[inline(always)]
-    fn invert(&mut self, node: &Node, position: usize, mask: u32) -> Option<()> {
+    fn invert(&mut self, node: &Node, position: usize, paths: PathSet<MOST>) -> Option<()> {
         let lane = self.grid.shape.lane_of(position);
-        let mask = (u64::from(mask) << (lane % P::WIDTH)).wrapping_mul(node.repeats());
+
         let word =
             self.sums.get_mut(node.word + lane / P::WIDTH..)?.get_mut(..MOST.div_ceil(P::WIDTH))?;
         for (vector, signs) in word.iter_mut().enumerate() {
-            *signs = self.lanes.xor(*signs, self.lanes.signs(mask >> (vector * P::WIDTH)));
+            let own = get(&paths.0, vector * P::WIDTH / 32) >> (vector * P::WIDTH % 32);
+            let mask = (u64::from(own) << (lane % P::WIDTH)).wrapping_mul(node.repeats());
+            *signs = self.lanes.xor(*signs, self.lanes.signs(mask));
         }
         Some(())
+    }
+
+    #[inline(always)]
+    fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>> {
+        let mut ones = PathSet::NONE;
+        for vector in 0..MOST.div_ceil(P::WIDTH) {
+            let sum = self.lanes.outline(
+                #[inline(always)]
+                move || self.sum_in(depth, terms, vector),
+            )?;
+            *ones.0.get_mut(vector * P::WIDTH / 32)? |= (sum as u32) << (vector * P::WIDTH % 32);
+        }
+        Some(ones)
     }
 
     #[inline(always)]

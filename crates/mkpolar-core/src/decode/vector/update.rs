@@ -59,7 +59,7 @@ impl<L: Lanes> Update<'_, L> {
                         phase,
                         &column,
                         wide,
-                        (self.node.state, index),
+                        (self.node.state + index, self.node.row),
                     )?;
                 }
                 Some(())

@@ -1,0 +1,58 @@
+//! Sets of a list's paths.
+
+use crate::limits::MAX_LIST;
+
+/// One bit for each of `MOST` paths. Only the words that those need are ever touched, so a short
+/// list pays for one.
+#[derive(Clone, Copy)]
+pub struct PathSet<const MOST: usize>(pub [u32; MAX_LIST / 32]);
+
+impl<const MOST: usize> PathSet<MOST> {
+    /// No path.
+    pub const NONE: Self = Self([0; _]);
+    pub(crate) const WORDS: usize = MOST.div_ceil(32);
+
+    /// The paths of which `holds` is true.
+    #[inline(always)]
+    pub(crate) fn of(holds: impl Fn(usize) -> bool) -> Self {
+        let mut set = Self::NONE;
+        for path in (0..MOST).rev() {
+            set.0[path / 32] = set.0[path / 32] << 1 | u32::from(holds(path));
+        }
+        set
+    }
+
+    #[inline(always)]
+    pub(crate) fn has(self, path: usize) -> bool {
+        self.0[path / 32 % Self::WORDS] >> (path % 32) & 1 == 1
+    }
+
+    /// The same set, in which `path` is if it is `present`.
+    #[inline(always)]
+    pub(crate) fn with(mut self, path: usize, present: bool) -> Self {
+        let word = &mut self.0[path / 32 % Self::WORDS];
+        *word = *word & !(1 << (path % 32)) | u32::from(present) << (path % 32);
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) fn xor(mut self, other: Self) -> Self {
+        for index in 0..Self::WORDS {
+            self.0[index] ^= other.0[index];
+        }
+        self
+    }
+
+    /// The lowest path, or a number from `MOST` up.
+    #[inline(always)]
+    pub(crate) fn first(self) -> usize {
+        let index = (0..Self::WORDS - 1).take_while(|&index| self.0[index] == 0).count();
+        32 * index + self.0[index % Self::WORDS].trailing_zeros() as usize
+    }
+
+    /// The paths whose `origins` are in the set.
+    #[inline(always)]
+    pub(crate) fn moved(self, origins: &[u8; MOST]) -> Self {
+        Self::of(|path| self.has(origins[path].into()))
+    }
+}

@@ -1,0 +1,22 @@
+//! Writing tables and plans in `const fn`s, which cannot allocate.
+
+use crate::error::const_for;
+
+/// Writes as much as fits, and counts everything, so that an empty buffer measures the output.
+pub(crate) struct Writer<'a> {
+    pub words: &'a mut [u32],
+    pub len: usize,
+}
+
+impl Writer<'_> {
+    pub const fn set(&mut self, at: usize, word: u32) {
+        if at < self.words.len() {
+            self.words[at] = word;
+        }
+    }
+
+    pub const fn push(&mut self, words: &[u32]) {
+        const_for!(index in 0..words.len() => { self.set(self.len + index, words[index]) });
+        self.len += words.len();
+    }
+}

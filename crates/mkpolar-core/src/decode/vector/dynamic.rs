@@ -1,0 +1,76 @@
+//! Dynamic frozen bits on vectors. They need the real values of signs, so no codelet has one.
+
+use super::memory::Memory;
+use crate::arithmetic::bits::{WORD_BITS, every, low_bits, pieces};
+use crate::arithmetic::processor::Processor;
+use crate::code::dynamic::{Over, Terms};
+use crate::frame::grid::Node;
+use crate::plan::step::{Action, Known, Step, may};
+
+impl<P: Processor> Memory<'_, P> {
+    /// Takes one [part](Step::part) of any step of a fast plan.
+    #[inline(always)]
+    pub fn take_any<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
+        match step.action {
+            Action::Dynamic if const { may::<K>(Action::Dynamic) } => self.lanes.outline(
+                #[inline(always)]
+                move || self.dynamic(step.start, node),
+            ),
+            _ => self.take::<K>(step, node),
+        }
+    }
+
+    /// [`take_any`](Self::take_any), in the one copy that all decoders on these lanes share.
+    #[inline(always)]
+    pub fn call(&mut self, step: &Step, node: &Node) -> Option<()> {
+        self.lanes.outline(
+            #[inline(always)]
+            move || self.take_any::<()>(step, node),
+        )
+    }
+
+    #[inline(always)]
+    fn dynamic(&mut self, input: usize, node: &Node) -> Option<()> {
+        let (terms, mut ones) = (self.grid.code.constraints().on(input, Over::Words)?, 0);
+        for depth in 0..node.depth {
+            ones ^= self.sum_in(depth, &terms, 0)?;
+        }
+        *self.sums.get_mut(node.word)? = self.lanes.signs(ones.wrapping_mul(node.repeats()));
+        Some(())
+    }
+
+    /// The copies for which the `terms` in the finished children of the open node at `depth` add up
+    /// to one. Where a block has several vectors, only those in the one numbered `vector`.
+    #[inline(always)]
+    pub(super) fn sum_in(&self, depth: usize, terms: &Terms, vector: usize) -> Option<u64> {
+        let (lanes, shape, stage) =
+            (self.lanes, &self.grid.shape, self.grid.code.stages().get(depth)?);
+        let (start, end) = stage.around(terms.end)?;
+        if end <= start.max(terms.first) {
+            return Some(0);
+        }
+        let (node, copies) = (self.grid.locate(depth, start)?, shape.copies.min(P::WIDTH));
+        // A finished word holds one block, or inside a block one child.
+        let (positions, stride, skipped) = match node.row_lanes {
+            0 => (shape.block, shape.span, shape.block_of(terms.first.saturating_sub(start))),
+            _ => (stage.row as usize, node.stride, 0),
+        };
+        let (first, mut word, mut sum) =
+            (start + skipped * positions, node.sums + skipped * stride + vector, 0);
+        let firsts = every(copies) as usize & low_bits(positions * copies);
+        for (at, len) in pieces(end - first, WORD_BITS / positions * positions) {
+            let mut wanted = terms.among(first + at, len);
+            for _ in pieces(len, positions) {
+                let mask = lanes.deposit(wanted, firsts).wrapping_mul(low_bits(copies));
+                sum ^= lanes.bits(*self.sums.get(word)?) & mask as u64;
+                (wanted, word) = (wanted.wrapping_shr(positions as u32), word + stride);
+            }
+        }
+        let mut width = P::WIDTH;
+        while width > copies {
+            width /= 2;
+            sum ^= sum >> width;
+        }
+        Some(sum & low_bits(copies) as u64)
+    }
+}

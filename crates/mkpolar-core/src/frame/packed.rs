@@ -1,0 +1,39 @@
+//! Applying kernels to a frame of packed bits.
+
+use crate::arithmetic::bits::WORD_BITS;
+use crate::arithmetic::lanes::Lanes;
+use crate::code::stage::{KIND_T3, Stage};
+use crate::code::table::Code;
+use crate::kernel::transform::Transform;
+
+/// Multiplies `len` positions from `start` by the kernel of `stage` or by its inverse, where each position has
+/// several `copies`. Lanes that are meant to be quick get code of their own for short nodes of T3.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
+pub(crate) fn transform_nodes<L: Lanes>(
+    code: &Code,
+    stage: &Stage,
+    words: &mut [usize],
+    (start, len, copies): (usize, usize, usize),
+    inverse: bool,
+) {
+    let (start, len, row) = (start * copies, len * copies, stage.row as usize * copies);
+    match inverse {
+        true if L::WIDTH > 1 && stage.kind == KIND_T3 && row <= WORD_BITS / 3 => {
+            Transform::t3(row, true).across_bits(words, start, len)
+        }
+        false if L::WIDTH > 1 && stage.kind == KIND_T3 && row <= WORD_BITS / 3 => {
+            Transform::t3(row, false).across_bits(words, start, len)
+        }
+        _ => Transform { inverse, row, ..stage.transform(code.words(), L::KERNELS) }
+            .across_bits(words, start, len),
+    }
+}
+
+/// Multiplies a frame by G or by its inverse, in place.
+#[inline(always)]
+pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
+    for stage in code.stages() {
+        transform_nodes::<L>(code, stage, words, (0, code.inputs(), 1), inverse);
+    }
+}

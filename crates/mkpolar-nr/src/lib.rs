@@ -1,0 +1,42 @@
+//! The polar chain of 5G NR's control channels (3GPP TS 38.212): UCI, DCI and BCH. It is `no_std`,
+//! needs no allocator, and learns each code at run time.
+//!
+//! ```
+//! use mkpolar_nr::{Algorithm, Code, CrcStatus, Decoder, Format};
+//!
+//! let format = Format::dci(40, 432, 0x4601)?;
+//! let (mut coded, mut payload) = ([0; 54], [0; 5]);
+//! Code::new(format).encode(b"hello", &mut coded)?;
+//!
+//! let llrs: [i8; 432] = core::array::from_fn(|at| if coded[at / 8] << (at % 8) < 0x80 { 5 } else { -5 });
+//! let mut decoder = Decoder::<i8, 8>::new();
+//! assert_eq!(decoder.decode(format, Algorithm::List(8), &llrs, &mut payload)?, CrcStatus::Passed);
+//! assert_eq!(&payload, b"hello");
+//! # Ok::<(), mkpolar_nr::Error>(())
+//! ```
+//!
+//! Bits are packed with the first on top of byte 0, and an LLR below zero means 1. Scrambling,
+//! modulation and the interleaving of BCH's payload are the caller's.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod bits;
+mod code;
+mod decoder;
+mod engine;
+mod error;
+mod format;
+mod memory;
+mod rate;
+mod search;
+mod tables;
+
+pub use code::Code;
+pub use decoder::{Algorithm, Decoder};
+pub use error::Error;
+pub use format::{Channel, Format};
+pub use memory::Memory;
+pub use mkpolar_core::CrcStatus;
+pub use mkpolar_simd::Precision;
+pub use search::{Found, Rntis};

@@ -1,0 +1,135 @@
+//! Rate matching (clause 5.4.1), in both directions.
+
+use crate::bits;
+use crate::format::{Channel, Format};
+use crate::tables::SUB_BLOCKS;
+use mkpolar_core::engine::Wide;
+use mkpolar_simd::Precision;
+
+/// The longest mother code.
+pub const MAX_INPUTS: usize = 1024;
+
+/// How one block of N bits becomes E.
+#[derive(Clone, Copy, Debug)]
+pub struct Matching {
+    inputs: usize,
+    sent: usize,
+    /// The leading bits after the sub-block interleaver that are not sent.
+    punctured: usize,
+    /// The side of the channel interleaver's triangle, or zero if there is none.
+    side: usize,
+}
+
+impl Matching {
+    pub const NONE: Self = Self { inputs: 0, sent: 0, punctured: 0, side: 0 };
+
+    pub fn new(format: &Format) -> Self {
+        let (inputs, sent) = (1usize << format.stages(), format.block_length());
+        let punctured =
+            if 16 * format.block_bits() <= 7 * sent { inputs.saturating_sub(sent) } else { 0 };
+        let root = (2 * sent).isqrt();
+        let side = if format.channel() == Channel::Uci {
+            root + usize::from(root * (root + 1) < 2 * sent)
+        } else {
+            0
+        };
+        Self { inputs, sent, punctured, side }
+    }
+
+    /// J: the position that the sub-block interleaver puts at `index`, modulo N.
+    #[inline(always)]
+    fn position(&self, index: usize) -> usize {
+        let len = self.inputs / 32;
+        usize::from(SUB_BLOCKS[(index >> len.trailing_zeros()) % 32]) * len + (index & (len - 1))
+    }
+
+    /// Shows `bar` the inputs that must be frozen.
+    #[inline(always)]
+    pub fn each_barred(&self, mut bar: impl FnMut(usize)) {
+        let Self { inputs, sent, punctured, .. } = *self;
+        let unsent = if punctured == 0 { sent..inputs } else { 0..punctured };
+        unsent.for_each(|index| bar(self.position(index)));
+        let weak = match punctured {
+            0 => 0,
+            _ if 4 * sent >= 3 * inputs => (3 * inputs - 2 * sent).div_ceil(4),
+            _ => (9 * inputs - 4 * sent).div_ceil(16),
+        };
+        (0..weak).for_each(bar);
+    }
+
+    /// Shows `take` each item of `sent`, with the index that it had before the channel interleaver.
+    #[inline(always)]
+    fn each_sent<T>(&self, mut sent: impl Iterator<Item = T>, mut take: impl FnMut(usize, T)) {
+        if self.side == 0 {
+            return sent.enumerate().for_each(|(index, item)| take(index, item));
+        }
+        for column in 0..self.side {
+            let (mut index, mut row) = (column, self.side);
+            while index < self.sent
+                && row > column
+                && let Some(item) = sent.next()
+            {
+                take(index, item);
+                (index, row) = (index + row, row - 1);
+            }
+        }
+    }
+
+    /// Adds the bits that are sent of `codeword` to `coded`, from `first` on.
+    pub fn select(&self, codeword: &[u8], coded: &mut [u8], first: usize) {
+        self.each_sent(first..first + self.sent, |index, at| {
+            bits::add(coded, at, bits::bit(codeword, self.position(index + self.punctured)));
+        });
+    }
+
+    /// Turns E received LLRs into the N of `mother`.
+    #[inline]
+    pub fn recover<T: Precision>(&self, llrs: &[T], mother: &mut [T]) {
+        let mut buffer = [if self.punctured == 0 { T::LIMIT } else { T::ZERO }; MAX_INPUTS];
+        if self.sent > self.inputs {
+            self.add_repeats(llrs, &mut buffer);
+        } else if self.side == 0 {
+            buffer[self.punctured..][..llrs.len()].copy_from_slice(llrs);
+        } else {
+            self.each_sent(llrs.iter(), |index, &llr| {
+                buffer[(index + self.punctured) % MAX_INPUTS] = llr
+            });
+        }
+        match self.inputs / 32 {
+            16 => spread(&buffer, mother, 16),
+            32 => spread(&buffer, mother, 32),
+            len => spread(&buffer, mother, len),
+        }
+    }
+
+    /// Integer sums are halved for each fourfold repetition, so that their noise keeps its size.
+    #[inline]
+    fn add_repeats<T: Precision>(&self, llrs: &[T], buffer: &mut [T; MAX_INPUTS]) {
+        let (mut sums, mask) = ([T::Wide::ZERO; MAX_INPUTS], (self.inputs - 1) % MAX_INPUTS);
+        let add = |sum: &mut T::Wide, llr: &T| *sum = sum.plus(llr.cleaned(T::LIMIT).widened());
+        match self.side {
+            0 => llrs
+                .chunks(self.inputs)
+                .for_each(|turn| sums.iter_mut().zip(turn).for_each(|(sum, llr)| add(sum, llr))),
+            _ => self.each_sent(llrs.iter(), |index, llr| add(&mut sums[index & mask], llr)),
+        }
+        for _ in 0..if T::FLOAT { 0 } else { (self.sent / self.inputs).ilog2() / 2 } {
+            for sum in &mut sums[..=mask] {
+                *sum =
+                    if *sum < Wide::ZERO { sum.negated().halved().negated() } else { sum.halved() };
+            }
+        }
+        buffer
+            .iter_mut()
+            .zip(&sums[..=mask])
+            .for_each(|(llr, &sum)| *llr = T::narrowed(sum, T::LIMIT));
+    }
+}
+
+/// Undoes the sub-block interleaver. With a constant `len`, its copies need no call.
+#[inline(always)]
+fn spread<T: Copy>(buffer: &[T], mother: &mut [T], len: usize) {
+    for (sub_block, &place) in buffer.chunks_exact(len).zip(&SUB_BLOCKS) {
+        mother[usize::from(place) * len..][..len].copy_from_slice(sub_block);
+    }
+}

@@ -1,0 +1,126 @@
+//! Blind search: which of many candidates hold a DCI, and for whom.
+
+use crate::bits;
+use crate::code::Code;
+use crate::decoder::{Algorithm, Decoder};
+use crate::error::Error;
+use crate::format::{Format, MAX_SENT};
+use core::f32::consts::LN_2;
+use mkpolar_simd::Precision;
+
+const MAX_PAYLOAD_BYTES: usize = 18;
+/// Without an RNTI, so many bits of the CRC are left to check.
+const OPEN_BITS: usize = 8;
+/// Noise then passes less than once in 2^this candidates.
+const DOUBT_BITS: usize = 12;
+
+/// Whose DCI a search looks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rntis<'a> {
+    /// That of one of these.
+    Among(&'a [u16]),
+    /// Anyone's, as a monitor does: the RNTI is read out of the CRC. That leaves eight bits to
+    /// check, so a message must also fit its LLRs better than noise would.
+    Any,
+}
+
+/// A DCI that a search found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Found<'a> {
+    /// The index of its candidate.
+    pub candidate: usize,
+    /// Its RNTI.
+    pub rnti: u16,
+    /// Its packed payload.
+    pub payload: &'a [u8],
+}
+
+impl<T: Precision, const L: usize, M: AsMut<[u8]>> Decoder<T, L, M> {
+    /// Shows `found` each DCI of `payload_bits` bits among `candidates`, each of which is E
+    /// descrambled LLRs. Those that are too short for such a DCI are skipped, and the zero word is
+    /// never a DCI. Candidates of one length are best kept together.
+    ///
+    /// ```
+    /// use mkpolar_nr::{Algorithm, Code, Decoder, Format, Rntis};
+    ///
+    /// let mut coded = [0; 27];
+    /// Code::new(Format::dci(40, 216, 0x4601)?).encode(b"hello", &mut coded)?;
+    /// let llrs: [i8; 216] = core::array::from_fn(|at| if coded[at / 8] << (at % 8) < 0x80 { 5 } else { -5 });
+    ///
+    /// let mut hits = Vec::new();
+    /// let candidates = [&[0; 108][..], &llrs];
+    /// Decoder::<i8>::new().search(40, Algorithm::List(8), candidates, Rntis::Any, |dci| {
+    ///     hits.push((dci.candidate, dci.rnti, dci.payload.to_vec()));
+    /// })?;
+    /// assert_eq!(hits, [(1, 0x4601, b"hello".to_vec())]);
+    /// # Ok::<(), mkpolar_nr::Error>(())
+    /// ```
+    pub fn search<'a>(
+        &mut self,
+        payload_bits: usize,
+        algorithm: Algorithm,
+        candidates: impl IntoIterator<Item = &'a [T]>,
+        rntis: Rntis,
+        mut found: impl FnMut(Found),
+    ) -> Result<(), Error> {
+        let shortest = Format::dci(payload_bits, MAX_SENT, 0)?.block_bits();
+        let payload = &mut [0; MAX_PAYLOAD_BYTES][..payload_bits.div_ceil(8)];
+        for (candidate, llrs) in
+            candidates.into_iter().enumerate().filter(|(_, llrs)| llrs.len() >= shortest)
+        {
+            self.plan(Format::dci(payload_bits, llrs.len(), 0)?, algorithm)?;
+            let (mut rnti, mut is_zero) = (0, false);
+            let mut wanted = |code: &Code, message: &[u8], _| {
+                // Whatever ranks behind the zero word is no message either.
+                is_zero |= message.iter().all(|&byte| byte == 0);
+                let Some(own) = code.rnti_of(message).filter(|_| !is_zero) else { return false };
+                rnti = own;
+                match rntis {
+                    Rntis::Among(rntis) => rntis.contains(&own),
+                    Rntis::Any => beats_noise(code, own, message, llrs),
+                }
+            };
+            if self.decode_frame(algorithm, llrs, payload, &mut wanted)? {
+                found(Found { candidate, rnti, payload });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether noise would hardly come as close to any DCI as `llrs` come to `message`.
+///
+/// It is Chernoff's bound for random signs on these magnitudes, so it needs no scale and holds
+/// under fading.
+fn beats_noise<T: Precision>(code: &Code, rnti: u16, message: &[u8], llrs: &[T]) -> bool {
+    let (format, mut coded, mut payload) = (code.format, [0; MAX_SENT / 8], [0; MAX_PAYLOAD_BYTES]);
+    let (coded, payload) =
+        (&mut coded[..llrs.len().div_ceil(8)], &mut payload[..format.payload_bits().div_ceil(8)]);
+    code.deliver(llrs, 0, message, payload);
+    let mut own = code.clone();
+    if Format::dci(format.payload_bits(), llrs.len(), rnti)
+        .and_then(|format| {
+            own.format = format;
+            own.encode(payload, coded)
+        })
+        .is_err()
+    {
+        return false;
+    }
+    let values = || llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32());
+    let mean = values().map(f32::abs).sum::<f32>() / llrs.len() as f32;
+    let against: f32 = values()
+        .enumerate()
+        .filter(|&(at, llr)| u8::from(llr < 0.0) != bits::bit(coded, at))
+        .map(|(_, llr)| llr.abs())
+        .sum();
+    let words = format.payload_bits() + 24 - OPEN_BITS;
+    [2.0, 1.0, 4.0, 0.5, 8.0, 64.0].into_iter().any(|steepness| {
+        let slope = steepness / mean;
+        let surprise: f32 =
+            values().map(|llr| LN_2 - libm::log1pf(libm::expf(-slope * llr.abs()))).sum();
+        // The bound is loose by about three bits.
+        surprise - slope * against > (words + DOUBT_BITS - 3) as f32 * LN_2
+    })
+}
