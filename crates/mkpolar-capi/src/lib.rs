@@ -5,16 +5,18 @@
 mod context;
 #[cfg(feature = "host")]
 mod host;
+mod nr;
 mod scalar;
 mod status;
 
 pub use context::Context;
 #[cfg(feature = "host")]
 pub use host::*;
+pub use nr::*;
 pub use scalar::*;
 pub use status::*;
 
-/// Required, but never linked: nothing in the library can panic.
+/// Required, but linked only with the 5G functions, whose planning checks its indices.
 #[cfg(target_os = "none")]
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo) -> ! {

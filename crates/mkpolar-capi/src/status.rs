@@ -26,6 +26,8 @@ pub const MKPOLAR_BAD_PLAN: Status = -6;
 pub const MKPOLAR_BAD_OPTION: Status = -7;
 /// The code has a kernel other than T2 and T3, and the library was built without `any-kernel`.
 pub const MKPOLAR_UNSUPPORTED: Status = -8;
+/// The 5G standard does not allow these sizes. `mkpolar_nr_broken_rule` says why.
+pub const MKPOLAR_OUTSIDE_STANDARD: Status = -9;
 
 pub(crate) fn of_error(error: Error) -> Status {
     match error {
@@ -59,6 +61,7 @@ pub extern "C" fn mkpolar_status_text(status: Status) -> *const c_char {
         MKPOLAR_BAD_PLAN => c"the plan is damaged or was made for another code or decoder",
         MKPOLAR_BAD_OPTION => c"the list size, Q, decoder or LLR type is out of range",
         MKPOLAR_UNSUPPORTED => c"this build decodes only the kernels T2 and T3",
+        MKPOLAR_OUTSIDE_STANDARD => c"the 5G standard does not allow these sizes",
         _ => c"unknown status",
     };
     text.as_ptr()

@@ -147,5 +147,12 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
             "| {name} | {theirs:.2} | {ours:.3} | {ratio:.1}× | {aim}×{missed} | {their_fer:.1e} | {our_fer:.1e} |"
         );
     }
+    if filters.is_empty() || filters.iter().any(|filter| filter == "nr") {
+        let yardstick = CASES.iter().find(|case| case.0 == "b2048-i8").context("a known case")?;
+        let (code, receiver) = (code_of(yardstick)?, Receiver::new(Fast, I8));
+        crate::nr_speed::run(backend, || {
+            Run::new(program, &code, &receiver, false, yardstick.2, true)?.micros("decode_siho")
+        })?;
+    }
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! Test vectors from another implementation.
 //!
 //! A case is a folder with `case.toml`, `frozen.txt`, and one frame per line in `message.txt`,
-//! `codeword.txt`, `llr.txt` and `decoded.txt`. In the last, `-` stands for any result.
+//! `codeword.txt`, `llr.txt` and `decoded.txt`. In the last, `-` stands for any result. A `.jsonl` file
+//! has one 5G frame a line, with its `channel`, `payload`, `coded` bits and any `rnti`.
 
 use crate::tools::{find, read};
 use anyhow::{Result, ensure};
@@ -23,11 +24,15 @@ struct Case {
 }
 
 pub fn run(folder: &Path) -> Result<()> {
-    let cases = find(folder, |path| path.ends_with("case.toml"))?;
-    ensure!(!cases.is_empty(), "there is no case.toml under {}", folder.display());
+    let cases = find(folder, |path| path.ends_with("case.toml") || is_nr(path))?;
+    ensure!(!cases.is_empty(), "there is no case.toml or .jsonl under {}", folder.display());
     let mut failed = 0;
-    for case in cases.iter().filter_map(|file| file.parent()) {
-        let result = check(case);
+    for (file, case) in cases.iter().filter_map(|file| Some((file, file.parent()?))) {
+        let result = if is_nr(file) {
+            read(file, files::read_text).and_then(|text| crate::nr::check_vectors(&text))
+        } else {
+            check(case)
+        };
         failed += usize::from(result.is_err());
         println!(
             "{:24} {}",
@@ -45,6 +50,10 @@ pub fn run(folder: &Path) -> Result<()> {
         Backend::available().map(Backend::name).collect::<Vec<&str>>().join(", ")
     );
     Ok(())
+}
+
+fn is_nr(path: &Path) -> bool {
+    path.extension().is_some_and(|kind| kind == "jsonl")
 }
 
 fn check(folder: &Path) -> Result<String> {

@@ -1,81 +1,175 @@
-//! The docs page that sets multi-kernel codes against shortened and punctured binary ones.
+//! The docs page that sets the best codes against 5G's, and against what any code could do.
 
-use crate::losses::sweep;
 use crate::tools::project;
 use anyhow::{Context, Result};
-use mkpolar_sim::{Curve, Limits, LlrType, Receiver, Simulation, plot};
-use mkpolar_std::{Algorithm, Code, Crc, Fit, Footprint, T2, format_kernels};
+use mkpolar_sim::{
+    Channel, Curve, Limits, LlrType, Receiver, Simulation, Transmitter, time_decoder,
+};
+use mkpolar_std::nr::Format;
+use mkpolar_std::{Algorithm, Code, Crc, CrcStatus, Fit, Quantizer, T2, format_kernels};
+use std::time::Duration;
 
 const RATE: f64 = 1e-3;
-const LIMITS: Limits = Limits { frame_errors: 400, max_frames: 2_000_000 };
-/// Smaller gaps are within the noise of the measurement.
-const TIE_DB: f64 = 0.05;
+/// The normal quantile of that.
+const QUANTILE: f64 = 3.0902;
+const STEP_DB: f64 = 0.15;
+/// N, the list size, and the Eb/N0 that the project aims for at rate 1/2.
+const CASES: [(usize, usize, f64); 9] = [
+    (64, 8, 3.8),
+    (128, 8, 3.1),
+    (144, 8, 3.2),
+    (256, 8, 2.6),
+    (384, 8, 2.55),
+    (1024, 8, 2.0),
+    (2048, 8, 1.8),
+    (128, 128, 2.65),
+    (1024, 32, 1.78),
+];
+/// The page has its text before and after these marks.
+const MARKS: [&str; 2] =
+    ["<!-- From here, `cargo xtask error-rates` writes. -->\n", "<!-- To here. -->"];
 
-const INTRODUCTION: &str = "# Multi-kernel against binary codes
+/// Where Polyanskiy's normal approximation for BPSK reaches [`RATE`].
+fn normal_approximation(length: usize, bits: usize) -> f64 {
+    let reaches = |ebn0_db: &f64| {
+        let (length, mean) =
+            (length as f64, 4.0 * 10f64.powf(ebn0_db / 10.0) * bits as f64 / length as f64);
+        let moment = |power: i32| -> f64 {
+            let term = |noise: f64| {
+                (1.0 - (-mean - (2.0 * mean).sqrt() * noise).exp().ln_1p() / std::f64::consts::LN_2)
+                    .powi(power)
+                    * (-noise * noise / 2.0).exp()
+            };
+            (-800..=800).map(|step| term(f64::from(step) / 100.0)).sum::<f64>()
+                / 100.0
+                / std::f64::consts::TAU.sqrt()
+        };
+        length * moment(1) - (length * (moment(2) - moment(1).powi(2))).sqrt() * QUANTILE
+            + length.log2() / 2.0
+            >= bits as f64
+    };
+    (-200..1500).map(|step| f64::from(step) / 100.0).find(reaches).unwrap_or(f64::NAN)
+}
 
-`cargo xtask error-rates` writes this page. All codes have rate 1/2 and are sent by BPSK over AWGN.
-Each frozen set is designed at each point by the Gaussian approximation, and each point has 400
-frame errors or two million frames. The list decoder has 8 paths and the CRC `11-5G`. The
-multi-kernel code has the order that `-n` picks, and the binary ones come from `--kernel-set 2`.
+/// The share of wrong frames that pass their CRC, in so much noise that many are wrong.
+fn undetected(code: &Code, receiver: &Receiver, ebn0_db: f64) -> Result<f64> {
+    let (mut decoder, mut transmitter) = (
+        receiver.decoder::<i8>(code)?,
+        Transmitter::new(code, Channel::Awgn, ebn0_db, Quantizer::new())?,
+    );
+    let (mut wrong, mut passed, mut message) = (0, 0, vec![0; code.message_bytes()]);
+    for block in 0..1 << 15 {
+        let (sent, llrs) = transmitter.frames(0, block, 1)?;
+        let status = decoder.decode_packed(llrs, &mut message)?;
+        wrong += u32::from(message != sent);
+        passed += u32::from(message != sent && status != CrcStatus::Failed);
+    }
+    Ok(f64::from(passed) / f64::from(wrong))
+}
 
-Memory is for `i8` LLRs in firmware: the paper's layout for SC. Gaps below 0.05 dB count as ties.
-";
+/// The Eb/N0 that `code` needs, and the cell that says so with its time and undetected errors.
+fn measure(code: &Code, paths: usize, mut ebn0_db: f64) -> Result<(f64, String)> {
+    let receiver = Receiver::new(
+        if paths == 1 { Algorithm::Fast } else { Algorithm::List(paths) },
+        LlrType::I8,
+    );
+    let time = |_| {
+        Ok(time_decoder(code, &receiver, ebn0_db, false, Duration::from_millis(60))?.us_per_frame)
+    };
+    let micros = (0..5).map(time).collect::<Result<Vec<_>>>()?.into_iter().fold(f64::MAX, f64::min);
+    let with = |frame_errors| {
+        Simulation::new(code)
+            .receiver(receiver)
+            .limits(Limits { frame_errors, max_frames: 1000 * frame_errors })
+    };
+    while with(10).measure(ebn0_db)?.fer() > 3.0 * RATE {
+        ebn0_db += STEP_DB;
+    }
+    let simulation = with(if micros < 100.0 { 400 } else { 100 });
+    let mut points = vec![simulation.measure(ebn0_db)?];
+    let step = if points[0].fer() > RATE { STEP_DB } else { -STEP_DB };
+    while (points[points.len() - 1].fer() > RATE) == (step > 0.0) {
+        points.push(simulation.measure(ebn0_db + step * points.len() as f64)?);
+    }
+    let needed = Curve::of(&points).crossing(RATE).context("the curve does not cross 1e-3")?;
+    let digits = usize::from(micros < 10.0) + usize::from(micros < 1.0);
+    let mut cell = format!("{needed:.2} dB, {micros:.digits$} µs");
+    if code.crc().is_some() {
+        cell += &format!(
+            ", {:.1}%",
+            100.0
+                * undetected(
+                    code,
+                    &receiver,
+                    normal_approximation(code.length(), code.message_bits()) - 1.0
+                )?
+        );
+    }
+    Ok((needed, cell))
+}
+
+fn lists() -> Result<String> {
+    let mut table = String::from(
+        "| (N,K) | L | Bound | Aim | `--best` | Its kernels | `--best --kernel-set 2` | The same with CRC11 | 5G uplink |\n|---|--:|--:|--:|--:|---|--:|--:|--:|\n",
+    );
+    for (length, paths, aim) in CASES {
+        let (bits, crc) = (length / 2, Crc::named("11-5G").context("a known name")?);
+        let builder = mkpolar_sim::best(Code::builder().length(length).message_bits(bits), paths);
+        let (best, binary) = (builder.build()?, builder.kernel_set(&[T2]));
+        let cell = |code: Code| measure(&code, paths, aim).map(|found| found.1);
+        let (needed, strongest) = measure(&best, paths, aim - 2.0 * STEP_DB)?;
+        let row = format!(
+            "| {length},{bits} | {paths} | {:.2} | {aim}{} | {strongest} | {} | {} | {} | {} |\n",
+            normal_approximation(length, bits),
+            if needed > aim { ", missed" } else { "" },
+            format_kernels(best.kernels()),
+            cell(binary.build()?)?,
+            cell(binary.crc(crc).build()?)?,
+            cell(Code::nr(Format::uci(bits, length)?)?)?
+        );
+        eprint!("{row}");
+        table += &row;
+    }
+    Ok(table)
+}
+
+fn without_a_list() -> Result<String> {
+    let mut table = String::from(
+        "| (N,K), SC | `--best` | Its kernels | Shortened binary | Default | `--best`'s errors, against the binary code's |\n|---|--:|---|--:|--:|--:|\n",
+    );
+    for (length, ebn0_db) in [(144, 4.0), (768, 2.75)] {
+        let builder = Code::builder().length(length).message_bits(length / 2);
+        let best = mkpolar_sim::best(builder.clone(), 1).build()?;
+        let binary =
+            builder.clone().kernel_set(&[T2]).fit(Fit::Shorten).design_ebn0(ebn0_db).build()?;
+        let fer = |code| {
+            Simulation::new(code)
+                .limits(Limits::of(Some(5000), None))
+                .measure(ebn0_db)
+                .map(|point| point.fer())
+        };
+        let cell = |code: &Code| measure(code, 1, ebn0_db).map(|found| found.1);
+        table += &format!(
+            "| {length},{} | {} | {} | {} | {} | {:.2} at {ebn0_db} dB |\n",
+            length / 2,
+            cell(&best)?,
+            format_kernels(best.kernels()),
+            cell(&binary)?,
+            cell(&builder.build()?)?,
+            fer(&best)? / fer(&binary)?
+        );
+    }
+    Ok(table)
+}
 
 pub fn run() -> Result<()> {
-    let crc = Crc::named("11-5G").context("a known name")?;
-    let mut page: String = INTRODUCTION.into();
-    for length in [72, 144, 384, 972] {
-        let (mut curves, mut verdicts): (Vec<Curve>, String) = Default::default();
-        page += &format!(
-            "\n## N = {length}\n\n![Frame error rates at N = {length}](images/fer-{length}.svg)\n\n"
-        );
-        page += "| Decoder | Code | Eb/N0 at FER 1e-3 | Memory, bytes |\n|---|---|--:|--:|\n";
-        for (decoder, measured, stored) in [
-            ("SC", Algorithm::Fast, Algorithm::Sc),
-            ("List", Algorithm::List(8), Algorithm::List(8)),
-        ] {
-            let plain = Code::builder().length(length).message_bits(length / 2);
-            let base = if stored == Algorithm::Sc { plain } else { plain.crc(crc) };
-            let binary = |fit: Fit| base.clone().kernel_set(&[T2]).fit(fit);
-            let mut needed = Vec::new();
-            for builder in [base.clone(), binary(Fit::Shorten), binary(Fit::Puncture)] {
-                let simulation = Simulation::redesigning(&builder)?
-                    .receiver(Receiver::new(measured, LlrType::F32))
-                    .limits(LIMITS);
-                let (code, mut curve) =
-                    (simulation.code(), Curve::of(&sweep(&simulation, 1.0, 0.5, RATE / 2.0)?));
-                let name = match (code.shortened(), code.punctured()) {
-                    (0, 0) => format!("kernels {}", format_kernels(code.kernels())),
-                    (cut, _) => format!(
-                        "binary {}, {}",
-                        code.layout().length,
-                        if cut == 0 { "punctured" } else { "shortened" }
-                    ),
-                };
-                let ebn0_db = curve.crossing(RATE).context("the curve does not cross 1e-3")?;
-                page += &format!(
-                    "| {decoder} | {name} | {ebn0_db:.2} dB | {} |\n",
-                    Footprint::new(code, stored)?.bytes(8)
-                );
-                curve.label = format!("{decoder}: {name}");
-                curves.push(curve);
-                needed.push(ebn0_db);
-            }
-            verdicts += &match needed[1].min(needed[2]) - needed[0] {
-                gap if gap.abs() < TIE_DB => {
-                    format!("- {decoder}: the multi-kernel code ties with the better binary one.\n")
-                }
-                gap if gap > 0.0 => {
-                    format!("- {decoder}: the multi-kernel code wins by {gap:.2} dB.\n")
-                }
-                gap => format!("- {decoder}: the better binary code wins by {:.2} dB.\n", -gap),
-            };
-        }
-        page += &format!("\n{verdicts}");
-        std::fs::write(
-            project(&format!("docs/images/fer-{length}.svg")),
-            plot(&format!("N = {length}, rate 1/2"), &curves)?,
-        )?;
-    }
-    Ok(std::fs::write(project("docs/error-rates.md"), page)?)
+    let (tables, path) =
+        (format!("{}\n{}", lists()?, without_a_list()?), project("docs/error-rates.md"));
+    print!("{tables}");
+    let page = std::fs::read_to_string(&path)?;
+    let (before, after) = page
+        .split_once(MARKS[0])
+        .and_then(|(before, rest)| Some((before, rest.split_once(MARKS[1])?.1)))
+        .context("the page has lost its marks")?;
+    Ok(std::fs::write(path, [before, MARKS[0], "\n", &tables, "\n", MARKS[1], after].concat())?)
 }

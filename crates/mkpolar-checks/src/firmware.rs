@@ -4,7 +4,7 @@ use crate::images::{BOARDS, Board, Image, Language, command, require_tools};
 use crate::tools::{output_of, project};
 use anyhow::{Context, Result, bail, ensure};
 use mkpolar_sim::{Channel, LlrType, Receiver, Transmitter};
-use mkpolar_std::{Algorithm, Code, Encoder, Kernel, Quantizer, T2, T3, files};
+use mkpolar_std::{Algorithm, Code, Encoder, Kernel, Quantizer, T2, T3, files, nr};
 use std::path::Path;
 
 /// The frames at 2 dB, where some decode wrongly and so show any difference from the host.
@@ -17,42 +17,45 @@ const FORBIDDEN_SYMBOLS: [&str; 6] = ["panic", "alloc", "fmt", "printf", "unwind
 type Costs = [u64; 4];
 const COSTS: [&str; 4] = ["RAM", "flash", "stack", "instructions"];
 
-/// What an image can run, in `i8`, with the budgets in Rust and in C.
+/// What an image can run, in `i8`. Each pair is for Rust and for C.
 struct Job {
     name: &'static str,
     /// None for the encoder.
     algorithm: Option<Algorithm>,
-    budgets: [Costs; 2],
+    /// What the project aims for. The table marks each figure that misses it.
+    aims: [Costs; 2],
+    /// Where a figure misses its aim, what it must not grow beyond. Zero is the aim itself.
+    reached: [Costs; 2],
 }
 
+const NO_AIM: Costs = [u64::MAX; 4];
+
+#[rustfmt::skip]
 const JOBS: [Job; 6] = [
-    Job {
-        name: "small",
-        algorithm: Some(Algorithm::Fast),
-        budgets: [[1004, 2560, 256, 190_000], [1004, 3584, 384, 210_000]],
-    },
-    Job {
-        name: "quick",
-        algorithm: Some(Algorithm::Fast),
-        budgets: [[1250, 5120, 384, 80_000], [1250, 6144, 512, 90_000]],
-    },
-    Job {
-        name: "fast",
-        algorithm: Some(Algorithm::Fast),
-        budgets: [[1004, 8192, 512, 262_000], [1004, 8192, 512, 295_000]],
-    },
-    Job {
-        name: "sc",
-        algorithm: Some(Algorithm::Sc),
-        budgets: [[2143, 2560, 384, 500_000], [2143, 3584, 384, 500_000]],
-    },
-    Job {
-        name: "list",
-        algorithm: Some(Algorithm::List(4)),
-        budgets: [[400, 5120, 768, 60_000], [400, 7168, 768, 60_000]],
-    },
-    Job { name: "encode", algorithm: None, budgets: [[u64::MAX; 4]; 2] },
+    Job { name: "small", algorithm: Some(Algorithm::Fast),
+        aims: [[1004, 2560, 256, 190_000], [1004, 3584, 384, 210_000]],
+        reached: [[0; 4], [0; 4]] },
+    Job { name: "quick", algorithm: Some(Algorithm::Fast),
+        aims: [[1250, 5120, 384, 80_000], [1250, 6144, 512, 90_000]],
+        reached: [[0; 4], [0; 4]] },
+    Job { name: "fast", algorithm: Some(Algorithm::Fast),
+        aims: [[1004, 8192, 512, 262_000], [1004, 8192, 512, 295_000]],
+        reached: [[0; 4], [0; 4]] },
+    Job { name: "sc", algorithm: Some(Algorithm::Sc),
+        aims: [[2143, 2560, 384, 500_000], [2143, 3584, 384, 500_000]],
+        reached: [[0; 4], [0; 4]] },
+    Job { name: "list", algorithm: Some(Algorithm::List(4)),
+        aims: [[400, 5120, 768, 60_000], [400, 7168, 768, 60_000]],
+        reached: [[0; 4], [0; 4]] },
+    Job { name: "encode", algorithm: None, aims: [NO_AIM; 2], reached: [[0; 4]; 2] },
 ];
+/// It plans at run time, and so may link a bounds check. Only the Cortex-M4 has the RAM for it.
+const BCH: Job = Job {
+    name: "bch",
+    algorithm: Some(Algorithm::List(8)),
+    aims: [NO_AIM; 2],
+    reached: [[0; 4]; 2],
+};
 
 /// A code with its frames.
 struct Link {
@@ -66,6 +69,10 @@ impl Link {
         let code = Code::builder().kernels(kernels).message_bits(bits).design_ebn0(3.0).build()?;
         std::fs::write(folder.join(format!("{name}.rs")), files::write_rust(&code))?;
         std::fs::write(folder.join(format!("{name}.h")), files::write_c(&code, name)?)?;
+        Self::of(code)
+    }
+
+    fn of(code: Code) -> Result<Self> {
         let mut llrs = Vec::new();
         for (ebn0_db, frames) in [(2.0, NOISY_FRAMES), (-60.0, FRAMES - NOISY_FRAMES)] {
             llrs.extend_from_slice(
@@ -102,7 +109,7 @@ impl Link {
     }
 }
 
-fn write_frames(links: [(&str, &Link); 2], folder: &Path) -> Result<()> {
+fn write_frames(links: [(&str, &Link); 3], folder: &Path) -> Result<()> {
     let (mut rust, mut c) =
         (String::new(), format!("#include <stdint.h>\n#define FRAMES {FRAMES}\n"));
     for (name, Link { code, llrs }) in links {
@@ -155,7 +162,8 @@ pub fn run() -> Result<()> {
     std::fs::create_dir_all(&folder).context("cannot make the build folder")?;
     let long = Link::new("long", &[T2, T2, T3, T3, T3, T3, T3], 486, &folder)?;
     let short = Link::new("short", &[T2, T2, T2, T3, T3], 36, &folder)?;
-    write_frames([("long", &long), ("short", &short)], &folder)?;
+    let bch = Link::of(Code::nr(nr::Format::BCH)?)?;
+    write_frames([("long", &long), ("short", &short), ("bch", &bch)], &folder)?;
 
     println!(
         "| Image | Decoder | RAM | Flash | Stack | Instructions | Worst | Worst on Cortex-M0 | Worst on RV32 |"
@@ -169,8 +177,12 @@ pub fn run() -> Result<()> {
             .map(|board| build(board, &JOBS.map(|job| job.name)))
             .collect::<Result<Vec<_>>>()?;
         let (m4, empty) = (&BOARDS[0], build(&BOARDS[0], &[])?);
-        for Job { name, algorithm, budgets } in JOBS {
-            let link = if name == "list" { &short } else { &long };
+        for Job { name, algorithm, aims, reached } in JOBS.into_iter().chain([BCH]) {
+            let link = match name {
+                "list" => &short,
+                "bch" => &bch,
+                _ => &long,
+            };
             // A job costs what it adds to an image that has none.
             let (image, expected) = (build(m4, &[name])?, link.expected(algorithm)?);
             let Run { stack, instructions: [mean, worst] } = boot(m4, &image, name, &expected)?;
@@ -179,23 +191,27 @@ pub fn run() -> Result<()> {
                 image.flash - empty.flash,
             );
             let (length, bits) = (link.code.length(), link.code.message_bits());
-            print!(
-                "| {language:?} | ({length},{bits}) {name} | {ram} | {flash} | {stack} | {mean} | {worst} |"
-            );
-            for (board, whole) in BOARDS.iter().zip(&wholes) {
+            print!("| {language:?} | ({length},{bits}) {name} |");
+            for (index, cost) in [ram, flash, stack, mean].into_iter().enumerate() {
+                let aim = aims[language as usize][index];
+                let most = aim.max(reached[language as usize][index]);
+                print!(
+                    " {cost}{} |",
+                    if cost > aim { format!(" (misses {aim})") } else { String::new() }
+                );
+                faults.extend(
+                    (cost > most)
+                        .then(|| format!("{language:?} {name}: {} is over {most}", COSTS[index])),
+                );
+            }
+            print!(" {worst} |");
+            for (board, whole) in BOARDS.iter().zip(&wholes).filter(|_| name != BCH.name) {
                 let run = boot(board, whole, name, &expected)?;
                 if board.name != m4.name {
                     print!(" {} |", run.instructions[1]);
                 }
             }
-            println!();
-            for ((what, cost), most) in
-                COSTS.iter().zip([ram, flash, stack, mean]).zip(budgets[language as usize])
-            {
-                faults.extend(
-                    (cost > most).then(|| format!("{language:?} {name}: {what} is over {most}")),
-                );
-            }
+            println!("{}", if name == BCH.name { " | |" } else { "" });
         }
         let symbols = wholes.iter().flat_map(|image| &image.symbols).map(|(symbol, _)| symbol);
         let forbidden =
@@ -204,7 +220,7 @@ pub fn run() -> Result<()> {
     }
     ensure!(faults.is_empty(), "{}", faults.join("\n"));
     println!(
-        "\nAll images give the host's bits, keep to the budget, and link no allocator, panic or formatting code."
+        "\nAll images give the host's bits, and no figure has grown. Those of fixed codes link no allocator, panic or formatting code."
     );
     Ok(())
 }

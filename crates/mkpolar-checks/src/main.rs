@@ -10,6 +10,8 @@ mod fixed;
 mod header;
 mod images;
 mod losses;
+mod nr;
+mod nr_speed;
 mod rtl;
 mod scaling;
 mod tools;
@@ -36,23 +38,26 @@ enum Task {
         /// Our back end, if not the best
         #[arg(long)]
         backend: Option<String>,
-        /// Only the cases whose names contain one of these
+        /// Only the cases whose names contain one of these, or `nr` for 5G
         cases: Vec<String>,
     },
     /// Time lengths of every kind against powers of two
     Scaling,
     /// Measure what integer LLRs and pruned lists lose, in dB
     Losses,
-    /// Simulate multi-kernel against binary codes, and write docs/error-rates.md
+    /// Simulate the best codes against 5G's, and write docs/error-rates.md
     ErrorRates,
+    /// Hold the 5G chain to published error rates, and count its false alarms
+    Nr,
     /// Build the firmware images, run them and check their costs
     Firmware,
     /// Simulate the Verilog core against the library, and place it on an iCE40
-Rtl {
-/// Only two small codes, and no placing
-#[arg(long)]
-quick: bool, },
-/// Write the C header
+    Rtl {
+        /// Only two small codes, and no placing
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Write the C header
     Header {
         /// Only check that it is current
         #[arg(long)]
@@ -73,7 +78,9 @@ fn main() -> ExitCode {
         Task::Scaling => scaling::run(),
         Task::Losses => losses::run(),
         Task::ErrorRates => error_rates::run(),
-        Task::Firmware => firmware::run(), Task::Rtl { quick } => rtl::run(quick),
+        Task::Nr => nr::run(),
+        Task::Firmware => firmware::run(),
+        Task::Rtl { quick } => rtl::run(quick),
         Task::Header { check } => header::run(check),
     };
     result.map_or_else(

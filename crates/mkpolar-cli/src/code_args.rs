@@ -15,14 +15,6 @@ use std::path::{Path, PathBuf};
 /// Hides from clap that one value is a list.
 type Kernels = Vec<Kernel>;
 
-const FITS: [(&str, Fit); 5] = [
-    ("auto", Fit::Auto),
-    ("exact", Fit::Exact),
-    ("shorten", Fit::Shorten),
-    ("puncture", Fit::Puncture),
-    ("any", Fit::Any),
-];
-
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Code")]
 pub struct CodeArgs {
@@ -63,13 +55,13 @@ pub struct CodeArgs {
     #[arg(long)]
     systematic: bool,
     /// How to reach the length N [default: auto]
-    #[arg(long, value_name = "WAY", value_parser = one_of(FITS))]
+    #[arg(long, value_name = "WAY", value_parser = one_of(Fit::NAMED.to_vec()))]
     fit: Option<Fit>,
     /// The kernels that -n may pick; 2 alone gives the binary baseline [default: 2,3,5, or for --best 2, 3 and K9 to K32]
     #[arg(long, value_name = "LIST", value_parser = parse_kernels, conflicts_with_all = ["kernels", "cde"])]
     kernel_set: Option<Kernels>,
     /// What -n picks the kernel order by [default: fer]
-    #[arg(long, value_name = "GOAL", value_parser = one_of([("fer", Goal::ErrorRate), ("memory", Goal::Memory)]))]
+    #[arg(long, value_name = "GOAL", value_parser = one_of(Goal::NAMED.to_vec()))]
     rank_by: Option<Goal>,
     /// A control channel of 5G NR, with the payload -k and the bits sent -n
     #[arg(long, value_name = "CHANNEL", value_parser = one_of(nr::Channel::ALL.map(|channel| (channel.name(), channel))), conflicts_with_all = ["kernels", "cde", "code", "frozen", "reliability", "construction", "design_ebn0", "design_frames", "crc", "systematic", "fit", "kernel_set", "rank_by", "best", "dynamic"])]
@@ -159,14 +151,7 @@ impl CodeArgs {
             bail!("give the number of message bits with -k, or a frozen set with --frozen");
         }
         let mut builder = Code::builder().systematic(self.systematic);
-        macro_rules! apply {
-            ($($method:ident($value:expr)),* $(,)?) => {
-                $(if let Some(value) = $value {
-                    builder = builder.$method(value);
-                })*
-            };
-        }
-        apply!(
+        mkpolar_std::choose!(builder:
             length(self.length),
             message_bits(self.message_bits),
             kernels(&self.named_kernels()?),

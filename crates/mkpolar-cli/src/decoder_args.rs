@@ -6,8 +6,6 @@ use clap::{Args, ValueEnum};
 use mkpolar_sim::{LlrType, Receiver};
 use mkpolar_std::{Algorithm, Backend, CodeError, MAX_LIST};
 
-const DEFAULT_LIST: usize = 8;
-
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
     /// The paper's schedule, bit by bit
@@ -62,13 +60,7 @@ impl DecoderArgs {
             (None | Some(Kind::Sc), _) if self.exact => Algorithm::ExactSc,
             _ if self.exact => bail!("--exact works only with --decoder sc"),
             (None, None) => usual,
-            (Some(Kind::Sc), None) => Algorithm::Sc,
-            (Some(Kind::Sc), Some(paths)) => Algorithm::UnprunedList(paths),
-            (Some(Kind::Fast), None) => Algorithm::Fast,
-            (None | Some(Kind::List | Kind::Fast), paths) => {
-                Algorithm::List(paths.unwrap_or(DEFAULT_LIST))
-            }
-            (Some(Kind::Adaptive), paths) => Algorithm::Adaptive(paths.unwrap_or(DEFAULT_LIST)),
+            _ => self.algorithm(),
         };
         let llr_type = match (self.precision, self.q_bits.or(self.channel_bits)) {
             (Some(LlrType::F32), Some(_)) => {
@@ -97,10 +89,13 @@ impl DecoderArgs {
         Ok(receiver)
     }
 
-    /// The list size, if the options ask for a list.
+    fn algorithm(&self) -> Algorithm {
+        let name = self.decoder.and_then(|kind| kind.to_possible_value());
+        Algorithm::named(name.as_ref().map(|name| name.get_name()), self.list).unwrap_or_default()
+    }
+
     pub fn paths(&self) -> Option<usize> {
-        self.list
-            .or(matches!(self.decoder, Some(Kind::List | Kind::Adaptive)).then_some(DEFAULT_LIST))
+        Some(self.algorithm().paths())
     }
 
     pub fn backend(&self) -> Backend {

@@ -61,6 +61,17 @@ fn main() -> ! {
         run!("list", LIST_MEMORY: static_decoder!(Short, List<4>, i8), decode(short_llrs, short));
         run!("encode", ENCODE_MEMORY: static_encoder!(Long), encode(message, codeword));
     }
+    #[cfg(feature = "bch")]
+    for llrs in black_box(&frames::BCH) {
+        use mkpolar_nr::{Algorithm, Decoder, Format};
+        static mut BCH_MEMORY: Decoder<i8, 8> = Decoder::new();
+        // SAFETY: nothing else names it, and no interrupt is enabled.
+        let (decoder, mut payload) = (unsafe { &mut *core::ptr::addr_of_mut!(BCH_MEMORY) }, [0; 4]);
+        let cost = board::measure(&mut || {
+            _ = decoder.decode(Format::BCH, Algorithm::List(8), llrs, &mut payload)
+        });
+        board::report("bch", cost, &payload);
+    }
     board::exit(0)
 }
 

@@ -55,10 +55,15 @@ mod chosen {
 
 #[cfg(not(target_os = "none"))]
 mod chosen {
-    use mkpolar_core::engine::{Survivor, Workspace};
+    use mkpolar_core::engine::{Needs, Survivor, Workspace};
     use mkpolar_core::{Code, CrcStatus, Error, Plan};
     use mkpolar_simd::Precision;
     use mkpolar_simd::engine::{ALIGN, Cpu, FrameDecoder, ListDecoder};
+
+    /// Memory that is too small for vectors may still serve one lane.
+    fn fits<T>(needs: Needs, work: &[u8]) -> bool {
+        needs.bytes(size_of::<T>(), ALIGN) <= work.len()
+    }
 
     /// Each is laid out on first use.
     pub struct Engine<T, const L: usize> {
@@ -76,7 +81,14 @@ mod chosen {
             llrs: &[T],
             message: &mut [u8],
         ) -> Result<CrcStatus, Error> {
-            let fast = self.fast.get_or_insert_with(|| FrameDecoder::new(Cpu::best().unit(), code));
+            let fast = self.fast.get_or_insert_with(|| {
+                let best = FrameDecoder::new(Cpu::best().unit(), code);
+                if fits::<T>(best.needs, work) {
+                    best
+                } else {
+                    FrameDecoder::new(Cpu::SCALAR.unit(), code)
+                }
+            });
             fast.decode(
                 code,
                 plan,
@@ -97,7 +109,11 @@ mod chosen {
         ) -> Result<CrcStatus, Error> {
             let list = match &mut self.list {
                 Some(list) if list.paths == paths => list,
-                other => other.insert(ListDecoder::new(Cpu::best().unit(), code, paths, false)?),
+                other => {
+                    let on = |cpu: Cpu| ListDecoder::new(cpu.unit(), code, paths, false);
+                    let best = on(Cpu::best())?;
+                    other.insert(if fits::<T>(best.needs, work) { best } else { on(Cpu::SCALAR)? })
+                }
             };
             list.decode(
                 code,

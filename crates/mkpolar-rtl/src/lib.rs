@@ -74,23 +74,47 @@ impl Core {
         for (kernel, row) in code.kernels().iter().zip(rows(code)) {
             sizes.extend((0..4).map(|bit| kernel.size() >> bit & 1 == 1));
             for child in 0..kernel.size() {
-                live.extend(free.chunks(row).skip(child).step_by(kernel.size()).map(|inputs| inputs.contains(&true)));
+                live.extend(
+                    free.chunks(row)
+                        .skip(child)
+                        .step_by(kernel.size())
+                        .map(|inputs| inputs.contains(&true)),
+                );
             }
         }
-        let options = format!("    parameter Q = {q_bits},\n    parameter P = {elements},\n    parameter SKIP = {}\n", u8::from(*skips));
+        let options = format!(
+            "    parameter Q = {q_bits},\n    parameter P = {elements},\n    parameter SKIP = {}\n",
+            u8::from(*skips)
+        );
         let constants = format!(
             "  localparam KERNELS = {}, N = {}, PUNCTURED = {}, LENGTH = {}, LAST_FREE = {};\n{}{}{}",
-            code.kernels().len(), free.len(), code.punctured(), code.length(), free.iter().rposition(|&free| free).unwrap_or(0),
-            mask("SIZES", &sizes), mask("FREE", &free), mask("LIVE", &live));
+            code.kernels().len(),
+            free.len(),
+            code.punctured(),
+            code.length(),
+            free.iter().rposition(|&free| free).unwrap_or(0),
+            mask("SIZES", &sizes),
+            mask("FREE", &free),
+            mask("LIVE", &live)
+        );
         let top = fill(&fill(TOP, &options), &constants);
-        let modules = [&top, "// The parts share its file.\n/* verilator lint_off DECLFILENAME */"].iter().chain(&PARTS).fold(String::new(), |text, part| text + "\n" + part);
-        let renamed = modules.replace("mkpolar_", &format!("{name}_")).replacen("module mkpolar ", &format!("module {name} "), 1);
-        Ok(format!("// The polar code {code}, written by mkpolar.\n{renamed}/* verilator lint_on DECLFILENAME */\n"))
+        let modules = [&top, "// The parts share its file.\n/* verilator lint_off DECLFILENAME */"]
+            .iter()
+            .chain(&PARTS)
+            .fold(String::new(), |text, part| text + "\n" + part);
+        let renamed = modules.replace("mkpolar_", &format!("{name}_")).replacen(
+            "module mkpolar ",
+            &format!("module {name} "),
+            1,
+        );
+        Ok(format!(
+            "// The polar code {code}, written by mkpolar.\n{renamed}/* verilator lint_on DECLFILENAME */\n"
+        ))
     }
 
     fn obstacle(&self, code: &Code) -> Option<String> {
         let name = &self.name;
-        
+
         let obstacles = [
             (!names::is_identifier(name), format!("{name:?} cannot name a module; give --name letters, digits and _ that are no keyword")),
             (!(4..=16).contains(&self.q_bits), "--q-bits must be from 4 to 16".into()),
@@ -124,7 +148,15 @@ fn fill(source: &str, lines: &str) -> String {
 
 /// A constant whose bit i is `bits[i]`.
 fn mask(name: &str, bits: &[bool]) -> String {
-    let digit = |bits: &[bool]| format!("{:x}", bits.iter().rev().fold(0, |digit, &bit| digit << 1 | u8::from(bit)));
-    let line = |bits: &[bool]| format!("\n    {}'h{}", bits.len(), bits.chunks(4).rev().map(digit).collect::<String>());
-    format!("  localparam [{}:0] {name} = {{{}}};\n", bits.len() - 1, bits.chunks(256).rev().map(line).collect::<Vec<_>>().join(","))
+    let digit = |bits: &[bool]| {
+        format!("{:x}", bits.iter().rev().fold(0, |digit, &bit| digit << 1 | u8::from(bit)))
+    };
+    let line = |bits: &[bool]| {
+        format!("\n    {}'h{}", bits.len(), bits.chunks(4).rev().map(digit).collect::<String>())
+    };
+    format!(
+        "  localparam [{}:0] {name} = {{{}}};\n",
+        bits.len() - 1,
+        bits.chunks(256).rev().map(line).collect::<Vec<_>>().join(",")
+    )
 }

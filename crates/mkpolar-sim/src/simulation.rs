@@ -25,6 +25,17 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// The limits that are given, or with neither the default ones.
+    pub fn of(frame_errors: Option<u64>, max_frames: Option<u64>) -> Self {
+        match (frame_errors, max_frames) {
+            (None, None) => Self::default(),
+            _ => Self {
+                frame_errors: frame_errors.unwrap_or(u64::MAX),
+                max_frames: max_frames.unwrap_or(u64::MAX),
+            },
+        }
+    }
+
     /// Exactly `count` frames.
     pub fn frames(count: u64) -> Self {
         Self { frame_errors: u64::MAX, max_frames: count }

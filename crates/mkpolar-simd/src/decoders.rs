@@ -3,21 +3,48 @@
 use crate::backend::Backend;
 use crate::batch::{self, Frames};
 use crate::cpu::{Unit, sizes_of, with_lanes};
-use crate::jit::Codelets;
+use crate::jit::{Codelets, Routines};
 use crate::precision::Precision;
 
 use mkpolar_core::engine::{
     Blocks, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace, fast,
-    lean_fast, lean_list, list,
+    lean_fast, lean_list, list, program,
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
+
+/// A code's nodes in vectors, with the machine code of its kernel programs.
+#[derive(Clone, Debug)]
+struct Layout {
+    blocks: Blocks,
+    routines: Routines,
+}
+
+impl Layout {
+    fn new(blocks: Blocks) -> Self {
+        Self { blocks, routines: Routines::default() }
+    }
+
+    /// Makes the routines, and adds their operands to `needs`.
+    fn compile<T: Precision>(&mut self, unit: Unit<T>, code: &Code, needs: &mut Needs) {
+        let grid = self.blocks.grid(*code);
+        self.routines = Routines::new(unit, &grid);
+        needs.wide += self.routines.get().map_or(0, |_| program::OPERANDS * grid.shape.width);
+    }
+
+    #[inline(always)]
+    fn grid<'a>(&'a self, code: &Code<'a>) -> Grid<'a> {
+        let mut grid = self.blocks.grid(*code);
+        grid.routines = self.routines.get();
+        grid
+    }
+}
 
 /// The fast decoder for one frame at a time. Only with `CODELETS` can it be compiled, and without
 /// them it interprets sooner.
 #[derive(Clone, Debug)]
 pub struct FrameDecoder<T, const CODELETS: bool> {
     unit: Unit<T>,
-    blocks: Blocks,
+    layout: Layout,
     codelets: Codelets,
     /// The memory that it needs.
     pub needs: Needs,
@@ -43,7 +70,7 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
         } else {
             fast::needs(&blocks.grid(*code), sign_bytes)
         };
-        Self { unit, needs, blocks, codelets: Codelets::default() }
+        Self { unit, needs, layout: Layout::new(blocks), codelets: Codelets::default() }
     }
 
     /// See [`fast::decode`].
@@ -61,15 +88,16 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
             return lanes
                 .outline(|| lean_fast::decode::<_, false>(lanes, code, plan, work, llrs, output));
         }
-        let (grid, schedule) = (&self.blocks.grid(*code), &self.codelets.along(plan));
+        let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
         with_frame_lanes!(self.unit; |lanes| fast::decode(lanes, grid, schedule, work, llrs, output))
     }
 }
 
 impl<T: Precision> FrameDecoder<T, true> {
     /// Runs `plan` as machine code, where that can be made.
-    pub fn compiled(self, code: &Code, plan: &Plan) -> Self {
-        Self { codelets: Codelets::new(self.unit, &self.blocks.grid(*code), plan), ..self }
+    pub fn compiled(mut self, code: &Code, plan: &Plan) -> Self {
+        self.layout.compile(self.unit, code, &mut self.needs);
+        Self { codelets: Codelets::new(self.unit, &self.layout.grid(code), plan), ..self }
     }
 
     /// Whether it runs machine code that was made for its plan.
@@ -82,7 +110,7 @@ impl<T: Precision> FrameDecoder<T, true> {
 #[derive(Clone, Debug)]
 pub struct BatchDecoder<T> {
     unit: Unit<T>,
-    blocks: Blocks,
+    layout: Layout,
     codelets: Codelets,
     /// The frames that it takes at once.
     pub width: usize,
@@ -97,20 +125,23 @@ impl<T: Precision> BatchDecoder<T> {
             with_lanes!(unit => T, Avx512: crate::packed::Packed; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, width);
         let needs = batch::needs(&blocks.grid(*code), sign_bytes);
-        let decoder = Self { unit, blocks, codelets: Codelets::default(), width, needs };
+        let decoder =
+            Self { unit, layout: Layout::new(blocks), codelets: Codelets::default(), width, needs };
         (!unit.is_scalar()).then_some(decoder)
     }
 
     /// Runs `plan` as machine code, where that can be made. It is AVX2, which then serves AVX-512
-    /// too, unless kernel programs take most of the time.
+    /// too.
     pub fn compiled(self, code: &Code, plan: &Plan) -> Self {
         let unit = Unit { cpu: self.unit.cpu.narrowed(), ..self.unit };
-        let wanted = code.standard_depth() == 0 || unit.cpu == self.unit.cpu;
-        let compiled = Self::new(unit, code).filter(|_| wanted).map(|narrow| Self {
-            codelets: Codelets::new(unit, &narrow.blocks.grid(*code), plan),
-            ..narrow
-        });
-        compiled.filter(|decoder| !decoder.codelets.is_empty()).unwrap_or(self)
+        let Some(mut narrow) = Self::new(unit, code) else { return self };
+        narrow.layout.compile(unit, code, &mut narrow.needs);
+        narrow.codelets = Codelets::new(unit, &narrow.layout.grid(code), plan);
+        if narrow.codelets.is_empty() && narrow.layout.routines.get().is_none() {
+            self
+        } else {
+            narrow
+        }
     }
 
     /// Decodes any number of frames.
@@ -121,7 +152,7 @@ impl<T: Precision> BatchDecoder<T> {
         work: Workspace<T>,
         frames: Frames<T>,
     ) -> Result<(), Error> {
-        let (grid, schedule) = (&self.blocks.grid(*code), &self.codelets.along(plan));
+        let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
         with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames))
     }
 }
@@ -133,7 +164,7 @@ const CAPACITIES: [usize; 4] = [8, 16, 32, MAX_LIST];
 #[derive(Clone, Debug)]
 pub struct ListDecoder<T> {
     unit: Unit<T>,
-    blocks: Blocks,
+    layout: Layout,
     /// The list size.
     pub paths: usize,
     /// The memory that it needs.
@@ -152,7 +183,13 @@ impl<T: Precision> ListDecoder<T> {
             false => (list::needs(grid, sign_bytes), list::sharing_state(grid)),
         };
         needs.wide += if sharing { state } else { 0 };
-        Ok(Self { unit, blocks, paths, needs })
+        Ok(Self { unit, layout: Layout::new(blocks), paths, needs })
+    }
+
+    /// Runs kernel programs as machine code, where that can be made.
+    pub fn compiled(mut self, code: &Code) -> Self {
+        self.layout.compile(self.unit, code, &mut self.needs);
+        self
     }
 
     /// See [`list::decode`].
@@ -166,7 +203,7 @@ impl<T: Precision> ListDecoder<T> {
         wanted: &mut dyn FnMut(&Survivor) -> bool,
     ) -> Result<CrcStatus, Error> {
         let (grid, request) =
-            (&self.blocks.grid(*code), Request { plan, paths: self.paths, output, wanted });
+            (&self.layout.grid(code), Request { plan, paths: self.paths, output, wanted });
         if self.unit.is_scalar() {
             let lanes = Scalar::<T> { limit: self.unit.limit };
             return match self.paths {

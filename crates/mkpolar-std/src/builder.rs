@@ -479,3 +479,14 @@ fn check_order(order: &[usize], inputs: usize) -> Result<()> {
         None => Ok(()),
     }
 }
+
+/// Calls each method of a [`CodeBuilder`] whose value is there.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! choose {
+    ($builder:ident: $($method:ident($value:expr)),* $(,)?) => {
+        $(if let Some(value) = $value {
+            $builder = $builder.$method(value);
+        })*
+    };
+}

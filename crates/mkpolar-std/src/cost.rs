@@ -5,12 +5,14 @@
 
 use crate::code::Code;
 use crate::kernel::Compiled;
-use mkpolar_core::engine::{Action, Step};
+use mkpolar_core::engine::{Action, Rule, Step};
 use mkpolar_core::{Plan, PlanKind};
 
 const LANES: usize = 32;
 /// One instruction of a kernel's program, on one vector.
-const INSTRUCTION: f64 = 2.0;
+const INSTRUCTION: f64 = 0.7;
+/// Bringing one of its operands to it.
+const OPERAND: f64 = 1.5;
 /// A closed form on one vector, for each row of its kernel.
 const ROW: f64 = 0.35;
 /// Finding and starting a step, unless it is machine code.
@@ -25,16 +27,24 @@ fn of_plan(code: &Code, kind: PlanKind, copies: usize) -> f64 {
     let steps = Plan::new(code.plan(kind))
         .and_then(|plan| plan.steps(&code.core(), is_fast))
         .unwrap_or_default();
+    // A vector holds one subtree, so below a long last kernel most of it is idle.
+    let idle =
+        if kernels[kernels.len() - 1].size() * copies > LANES { LANES.div_ceil(copies) } else { 1 };
     let vectors = |depth: usize| {
-        (kernels[depth..].iter().map(|kernel| kernel.size()).product::<usize>() * copies)
+        (kernels[depth..].iter().map(|kernel| kernel.size()).product::<usize>() * copies * idle)
             .div_ceil(LANES) as f64
     };
-    let cost = |Step { action, depth, phase, .. }| {
+    let cost = |Step { action, depth, phase, rule, .. }| {
         let is_compiled = is_fast && kernels[depth..].iter().all(|kernel| kernel.is_standard());
         let work = match action {
             Action::Descend | Action::Decide if !kernels[depth].is_standard() => {
-                INSTRUCTION
-                    * compiled[depth].in_turn().phases[phase].len() as f64
+                let listing = if rule == Rule::Sharing {
+                    &compiled[depth].sharing
+                } else {
+                    &compiled[depth].standalone
+                };
+                let operands = kernels[depth].size() + phase;
+                (INSTRUCTION * listing.phases[phase].len() as f64 + OPERAND * operands as f64)
                     * vectors(depth + 1)
             }
             Action::Descend | Action::Decide | Action::Combine => ROW * vectors(depth),

@@ -84,8 +84,10 @@ impl<T: Precision> Decoder<T> {
             }
             (_, list) => Vec::from_iter(list.map(|(paths, _)| paths)),
         };
-        let lists =
-            sizes.into_iter().rev().map(|paths| ListDecoder::new(unit, &code.core(), paths, true));
+        let lists = sizes.into_iter().rev().map(|paths| {
+            ListDecoder::new(unit, &code.core(), paths, true)
+                .map(|list| list.compiled(&code.core()))
+        });
         let mut lists = lists.collect::<std::result::Result<Vec<_>, _>>()?;
         lists.reverse();
         let (by_frame, retry): (ByFrame<T>, Option<ByFrame<T>>) = match algorithm {

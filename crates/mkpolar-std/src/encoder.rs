@@ -38,17 +38,26 @@ impl Encoder {
                 "wrong length for a message: expected {expected} bits, found {found}"
             )));
         }
-        if let Some(value) = message.iter().find(|&&bit| bit > 1) {
+        let mut codeword = vec![0; self.code.length()];
+        self.encode_frames(message, &mut codeword).map(|()| codeword)
+    }
+
+    /// Fills `codewords` from as many `messages`, both with one bit per byte.
+    #[doc(hidden)]
+    pub fn encode_frames(&mut self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
+        if messages.iter().fold(0, |all, bit| all | bit) > 1 {
+            let value = messages.iter().max().unwrap_or(&0);
             return Err(Error::options(format!("a message holds one bit per byte, not {value}")));
         }
-        let mut packed: [Vec<u8>; 2] =
-            [vec![0; self.code.message_bytes()], vec![0; self.code.codeword_bytes()]];
-        let [packed_message, packed_codeword] = &mut packed;
-        pack(message, packed_message);
-        self.encode_packed(packed_message, packed_codeword)?;
-        let mut codeword: Vec<u8> = vec![0; self.code.length()];
-        unpack(packed_codeword, &mut codeword);
-        Ok(codeword)
+        let (mut message, mut packed) =
+            (vec![0; self.code.message_bytes()], vec![0; self.code.codeword_bytes()]);
+        for (frame, codeword) in codewords.chunks_mut(self.code.length()).enumerate() {
+            let bits = self.code.message_bits();
+            pack(&messages[frame * bits..][..bits], &mut message);
+            self.encode_packed(&message, &mut packed)?;
+            unpack(&packed, codeword);
+        }
+        Ok(())
     }
 
     /// Encodes a packed message into a packed codeword, without allocating.

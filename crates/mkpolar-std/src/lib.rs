@@ -18,6 +18,7 @@
 
 #![forbid(unsafe_code)]
 
+mod arrays;
 mod best;
 mod builder;
 mod code;
@@ -58,6 +59,12 @@ pub use options::{Algorithm, DecoderOptions};
 pub use packing::{pack, unpack};
 pub use parallel::ParallelDecoder;
 pub use trace::{Cell, TraceEvent, trace};
+
+/// What bindings build on. It is not part of the public API and may change in any release.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::arrays::{ArrayDecoder, Results};
+}
 
 /// The longest systematic code on kernels that are not triangular. Such a code stores a K×K
 /// matrix of bits, and multiplies each message by it.

@@ -3,6 +3,8 @@
 use crate::{Backend, PlanKind};
 use std::fmt;
 
+const USUAL_LIST: usize = 8;
+
 /// A decoding algorithm. The numbers are list sizes, from 1 to [`MAX_LIST`](crate::MAX_LIST).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,6 +25,25 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
+    /// The algorithm that a name and a list size ask for. A list that has no size gets 8.
+    #[doc(hidden)]
+    pub fn named(name: Option<&str>, list: Option<usize>) -> Option<Self> {
+        Some(match (name, list) {
+            (Some("sc"), None) => Self::Sc,
+            (Some("exact"), None) => Self::ExactSc,
+            (Some("sc"), Some(paths)) => Self::UnprunedList(paths),
+            (None | Some("fast"), None) => Self::Fast,
+            (None | Some("list" | "fast"), paths) => Self::List(paths.unwrap_or(USUAL_LIST)),
+            (Some("adaptive"), paths) => Self::Adaptive(paths.unwrap_or(USUAL_LIST)),
+            _ => return None,
+        })
+    }
+
+    /// The list size, or 1 if there is no list.
+    pub fn paths(self) -> usize {
+        self.list().map_or(1, |(paths, _)| paths)
+    }
+
     /// The list size and plan, if the algorithm has a list.
     pub(crate) fn list(self) -> Option<(usize, PlanKind)> {
         match self {

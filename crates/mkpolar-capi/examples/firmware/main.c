@@ -64,6 +64,16 @@ static void run_encode(const int8_t *bytes, uint8_t *codeword) {
 }
 #endif
 
+#ifdef WITH_BCH
+static _Alignas(8) uint8_t BCH_MEMORY[MKPOLAR_NR_BYTES(1, 8)];
+static const mkpolar_nr_context bch = {.channel = MKPOLAR_NR_BCH, .payload_bits = 32, .length = 864, .list_size = 8,
+                                       .work = BCH_MEMORY, .work_bytes = sizeof BCH_MEMORY};
+
+static void run_bch(const int8_t *llrs, uint8_t *payload) {
+    board_require(mkpolar_nr_decode_i8(&bch, llrs, 864, payload, 4, 0, 0) >= MKPOLAR_OK);
+}
+#endif
+
 // Stands in for a decoder, to show what the rest of the image costs.
 static void run_nothing(const int8_t *llrs, uint8_t *message) {
     board_require(llrs != 0);
@@ -93,6 +103,9 @@ int main(void) {
 #endif
 #ifdef WITH_ENCODE
         board_measure("encode", run_encode, long_llrs, LONG_CODEWORD_BYTES);
+#endif
+#ifdef WITH_BCH
+        board_measure("bch", run_bch, bch_frames + frame * 864, 4);
 #endif
     }
     return 0;

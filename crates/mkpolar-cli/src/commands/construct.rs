@@ -27,9 +27,10 @@ enum Form {
     Pc,
     /// The steps of the fast decoder
     Plan,
-/// A decoder core in Verilog-2005
-#[value(alias = "v")]
-Verilog, }
+    /// A decoder core in Verilog-2005
+    #[value(alias = "v")]
+    Verilog,
+}
 
 /// Design a code and write it down
 #[derive(Args)]
@@ -49,15 +50,15 @@ pub struct Construct {
     #[arg(long)]
     name: Option<String>,
     /// The width of the LLRs in Verilog [default: 6]
-#[arg(long, value_name = "Q")]
-q_bits: Option<u32>,
-/// The most processing elements in Verilog [default: 1]
-#[arg(long, short = 'P', value_name = "P")]
-elements: Option<usize>,
-/// Let the Verilog core visit frozen subtrees too, as `trace` does
-#[arg(long)]
-no_skip: bool,
-/// How many of the candidates for -n to show
+    #[arg(long, value_name = "Q")]
+    q_bits: Option<u32>,
+    /// The most processing elements in Verilog [default: 1]
+    #[arg(long, short = 'P', value_name = "P")]
+    elements: Option<usize>,
+    /// Let the Verilog core visit frozen subtrees too, as `trace` does
+    #[arg(long)]
+    no_skip: bool,
+    /// How many of the candidates for -n to show
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
     top: usize,
     /// The list size that --best designs for [default: 1, which is SC]
@@ -95,16 +96,22 @@ pub fn ranking(candidates: &[Candidate], top: usize) -> String {
 }
 
 impl Construct {
-fn name(&self) -> &str { self.name.as_deref().unwrap_or("polar") }
+    fn name(&self) -> &str {
+        self.name.as_deref().unwrap_or("polar")
+    }
 
-fn verilog(&self, code: &Code) -> Result<String> {
-    let (core, most) = (mkpolar_rtl::Core::new(self.name()).skips(!self.no_skip), self.elements.unwrap_or(1));
-    let core = self.q_bits.into_iter().fold(core.elements(most), mkpolar_rtl::Core::q_bits);
-    let (text, lanes) = (core.write(code)?, core.lanes(code));
-    if lanes != most { note!("note: the core has {lanes} processing elements and not {most}, since that must be a product of the last kernels; another order of --kernels allows others"); }
-    Ok(text)
-}
-
+    fn verilog(&self, code: &Code) -> Result<String> {
+        let (core, most) =
+            (mkpolar_rtl::Core::new(self.name()).skips(!self.no_skip), self.elements.unwrap_or(1));
+        let core = self.q_bits.into_iter().fold(core.elements(most), mkpolar_rtl::Core::q_bits);
+        let (text, lanes) = (core.write(code)?, core.lanes(code));
+        if lanes != most {
+            note!(
+                "note: the core has {lanes} processing elements and not {most}, since that must be a product of the last kernels; another order of --kernels allows others"
+            );
+        }
+        Ok(text)
+    }
 
     pub fn run(mut self) -> Result<()> {
         self.code.strength.paths = self.list;
@@ -118,8 +125,13 @@ fn verilog(&self, code: &Code) -> Result<String> {
             );
         }
         if self.name.is_some() && !matches!(self.format, Some(Form::C | Form::Verilog)) {
-            note!("note: --name does nothing without --format c or verilog"); }
-if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip) && !matches!(self.format, Some(Form::Verilog)) { note!("note: --q-bits, --elements and --no-skip do nothing without --format verilog"); }
+            note!("note: --name does nothing without --format c or verilog");
+        }
+        if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip)
+            && !matches!(self.format, Some(Form::Verilog))
+        {
+            note!("note: --q-bits, --elements and --no-skip do nothing without --format verilog");
+        }
         let Built { code, mut candidates, contenders } = self.code.build_ranked()?;
         if !contenders.is_empty() && self.top != 0 {
             note!("{}", self.code.strength.ranking(&contenders, self.top)?);
@@ -158,7 +170,8 @@ if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip) && !matche
         self.code.hint_at_better(&code)?;
         let form = self.format.unwrap_or(Form::Toml);
         ensure!(
-            code.nr_format().is_none() || matches!(form, Form::Toml | Form::Frozen | Form::Plan | Form::Verilog),
+            code.nr_format().is_none()
+                || matches!(form, Form::Toml | Form::Frozen | Form::Plan | Form::Verilog),
             "a 5G channel is planned at run time, and has no such form; firmware takes mkpolar-nr or the C library's mkpolar_nr functions"
         );
         if !code.constraints().is_empty() && matches!(form, Form::Frozen | Form::Cde | Form::Pc) {
@@ -173,7 +186,8 @@ if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip) && !matche
             Form::Frozen => files::write_frozen(&code),
             Form::Rust => files::write_rust(&code),
             Form::C => files::write_c(&code, self.name())?,
-            Form::Verilog => self.verilog(&code)?, Form::Cde => files::write_cde(code.kernels()),
+            Form::Verilog => self.verilog(&code)?,
+            Form::Cde => files::write_cde(code.kernels()),
             Form::Pc => files::write_pc(&code)?,
             Form::Plan => Plan::new(code.plan(PlanKind::Fast))?.to_string(),
         })

@@ -161,13 +161,7 @@ impl Simulate {
         } else {
             Simulation::new(&self.code.build()?)
         };
-        let limits = match (self.frame_errors, self.max_frames) {
-            (None, None) => Limits::default(),
-            (errors, frames) => Limits {
-                frame_errors: errors.unwrap_or(u64::MAX),
-                max_frames: frames.unwrap_or(u64::MAX),
-            },
-        };
+        let limits = Limits::of(self.frame_errors, self.max_frames);
         Ok(simulation.receiver(receiver).channel(self.channel).seed(self.seed).limits(limits))
     }
 

@@ -210,6 +210,13 @@ impl<'a> Code<'a> {
         depth
     }
 
+    /// The size and the program of the kernel at `depth`, if it has one.
+    #[doc(hidden)]
+    pub fn program(&self, depth: usize) -> Option<(usize, &'a [u32])> {
+        let stage = self.stage(depth).filter(|stage| stage.kind >= stage::KIND_PROGRAM)?;
+        Some((stage.size as usize, stage.rules(self.words)))
+    }
+
     /// The leading positions that are not sent.
     #[doc(hidden)]
     #[inline(always)]

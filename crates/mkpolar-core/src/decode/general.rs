@@ -7,6 +7,12 @@ use crate::code::table::{Code, Field};
 use crate::kernel::program::{self, Inputs};
 use crate::kernel::rules::Rule;
 
+/// The entry point of a program for `phase`.
+#[inline(always)]
+pub(crate) fn entry(stage: &Stage, rule: Rule, phase: usize) -> usize {
+    phase + if rule == Rule::Sharing { stage.size as usize } else { 0 }
+}
+
 /// The LLR of input `phase`, for one vector of kernels. `wide` holds the registers, and then what
 /// sharing programs pass from phase to phase: this vector's slots lie `stride` apart from `state` on.
 #[inline(always)]
@@ -24,12 +30,5 @@ pub(crate) fn llr<L: Lanes>(
         return program::enumerate(lanes, span(rules, 0, size), phase, inputs, registers);
     }
     let state = (states.get_mut(state..).unwrap_or_default(), stride);
-    program::run(
-        lanes,
-        rules,
-        phase + if rule == Rule::Sharing { size } else { 0 },
-        inputs,
-        registers,
-        state,
-    )
+    program::run(lanes, rules, entry(stage, rule, phase), inputs, registers, state)
 }

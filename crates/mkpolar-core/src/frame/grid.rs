@@ -8,6 +8,7 @@ use crate::arithmetic::bits::{WORD_BITS, every, low_bits, repeated, words_for};
 use crate::code::stage::{KIND_T2, Stage};
 use crate::code::table::{Code, Field};
 use crate::error::const_for;
+use crate::kernel::program::Routines;
 use crate::limits::MAX_STAGES;
 
 /// What all nodes at one depth have in common, and once [located](Grid::locate) one of them.
@@ -78,6 +79,8 @@ pub struct Grid<'a> {
     pub code: Code<'a>,
     /// Its sizes.
     pub shape: Shape,
+    /// What runs its kernel programs, if not the interpreter. The workspace then ends with their operands.
+    pub routines: Option<&'a dyn Routines>,
     /// Empty for one lane.
     levels: &'a [Node],
 }
@@ -151,7 +154,12 @@ impl Blocks {
     /// Pairs the blocks with the code that they were made from.
     #[inline(always)]
     pub const fn grid<'a>(&'a self, code: Code<'a>) -> Grid<'a> {
-        Grid { code, shape: self.shape, levels: self.levels.split_at(code.stage_count() + 1).0 }
+        Grid {
+            code,
+            shape: self.shape,
+            routines: None,
+            levels: self.levels.split_at(code.stage_count() + 1).0,
+        }
     }
 }
 
@@ -197,7 +205,7 @@ impl<'a> Grid<'a> {
             state: code.field(Field::State),
             used: usize::MAX,
         };
-        Self { code, shape, levels: &[] }
+        Self { code, shape, routines: None, levels: &[] }
     }
 
     /// The node at `depth` whose first input is `start`, if that lies in the frame.

@@ -9,6 +9,7 @@
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Wide};
 use crate::arithmetic::slices::{get, get_or_zero, put, view, view_mut};
+use crate::limits::MAX_KERNEL_SIZE;
 use bytemuck::Zeroable;
 
 /// The word of a program that counts its registers.
@@ -55,6 +56,17 @@ impl Op {
     /// The instruction that puts this operation's result in register `target`.
     pub const fn encode(self, target: u32, [a, b, c]: [u32; 3]) -> [u32; 2] {
         [(self as u32) << 28 | c << 14 | target, a | b << 16]
+    }
+
+    /// The inverse of [`encode`](Self::encode).
+    #[inline(always)]
+    pub fn split(&[head, operands]: &[u32; 2]) -> (Self, usize, [usize; 3]) {
+        let c = (head as usize >> 14) % MAX_REGISTERS;
+        (
+            Self::decode(head),
+            head as usize % MAX_REGISTERS,
+            [operands as usize & 0xffff, operands as usize >> 16, c],
+        )
     }
 
     #[inline(always)]
@@ -136,6 +148,50 @@ fn sum_of<L: Lanes>(lanes: L, inputs: &impl Inputs<L>, mut phases: u32) -> L::Si
     sum
 }
 
+/// The instructions of one entry point.
+#[inline(always)]
+pub fn instructions(program: &[u32], entry: usize) -> Option<&[[u32; 2]]> {
+    let &[start, end] = program.get(ENTRIES_WORD + entry..)?.first_chunk()?;
+    Some(program.get(start as usize..end as usize)?.as_chunks().0)
+}
+
+/// The wide vectors that [`Routines`] take their operands from: the LLRs, and from the middle on the
+/// decided inputs, which are −1 for one and else zero.
+pub const OPERANDS: usize = 2 * MAX_KERNEL_SIZE;
+
+/// A code's programs as machine code.
+pub trait Routines: core::fmt::Debug + Sync {
+    /// Runs an entry point of the stage at `depth`, and leaves its result in the first operand.
+    fn run(
+        &self,
+        depth: usize,
+        entry: usize,
+        operands: &mut [u8],
+        registers: &mut [u8],
+        state: &mut [u8],
+    ) -> Option<()>;
+}
+
+/// Has `routine` compute `phase` of a kernel with `size` rows.
+#[inline(always)]
+pub(crate) fn call<L: Lanes>(
+    lanes: L,
+    (size, phase): (usize, usize),
+    inputs: &impl Inputs<L>,
+    operands: &mut [L::WideVector; OPERANDS],
+    routine: impl FnOnce(&mut [u8]) -> Option<()>,
+) -> Option<L::Vector> {
+    let minus_one = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()).negated());
+    for row in 0..size.min(MAX_KERNEL_SIZE) {
+        operands[row] = widen::<L>(inputs.llr(lanes, row));
+    }
+    for decided in 0..phase.min(MAX_KERNEL_SIZE) {
+        operands[MAX_KERNEL_SIZE + decided] =
+            widen::<L>(lanes.select(inputs.sum(lanes, decided), minus_one, Zeroable::zeroed()));
+    }
+    routine(view_mut(operands)).map(|()| narrow(lanes, operands[0]))
+}
+
 /// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last
 /// instruction, unless it is damaged.
 #[inline(always)]
@@ -147,21 +203,19 @@ pub(crate) fn run<L: Lanes>(
     registers: &mut [L::WideVector],
     (state, stride): (&mut [L::WideVector], usize),
 ) -> Option<L::Vector> {
-    let &[start, end] = program.get(ENTRIES_WORD + entry..)?.first_chunk()?;
     let mut last = 0;
-    for &[head, operands] in program.get(start as usize..end as usize)?.as_chunks().0 {
-        let (a, b) = (operands as usize & 0xffff, operands as usize >> 16);
-        let c = (head as usize >> 14) % MAX_REGISTERS;
+    for words in instructions(program, entry)? {
+        let (op, target, [a, b, c]) = Op::split(words);
         macro_rules! lanewise {
             ($combine:expr) => {
                 zip::<L>([*registers.get(a)?, *registers.get(b)?, *registers.get(c)?], $combine)
             };
         }
-        let result = match Op::decode(head) {
+        let result = match op {
             Op::Load => widen::<L>(inputs.llr(lanes, a % 32)),
             Op::Sign => {
                 let one = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()));
-                widen::<L>(lanes.flip(sum_of(lanes, inputs, operands), one))
+                widen::<L>(lanes.flip(sum_of(lanes, inputs, words[1]), one))
             }
             Op::Add => lanewise!(|a, b, _| a.plus(b)),
             Op::Subtract => lanewise!(|a, b, _| a.minus(b)),
@@ -178,7 +232,7 @@ pub(crate) fn run<L: Lanes>(
             }
             Op::Restore => *state.get(a.checked_mul(stride)?)?,
         };
-        last = head as usize % MAX_REGISTERS;
+        last = target;
         *registers.get_mut(last)? = result;
     }
     Some(narrow(lanes, *registers.get(last)?))

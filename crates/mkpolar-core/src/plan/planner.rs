@@ -10,6 +10,9 @@ use crate::error::const_for;
 use crate::kernel::rules::Rule;
 use crate::limits::MAX_STAGES;
 
+/// A list moves a sharing program's state with its paths, which on longer rows costs more than it saves.
+const LONGEST_SHARED_ROW: usize = 4;
+
 /// The decoder that a plan is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -56,11 +59,22 @@ impl<'a> Planner<'a> {
     const fn leaf(&self, depth: usize, start: usize, len: usize) -> Option<Action> {
         let free = self.information.count(start, len);
         let fast = matches!(self.kind, PlanKind::Fast | PlanKind::Small);
+        let is_dynamic = self.code.has_dynamic(start, len);
         match self.stages[depth] {
             // A list's root holds the channel, which its paths share, so it is never a leaf.
             Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
-            Some(_) if self.code.has_dynamic(start, len) => None,
-            None if self.code.has_dynamic(start, len) => Some(Action::Dynamic),
+            // A list can check each path against a parity of its own.
+            Some(stage)
+                if is_dynamic
+                    && !fast
+                    && free == len - 1
+                    && !self.information.has(start)
+                    && stage.parity() == u64::MAX =>
+            {
+                Some(Action::Parity)
+            }
+            Some(_) if is_dynamic => None,
+            None if is_dynamic => Some(Action::Dynamic),
             _ if free == 0 => Some(Action::Frozen),
             _ if free == len => Some(Action::Free),
             // Two or three inputs are decided sooner in one fused step.
@@ -134,7 +148,7 @@ impl<'a> Planner<'a> {
         });
         match self.kind {
             PlanKind::Fast => 2 * wanted > size,
-            kind => matches!(kind, PlanKind::SharingList),
+            kind => matches!(kind, PlanKind::SharingList) && row <= LONGEST_SHARED_ROW,
         }
     }
 

@@ -21,3 +21,18 @@ impl Codelets {
         *plan
     }
 }
+
+/// Never any.
+#[derive(Clone, Debug, Default)]
+pub struct Routines(());
+
+impl Routines {
+    pub fn new<T>(_unit: Unit<T>, _grid: &Grid) -> Self {
+        Self(())
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<&dyn mkpolar_core::engine::program::Routines> {
+        None
+    }
+}

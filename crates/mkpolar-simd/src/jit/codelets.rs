@@ -1,9 +1,9 @@
 //! Cutting a plan into codelets, and running it with them.
 
 use super::emit::Emitter;
+use super::memory::{executable, is_allowed};
 use super::registers::{SPILLS, assemble};
 use super::trace::{Entry, Recorder, Trace, Value};
-use crate::backend::Backend;
 use crate::cpu::Unit;
 use crate::precision::Element;
 use crate::x86::avx2::Avx2;
@@ -12,7 +12,7 @@ use core::arch::x86_64::__m256i;
 use core::cell::RefCell;
 use core::mem::MaybeUninit;
 use core::ops::Range;
-use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
+use dynasmrt::mmap::ExecutableBuffer;
 use mkpolar_core::engine::fast::Schedule;
 use mkpolar_core::engine::slices::view_mut;
 use mkpolar_core::engine::{Grid, Memory, Node, Processor, Step, each_part};
@@ -24,8 +24,6 @@ use std::vec::Vec;
 
 /// The most vectors in a codelet's node. Above that, loops are as quick and much shorter.
 const MOST_VECTORS: usize = 32;
-/// Setting this variable turns machine code off.
-const SWITCH: &str = "MKPOLAR_NO_JIT";
 
 type Codelet = unsafe extern "sysv64" fn(*const __m256i, *mut u8, *const __m256i, *mut __m256i);
 
@@ -51,7 +49,7 @@ pub struct Codelets(Option<Arc<Program>>);
 impl Codelets {
     /// There are none without AVX2, or where the system refuses executable memory.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan) -> Self {
-        if unit.cpu.narrowed().backend() != Backend::Avx2 || std::env::var_os(SWITCH).is_some() {
+        if !is_allowed(unit.cpu) {
             return Self(None);
         }
         // SAFETY: a `Cpu` holds only a back end that was detected.
@@ -126,12 +124,9 @@ fn compile(grid: &Grid, plan: &Plan, trace: &RefCell<Trace>, record: Record) -> 
         });
     }
     let bytes = emitter.finish().filter(|_| !known.is_empty())?;
-    // The memory is first writable and then executable, and never both.
-    let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
-    buffer.set_len(bytes.len());
-    buffer.copy_from_slice(&bytes);
+
     Some(Program {
-        machine_code: buffer.make_exec().ok()?,
+        machine_code: executable(&bytes)?,
         constants: trace.borrow().constants.list.clone(),
         items,
     })

@@ -79,7 +79,7 @@ impl Contest {
         );
         let most = self.max_cost.map_or(f64::INFINITY, |factor| factor * unit);
         tell(0.05)?;
-        let mothers = self.shortlist(frames, &noise, most, unit)?;
+        let mothers = self.shortlist(frames, &noise, most)?;
         tell(0.25)?;
 
         let track = self.track(&binary, &noise);
@@ -184,16 +184,10 @@ impl Contest {
         Ok(libm::round(self.brief.ebn0_db * 100.0) / 100.0)
     }
 
-    /// The mothers that may win, with the best of the cheap ones first.
-    fn shortlist(
-        &self,
-        frames: Vec<Frame>,
-        noise: &[f32],
-        most: f64,
-        unit: f64,
-    ) -> Result<Vec<Mother>> {
+    /// The mothers that may win, with the best binary one first.
+    fn shortlist(&self, frames: Vec<Frame>, noise: &[f32], most: f64) -> Result<Vec<Mother>> {
         let few = particles::normal_values(FEW_SAMPLES);
-        let rank = |frames: Vec<Frame>, noise: &[f32]| -> Result<Vec<(Mother, f64)>> {
+        let rank = |frames: Vec<Frame>, noise: &[f32]| -> Result<Vec<Mother>> {
             let look = |frame| {
                 let mother = Mother::new(frame, self.brief, noise);
                 let (code, log_bound) = mother.cook(&Recipe::PLAIN, self.crc, false)?;
@@ -207,7 +201,7 @@ impl Contest {
             looks.sort_by(|a, b| a.1.total_cmp(&b.1));
             match failure {
                 Some(error) if looks.is_empty() => Err(error),
-                _ => Ok(looks.into_iter().map(|(mother, _, cost)| (mother, cost)).collect()),
+                _ => Ok(looks.into_iter().map(|look| look.0).collect()),
             }
         };
         let fits = |frame: &Frame| {
@@ -222,18 +216,16 @@ impl Contest {
         let mut mothers = rank(plain, noise)?;
         let first_look = rank(large, &few)
             .or_else(|error| if mothers.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
-        let closer = first_look
-            .into_iter()
-            .take(2 * LARGE_FINALISTS)
-            .map(|(mother, _)| mother.frame)
-            .collect();
+        let closer =
+            first_look.into_iter().take(2 * LARGE_FINALISTS).map(|mother| mother.frame).collect();
         mothers.extend(rank(closer, noise)?.into_iter().take(LARGE_FINALISTS));
-        let cheap = mothers.iter().position(|(_, cost)| *cost <= 2.0 * unit).unwrap_or(0);
+        let is_binary = |mother: &Mother| mother.frame.kernels.iter().all(|kernel| *kernel == T2);
+        let cheap = mothers.iter().position(is_binary).unwrap_or(0);
         match mothers.is_empty() {
             true => return Err(self.too_dear()),
             false => mothers[..=cheap].rotate_right(1),
         }
-        Ok(mothers.into_iter().map(|(mother, _)| mother).collect())
+        Ok(mothers)
     }
 
     /// The codes that can be made within the cost, each once. Being systematic changes no frame error.

@@ -39,6 +39,8 @@ pub fn frames(set: &[Kernel], length: usize, fit: Fit, is_asked_for: bool) -> Ve
     };
     let mut mixes = mixes(set, length);
     mixes.retain(|mix| !mix.iter().all(Kernel::is_standard));
+    let nearest = mixes.first().map_or(0, |mix| Frame::whole(mix).inputs());
+    mixes.retain(|mix| Frame::whole(mix).inputs() <= nearest.max(length + length / 3));
     mixes.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
     let orders = |mix: &Vec<Kernel>| {
         let groups: Vec<_> = mix.chunk_by(|a, b| a == b).collect();

@@ -51,7 +51,7 @@ impl Recipe {
             .filter(|&tilt| tilt < 1.0 || length <= 2 * LONGEST_PAC)
         {
             for late in [usual, usual / 2, usual + 4, 0] {
-                recipes.extend([0, 24].map(|early| Self::subcode(tilt, late, early)));
+                recipes.extend([0, 16].map(|early| Self::subcode(tilt, late, early)));
             }
             if length <= LONGEST_PAC {
                 recipes.push(Self { tilt, dynamic: Dynamic::Pac(PAC_POLYNOMIAL) });

@@ -29,6 +29,22 @@ pub enum Fit {
     Any,
 }
 
+impl Fit {
+    /// Each way, with the name that the command line uses.
+    pub const NAMED: &[(&str, Self)] = &[
+        ("auto", Self::Auto),
+        ("exact", Self::Exact),
+        ("shorten", Self::Shorten),
+        ("puncture", Self::Puncture),
+        ("any", Self::Any),
+    ];
+}
+
+impl Goal {
+    /// Each goal, with the name that the command line uses.
+    pub const NAMED: &[(&str, Self)] = &[("fer", Self::ErrorRate), ("memory", Self::Memory)];
+}
+
 /// What the search ranks by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

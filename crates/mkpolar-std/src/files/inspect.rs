@@ -1,6 +1,6 @@
 //! Signs that a stream holds something other than the LLRs that a decoder needs.
 
-use crate::{Precision, Quantizer};
+use crate::{Code, Precision, Quantizer};
 
 /// A scale this factor above the roomy one saturates heavily.
 const HEAVY: f32 = 2.5;
@@ -27,6 +27,7 @@ pub fn scale_note<T: Precision>(
 }
 
 /// The values of one frame.
+#[derive(Clone, Copy)]
 pub struct Summary {
     least: f32,
     most: f32,
@@ -37,6 +38,14 @@ pub struct Summary {
 }
 
 impl Summary {
+    pub fn of<T: Precision>(frame: &[T]) -> Self {
+        match size_of::<T>() {
+            1 => Self::of_bytes(bytemuck::cast_slice(frame)),
+            4 => Self::of_numbers(bytemuck::cast_slice(frame)),
+            _ => Self::of_numbers(&frame.iter().map(|llr| llr.to_f32()).collect::<Vec<_>>()),
+        }
+    }
+
     pub fn of_numbers(frame: &[f32]) -> Self {
         // Separate loops over integers vectorise.
         let count = |wanted: fn(f32) -> bool| {
@@ -88,11 +97,11 @@ impl Tally {
 #[derive(Default)]
 pub struct Inspector {
     /// A frame with fewer LLRs than this cannot be decoded.
-    pub payload_bits: usize,
+    payload_bits: usize,
     pub frames: u64,
     erased: Tally,
     bits: Tally,
-    any_negative: bool,
+    pub any_negative: bool,
     /// Noise that makes LLRs weak also gives some the wrong sign.
     any_weak: bool,
     pub unsigned_type: bool,
@@ -101,6 +110,10 @@ pub struct Inspector {
 }
 
 impl Inspector {
+    pub fn of(code: &Code) -> Self {
+        Self { payload_bits: code.core().payload_bits().min(code.length()), ..Self::default() }
+    }
+
     /// Whether no message can come of the next frame.
     pub fn is_void(&mut self, Summary { least, most, received, ones, len }: Summary) -> bool {
         self.frames += 1;

@@ -59,9 +59,11 @@ impl<'a, T: Precision> LlrReader<'a, T> {
 
     /// A reader of frames of `code`, which suits the quantiser and the notes to it.
     pub fn for_code(source: impl Read + 'a, format: Format, code: &Code) -> Result<Self> {
-        let mut reader = Self { rate: code.rate(), ..Self::new(source, format, code.length())? };
-        reader.inspector.payload_bits = code.core().payload_bits().min(code.length());
-        Ok(reader)
+        Ok(Self {
+            rate: code.rate(),
+            inspector: Inspector::of(code),
+            ..Self::new(source, format, code.length())?
+        })
     }
 
     /// Uses `quantizer` instead of the default one.

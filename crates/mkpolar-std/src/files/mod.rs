@@ -11,7 +11,7 @@ mod constants;
 mod constraints;
 mod frames;
 mod frozen;
-mod inspect;
+pub(crate) mod inspect;
 mod lines;
 mod llr_reader;
 mod npy;

@@ -35,12 +35,20 @@ pub(super) struct Leaf<'a, M: Paths<MOST>, const MOST: usize> {
 
 impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOST> {
     /// Extends the paths through the node, writes their words, and says where they came from.
+    /// The first input of a dynamic or parity leaf is one for the paths in `ones`.
     #[inline(always)]
-    pub fn decode(mut self, &Step { action, depth, .. }: &Step) -> Option<Origins<MOST>> {
+    pub fn decode(
+        mut self,
+        &Step { action, depth, .. }: &Step,
+        ones: PathSet<MOST>,
+    ) -> Option<Origins<MOST>> {
         let origins = match action {
-            Action::Free | Action::Parity => self.flips(action == Action::Parity)?,
+            Action::Free | Action::Parity => self.flips(action == Action::Parity, ones)?,
             Action::Repetition => {
                 self.repetition(self.memory.context().1.stages().get(depth)?.repetition())?
+            }
+            Action::Dynamic if self.memory.context().1.constraints().count() != 0 => {
+                self.dynamic(ones)?
             }
             _ => {
                 self.memory.start_word(self.node, None)?;
@@ -56,14 +64,13 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
 
     /// A dynamic frozen input, which is one for the paths in `ones`.
     #[inline(always)]
-    pub fn dynamic(self, ones: PathSet<MOST>) -> Option<()> {
+    fn dynamic(&mut self, ones: PathSet<MOST>) -> Option<Origins<MOST>> {
         let (lanes, entry) = (self.metrics.lanes, self.memory.entry(self.node, 0)?);
         let penalty =
             |path: usize| get_or_zero(entry, path).flipped(ones.has(path).into()).penalty();
         self.metrics.relative = self.metrics.plus(each(lanes, penalty));
-        self.metrics.normalise();
         self.memory.start_word(self.node, None)?;
-        self.memory.invert(self.node, 0, ones)
+        self.memory.invert(self.node, 0, ones).map(|()| Origins::unmoved())
     }
 
     /// The metrics if every path takes the word with ones at `word`.
@@ -148,9 +155,9 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
     /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
     /// invert one more position, weakest first. Under parity each also toggles the weakest.
     #[inline(always)]
-    fn flips(&mut self, parity: bool) -> Option<Origins<MOST>> {
+    fn flips(&mut self, parity: bool, ones: PathSet<MOST>) -> Option<Origins<MOST>> {
         let (weakest, odd) = self.survey()?;
-        let mut toggled = if parity { odd } else { PathSet::NONE };
+        let mut toggled = if parity { odd.xor(ones) } else { PathSet::NONE };
         let cost_of = |key: KeyOf<P>, least: KeyOf<P>, is_toggled: bool| {
             let (cost, least) = (key.magnitude(), if parity { least.magnitude() } else { 0 });
             select_unpredictable(

@@ -97,15 +97,10 @@ fn walk<M: Paths<MOST>, const MOST: usize>(
         let finished = match step.action {
             Action::Descend => step.phase,
             Action::Combine => extent.children,
-            Action::Dynamic => {
-                let ones = dynamic_input(memory, step.start, &since)?;
-                Leaf { memory, node: &node, extent, metrics: &mut metrics }.dynamic(ones)?;
-                moved = Origins::unmoved();
-                continue;
-            }
             _ => {
-                moved =
-                    Leaf { memory, node: &node, extent, metrics: &mut metrics }.decode(&step)?;
+                let ones = dynamic_input(memory, &step, &since)?;
+                moved = Leaf { memory, node: &node, extent, metrics: &mut metrics }
+                    .decode(&step, ones)?;
                 continue;
             }
         };
@@ -129,17 +124,23 @@ fn walk<M: Paths<MOST>, const MOST: usize>(
     Some(metrics)
 }
 
-/// The paths for which a dynamic `input` is one. Each ancestor's words lie as the paths did when its
+/// The paths for which a leaf's first input is dynamic, and one. Each ancestor's words lie as the paths did when its
 /// open child began.
 #[inline(always)]
 fn dynamic_input<M: Paths<MOST>, const MOST: usize>(
     memory: &M,
-    input: usize,
+    step: &Step,
     since: &[Origins<MOST>; MAX_STAGES],
 ) -> Option<PathSet<MOST>> {
     let code = memory.context().1;
-    let (terms, mut ones) = (code.constraints().on(input, Over::Words)?, PathSet::NONE);
-    for (depth, origins) in since.iter().enumerate().take(code.stage_count()) {
+    let (mut ones, may_be_dynamic) =
+        (PathSet::NONE, matches!(step.action, Action::Dynamic | Action::Parity));
+    let Some(terms) =
+        may_be_dynamic.then(|| code.constraints().on(step.start, Over::Words)).flatten()
+    else {
+        return Some(ones);
+    };
+    for (depth, origins) in since.iter().enumerate().take(step.depth) {
         if ones.first() < MOST && origins.any_moved() {
             ones = ones.moved(&origins.slots);
         }

@@ -65,7 +65,7 @@ impl<L: Mend> Memory<'_, L> {
 
     #[inline(always)]
     fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
-        let (lanes, code) = (self.lanes, &self.grid.code);
+        let lanes = self.lanes;
         if step.enters && node.row_lanes != 0 {
             // Unlike the frame's partial sums, the open block's do not start as zeros.
             for child in 0..node.size {
@@ -74,7 +74,7 @@ impl<L: Mend> Memory<'_, L> {
         }
         let (llrs, below) = self.llrs.get_mut(node.llrs..)?.split_at_mut_checked(node.len)?;
         let (child, sums) = (below.get_mut(..node.row)?, self.sums.get_mut(node.sums..)?);
-        Update { lanes, step, node, llrs, sums }.run::<K>(code, child, self.wide)?;
+        Update { lanes, step, node, llrs, sums }.run::<K>(self.grid, child, self.wide)?;
         if matches!(step.action, Action::Decide) {
             decide(lanes, child, sums.get_mut(step.phase * node.stride..)?)?;
         }

@@ -1,11 +1,11 @@
 //! Computing a child's LLRs from its node's.
 
 use crate::arithmetic::lanes::{Kernels, Lanes};
-use crate::arithmetic::slices::{get, get_or_zero, put};
-use crate::code::table::Code;
+use crate::arithmetic::slices::{get, get_or_zero, put, split, view_mut};
+use crate::code::table::Field;
 use crate::decode::general;
-use crate::frame::grid::Node;
-use crate::kernel::program::Inputs;
+use crate::frame::grid::{Grid, Node};
+use crate::kernel::program::{self, Inputs};
 use crate::kernel::rules::{Operands, by_closed_form, closed_form};
 use crate::plan::step::{Known, Step};
 use bytemuck::Zeroable;
@@ -26,13 +26,13 @@ impl<L: Lanes> Update<'_, L> {
     #[inline(always)]
     pub fn run<K: Known>(
         self,
-        code: &Code,
+        grid: &Grid,
         child: &mut [L::Vector],
         wide: &mut [L::WideVector],
     ) -> Option<()> {
         by_closed_form!(L, self.step.rule, K::RULE, rows::<K>(self, child), {
             if const { matches!(L::KERNELS, Kernels::Any) } {
-                self.by_program(code, child, wide)
+                self.by_program(grid, child, wide)
             } else {
                 None
             }
@@ -42,25 +42,51 @@ impl<L: Lanes> Update<'_, L> {
     #[inline]
     fn by_program(
         self,
-        code: &Code,
+        grid: &Grid,
         child: &mut [L::Vector],
         wide: &mut [L::WideVector],
     ) -> Option<()> {
         self.lanes.outline(
             #[inline(always)]
             move || {
-                let (stage, phase) =
-                    (code.stages().get(self.node.depth)?, (self.step.rule, self.step.phase));
+                let (Self { lanes, step, node, .. }, code, span) =
+                    (self, &grid.code, grid.shape.span);
+                let (stage, registers) =
+                    (code.stages().get(node.depth)?, code.field(Field::Registers));
+                let (slots, entry) =
+                    (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
                 for (index, result) in child.iter_mut().enumerate() {
-                    let column = Column { update: &self, index };
-                    *result = general::llr(
-                        self.lanes,
-                        (code, stage),
-                        phase,
-                        &column,
-                        wide,
-                        (self.node.state + index, self.node.row),
-                    )?;
+                    // Each block's slots lie together, so that they share the cache well.
+                    let within = index & (span - 1);
+                    let (column, state) = (
+                        &Column { update: &self, index },
+                        node.state + (index - within) * slots + within,
+                    );
+                    *result = match grid.routines {
+                        Some(routines) => {
+                            let (wide, operands) = wide.split_last_chunk_mut()?;
+                            let (registers, states) = split(wide, registers);
+                            let (registers, state) =
+                                (view_mut(registers), view_mut(split(states, state).1));
+                            program::call(
+                                lanes,
+                                (node.size, step.phase),
+                                column,
+                                operands,
+                                |operands| {
+                                    routines.run(node.depth, entry, operands, registers, state)
+                                },
+                            )
+                        }
+                        None => general::llr(
+                            lanes,
+                            (code, stage),
+                            (step.rule, step.phase),
+                            column,
+                            wide,
+                            (state, span),
+                        ),
+                    }?;
                 }
                 Some(())
             },

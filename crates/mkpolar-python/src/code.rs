@@ -1,0 +1,177 @@
+//! Codes, and encoding.
+
+use crate::convert::{one_of, raise, reworded};
+use crate::supervise::{pool, supervise};
+use mkpolar_std::{
+    CodeBuilder, Constraint, Construction, Dynamic, Encoder, Fit, Goal, files, format_kernels, nr,
+    parse_kernels,
+};
+use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+/// The builder's choices.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Choices {
+    length: Option<usize>,
+    message_bits: Option<usize>,
+    kernels: Option<String>,
+    kernel_set: Option<String>,
+    fit: String,
+    rank_by: String,
+    frozen: Option<Vec<bool>>,
+    reliability: Option<Vec<usize>>,
+    construction: Option<String>,
+    design_ebn0: Option<f64>,
+    design_frames: Option<u64>,
+    crc: Option<String>,
+    systematic: bool,
+    subcode: Option<(usize, usize)>,
+    pac: Option<u64>,
+    constraints: Option<Vec<Constraint>>,
+    max_cost: Option<f64>,
+}
+
+impl Choices {
+    fn builder(self) -> PyResult<CodeBuilder> {
+        let kernels =
+            |text: Option<String>| text.as_deref().map(parse_kernels).transpose().map_err(raise);
+        let methods = Construction::all().map(|method| (method.name(), method));
+        let subcode = self.subcode.map(|(late, early)| Dynamic::Subcode { late, early });
+        let mut dynamic =
+            [subcode, self.pac.map(Dynamic::Pac), self.constraints.map(Dynamic::Constraints)]
+                .into_iter()
+                .flatten();
+        let mut builder = mkpolar_std::Code::builder()
+            .systematic(self.systematic)
+            .fit(one_of("fit", &self.fit, Fit::NAMED.to_vec())?)
+            .goal(one_of("rank_by", &self.rank_by, Goal::NAMED.to_vec())?);
+        mkpolar_std::choose!(builder:
+            length(self.length),
+            message_bits(self.message_bits),
+            kernels(&kernels(self.kernels)?),
+            kernel_set(&kernels(self.kernel_set)?),
+            frozen(&self.frozen),
+            reliability(&self.reliability),
+            construction(self.construction.map(|name| one_of("construction", &name, methods)).transpose()?),
+            design_ebn0(self.design_ebn0),
+            design_frames(self.design_frames),
+            crc(self.crc.as_deref().map(files::parse_crc).transpose().map_err(raise)?),
+            dynamic(dynamic.next()),
+            max_cost(self.max_cost),
+        );
+        match dynamic.next() {
+            None => Ok(builder),
+            Some(_) => Err(PyValueError::new_err("give only one of subcode, pac and constraints")),
+        }
+    }
+}
+
+/// A finalist's code, Eb/N0, frames, frame errors and cost.
+type Finalist = (Code, f64, u64, u64, f64);
+
+#[pyclass(frozen, eq, module = "mkpolar._native")]
+#[derive(PartialEq)]
+pub struct Code(pub mkpolar_std::Code);
+
+fn with_notes(code: mkpolar_std::Code, more: Vec<String>) -> (Code, Vec<String>) {
+    let notes = more.iter().chain(&code.notes()).map(|note| reworded(note)).collect();
+    (Code(code), notes)
+}
+
+#[pymethods]
+impl Code {
+    #[staticmethod]
+    fn build(py: Python, choices: Choices) -> PyResult<(Self, Vec<String>)> {
+        let mut notes = choices.crc.as_deref().map(files::crc_notes).unwrap_or_default();
+        let (builder, pool) = (choices.builder()?, pool(0)?);
+        py.detach(|| {
+            pool.install(|| {
+                let code = builder.build().map_err(raise)?;
+                notes.extend(builder.shortfall(&code));
+                Ok(with_notes(code, notes))
+            })
+        })
+    }
+
+    #[staticmethod]
+    fn contenders(
+        py: Python,
+        choices: Choices,
+        list_size: usize,
+        show: Bound<PyAny>,
+    ) -> PyResult<Vec<Finalist>> {
+        let builder = mkpolar_sim::best(choices.builder()?, list_size);
+        let found = supervise(
+            py,
+            0,
+            |report| builder.contenders(report),
+            |done: f64| show.call1((done,)).map(drop),
+        )?;
+        Ok(found
+            .map_err(raise)?
+            .into_iter()
+            .map(|one| (Self(one.code), one.ebn0_db, one.frames, one.frame_errors, one.cost))
+            .collect())
+    }
+
+    #[staticmethod]
+    fn nr(channel: &str, length: usize, message_bits: usize, rnti: Option<u16>) -> PyResult<Self> {
+        let format = channel
+            .parse()
+            .and_then(|channel| nr::Format::new(channel, message_bits, length, rnti));
+        mkpolar_std::Code::nr(format.map_err(raise)?).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn read(py: Python, file: &[u8]) -> PyResult<(Self, Vec<String>)> {
+        py.detach(|| Ok(with_notes(files::read_code(file).map_err(raise)?, Vec::new())))
+    }
+
+    fn write(&self) -> String {
+        files::write_code(&self.0)
+    }
+
+    fn __str__(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn sizes(&self) -> (usize, usize) {
+        (self.0.length(), self.0.message_bits())
+    }
+
+    fn unsent(&self) -> (usize, usize) {
+        (self.0.punctured(), self.0.shortened())
+    }
+
+    fn kernels(&self) -> String {
+        format_kernels(self.0.kernels())
+    }
+
+    fn frozen(&self) -> Vec<bool> {
+        self.0.frozen().to_vec()
+    }
+
+    fn constraints(&self) -> Vec<Constraint> {
+        self.0.constraints().to_vec()
+    }
+
+    fn crc(&self) -> Option<String> {
+        self.0.crc().as_ref().map(files::format_crc)
+    }
+
+    fn systematic_positions(&self) -> Option<Vec<usize>> {
+        self.0.systematic_positions()
+    }
+
+    fn encode(
+        &self,
+        py: Python,
+        messages: PyReadonlyArrayDyn<u8>,
+        mut codewords: PyReadwriteArrayDyn<u8>,
+    ) -> PyResult<()> {
+        let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
+        py.detach(|| Encoder::new(&self.0).encode_frames(messages, codewords)).map_err(raise)
+    }
+}

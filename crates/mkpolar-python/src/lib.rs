@@ -1,0 +1,17 @@
+//! The native half of the Python package. It only converts: `python/mkpolar` has the interface, and
+//! the other crates do the work.
+
+mod code;
+mod convert;
+mod decoder;
+mod simulation;
+mod supervise;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{code::Code, decoder::Decoder, simulation::Simulation};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,168 @@
+"""The package, against the program, the manual and plain NumPy."""
+
+import doctest
+import json
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import threading
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mkpolar
+from mkpolar import Code, Decoder
+
+ROOT = Path(__file__).parents[3]
+PROGRAM = os.environ.get("MKPOLAR", ROOT / "target/release/mkpolar")
+
+
+def program(line, folder):
+    run = subprocess.run([PROGRAM, *line.split()], cwd=folder, capture_output=True, check=True)
+    return run.stdout
+
+
+def noisy(code, shape, deviation=0.8):
+    random = np.random.default_rng(1)
+    bits = random.integers(0, 2, (*shape, code.message_bits))
+    return bits, 4 * random.normal(1.0 - 2.0 * code.encode(bits), deviation)
+
+
+def test_the_manual_and_the_docstring_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    examples = [block.split("```")[0] for block in manual.split("```python\n")[1:]]
+    assert len(examples) >= 4
+    exec("\n".join(examples), {})
+    assert doctest.testmod(mkpolar).failed == 0
+
+
+def test_encoding_is_the_kronecker_product():
+    t2, t3 = [[1, 0], [1, 1]], [[1, 1, 1], [1, 0, 1], [0, 1, 1]]
+    code = Code(kernels=[t3, 2, "2"], frozen="111110100000", constraints={6: [5]})
+    bits = np.random.default_rng(0).integers(0, 2, (4, 5, 6))
+    inputs = np.zeros((4, 5, 12), int)
+    inputs[..., ~code.frozen] = bits
+    inputs[..., 6] = inputs[..., 5]
+    expected = inputs @ np.kron(np.kron(t3, t2), t2) % 2
+    for given in bits, bits.astype(bool), bits.astype(float), np.asfortranarray(bits, np.uint8):
+        assert (code.encode(given) == expected).all()
+
+
+@pytest.mark.parametrize(
+    "options, make",
+    [
+        ("-n 100 -k 40 --crc 8:0xD5", lambda: Code(100, 40, crc="8:0xD5")),
+        ("-n 128 -k 64 --subcode 4,3", lambda: Code(128, 64, subcode=(4, 3))),
+        ("-n 64 -k 30 --pac 1011011 --systematic", lambda: Code(64, 30, pac=91, systematic=True)),
+        ("-n 24 -k 12 --best -L 2", lambda: Code(24, 12, best=True, list_size=2)),
+        ("--nr dci -n 108 -k 40 --rnti 7", lambda: Code.nr("dci", 108, 40, rnti=7)),
+    ],
+)
+def test_codes_and_bits_are_the_programs(options, make, tmp_path):
+    code = make()
+    program(f"construct {options} -o theirs.toml", tmp_path)
+    code.save(tmp_path / "ours.toml")
+    assert (tmp_path / "ours.toml").read_bytes() == (tmp_path / "theirs.toml").read_bytes()
+    assert Code.load(tmp_path / "theirs.toml") == code == pickle.loads(pickle.dumps(code))
+    floats = noisy(code, (70,))[1].astype(np.float32)
+    for llrs, dtype in (floats, "f32"), (floats, "i8"), (floats.astype(np.int16), "i16"):
+        np.save(tmp_path / "llrs.npy", llrs)
+        line = f"decode --code ours.toml -L 4 --precision {dtype} --flip-sign llrs.npy -o bits.npy"
+        program(line, tmp_path)
+        own = {"f32": np.float32, "i16": np.int16, "i8": np.int8}[dtype]
+        decoder = pickle.loads(pickle.dumps(Decoder(code, 4, dtype=own, flip_sign=True)))
+        assert (decoder.decode(llrs).bits == np.load(tmp_path / "bits.npy")).all()
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4", "f8", ">f4", "i1", "i2", ">i2", "i8"])
+def test_any_type_shape_and_order(dtype):
+    code = Code(96, 40, crc="16-5G", fit="exact")
+    bits, llrs = noisy(code, (3, 2, 40), 0.3)
+    llrs, decoder = llrs.astype(dtype), Decoder(code, algorithm="adaptive")
+    unaligned = np.frombuffer(b"x" + llrs.tobytes(), dtype, offset=1).reshape(llrs.shape)
+    for given in llrs, np.asfortranarray(llrs), llrs.repeat(2, -1)[..., ::2], unaligned:
+        result = decoder.decode(given)
+        assert (result.bits == bits).all()
+        assert result.crc_passed.shape == (3, 2, 40) and result.crc_passed.all()
+    assert (decoder.decode(llrs[0, 0, 0], packed=True).bits == np.packbits(bits[0, 0, 0])).all()
+    assert decoder.decode(llrs[:0]).bits.shape == (0, 2, 40, 40)
+
+
+def decode_in_child(decoder, llrs):
+    return decoder.decode(llrs).bits, Code(100, 50).length
+
+
+def test_large_batches_are_shared_and_not_copied():
+    code = Code(1024, 509)
+    llrs = noisy(code, (3001,))[1].astype(np.float32)
+    expected, decoder = Decoder(code, threads=1).decode(llrs).bits, Decoder(code, threads=3)
+    tracemalloc.start()
+    bits = decoder.decode(llrs).bits
+    assert tracemalloc.get_traced_memory()[1] < llrs.nbytes / 4
+    tracemalloc.stop()
+    assert (bits == expected).all()
+    with multiprocessing.Pool(1) as pool:
+        assert (pool.apply_async(decode_in_child, (decoder, llrs)).get(60)[0] == expected).all()
+
+
+@pytest.mark.parametrize(
+    "error, text, call",
+    [
+        (ValueError, r"\(\.\.\., 8\), not \(7,\)", lambda c: Decoder(c).decode(np.ones(7))),
+        (ValueError, r"\(\.\.\., 4\), not \(\)", lambda c: c.encode(1)),
+        (ValueError, "only 0 and 1", lambda c: c.encode([0, 1, 256, 0])),
+        (ValueError, "not 2", lambda c: c.encode(np.full(4, 2, np.uint8))),
+        (TypeError, "signed", lambda c: Decoder(c).decode(c.encode([1, 0, 1, 1]))),
+        (TypeError, "complex", lambda c: Decoder(c).decode(np.ones(8, complex))),
+        (TypeError, "float32, int16 or int8", lambda c: Decoder(c, dtype=float)),
+        (ValueError, "1 to 128", lambda c: Decoder(c, 129)),
+        (ValueError, "add crc", lambda c: Decoder(c, algorithm="adaptive")),
+        (ValueError, "whole number", lambda c: Code(-1, 4)),
+        (ValueError, "K > N", lambda c: Code(8, 9)),
+        (ValueError, "earlier", lambda c: Code(8, 4, constraints={1: [5]})),
+        (ValueError, "38.212", lambda c: Code.nr("uci", 100, 5)),
+        (ValueError, "within", lambda c: mkpolar.simulate(c, [1, np.nan])),
+        (MemoryError, None, lambda c: Decoder(c).decode(np.broadcast_to(1.0, (2**50, 8)))),
+    ],
+)
+def test_faults_are_named(error, text, call):
+    with pytest.raises(error, match=text):
+        call(Code(8, 4))
+
+
+def test_notes_are_warnings():
+    code = Code(64, 20, crc="11-5G")
+    for llrs, text in (code.encode(np.ones(20)) * 1.0, "bits"), (np.full(64, np.nan), "NaN"):
+        with pytest.warns(mkpolar.Note, match=text) as caught:
+            assert not Decoder(code).decode(llrs).crc_passed
+        assert caught[0].filename == __file__
+    with pytest.warns(mkpolar.Note, match="inverted"):
+        Code(8, frozen="00010111")
+    with pytest.warns(mkpolar.Note, match="decimal"):
+        Code(64, 20, crc="16:1021")
+
+
+def test_simulation_gives_the_programs_counts(tmp_path):
+    code, seen = Code(64, 32), []
+    code.save(tmp_path / "code.toml")
+    line = "simulate --code code.toml --ebn0 0.1:0.3:0.1 -L 2 --seed 5 --format json"
+    theirs = json.loads(program(line, tmp_path))
+    ours = mkpolar.simulate(code, np.arange(1, 4) * 0.1, list_size=2, seed=5, progress=seen.append)
+    for name in "ebn0_db", "frames", "frame_errors", "bit_errors", "fer":
+        assert list(ours[name]) == [point[name] for point in theirs]
+    assert len(seen[-1]) == 3
+
+
+def test_ctrl_c_keeps_the_points():
+    def interrupt(points):
+        if len(points) == 2:
+            threading.Thread(target=signal.raise_signal, args=[signal.SIGINT]).start()
+
+    with pytest.raises(mkpolar.Interrupted) as caught:
+        mkpolar.simulate(Code(64, 32), [0, 50], frame_errors=5, progress=interrupt)
+    assert list(caught.value.points.ebn0_db) == [0, 50]
