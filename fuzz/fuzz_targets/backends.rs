@@ -6,7 +6,7 @@ use mkpolar_fuzz::Recipe;
 use mkpolar_std::{Algorithm, Backend, Code, CrcStatus, Decoder, DecoderOptions, Precision};
 
 fn compare<T: Precision>(code: &Code, options: DecoderOptions, values: Vec<T>) {
-    let frames: usize = if options.algorithm == Algorithm::Fast { 17 } else { 1 };
+    let frames = if options.algorithm == Algorithm::Fast { 17 } else { 1 };
     let llrs: Vec<T> =
         values.into_iter().chain([T::default()]).cycle().take(frames * code.length()).collect();
     let decode = |backend: Backend| {
@@ -25,8 +25,8 @@ fn compare<T: Precision>(code: &Code, options: DecoderOptions, values: Vec<T>) {
 libfuzzer_sys::fuzz_target!(|input: (Recipe, [u8; 4], &[u8])| {
     let (recipe, [algorithm, paths, precision, q_bits], bytes) = input;
     let Some(code) = recipe.code() else { return };
-    let paths: usize = usize::from(paths % 32) + 1;
-    let algorithms: [Algorithm; 5] = [
+    let paths = usize::from(paths % 128) + 1;
+    let algorithms = [
         Algorithm::Fast,
         Algorithm::Sc,
         Algorithm::List(paths),

@@ -22,17 +22,17 @@ struct Call {
 libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
     let (recipe, call) = input;
     let Some(code) = recipe.code() else { return };
-    let function: u8 = call.function % 8;
-    let mut table: Vec<u32> = code.table().to_vec();
-    let mut plan: Vec<u32> =
-        code.plan(if function % 4 == 2 { PlanKind::List } else { PlanKind::Fast }).to_vec();
+    let function = call.function % 10;
+    let mut table = code.table().to_vec();
+    let mut plan =
+        code.plan(match function { 2 | 6 => PlanKind::List, 8.. => PlanKind::Small, _ => PlanKind::Fast }).to_vec();
     for (at, change) in call.damage {
         let words: &mut [u32] = if at % 2 == 0 { &mut table } else { &mut plan };
         words[usize::from(at / 2) % words.len()] ^= change;
     }
-    let mut memory: Vec<u8> = vec![0xA5; usize::from(call.work_bytes) + 64];
-    let skip: usize = memory.as_ptr().align_offset(64);
-    let context: Context = Context {
+    let mut memory = vec![0xA5; usize::from(call.work_bytes) + 64];
+    let skip = memory.as_ptr().align_offset(64);
+    let context = Context {
         table: table.as_ptr(),
         table_words: table.len(),
         plan: plan.as_ptr(),
@@ -42,20 +42,20 @@ libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
         list_size: call.list_size.into(),
         q_bits: call.q_bits.into(),
     };
-    let [fewer_llrs, fewer_bytes]: [usize; 2] = call.missing.unwrap_or_default().map(usize::from);
+    let [fewer_llrs, fewer_bytes] = call.missing.unwrap_or_default().map(usize::from);
     let llrs: Vec<i8> = (fewer_llrs..code.length()).map(|at| (at * at * 37) as i8).collect();
-    let mut message: Vec<u8> = vec![0x5A; code.message_bytes().saturating_sub(fewer_bytes)];
-    let mut codeword: Vec<u8> = vec![0; code.codeword_bytes()];
+    let mut message = vec![0x5A; code.message_bytes().saturating_sub(fewer_bytes)];
+    let mut codeword = vec![0; code.codeword_bytes()];
     let (input, count, output, bytes) =
         (llrs.as_ptr(), llrs.len(), message.as_mut_ptr(), message.len());
     // SAFETY: each pointer comes with the length of its buffer.
-    let status: Status = unsafe {
+    let status = unsafe {
         match function {
             0 => mkpolar_sc_i8(&context, input, count, output, bytes),
             1 => mkpolar_fast_i8(&context, input, count, output, bytes),
             2 => mkpolar_list_i8(&context, input, count, output, bytes),
             3 => mkpolar_encode(&context, output, bytes, codeword.as_mut_ptr(), codeword.len()),
-            _ => mkpolar_simd_decode(
+            8 => mkpolar_small_i8(&context, input, count, output, bytes), 9 => mkpolar_quick_i8(&context, input, count, output, bytes), _ => mkpolar_simd_decode(
                 &context,
                 (function % 4).into(),
                 MKPOLAR_I8,

@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(curve) = Curve::read(bytes) {
         plot("", &[curve]).unwrap();
     }
-    let text: &str = &String::from_utf8_lossy(bytes);
+    let text = &String::from_utf8_lossy(bytes);
     if let Ok(shard) = text.parse::<Shard>() {
         assert!(shard.index() < shard.count());
     }

@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let format: Format =
         [Format::Text, Format::Bytes, Format::Npy, Format::F32, Format::I8, Format::Packed]
             [usize::from(choice >> 4) % 6];
-    let length: usize = usize::from(choice & 15) + 1;
+    let length = usize::from(choice & 15) + 1;
     if let Ok(mut reader) = LlrReader::<i8>::new(bytes, format, length) {
         while let Ok(llrs @ [_, ..]) = reader.read() {
             assert!(llrs.len().is_multiple_of(length));

@@ -1,7 +1,7 @@
 //! What the targets share.
 
 use arbitrary::Arbitrary;
-use mkpolar_std::{Code, CodeBuilder, Crc, Fit, Kernel, T2, T3, T5};
+use mkpolar_std::{Code, Crc, Dynamic, Fit, Kernel, T2, T3, T5};
 
 const MAX_INPUTS: usize = 200;
 
@@ -15,7 +15,7 @@ pub struct Recipe {
     unsent: u8,
     shorten: bool,
     systematic: bool,
-    crc: Option<(u8, u32)>,
+    crc: Option<(u8, u32)>, subcode: Option<[u8; 2]>,
 }
 
 impl Recipe {
@@ -23,9 +23,9 @@ impl Recipe {
     pub fn code(&self) -> Option<Code> {
         let (mut kernels, mut inputs): (Vec<Kernel>, usize) = (Vec::new(), 1);
         for (choice, rows) in self.kernels {
-            let odd: Option<Kernel> =
+            let odd =
                 Kernel::new(&[0, 4, 8, 12].map(|shift| u32::from(rows >> shift & 15))).ok();
-            let kernel: Option<Kernel> =
+            let kernel =
                 [Some(T2), Some(T2), Some(T3), Some(T5), odd, None][usize::from(choice) % 6];
             if let Some(kernel) = kernel.filter(|kernel| inputs * kernel.size() <= MAX_INPUTS) {
                 inputs *= kernel.size();
@@ -34,13 +34,17 @@ impl Recipe {
         }
         let mut order: Vec<usize> = (0..inputs).rev().collect();
         order.sort_by_key(|input| self.ranks[input % self.ranks.len()]);
-        let builder: CodeBuilder =
+        let builder =
             Code::builder().kernels(&kernels).reliability(&order).systematic(self.systematic);
-        let builder: CodeBuilder = builder
+        let builder = builder
             .length(inputs - usize::from(self.unsent) % inputs)
             .message_bits(usize::from(self.message_bits) % inputs);
-        let builder: CodeBuilder =
+        let builder =
             builder.fit(if self.shorten { Fit::Shorten } else { Fit::Puncture });
+        let builder = match self.subcode.map(|counts| counts.map(|count| usize::from(count % 16))) {
+            Some([late, early]) => builder.dynamic(Dynamic::Subcode { late, early }),
+            None => builder,
+        };
         match self.crc {
             Some((width, polynomial)) => builder
                 .crc(Crc::new(u32::from(width % 32) + 1, polynomial >> (31 - width % 32)).ok()?)

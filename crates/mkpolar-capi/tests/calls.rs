@@ -6,7 +6,7 @@
 )]
 
 use mkpolar::*;
-use mkpolar_std::{Algorithm, Code, Crc, Decoder, PlanKind, Precision};
+use mkpolar_std::{Algorithm, Code, Crc, Decoder, Dynamic, Encoder, PlanKind, Precision, nr};
 use std::ptr::{null, null_mut};
 
 #[repr(align(64))]
@@ -15,7 +15,8 @@ struct Memory([u8; 1 << 16]);
 type Decode<T> = unsafe extern "C" fn(*const Context, *const T, usize, *mut u8, usize) -> Status;
 
 fn code() -> Code {
-    Code::builder().length(50).message_bits(9).crc(Crc::new(2, 3).unwrap()).build().unwrap()
+    let builder = Code::builder().length(50).message_bits(9).crc(Crc::new(2, 3).unwrap());
+    builder.dynamic(Dynamic::Subcode { late: 2, early: 3 }).build().unwrap()
 }
 
 fn context(code: &Code, kind: PlanKind, memory: &mut Memory) -> Context {
@@ -33,17 +34,26 @@ fn context(code: &Code, kind: PlanKind, memory: &mut Memory) -> Context {
     }
 }
 
-fn check<T: Precision>(sc: Decode<T>, fast: Decode<T>, list: Decode<T>) {
+fn check<T: Precision>(sc: Decode<T>, fast: Decode<T>, small: Decode<T>, list: Decode<T>) {
     let (code, mut memory) = (code(), Memory([7; 1 << 16]));
     let llrs: Vec<T> = (0..70 * 50).map(|at| T::from_f32((at * at % 97 - 40) as f32)).collect();
     for (call, decoder, algorithm, kind) in [
         (sc, MKPOLAR_SC, Algorithm::Sc, PlanKind::Fast),
         (fast, MKPOLAR_FAST, Algorithm::Fast, PlanKind::Fast),
         (fast, MKPOLAR_BATCH, Algorithm::Fast, PlanKind::Fast),
+        (small, MKPOLAR_FAST, Algorithm::Fast, PlanKind::Small),
         (list, MKPOLAR_LIST, Algorithm::List(6), PlanKind::List),
     ] {
-        let (context, mut expected, mut messages, mut statuses) =
-            (context(&code, kind, &mut memory), [0; 140], [0; 140], [9; 70]);
+        let (context, mut expected, mut messages, mut statuses) = (
+            context(
+                &code,
+                if kind == PlanKind::Small { PlanKind::Fast } else { kind },
+                &mut memory,
+            ),
+            [0; 140],
+            [0; 140],
+            [9; 70],
+        );
         Decoder::with_options(&code, algorithm)
             .unwrap()
             .decode_batch(&llrs, &mut expected, &mut [])
@@ -64,6 +74,7 @@ fn check<T: Precision>(sc: Decode<T>, fast: Decode<T>, list: Decode<T>) {
         };
         assert_eq!((messages, worst), (expected, MKPOLAR_CRC_FAILED));
         assert!(statuses.contains(&MKPOLAR_OK));
+        let context = self::context(&code, kind, &mut memory);
         for frame in 0..70 {
             let mut message = [0; 2];
             let status =
@@ -75,9 +86,10 @@ fn check<T: Precision>(sc: Decode<T>, fast: Decode<T>, list: Decode<T>) {
 
 #[test]
 fn every_call_gives_the_librarys_bits() {
-    check(mkpolar_sc_i8, mkpolar_fast_i8, mkpolar_list_i8);
-    check(mkpolar_sc_i16, mkpolar_fast_i16, mkpolar_list_i16);
-    check(mkpolar_sc_f32, mkpolar_fast_f32, mkpolar_list_f32);
+    check(mkpolar_sc_i8, mkpolar_fast_i8, mkpolar_small_i8, mkpolar_list_i8);
+    check(mkpolar_sc_i8, mkpolar_fast_i8, mkpolar_quick_i8, mkpolar_list_i8);
+    check(mkpolar_sc_i16, mkpolar_fast_i16, mkpolar_small_i16, mkpolar_list_i16);
+    check(mkpolar_sc_f32, mkpolar_fast_f32, mkpolar_small_f32, mkpolar_list_f32);
 }
 
 #[test]
@@ -110,4 +122,77 @@ fn faulty_arguments_get_their_status() {
             MKPOLAR_BAD_OPTION
         );
     }
+}
+
+#[test]
+fn nr_calls_encode_decode_and_search() {
+    let mut memory = Memory([7; 1 << 16]);
+    let (work, channel) = (memory.0.as_mut_ptr().cast(), MKPOLAR_NR_DCI);
+    let good = NrContext {
+        channel,
+        rnti: 77,
+        payload_bits: 16,
+        length: 200,
+        list_size: 8,
+        adaptive: 1,
+        work,
+        work_bytes: 1 << 16,
+    };
+    let (mut coded, mut expected, mut payloads, mut statuses) = ([0; 25], [0; 25], [0; 4], [9; 2]);
+    Encoder::new(&Code::nr(nr::Format::dci(16, 200, 77).unwrap()).unwrap())
+        .encode_packed(b"ok", &mut expected)
+        .unwrap();
+    assert_eq!(
+        unsafe { mkpolar_nr_encode(&good, b"ok".as_ptr(), 2, coded.as_mut_ptr(), 25) },
+        MKPOLAR_OK
+    );
+    assert_eq!(coded, expected);
+
+    let sign = |at: usize| if coded[at / 8] << (at % 8) < 0x80 { 4 } else { -4 };
+    let llrs: Vec<i8> = (0..200).map(sign).chain([0; 200]).collect();
+    let mut decode = |context: NrContext| unsafe {
+        (
+            mkpolar_nr_decode_i8(
+                &context,
+                llrs.as_ptr(),
+                400,
+                payloads.as_mut_ptr(),
+                4,
+                statuses.as_mut_ptr(),
+                2,
+            ),
+            payloads,
+            statuses,
+        )
+    };
+    // The second has too little memory for vectors.
+    for context in [good, NrContext { adaptive: 0, work_bytes: 19_000, ..good }] {
+        assert_eq!(
+            decode(context),
+            (MKPOLAR_CRC_FAILED, *b"ok\0\0", [MKPOLAR_OK, MKPOLAR_CRC_FAILED])
+        );
+    }
+    assert_eq!(decode(NrContext { work_bytes: 99, ..good }).0, MKPOLAR_SMALL_WORKSPACE);
+    let too_long = NrContext { payload_bits: 141, ..good };
+    assert_eq!(decode(too_long).0, MKPOLAR_OUTSIDE_STANDARD);
+    assert!(unsafe {
+        mkpolar_nr_broken_rule(&good).is_null() && !mkpolar_nr_broken_rule(&too_long).is_null()
+    });
+
+    let (candidates, mut found) =
+        ([200, 0].map(|at| NrCandidate { llrs: llrs[at..].as_ptr().cast(), length: 200 }), [0; 2]);
+    let status = unsafe {
+        mkpolar_nr_search(
+            &good,
+            1,
+            candidates.as_ptr(),
+            2,
+            null(),
+            0,
+            found.as_mut_ptr(),
+            payloads.as_mut_ptr(),
+            4,
+        )
+    };
+    assert_eq!((status, found, &payloads[2..]), (MKPOLAR_OK, [-1, 77], &b"ok"[..]));
 }

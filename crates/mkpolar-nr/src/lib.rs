@@ -37,6 +37,8 @@ pub use decoder::{Algorithm, Decoder};
 pub use error::Error;
 pub use format::{Channel, Format};
 pub use memory::Memory;
+#[doc(hidden)]
+pub use memory::PLAN_WORDS;
 pub use mkpolar_core::CrcStatus;
 pub use mkpolar_simd::Precision;
 pub use search::{Found, Rntis};

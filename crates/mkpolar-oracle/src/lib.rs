@@ -7,6 +7,9 @@ mod list;
 pub use full_graph::FullGraph;
 pub use list::{Path, list_decode};
 
+/// With more undecided inputs than this, their words are not all tried.
+const MOST_ENUMERATED: usize = 15;
+
 /// A binary matrix, by rows.
 pub type Matrix = Vec<Vec<u8>>;
 
@@ -41,6 +44,23 @@ pub fn place(payload: &[u8], frozen: &[bool]) -> Vec<u8> {
         .collect()
 }
 
+/// The value of frozen input `index`, from the earlier `inputs`.
+pub fn dynamic_bit(inputs: &[u8], constraints: &[(usize, Vec<usize>)], index: usize) -> u8 {
+    let own = constraints.iter().filter(|(input, _)| *input == index);
+    own.flat_map(|(_, sources)| sources).fold(0, |sum, &source| sum ^ inputs[source])
+}
+
+/// [`place`], with the dynamic frozen bits filled in.
+pub fn place_dynamic(
+    payload: &[u8],
+    frozen: &[bool],
+    constraints: &[(usize, Vec<usize>)],
+) -> Vec<u8> {
+    let mut inputs = place(payload, frozen);
+    (0..inputs.len()).for_each(|index| inputs[index] ^= dynamic_bit(&inputs, constraints, index));
+    inputs
+}
+
 /// The bits in the places that are not frozen.
 pub fn pick(bits: &[u8], frozen: &[bool]) -> Vec<u8> {
     bits.iter().zip(frozen).filter(|(_, frozen)| !**frozen).map(|(bit, _)| *bit).collect()
@@ -55,6 +75,9 @@ pub fn metric(word: &[u8], llrs: &[f64]) -> f64 {
 /// least cost, or by log-sum-exp if `exact`.
 pub fn marginalise(kernel: &Matrix, llrs: &[f64], decided: &[u8], exact: bool) -> f64 {
     let later = kernel.len() - decided.len() - 1;
+    if later > MOST_ENUMERATED && !exact {
+        return by_syndromes(kernel, llrs, decided);
+    }
     let cost = |bit: u8| -> f64 {
         let inputs: Vec<u8> = [decided, &[bit], &vec![0; later]].concat();
         let mut words = vec![as_integer(&multiply(&inputs, kernel))];
@@ -73,6 +96,34 @@ pub fn marginalise(kernel: &Matrix, llrs: &[f64], decided: &[u8], exact: bool) -
             }
     };
     cost(1) - cost(0)
+}
+
+/// The same by Viterbi's algorithm over the columns. Its state is what the outputs so far say of the
+/// inputs up to the one in question.
+fn by_syndromes(kernel: &Matrix, llrs: &[f64], decided: &[u8]) -> f64 {
+    // Gauss–Jordan elimination leaves the inverse in the high halves.
+    let mut rows: Vec<u64> = (0..)
+        .zip(kernel)
+        .map(|(index, row)| u64::from(as_integer(row)) | 1 << (32 + index))
+        .collect();
+    for column in 0..rows.len() {
+        let pivot = (column..rows.len())
+            .find(|&row| rows[row] >> column & 1 == 1)
+            .expect("an invertible kernel");
+        rows.swap(column, pivot);
+        for row in (0..rows.len()).filter(|&row| row != column) {
+            rows[row] ^= rows[column] * (rows[row] >> column & 1);
+        }
+    }
+    let mut costs = vec![f64::INFINITY; 2 << decided.len()];
+    costs[0] = 0.0;
+    for (row, llr) in rows.iter().zip(llrs) {
+        let change = (row >> 32) as usize % costs.len();
+        costs =
+            (0..costs.len()).map(|state| costs[state].min(costs[state ^ change] + llr)).collect();
+    }
+    let zero = as_integer(decided) as usize;
+    costs[zero + costs.len() / 2] - costs[zero]
 }
 
 fn as_integer(bits: &[u8]) -> u32 {

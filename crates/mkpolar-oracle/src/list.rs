@@ -15,6 +15,7 @@ pub struct Path {
 pub fn list_decode(
     kernels: &[Matrix],
     frozen: &[bool],
+    constraints: &[(usize, Vec<usize>)],
     llrs: &[f64],
     size: usize,
 ) -> (Vec<Path>, f64) {
@@ -25,7 +26,8 @@ pub fn list_decode(
         let mut forks = Vec::new();
         for (path, mut graph) in paths {
             let llr = graph.input_llr(index);
-            for bit in 0..=u8::from(!frozen) {
+            let forced = crate::dynamic_bit(&path.inputs, constraints, index);
+            for bit in if frozen { forced..=forced } else { 0..=1 } {
                 let metric = path.metric + crate::metric(&[bit], &[llr]);
                 graph.set_input(index, bit);
                 forks.push((

@@ -183,3 +183,35 @@ fn overlays_are_read_by_their_column_names_and_drawn() {
             .contains("line 4")
     );
 }
+
+/// The bit error rates of Gray-mapped square QAM, by the formulas of Cho and Yoon.
+#[test]
+fn uncoded_qam_matches_theory() {
+    let code = Code::builder()
+        .kernels(&[T2; 8])
+        .length(252)
+        .fit(mkpolar_std::Fit::Shorten)
+        .message_bits(252)
+        .systematic(true)
+        .build()
+        .unwrap();
+    for (channel, spread, weights) in [
+        (Channel::Awgn16Qam, 0.4, &[0.75, 0.5, -0.25][..]),
+        (Channel::Awgn64Qam, 1.0 / 7.0, &[7.0 / 12.0, 0.5, -1.0 / 12.0]),
+    ] {
+        let tail =
+            |index: usize| 0.5 * libm::erfc((2 * index + 1) as f64 * (10.0f64 * spread).sqrt());
+        let expected: f64 =
+            weights.iter().enumerate().map(|(index, weight)| weight * tail(index)).sum();
+        let point = Simulation::new(&code)
+            .channel(channel)
+            .limits(Limits::frames(20_000))
+            .measure(10.0)
+            .unwrap();
+        assert!(
+            (point.ber() / expected - 1.0).abs() < 0.04,
+            "{channel:?}: {} against {expected}",
+            point.ber()
+        );
+    }
+}

@@ -203,7 +203,7 @@ impl<T: Precision> Decoder<T> {
     fn settle(&mut self, status: CrcStatus, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
         let status = match (self.code.verdict(message, status), self.retry) {
             (CrcStatus::Failed, Some(retry)) => retry(self, llrs, message)?,
-            _ => status,
+            (verdict, _) => verdict,
         };
         Ok(self.unless_erased(status, llrs, message))
     }

@@ -1,7 +1,12 @@
 #include "board.h"
 
 enum { WRITE_TEXT = 0x04, EXIT = 0x18, EXIT_SUCCEEDED = 0x20026, EXIT_FAILED = 0x20023 };
-enum { CONTROL, RELOAD, CURRENT, PAINTED_WORDS = 2048, MAX_MESSAGE_BYTES = 128 };
+enum { CONTROL, RELOAD, CURRENT, MAX_MESSAGE_BYTES = 128 };
+#ifdef WITH_BCH
+enum { PAINTED_WORDS = 8192 };
+#else
+enum { PAINTED_WORDS = 2048 };
+#endif
 
 static const uint32_t paint = 0xC5C5C5C5u;
 

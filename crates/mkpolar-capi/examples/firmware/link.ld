@@ -1,7 +1,7 @@
-/* The linker's command line defines where both start. */
+/* The linker's command line defines where both start, and the size of the RAM. */
 MEMORY {
   FLASH : ORIGIN = flash_start, LENGTH = 256K
-  RAM : ORIGIN = ram_start, LENGTH = 16K
+  RAM : ORIGIN = ram_start, LENGTH = ram_bytes
 }
 
 ENTRY(reset)

@@ -105,7 +105,7 @@ fn limits_are_refused_at_once() {
         ("construct -n 12 -k 13", "K > N"),
         ("construct --kernels 11/11 -k 1", "singular"),
         ("construct --kernels 2,3 -k 2 --frozen frozen.txt", "wrong length"),
-        ("memory -n 12 --list 33", "from 1 to 32"),
+        ("memory -n 12 --list 129", "from 1 to 128"),
         ("simulate -n 12 -k 6 --ebn0 0:9:1e-9", "at most 1000 points"),
         ("simulate -n 12 -k 6 --ebn0 1 --shard 2/2", "no shard 2/2"),
         ("simulate -n 12 -k 0 --ebn0 1", "one message bit"),

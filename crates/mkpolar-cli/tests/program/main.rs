@@ -5,4 +5,5 @@ mod meaning;
 mod release;
 mod results;
 mod streams;
+mod strength;
 mod support;

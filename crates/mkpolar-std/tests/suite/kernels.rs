@@ -9,7 +9,8 @@ fn every_phase_of_every_size_equals_brute_force() {
     let random = &mut seeded(1);
     let mut kernels: Vec<Kernel> =
         (2..=16).chain(2..=12).map(|size| random_kernel(random, size)).collect();
-    kernels.extend([T2, T3, T5, K16]);
+    kernels.extend([T2, T3, T5]);
+    kernels.extend(Kernel::LARGE);
     for kernel in kernels {
         let code =
             Code::builder().kernels(&[kernel]).frozen(&vec![false; kernel.size()]).build().unwrap();
@@ -32,7 +33,7 @@ fn every_phase_of_every_size_equals_brute_force() {
     }
 }
 
-fn check_decoders<T: Precision>(code: &Code, llrs: &[f64], expected: &[u8]) {
+pub fn check_decoders<T: Precision>(code: &Code, llrs: &[f64], expected: &[u8]) {
     for backend in Backend::available() {
         for algorithm in [Algorithm::Sc, Algorithm::Fast, Algorithm::List(1)] {
             let (mut decoder, llrs) = (used_decoder::<T>(code, algorithm, backend), convert(llrs));
@@ -111,6 +112,43 @@ fn distances_exponents_and_spectra_are_the_published_ones() {
 }
 
 #[test]
+fn named_kernels_have_their_published_exponents() {
+    for (kernel, exponent) in
+        Kernel::LARGE.iter().zip([0.462, 0.469, 0.477, 0.492, 0.491, 0.498, 0.518, 0.522])
+    {
+        assert!((KernelReport::new(kernel).exponent - exponent).abs() < 5e-4, "{kernel}");
+        assert_eq!(parse_kernels(&format!("K{}", kernel.size())).unwrap(), [*kernel]);
+    }
+}
+
+#[test]
+fn k32_decodes_on_every_back_end() {
+    let random = &mut seeded(3);
+    for kernels in [[K32, T2], [T3, K32]] {
+        let code = Code::builder().kernels(&kernels).message_bits(45).build().unwrap();
+        let llrs = whole_llrs(random, code.length(), 300);
+        let (expected, closest, _) = oracle_sc(&code, &llrs, false);
+        assert!(closest > 0.0);
+        check_decoders::<f32>(&code, &llrs, &expected);
+        check_decoders::<i16>(&code, &llrs, &expected);
+        let bytes = convert::<i8>(&whole_llrs(random, code.length(), 127));
+        let on =
+            |backend| used_decoder(&code, Algorithm::List(8), backend).survivors(&bytes).unwrap();
+        assert!(Backend::available().all(|backend| on(backend) == on(Backend::Scalar)));
+    }
+}
+
+#[test]
+fn a_kernel_without_structure_is_refused() {
+    let error = Code::builder()
+        .kernels(&[random_kernel(&mut seeded(1), 31)])
+        .message_bits(9)
+        .build()
+        .unwrap_err();
+    assert!(error.to_string().contains("too costly"), "{error}");
+}
+
+#[test]
 fn k16_takes_at_most_400_additions_and_comparisons() {
     let operations = KernelReport::new(&K16).operations;
     assert!(operations.additions + operations.comparisons <= 400, "{:?}", KernelReport::new(&K16));
@@ -128,5 +166,5 @@ fn faulty_kernels_are_named() {
     ] {
         assert!(parse_kernels(text).unwrap_err().to_string().contains(cause), "{text}");
     }
-    assert_eq!(Kernel::new(&[1; 17]), Err(CodeError::KernelSize { size: 17 }));
+    assert_eq!(Kernel::new(&[1; 33]), Err(CodeError::KernelSize { size: 33 }));
 }

@@ -12,11 +12,16 @@ fn both(paths: usize) -> impl Iterator<Item = (Algorithm, Backend)> {
         .flat_map(|algorithm| Backend::available().map(move |backend| (algorithm, backend)))
 }
 
-fn check_survivors<T: Precision>(code: &Code, paths: usize, seed: u64) {
+pub fn check_survivors<T: Precision>(code: &Code, paths: usize, seed: u64) {
     let largest = (T::LIMIT.to_f32().min(1e6) as i32 / code.length() as i32 / 2).max(1);
     let llrs = whole_llrs(&mut seeded(seed), code.length(), largest);
-    let (expected, margin) =
-        oracle::list_decode(&matrices(code.kernels()), code.frozen(), &llrs, paths);
+    let (expected, margin) = oracle::list_decode(
+        &matrices(code.kernels()),
+        code.frozen(),
+        code.constraints(),
+        &llrs,
+        paths,
+    );
     if margin == 0.0 || largest as f32 * code.length() as f32 > T::LIMIT.to_f32() {
         return;
     }
@@ -35,7 +40,10 @@ fn check_survivors<T: Precision>(code: &Code, paths: usize, seed: u64) {
         found.sort();
         assert_eq!(found, expected, "{algorithm} {backend} {code}");
         for (metric, bits) in &found {
-            let codeword = oracle::multiply(&oracle::place(bits, code.frozen()), &generator);
+            let codeword = oracle::multiply(
+                &oracle::place_dynamic(bits, code.frozen(), code.constraints()),
+                &generator,
+            );
             let distance = oracle::metric(&codeword, &llrs) as i64;
             assert_eq!(*metric, distance, "{algorithm} {backend} {code}");
         }
@@ -78,6 +86,20 @@ proptest! {
             prop_assert_eq!(cost(&used_decoder::<f32>(&code, algorithm, backend).decode(&convert(&llrs)).unwrap().bits), least);
             prop_assert_eq!(cost(&used_decoder::<i16>(&code, algorithm, backend).decode(&convert(&llrs)).unwrap().bits), least);
         }
+    }
+}
+
+#[test]
+fn long_lists_equal_the_oracle() {
+    for (seed, paths) in (0..).zip([33, 64, 65, 100, 128, 128]) {
+        let builder = Code::builder().kernels(&[T2, T3, T2, T2]).message_bits(12);
+        let code = builder
+            .dynamic(Dynamic::Subcode { late: seed as usize % 3, early: 2 })
+            .build()
+            .unwrap();
+        (0..3).for_each(|round| {
+            each_precision!(check_survivors(&code, paths, 3 * seed + round));
+        });
     }
 }
 

@@ -1,12 +1,15 @@
 //! The library against the oracle, the paper and published values.
 
 mod backends;
+mod best;
 mod constants_v1;
 mod construction;
+mod dynamic;
 mod encoding;
 mod files;
 mod kernels;
 mod lists;
+mod nr;
 mod statics;
 mod streams;
 mod support;

@@ -2,11 +2,11 @@
 
 use crate::support::*;
 use mkpolar_core::{
-    Fast, List, Sc, Spec, StaticCode, StaticDecoder, StaticEncoder, static_code, static_decoder,
-    static_encoder,
+    Fast, List, Sc, Small, Spec, StaticCode, StaticDecoder, StaticEncoder, static_code,
+    static_decoder, static_encoder,
 };
 use mkpolar_oracle as oracle;
-use mkpolar_simd::{VectorDecoder, vector_decoder};
+use mkpolar_simd::{Quick, VectorDecoder, vector_decoder};
 use mkpolar_std::*;
 
 const FROZEN: &str = "111111111011111110111010000111101101000000011000000000000000";
@@ -18,11 +18,7 @@ fn static_coders_equal_the_oracle() {
     let frozen: Vec<bool> = FROZEN.bytes().map(|symbol| symbol == b'1').collect();
     let (code, random) =
         (Code::builder().kernels(&[T3, ODD, T5]).frozen(&frozen).build().unwrap(), &mut seeded(1));
-    let packed = |bits: &[u8]| {
-        let mut bytes = vec![0; bits.len().div_ceil(8)];
-        pack(bits, &mut bytes);
-        bytes
-    };
+
     let mut sc: static_decoder!(Mixed, Sc, f32) = StaticDecoder::new();
     let mut exact: static_decoder!(Mixed, mkpolar_core::ExactSc, f32) = StaticDecoder::new();
     let mut fast: static_decoder!(Mixed, Fast, f32) = StaticDecoder::new();
@@ -37,7 +33,7 @@ fn static_coders_equal_the_oracle() {
         exact.decode_slice(&convert(&soft), &mut message).unwrap();
         assert_eq!(message[..], packed(&oracle_sc(&code, &soft, true).0));
         list.decode(&frame, &mut message);
-        let best = &oracle::list_decode(&matrices(code.kernels()), &frozen, &llrs, 3).0[0];
+        let best = &oracle::list_decode(&matrices(code.kernels()), &frozen, &[], &llrs, 3).0[0];
         assert_eq!(message[..], packed(&oracle::pick(&best.inputs, &frozen)));
         sc.decode(&frame, &mut message);
         assert_eq!(message[..], packed(&bits));
@@ -68,12 +64,74 @@ macro_rules! check_vectors {
     }};
 }
 
+/// The small and quick decoders give the bits of the fast one, ties and saturation included.
+macro_rules! check_firmware {
+    ($code:ty) => {{
+        let mut fast: static_decoder!($code, Fast, i8) = StaticDecoder::new();
+        let mut small: static_decoder!($code, Small, i8) = StaticDecoder::new();
+        let mut quick: static_decoder!($code, Quick, i8) = StaticDecoder::new();
+        let mut messages = [[0; <$code>::MESSAGE_BYTES]; 3];
+        for seed in 0..130 {
+            let llrs = convert(&whole_llrs(
+                &mut seeded(seed),
+                <$code>::LENGTH,
+                (1 + seed as i32).min(127),
+            ));
+            fast.decode_slice(&llrs, &mut messages[0]).unwrap();
+            small.decode_slice(&llrs, &mut messages[1]).unwrap();
+            quick.decode_slice(&llrs, &mut messages[2]).unwrap();
+            assert_eq!(messages, [messages[0]; 3], "{seed}");
+        }
+    }};
+}
+
 #[test]
-fn vector_decoders_of_fixed_codes_equal_one_lane() {
+fn every_decoder_of_a_fixed_code_equals_the_fast_one() {
     const PLAIN: &str = "111111111111111011101000111111101000000010000000111000001000000000000000";
     static_code!(Plain = Spec::new(&[T3, T3, T2, T2, T2], PLAIN));
     check_vectors!(Plain, i8);
+    check_firmware!(Plain);
     check_vectors!(Mixed, f32);
+}
+
+const SUMS: &[(usize, &[usize])] = &[(16, &[9]), (27, &[9, 17, 25]), (43, &[16, 21, 42])];
+static_code!(Steered = Spec::new(&[T3, T5, T2, T2], FROZEN).dynamic(SUMS));
+
+#[test]
+fn static_coders_follow_dynamic_frozen_bits() {
+    let (frozen, kernels) =
+        (Vec::from_iter(FROZEN.bytes().map(|symbol| symbol == b'1')), matrices(&[T3, T5, T2, T2]));
+    let constraints: Vec<_> =
+        SUMS.iter().map(|(input, sources)| (*input, sources.to_vec())).collect();
+    let mut sc: static_decoder!(Steered, Sc, i16) = StaticDecoder::new();
+    let mut fast: static_decoder!(Steered, Fast, i16) = StaticDecoder::new();
+    let mut list: static_decoder!(Steered, List<3>, i16) = StaticDecoder::new();
+    let mut encoder: static_encoder!(Steered) = StaticEncoder::new();
+    let (mut messages, mut codeword) =
+        ([[0; Steered::MESSAGE_BYTES]; 3], [0; Steered::CODEWORD_BYTES]);
+    let mut checked = 0;
+    for seed in 0..20 {
+        let llrs = whole_llrs(&mut seeded(seed), 60, 500);
+        let [(one, first), (three, second)] =
+            [1, 3].map(|paths| oracle::list_decode(&kernels, &frozen, &constraints, &llrs, paths));
+        if first > 0.0 && second > 0.0 && three[0].metric < three[1].metric {
+            sc.decode_slice(&convert(&llrs), &mut messages[0]).unwrap();
+            fast.decode_slice(&convert(&llrs), &mut messages[1]).unwrap();
+            list.decode_slice(&convert(&llrs), &mut messages[2]).unwrap();
+            for (message, path) in messages.iter().zip([&one[0], &one[0], &three[0]]) {
+                assert_eq!(message[..], packed(&oracle::pick(&path.inputs, &frozen)));
+                encoder.encode(message, &mut codeword);
+                assert_eq!(
+                    codeword[..],
+                    packed(&oracle::multiply(&path.inputs, &oracle::generator(&kernels)))
+                );
+            }
+            checked += 1;
+        }
+    }
+    assert!(checked > 8);
+    check_vectors!(Steered, i8);
+    check_firmware!(Steered);
 }
 
 /// Replays a trace, and checks each write against the paper's equations on the cells so far.

@@ -170,3 +170,9 @@ macro_rules! each_precision {
 }
 
 pub(crate) use each_precision;
+
+pub fn packed(bits: &[u8]) -> Vec<u8> {
+    let mut bytes = vec![0; bits.len().div_ceil(8)];
+    pack(bits, &mut bytes);
+    bytes
+}

@@ -1,0 +1,85 @@
+//! Stronger codes, 5G and Verilog.
+
+use crate::support::*;
+
+fn round_trip(folder: &Folder, options: &str, message: &str) {
+    let symbols = folder.clean(&format!("encode {options} --bpsk"), message);
+    assert_eq!(folder.clean(&format!("decode {options}"), &symbols).trim(), message, "{options}");
+}
+
+#[test]
+fn both_ends_find_the_same_best_code() {
+    let folder = Folder::new();
+    folder.notes("construct -n 20 -k 8 --best --list 2 -o best.toml", "", "cost  i8 bytes");
+    let symbols = folder.clean("encode -n 20 -k 8 --best --list 2 --bpsk", "10110010");
+    assert_eq!(folder.clean("decode --code best.toml", &symbols).trim(), "10110010");
+    let points = folder.json("simulate -n 20 -k 8 --best --list 2 --ebn0 1,2 --max-frames 64");
+    assert!(points[1]["setup"]["design"].as_str().unwrap().starts_with("fixed"));
+}
+
+#[test]
+fn dynamic_bits_are_taken_and_written() {
+    let folder = Folder::new();
+    folder.write("sums.txt", "6: 5\n");
+    let options = "--kernels 2,2,3 --frozen frozen.txt --constraints sums.txt";
+    round_trip(&folder, options, "101101");
+    round_trip(&folder, "-n 16 -k 6 --subcode 2,1 -L 128", "101101");
+    assert_eq!(folder.clean(&format!("construct {options} --format constraints"), ""), "6: 5\n");
+    folder.notes(&format!("construct {options} --format frozen"), "", "leaves out the 1 dynamic");
+    folder.fails("construct -n 16 -k 15 --subcode 2", "", "lower --subcode");
+    folder.fails("construct -n 16 -k 6 --pac 110", "", "ends in 1");
+}
+
+#[test]
+fn a_weak_default_says_so() {
+    let folder = Folder::new();
+    folder.notes("construct -n 1944 -k 972", "", "--fit any");
+    folder.notes("simulate -n 1944 -k 972 --ebn0 2 --max-frames 1", "", "--fit any");
+    folder.clean("construct -n 1943 -k 972", "");
+    folder.clean("construct -n 1944 -k 972 --fit exact", "");
+}
+
+#[test]
+fn nr_works_wherever_a_code_does() {
+    let folder = Folder::new();
+    round_trip(&folder, "--nr uci -k 13 -n 77 -L 8", "1011001110001");
+    round_trip(&folder, "--nr bch --precision i8", &"1101".repeat(8));
+    let symbols = folder.ok("encode --nr dci -k 4 -n 108 --rnti 0x4601 --bpsk", "1011");
+    assert_eq!(
+        folder.ok("decode --nr dci -k 4 -n 108 --rnti 17921 --crc-status - -o bits.txt", &symbols),
+        "passed\n"
+    );
+    folder.notes("decode --nr dci -k 4 -n 108 --rnti 17920", &symbols, "CRC failed");
+    assert_eq!(
+        counts(&folder.json(
+            "simulate --nr dci -k 40 -n 432 --channel awgn-64qam --ebn0 12 --max-frames 200"
+        )),
+        [[200, 0, 0]]
+    );
+    folder.fails("encode --nr uci -k 11 -n 100", "", "TS 38.212");
+    folder.fails("encode --nr uci -k 12 -n 100 --rnti 1", "", "only DCI");
+    folder.fails("construct --nr bch --format rust", "", "mkpolar-nr");
+    folder.fails("trace --nr bch", &"1\n".repeat(864), "without --nr");
+}
+
+#[test]
+fn verilog_is_written_or_refused() {
+    let folder = Folder::new();
+    let text = folder
+        .clean("construct -n 72 -k 36 --fit exact --format verilog --name link --q-bits 5", "");
+    assert!(text.contains("module link #(\n    parameter Q = 5,") && !text.contains("mkpolar_"));
+    folder.notes(
+        "construct --kernels 2,2,3 -k 6 --format verilog -P 4",
+        "",
+        "has 3 processing elements",
+    );
+    for (options, cause) in [
+        ("--kernels K16", "T2, T3 and T5"),
+        ("-n 16 --systematic", "--systematic"),
+        ("-n 16 --crc 3:3", "--crc"),
+        ("-n 16 --name wire", "keyword"),
+        ("-n 16 -P 0", "--elements"),
+    ] {
+        folder.fails(&format!("construct -k 6 --format verilog {options}"), "", cause);
+    }
+}
