@@ -197,12 +197,10 @@ impl Contest {
             for result in frames.into_par_iter().map(look).collect::<Vec<Result<_>>>() {
                 result.map_or_else(|error| failure = Some(error), |look| looks.push(look));
             }
-            looks.retain(|look| look.2 <= most);
-            looks.sort_by(|a, b| a.1.total_cmp(&b.1));
-            match failure {
-                Some(error) if looks.is_empty() => Err(error),
-                _ => Ok(looks.into_iter().map(|look| look.0).collect()),
-            }
+            if let Some(error) = failure.filter(|_| looks.is_empty()) { return Err(error); }
+looks.retain(|look| look.2 <= most);
+looks.sort_by(|a, b| a.1.total_cmp(&b.1));
+Ok(looks.into_iter().map(|look| look.0).collect())
         };
         let fits = |frame: &Frame| {
             !self.systematic

@@ -201,7 +201,7 @@ impl Track {
             let (best, score) = (entrants[0].tally.errors as f64, entrants[0].score());
             let may_win = |entrant: &&Entrant<Tag>| {
                 let errors = entrant.score() / score * (best + 1.0) - 1.0;
-                errors - best <= 3.0 * libm::sqrt(errors + best)
+                errors - best <= 4.0 * libm::sqrt(errors + best)
             };
             let places = all.div_ceil(1 << (rounds * spent / budget).min(rounds) as u32).max(2);
             alive = entrants[..alive].iter().take_while(may_win).count().clamp(1, places);

@@ -94,7 +94,7 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
     run(sc::needs(&core), &|work, message| {
         _ = sc::decode(Scalar::<T> { limit: T::LIMIT }, &core, work, llrs, message.into()).unwrap()
     });
-    let list = ListDecoder::new(unit, &core, 5).unwrap();
+    let list = ListDecoder::new(unit, &core, 5, false).unwrap();
     run(list.needs, &|work, message| {
         _ = list
             .decode(&core, &list_plan, work, llrs, message.into(), &mut |path| path.passes())
@@ -302,4 +302,17 @@ fn many_cores_give_the_bits_of_one() {
         .unwrap();
     assert_eq!(one, many);
     assert!(one.1.contains(&CrcStatus::Passed) && one.1.contains(&CrcStatus::Failed));
+}
+
+/// The bits would be the same without it, so no other test would miss it.
+#[test]
+fn avx2_runs_machine_code_unless_that_is_turned_off() {
+    let code = Code::new(1024, 512).unwrap();
+    let (core, plan) = (
+        mkpolar_core::Code::new(code.table()).unwrap(),
+        Plan::new(code.plan(PlanKind::Fast)).unwrap(),
+    );
+    let decoder = FrameDecoder::<i8, true>::new(Cpu::best().unit(), &core).compiled(&core, &plan);
+    let is_wanted = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
+    assert_eq!(decoder.is_compiled(), is_wanted);
 }
