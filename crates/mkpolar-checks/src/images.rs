@@ -122,10 +122,10 @@ impl Image {
             ))?;
             let mut compiler = command(board.compiler.0);
             compiler.arg(format!(
-                "-Wl,--defsym=flash_start={},--defsym=ram_start={},--defsym=ram_bytes={}K",
+                "-Wl,--defsym=flash_start={},--defsym=ram_start={},--defsym=ram_bytes={}",
                 board.memory[0],
                 board.memory[1],
-                if decoders.contains(&"bch") { 64 } else { 16 }
+                if decoders.contains(&"bch") { 64 << 10 } else { 16 << 10 }
             ));
             compiler.current_dir(project("crates/mkpolar-capi/examples/firmware"));
             compiler.args("-Os -std=c11 -Wall -Wextra -Werror -ffreestanding -nostdlib".split(' '));

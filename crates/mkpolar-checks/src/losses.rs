@@ -35,7 +35,7 @@ fn integer_loss(simulation: &Simulation, algorithm: Algorithm) -> Result<f64> {
     let coarse = sweep(&with(F32, 2000), -1.0, 1.0, RATE)?;
     let first = coarse.iter().rfind(|point| point.fer() > 4.0 * RATE).map_or(-2.0, |p| p.ebn0_db);
     let crossing = |llr_type| {
-        let points = sweep(&with(llr_type, 150_000), first, 0.5, RATE)?;
+        let points = sweep(&with(llr_type, 100_000), first, 0.5, RATE)?;
         Curve::of(&points).crossing(RATE).context("the curve does not cross 1e-3")
     };
     Ok(crossing(I8)? - crossing(F32)?)

@@ -1,42 +1,59 @@
-//! Square QAM with the Gray mapping of 3GPP TS 38.211, and its exact LLRs.
+//! Square QAM with the Gray mapping of 3GPP TS 38.211, and its LLRs.
 //!
 //! A symbol's even bits set its real part and its odd bits the imaginary one, the sign first.
 
 /// The most bits on one axis.
 const MOST: usize = 3;
+/// The exact LLRs are worked out at so many received values, and joined by straight lines.
+const POINTS: usize = 2048;
+/// The noise stays within this many deviations.
+const REACH: f64 = 8.0;
 
-/// One axis of a constellation with unit energy.
+/// One axis of a constellation with unit energy. Values on it count in steps of the table.
 #[derive(Clone, Debug)]
 pub struct Qam {
     bits: usize,
     /// The level of each label, whose lowest bit is the first.
     levels: [f32; 1 << MOST],
-    /// The noise's deviation on one axis.
     deviation: f32,
+    llrs: Vec<[f32; MOST]>,
 }
 
 impl Qam {
     /// For `symbol_bits` bits a symbol, and a linear Ec/N0 for each bit sent.
     pub fn new(symbol_bits: usize, ecn0: f64) -> Self {
-        let bits = symbol_bits / 2;
-        let scale = libm::sqrt(1.5 / f64::from((1 << symbol_bits) - 1));
+        let (bits, scale) = (symbol_bits / 2, libm::sqrt(1.5 / f64::from((1 << symbol_bits) - 1)));
+        let deviation = libm::sqrt(0.5 / (ecn0 * symbol_bits as f64));
+        let end = f64::from(1 << bits) * scale + REACH * deviation;
+        let step = 2.0 * end / POINTS as f64;
         let level = |label: usize| {
             let sign = |bit: usize| 1.0 - 2.0 * (label >> bit & 1) as f64;
             let magnitude = (1..bits)
                 .rev()
                 .fold(1.0, |inner, bit| f64::from(1 << (bits - bit)) - sign(bit) * inner);
-            (sign(0) * magnitude * scale) as f32
+            (sign(0) * magnitude * scale + end) / step
+        };
+        let llr = |point: usize, bit: usize| {
+            let side = |value: usize| {
+                let distances = (0..1 << bits)
+                    .filter(move |label| label >> bit & 1 == value)
+                    .map(|label| (point as f64 - level(label)) * step / deviation);
+                let logs = distances.map(|distance| -0.5 * distance * distance);
+                let most = logs.clone().fold(f64::MIN, f64::max);
+                most + libm::log(logs.map(|log| libm::exp(log - most)).sum())
+            };
+            if bit < bits { (side(0) - side(1)) as f32 } else { 0.0 }
         };
         Self {
             bits,
-            levels: std::array::from_fn(level),
-            deviation: libm::sqrt(0.5 / (ecn0 * symbol_bits as f64)) as f32,
+            levels: std::array::from_fn(|label| level(label) as f32),
+            deviation: (deviation / step) as f32,
+            llrs: (0..=POINTS).map(|point| std::array::from_fn(|bit| llr(point, bit))).collect(),
         }
     }
 
     /// `llrs` come as standard normal values. A last symbol is filled with zeros.
     pub fn transmit(&self, bits: &[u8], llrs: &mut [f32]) {
-        let levels = &self.levels[..1 << self.bits];
         for (bits, llrs) in bits.chunks(2 * self.bits).zip(llrs.chunks_mut(2 * self.bits)) {
             for axis in 0..llrs.len().min(2) {
                 let label = bits[axis..]
@@ -44,22 +61,11 @@ impl Qam {
                     .step_by(2)
                     .rev()
                     .fold(0, |label, &bit| label << 1 | usize::from(bit));
-                let mut logs = [0.0; 1 << MOST];
-                for (log, level) in logs.iter_mut().zip(levels) {
-                    let distance = (levels[label] - level) / self.deviation + llrs[axis];
-                    *log = -0.5 * distance * distance;
-                }
+                let received = self.levels[label] + self.deviation * llrs[axis];
+                let point = (received as usize).min(POINTS - 1);
+                let (low, high) = (self.llrs[point], self.llrs[point + 1]);
                 for (bit, llr) in llrs[axis..].iter_mut().step_by(2).enumerate() {
-                    let side = |value: usize| {
-                        let own = || {
-                            (0..levels.len())
-                                .filter(|label| label >> bit & 1 == value)
-                                .map(|label| logs[label])
-                        };
-                        let most = own().fold(f32::MIN, f32::max);
-                        most + libm::logf(own().map(|log| libm::expf(log - most)).sum())
-                    };
-                    *llr = side(0) - side(1);
+                    *llr = low[bit] + (high[bit] - low[bit]) * (received - point as f32);
                 }
             }
         }

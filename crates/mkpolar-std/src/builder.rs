@@ -2,10 +2,13 @@
 
 use crate::best::{self, Contender, Contest, Observer, Racer};
 use crate::code::Parts;
+use crate::design::brief::{Brief, Designed};
+use crate::design::construction::Construction;
 use crate::design::dynamic::Dynamic;
+use crate::design::frame::Frame;
 use crate::design::search::{self, Candidate, Fit, Goal, Search};
-use crate::design::{self, Brief, Construction, Designed, Frame};
-use crate::kernel::Compiled;
+use crate::design::{brief, monte_carlo};
+use crate::kernel::compiled::Compiled;
 use crate::{Code, CodeError, Error, Result};
 use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, T2, T3, T5};
 use std::ops::ControlFlow;
@@ -48,6 +51,18 @@ pub struct CodeBuilder {
     /// The list size. The racer is a pointer, so that only a program that searches compiles its decoders.
     best: Option<(usize, Racer)>,
     max_cost: Option<f64>,
+}
+
+impl Code {
+    /// A good code that sends `length` bits for a message of `message_bits` bits.
+    pub fn new(length: usize, message_bits: usize) -> Result<Self> {
+        Self::builder().length(length).message_bits(message_bits).build()
+    }
+
+    /// Starts a code with more choices than [`new`](Self::new) has.
+    pub fn builder() -> CodeBuilder {
+        CodeBuilder::default()
+    }
 }
 
 impl CodeBuilder {
@@ -260,7 +275,7 @@ impl CodeBuilder {
                 let frame = self.only(frames)?;
                 check_order(order, frame.inputs())?;
                 let order = order.iter().copied().filter(|&input| input < frame.inputs());
-                let frozen = design::freeze(&frame, order, self.payload(frame.length())?)?;
+                let frozen = brief::freeze(&frame, order, self.payload(frame.length())?)?;
                 (frame, frozen, None)
             }
             (None, None) => {
@@ -271,7 +286,10 @@ impl CodeBuilder {
                     candidates = self.search(&mut brief, &frames)?;
                     candidates[0].frame()
                 };
-                let Designed { frozen, design, .. } = brief.design(&frame)?;
+                let Designed { frozen, design, .. } = match brief.construction {
+                    Construction::MonteCarlo => monte_carlo::design(&brief, &frame),
+                    _ => brief.design(&frame),
+                }?;
                 (frame, frozen, Some(design))
             }
         };
@@ -329,7 +347,7 @@ impl CodeBuilder {
             search.finish()
         };
         let found = rank(*brief)?;
-        if self.design_ebn0.is_some() || found[0].design.predicted_fer > design::DEFAULT_FER / 5.0 {
+        if self.design_ebn0.is_some() || found[0].design.predicted_fer > brief::DEFAULT_FER / 5.0 {
             return Ok(found);
         }
         brief.ebn0_db = brief.default_ebn0(&found[0].frame())?;

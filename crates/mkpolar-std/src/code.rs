@@ -1,11 +1,13 @@
 //! A code chosen at run time.
 
+use crate::design::construction::{Construction, Design};
 use crate::design::dynamic::{self, Constraint};
-use crate::design::{Construction, Design, Frame, evolution, judge};
-use crate::kernel::Compiled;
+use crate::design::frame::Frame;
+use crate::design::{evolution, judge};
+use crate::kernel::compiled::Compiled;
 use crate::systematic::Placement;
 use crate::table::Table;
-use crate::{CodeBuilder, CodeError, Error, Result};
+use crate::{CodeError, Error, Result};
 use mkpolar_core::engine::{CrcTable, count_frames};
 use mkpolar_core::{Crc, CrcStatus, Kernel, Layout, Plan, PlanKind, T2, T3};
 use mkpolar_nr as nr;
@@ -48,16 +50,6 @@ struct Shared {
 pub struct Code(Arc<Shared>);
 
 impl Code {
-    /// A good code that sends `length` bits for a message of `message_bits` bits.
-    pub fn new(length: usize, message_bits: usize) -> Result<Self> {
-        Self::builder().length(length).message_bits(message_bits).build()
-    }
-
-    /// Starts a code with more choices than [`new`](Self::new) has.
-    pub fn builder() -> CodeBuilder {
-        CodeBuilder::default()
-    }
-
     /// A control channel of 5G NR. The message is its payload, and the codeword its bits before
     /// scrambling. The kernels, the frozen set, the table and the plans are those of one block.
     ///

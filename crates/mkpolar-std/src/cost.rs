@@ -4,7 +4,7 @@
 //! is about a nanosecond of a desktop CPU.
 
 use crate::code::Code;
-use crate::kernel::Compiled;
+use crate::kernel::compiled::Compiled;
 use mkpolar_core::engine::{Action, Rule, Step};
 use mkpolar_core::{Plan, PlanKind};
 

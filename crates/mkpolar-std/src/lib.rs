@@ -29,6 +29,7 @@ mod encoder;
 mod error;
 pub mod files;
 mod kernel;
+mod limits;
 mod memory;
 mod options;
 mod packing;
@@ -41,13 +42,14 @@ pub use best::Contender;
 pub use builder::CodeBuilder;
 pub use code::{Code, format_kernels, parse_kernels};
 pub use decoder::{Decoded, Decoder, Survivor};
+pub use design::construction::{Construction, Design};
 pub use design::dynamic::{Constraint, Dynamic};
 pub use design::search::{Candidate, Fit, Goal};
-pub use design::{Construction, Design};
 pub use encoder::Encoder;
 pub use error::{Error, Result};
 pub use kernel::distances::RowSet;
 pub use kernel::report::{KernelReport, Operations};
+pub use limits::MAX_DENSE_LENGTH;
 pub use memory::Footprint;
 pub use mkpolar_core::{
     Crc, CrcStatus, Error as CodeError, K9, K10, K11, K12, K14, K15, K16, K32, Kernel, Layout,
@@ -65,10 +67,6 @@ pub use trace::{Cell, TraceEvent, trace};
 pub mod engine {
     pub use crate::arrays::{ArrayDecoder, Results};
 }
-
-/// The longest systematic code on kernels that are not triangular. Such a code stores a K×K
-/// matrix of bits, and multiplies each message by it.
-pub const MAX_DENSE_LENGTH: usize = 1 << 14;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]

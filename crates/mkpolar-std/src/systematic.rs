@@ -1,7 +1,7 @@
 //! Where the payload stands, and the precoder that makes any code systematic.
 
-use crate::design::Frame;
 use crate::design::dynamic::Constraint;
+use crate::design::frame::Frame;
 use crate::kernel::span::generator_row;
 use crate::{CodeError, Error, MAX_DENSE_LENGTH, Result};
 use mkpolar_core::Kernel;

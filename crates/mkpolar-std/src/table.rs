@@ -3,7 +3,7 @@
 use crate::design::dynamic::Constraint;
 use crate::design::frame::Frame;
 use crate::error::Result;
-use crate::kernel::Compiled;
+use crate::kernel::compiled::Compiled;
 use crate::systematic::Placement;
 use mkpolar_core::{Crc, Spec};
 use std::sync::Arc;

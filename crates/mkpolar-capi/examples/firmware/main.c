@@ -86,6 +86,7 @@ int main(void) {
         const int8_t *short_llrs = short_frames + frame * SHORT_LENGTH;
         board_measure("none", run_nothing, long_llrs, 1);
         board_measure("none", run_nothing, short_llrs, 1);
+        board_measure("none", run_nothing, bch_frames + frame * 864, 1);
 #ifdef WITH_SC
         board_measure("sc", run_sc, long_llrs, LONG_MESSAGE_BYTES);
 #endif

@@ -64,6 +64,19 @@ pub fn toggle(words: &mut [usize], at: usize, bits: usize) {
     }
 }
 
+/// The sum of a word's bits. Firmware has no instruction that counts them, and folding is shorter.
+#[inline(always)]
+pub fn parity(mut word: usize) -> usize {
+    if !cfg!(target_os = "none") || WORD_BITS > 32 {
+        return word.count_ones() as usize % 2;
+    }
+    word ^= word >> 16;
+    word ^= word >> 8;
+    word ^= word >> 4;
+    word ^= word >> 2;
+    (word ^ word >> 1) % 2
+}
+
 /// Replaces bit `at`.
 #[inline(always)]
 pub fn set(words: &mut [usize], at: usize, bit: usize) {

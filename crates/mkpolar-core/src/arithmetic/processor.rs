@@ -1,6 +1,6 @@
 //! What a decoder needs around its arithmetic: moving frames, paths and bits.
 
-use super::bits::low_bits;
+use super::bits::cut;
 use super::lanes::Lanes;
 use super::llr::smaller;
 use super::path_set::PathSet;
@@ -149,7 +149,7 @@ impl Iterator for Runs {
         }
         let start = self.rest.trailing_zeros();
         let len = (self.rest >> start).trailing_ones();
-        let item = (low_bits(len as usize) << start, start - self.ones);
+        let item = (cut(usize::MAX, len as usize) << start, start - self.ones);
         self.rest ^= item.0;
         self.ones += len;
         Some(item)

@@ -8,7 +8,7 @@
 //! its masks start in the section), then the masks, and last the section's length and the count.
 
 use super::writer::Writer;
-use crate::arithmetic::bits::{Mask, WORD_BITS};
+use crate::arithmetic::bits::{Mask, WORD_BITS, parity};
 use crate::arithmetic::slices::{get_or_zero, span, tail};
 use crate::error::{Error, const_for, const_try};
 use crate::kernel::matrix::Kernel;
@@ -108,7 +108,7 @@ impl Terms<'_> {
             let word = get_or_zero(bits, index / (WORD_BITS / 32));
             sum ^= (word >> (index % (WORD_BITS / 32) * 32)) as u32 & mask;
         }
-        sum.count_ones() as usize % 2
+        parity(sum as usize)
     }
 }
 

@@ -76,19 +76,23 @@ impl<'a> Code<'a> {
         {
             return Err(Error::Table);
         }
-        let mut len = inputs;
-        const_for!(index in 0..stages => {
-            let Some(stage) = code.stage(index) else { return Err(Error::Table) };
-            let size = stage.size as usize;
-            let row = stage.row as usize;
-            if size < 2 || size > MAX_KERNEL_SIZE || row > len || size * row != len {
+        let (mut len, mut records) = (inputs, code.stage_words());
+        if records.len() != stages * STAGE_WORDS {
+            return Err(Error::Table);
+        }
+        while let Some((record, rest)) = records.split_first_chunk() {
+            let stage = Stage::from_words(record);
+            let (size, row) = (stage.size as usize, stage.row as usize);
+            if size < 2
+                || size > MAX_KERNEL_SIZE
+                || row > len
+                || size * row != len
+                || stage.len as usize != len
+            {
                 return Err(Error::Table);
             }
-            if stage.len as usize != len {
-                return Err(Error::Table);
-            }
-            len = row;
-        });
+            (len, records) = (row, rest);
+        }
         if len == 1 && (!cfg!(debug_assertions) || code.stays_in_range()) {
             Ok(code)
         } else {
@@ -181,12 +185,12 @@ impl<'a> Code<'a> {
     /// Whether every kernel is T2 or T3.
     #[doc(hidden)]
     pub const fn has_only_t2_and_t3(&self) -> bool {
-        let mut index = 0;
-        while let Some(stage) = self.stage(index) {
-            if stage.kind > stage::KIND_T3 {
+        let mut stages = self.stage_words();
+        while let Some(([_, kind, ..], rest)) = stages.split_first_chunk::<STAGE_WORDS>() {
+            if *kind > stage::KIND_T3 {
                 return false;
             }
-            index += 1;
+            stages = rest;
         }
         true
     }

@@ -80,7 +80,8 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     work.check(needs(code))?;
     let (decisions, partial_sums) = split(work.words, words_for(code.inputs()));
     let Workspace { llrs: own, wide: registers, .. } = work;
-    let (stages, digits) = (code.stages(), [0; MAX_STAGES]);
+    // Plain zeros would link a routine as large as a rule.
+    let (stages, digits) = (code.stages(), core::array::from_fn(|_| core::hint::black_box(0)));
     let mut decoder = Decoder {
         lanes,
         code,
@@ -121,15 +122,16 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
         let channel = self.llrs.get_mut(..self.code.inputs())?;
         channel::load_positions(self.lanes, self.code, received, 0, channel);
         self.observer.llrs(0, channel);
-        let mut changed = 0;
-        for input in 0..self.code.inputs() {
+        let (mut input, mut changed) = (0, 0);
+        loop {
             let llr = self.update_llrs(changed)?;
             let bit = self.estimate(input, llr);
-            if input + 1 < self.code.inputs() {
-                changed = self.update_partial_sums(bit)?;
+            if input + 1 == self.code.inputs() {
+                return Some(());
             }
+            changed = self.update_partial_sums(bit)?;
+            input += 1;
         }
-        Some(())
     }
 
     /// Algorithm 2: Λ_z to Λ_s, where b_z is the last digit that is not zero. Returns Λ_s.
@@ -219,7 +221,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
             bits::write(self.partial_sums, target + at, count, word);
         }
         if len > WORD_BITS {
-            kernel.across_bits(self.partial_sums, target, len);
+            kernel.across_words(self.partial_sums, target, len);
         }
         Some(())
     }

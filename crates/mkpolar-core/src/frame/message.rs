@@ -122,7 +122,7 @@ pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
     }
     let mut last = get_or_zero(words, whole.len()).reverse_bits();
     let (half, rest) = rest.as_chunks_mut();
-    if let Some(half) = half.first_mut() {
+    if let Some(half) = half.first_mut().filter(|_| WORD_BYTES > 4) {
         last = last.rotate_left(32);
         *half = (last as u32).to_be_bytes();
     }

@@ -123,6 +123,13 @@ impl Transform<'_> {
             }
             return;
         }
+        self.across_words(words, start, len);
+    }
+
+    /// The same for nodes that are longer than a word.
+    #[inline(always)]
+    pub fn across_words(&self, words: &mut [usize], start: usize, len: usize) {
+        let node = self.size * self.row;
         for index in 0..self.additions.len() {
             let (target, source) = self.addition(index);
             let distance = (source * self.row).wrapping_sub(target * self.row);

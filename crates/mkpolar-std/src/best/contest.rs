@@ -4,8 +4,9 @@ use super::race::{Entrant, Racer, Tally, Track};
 use super::recipe::{Mother, Recipe};
 use crate::code::Code;
 use crate::cost;
+use crate::design::brief::{Brief, DEFAULT_FER};
 use crate::design::frame::Frame;
-use crate::design::{Brief, DEFAULT_FER, particles};
+use crate::design::particles;
 use crate::error::{Error, Result};
 use mkpolar_core::{Crc, Error as CodeError, MAX_LIST, T2};
 use rayon::prelude::*;
@@ -197,10 +198,12 @@ impl Contest {
             for result in frames.into_par_iter().map(look).collect::<Vec<Result<_>>>() {
                 result.map_or_else(|error| failure = Some(error), |look| looks.push(look));
             }
-            if let Some(error) = failure.filter(|_| looks.is_empty()) { return Err(error); }
-looks.retain(|look| look.2 <= most);
-looks.sort_by(|a, b| a.1.total_cmp(&b.1));
-Ok(looks.into_iter().map(|look| look.0).collect())
+            if let Some(error) = failure.filter(|_| looks.is_empty()) {
+                return Err(error);
+            }
+            looks.retain(|look| look.2 <= most);
+            looks.sort_by(|a, b| a.1.total_cmp(&b.1));
+            Ok(looks.into_iter().map(|look| look.0).collect())
         };
         let fits = |frame: &Frame| {
             !self.systematic

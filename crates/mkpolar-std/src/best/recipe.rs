@@ -1,10 +1,12 @@
 //! From a mother code's predicted error rates to a code for a list.
 
 use crate::code::{Code, Parts};
+use crate::design::brief::{Brief, Designed, best_first, freeze};
+use crate::design::construction::Construction;
 use crate::design::dynamic::Dynamic;
 use crate::design::evolution::{gaussian_log_error, gaussian_odds};
 use crate::design::frame::Frame;
-use crate::design::{Brief, Construction, Designed, best_first, freeze, particles};
+use crate::design::particles;
 use crate::error::Result;
 use crate::kernel::distances::input_distances;
 use mkpolar_core::Crc;

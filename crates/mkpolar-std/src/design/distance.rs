@@ -4,8 +4,9 @@
 //! of inputs, which takes the inner matrix's best set of c rows. No word is then lighter than the
 //! least product of an outer partial distance and its set's distance.
 
+use super::evolution;
+use super::frame::Frame;
 use super::gaussian::log_mean_from_odds;
-use super::{Frame, evolution};
 use crate::kernel::distances::{RowSet, input_distances, spectrum};
 use crate::kernel::span::{MOST_EXHAUSTIVE, generator_row};
 

@@ -1,9 +1,9 @@
 //! Following a channel down the tree of a code, to each of its inputs.
 
-use super::Frame;
+use super::frame::Frame;
 use super::gaussian;
 use super::logs::{log_tail, odds_from_exponent, softplus};
-use crate::kernel::Compiled;
+use crate::kernel::compiled::Compiled;
 use libm::{exp, log, sqrt};
 use mkpolar_core::Kernel;
 use std::f64::consts::LN_2;

@@ -7,7 +7,7 @@
 //! otherwise than AFF3CT does, and the two ends of a link must freeze the same ones.
 
 use super::logs::{exponent_from_odds, log_add, odds_from_exponent};
-use crate::kernel::Compiled;
+use crate::kernel::compiled::Compiled;
 use crate::kernel::graph::Node;
 use libm::{exp, log, sqrt};
 use mkpolar_core::engine::program::Op;

@@ -1,7 +1,8 @@
 //! Holding a given frozen set against the designed one.
 
+use super::brief::Brief;
+use super::frame::Frame;
 use super::screen::{SCREEN, Screen};
-use super::{Brief, Frame};
 
 /// A set is far worse if it needs this much more Eb/N0 under SC, in dB.
 const FAR_DB: f64 = 0.75;

@@ -1,8 +1,10 @@
 //! Genie-aided simulation of each input's error rate.
 
+use super::brief::{Brief, Designed, best_first, errors_of, freeze};
+use super::construction::Construction;
 use super::evolution::{gaussian_log_error, gaussian_odds};
+use super::frame::Frame;
 use super::logs::{log_add, log_tail};
-use super::{Brief, Construction, Designed, Frame, best_first, errors_of, freeze};
 use crate::Result;
 use crate::memory::Buffer;
 use crate::table::Table;

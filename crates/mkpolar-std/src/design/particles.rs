@@ -6,7 +6,7 @@
 
 use super::frame::Frame;
 use super::logs::log_tail;
-use crate::kernel::Compiled;
+use crate::kernel::compiled::Compiled;
 use libm::{cos, log, sqrt};
 use mkpolar_core::engine::program::Op;
 use mkpolar_simd::engine::Cpu;

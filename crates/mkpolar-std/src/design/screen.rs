@@ -4,8 +4,9 @@
 //! decision is worked out in full, so it changes no design.
 
 use super::evolution::{channel, descend, gaussian_log_error, unusable};
+use super::frame::Frame;
 use super::gaussian::{Channels, evolve, follow, log_mean_from_odds, odds_from_log_mean};
-use super::{Frame, logs};
+use super::logs;
 use std::sync::LazyLock;
 
 /// Shorter codes are quick enough in full.

@@ -1,7 +1,9 @@
 //! The search over kernel orders and mother codes for one length.
 
+use super::brief::{Brief, Designed};
+use super::construction::{Construction, Design};
+use super::frame::Frame;
 use super::screen::Screen;
-use super::{Brief, Construction, Design, Designed, Frame};
 use crate::{Error, Result};
 use mkpolar_core::{Kernel, Layout, MAX_LENGTH, T5};
 use rayon::prelude::*;

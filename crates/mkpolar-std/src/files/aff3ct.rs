@@ -1,7 +1,7 @@
 //! AFF3CT's `.cde` files, which hold kernels, and `.pc` files, which hold a reliability order.
 
 use super::lines::{quoted, read_text, without_comment};
-use crate::design::Brief;
+use crate::design::brief::Brief;
 use crate::{Code, Error, Kernel, Layout, MAX_KERNEL_SIZE, MAX_LENGTH, Result};
 use std::io::Read;
 use std::ops::RangeInclusive;

@@ -3,7 +3,7 @@
 use super::constraints::{read_constraints, write_constraints};
 use super::lines::{quoted, read_text};
 use crate::code::{Parts, stored_kernels};
-use crate::design::Frame;
+use crate::design::frame::Frame;
 use crate::table::bit_string;
 use crate::{Code, CodeError, Crc, Design, Error, Result, parse_kernels};
 use mkpolar_nr as nr;

@@ -1,6 +1,6 @@
 //! A kernel's distances and costs.
 
-use super::Compiled;
+use super::compiled::Compiled;
 use super::distances::{RowSet, partial_distances, spectrum};
 use super::emit::Listing;
 use mkpolar_core::Kernel;

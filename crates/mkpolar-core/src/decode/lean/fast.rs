@@ -62,7 +62,12 @@ pub fn decode<P: Processor, const SMALL: bool>(
     };
     match SMALL {
         true => walk(&mut memory, plan.symbols(code)?),
-        false => each_part(code, plan.steps(code, true)?, |step| memory.take(step)),
+        false => each_part(
+            code,
+            plan.steps(code, true)?,
+            #[inline(always)]
+            |step| memory.take(step),
+        ),
     }
     .ok_or(Error::Plan)?;
     Ok(finish_bits(lanes, code, sums, true, &mut output))

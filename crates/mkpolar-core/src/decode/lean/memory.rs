@@ -184,7 +184,7 @@ impl<'a, L: Processor, const LIST: bool> Memory<'a, L, LIST> {
             if is_mending {
                 bits::toggle(self.sums, start + weakest, 1);
             }
-            if is_mending || !parity || odd.count_ones() % 2 == 0 {
+            if is_mending || !parity || bits::parity(odd) == 0 {
                 return Some(());
             }
             is_mending = true;
