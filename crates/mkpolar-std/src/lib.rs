@@ -71,4 +71,5 @@ pub mod engine {
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/library.md")]
+#[doc = include_str!("../../../docs/nr.md")]
 struct Manual;
