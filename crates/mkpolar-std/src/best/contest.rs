@@ -6,22 +6,26 @@ use crate::code::Code;
 use crate::cost;
 use crate::design::brief::{Brief, DEFAULT_FER};
 use crate::design::frame::Frame;
-use crate::design::particles;
+use crate::design::genie;
 use crate::error::{Error, Result};
 use mkpolar_core::{Crc, Error as CodeError, MAX_LIST, T2};
 use rayon::prelude::*;
 use std::ops::ControlFlow;
 
-/// The samples for a first look at a mother code, and for its design. Both are primes.
-const FEW_SAMPLES: usize = 4093;
-const SAMPLES: usize = 65_521;
+/// The values in the pool of noise.
+const SAMPLES: usize = 1 << 16;
+/// The bits to simulate over all mothers with large kernels: at a first look, and for the design of
+/// the best few.
+const LOOKS: [usize; 2] = [1 << 27, 1 << 28];
+/// Shorter codes need no more frames than this many inputs in all get.
+const LEAST_COUNTED_LENGTH: usize = 1 << 13;
 /// The work of one race, in the unit of [`cost`], for codes from `FULL_LENGTH` on.
 const BUDGET: f64 = 4e9;
 const FULL_LENGTH: f64 = 256.0;
 /// The errors that a race should see in all. If frames are too dear for that, it runs in more noise.
 const ERRORS_PER_RACE: f64 = 2500.0;
 /// The mothers with large kernels that reach the final.
-const LARGE_FINALISTS: usize = 2;
+const LARGE_FINALISTS: usize = 3;
 
 /// Is told the share of the search that is done.
 pub type Observer<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
@@ -64,7 +68,7 @@ impl Contest {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Error::options("the search was broken off")),
         };
-        let (length, noise) = (frames[0].length(), particles::normal_values(SAMPLES));
+        let (length, noise) = (frames[0].length(), genie::normal_values(SAMPLES));
         let binary = Frame::whole(&vec![T2; length.next_power_of_two().ilog2() as usize]);
         let binary = Frame { shortened: binary.inputs() - length, ..binary };
         let recipes = Recipe::all(length, self.paths, self.brief.payload - self.brief.message_bits);
@@ -73,7 +77,7 @@ impl Contest {
             .ebn0_db
             .map_or_else(|| self.working_point(&binary, &recipes[0], &noise, budget), Ok)?;
         let unit = cost::alone(
-            &Mother::new(binary.clone(), self.brief, &noise)
+            &Mother::new(binary.clone(), self.brief, &noise, 0)
                 .cook(&Recipe::PLAIN, self.crc, false)?
                 .0,
             self.paths,
@@ -165,7 +169,7 @@ impl Contest {
             self.brief.default_ebn0(binary)? - if self.paths == 1 { step } else { 2.0 * step };
         let mut before = None;
         for _ in 0..8 {
-            let mother = Mother::new(binary.clone(), self.brief, noise);
+            let mother = Mother::new(binary.clone(), self.brief, noise, 0);
             let code = mother
                 .cook(recipe, self.crc, false)
                 .or_else(|_| mother.cook(&Recipe::PLAIN, self.crc, false))?
@@ -187,10 +191,11 @@ impl Contest {
 
     /// The mothers that may win, with the best binary one first.
     fn shortlist(&self, frames: Vec<Frame>, noise: &[f32], most: f64) -> Result<Vec<Mother>> {
-        let few = particles::normal_values(FEW_SAMPLES);
-        let rank = |frames: Vec<Frame>, noise: &[f32]| -> Result<Vec<Mother>> {
+        let rank = |frames: Vec<Frame>, bits: usize| -> Result<Vec<Mother>> {
+            let each = (bits / frames.iter().map(Frame::inputs).sum::<usize>().max(1))
+                .min(bits / LEAST_COUNTED_LENGTH);
             let look = |frame| {
-                let mother = Mother::new(frame, self.brief, noise);
+                let mother = Mother::new(frame, self.brief, noise, each);
                 let (code, log_bound) = mother.cook(&Recipe::PLAIN, self.crc, false)?;
                 Ok((mother, log_bound, cost::alone(&code, self.paths)))
             };
@@ -214,12 +219,15 @@ impl Contest {
             .into_iter()
             .filter(fits)
             .partition(|frame| frame.kernels.iter().all(|kernel| kernel.is_standard()));
-        let mut mothers = rank(plain, noise)?;
-        let first_look = rank(large, &few)
+        let mut mothers = rank(plain, 0)?;
+        let first_look = rank(large, LOOKS[0])
             .or_else(|error| if mothers.is_empty() { Err(error) } else { Ok(Vec::new()) })?;
-        let closer =
-            first_look.into_iter().take(2 * LARGE_FINALISTS).map(|mother| mother.frame).collect();
-        mothers.extend(rank(closer, noise)?.into_iter().take(LARGE_FINALISTS));
+        let closer = first_look
+            .into_iter()
+            .take(2 * LARGE_FINALISTS + 1)
+            .map(|mother| mother.frame)
+            .collect();
+        mothers.extend(rank(closer, LOOKS[1])?.into_iter().take(LARGE_FINALISTS));
         let is_binary = |mother: &Mother| mother.frame.kernels.iter().all(|kernel| *kernel == T2);
         let cheap = mothers.iter().position(is_binary).unwrap_or(0);
         match mothers.is_empty() {

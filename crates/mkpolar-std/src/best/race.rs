@@ -6,7 +6,7 @@
 use crate::code::Code;
 use crate::cost;
 use crate::decoder::Decoder;
-use crate::design::particles;
+use crate::design::genie;
 use crate::encoder::Encoder;
 use crate::error::Result;
 use crate::options::Algorithm;
@@ -144,7 +144,7 @@ impl Track {
     /// For a linear Es/N0 and a code rate.
     pub fn new(noise: &[f32], esn0: f64, rate: f64) -> Self {
         let mut pool = vec![0; noise.len()];
-        Quantizer::new().with_rate(rate).quantize(&particles::received(noise, esn0), &mut pool);
+        Quantizer::new().with_rate(rate).quantize(&genie::received(noise, esn0), &mut pool);
         Self(pool)
     }
 

@@ -6,11 +6,13 @@ use crate::design::construction::Construction;
 use crate::design::dynamic::Dynamic;
 use crate::design::evolution::{gaussian_log_error, gaussian_odds};
 use crate::design::frame::Frame;
-use crate::design::particles;
+use crate::design::genie;
 use crate::error::Result;
 use crate::kernel::distances::input_distances;
 use mkpolar_core::Crc;
 
+/// Large kernels reach an error rate about this much sooner than T2, and are designed there.
+const LARGE_GAIN_DB: f64 = 0.25;
 /// Arıkan's.
 const PAC_POLYNOMIAL: u64 = 0b101_1011;
 /// On longer codes, PAC's many dynamic bits cost time and gain nothing.
@@ -64,23 +66,23 @@ impl Recipe {
 }
 
 impl Mother {
-    /// Samples `noise`, unless the Gaussian approximation serves the kernels.
-    pub fn new(frame: Frame, brief: Brief, noise: &[f32]) -> Self {
-        let (construction, log_errors) =
-            match frame.kernels.iter().all(|kernel| kernel.is_standard()) {
-                true => (
-                    Construction::Ga,
-                    gaussian_odds(&frame, brief.esn0(&frame))
-                        .into_iter()
-                        .map(gaussian_log_error)
-                        .collect(),
-                ),
-                false => (
-                    Construction::MonteCarlo,
-                    particles::log_errors(&frame, brief.esn0(&frame), noise),
-                ),
-            };
-        Self { frame, brief: Brief { construction, ..brief }, log_errors }
+    /// Simulates `frames` frames of `noise`, unless the Gaussian approximation serves the kernels.
+    pub fn new(frame: Frame, brief: Brief, noise: &[f32], frames: usize) -> Self {
+        let sooner = Brief { ebn0_db: brief.ebn0_db - LARGE_GAIN_DB, ..brief };
+        let (brief, log_errors) = match frame.kernels.iter().all(|kernel| kernel.is_standard()) {
+            true => (
+                brief,
+                gaussian_odds(&frame, brief.esn0(&frame))
+                    .into_iter()
+                    .map(gaussian_log_error)
+                    .collect(),
+            ),
+            false => (
+                Brief { construction: Construction::MonteCarlo, ..sooner },
+                genie::log_errors(&frame, sooner.esn0(&frame), noise, frames),
+            ),
+        };
+        Self { frame, brief, log_errors }
     }
 
     fn order(&self, tilt: f64) -> Vec<usize> {
