@@ -7,7 +7,8 @@ fn main() {
         println!("cargo::rustc-link-arg=-Tmemory.x");
     }
     // The smallest board has 16 KiB.
-    let ram_bytes = if std::env::var_os("CARGO_FEATURE_BCH").is_some() { 64 << 10 } else { 16 << 10 };
+    let ram_bytes =
+        if std::env::var_os("CARGO_FEATURE_BCH").is_some() { 64 << 10 } else { 16 << 10 };
     println!("cargo::rustc-link-arg=--defsym=ram_bytes={ram_bytes}");
     println!("cargo::rustc-link-arg=-Tlink.x");
     println!("cargo::rerun-if-changed={architecture}");

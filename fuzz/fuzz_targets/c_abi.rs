@@ -24,8 +24,13 @@ libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
     let Some(code) = recipe.code() else { return };
     let function = call.function % 10;
     let mut table = code.table().to_vec();
-    let mut plan =
-        code.plan(match function { 2 | 6 => PlanKind::List, 8.. => PlanKind::Small, _ => PlanKind::Fast }).to_vec();
+    let mut plan = code
+        .plan(match function {
+            2 | 6 => PlanKind::List,
+            8.. => PlanKind::Small,
+            _ => PlanKind::Fast,
+        })
+        .to_vec();
     for (at, change) in call.damage {
         let words: &mut [u32] = if at % 2 == 0 { &mut table } else { &mut plan };
         words[usize::from(at / 2) % words.len()] ^= change;
@@ -55,7 +60,9 @@ libfuzzer_sys::fuzz_target!(|input: (Recipe, Call)| {
             1 => mkpolar_fast_i8(&context, input, count, output, bytes),
             2 => mkpolar_list_i8(&context, input, count, output, bytes),
             3 => mkpolar_encode(&context, output, bytes, codeword.as_mut_ptr(), codeword.len()),
-            8 => mkpolar_small_i8(&context, input, count, output, bytes), 9 => mkpolar_quick_i8(&context, input, count, output, bytes), _ => mkpolar_simd_decode(
+            8 => mkpolar_small_i8(&context, input, count, output, bytes),
+            9 => mkpolar_quick_i8(&context, input, count, output, bytes),
+            _ => mkpolar_simd_decode(
                 &context,
                 (function % 4).into(),
                 MKPOLAR_I8,

@@ -26,8 +26,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok((frozen, _)) = read_frozen_set(bytes, 12) {
         assert!(!frozen.is_empty());
     }
-    if let Ok(constraints) = read_constraints(bytes) { assert_eq!(read_constraints(write_constraints(&constraints).as_bytes()).unwrap(), constraints); }
-let text = &String::from_utf8_lossy(bytes);
+    if let Ok(constraints) = read_constraints(bytes) {
+        assert_eq!(
+            read_constraints(write_constraints(&constraints).as_bytes()).unwrap(),
+            constraints
+        );
+    }
+    let text = &String::from_utf8_lossy(bytes);
     if let Ok(kernels) = parse_kernels(text) {
         assert_eq!(parse_kernels(&format_kernels(&kernels)).unwrap(), kernels);
     }

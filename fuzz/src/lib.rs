@@ -15,7 +15,8 @@ pub struct Recipe {
     unsent: u8,
     shorten: bool,
     systematic: bool,
-    crc: Option<(u8, u32)>, subcode: Option<[u8; 2]>,
+    crc: Option<(u8, u32)>,
+    subcode: Option<[u8; 2]>,
 }
 
 impl Recipe {
@@ -23,8 +24,7 @@ impl Recipe {
     pub fn code(&self) -> Option<Code> {
         let (mut kernels, mut inputs): (Vec<Kernel>, usize) = (Vec::new(), 1);
         for (choice, rows) in self.kernels {
-            let odd =
-                Kernel::new(&[0, 4, 8, 12].map(|shift| u32::from(rows >> shift & 15))).ok();
+            let odd = Kernel::new(&[0, 4, 8, 12].map(|shift| u32::from(rows >> shift & 15))).ok();
             let kernel =
                 [Some(T2), Some(T2), Some(T3), Some(T5), odd, None][usize::from(choice) % 6];
             if let Some(kernel) = kernel.filter(|kernel| inputs * kernel.size() <= MAX_INPUTS) {
@@ -39,8 +39,7 @@ impl Recipe {
         let builder = builder
             .length(inputs - usize::from(self.unsent) % inputs)
             .message_bits(usize::from(self.message_bits) % inputs);
-        let builder =
-            builder.fit(if self.shorten { Fit::Shorten } else { Fit::Puncture });
+        let builder = builder.fit(if self.shorten { Fit::Shorten } else { Fit::Puncture });
         let builder = match self.subcode.map(|counts| counts.map(|count| usize::from(count % 16))) {
             Some([late, early]) => builder.dynamic(Dynamic::Subcode { late, early }),
             None => builder,

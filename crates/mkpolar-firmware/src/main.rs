@@ -43,8 +43,8 @@ macro_rules! run {
 #[board::entry]
 fn main() -> ! {
     board::start_clock();
-// Every image holds these frames, so that they count for none.
-black_box(&frames::BCH);
+    // Every image holds these frames, so that they count for none.
+    black_box(&frames::BCH);
     let (mut long, mut short) = ([0; long::MESSAGE_BYTES], [0; short::MESSAGE_BYTES]);
     let mut codeword = [0; long::CODEWORD_BYTES];
     for (long_llrs, short_llrs) in black_box(&frames::LONG).iter().zip(black_box(&frames::SHORT)) {

@@ -17,7 +17,7 @@ pub fn add(bytes: &mut [u8], at: usize, bit: u8) {
 /// Adds the `len` bits of `source` from `from` on to those of `target` from `to` on.
 #[inline]
 pub fn add_run(target: &mut [u8], to: usize, source: &[u8], from: usize, len: usize) {
-    let bytes = if (to | from) % 8 == 0 { len / 8 } else { 0 };
+    let bytes = if (to | from).is_multiple_of(8) { len / 8 } else { 0 };
     let pairs = target.iter_mut().skip(to / 8).zip(source.iter().skip(from / 8));
     pairs.take(bytes).for_each(|(target, source)| *target ^= source);
     (8 * bytes..len).for_each(|at| add(target, to + at, bit(source, from + at)));

@@ -56,11 +56,12 @@ pub struct Decoder<T: Precision = f32> {
     blocks: (Vec<T>, Vec<u8>),
     // Algorithms are reached through pointers, so that a program compiles only those it can pick.
     by_frame: ByFrame<T>,
-    by_batch: fn(&mut Self, &[T], &mut [u8], &mut [CrcStatus]) -> Result<()>,
+    by_batch: ByBatch<T>,
     /// What follows a failed CRC.
     retry: Option<ByFrame<T>>,
 }
 
+type ByBatch<T> = fn(&mut Decoder<T>, &[T], &mut [u8], &mut [CrcStatus]) -> Result<()>;
 type ByFrame<T> = fn(&mut Decoder<T>, &[T], &mut [u8]) -> Result<CrcStatus>;
 
 impl<T: Precision> Decoder<T> {
@@ -211,7 +212,7 @@ impl<T: Precision> Decoder<T> {
     /// Erasures decode to zeros, whose CRC passes.
     #[inline]
     fn unless_erased(&self, status: CrcStatus, llrs: &[T], message: &[u8]) -> CrcStatus {
-        let received = || llrs.iter().filter(|&&llr| llr < T::ZERO || llr > T::ZERO).count();
+        let received = || llrs.iter().filter(|&&llr| llr.cleaned(T::LIMIT) != T::ZERO).count();
         let is_guess = || {
             message.iter().all(|&byte| byte == 0) && received() < self.code.core().payload_bits()
         };

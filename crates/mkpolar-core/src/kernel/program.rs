@@ -182,8 +182,8 @@ pub(crate) fn call<L: Lanes>(
     routine: impl FnOnce(&mut [u8]) -> Option<()>,
 ) -> Option<L::Vector> {
     let minus_one = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()).negated());
-    for row in 0..size.min(MAX_KERNEL_SIZE) {
-        operands[row] = widen::<L>(inputs.llr(lanes, row));
+    for (row, operand) in operands.iter_mut().enumerate().take(size) {
+        *operand = widen::<L>(inputs.llr(lanes, row));
     }
     for decided in 0..phase.min(MAX_KERNEL_SIZE) {
         operands[MAX_KERNEL_SIZE + decided] =

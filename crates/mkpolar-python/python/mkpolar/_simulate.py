@@ -66,7 +66,9 @@ def simulate(
         raise TypeError(f"code must be a mkpolar.Code, not {type(code).__name__}")
     values = np.atleast_1d(np.asarray(ebn0_db, np.float64))
     if values.ndim != 1:
-        raise ValueError(f"ebn0_db must be a number or have the shape (points,), not {values.shape}")
+        raise ValueError(
+            f"ebn0_db must be a number or have the shape (points,), not {values.shape}"
+        )
     simulation = _native.Simulation(
         code._native,
         settings(algorithm, list_size, llr_type(dtype), q_bits),

@@ -4,6 +4,8 @@
 //! There is no second decoder here. For a codelet, the core's own steps run on AVX2 lanes whose
 //! instructions are recorded instead of executed, and the record is given registers and assembled.
 
+#![allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
+
 #[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
 mod absent;
 #[cfg(not(all(feature = "jit", target_arch = "x86_64")))]

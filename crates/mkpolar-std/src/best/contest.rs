@@ -167,8 +167,11 @@ impl Contest {
         let mut step = 0.5 * libm::pow(256.0 / binary.length().max(256) as f64, 0.4);
         self.brief.ebn0_db =
             self.brief.default_ebn0(binary)? - if self.paths == 1 { step } else { 2.0 * step };
-        let mut before = None;
-        for _ in 0..8 {
+        let (mut before, mut has_turned) = (None, false);
+        for round in 0..32 {
+            if round >= 8 && has_turned {
+                break;
+            }
             let mother = Mother::new(binary.clone(), self.brief, noise, 0);
             let code = mother
                 .cook(recipe, self.crc, false)
@@ -182,7 +185,7 @@ impl Contest {
                 (ERRORS_PER_RACE * work / frames as f64 / budget).clamp(2.0 * DEFAULT_FER, 0.1);
             let is_noisy = errors as f64 > wanted * frames as f64;
             if before.replace(is_noisy).is_some_and(|was_noisy| was_noisy != is_noisy) {
-                step /= 2.0;
+                (step, has_turned) = (step / 2.0, true);
             }
             self.brief.ebn0_db += if is_noisy { step } else { -step };
         }

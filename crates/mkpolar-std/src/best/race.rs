@@ -21,6 +21,8 @@ use std::ops::Range;
 const PIECE: usize = 32;
 /// A list this long settles most frames that a longer one would.
 const SHORT_LIST: usize = 8;
+/// With no more message bits than this, every frame goes through a list.
+const FEW_BITS: usize = 16;
 /// Twice the cost must save 2^this of the errors: about what a race can tell.
 const THRIFT: f64 = 0.06;
 /// With this many errors, more frames would tell nothing of use.
@@ -43,7 +45,7 @@ type Runner = Box<dyn Fn(&[i8], Range<u64>) -> Result<Tally> + Send + Sync>;
 pub type Racer = fn(&Code, usize) -> Result<Runner>;
 
 /// A frame that a quicker decoder gets right counts as right. Few that it does would a longer list
-/// get wrong, and those in every code alike.
+/// get wrong, and those in every code alike, unless the message is very short.
 pub fn racer<T: Precision + From<i8>>(code: &Code, paths: usize) -> Result<Runner> {
     let (code, frames) = (code.clone(), ((1 << 18) / code.length()).clamp(1, 64));
     let mut lists = Vec::new();
@@ -85,8 +87,8 @@ pub fn racer<T: Precision + From<i8>>(code: &Code, paths: usize) -> Result<Runne
             }
             fast.decode_batch(&llrs, &mut decoded, &mut [])?;
             for (llrs, message) in llrs.chunks(length).zip(decoded.chunks_mut(bytes)) {
-                for (list, cost) in &mut lists {
-                    if *message != sent {
+                for (index, (list, cost)) in lists.iter_mut().enumerate() {
+                    if *message != sent || index == 0 && code.message_bits() <= FEW_BITS {
                         list.decode_packed(llrs, message)?;
                         tally.work += *cost;
                     }
@@ -132,8 +134,9 @@ impl<Tag> Entrant<Tag> {
         })
     }
 
+    /// Without errors, all tie and keep their order, which is likeliest first.
     fn score(&self) -> f64 {
-        (self.tally.errors + 1) as f64 * libm::pow(self.cost, THRIFT)
+        self.tally.errors as f64 * libm::pow(self.cost, THRIFT)
     }
 }
 
@@ -198,9 +201,9 @@ impl Track {
             spent += self.lap(&mut entrants[..alive], done..next)?;
             done = next;
             entrants[..alive].sort_by(|a, b| a.score().total_cmp(&b.score()));
-            let (best, score) = (entrants[0].tally.errors as f64, entrants[0].score());
+            let (best, cost) = (entrants[0].tally.errors as f64, entrants[0].cost);
             let may_win = |entrant: &&Entrant<Tag>| {
-                let errors = entrant.score() / score * (best + 1.0) - 1.0;
+                let errors = entrant.score() / libm::pow(cost, THRIFT);
                 errors - best <= 4.0 * libm::sqrt(errors + best)
             };
             let places = all.div_ceil(1 << (rounds * spent / budget).min(rounds) as u32).max(2);

@@ -158,8 +158,7 @@ pub fn misread_floats(values: &[f32]) -> Option<&'static str> {
         share(values, 1, 2, |value| value == 0.0 || (0.5..16.0).contains(&value.abs())) == 1.0;
     let [even, odd] = [0, 1].map(|first| share(values, first, 2, is_plain));
     match values.len() {
-        ..8 => None,
-        _ if are_high_halves && even < 0.4 && odd > 0.5 => {
+        len if len >= 8 && are_high_halves && even < 0.4 && odd > 0.5 => {
             Some("these look like float64 values, read as twice as many float32")
         }
         ..ENOUGH_VALUES => None,

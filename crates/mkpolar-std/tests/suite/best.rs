@@ -12,13 +12,22 @@ fn its_choices_never_change() {
         sized(36, 15).best(1),
         sized(48, 26).best(4),
         sized(30, 9).crc(Crc::new(3, 3).unwrap()).kernel_set(&[T2]).best(8),
+        sized(33, 16).kernels(&[K12, T3]).best(2),
     ]
     .map(|builder| {
         let code = builder.build().unwrap();
         let text = files::write_frozen(&code) + &files::write_constraints(code.constraints());
         format!("{code}; {:08x}", crc.checksum(text.as_bytes(), 8 * text.len()))
     });
-    assert_eq!(found, ["", "", ""]);
+    assert_eq!(
+        found,
+        [
+            "(36,15) on 3,2,2,2,2, punctured by 12; 252b172d",
+            "(48,26) on 2,2,2,2,2,2, shortened by 16, 2 dynamic; fafdac9c",
+            "(30,9) on 2,2,2,2,2, shortened by 2, 5 dynamic, CRC-3; aac650c3",
+            "(33,16) on K12,3, punctured by 3, 4 dynamic; 9b307a86"
+        ]
+    );
 }
 
 #[test]
