@@ -19,7 +19,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(shard) = text.parse::<Shard>() {
         assert!(shard.index() < shard.count());
     }
-    if let Ok(sweep::Sweep { values, .. }) = sweep::parse(text) {
+    if let Ok(sweep::Sweep { values, notes }) = sweep::parse(text) {
+        assert!(notes.len() <= text.split(',').count());
         assert!((1..=1000).contains(&values.len()) && !values.iter().any(|value| value.is_nan()));
     }
     assert_ne!(sweep::count(text), Ok(0));
