@@ -3,7 +3,8 @@
 use crate::status::*;
 use core::ffi::c_void;
 use core::ptr::NonNull;
-use mkpolar_core::{Code, Llr, Plan};
+use mkpolar_core::engine::{Needs, Workspace};
+use mkpolar_core::{Code, Error, Llr, Plan};
 
 /// A code and the memory to work in. Set what a call does not use to zero.
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +63,21 @@ pub(crate) unsafe fn slice<'a, T>(pointer: *const T, len: usize) -> Result<&'a [
 pub(crate) unsafe fn slice_mut<'a, T>(pointer: *mut T, len: usize) -> Result<&'a mut [T], Status> {
     // SAFETY: it is aligned and not null, and the caller vouches for the rest.
     checked(pointer, len).map(|mut slice| unsafe { slice.as_mut() })
+}
+
+/// Divides the caller's memory. Packed bits are replaced by XOR, which a host's memory checker cannot
+/// follow through memory that was never written, so there they start as zeros.
+#[inline(always)]
+pub(crate) fn carve<T: Llr>(
+    bytes: &mut [u8],
+    needs: Needs,
+    align: usize,
+) -> Result<Workspace<'_, T>, Error> {
+    let work = Workspace::carve(bytes, needs, align)?;
+    if cfg!(feature = "host") {
+        work.words.fill(0);
+    }
+    Ok(work)
 }
 
 impl<'a> Job<'a> {

@@ -1,9 +1,9 @@
 //! The vector and batch decoders, for hosts.
 
-use crate::context::{Context, Job, slice, slice_mut};
+use crate::context::{Context, Job, carve, slice, slice_mut};
 use crate::status::*;
 use core::ffi::c_void;
-use mkpolar_core::engine::{CrcTable, MAX_WIDTH, Needs, Output, Scalar, Workspace, sc};
+use mkpolar_core::engine::{CrcTable, MAX_WIDTH, Needs, Output, Scalar, sc};
 use mkpolar_core::{CrcStatus, Error};
 use mkpolar_simd::Precision;
 use mkpolar_simd::engine::{ALIGN, BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder, Unit};
@@ -132,7 +132,7 @@ fn decode<T: Precision>(
     let (length, bytes, mut worst) = (code.length(), code.message_bytes(), MKPOLAR_OK);
     for first in (0..count).step_by(together) {
         let end = count.min(first + together);
-        let work = Workspace::carve(job.work, needs, ALIGN)?;
+        let work = carve(job.work, needs, ALIGN)?;
         let (llrs, message) =
             (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
         let (results, crc_table) =

@@ -2,7 +2,7 @@
 //!
 //! Each algorithm and LLR type has its own function, so the linker keeps only those in use.
 
-use crate::context::{Context, Job, slice, slice_mut};
+use crate::context::{Context, Job, carve, slice, slice_mut};
 use crate::status::*;
 use mkpolar_core::engine::{
     Grid, Needs, Processor, Request, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
@@ -25,7 +25,7 @@ fn by_sc<T: Llr>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let work = Workspace::carve(job.work, sc::needs(&job.code), ALIGN)?;
+    let work = carve(job.work, sc::needs(&job.code), ALIGN)?;
     sc::decode(lanes, &job.code, work, llrs, message.into())
 }
 
@@ -36,8 +36,7 @@ fn by_fast<T: Llr>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let (plan, work) =
-        (job.plan()?, Workspace::carve(job.work, lean_fast::needs(&job.code), ALIGN)?);
+    let (plan, work) = (job.plan()?, carve(job.work, lean_fast::needs(&job.code), ALIGN)?);
     lean_fast::decode::<_, false>(lanes, &job.code, &plan, work, llrs, message.into())
 }
 
@@ -48,10 +47,8 @@ fn by_small<P: Processor>(
     llrs: &[P::Llr],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let (plan, work) = (
-        job.plan()?,
-        Workspace::carve(job.work, lean_fast::small_needs(&job.code, P::WIDTH), ALIGN)?,
-    );
+    let (plan, work) =
+        (job.plan()?, carve(job.work, lean_fast::small_needs(&job.code, P::WIDTH), ALIGN)?);
     lean_fast::decode::<_, true>(lanes, &job.code, &plan, work, llrs, message.into())
 }
 
@@ -91,7 +88,7 @@ fn by_list_of<T: Llr, const CAPACITY: usize>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let plan = job.plan()?;
-    let work = Workspace::carve(job.work, lean_list::needs(&job.code, job.paths), ALIGN)?;
+    let work = carve(job.work, lean_list::needs(&job.code, job.paths), ALIGN)?;
     let request = Request {
         plan: &plan,
         paths: job.paths,
@@ -144,7 +141,7 @@ pub unsafe extern "C" fn mkpolar_encode(
             )
         };
         let needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
-        let work: Workspace<i8> = Workspace::carve(job.work, needs, ALIGN).map_err(of_error)?;
+        let work: Workspace<i8> = carve(job.work, needs, ALIGN).map_err(of_error)?;
         let lanes = Scalar::<i8> { limit: i8::MAX };
         encode::encode(lanes, &Grid::of_one_lane(job.code), work.words, message, None, codeword)
             .map_err(of_error)
