@@ -46,7 +46,7 @@ impl<T: Precision> Transmitter<T> {
     ) -> Result<Self> {
         check_point(code, ebn0_db)?;
         let (padded, quantizer) =
-            (code.length().next_multiple_of(GROUP), quantizer.or_rate(code.rate()));
+            (code.length().next_multiple_of(GROUP), quantizer.or_rate(code.quantizer_rate()));
         let pilot = channel.pilot(ebn0_db, code.rate());
         Ok(Self {
             code: code.clone(),

@@ -141,7 +141,7 @@ impl Simulation {
 
     /// The rate that the quantiser is suited to.
     fn quantizer_rate(&self) -> f64 {
-        if self.uncorrected { 0.5 } else { self.code.rate() }
+        if self.uncorrected { 0.5 } else { self.code.quantizer_rate() }
     }
 
     fn setup(&self) -> Setup {
@@ -216,7 +216,7 @@ impl Simulation {
     pub fn notes(&self, ebn0_db: f64) -> Vec<String> {
         fn scale_fault<T: Precision>(simulation: &Simulation, ebn0_db: f64) -> Option<String> {
             let Simulation { code, receiver, channel, .. } = simulation;
-            let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.rate());
+            let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.quantizer_rate());
             scale_note(&quantizer, &channel.pilot(ebn0_db, code.rate()), receiver.scale?)
         }
         let is_gaussian = |design: &mkpolar_std::Design| design.construction == Construction::Ga;

@@ -170,6 +170,15 @@ impl Code {
         self.message_bits() as f64 / self.length() as f64
     }
 
+    /// The rate that a quantiser should suit. 5G's CRC counts, as it can outweigh the payload.
+    #[doc(hidden)]
+    pub fn quantizer_rate(&self) -> f64 {
+        self.nr_format().map_or(self.rate(), |format| {
+            (self.message_bits() + format.crc().width() * format.blocks()) as f64
+                / self.length() as f64
+        })
+    }
+
     /// The kernels of the mother code, in Kronecker order.
     pub fn kernels(&self) -> &[Kernel] {
         &self.parts().frame.kernels

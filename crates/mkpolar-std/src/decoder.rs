@@ -163,7 +163,7 @@ impl<T: Precision> Decoder<T> {
     /// The quantiser that suits this decoder's code and width.
     pub fn quantizer(&self) -> Quantizer<T> {
         let bits = (self.unit.limit.to_f32() as u32).ilog2() + 2;
-        Quantizer::with_bits(bits, bits).unwrap_or_default().with_rate(self.code.rate())
+        Quantizer::with_bits(bits, bits).unwrap_or_default().with_rate(self.code.quantizer_rate())
     }
 
     /// The back end that it runs on.

@@ -60,7 +60,7 @@ impl<'a, T: Precision> LlrReader<'a, T> {
     /// A reader of frames of `code`, which suits the quantiser and the notes to it.
     pub fn for_code(source: impl Read + 'a, format: Format, code: &Code) -> Result<Self> {
         Ok(Self {
-            rate: code.rate(),
+            rate: code.quantizer_rate(),
             inspector: Inspector::of(code),
             ..Self::new(source, format, code.length())?
         })
