@@ -159,10 +159,13 @@ def test_simulation_gives_the_programs_counts(tmp_path):
 
 
 def test_ctrl_c_keeps_the_points():
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
     def interrupt(points):
         if len(points) == 2:
             threading.Thread(target=signal.raise_signal, args=[signal.SIGINT]).start()
 
     with pytest.raises(mkpolar.Interrupted) as caught:
-        mkpolar.simulate(Code(64, 32), [0, 50], frame_errors=5, progress=interrupt)
+        mkpolar.simulate(Code(64, 32), [0, 50], frame_errors=5, max_frames=10**8, progress=interrupt)
     assert list(caught.value.points.ebn0_db) == [0, 50]

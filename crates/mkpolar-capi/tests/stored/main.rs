@@ -5,7 +5,7 @@
     reason = "each pointer comes with its buffer's length"
 )]
 
-#[path = "../../../mkpolar-std/tests/suite/constants_v1.rs"]
+#[path = "../../../mkpolar-std/tests/statics/constants_v1.rs"]
 mod mixed_v1;
 mod t5_v1;
 

@@ -2,7 +2,6 @@
 
 mod backends;
 mod best;
-mod constants_v1;
 mod construction;
 mod dynamic;
 mod encoding;
@@ -10,6 +9,5 @@ mod files;
 mod kernels;
 mod lists;
 mod nr;
-mod statics;
 mod streams;
 mod support;

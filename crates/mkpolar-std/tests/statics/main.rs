@@ -1,4 +1,9 @@
-//! The statically sized decoders, and the trace.
+//! The statically sized decoders, and the trace. They are slow to compile, so they build apart.
+
+mod constants_v1;
+#[allow(dead_code)]
+#[path = "../suite/support.rs"]
+mod support;
 
 use crate::support::*;
 use mkpolar_core::{
