@@ -170,7 +170,10 @@ pub fn read_code(source: impl Read) -> Result<Code> {
         return Code::nr(nr::Format::new(nr.parse()?, message_bits, length, rnti)?);
     }
     let file: CodeFile = from_toml(&text)?;
-    let constraints = read_constraints(file.constraints.unwrap_or_default().as_bytes())
+    let constraints = file
+        .constraints
+        .as_ref()
+        .map_or(Ok(Vec::new()), |text| read_constraints(text.as_bytes()))
         .map_err(|error| Error::format(format!("in the constraints, {error}")))?;
     let bits = |text: &str| -> Result<Vec<bool>> {
         let bit = |symbol: char| {

@@ -34,6 +34,9 @@ pub fn read_constraints(source: impl Read) -> Result<Vec<Constraint>> {
             constraints.push((index(input)?, terms.map(index).collect::<Result<_>>()?));
         }
     }
+    if constraints.is_empty() {
+        return Err(Error::format("there is no constraint; write one a line, such as 12: 3 5 9"));
+    }
     Ok(constraints)
 }
 

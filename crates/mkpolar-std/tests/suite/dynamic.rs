@@ -139,6 +139,7 @@ fn faulty_constraints_are_named() {
         ("7: 3", "shortened"),
         ("4: 3\n4: 2", "two constraints"),
         ("\n4 3", "line 2"),
+        ("# lost\n", "no constraint"),
     ] {
         assert!(with(text).unwrap_err().to_string().contains(cause), "{text}");
     }
