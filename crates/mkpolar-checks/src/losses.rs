@@ -41,8 +41,8 @@ fn integer_loss(simulation: &Simulation, algorithm: Algorithm) -> Result<f64> {
     Ok(crossing(I8)? - crossing(F32)?)
 }
 
-/// Rates from 1/32 to 15/16 on every channel.
-fn integers_by_rate() -> Result<()> {
+/// Rates from 1/32 to 15/16 on every channel. Returns the largest loss.
+fn integers_by_rate() -> Result<f64> {
     let crc = Crc::named("16-5G").context("a known name")?;
     let names: Vec<&str> = Channel::all().map(Channel::name).collect();
     println!("| Code | Decoder | {} |\n|---|---|{}", names.join(" | "), "--:|".repeat(names.len()));
@@ -60,12 +60,11 @@ fn integers_by_rate() -> Result<()> {
             println!();
         }
     }
-    ensure!(worst <= 0.1, "i8 loses more than 0.1 dB");
-    Ok(())
+    Ok(worst)
 }
 
 pub fn run() -> Result<()> {
-    integers_by_rate()?;
+    let mut worst = integers_by_rate()?;
     println!();
     let crc = Crc::named("32-GZIP").context("a known name")?;
     let integers = |algorithm| [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)];
@@ -109,7 +108,8 @@ pub fn run() -> Result<()> {
             errors(3.0)?,
             errors(20.0)?
         );
-        ensure!(loss <= 0.1, "the loss is more than 0.1 dB");
+        worst = worst.max(loss);
     }
+    ensure!(worst <= 0.1, "a loss is {worst:.2} dB, which is more than 0.1");
     Ok(())
 }

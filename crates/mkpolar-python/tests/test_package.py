@@ -167,5 +167,7 @@ def test_ctrl_c_keeps_the_points():
             threading.Thread(target=signal.raise_signal, args=[signal.SIGINT]).start()
 
     with pytest.raises(mkpolar.Interrupted) as caught:
-        mkpolar.simulate(Code(64, 32), [0, 50], frame_errors=5, max_frames=10**8, progress=interrupt)
+        mkpolar.simulate(
+            Code(64, 32), [0, 50], frame_errors=5, max_frames=10**8, progress=interrupt
+        )
     assert list(caught.value.points.ebn0_db) == [0, 50]

@@ -1,7 +1,7 @@
 //! The statically sized decoders, and the trace. They are slow to compile, so they build apart.
 
 mod constants_v1;
-#[allow(dead_code)]
+#[allow(unused)]
 #[path = "../suite/support.rs"]
 mod support;
 
