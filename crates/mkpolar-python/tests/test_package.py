@@ -161,10 +161,11 @@ def test_simulation_gives_the_programs_counts(tmp_path):
 def test_ctrl_c_keeps_the_points():
     # A shell's background job starts with the signal ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    once = threading.Thread(target=signal.raise_signal, args=[signal.SIGINT])
 
     def interrupt(points):
-        if len(points) == 2:
-            threading.Thread(target=signal.raise_signal, args=[signal.SIGINT]).start()
+        if len(points) == 2 and once.ident is None:
+            once.start()
 
     with pytest.raises(mkpolar.Interrupted) as caught:
         mkpolar.simulate(
