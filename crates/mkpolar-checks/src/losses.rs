@@ -7,16 +7,10 @@ use mkpolar_std::Algorithm::{Fast, List, UnprunedList};
 use mkpolar_std::{Algorithm, Code, CodeBuilder, Crc, T2, T3};
 
 const RATE: f64 = 1e-3;
-const STEP_DB: f64 = 0.25;
-
-/// The points from `first` upwards, until one is below `rate`.
-pub fn sweep(simulation: &Simulation, first: f64, step: f64, rate: f64) -> Result<Vec<Point>> {
-    let mut points: Vec<Point> = Vec::new();
-    while points.last().is_none_or(|point| point.fer() >= rate) {
-        points.push(simulation.measure(first + step * points.len() as f64)?);
-    }
-    Ok(points)
-}
+/// A curve's slope and crossing need no more.
+const SWEEP: Limits = Limits { frame_errors: 60, max_frames: 150_000 };
+/// The frames that look for an error floor.
+const FLOOR_FRAMES: u64 = 100_000;
 
 /// A code with its T2s before its T3s.
 pub fn twos_first(twos: usize, threes: usize, bits: usize) -> CodeBuilder {
@@ -24,21 +18,30 @@ pub fn twos_first(twos: usize, threes: usize, bits: usize) -> CodeBuilder {
     Code::builder().kernels(&kernels).message_bits(bits)
 }
 
-/// The loss of `i8` against `f32`, in dB. Both get the same frames, so few errors give it closely.
-fn integer_loss(simulation: &Simulation, algorithm: Algorithm) -> Result<f64> {
-    let with = |llr_type, frames| {
-        simulation
-            .clone()
-            .receiver(Receiver::new(algorithm, llr_type))
-            .limits(Limits::frames(frames))
-    };
-    let coarse = sweep(&with(F32, 2000), -1.0, 1.0, RATE)?;
-    let first = coarse.iter().rfind(|point| point.fer() > 4.0 * RATE).map_or(-2.0, |p| p.ebn0_db);
-    let crossing = |llr_type| {
-        let points = sweep(&with(llr_type, 100_000), first, 0.5, RATE)?;
-        Curve::of(&points).crossing(RATE).context("the curve does not cross 1e-3")
-    };
-    Ok(crossing(I8)? - crossing(F32)?)
+/// Where `reference` loses 1e-3 of its frames, and how many dB more `faster` needs.
+///
+/// Both get the same frames there, so the ratio of their errors is far surer than either count. The
+/// slope of the decade above turns it into dB, and overstates it, since curves steepen.
+fn loss(simulation: &Simulation, [reference, faster]: [Receiver; 2]) -> Result<(f64, f64)> {
+    let with = |receiver, limits| simulation.clone().receiver(receiver).limits(limits);
+    let (sweep, step) = (with(reference, SWEEP), 8.0 / (simulation.code().length() as f64).sqrt());
+    let (mut points, mut ebn0_db) = (Vec::<Point>::new(), -1.0);
+    while points.last().is_none_or(|point| point.fer() >= RATE) {
+        points.push(sweep.measure(ebn0_db)?);
+        let curve = Curve::of(&points);
+        let is_flat = curve.crossing(10.0 * RATE).is_some_and(|passed| ebn0_db > passed + 1.0);
+        ebn0_db += if is_flat { 4.0 * step } else { step };
+    }
+    let crossing = |rate| Curve::of(&points).crossing(rate).context("the curve has a gap");
+    let needed = crossing(RATE)?;
+    let db_per_decade = needed - crossing(10.0 * RATE)?;
+    let frames = (100.0 * db_per_decade.powi(2).clamp(1.0, 15.0) / RATE) as u64;
+    let fer = |receiver| with(receiver, Limits::frames(frames)).measure(needed).map(|at| at.fer());
+    Ok((needed, (fer(faster)? / fer(reference)?).log10() * db_per_decade))
+}
+
+fn integers(algorithm: Algorithm) -> [Receiver; 2] {
+    [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)]
 }
 
 /// Rates from 1/32 to 15/16 on every channel. Returns the largest loss.
@@ -52,8 +55,8 @@ fn integers_by_rate() -> Result<f64> {
         for (builder, algorithm) in [(plain.clone(), Fast), (plain.crc(crc), List(8))] {
             print!("| (1024,{bits}) | {algorithm} |");
             for channel in Channel::all() {
-                let loss =
-                    integer_loss(&Simulation::redesigning(&builder)?.channel(channel), algorithm)?;
+                let simulation = Simulation::redesigning(&builder)?.channel(channel);
+                let (_, loss) = loss(&simulation, integers(algorithm))?;
                 print!(" {loss:.2} |");
                 worst = worst.max(loss);
             }
@@ -67,34 +70,22 @@ pub fn run() -> Result<()> {
     let mut worst = integers_by_rate()?;
     println!();
     let crc = Crc::named("32-GZIP").context("a known name")?;
-    let integers = |algorithm| [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)];
-    // Each with where to start, and the frames per point. Both receivers get the same frames.
-    let cases: [(CodeBuilder, [Receiver; 2], f64, u64); 7] = [
-        (twos_first(8, 1, 384), integers(Fast), 3.0, 2_000_000),
-        (twos_first(2, 5, 486), integers(Fast), 3.0, 2_000_000),
-        (twos_first(11, 0, 1723).systematic(true), integers(Fast), 4.0, 2_000_000),
-        (twos_first(15, 0, 16384), integers(Fast), 1.25, 100_000),
-        (twos_first(8, 1, 384), integers(List(8)), 2.25, 300_000),
-        (twos_first(11, 0, 1723).crc(crc), integers(List(8)), 3.5, 200_000),
-        (
-            twos_first(11, 0, 1024).crc(crc),
-            [Receiver::new(UnprunedList(32), F32), Receiver::new(List(32), F32)],
-            1.5,
-            50_000,
-        ),
+    let pruning = [UnprunedList(32), List(32)].map(|algorithm| Receiver::new(algorithm, F32));
+    let cases = [
+        (twos_first(8, 1, 384), integers(Fast)),
+        (twos_first(2, 5, 486), integers(Fast)),
+        (twos_first(11, 0, 1723).systematic(true), integers(Fast)),
+        (twos_first(15, 0, 16384), integers(Fast)),
+        (twos_first(8, 1, 384), integers(List(8))),
+        (twos_first(11, 0, 1723).crc(crc), integers(List(8))),
+        (twos_first(10, 0, 512).crc(crc), pruning),
     ];
     println!(
         "| Code | Reference | Eb/N0, dB | Faster decoder | Loss, dB | Its errors 3 and 20 dB higher |\n|---|---|--:|---|--:|---|"
     );
-    for (builder, [reference, faster], first, frames) in cases {
-        let simulation = Simulation::redesigning(&builder)?.limits(Limits::frames(frames));
-        let crossing = |receiver: Receiver| -> Result<f64> {
-            Curve::of(&sweep(&simulation.clone().receiver(receiver), first, STEP_DB, RATE)?)
-                .crossing(RATE)
-                .context("the curve does not cross 1e-3")
-        };
-        let (needed, loss) =
-            crossing(reference).and_then(|needed| Ok((needed, crossing(faster)? - needed)))?;
+    for (builder, [reference, faster]) in cases {
+        let simulation = Simulation::redesigning(&builder)?.limits(Limits::frames(FLOOR_FRAMES));
+        let (needed, loss) = loss(&simulation, [reference, faster])?;
         let errors = |above: f64| {
             simulation
                 .clone()
@@ -104,7 +95,7 @@ pub fn run() -> Result<()> {
         };
         let (length, bits) = (simulation.code().length(), simulation.code().message_bits());
         println!(
-            "| ({length},{bits}) | {reference} | {needed:.2} | {faster} | {loss:.3} | {} and {} in {frames} |",
+            "| ({length},{bits}) | {reference} | {needed:.2} | {faster} | {loss:.3} | {} and {} in {FLOOR_FRAMES} |",
             errors(3.0)?,
             errors(20.0)?
         );

@@ -25,6 +25,8 @@ pub struct Quantizer<T> {
 /// For each code rate: the `i8` that a magnitude should become, and how many deviations below the
 /// typical one that magnitude lies. A low rate adds up many weak LLRs, and needs room. A high rate
 /// turns on its few weakest, and needs resolution there, however far fading takes the others.
+///
+/// The search for the best code races on these LLRs, so a change must keep its pinned choices.
 const TARGETS: [(f32, [f32; 2]); 11] = [
     (1.0 / 128.0, [LEAST_TARGET, 0.0]),
     (1.0 / 32.0, [2.0, 0.0]),
@@ -33,10 +35,10 @@ const TARGETS: [(f32, [f32; 2]); 11] = [
     (1.0 / 4.0, [7.0, 0.0]),
     (0.4, [MIDDLE, 0.0]),
     (0.6, [MIDDLE, 0.0]),
-    (3.0 / 4.0, [15.0, 0.67]),
-    (7.0 / 8.0, [18.0, 1.15]),
-    (15.0 / 16.0, [20.0, 1.53]),
-    (31.0 / 32.0, [20.0, 1.86]),
+    (3.0 / 4.0, [13.5, 1.1]),
+    (7.0 / 8.0, [14.0, 1.85]),
+    (15.0 / 16.0, [15.0, 2.2]),
+    (31.0 / 32.0, [15.0, 2.5]),
 ];
 const LEAST_TARGET: f32 = 1.2;
 /// The square root of 127, which splits the bits evenly between resolution and room.
