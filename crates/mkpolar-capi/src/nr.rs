@@ -163,7 +163,9 @@ unsafe fn decode<T: Precision>(
         let status = of_crc(
             decoder.decode(format, context.algorithm(), llrs, payload).map_err(of_nr_error)?,
         );
-        statuses.iter_mut().skip(frame).take(1).for_each(|own| *own = status);
+        if let Some(own) = statuses.get_mut(frame) {
+            *own = status;
+        }
         worst = worst.max(status);
     }
     Ok(worst)

@@ -21,9 +21,6 @@ const AFTER_ONES: u32 = 0x32_E241;
 
 static KERNELS: [Kernel; 10] = [T2; 10];
 
-/// The bits of a DCI or BCH with their CRC.
-type Word = [u8; MAX_INTERLEAVED.div_ceil(8)];
-
 /// The code of one [`Format`], in about a kilobyte.
 #[derive(Clone, Debug)]
 pub struct Code {
@@ -126,9 +123,9 @@ impl Code {
             bits::add_run(&mut message, padding, payload, first, len);
             if format.channel() != Channel::Uci {
                 let check = self.checksum(&message) ^ u32::from(format.rnti().unwrap_or(0));
-                let mut word = message;
-                bits::add_run(&mut word, format.covered_bits(), &check.to_be_bytes(), 8, 24);
-                bits::gather(&mut message, &word, &self.interleaver[0][..format.block_bits()]);
+                bits::add_run(&mut message, format.covered_bits(), &check.to_be_bytes(), 8, 24);
+                let word = bits::gather(&message, &self.interleaver[0][..format.block_bits()]);
+                message[..word.len()].copy_from_slice(&word);
             }
             let (message, codeword) =
                 (&message[..block.message_bytes()], &mut codeword[..block.codeword_bytes()]);
@@ -165,20 +162,20 @@ impl Code {
             .map_or(0, |crc| crc.checksum(word, self.format.covered_bits()))
     }
 
+    /// The first `len` bits of a DCI or BCH with its CRC.
     #[inline]
-    fn deinterleaved(&self, message: &[u8]) -> Word {
-        let mut word = [0; _];
-        bits::gather(&mut word, message, &self.interleaver[1][..self.format.block_bits()]);
-        word
+    fn deinterleaved(&self, message: &[u8], len: usize) -> bits::Word {
+        bits::gather(message, &self.interleaver[1][..len])
     }
 
     /// The RNTI for which a block's message of DCI or BCH passes its CRC, if there is one.
     #[inline]
     pub(crate) fn rnti_of(&self, message: &[u8]) -> Option<u16> {
-        let (word, covered) = (self.deinterleaved(message), self.format.covered_bits());
+        let (word, covered) =
+            (self.deinterleaved(message, self.format.block_bits()), self.format.covered_bits());
         // Any padding must be zero too, and then adds nothing.
-        let received = (self.format.payload_bits()..covered + 24)
-            .fold(0, |sum, at| sum << 1 | u64::from(bits::bit(&word, at)));
+        let first = self.format.payload_bits();
+        let received = bits::number(&word, first, covered + 24 - first);
         (received ^ u64::from(self.checksum(&word[..covered.div_ceil(8)]))).try_into().ok()
     }
 }
@@ -244,7 +241,7 @@ impl Code {
         }
         match self.format.channel() {
             Channel::Uci => bits::add_run(payload, first, message, padding, len),
-            _ => bits::add_run(payload, 0, &self.deinterleaved(message), 0, len),
+            _ => bits::add_run(payload, 0, &self.deinterleaved(message, len), 0, len),
         }
         let mut received = 0;
         let is_enough = |llrs: &[T]| {

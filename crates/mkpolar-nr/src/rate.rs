@@ -63,11 +63,15 @@ impl Matching {
         if self.side == 0 {
             return sent.enumerate().for_each(|(index, item)| take(index, item));
         }
+        // The triangle has `full` whole rows, and then the first `rest` places of one more.
+        let (mut full, mut rest) = (0, self.sent);
+        while full < self.side && rest >= self.side - full {
+            (full, rest) = (full + 1, rest - (self.side - full));
+        }
         for column in 0..self.side {
             let (mut index, mut row) = (column, self.side);
-            while index < self.sent
-                && row > column
-                && let Some(item) = sent.next()
+            for item in
+                sent.by_ref().take((full + usize::from(column < rest)).min(self.side - column))
             {
                 take(index, item);
                 (index, row) = (index + row, row - 1);

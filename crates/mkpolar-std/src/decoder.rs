@@ -202,9 +202,9 @@ impl<T: Precision> Decoder<T> {
     /// What becomes of the first attempt's `status`.
     #[inline]
     fn settle(&mut self, status: CrcStatus, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        let status = match (self.code.verdict(message, status), self.retry) {
+        let status = match (status, self.retry) {
             (CrcStatus::Failed, Some(retry)) => retry(self, llrs, message)?,
-            (verdict, _) => verdict,
+            _ => status,
         };
         Ok(self.unless_erased(status, llrs, message))
     }
@@ -256,11 +256,18 @@ impl<T: Precision> Decoder<T> {
         let together = self.batch.is_some() && results.len() * MIN_BATCH_SHARE >= self.batch_size();
         if together {
             (self.by_batch)(self, llrs, messages, results)?;
+            if self.code.chain().is_none() && self.code.crc().is_none() {
+                return Ok(());
+            }
         }
         for (frame, result) in results.iter_mut().enumerate() {
             let (llrs, message) =
                 (&llrs[frame * length..][..length], &mut messages[frame * bytes..][..bytes]);
-            let first = if together { *result } else { (self.by_frame)(self, llrs, message)? };
+            let first = if together {
+                self.code.verdict(message, *result)
+            } else {
+                (self.by_frame)(self, llrs, message)?
+            };
             *result = self.settle(first, llrs, message)?;
         }
         Ok(())
@@ -331,13 +338,9 @@ impl<T: Precision> Decoder<T> {
             Plan::new(self.code.plan(PlanKind::Fast))?,
             Output { message, crc_table: self.code.crc_table() },
         );
-        Ok(self.frame.decode(
-            &self.code.core(),
-            &plan,
-            self.buffer.carve(self.frame.needs)?,
-            llrs,
-            output,
-        )?)
+        let work = self.buffer.carve(self.frame.needs)?;
+        let crc = self.frame.decode(&self.code.core(), &plan, work, llrs, output)?;
+        Ok(self.code.verdict(message, crc))
     }
 
     fn by_batch(
@@ -362,22 +365,22 @@ impl<T: Precision> Decoder<T> {
             self.buffer.carve(sc::needs(&core))?,
             Output { message, crc_table: self.code.crc_table() },
         );
-        Ok(lanes.outline(|| sc::decode(lanes, &core, work, llrs, output))?)
+        let crc = lanes.outline(|| sc::decode(lanes, &core, work, llrs, output))?;
+        Ok(self.code.verdict(message, crc))
     }
 
     /// Tries the lists in turn, until the CRC passes.
     fn by_lists(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
         for index in 0..self.lists.len() {
             let chained = self.code.chain().map(|_| self.code.clone());
-            let verdict = |message: &[u8], crc| {
-                chained.as_ref().map_or(crc, |code| code.verdict(message, crc))
-            };
-            let crc = self.by_list(index, llrs, message, &mut |path| {
-                verdict(path.message, path.crc) != CrcStatus::Failed
+            let mut verdict = CrcStatus::Failed;
+            self.by_list(index, llrs, message, &mut |path| {
+                verdict =
+                    chained.as_ref().map_or(path.crc, |code| code.verdict(path.message, path.crc));
+                verdict != CrcStatus::Failed
             })?;
-            match verdict(message, crc) {
-                CrcStatus::Failed => {}
-                status => return Ok(status),
+            if verdict != CrcStatus::Failed {
+                return Ok(verdict);
             }
         }
         Ok(CrcStatus::Failed)
