@@ -6,13 +6,24 @@ use crate::supervise::pool;
 use mkpolar_sim::{LlrType, Receiver};
 use mkpolar_std::Precision;
 use mkpolar_std::engine::{ArrayDecoder, Results};
-use numpy::{Element, PyArrayDyn, PyArrayMethods, PyReadwriteArrayDyn};
-use pyo3::exceptions::PyTypeError;
+use numpy::{
+    Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
+};
+
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::PyTuple;
 use std::sync::{Mutex, PoisonError};
 
 /// Starting a thread pays from about this many LLRs.
 const LLRS_PER_THREAD: usize = 1 << 19;
+
+/// NumPy has room for more, but its Rust side has not.
+const MOST_DIMENSIONS: usize = 32;
+
+type Array<'py, T> = Bound<'py, PyArrayDyn<T>>;
+/// The messages, whether each CRC passed, and the notes.
+type Outcome<'py> = (Array<'py, u8>, Option<Array<'py, bool>>, Vec<String>);
 
 enum Typed {
     F32(ArrayDecoder<f32>),
@@ -23,6 +34,9 @@ enum Typed {
 #[pyclass(frozen, module = "mkpolar._native")]
 pub struct Decoder {
     typed: Mutex<Typed>,
+    length: usize,
+    message_bits: usize,
+    has_crc: bool,
     threads: usize,
     /// How much dearer an LLR is than under the fast decoder.
     effort: usize,
@@ -36,14 +50,31 @@ fn typed<T: Precision>(
     Ok(ArrayDecoder::new(receiver.decoder(&code.0).map_err(raise)?, flips_sign))
 }
 
+/// A new array. NumPy's own function raises if memory is short.
+fn zeros<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Array<'py, T>> {
+    static ZEROS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let arguments = (PyTuple::new(py, shape)?, T::get_dtype(py));
+    Ok(ZEROS.import(py, "numpy", "zeros")?.call1(arguments)?.cast_into()?)
+}
+
 impl Decoder {
-    fn run<S: Precision + Element>(
+    fn run<'py, S: Precision + Element>(
         &self,
-        llrs: &Bound<PyArrayDyn<S>>,
-        results: Results,
-    ) -> PyResult<Vec<String>> {
+        llrs: &Array<'py, S>,
+        are_packed: bool,
+    ) -> PyResult<Outcome<'py>> {
+        let (py, mut shape) = (llrs.py(), llrs.shape().to_vec());
+        shape.pop();
+        let passed = self.has_crc.then(|| zeros(py, &shape)).transpose()?;
+        shape.push(if are_packed { self.message_bits.div_ceil(8) } else { self.message_bits });
+        let bits = zeros(py, &shape)?;
+        // SAFETY: nothing else refers to these new arrays yet.
+        let results = unsafe {
+            let passed = passed.as_ref().map(|passed| passed.as_slice_mut()).transpose()?;
+            Results { bits: bits.as_slice_mut()?, are_packed, passed: passed.unwrap_or_default() }
+        };
         let borrowed = llrs.try_readonly()?;
-        let (py, llrs) = (llrs.py(), borrowed.as_slice()?);
+        let llrs = borrowed.as_slice()?;
         let shares = (llrs.len().saturating_mul(self.effort) / LLRS_PER_THREAD).min(self.threads);
         let work = || match &mut *self.typed.lock().unwrap_or_else(PoisonError::into_inner) {
             Typed::F32(decoder) => decoder.decode(llrs, results, shares),
@@ -53,7 +84,7 @@ impl Decoder {
         let notes = py.detach(|| {
             if shares > 1 { pool(shares)?.install(work) } else { work() }.map_err(raise)
         })?;
-        Ok(notes.iter().map(|note| reworded(note)).collect())
+        Ok((bits, passed, notes.iter().map(|note| reworded(note)).collect()))
     }
 }
 
@@ -69,27 +100,31 @@ impl Decoder {
         });
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let effort = receiver.options.algorithm.paths().pow(2).min(64);
-        Ok(Self { typed, threads: if threads == 0 { cores } else { threads }, effort })
+        Ok(Self {
+            typed,
+            length: code.0.length(),
+            message_bits: code.0.message_bits(),
+            has_crc: code.0.crc().is_some(),
+            threads: if threads == 0 { cores } else { threads },
+            effort,
+        })
     }
 
-    fn decode(
+    /// None unless `llrs` has the right shape, and can be read in place.
+    fn decode<'py>(
         &self,
-        llrs: &Bound<PyAny>,
-        mut bits: PyReadwriteArrayDyn<u8>,
+        llrs: &Bound<'py, PyUntypedArray>,
         are_packed: bool,
-        mut passed: PyReadwriteArrayDyn<bool>,
-    ) -> PyResult<Vec<String>> {
-        let results =
-            Results { bits: bits.as_slice_mut()?, are_packed, passed: passed.as_slice_mut()? };
-        if let Ok(llrs) = llrs.cast() {
-            return self.run::<f32>(llrs, results);
+    ) -> PyResult<Option<Outcome<'py>>> {
+        let fits = llrs.shape().last() == Some(&self.length) && llrs.ndim() <= MOST_DIMENSIONS;
+        if !(fits && llrs.is_c_contiguous() && llrs.is_aligned()) {
+            return Ok(None);
         }
-        if let Ok(llrs) = llrs.cast() {
-            return self.run::<i8>(llrs, results);
-        }
-        self.run::<i16>(
-            llrs.cast().map_err(|_| PyTypeError::new_err("LLRs must be float32, int16 or int8"))?,
-            results,
-        )
+        let outcome = match llrs.dtype().itemsize() {
+            1 => self.run::<i8>(llrs.cast()?, are_packed),
+            2 => self.run::<i16>(llrs.cast()?, are_packed),
+            _ => self.run::<f32>(llrs.cast()?, are_packed),
+        };
+        outcome.map(Some)
     }
 }

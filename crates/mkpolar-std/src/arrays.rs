@@ -19,7 +19,7 @@ pub struct Results<'a> {
     pub bits: &'a mut [u8],
     /// Whether those are packed.
     pub are_packed: bool,
-    /// For each frame, whether its CRC passed.
+    /// For each frame, whether its CRC passed. It may be empty.
     pub passed: &'a mut [bool],
 }
 
@@ -156,7 +156,9 @@ impl<T: Precision> Worker<T> {
                     is_void = Inspector::of(&code).is_void(summary);
                     suspects.push((first + start + index, summary));
                 }
-                results.passed[start + index] = *status == CrcStatus::Passed && !is_void;
+                if let Some(passed) = results.passed.get_mut(start + index) {
+                    *passed = *status == CrcStatus::Passed && !is_void;
+                }
             }
             for index in (0..statuses.len()).filter(|_| !results.are_packed) {
                 unpack(

@@ -10,9 +10,6 @@ from . import _native
 from ._arguments import LLR_TYPES, MOST_THREADS, llr_type, optional, settings, warn, wrong_shape
 from ._code import Code
 
-# NumPy has room for more, but its Rust side has not.
-_MOST_DIMENSIONS = 32
-
 
 class Decoded(NamedTuple):
     """The result of `Decoder.decode`."""
@@ -51,7 +48,6 @@ class Decoder:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a mkpolar.Code, not {type(code).__name__}")
         self.code = code
-        self._sizes, self._has_crc = (code.length, code.message_bits), code.crc is not None
         if dtype is None and (q_bits is not None or algorithm == "exact"):
             dtype = np.float32 if q_bits is None else np.int8 if q_bits <= 8 else np.int16
         self._options: dict[str, Any] = {
@@ -78,12 +74,16 @@ class Decoder:
         return self._by_type.setdefault(given, self._by_type[own])
 
     def _converted(self, llrs: NDArray[Any]) -> NDArray[Any]:
+        if llrs.shape[-1:] != (self.code.length,):
+            raise wrong_shape("LLRs", llrs, self.code.length)
         if llrs.dtype.kind not in "if":
             raise TypeError(
-                f"LLRs of the shape (..., {self._sizes[0]}) must be floats or signed integers, not "
-                f"{llrs.dtype}; for hard bits, give 1.0 - 2.0 * bits"
+                f"LLRs of the shape (..., {self.code.length}) must be floats or signed integers, "
+                f"not {llrs.dtype}; for hard bits, give 1.0 - 2.0 * bits"
             )
         native = llrs.dtype.newbyteorder("=")
+        if llrs.dtype in LLR_TYPES and llrs.flags.c_contiguous and llrs.flags.aligned:
+            return llrs
         with np.errstate(over="ignore"):
             return llrs.astype(native if native in LLR_TYPES else np.float32, order="C")
 
@@ -92,18 +92,18 @@ class Decoder:
 
         A C-contiguous array of the decoder's type is read in place, without the GIL.
         """
-        array, (length, size) = np.asarray(llrs), self._sizes
-        shape, flags = array.shape, array.flags
-        if shape[-1:] != (length,) or len(shape) > _MOST_DIMENSIONS:
-            raise wrong_shape("LLRs", array, length)
-        if not (array.dtype in LLR_TYPES and flags.c_contiguous and flags.aligned):
+        array = np.asarray(llrs)
+        native = self._by_type.get(array.dtype)
+        outcome = native.decode(array, bool(packed)) if native else None
+        if outcome is None:
             array = self._converted(array)
-        native = self._by_type.get(array.dtype) or self._native_for(array.dtype)
-        bits = np.empty((*shape[:-1], (size + 7) // 8 if packed else size), np.uint8)
-        passed = np.zeros(shape[:-1], np.bool_)
-        if notes := native.decode(array, bits, bool(packed), passed):
-            warn(notes)
-        return Decoded(bits, passed if self._has_crc else None)
+            outcome = self._native_for(array.dtype).decode(array, bool(packed))
+            if outcome is None:
+                raise wrong_shape("LLRs", array, self.code.length)
+        if outcome[2]:
+            warn(outcome[2])
+        # The named tuple's own constructor takes as long as a frame.
+        return tuple.__new__(Decoded, outcome[:2])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Decoder, **self._options), (self.code,)

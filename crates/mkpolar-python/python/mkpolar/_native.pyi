@@ -33,8 +33,8 @@ class Code:
 class Decoder:
     def __init__(self, code: Code, settings: _Settings, flips_sign: bool, threads: int) -> None: ...
     def decode(
-        self, llrs: NDArray[Any], bits: NDArray[np.uint8], packed: bool, passed: NDArray[np.bool_]
-    ) -> list[str]: ...
+        self, llrs: NDArray[Any], packed: bool
+    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | None, list[str]] | None: ...
 
 class Simulation:
     def __init__(
