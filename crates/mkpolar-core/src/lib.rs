@@ -73,7 +73,9 @@ pub mod engine {
     pub use crate::arithmetic::lanes::{Kernels, Lanes, MAX_WIDTH};
     pub use crate::arithmetic::llr::{Arithmetic, Wide};
     pub use crate::arithmetic::path_set::PathSet;
-    pub use crate::arithmetic::processor::{Cell, Processor, permute_by_lane};
+    pub use crate::arithmetic::processor::{
+        Cell, Processor, deposit_by_runs, extract_by_runs, permute_by_lane,
+    };
     pub use crate::arithmetic::scalar::Scalar;
     pub use crate::code::crc::CrcTable;
     pub use crate::code::table::{check_packed, count_frames};

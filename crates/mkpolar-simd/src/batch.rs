@@ -8,10 +8,18 @@ use mkpolar_core::engine::{
 };
 use mkpolar_core::{Code, CrcStatus, Error};
 
+const CACHE_LINE: usize = 64;
+/// A longer batch would push itself out of the cache.
+const MOST_PREFETCHED: usize = 128 << 10;
+
 /// Lanes that can turn a square tile of LLRs on its side.
 pub(crate) trait Transpose: Processor {
     /// Sets lane `r` of `tile[c]` to lane `c` of `row(r)`.
     fn transpose(self, row: impl Fn(usize) -> Self::Vector, tile: &mut [Self::Vector]);
+
+    /// Starts to bring the line at `address` into the cache.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
 }
 
 /// Frames as the caller holds them, one after another.
@@ -95,8 +103,16 @@ pub(crate) fn decode<L: Transpose>(
 #[inline(always)]
 fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::Vector]) {
     let (length, first) = (code.length(), code.punctured());
+    let is_short = L::WIDTH * length * size_of::<L::Llr>() <= MOST_PREFETCHED;
     for (column, _) in pieces(length, L::WIDTH) {
         let Some(tile) = vectors.get_mut(first + column..first + column + L::WIDTH) else { return };
+        // No CPU foresees reads that jump from frame to frame, so ask for the batch that likely follows.
+        if is_short {
+            let next = llrs.as_ptr().wrapping_add(L::WIDTH * (length + column)).cast::<u8>();
+            for line in 0..L::WIDTH * size_of::<L::Vector>() / CACHE_LINE {
+                lanes.prefetch(next.wrapping_add(line * CACHE_LINE));
+            }
+        }
         // Reading on into the next frame is harmless: those positions are replaced or unused.
         lanes.transpose(
             #[inline(always)]

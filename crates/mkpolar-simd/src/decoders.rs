@@ -8,7 +8,7 @@ use crate::precision::Precision;
 
 use mkpolar_core::engine::{
     Blocks, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace, fast,
-    lean_fast, lean_list, list, program,
+    lean_fast, lean_list, list,
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
@@ -16,19 +16,17 @@ use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 #[derive(Clone, Debug)]
 struct Layout {
     blocks: Blocks,
+    sign_bytes: usize,
     routines: Routines,
 }
 
 impl Layout {
-    fn new(blocks: Blocks) -> Self {
-        Self { blocks, routines: Routines::default() }
+    fn new(blocks: Blocks, sign_bytes: usize) -> Self {
+        Self { blocks, sign_bytes, routines: Routines::default() }
     }
 
-    /// Makes the routines, and adds their operands to `needs`.
-    fn compile<T: Precision>(&mut self, unit: Unit<T>, code: &Code, needs: &mut Needs) {
-        let grid = self.blocks.grid(*code);
-        self.routines = Routines::new(unit, &grid);
-        needs.wide += self.routines.get().map_or(0, |_| program::OPERANDS * grid.shape.width);
+    fn compile<T: Precision>(&mut self, unit: Unit<T>, code: &Code) {
+        self.routines = Routines::new(unit, &self.blocks.grid(*code), self.sign_bytes);
     }
 
     #[inline(always)]
@@ -70,7 +68,7 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
         } else {
             fast::needs(&blocks.grid(*code), sign_bytes)
         };
-        Self { unit, needs, layout: Layout::new(blocks), codelets: Codelets::default() }
+        Self { unit, needs, layout: Layout::new(blocks, sign_bytes), codelets: Codelets::default() }
     }
 
     /// See [`fast::decode`].
@@ -96,7 +94,7 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
 impl<T: Precision> FrameDecoder<T, true> {
     /// Runs `plan` as machine code, where that can be made.
     pub fn compiled(mut self, code: &Code, plan: &Plan) -> Self {
-        self.layout.compile(self.unit, code, &mut self.needs);
+        self.layout.compile(self.unit, code);
         Self { codelets: Codelets::new(self.unit, &self.layout.grid(code), plan), ..self }
     }
 
@@ -125,8 +123,13 @@ impl<T: Precision> BatchDecoder<T> {
             with_lanes!(unit => T, Avx512: crate::packed::Packed; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, width);
         let needs = batch::needs(&blocks.grid(*code), sign_bytes);
-        let decoder =
-            Self { unit, layout: Layout::new(blocks), codelets: Codelets::default(), width, needs };
+        let decoder = Self {
+            unit,
+            layout: Layout::new(blocks, sign_bytes),
+            codelets: Codelets::default(),
+            width,
+            needs,
+        };
         (!unit.is_scalar()).then_some(decoder)
     }
 
@@ -135,7 +138,7 @@ impl<T: Precision> BatchDecoder<T> {
     pub fn compiled(self, code: &Code, plan: &Plan) -> Self {
         let unit = Unit { cpu: self.unit.cpu.narrowed(), ..self.unit };
         let Some(mut narrow) = Self::new(unit, code) else { return self };
-        narrow.layout.compile(unit, code, &mut narrow.needs);
+        narrow.layout.compile(unit, code);
         narrow.codelets = Codelets::new(unit, &narrow.layout.grid(code), plan);
         if narrow.codelets.is_empty() && narrow.layout.routines.get().is_none() {
             self
@@ -183,12 +186,12 @@ impl<T: Precision> ListDecoder<T> {
             false => (list::needs(grid, sign_bytes), list::sharing_state(grid)),
         };
         needs.wide += if sharing { state } else { 0 };
-        Ok(Self { unit, layout: Layout::new(blocks), paths, needs })
+        Ok(Self { unit, layout: Layout::new(blocks, sign_bytes), paths, needs })
     }
 
     /// Runs kernel programs as machine code, where that can be made.
     pub fn compiled(mut self, code: &Code) -> Self {
-        self.layout.compile(self.unit, code, &mut self.needs);
+        self.layout.compile(self.unit, code);
         self
     }
 

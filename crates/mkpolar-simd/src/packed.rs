@@ -89,6 +89,10 @@ impl<P: Processor> Processor for Packed<P> {
 }
 
 impl<P: Transpose> Transpose for Packed<P> {
+    delegate! {
+        prefetch(address: *const u8) -> ();
+    }
+
     #[inline(always)]
     fn transpose(self, row: impl Fn(usize) -> P::Vector, tile: &mut [P::Vector]) {
         self.0.transpose(row, tile);

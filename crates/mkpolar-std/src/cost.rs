@@ -27,9 +27,10 @@ fn of_plan(code: &Code, kind: PlanKind, copies: usize) -> f64 {
     let steps = Plan::new(code.plan(kind))
         .and_then(|plan| plan.steps(&code.core(), is_fast))
         .unwrap_or_default();
-    // A vector holds one subtree, so below a long last kernel most of it is idle.
-    let idle =
-        if kernels[kernels.len() - 1].size() * copies > LANES { LANES.div_ceil(copies) } else { 1 };
+    // Of a long last kernel, a vector holds as many positions as divide its size.
+    let (last, room) = (kernels[kernels.len() - 1].size(), LANES.div_ceil(copies));
+    let together = (1..=room).rfind(|&count| last.is_multiple_of(count)).unwrap_or(1);
+    let idle = if last > room { room / together } else { 1 };
     let vectors = |depth: usize| {
         (kernels[depth..].iter().map(|kernel| kernel.size()).product::<usize>() * copies * idle)
             .div_ceil(LANES) as f64

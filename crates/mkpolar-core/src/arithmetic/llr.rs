@@ -52,6 +52,16 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     fn magnitude(self) -> u32;
     /// The sum of two metrics, which is dead if the first is, and otherwise never.
     fn add_metrics(first: u32, second: u32) -> u32;
+    /// The sum of two metrics that are made of one leaf's LLRs.
+    #[inline(always)]
+    fn add_penalties(first: u32, second: u32) -> u32 {
+        // No frame is long enough for bytes to saturate.
+        if size_of::<Self>() == 1 {
+            first.wrapping_add(second)
+        } else {
+            Self::add_metrics(first, second)
+        }
+    }
     /// `first - second`, which is dead if the first is.
     fn subtract_metrics(first: u32, second: u32) -> u32;
     /// A metric in LLR units.

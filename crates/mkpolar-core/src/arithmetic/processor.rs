@@ -1,6 +1,5 @@
 //! What a decoder needs around its arithmetic: moving frames, paths and bits.
 
-use super::bits::cut;
 use super::lanes::Lanes;
 use super::llr::smaller;
 use super::path_set::PathSet;
@@ -64,11 +63,11 @@ pub trait Processor: Lanes {
         indices.map(|index| get(table, usize::from(index) % MOST))
     }
 
-    /// `metrics`, which the compiler must hold in vector registers here. Left alone, it takes the
+    /// `values`, which the compiler must hold in vector registers here. Left alone, it takes the
     /// loops over a list's paths half apart.
     #[inline(always)]
-    fn settled<const MOST: usize>(self, metrics: [u32; MOST]) -> [u32; MOST] {
-        metrics
+    fn settled<T: Pod, const MOST: usize>(self, values: [T; MOST]) -> [T; MOST] {
+        values
     }
 
     /// The least of `metrics`.
@@ -92,13 +91,13 @@ pub trait Processor: Lanes {
     /// The bits of `word` that `mask` selects, moved together to the low end.
     #[inline(always)]
     fn extract(self, word: usize, mask: usize) -> usize {
-        Runs::of(mask).fold(0, |bits, (run, gap)| bits | (word & run) >> gap)
+        extract_by_runs(word, mask)
     }
 
     /// The low bits of `bits`, spread to the places that `mask` selects.
     #[inline(always)]
     fn deposit(self, bits: usize, mask: usize) -> usize {
-        Runs::of(mask).fold(0, |word, (run, gap)| word | (bits << gap) & run)
+        deposit_by_runs(bits, mask)
     }
 }
 
@@ -126,6 +125,18 @@ pub fn permute_by_lane<T: Pod, const MOST: usize>(
     }
 }
 
+/// [`Processor::extract`] without an instruction for it.
+#[inline(always)]
+pub fn extract_by_runs(word: usize, mask: usize) -> usize {
+    Runs::of(mask).fold(0, |bits, (run, gap)| bits | (word & run) >> gap)
+}
+
+/// [`Processor::deposit`], likewise.
+#[inline(always)]
+pub fn deposit_by_runs(bits: usize, mask: usize) -> usize {
+    Runs::of(mask).fold(0, |word, (run, gap)| word | (bits << gap) & run)
+}
+
 /// The runs of ones in a mask, each with the count of zeros below it. Frozen sets have few.
 struct Runs {
     rest: usize,
@@ -147,11 +158,14 @@ impl Iterator for Runs {
         if self.rest == 0 {
             return None;
         }
-        let start = self.rest.trailing_zeros();
-        let len = (self.rest >> start).trailing_ones();
-        let item = (cut(usize::MAX, len as usize) << start, start - self.ones);
-        self.rest ^= item.0;
-        self.ones += len;
+        // The carry clears the lowest run, and stops just above it.
+        let (start, carried) = (
+            self.rest.trailing_zeros(),
+            self.rest.wrapping_add(self.rest & self.rest.wrapping_neg()),
+        );
+        let item = (self.rest & !carried, start - self.ones);
+        self.rest &= carried;
+        self.ones += carried.trailing_zeros() - start;
         Some(item)
     }
 }

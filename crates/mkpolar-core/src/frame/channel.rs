@@ -1,11 +1,12 @@
 //! Bringing the caller's LLRs into Λ_0, with the punctured and shortened positions filled in.
 
-use super::grid::Grid;
-use crate::arithmetic::lanes::Lanes;
+use super::grid::{Grid, Shape};
+use crate::arithmetic::lanes::{Lanes, MAX_WIDTH};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{put, split, view_mut};
+use crate::arithmetic::slices::{get, put, split, view_mut};
 use crate::code::table::Code;
+use bytemuck::Zeroable;
 
 /// The LLR of `position` in the mother code: unknown if punctured, surely 0 if shortened.
 #[inline(always)]
@@ -82,24 +83,24 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
     llrs: &[P::Llr],
     target: &mut [P::Vector],
 ) {
-    let (code, shape) = (&grid.code, grid.shape);
-    let vectors = split(target, shape.blocks * shape.span).0;
-    let entries = view_mut::<_, P::Llr>(vectors).as_chunks_mut::<COPIES>().0;
-    let mut fill = |position: usize, llr: P::Llr| {
-        if let Some(entry) = entries.get_mut(shape.lane_of(position) / COPIES) {
-            *entry = [llr; COPIES];
+    let (code, Shape { block, blocks, .. }, first) =
+        (&grid.code, grid.shape, grid.code.punctured());
+    let (span, room) = (COPIES.div_ceil(P::WIDTH), P::WIDTH.div_ceil(COPIES));
+    let mut edge = [P::Llr::ZERO; MAX_WIDTH / 8];
+    for (index, vectors) in split(target, blocks * span).0.chunks_exact_mut(span).enumerate() {
+        let sent = (index * block).wrapping_sub(first);
+        let own = match llrs.get(sent..sent.wrapping_add(room)) {
+            Some(own) => own,
+            None => {
+                let edge = split(&mut edge, room).0;
+                load_positions(lanes, code, llrs, index * block, edge);
+                edge
+            }
+        };
+        let mut vector = [Zeroable::zeroed()];
+        for (lane, llr) in view_mut::<P::Vector, P::Llr>(&mut vector).iter_mut().enumerate() {
+            *llr = get(own, lane / COPIES);
         }
-    };
-    let first = code.punctured();
-    (0..first)
-        .chain(first + llrs.len()..code.inputs())
-        .for_each(|position| fill(position, llr_at(lanes, code, &[], position)));
-    if shape.lane_of(shape.block) == shape.block * COPIES {
-        entries.iter_mut().skip(first).zip(llrs).for_each(|(entry, &llr)| *entry = [llr; COPIES]);
-    } else {
-        (first..).zip(llrs).for_each(|(position, &llr)| fill(position, llr));
-    }
-    for vector in vectors {
-        *vector = lanes.clean(*vector);
+        vectors.fill(lanes.clean(vector[0]));
     }
 }

@@ -3,6 +3,9 @@
 //! A vector holds one *block* of positions, each in several *copies*: one per frame of a batch, or
 //! per path of a list. The block is the largest subtree that fits, so every longer row is a whole
 //! number of vectors, whatever the kernel sizes. A node inside a block repeats across its vector.
+//!
+//! In a list, a block may instead be several children of a large kernel's node, which would leave most
+//! lanes idle otherwise. That node is *split*: it spans vectors, while its children lie inside one.
 
 use crate::arithmetic::bits::{WORD_BITS, every, low_bits, repeated, words_for};
 use crate::code::stage::{KIND_T2, Stage};
@@ -27,11 +30,12 @@ pub struct Node {
     pub len: usize,
     /// The vectors of a child.
     pub(crate) row: usize,
-    /// The lanes of a child, if the node lies inside a block. Otherwise zero.
-    pub(crate) row_lanes: usize,
-    /// Where its first child's word is, and how far on each next one.
+    /// The lanes of a child, if the node is split or lies inside a block. Otherwise zero.
+    pub row_lanes: usize,
+    /// Where its first child's word is.
     pub(crate) sums: usize,
-    pub(crate) stride: usize,
+    /// How far on each next one is.
+    pub stride: usize,
     /// Where its own word goes.
     pub word: usize,
     /// Where the state of its sharing program starts.
@@ -54,12 +58,14 @@ pub struct Shape {
     pub width: usize,
     /// The lanes of a position.
     pub copies: usize,
-    /// The first depth whose nodes lie inside a block.
+    /// The first depth whose nodes are split or lie inside a block.
     pub block_depth: usize,
     /// The positions in a block.
     pub block: usize,
     /// 2^32 / `block`, rounded up.
     reciprocal: u64,
+    /// The positions of a node at `block_depth`, and the same of that number.
+    open: (usize, u64),
     /// The blocks of a frame.
     pub blocks: usize,
     /// The vectors of a block, which are several if the copies do not fit in one.
@@ -79,7 +85,7 @@ pub struct Grid<'a> {
     pub code: Code<'a>,
     /// Its sizes.
     pub shape: Shape,
-    /// What runs its kernel programs, if not the interpreter. The workspace then ends with their operands.
+    /// What runs its kernel programs, if not the interpreter.
     pub routines: Option<&'a dyn Routines>,
     /// Empty for one lane.
     levels: &'a [Node],
@@ -113,7 +119,7 @@ impl Node {
     /// Ones at the lanes where a node inside a block starts over. Any other starts once.
     #[inline(always)]
     pub(crate) const fn repeats(&self) -> u64 {
-        if self.row_lanes == 0 { 1 } else { every(self.size * self.row_lanes) }
+        if self.row_lanes == 0 || self.len > 1 { 1 } else { every(self.size * self.row_lanes) }
     }
 }
 
@@ -132,6 +138,21 @@ impl Blocks {
         {
             (shape.block_depth, shape.block) = (shape.block_depth - 1, stage.len as usize);
         }
+        let mut open = shape.block;
+        if copies > 1
+            && shape.block_depth > 0
+            && let Some(stage) = code.stage(shape.block_depth - 1)
+        {
+            let mut children = width / (shape.block * copies);
+            while children > 1 && !(stage.size as usize).is_multiple_of(children) {
+                children -= 1;
+            }
+            if children > 1 {
+                (shape.block_depth, shape.block, open) =
+                    (shape.block_depth - 1, shape.block * children, stage.len as usize);
+            }
+        }
+        shape.open = (open, (1u64 << 32).div_ceil(open as u64));
         shape.reciprocal = (1u64 << 32).div_ceil(shape.block as u64);
         shape.blocks = code.inputs() / shape.block;
         shape.used = repeated(low_bits(shape.block), width, WORD_BITS);
@@ -170,10 +191,10 @@ impl Shape {
         words_for(self.blocks * self.width)
     }
 
-    /// The vectors of partial sums: the frame's, and one per position of the open block.
+    /// The vectors of partial sums: the frame's, and one per position of the open node at `block_depth`.
     #[inline(always)]
     pub const fn sums(&self) -> usize {
-        self.blocks * self.span + if self.block > 1 { self.block } else { 0 }
+        self.blocks * self.span + if self.block > 1 { self.open.0 } else { 0 }
     }
 
     #[inline(always)]
@@ -187,6 +208,15 @@ impl Shape {
         let unused = self.span * self.width - self.block * self.copies;
         position * self.copies + self.block_of(position) * unused
     }
+
+    /// The first lane of one of the rows of `node`, likewise.
+    #[inline(always)]
+    pub const fn lane_of_row(&self, node: &Node, row: usize) -> usize {
+        match node.row_lanes {
+            0 => row * node.row * self.width,
+            _ => self.lane_of(row * node.stride),
+        }
+    }
 }
 
 impl<'a> Grid<'a> {
@@ -199,6 +229,7 @@ impl<'a> Grid<'a> {
             block_depth: code.stage_count(),
             block: 1,
             reciprocal: 1 << 32,
+            open: (1, 1 << 32),
             blocks: code.inputs(),
             span: 1,
             llrs: code.field(Field::Llrs),
@@ -218,7 +249,8 @@ impl<'a> Grid<'a> {
         let block = shape.block_of(start);
         (node.sums, node.word) = (block * shape.span, block * shape.span);
         if node.row_lanes != 0 {
-            node.sums = shape.blocks + start - block * shape.block;
+            let (open, reciprocal) = shape.open;
+            node.sums = shape.blocks + start - ((start as u64 * reciprocal) >> 32) as usize * open;
             node.word = if depth == shape.block_depth { node.word } else { node.sums };
         }
         Some(node)

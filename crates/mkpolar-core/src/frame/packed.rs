@@ -1,8 +1,9 @@
 //! Applying kernels to a frame of packed bits.
 
-use crate::arithmetic::bits::WORD_BITS;
+use crate::arithmetic::bits::{WORD_BITS, every, low_bits, words_for};
 use crate::arithmetic::lanes::Lanes;
-use crate::code::stage::{KIND_T3, Stage};
+use crate::arithmetic::slices::split;
+use crate::code::stage::{KIND_T2, KIND_T3, Stage};
 use crate::code::table::Code;
 use crate::kernel::transform::Transform;
 
@@ -34,6 +35,25 @@ pub(crate) fn transform_nodes<L: Lanes>(
 #[inline(always)]
 pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
     for stage in code.stages() {
-        transform_nodes::<L>(code, stage, words, (0, code.inputs(), 1), inverse);
+        let row = stage.row as usize;
+        if L::WIDTH > 1 && stage.kind == KIND_T2 && row.is_power_of_two() {
+            transform_aligned(split(words, words_for(code.inputs())).0, row);
+        } else {
+            transform_nodes::<L>(code, stage, words, (0, code.inputs(), 1), inverse);
+        }
+    }
+}
+
+/// A stage of T2 whose rows never cross from one word into part of another.
+#[inline(always)]
+fn transform_aligned(mut words: &mut [usize], row: usize) {
+    if row < WORD_BITS {
+        let first_rows = (every(2 * row) as usize).wrapping_mul(low_bits(row));
+        return words
+            .iter_mut()
+            .for_each(|word| *word = Transform::t2(row).within_word(*word, first_rows));
+    }
+    while let Some(rest) = Transform::t2(row / WORD_BITS).by_columns(words, |a, b| a ^ b) {
+        words = rest;
     }
 }

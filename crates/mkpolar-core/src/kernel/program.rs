@@ -9,7 +9,7 @@
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Wide};
 use crate::arithmetic::slices::{get, get_or_zero, put, view, view_mut};
-use crate::limits::MAX_KERNEL_SIZE;
+
 use bytemuck::Zeroable;
 
 /// The word of a program that counts its registers.
@@ -129,7 +129,7 @@ fn widen<L: Lanes>(vector: L::Vector) -> L::WideVector {
 }
 
 #[inline(always)]
-fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
+pub(crate) fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
     let mut result: [L::Vector; 1] = Zeroable::zeroed();
     for (out, &wide) in view_mut(&mut result).iter_mut().zip(view(&[vector])) {
         *out = L::Llr::narrowed(wide, lanes.limit());
@@ -155,41 +155,25 @@ pub fn instructions(program: &[u32], entry: usize) -> Option<&[[u32; 2]]> {
     Some(program.get(start as usize..end as usize)?.as_chunks().0)
 }
 
-/// The wide vectors that [`Routines`] take their operands from: the LLRs, and from the middle on the
-/// decided inputs, which are −1 for one and else zero.
-pub const OPERANDS: usize = 2 * MAX_KERNEL_SIZE;
-
-/// A code's programs as machine code.
-pub trait Routines: core::fmt::Debug + Sync {
-    /// Runs an entry point of the stage at `depth`, and leaves its result in the first operand.
-    fn run(
-        &self,
-        depth: usize,
-        entry: usize,
-        operands: &mut [u8],
-        registers: &mut [u8],
-        state: &mut [u8],
-    ) -> Option<()>;
+/// What a routine works on, for one vector of kernels.
+#[derive(Debug)]
+pub struct Buffers<'a> {
+    /// The node's LLRs, from that vector of its first row on. The child's follow them.
+    pub llrs: &'a [u8],
+    /// The words of its children, likewise.
+    pub sums: &'a [u8],
+    /// The program's registers.
+    pub registers: &'a mut [u8],
+    /// Its state slots.
+    pub state: &'a mut [u8],
+    /// One wide vector. Only the lanes of the child count.
+    pub result: &'a mut [u8],
 }
 
-/// Has `routine` compute `phase` of a kernel with `size` rows.
-#[inline(always)]
-pub(crate) fn call<L: Lanes>(
-    lanes: L,
-    (size, phase): (usize, usize),
-    inputs: &impl Inputs<L>,
-    operands: &mut [L::WideVector; OPERANDS],
-    routine: impl FnOnce(&mut [u8]) -> Option<()>,
-) -> Option<L::Vector> {
-    let minus_one = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()).negated());
-    for (row, operand) in operands.iter_mut().enumerate().take(size) {
-        *operand = widen::<L>(inputs.llr(lanes, row));
-    }
-    for decided in 0..phase.min(MAX_KERNEL_SIZE) {
-        operands[MAX_KERNEL_SIZE + decided] =
-            widen::<L>(lanes.select(inputs.sum(lanes, decided), minus_one, Zeroable::zeroed()));
-    }
-    routine(view_mut(operands)).map(|()| narrow(lanes, operands[0]))
+/// A code's programs as machine code, for one grid.
+pub trait Routines: core::fmt::Debug + Sync {
+    /// Runs an entry point of the stage at `depth`.
+    fn run(&self, depth: usize, entry: usize, buffers: Buffers) -> Option<()>;
 }
 
 /// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last

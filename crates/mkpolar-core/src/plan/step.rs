@@ -122,6 +122,14 @@ impl Known for () {
     const STEP: Option<Step> = None;
 }
 
+/// Any step by the rule with this number.
+pub(crate) struct ByRule<const RULE: usize>;
+
+impl<const RULE: usize> Known for ByRule<RULE> {
+    const STEP: Option<Step> = None;
+    const RULE: Option<Rule> = Some(Rule::numbered(RULE));
+}
+
 /// Whether the step of `K` may have `action`.
 pub(crate) const fn may<K: Known>(action: Action) -> bool {
     !matches!(K::STEP, Some(step) if step.action as u8 != action as u8)

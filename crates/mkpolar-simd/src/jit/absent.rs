@@ -27,7 +27,7 @@ impl Codelets {
 pub struct Routines(());
 
 impl Routines {
-    pub fn new<T>(_unit: Unit<T>, _grid: &Grid) -> Self {
+    pub fn new<T>(_unit: Unit<T>, _grid: &Grid, _sign_bytes: usize) -> Self {
         Self(())
     }
 

@@ -1,7 +1,8 @@
 //! The programs of kernels without a closed form, as AVX2 machine code.
 //!
 //! A wide vector is two registers long, so a routine runs on each half. A program's first registers
-//! are the CPU's, and its others stay in memory.
+//! are the CPU's, and its others stay in memory. It reads its operands where the decoder keeps them, so each
+//! depth has routines of its own.
 
 use super::memory::{executable, is_allowed};
 use crate::cpu::Unit;
@@ -10,13 +11,15 @@ use dynasmrt::mmap::ExecutableBuffer;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, VecAssembler, dynasm};
 use mkpolar_core::MAX_KERNEL_SIZE;
-use mkpolar_core::engine::program::{self, OPERANDS, Op, SLOTS_WORD};
-use mkpolar_core::engine::{Grid, Shape};
+use mkpolar_core::engine::program::{self, Buffers, Op, SLOTS_WORD};
+use mkpolar_core::engine::{Arithmetic, Grid, Node, Shape};
 use std::sync::Arc;
 use std::vec::Vec;
 
 /// The bytes of a wide vector.
 const WIDE: usize = 64;
+/// The bytes of LLRs that widen to half of that.
+const NARROW: usize = 16;
 /// The vector registers from here on are not the program's.
 const OWN: u8 = 12;
 const FIRST: u8 = OWN;
@@ -24,26 +27,39 @@ const SECOND: u8 = OWN + 1;
 const THIRD: u8 = OWN + 2;
 const ZERO: u8 = OWN + 3;
 /// The general registers that hold the arguments.
-const OPERAND_BASE: u8 = 7;
-const REGISTER_BASE: u8 = 6;
-const STATE_BASE: u8 = 2;
+const LLRS: u8 = 7;
+const SUMS: u8 = 6;
+const REGISTERS: u8 = 2;
+const STATE: u8 = 1;
 
-type Routine = unsafe extern "sysv64" fn(*mut u8, *mut u8, *mut u8);
+type Routine =
+    unsafe extern "sysv64" fn(*const u8, *const u8, *mut u8, *mut u8, *mut u8, &Constants);
 
-/// Where a routine starts, and the bytes of registers and of state that it touches.
+/// What routines need for one half.
+#[derive(Debug)]
+#[repr(C)]
+struct Constants {
+    /// For each 16 bits of a register, its lane's bit in a cell.
+    places: [u16; 16],
+    /// The range of a float that is widened.
+    range: [[f32; 4]; 2],
+}
+
+/// Where a routine starts, and the bytes that it touches of the first four [`Buffers`].
 #[derive(Clone, Debug)]
 struct Entry {
     offset: usize,
-    bytes: [usize; 2],
+    bytes: [usize; 4],
 }
 
 #[derive(Debug)]
 struct Compiled {
     machine_code: ExecutableBuffer,
-    /// The halves of a wide vector that hold anything.
-    halves: usize,
-    /// By depth and entry point.
-    entries: Vec<Vec<Entry>>,
+    constants: [Constants; 2],
+    /// The bytes from the signs of one half to those of the other.
+    half_signs: usize,
+    /// By depth: the halves that hold anything, and the entry points.
+    stages: Vec<(usize, Vec<Entry>)>,
 }
 
 /// The machine code of one code's programs, if there is any.
@@ -52,10 +68,10 @@ pub struct Routines(Option<Arc<Compiled>>);
 
 impl Routines {
     /// Each kernel must have a closed form or a program.
-    pub fn new<T: Element>(unit: Unit<T>, grid: &Grid) -> Self {
+    pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, sign_bytes: usize) -> Self {
         Self(
             (is_allowed(unit.cpu) && grid.code.standard_depth() > 0)
-                .then(|| compile(grid, size_of::<T>()))
+                .then(|| compile(grid, size_of::<T>(), sign_bytes))
                 .flatten()
                 .map(Arc::new),
         )
@@ -68,17 +84,12 @@ impl Routines {
 }
 
 impl program::Routines for Compiled {
-    fn run(
-        &self,
-        depth: usize,
-        entry: usize,
-        operands: &mut [u8],
-        registers: &mut [u8],
-        state: &mut [u8],
-    ) -> Option<()> {
-        let Entry { offset, bytes } = self.entries.get(depth)?.get(entry)?;
-        if operands.len() < OPERANDS * WIDE || registers.len() < bytes[0] || state.len() < bytes[1]
-        {
+    fn run(&self, depth: usize, entry: usize, buffers: Buffers) -> Option<()> {
+        let (Buffers { llrs, sums, registers, state, result }, (halves, entries)) =
+            (buffers, self.stages.get(depth)?);
+        let Entry { offset, bytes } = entries.get(entry)?;
+        let lengths = [llrs.len(), sums.len(), registers.len(), state.len()];
+        if result.len() < WIDE || lengths.iter().zip(bytes).any(|(len, needed)| len < needed) {
             return None;
         }
         // SAFETY: there is machine code only with AVX2, a routine starts at this offset, and it keeps
@@ -86,67 +97,125 @@ impl program::Routines for Compiled {
         unsafe {
             let routine =
                 core::mem::transmute::<*const u8, Routine>(self.machine_code.as_ptr().add(*offset));
-            for half in (0..WIDE).step_by(WIDE / 2).take(self.halves) {
-                let at = |bytes: &mut [u8]| bytes.as_mut_ptr().wrapping_add(half);
-                routine(at(operands), at(registers), at(state));
+            for (half, constants) in self.constants.iter().enumerate().take(*halves) {
+                let wide = |bytes: &mut [u8]| bytes.as_mut_ptr().wrapping_add(half * WIDE / 2);
+                let (llrs, sums) = (
+                    llrs.as_ptr().wrapping_add(half * NARROW),
+                    sums.as_ptr().wrapping_add(half * self.half_signs),
+                );
+                routine(llrs, sums, wide(registers), wide(state), wide(result), constants);
             }
         }
         Some(())
     }
 }
 
-fn compile(grid: &Grid, llr_bytes: usize) -> Option<Compiled> {
-    let mut emitter =
-        Emitter { out: VecAssembler::new(0), llr_bytes, stride: grid.shape.span, bytes: [0; 2] };
-    let (mut entries, mut programs): (Vec<Vec<Entry>>, _) = (Vec::new(), Vec::new());
+fn compile(grid: &Grid, llr_bytes: usize, sign_bytes: usize) -> Option<Compiled> {
+    let (shape, mut out, mut stages) = (grid.shape, VecAssembler::new(0), Vec::new());
     for depth in 0..grid.code.stage_count() {
-        let found = grid.code.program(depth);
-        programs.push(found.map(|(_, words)| words.as_ptr()));
-        entries.push(
-            match (found, programs[..depth].iter().position(|seen| *seen == programs[depth])) {
-                (None, _) => Vec::new(),
-                (_, Some(earlier)) => entries[earlier].clone(),
-                (Some((size, words)), None) => {
-                    let count = if *words.get(SLOTS_WORD)? == 0 { size } else { 2 * size };
-                    (0..count)
-                        .map(|entry| Some(emitter.routine(program::instructions(words, entry)?)))
-                        .collect::<Option<_>>()?
-                }
-            },
-        );
-    }
-    let Shape { block, copies, width, .. } = grid.shape;
-    let halves = if block == 1 && 2 * copies <= width { 1 } else { 2 };
-    Some(Compiled { halves, machine_code: executable(&emitter.out.finalize().ok()?)?, entries })
-}
-
-struct Emitter {
-    out: VecAssembler<X64Relocation>,
-    llr_bytes: usize,
-    /// The wide vectors from one state slot to the next.
-    stride: usize,
-    /// See [`Entry::bytes`].
-    bytes: [usize; 2],
-}
-
-impl Emitter {
-    /// The offset of wide vector `index` from `base`, which then counts as touched.
-    fn offset(&mut self, base: u8, index: usize) -> i32 {
-        if base != OPERAND_BASE {
-            let bytes = &mut self.bytes[usize::from(base == STATE_BASE)];
-            *bytes = (*bytes).max((index + 1) * WIDE);
+        let (node, mut entries) = (grid.locate(depth, 0)?, Vec::new());
+        let lanes = if node.row_lanes == 0 { shape.block * shape.copies } else { node.row_lanes };
+        let halves = if 2 * lanes <= shape.width { 1 } else { 2 };
+        if let Some((size, words)) = grid.code.program(depth) {
+            let mut emitter = Emitter {
+                out: &mut out,
+                llr_bytes,
+                sign_bytes,
+                shape,
+                node,
+                halves,
+                bytes: [0; 4],
+            };
+            for entry in 0..if *words.get(SLOTS_WORD)? == 0 { size } else { 2 * size } {
+                entries.push(emitter.routine(program::instructions(words, entry)?)?);
+            }
         }
-        (index * WIDE) as i32
+        stages.push((halves, entries));
+    }
+    // The two halves of a float's cell share a byte.
+    let first_place = |half: usize| if sign_bytes == 1 { 4 * half } else { 0 };
+    let constants = [0, 1].map(|half| Constants {
+        places: core::array::from_fn(|word| 1 << (first_place(half) + word / llr_bytes)),
+        range: [f32::MIN, f32::MAX].map(|end| [end.widened() as f32; 4]),
+    });
+    let machine_code = executable(&out.finalize().ok()?)?;
+    Some(Compiled { machine_code, constants, half_signs: sign_bytes / 2, stages })
+}
+
+/// Writes the routines of one depth.
+struct Emitter<'a> {
+    out: &'a mut VecAssembler<X64Relocation>,
+    llr_bytes: usize,
+    /// Signs are a vector, or else a cell of bits.
+    sign_bytes: usize,
+    shape: Shape,
+    node: Node,
+    halves: usize,
+    /// See [`Entry::bytes`].
+    bytes: [usize; 4],
+}
+
+impl Emitter<'_> {
+    /// `offset`, from where `len` bytes of the buffer at `base` then count as touched.
+    fn touch(&mut self, base: u8, offset: usize, len: usize) -> i32 {
+        let buffer = [LLRS, SUMS, REGISTERS].iter().take_while(|&&other| other != base).count();
+        self.bytes[buffer] = self.bytes[buffer].max(offset + len);
+        offset as i32
     }
 
     fn load(&mut self, to: u8, base: u8, index: usize) {
-        let offset = self.offset(base, index);
+        let offset = self.touch(base, index * WIDE, WIDE);
         dynasm!(self.out; .arch x64; vmovdqu Ry(to), [Rq(base) + offset]);
     }
 
     fn store(&mut self, base: u8, index: usize, from: u8) {
-        let offset = self.offset(base, index);
+        let offset = self.touch(base, index * WIDE, WIDE);
         dynasm!(self.out; .arch x64; vmovdqu [Rq(base) + offset], Ry(from));
+    }
+
+    /// [`Op::Load`].
+    fn llr(&mut self, to: u8, row: usize) {
+        let lane = self.shape.lane_of_row(&self.node, row);
+        let offset = self.touch(LLRS, lane * self.llr_bytes, self.halves * NARROW);
+        match self.llr_bytes {
+            1 => dynasm!(self.out; .arch x64; vpmovsxbw Ry(to), OWORD [Rq(LLRS) + offset]),
+            2 => dynasm!(self.out; .arch x64; vpmovsxwd Ry(to), OWORD [Rq(LLRS) + offset]),
+            _ => dynasm!(self.out; .arch x64
+                ; vmovups Rx(to), [Rq(LLRS) + offset]
+                ; vmaxps Rx(to), Rx(to), [r9 + 32]
+                ; vminps Rx(to), Rx(to), [r9 + 48]
+                ; vcvtps2pd Ry(to), Rx(to)
+            ),
+        }
+    }
+
+    /// [`Op::Sign`], as a mask. Nothing but [`select`](Self::select) reads it.
+    fn sign(&mut self, to: u8, phases: usize) {
+        let (is_cell, mut sum) = (self.sign_bytes < NARROW, ZERO);
+        if is_cell {
+            dynasm!(self.out; .arch x64; xor eax, eax);
+        }
+        for phase in (0..MAX_KERNEL_SIZE).filter(|phase| phases >> phase & 1 == 1) {
+            let offset =
+                self.touch(SUMS, phase * self.node.stride * self.sign_bytes, self.sign_bytes);
+            match (is_cell, self.llr_bytes) {
+                (true, 1) => dynasm!(self.out; .arch x64; xor ax, WORD [Rq(SUMS) + offset]),
+                (true, _) => dynasm!(self.out; .arch x64; xor al, BYTE [Rq(SUMS) + offset]),
+                _ => dynasm!(self.out; .arch x64; vpxor Rx(to), Rx(sum), [Rq(SUMS) + offset]),
+            }
+            sum = to;
+        }
+        match (is_cell, self.llr_bytes) {
+            (true, _) => dynasm!(self.out; .arch x64
+                ; vmovd Rx(to), eax
+                ; vpbroadcastw Ry(to), Rx(to)
+                ; vpand Ry(to), Ry(to), [r9]
+                ; vpcmpeqw Ry(to), Ry(to), [r9]
+            ),
+            (_, 1) => dynasm!(self.out; .arch x64; vpmovsxbw Ry(to), Rx(sum)),
+            (_, 2) => dynasm!(self.out; .arch x64; vpmovsxwd Ry(to), Rx(sum)),
+            _ => dynasm!(self.out; .arch x64; vpmovsxdq Ry(to), Rx(sum)),
+        }
     }
 
     /// The CPU's register that holds the program's `register`, which may be loaded into `spare`.
@@ -154,7 +223,7 @@ impl Emitter {
         if register < OWN.into() {
             return register as u8;
         }
-        self.load(spare, REGISTER_BASE, register);
+        self.load(spare, REGISTERS, register);
         spare
     }
 
@@ -201,22 +270,14 @@ impl Emitter {
 
     fn instruction(&mut self, op: Op, to: u8, [a, b, c]: [usize; 3]) {
         match op {
-            Op::Load => return self.load(to, OPERAND_BASE, a % MAX_KERNEL_SIZE),
-            Op::Restore => return self.load(to, STATE_BASE, a * self.stride),
-            Op::Sign => {
-                let mut sum = ZERO;
-                for phase in (0..MAX_KERNEL_SIZE).filter(|phase| (a | b << 16) >> phase & 1 == 1) {
-                    let offset = self.offset(OPERAND_BASE, MAX_KERNEL_SIZE + phase);
-                    dynasm!(self.out; .arch x64; vpxor Ry(to), Ry(sum), [Rq(OPERAND_BASE) + offset]);
-                    sum = to;
-                }
-                return;
-            }
+            Op::Load => return self.llr(to, a % MAX_KERNEL_SIZE),
+            Op::Restore => return self.load(to, STATE, a * self.shape.span),
+            Op::Sign => return self.sign(to, a | b << 16),
             _ => {}
         }
         let a = self.fetch(a, FIRST);
         if op == Op::Save {
-            self.store(STATE_BASE, b * self.stride, a);
+            self.store(STATE, b * self.shape.span, a);
             return dynasm!(self.out; .arch x64; vmovdqa Ry(to), Ry(a));
         }
         let b = match op {
@@ -244,18 +305,19 @@ impl Emitter {
         }
     }
 
-    fn routine(&mut self, instructions: &[[u32; 2]]) -> Entry {
+    /// None if an operand lies too far for an offset.
+    fn routine(&mut self, instructions: &[[u32; 2]]) -> Option<Entry> {
         let (offset, mut last) = (self.out.offset().0, ZERO);
         dynasm!(self.out; .arch x64; vpxor Ry(ZERO), Ry(ZERO), Ry(ZERO));
         for (op, target, operands) in instructions.iter().map(Op::split) {
             last = target.min(FIRST.into()) as u8;
             self.instruction(op, last, operands);
             if last == FIRST {
-                self.store(REGISTER_BASE, target, last);
+                self.store(REGISTERS, target, last);
             }
         }
-        self.store(OPERAND_BASE, 0, last);
-        dynasm!(self.out; .arch x64; ret);
-        Entry { offset, bytes: core::mem::take(&mut self.bytes) }
+        dynasm!(self.out; .arch x64; vmovdqu [r8], Ry(last); ret);
+        let bytes = core::mem::take(&mut self.bytes);
+        bytes.iter().all(|&len| i32::try_from(len).is_ok()).then_some(Entry { offset, bytes })
     }
 }

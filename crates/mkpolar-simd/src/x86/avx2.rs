@@ -1,6 +1,7 @@
 //! The AVX2 back end. Signs are the high bits of bytes, so that deciding an `i8` costs nothing.
 
 use super::instructions::{Instructions, Native, Op};
+use super::microcode::has_quick_bit_moves;
 use super::transpose::transpose_tile;
 use crate::batch::Transpose;
 use crate::periodic::counting;
@@ -8,7 +9,9 @@ use crate::precision::Element;
 use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::{get, put, view, view_mut};
-use mkpolar_core::engine::{Kernels, Lanes, PathSet, Processor, permute_by_lane};
+use mkpolar_core::engine::{
+    Kernels, Lanes, PathSet, Processor, deposit_by_runs, extract_by_runs, permute_by_lane,
+};
 
 /// The bytes that a shuffle can reach.
 const HALF: usize = 16;
@@ -264,11 +267,11 @@ impl<T: Element> Processor for Avx2<T> {
     }
 
     #[inline(always)]
-    fn settled<const MOST: usize>(self, mut metrics: [u32; MOST]) -> [u32; MOST] {
-        for eight in metrics.as_chunks_mut::<8>().0 {
-            *eight = cast(self.instructions.opaque(cast(*eight)));
+    fn settled<E: Pod, const MOST: usize>(self, mut values: [E; MOST]) -> [E; MOST] {
+        for piece in view_mut::<_, [u8; 32]>(&mut values) {
+            *piece = cast(self.instructions.opaque(cast(*piece)));
         }
-        metrics
+        values
     }
 
     #[inline(always)]
@@ -301,12 +304,18 @@ impl<T: Element> Processor for Avx2<T> {
 
     #[inline(always)]
     fn extract(self, word: usize, mask: usize) -> usize {
+        if !has_quick_bit_moves() {
+            return extract_by_runs(word, mask);
+        }
         // SAFETY: `self` proves that the CPU has this instruction.
         unsafe { _pext_u64(word as u64, mask as u64) as usize }
     }
 
     #[inline(always)]
     fn deposit(self, bits: usize, mask: usize) -> usize {
+        if !has_quick_bit_moves() {
+            return deposit_by_runs(bits, mask);
+        }
         // SAFETY: as above.
         unsafe { _pdep_u64(bits as u64, mask as u64) as usize }
     }
@@ -338,6 +347,12 @@ fn byte_map<T, const MOST: usize>(origins: &[u8; MOST]) -> [__m256i; 4] {
 }
 
 impl<T: Element> Transpose for Avx2<T> {
+    #[inline(always)]
+    fn prefetch(self, address: *const u8) {
+        // SAFETY: a prefetch never faults, whatever its address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+    }
+
     #[inline(always)]
     fn transpose(self, row: impl Fn(usize) -> __m256i, tile: &mut [__m256i]) {
         let cpu = self.instructions;

@@ -4,4 +4,5 @@ pub mod avx2;
 pub mod avx512;
 mod features;
 pub mod instructions;
+mod microcode;
 mod transpose;

@@ -257,6 +257,23 @@ fn check_extremes<T: Precision>(code: &Code, zero: T, one: T, erasures: &[T]) {
     }
 }
 
+/// A list's vector holds two, three or four children of these kernels' nodes.
+#[test]
+fn back_ends_agree_on_split_nodes() {
+    let kernels = [&[K16, K16][..], &[T3, K12, T2], &[T2, T2, K9], &[T3, K10], &[K14]];
+    for (seed, kernels) in (0..30).zip(kernels.iter().cycle()) {
+        let length = kernels.iter().map(Kernel::size).product::<usize>() - seed as usize % 3;
+        let builder = Code::builder().kernels(kernels).length(length).message_bits(length * 2 / 3);
+        let builder = if seed % 2 == 0 { builder.dynamic(Dynamic::Pac(0b1011)) } else { builder };
+        let code = builder.build().unwrap();
+        check_agreement::<i8>(&code, seed);
+        match seed % 4 {
+            0 | 1 => check_agreement::<i16>(&code, seed),
+            _ => check_agreement::<f32>(&code, seed),
+        }
+    }
+}
+
 #[test]
 fn extreme_llrs_never_poison_a_frame() {
     for kernels in [&[T2, T2, T2, T3, T3][..], &[T5, T2, T5], &[K16, T3]] {

@@ -169,8 +169,13 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
     }
 
     #[inline(always)]
-    fn entry(&self, node: &Node, position: usize) -> Option<&[P::Llr]> {
-        self.llrs.get(node.llrs.wrapping_add(position * self.paths)..)?.get(..self.paths)
+    fn each_entry(&self, node: &Node, mut visit: impl FnMut(usize, &[P::Llr])) -> Option<()> {
+        let (mut position, mut rest) = (0, self.llrs.get(node.llrs..)?.get(..node.len)?);
+        while let Some((entry @ [_, ..], later)) = rest.split_at_checked(self.paths) {
+            visit(position, entry);
+            (position, rest) = (position + 1, later);
+        }
+        Some(())
     }
 
     #[cfg_attr(not(target_os = "none"), inline(always))]

@@ -13,8 +13,9 @@ use crate::arithmetic::slices::{get, get_or_zero, put};
 use crate::plan::step::{Action, Step};
 use core::hint::select_unpredictable;
 
-/// How many of each path's weakest positions are found at once. Few leaves need more.
-const RANKS: usize = 4;
+/// How many of each path's weakest positions are found at once. Few leaves need more, and firmware
+/// would rather search again than keep them.
+const RANKS: usize = if cfg!(target_os = "none") { 4 } else { 6 };
 
 type KeyOf<P> = <<P as Lanes>::Llr as Arithmetic>::Key;
 
@@ -65,10 +66,17 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
     /// A dynamic frozen input, which is one for the paths in `ones`.
     #[inline(always)]
     fn dynamic(&mut self, ones: PathSet<MOST>) -> Option<Origins<MOST>> {
-        let (lanes, entry) = (self.metrics.lanes, self.memory.entry(self.node, 0)?);
-        let penalty =
-            |path: usize| get_or_zero(entry, path).flipped(ones.has(path).into()).penalty();
-        self.metrics.relative = self.metrics.plus(each(lanes, penalty));
+        let (lanes, mut penalties) = (self.metrics.lanes, [0; MOST]);
+        self.memory.each_entry(
+            self.node,
+            #[inline(always)]
+            |_, entry| {
+                penalties = each(lanes, |path| {
+                    get_or_zero(entry, path).flipped(ones.has(path).into()).penalty()
+                });
+            },
+        )?;
+        self.metrics.relative = self.metrics.plus(penalties);
         self.memory.start_word(self.node, None)?;
         self.memory.invert(self.node, 0, ones).map(|()| Origins::unmoved())
     }
@@ -77,18 +85,21 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn metrics_with(&self, mut word: u64) -> Option<[u32; MOST]> {
         let (lanes, mut sums) = (self.metrics.lanes, [0; MOST]);
-        for position in 0..self.extent.positions {
-            let entry = self.memory.entry(self.node, position)?;
-            let penalty =
-                |path: usize, sign: usize| get_or_zero(entry, path).flipped(sign).penalty();
-            let penalties: [u32; MOST] = match word & 1 {
-                0 if P::WIDTH > 1 => each(lanes, |path| penalty(path, 0)),
-                _ if P::WIDTH > 1 => each(lanes, |path| penalty(path, 1)),
-                sign => each(lanes, |path| penalty(path, sign as usize)),
-            };
-            sums = each(lanes, |path| P::Llr::add_metrics(sums[path], penalties[path]));
-            word >>= 1;
-        }
+        self.memory.each_entry(
+            self.node,
+            #[inline(always)]
+            |_, entry| {
+                let penalty =
+                    |path: usize, sign: usize| get_or_zero(entry, path).flipped(sign).penalty();
+                let penalties: [u32; MOST] = match word & 1 {
+                    0 if P::WIDTH > 1 => each(lanes, |path| penalty(path, 0)),
+                    _ if P::WIDTH > 1 => each(lanes, |path| penalty(path, 1)),
+                    sign => each(lanes, |path| penalty(path, sign as usize)),
+                };
+                sums = each(lanes, |path| P::Llr::add_penalties(sums[path], penalties[path]));
+                word >>= 1;
+            },
+        )?;
         Some(self.metrics.plus(sums))
     }
 
@@ -123,32 +134,42 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Leaf<'_, M, MOS
     /// Each path's weakest positions, by rank, and the paths with odd hard decisions.
     #[inline(always)]
     fn survey(&self) -> Option<([[KeyOf<P>; MOST]; RANKS], PathSet<MOST>)> {
-        let (mut weakest, mut odd) = ([[Key::NONE; MOST]; RANKS], [0u32; MOST]);
-
-        for position in 0..self.extent.positions {
-            let entry = self.memory.entry(self.node, position)?;
-            for (path, &llr) in entry.iter().enumerate().take(MOST) {
-                odd[path] ^= u32::from(llr < P::Llr::ZERO).wrapping_neg();
-                let mut key = KeyOf::<P>::new(llr.magnitude(), position);
-                for kept in &mut weakest {
-                    (kept[path], key) = (key.min(kept[path]), key.max(kept[path]));
+        let (lanes, mut weakest, mut odd) =
+            (self.metrics.lanes, [[Key::NONE; MOST]; RANKS], [0u32; MOST]);
+        self.memory.each_entry(
+            self.node,
+            #[inline(always)]
+            |position, entry| {
+                for (path, &llr) in entry.iter().enumerate().take(MOST) {
+                    odd[path] ^= u32::from(llr < P::Llr::ZERO).wrapping_neg();
+                    let mut key = KeyOf::<P>::new(llr.magnitude(), position);
+                    for kept in &mut weakest {
+                        (kept[path], key) = (key.min(kept[path]), key.max(kept[path]));
+                    }
                 }
-            }
-        }
-        Some((weakest, self.metrics.lanes.matches(odd, u32::MAX)))
+                if const { MOST <= 16 } {
+                    odd = lanes.settled(odd);
+                    for kept in &mut weakest {
+                        *kept = lanes.settled(*kept);
+                    }
+                }
+            },
+        )?;
+        Some((weakest, lanes.matches(odd, u32::MAX)))
     }
 
     /// The weakest position of the path in `slot` that ranks above `floor`.
     #[inline(always)]
     fn weakest_above(&self, slot: usize, floor: KeyOf<P>) -> Option<KeyOf<P>> {
         let mut least = KeyOf::<P>::NONE;
-        for position in 0..self.extent.positions {
-            let key = KeyOf::<P>::new(
-                self.memory.entry(self.node, position)?.get(slot)?.magnitude(),
-                position,
-            );
-            least = least.min(if key > floor { key } else { Key::NONE });
-        }
+        self.memory.each_entry(
+            self.node,
+            #[inline(always)]
+            |position, entry| {
+                let key = KeyOf::<P>::new(get(entry, slot).magnitude(), position);
+                least = least.min(if key > floor { key } else { Key::NONE });
+            },
+        )?;
         Some(least)
     }
 

@@ -38,8 +38,12 @@ pub(crate) trait Paths<const MOST: usize> {
         children: usize,
         origins: &[u8; MOST],
     ) -> Option<()>;
-    /// Each path's LLR at one position of a leaf.
-    fn entry(&self, node: &Self::Node, position: usize) -> Option<&[<Self::Lanes as Lanes>::Llr]>;
+    /// Shows `visit` each position of a leaf in turn, with each path's LLR there.
+    fn each_entry(
+        &self,
+        node: &Self::Node,
+        visit: impl FnMut(usize, &[<Self::Lanes as Lanes>::Llr]),
+    ) -> Option<()>;
     /// Sets a leaf's words to the hard decisions of `origins`, or else to zero.
     fn start_word(&mut self, node: &Self::Node, origins: Option<&[u8; MOST]>) -> Option<()>;
     /// Inverts a leaf's words at `position` for `paths`. Where a block has several positions, the set's

@@ -64,7 +64,7 @@ impl<L: Mend> Memory<'_, L> {
     }
 
     #[inline(always)]
-    fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
+    pub(super) fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         let lanes = self.lanes;
         if step.enters && node.row_lanes != 0 {
             // Unlike the frame's partial sums, the open block's do not start as zeros.
@@ -72,18 +72,18 @@ impl<L: Mend> Memory<'_, L> {
                 *self.sums.get_mut(node.sums + child * node.stride)? = Zeroable::zeroed();
             }
         }
-        let (llrs, below) = self.llrs.get_mut(node.llrs..)?.split_at_mut_checked(node.len)?;
-        let (child, sums) = (below.get_mut(..node.row)?, self.sums.get_mut(node.sums..)?);
-        Update { lanes, step, node, llrs, sums }.run::<K>(self.grid, child, self.wide)?;
+        let llrs = self.llrs.get_mut(node.llrs..)?.get_mut(..node.len + node.row)?;
+        let sums = self.sums.get_mut(node.sums..)?;
+        Update { lanes, step, node, sums }.run::<K>(self.grid, llrs, self.wide)?;
         if matches!(step.action, Action::Decide) {
-            decide(lanes, child, sums.get_mut(step.phase * node.stride..)?)?;
+            decide(lanes, llrs.get(node.len..)?, sums.get_mut(step.phase * node.stride..)?)?;
         }
         Some(())
     }
 
     /// Turns the children's words into the node's.
     #[inline(always)]
-    fn combine(&mut self, node: &Node) -> Option<()> {
+    pub(super) fn combine(&mut self, node: &Node) -> Option<()> {
         let (lanes, code) = (self.lanes, &self.grid.code);
         let general = || {
             Some(Transform {
@@ -107,7 +107,13 @@ impl<L: Mend> Memory<'_, L> {
             (_, 0) => return general()?.by_rows(children, node.row, xor),
             _ => {
                 general()?.by_rows(children, 1, xor)?;
-                join(lanes, node, children, IDENTITY.get(..node.size)?)?
+                let together = node.size.checked_div(node.len)?;
+                for block in 0..node.len {
+                    let children = self.sums.get(node.sums + block * together * node.stride..)?;
+                    let word = join(lanes, node, children, IDENTITY.get(..together)?)?;
+                    *self.sums.get_mut(node.word + block)? = word;
+                }
+                return Some(());
             }
         };
         *self.sums.get_mut(node.word)? = word;

@@ -6,9 +6,10 @@ use crate::arithmetic::bits::{self, WORD_BITS, every, low_bits, pieces, words_fo
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, split, view, view_mut};
+use crate::arithmetic::slices::{self, get, split, view, view_mut};
 use crate::code::crc::CrcStatus;
 use crate::code::dynamic::Terms;
+use crate::code::stage::KIND_T2;
 use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
 use crate::decode::list::walk::{self, Request};
@@ -16,7 +17,8 @@ use crate::error::Error;
 use crate::frame::channel;
 use crate::frame::grid::{Grid, Node};
 use crate::frame::workspace::{Needs, Workspace};
-use crate::plan::step::Step;
+use crate::kernel::rules::Rule::{T2_0, T2_1};
+use crate::plan::step::{Action, ByRule, Step};
 use bytemuck::Zeroable;
 
 /// The memory for `grid`, which has a copy for each path. See [`fast::needs`](super::fast::needs).
@@ -76,7 +78,19 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
 
     #[inline(always)]
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
-        self.call(step, node)
+        // A short list spends more on calling a step of T2 than on taking it.
+        if const { MOST <= 8 } && node.kind == KIND_T2 {
+            let descent = &Step { action: Action::Descend, enters: false, ..*step };
+            return match (step.action, step.phase) {
+                (Action::Combine, _) => self.combine(node),
+                (_, 0) => self
+                    .descend::<ByRule<{ T2_0 as usize }>>(&Step { rule: T2_0, ..*descent }, node),
+                _ => self
+                    .descend::<ByRule<{ T2_1 as usize }>>(&Step { rule: T2_1, ..*descent }, node),
+            };
+        }
+        // With copies for the call, the other steps keep theirs in registers.
+        self.call(&{ *step }, &self.locate(step)?)
     }
 
     #[inline(always)]
@@ -112,8 +126,22 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     }
 
     #[inline(always)]
-    fn entry(&self, node: &Node, position: usize) -> Option<&[P::Llr]> {
-        view(self.llrs).get(node.llrs * P::WIDTH + self.grid.shape.lane_of(position)..)?.get(..MOST)
+    fn each_entry(&self, node: &Node, mut visit: impl FnMut(usize, &[P::Llr])) -> Option<()> {
+        let (block, room) = (self.grid.shape.block, P::WIDTH.div_ceil(MOST));
+        let mut entries = view(self.llrs.get(node.llrs..)?).as_chunks::<MOST>().0;
+        // Without idle lanes, all positions lie in one run.
+        let run = if block == room { node.positions } else { block.min(node.positions) };
+        let mut position = 0;
+        loop {
+            for entry in entries.get(..run.max(1))? {
+                visit(position, entry);
+                position += 1;
+            }
+            if position >= node.positions {
+                return Some(());
+            }
+            entries = entries.get(room..)?;
+        }
     }
 
     #[inline(always)]
@@ -160,14 +188,23 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     #[inline(always)]
     fn codeword(&self, path: usize, codeword: &mut [usize]) {
         let (lanes, shape) = (self.lanes, &self.grid.shape);
-        let block = shape.block.clamp(1, P::WIDTH);
-        let firsts = every(MOST) as usize & low_bits(block * MOST);
+        let (block, room) = (shape.block.clamp(1, P::WIDTH), P::WIDTH.div_ceil(MOST));
+        // The product has a path's bit of each position side by side, with no carry near them.
+        let (firsts, gather) = (
+            every(MOST) & low_bits(room * MOST) as u64,
+            every(MOST - 1) & low_bits(room * (MOST - 1)) as u64,
+        );
+        let (span, wanted) = (MOST.div_ceil(P::WIDTH), low_bits(block));
         for (first, count) in pieces(shape.blocks, WORD_BITS / block) {
             let mut word = 0;
-            for index in (first..first + count).rev() {
-                let signs = get(self.sums, index * shape.span + path / P::WIDTH);
+            for signs in
+                slices::span(self.sums, first * span, count * span).chunks_exact(span).rev()
+            {
+                let own = lanes.bits(get(signs, path % MOST / P::WIDTH))
+                    >> (path % MOST % P::WIDTH)
+                    & firsts;
                 word = word << block
-                    | lanes.extract(lanes.bits(signs) as usize >> (path % P::WIDTH), firsts);
+                    | (own.wrapping_mul(gather) >> ((room - 1) * (MOST - 1))) as usize & wanted;
             }
             bits::write(codeword, first * block, count * block, word);
         }

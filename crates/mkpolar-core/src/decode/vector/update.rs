@@ -1,11 +1,11 @@
 //! Computing a child's LLRs from its node's.
 
 use crate::arithmetic::lanes::{Kernels, Lanes};
-use crate::arithmetic::slices::{get, get_or_zero, put, split, view_mut};
+use crate::arithmetic::slices::{get, get_or_zero, put, split, tail, view, view_mut};
 use crate::code::table::Field;
 use crate::decode::general;
-use crate::frame::grid::{Grid, Node};
-use crate::kernel::program::{self, Inputs};
+use crate::frame::grid::{Grid, Node, Shape};
+use crate::kernel::program::{self, Buffers, Inputs};
 use crate::kernel::rules::{Operands, by_closed_form, closed_form};
 use crate::plan::step::{Known, Step};
 use bytemuck::Zeroable;
@@ -16,23 +16,23 @@ pub(super) struct Update<'a, L: Lanes> {
     pub lanes: L,
     pub step: &'a Step,
     pub node: &'a Node,
-    pub llrs: &'a [L::Vector],
+
     /// From the first child's word on.
     pub sums: &'a [L::Signs],
 }
 
 impl<L: Lanes> Update<'_, L> {
-    /// Fills `child`.
+    /// `llrs` has the node's LLRs, and then room for the child's.
     #[inline(always)]
     pub fn run<K: Known>(
         self,
         grid: &Grid,
-        child: &mut [L::Vector],
+        llrs: &mut [L::Vector],
         wide: &mut [L::WideVector],
     ) -> Option<()> {
-        by_closed_form!(L, self.step.rule, K::RULE, rows::<K>(self, child), {
+        by_closed_form!(L, self.step.rule, K::RULE, rows::<K>(self, llrs), {
             if const { matches!(L::KERNELS, Kernels::Any) } {
-                self.by_program(grid, child, wide)
+                self.by_program(grid, llrs, wide)
             } else {
                 None
             }
@@ -43,50 +43,47 @@ impl<L: Lanes> Update<'_, L> {
     fn by_program(
         self,
         grid: &Grid,
-        child: &mut [L::Vector],
+        llrs: &mut [L::Vector],
         wide: &mut [L::WideVector],
     ) -> Option<()> {
         self.lanes.outline(
             #[inline(always)]
             move || {
-                let (Self { lanes, step, node, .. }, code, span) =
-                    (self, &grid.code, grid.shape.span);
-                let (stage, registers) =
-                    (code.stages().get(node.depth)?, code.field(Field::Registers));
+                let (Self { lanes, step, node, sums }, code, shape) =
+                    (self, &grid.code, &grid.shape);
+                let stage = code.stages().get(node.depth)?;
                 let (slots, entry) =
                     (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
-                for (index, result) in child.iter_mut().enumerate() {
+                let mut result: [L::WideVector; 1] = Zeroable::zeroed();
+                for index in 0..node.row {
                     // Each block's slots lie together, so that they share the cache well.
-                    let within = index & (span - 1);
-                    let (column, state) = (
-                        &Column { update: &self, index },
-                        node.state + (index - within) * slots + within,
-                    );
-                    *result = match grid.routines {
-                        Some(routines) => {
-                            let (wide, operands) = wide.split_last_chunk_mut()?;
-                            let (registers, states) = split(wide, registers);
-                            let (registers, state) =
-                                (view_mut(registers), view_mut(split(states, state).1));
-                            program::call(
-                                lanes,
-                                (node.size, step.phase),
-                                column,
-                                operands,
-                                |operands| {
-                                    routines.run(node.depth, entry, operands, registers, state)
-                                },
-                            )
+                    let within = index & (shape.span - 1);
+                    let state = node.state + (index - within) * slots + within;
+                    *llrs.get_mut(node.len + index)? = if let Some(routines) = grid.routines {
+                        let (registers, states) = split(wide, code.field(Field::Registers));
+                        let buffers = Buffers {
+                            llrs: view(tail(llrs, index)),
+                            sums: view(tail(sums, index)),
+                            registers: view_mut(registers),
+                            state: view_mut(split(states, state).1),
+                            result: view_mut(&mut result),
+                        };
+                        routines.run(node.depth, entry, buffers)?;
+                        match (program::narrow(lanes, result[0]), node.row_lanes) {
+                            (child, 0) => child,
+                            (child, count) => lanes.repeat(child, L::WIDTH, 0, count),
                         }
-                        None => general::llr(
+                    } else {
+                        let column = &Column { update: &self, shape, llrs, index };
+                        general::llr(
                             lanes,
                             (code, stage),
                             (step.rule, step.phase),
                             column,
                             wide,
-                            (state, span),
-                        ),
-                    }?;
+                            (state, shape.span),
+                        )?
+                    };
                 }
                 Some(())
             },
@@ -98,12 +95,14 @@ impl<L: Lanes> Update<'_, L> {
 #[inline(always)]
 fn rows<L: Lanes, const SIZE: usize, const PHASE: usize, K: Known>(
     update: Update<L>,
-    child: &mut [L::Vector],
+    llrs: &mut [L::Vector],
 ) -> Option<()> {
-    let (Update { lanes, node, llrs, sums, .. }, count) = (update, update.node.row_lanes);
+    let (Update { lanes, node, sums, .. }, count) = (update, update.node.row_lanes);
+    let (llrs, child) = llrs.split_at_mut_checked(node.len)?;
+    let llrs = &*llrs;
     if count == 0 {
         // In the interpreter each loop is a function of its own, and so has all registers.
-        return match const { K::STEP.is_none() } {
+        return match const { K::RULE.is_none() } {
             true => lanes.outline(
                 #[inline(always)]
                 move || long_rows::<L, SIZE, PHASE>(lanes, llrs, sums, child),
@@ -156,16 +155,20 @@ fn cut<T, const ROWS: usize>(mut items: &[T], len: usize) -> Option<[&[T]; ROWS]
 /// One vector of each row. A damaged program may ask for any row and phase.
 struct Column<'a, L: Lanes> {
     update: &'a Update<'a, L>,
+    shape: &'a Shape,
+    llrs: &'a [L::Vector],
     index: usize,
 }
 
 impl<L: Lanes> Inputs<L> for Column<'_, L> {
     #[inline(always)]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
-        let Update { llrs, node, .. } = *self.update;
+        let node = self.update.node;
+        let lane = self.shape.lane_of_row(node, row);
+        let vector = get_or_zero(self.llrs, lane / L::WIDTH + self.index);
         match node.row_lanes {
-            0 => get_or_zero(llrs, row * node.row + self.index),
-            count => lanes.repeat(get(llrs, 0), node.size * count, row * count, count),
+            0 => vector,
+            count => lanes.repeat(vector, L::WIDTH.min(node.size * count), lane % L::WIDTH, count),
         }
     }
 
