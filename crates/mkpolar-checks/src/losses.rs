@@ -27,7 +27,14 @@ fn loss(simulation: &Simulation, [reference, faster]: [Receiver; 2]) -> Result<(
     let (sweep, step) = (with(reference, SWEEP), 8.0 / (simulation.code().length() as f64).sqrt());
     let (mut points, mut ebn0_db) = (Vec::<Point>::new(), -1.0);
     while points.last().is_none_or(|point| point.fer() >= RATE) {
-        points.push(sweep.measure(ebn0_db)?);
+        let point = sweep.measure(ebn0_db)?;
+        // A point without errors says nothing of the crossing, so go back half way.
+        if let (0, Some(last)) = (point.frame_errors, points.last()) {
+            ensure!(ebn0_db - last.ebn0_db > 0.01, "the curve has a gap at {ebn0_db:.2} dB");
+            ebn0_db = ebn0_db.midpoint(last.ebn0_db);
+            continue;
+        }
+        points.push(point);
         let curve = Curve::of(&points);
         let is_flat = curve.crossing(10.0 * RATE).is_some_and(|passed| ebn0_db > passed + 1.0);
         ebn0_db += if is_flat { 4.0 * step } else { step };
