@@ -29,8 +29,8 @@ pub struct Quantizer<T> {
 /// The search for the best code races on these LLRs, so a change must keep its pinned choices.
 const TARGETS: [(f32, [f32; 2]); 11] = [
     (1.0 / 128.0, [LEAST_TARGET, 0.0]),
-    (1.0 / 32.0, [2.0, 0.0]),
-    (1.0 / 16.0, [2.9, 0.0]),
+    (1.0 / 32.0, [2.4, 0.0]),
+    (1.0 / 16.0, [3.1, 0.0]),
     (1.0 / 8.0, [4.2, 0.0]),
     (1.0 / 4.0, [7.0, 0.0]),
     (0.4, [MIDDLE, 0.0]),
