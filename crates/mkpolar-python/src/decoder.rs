@@ -4,8 +4,8 @@ use crate::code::Code;
 use crate::convert::{Settings, raise, receiver, reworded};
 use crate::supervise::pool;
 use mkpolar_sim::{LlrType, Receiver};
-use mkpolar_std::Precision;
 use mkpolar_std::engine::{ArrayDecoder, Results};
+use mkpolar_std::{MAX_LENGTH, Precision};
 use numpy::{
     Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
 };
@@ -37,6 +37,8 @@ pub struct Decoder {
     length: usize,
     message_bits: usize,
     has_crc: bool,
+    /// The bytes of the only LLRs that it takes, unless it converts.
+    only_size: Option<usize>,
     threads: usize,
     /// How much dearer an LLR is than under the fast decoder.
     effort: usize,
@@ -50,9 +52,12 @@ fn typed<T: Precision>(
     Ok(ArrayDecoder::new(receiver.decoder(&code.0).map_err(raise)?, flips_sign))
 }
 
-/// A new array. NumPy's own function raises if memory is short.
+/// A new array. NumPy's own function is slower, but raises if memory is short.
 fn zeros<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Array<'py, T>> {
     static ZEROS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    if shape.len() <= 1 && shape.iter().all(|&len| len <= MAX_LENGTH) {
+        return Ok(PyArrayDyn::zeros(py, shape, false));
+    }
     let arguments = (PyTuple::new(py, shape)?, T::get_dtype(py));
     Ok(ZEROS.import(py, "numpy", "zeros")?.call1(arguments)?.cast_into()?)
 }
@@ -91,17 +96,29 @@ impl Decoder {
 #[pymethods]
 impl Decoder {
     #[new]
-    fn new(code: &Code, settings: Settings, flips_sign: bool, threads: usize) -> PyResult<Self> {
+    fn new(
+        code: &Code,
+        settings: Settings,
+        flips_sign: bool,
+        threads: usize,
+        converts: bool,
+    ) -> PyResult<Self> {
         let receiver = &receiver(&settings)?;
         let typed = Mutex::new(match receiver.llr_type {
             LlrType::F32 => Typed::F32(typed(receiver, code, flips_sign)?),
             LlrType::I16 => Typed::I16(typed(receiver, code, flips_sign)?),
             LlrType::I8 => Typed::I8(typed(receiver, code, flips_sign)?),
         });
+        let only_size = (!converts).then_some(match receiver.llr_type {
+            LlrType::F32 => 4,
+            LlrType::I16 => 2,
+            LlrType::I8 => 1,
+        });
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let effort = receiver.options.algorithm.paths().pow(2).min(64);
         Ok(Self {
             typed,
+            only_size,
             length: code.0.length(),
             message_bits: code.0.message_bits(),
             has_crc: code.0.crc().is_some(),
@@ -110,21 +127,23 @@ impl Decoder {
         })
     }
 
-    /// None unless `llrs` has the right shape, and can be read in place.
+    /// None unless `llrs` is an array of the right type and shape, and can be read in place.
     fn decode<'py>(
         &self,
-        llrs: &Bound<'py, PyUntypedArray>,
-        are_packed: bool,
+        llrs: &Bound<'py, PyAny>,
+        are_packed: &Bound<PyAny>,
     ) -> PyResult<Option<Outcome<'py>>> {
-        let fits = llrs.shape().last() == Some(&self.length) && llrs.ndim() <= MOST_DIMENSIONS;
-        if !(fits && llrs.is_c_contiguous() && llrs.is_aligned()) {
-            return Ok(None);
-        }
-        let outcome = match llrs.dtype().itemsize() {
-            1 => self.run::<i8>(llrs.cast()?, are_packed),
-            2 => self.run::<i16>(llrs.cast()?, are_packed),
-            _ => self.run::<f32>(llrs.cast()?, are_packed),
+        let Ok(array) = llrs.cast::<PyUntypedArray>() else { return Ok(None) };
+        let (size, are_packed) = (array.dtype().itemsize(), are_packed.is_truthy()?);
+        let fits = array.shape().last() == Some(&self.length)
+            && array.ndim() <= MOST_DIMENSIONS
+            && self.only_size.is_none_or(|only| only == size);
+        let outcome = match size {
+            _ if !(fits && array.is_c_contiguous() && array.is_aligned()) => None,
+            1 => llrs.cast().ok().map(|llrs| self.run::<i8>(llrs, are_packed)),
+            2 => llrs.cast().ok().map(|llrs| self.run::<i16>(llrs, are_packed)),
+            _ => llrs.cast().ok().map(|llrs| self.run::<f32>(llrs, are_packed)),
         };
-        outcome.map(Some)
+        outcome.transpose()
     }
 }

@@ -59,7 +59,7 @@ class Decoder:
             "threads": optional("threads", threads, 1, MOST_THREADS),
         }
         self._by_type: dict[np.dtype[Any], _native.Decoder] = {}
-        self._native_for(LLR_TYPES[0] if dtype is None else llr_type(dtype))
+        self._latest = self._native_for(LLR_TYPES[0] if dtype is None else llr_type(dtype))
 
     def _native_for(self, given: np.dtype[Any]) -> _native.Decoder:
         options = self._options
@@ -70,8 +70,9 @@ class Decoder:
                 settings(options["algorithm"], options["list_size"], own, options["q_bits"]),
                 options["flip_sign"],
                 options["threads"] or 0,
+                options["dtype"] is not None,
             )
-        return self._by_type.setdefault(given, self._by_type[own])
+        return self._by_type[own]
 
     def _converted(self, llrs: NDArray[Any]) -> NDArray[Any]:
         if llrs.shape[-1:] != (self.code.length,):
@@ -92,12 +93,11 @@ class Decoder:
 
         A C-contiguous array of the decoder's type is read in place, without the GIL.
         """
-        array = np.asarray(llrs)
-        native = self._by_type.get(array.dtype)
-        outcome = native.decode(array, bool(packed)) if native else None
+        outcome = self._latest.decode(llrs, packed)
         if outcome is None:
-            array = self._converted(array)
-            outcome = self._native_for(array.dtype).decode(array, bool(packed))
+            array = self._converted(np.asarray(llrs))
+            native = self._latest = self._native_for(array.dtype)
+            outcome = native.decode(array, packed)
             if outcome is None:
                 raise wrong_shape("LLRs", array, self.code.length)
         if outcome[2]:

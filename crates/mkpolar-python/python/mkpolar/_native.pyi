@@ -1,5 +1,4 @@
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +30,11 @@ class Code:
     def encode(self, messages: NDArray[np.uint8], codewords: NDArray[np.uint8]) -> None: ...
 
 class Decoder:
-    def __init__(self, code: Code, settings: _Settings, flips_sign: bool, threads: int) -> None: ...
+    def __init__(
+        self, code: Code, settings: _Settings, flips_sign: bool, threads: int, converts: bool
+    ) -> None: ...
     def decode(
-        self, llrs: NDArray[Any], packed: bool
+        self, llrs: object, packed: bool
     ) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | None, list[str]] | None: ...
 
 class Simulation:

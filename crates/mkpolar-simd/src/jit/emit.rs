@@ -100,22 +100,32 @@ impl Emitter {
 
     /// `vpmovmskb eax`, which the assembler has only for 128 bits.
     fn byte_signs(&mut self, signs: u8) {
-        self.0.extend([0xC4, 0xE1 ^ (signs & 8) << 2, 0x7D, 0xD7, 0xC0 | signs & 7]);
+        self.signs_by([0x7D, 0xD7], signs);
+    }
+
+    fn signs_by(&mut self, [prefix, opcode]: [u8; 2], signs: u8) {
+        self.0.extend([0xC4, 0xE1 ^ (signs & 8) << 2, prefix, opcode, 0xC0 | signs & 7]);
     }
 
     /// Packs `signs` into cell `index` of the word, for lanes of `lane_bytes` each.
     pub fn output(&mut self, index: usize, signs: u8, lane_bytes: usize) {
+        const VMOVMSKPS: [u8; 2] = [0x7C, 0x50];
         let offset = (index * 4 / lane_bytes) as i32;
-        self.byte_signs(signs);
-        match lane_bytes {
-            1 => dynasm!(self.0; .arch x64; mov [rsi + offset], eax),
-            2 => {
-                dynasm!(self.0; .arch x64; mov r8d, 0x5555_5555; pext eax, eax, r8d; mov [rsi + offset], ax)
-            }
-            _ => {
-                dynasm!(self.0; .arch x64; mov r8d, 0x1111_1111; pext eax, eax, r8d; mov [rsi + offset], al)
-            }
+        if lane_bytes == 4 {
+            self.signs_by(VMOVMSKPS, signs);
+            return dynasm!(self.0; .arch x64; mov [rsi + offset], al);
         }
+        self.byte_signs(signs);
+        if lane_bytes == 1 {
+            return dynasm!(self.0; .arch x64; mov [rsi + offset], eax);
+        }
+        // Each lane has two equal bits. Products gather one of each, since PEXT may be microcode.
+        dynasm!(self.0; .arch x64
+            ; and eax, 0x6666_6666; lea eax, [rax + rax * 4]; shr eax, 3
+            ; and eax, 0x0f0f_0f0f; imul eax, eax, 0x11; shr eax, 4
+            ; and eax, 0x00ff_00ff; imul eax, eax, 0x101; shr eax, 8
+            ; mov [rsi + offset], ax
+        );
     }
 
     /// Jumps away if an odd number of `bytes` of `signs` are negative. Returns the label that it
