@@ -2,12 +2,15 @@
 
 use crate::arithmetic::bits::{self, WORD_BITS};
 use crate::arithmetic::lanes::{Kernels, Lanes};
-use crate::arithmetic::slices::{get, get_or_zero, put, view, view_mut};
+use crate::arithmetic::slices::{get, get_or_zero, put, tail, view, view_mut};
 use crate::code::stage::Stage;
 use crate::code::table::Code;
 use crate::decode::general;
 use crate::kernel::program::Inputs;
 use crate::kernel::rules::{Operands, Rule, by_closed_form, closed_form};
+
+/// Up to this length, a row is quicker column by column. Firmware saves the flash instead.
+const SHORT_ROW: Option<usize> = if cfg!(target_os = "none") { None } else { Some(8) };
 
 /// One phase of one node.
 pub(crate) struct Phase<'a, L> {
@@ -36,12 +39,7 @@ impl<L: Lanes> Phase<'_, L> {
             && matches!(self.rule, Rule::General | Rule::Sharing)
         {
             for (index, result) in view_mut(child.get_mut(..row)?).iter_mut().enumerate() {
-                let column = Column {
-                    phase: self,
-                    llrs: view(llrs.get(index..)?),
-                    row,
-                    index: skipped + index,
-                };
+                let column = self.column((view(llrs), row, skipped), index);
                 let copies = self.stride.checked_div(self.stage.row as usize)?;
                 let state = (
                     (self.stage.state as usize).checked_mul(copies)?.checked_add(column.index)?,
@@ -58,7 +56,20 @@ impl<L: Lanes> Phase<'_, L> {
             }
             return Some(());
         }
+        if const { L::WIDTH == 1 && SHORT_ROW.is_some() } && Some(row) <= SHORT_ROW {
+            let (rows, child) = ((view(llrs), row, skipped), view_mut(child.get_mut(..row)?));
+            return by_closed_form!(L, self.rule, None, by_columns(self, rows, child), None);
+        }
         self.closed(llrs, row, skipped, child)
+    }
+
+    #[inline(always)]
+    fn column<'a>(
+        &'a self,
+        (llrs, row, skipped): (&'a [L::Vector], usize, usize),
+        index: usize,
+    ) -> Column<'a, L> {
+        Column { phase: self, llrs: tail(llrs, index), row, index: skipped + index }
     }
 
     /// Takes one word of partial sums at a time.
@@ -124,6 +135,23 @@ fn piece_of_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
         put(child, at, closed_form::<L, SIZE, PHASE>(lanes, &operands));
         (u0, u1, u2, u3) = (u0 >> L::WIDTH, u1 >> L::WIDTH, u2 >> L::WIDTH, u3 >> L::WIDTH);
     }
+}
+
+#[inline(always)]
+fn by_columns<L: Lanes, const SIZE: usize, const PHASE: usize>(
+    phase: &Phase<L>,
+    rows: (&[L::Vector], usize, usize),
+    child: &mut [L::Vector],
+) -> Option<()> {
+    for (index, result) in child.iter_mut().enumerate() {
+        let (lanes, column) = (phase.lanes, phase.column(rows, index));
+        let operands = Operands {
+            llrs: core::array::from_fn(|row| column.llr(lanes, row)),
+            sums: core::array::from_fn(|phase| column.sum(lanes, phase)),
+        };
+        *result = closed_form::<L, SIZE, PHASE>(lanes, &operands);
+    }
+    Some(())
 }
 
 /// One LLR of each row. A damaged program may ask for any row and phase.
