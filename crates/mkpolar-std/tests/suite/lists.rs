@@ -129,7 +129,7 @@ fn crcs_give_their_published_check_values() {
     ] {
         assert_eq!(
             Crc::named(name).unwrap().polynomial(),
-            exponents.iter().map(|exponent| 1 << exponent).sum()
+            exponents.iter().map(|exponent| 1 << exponent).sum::<u32>()
         );
     }
 }

@@ -11,3 +11,5 @@ mod lists;
 mod nr;
 mod streams;
 mod support;
+
+use mkpolar_sim as _;
