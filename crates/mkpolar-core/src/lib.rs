@@ -85,7 +85,7 @@ pub mod engine {
     pub use crate::error::or_panic;
     pub use crate::frame::cells::transform_stage;
     pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
-    pub use crate::frame::message::{Output, deliver};
+    pub use crate::frame::message::{Output, carriers_in_cells, deliver};
     pub use crate::frame::workspace::{Needs, Workspace};
     pub use crate::kernel::rules::Rule;
     pub use crate::plan::step::{Action, Known, Step, each_part};

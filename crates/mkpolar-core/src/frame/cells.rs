@@ -34,9 +34,7 @@ pub fn transform_stage<P: Processor>(
     words: &mut [usize],
     inverse: bool,
 ) {
-    let (Some(node), Some(stage)) = (grid.locate(depth, 0), grid.code.stages().get(depth)) else {
-        return;
-    };
+    let Some(node) = grid.locate(depth, 0) else { return };
     let first_rows = (node.row_lanes != 0).then(|| {
         let rows = low_bits(node.row_lanes).wrapping_mul(node.repeats() as usize);
         (rows & low_bits(grid.shape.block)).wrapping_mul(every(P::WIDTH) as usize)
@@ -51,12 +49,19 @@ pub fn transform_stage<P: Processor>(
         (KIND_T3, true) => {
             plain_stage::<P::Cell>(Transform::t3(row, true), first_rows, words, blocks)
         }
-        _ => any_stage::<P::Cell>(
-            Transform { inverse, row, ..stage.transform(grid.code.words(), P::KERNELS) },
-            first_rows,
-            words,
-            blocks,
-        ),
+        _ => {
+            let Some(stage) = grid.code.stages().get(depth) else { return };
+            let kernel =
+                Transform { inverse, row, ..stage.transform(grid.code.words(), P::KERNELS) };
+            any_stage::<P::Cell>(kernel, first_rows, words, blocks);
+        }
+    }
+}
+
+#[inline(always)]
+fn within_words(kernel: Transform, first_rows: usize, words: &mut [usize]) {
+    for word in words {
+        *word = kernel.within_word(*word, first_rows);
     }
 }
 
@@ -69,7 +74,7 @@ fn plain_stage<C: Cell>(
     blocks: usize,
 ) {
     if let Some(first_rows) = first_rows {
-        return words.iter_mut().for_each(|word| *word = kernel.within_word(*word, first_rows));
+        return within_words(kernel, first_rows, words);
     }
     if kernel.size == 2
         && kernel.row * 16 * size_of::<C>() <= WORD_BITS
@@ -78,9 +83,7 @@ fn plain_stage<C: Cell>(
         // Such nodes lie inside words too.
         let row = kernel.row * 8 * size_of::<C>();
         let first_rows = low_bits(row).wrapping_mul(every(2 * row) as usize);
-        return words
-            .iter_mut()
-            .for_each(|word| *word = Transform::t2(row).within_word(*word, first_rows));
+        return within_words(Transform::t2(row), first_rows, words);
     }
     let cells = split(view_mut::<_, C>(words), blocks).0;
     // Most nodes are tiny. With a constant row, it is the loop over the nodes that vectorises.
@@ -108,7 +111,7 @@ fn any_stage<C: Cell>(
     blocks: usize,
 ) {
     if let Some(first_rows) = first_rows {
-        return words.iter_mut().for_each(|word| *word = kernel.within_word(*word, first_rows));
+        return within_words(kernel, first_rows, words);
     }
     for (start, _) in pieces(blocks, kernel.size * kernel.row) {
         kernel.by_rows(split(view_mut(words), start).1, kernel.row, C::bitxor);

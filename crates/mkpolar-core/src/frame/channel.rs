@@ -4,7 +4,7 @@ use super::grid::{Grid, Shape};
 use crate::arithmetic::lanes::{Lanes, MAX_WIDTH};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, put, split, view_mut};
+use crate::arithmetic::slices::{get, split, tail, view_mut};
 use crate::code::table::Code;
 use bytemuck::Zeroable;
 
@@ -45,15 +45,8 @@ pub(crate) fn load_blocks<P: Processor>(
     // Only at the two ends of a frame does a vector's worth of LLRs reach beyond it.
     let past = shape.block_of((end + shape.block).saturating_sub(P::WIDTH)).min(vectors.len());
     let inner = shape.block_of(first + shape.block - 1).min(past)..past;
-    for index in inner.clone() {
-        let Some(llrs) = llrs
-            .get((index * shape.block).wrapping_sub(first)..)
-            .and_then(|llrs| llrs.get(..P::WIDTH))
-        else {
-            return;
-        };
-        put(vectors, index, lanes.clean(lanes.load(llrs, 0)));
-    }
+    let sent = tail(llrs, (inner.start * shape.block).wrapping_sub(first));
+    load_inner(lanes, sent, shape.block, vectors.get_mut(inner.clone()).unwrap_or_default());
     for index in (0..inner.start).chain(inner.end..vectors.len()) {
         let (position, Some(vector)) = (index * shape.block, vectors.get_mut(index)) else {
             return;
@@ -72,6 +65,28 @@ pub(crate) fn load_blocks<P: Processor>(
                 view_mut(core::slice::from_mut(vector)),
             );
         }
+    }
+}
+
+/// Fills `vectors` with the LLRs from every `block`th on.
+#[inline(always)]
+fn load_inner<P: Processor>(
+    lanes: P,
+    mut llrs: &[P::Llr],
+    block: usize,
+    vectors: &mut [P::Vector],
+) {
+    if block >= P::WIDTH {
+        for (vector, llrs) in vectors.iter_mut().zip(llrs.chunks_exact(P::WIDTH)) {
+            *vector = lanes.clean(lanes.load(llrs, 0));
+        }
+        return;
+    }
+    for vector in vectors {
+        if llrs.len() < P::WIDTH {
+            return;
+        }
+        (*vector, llrs) = (lanes.clean(lanes.load(llrs, 0)), &llrs[block..]);
     }
 }
 

@@ -5,7 +5,7 @@
 use super::grid::Grid;
 use super::packed::transform_bits;
 use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
-use crate::arithmetic::processor::Processor;
+use crate::arithmetic::processor::{Processor, deposit_by_runs};
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
 use crate::code::crc::{CrcStatus, CrcTable};
 use crate::code::table::Code;
@@ -68,21 +68,37 @@ pub(crate) fn finish_bits<P: Processor>(
     if is_codeword != code.is_systematic() {
         transform_bits::<P>(code, words, is_codeword);
     }
-    message_of(lanes, &Grid::of_one_lane(*code), words, output)
+    message_of(lanes, &Grid::of_one_lane(*code), None, words, output)
 }
 
-/// Delivers the bits of a frame of cells that carry the payload.
+/// The bits of word `index` of a frame of cells that carry the payload.
+pub fn carriers_in_cells(grid: &Grid, index: usize) -> usize {
+    let (used, per_word) = (grid.shape.used, grid.shape.used.count_ones() as usize);
+    deposit_by_runs(grid.code.carriers().read(index * per_word, per_word), used)
+}
+
+/// Delivers the bits of a frame of cells that carry the payload. It is quicker with the `masks` of
+/// [`carriers_in_cells`].
 #[inline(always)]
 pub(crate) fn message_of<P: Processor>(
     lanes: P,
     grid: &Grid,
+    masks: Option<&[usize]>,
     words: &mut [usize],
     output: &mut Output,
 ) -> CrcStatus {
     // Whatever the mask holds past the last position only adds bits after the payload.
     let (carriers, used, per_word) =
         (grid.code.carriers(), grid.shape.used, grid.shape.used.count_ones() as usize);
-    if P::WIDTH == 1 || per_word == WORD_BITS {
+    if let Some(masks) = masks {
+        compact(
+            lanes,
+            words,
+            masks.len(),
+            #[inline(always)]
+            |index, word| (word, get(masks, index)),
+        );
+    } else if P::WIDTH == 1 || per_word == WORD_BITS {
         let masks = carriers.words();
         compact(
             lanes,

@@ -88,19 +88,25 @@ impl Transform<'_> {
 
     /// Transforms the nodes inside `word`, given the mask of their first rows.
     #[inline(always)]
-    pub fn within_word(&self, mut word: usize, first_rows: usize) -> usize {
-        let mut add = |index: usize| {
-            let (target, source) = self.addition(index);
-            let (target, source) = ((target * self.row) as u32, (source * self.row) as u32);
-            word ^= (word.wrapping_shr(source) & first_rows).wrapping_shl(target);
-        };
+    pub fn within_word(&self, word: usize, first_rows: usize) -> usize {
         match self.is_constant {
             // A build for size would not unroll the loop.
-            true if self.size == 3 => _ = (add(0), add(1), add(2)),
-            true => add(0),
-            false => (0..self.additions.len()).for_each(add),
+            true if self.size == 3 => {
+                self.add(2, self.add(1, self.add(0, word, first_rows), first_rows), first_rows)
+            }
+            true => self.add(0, word, first_rows),
+            false => {
+                (0..self.additions.len()).fold(word, |word, at| self.add(at, word, first_rows))
+            }
         }
-        word
+    }
+
+    /// Addition `index` of that.
+    #[inline(always)]
+    fn add(&self, index: usize, word: usize, first_rows: usize) -> usize {
+        let (target, source) = self.addition(index);
+        let (target, source) = ((target * self.row) as u32, (source * self.row) as u32);
+        word ^ (word.wrapping_shr(source) & first_rows).wrapping_shl(target)
     }
 
     /// Transforms the nodes in `len` packed bits from bit `start`.

@@ -15,7 +15,7 @@ use core::ops::Range;
 use dynasmrt::mmap::ExecutableBuffer;
 use mkpolar_core::engine::fast::Schedule;
 use mkpolar_core::engine::slices::view_mut;
-use mkpolar_core::engine::{Grid, Memory, Node, Processor, Step, each_part};
+use mkpolar_core::engine::{Grid, Memory, Node, Processor, Step, carriers_in_cells, each_part};
 use mkpolar_core::{Error, Plan};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -40,6 +40,7 @@ struct Program {
     machine_code: ExecutableBuffer,
     constants: Vec<__m256i>,
     items: Vec<Item>,
+    carriers: Vec<usize>,
 }
 
 /// The machine code of one plan, if there is any.
@@ -129,6 +130,10 @@ fn compile(grid: &Grid, plan: &Plan, trace: &RefCell<Trace>, record: Record) -> 
         machine_code: executable(&bytes)?,
         constants: trace.borrow().constants.list.clone(),
         items,
+        carriers: match grid.shape.copies {
+            1 => (0..grid.shape.cell_words()).map(|word| carriers_in_cells(grid, word)).collect(),
+            _ => Vec::new(),
+        },
     })
 }
 
@@ -141,6 +146,11 @@ impl Schedule for Along<'_> {
             Some(program) => program.run(memory).ok_or(Error::Plan),
             None => self.1.run(memory),
         }
+    }
+
+    #[inline(always)]
+    fn carriers(&self) -> Option<&[usize]> {
+        self.0.map(|program| &program.carriers[..])
     }
 }
 

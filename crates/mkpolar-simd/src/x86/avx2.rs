@@ -30,12 +30,12 @@ fn filled<T: Pod>(value: T) -> [u8; 32] {
     cast(bytes)
 }
 
-/// Each lane's bit in a mask: within its byte for `i8`, and otherwise within 16 bits.
+/// Each lane's bit in a mask: within 16 bits for `i16`, and otherwise within its byte.
 const fn places<T>() -> [u8; 32] {
     let (mut places, mut byte) = ([0; 32], 0);
     while byte < 32 {
         let lane = byte / size_of::<T>();
-        if size_of::<T>() == 1 || lane / 8 == byte % 2 {
+        if size_of::<T>() != 2 || lane / 8 == byte % 2 {
             places[byte] = 1 << (lane % 8);
         }
         byte += 1;
@@ -145,16 +145,15 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
     fn signs(self, bits: u64) -> I::Register {
         let (cpu, places) =
             (self.instructions, self.instructions.constant(const { places::<T>() }));
-        if size_of::<T>() > 1 {
-            return cpu.apply(
-                Op::EqualI16,
-                self.and(cpu.constant(filled(bits as u16)), places),
-                places,
-            );
-        }
-        let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
-        let held = cpu.apply(Op::Shuffle, cpu.constant(filled(bits as u32)), cpu.constant(bytes));
-        cpu.apply(Op::EqualI8, self.and(held, places), places)
+        let held = match size_of::<T>() {
+            1 => {
+                let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
+                cpu.apply(Op::Shuffle, cpu.constant(filled(bits as u32)), cpu.constant(bytes))
+            }
+            2 => cpu.constant(filled(bits as u16)),
+            _ => cpu.constant(filled(bits as u8)),
+        };
+        self.typed([Op::EqualI8, Op::EqualI16, Op::EqualI8], self.and(held, places), places)
     }
 
     #[inline(always)]

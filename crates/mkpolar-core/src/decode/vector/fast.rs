@@ -20,6 +20,12 @@ pub trait Schedule {
     /// Takes all steps.
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error>;
 
+    /// The [`carriers_in_cells`](crate::frame::message::carriers_in_cells) of each word, if it keeps them.
+    #[inline(always)]
+    fn carriers(&self) -> Option<&[usize]> {
+        None
+    }
+
     /// Turns the codeword's cells into those of the inputs.
     #[inline(always)]
     fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
@@ -77,7 +83,7 @@ pub fn decode<P: Processor>(
     if !code.is_systematic() {
         schedule.invert(lanes, grid, cells);
     }
-    Ok(message_of(lanes, grid, cells, &mut output))
+    Ok(message_of(lanes, grid, schedule.carriers(), cells, &mut output))
 }
 
 /// Decodes one frame per lane, from clean LLRs in the first N vectors of the workspace. Returns one
