@@ -6,7 +6,11 @@ use mkpolar_fuzz::Recipe;
 use mkpolar_std::{Algorithm, Backend, Code, CrcStatus, Decoder, DecoderOptions, Precision};
 
 fn compare<T: Precision>(code: &Code, options: DecoderOptions, values: Vec<T>) {
-    let frames = if options.algorithm == Algorithm::Fast { 17 } else { 1 };
+    let frames = match options.algorithm {
+        Algorithm::Fast => 17,
+        Algorithm::List(..=8) => 5,
+        _ => 1,
+    };
     let llrs: Vec<T> =
         values.into_iter().chain([T::default()]).cycle().take(frames * code.length()).collect();
     let decode = |backend: Backend| {

@@ -207,10 +207,25 @@ impl Code {
         &frame[block * self.format.block_length()..][..self.format.block_length()]
     }
 
-    /// Fills `mother` with the N LLRs of one block of a frame.
+    /// Shows `take` where each LLR of a block goes, if a table of that saves time.
+    pub fn each_place(&self, take: impl FnMut(u16)) {
+        self.matching.each_place(take);
+    }
+
+    /// Fills `mother` with the N LLRs of one block of a frame. `places` has those of
+    /// [`each_place`](Self::each_place), or none.
     #[inline]
-    pub fn recover<T: Precision>(&self, frame: &[T], block: usize, mother: &mut [T]) {
-        self.matching.recover(self.llrs_of(frame, block), mother);
+    pub fn recover<T: Precision>(
+        &self,
+        frame: &[T],
+        block: usize,
+        places: &[u16],
+        mother: &mut [T],
+    ) {
+        match places {
+            [] => self.matching.recover(self.llrs_of(frame, block), mother),
+            _ => self.matching.recover_by(places, self.llrs_of(frame, block), mother),
+        }
     }
 
     /// What the channel's CRC says of a block's message, of which the block's own says `crc`.

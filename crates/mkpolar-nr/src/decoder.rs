@@ -136,7 +136,7 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>> Decoder<T, L, M> {
         let (mother, message, mut passed) =
             (&mut mother[..block.inputs()], &mut [0; BLOCK_BYTES][..block.message_bytes()], true);
         for index in 0..code.format.blocks() {
-            code.recover(llrs, index, mother);
+            code.recover(llrs, index, &[], mother);
             let mut is_found = false;
             if !matches!(algorithm, Algorithm::List(_)) {
                 let crc = self.engine.fast((&block, &plan(0)?), work, mother, message)?;

@@ -86,10 +86,35 @@ impl Matching {
         });
     }
 
+    /// The LLR of a position that is shortened or punctured.
+    #[inline(always)]
+    fn unsent<T: Precision>(&self) -> T {
+        if self.punctured == 0 { T::LIMIT } else { T::ZERO }
+    }
+
+    /// Shows `take` the position of each bit that is sent, if they are interleaved and none repeats.
+    pub fn each_place(&self, mut take: impl FnMut(u16)) {
+        if self.side != 0 && self.sent <= self.inputs {
+            self.each_sent(0..self.sent, |index, _| {
+                take(self.position(index + self.punctured) as u16)
+            });
+        }
+    }
+
+    /// [`recover`](Self::recover), given those positions.
+    #[inline]
+    pub fn recover_by<T: Precision>(&self, places: &[u16], llrs: &[T], mother: &mut [T]) {
+        let mut buffer = [self.unsent(); MAX_INPUTS];
+        for (&place, &llr) in places.iter().zip(llrs) {
+            buffer[usize::from(place) % MAX_INPUTS] = llr;
+        }
+        mother.copy_from_slice(&buffer[..mother.len()]);
+    }
+
     /// Turns E received LLRs into the N of `mother`.
     #[inline]
     pub fn recover<T: Precision>(&self, llrs: &[T], mother: &mut [T]) {
-        let mut buffer = [if self.punctured == 0 { T::LIMIT } else { T::ZERO }; MAX_INPUTS];
+        let mut buffer = [self.unsent(); MAX_INPUTS];
         if self.sent > self.inputs {
             self.add_repeats(llrs, &mut buffer);
         } else if self.side == 0 {

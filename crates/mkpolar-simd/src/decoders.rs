@@ -163,6 +163,10 @@ impl<T: Precision> BatchDecoder<T> {
 /// The list sizes that have a decoder of their own. A shorter list takes the next.
 const CAPACITIES: [usize; 4] = [8, 16, 32, MAX_LIST];
 
+/// The frames that a list of up to 8 paths takes at once, where a vector has that many lanes.
+pub const LISTS_TOGETHER: usize = 4;
+const LANES_TOGETHER: usize = 8 * LISTS_TOGETHER;
+
 /// The list decoder, with its paths side by side.
 #[derive(Clone, Debug)]
 pub struct ListDecoder<T> {
@@ -178,15 +182,33 @@ impl<T: Precision> ListDecoder<T> {
     /// A decoder with `paths` paths, and with `sharing` the memory for a plan that has it.
     pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Result<Self, Error> {
         let copies = CAPACITIES.into_iter().find(|&most| (1..=most).contains(&paths));
+        Ok(Self::with_copies(
+            unit,
+            code,
+            paths,
+            copies.ok_or(Error::ListSize { size: paths })?,
+            sharing,
+        ))
+    }
+
+    /// One for [`decode_together`](Self::decode_together), if that serves these lanes and `paths`.
+    pub fn together(unit: Unit<T>, code: &Code, paths: usize) -> Option<Self> {
+        let width = with_lanes!(unit => T; |lanes| sizes_of(lanes).0);
+        (width == LANES_TOGETHER && paths * LISTS_TOGETHER <= width)
+            .then(|| Self::with_copies(unit, code, paths, width, true))
+    }
+
+    #[inline]
+    fn with_copies(unit: Unit<T>, code: &Code, paths: usize, copies: usize, sharing: bool) -> Self {
         let (width, sign_bytes) = with_lanes!(unit => T; |lanes| sizes_of(lanes));
-        let blocks = Blocks::new(code, width, copies.ok_or(Error::ListSize { size: paths })?);
+        let blocks = Blocks::new(code, width, copies);
         let grid = &blocks.grid(*code);
         let (mut needs, state) = match unit.is_scalar() {
             true => (lean_list::needs(code, paths), lean_list::sharing_state(code, paths)),
             false => (list::needs(grid, sign_bytes), list::sharing_state(grid)),
         };
         needs.wide += if sharing { state } else { 0 };
-        Ok(Self { unit, layout: Layout::new(blocks, sign_bytes), paths, needs })
+        Self { unit, layout: Layout::new(blocks, sign_bytes), paths, needs }
     }
 
     /// Runs kernel programs as machine code, where that can be made.
@@ -219,6 +241,36 @@ impl<T: Precision> ListDecoder<T> {
         }
         with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, work, llrs, request))
     }
+
+    /// The same for [`LISTS_TOGETHER`] frames.
+    pub fn decode_together(
+        &self,
+        code: &Code,
+        plan: &Plan,
+        work: Workspace<T>,
+        llrs: &[T],
+        output: Output,
+        wanted: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<[CrcStatus; LISTS_TOGETHER], Error> {
+        let (grid, request) =
+            (&self.layout.grid(code), Request { plan, paths: self.paths, output, wanted });
+        with_lanes!(self.unit => T; |lanes| together(lanes, grid, work, llrs, request))
+    }
+}
+
+#[inline(always)]
+fn together<P: Processor>(
+    lanes: P,
+    grid: &Grid,
+    work: Workspace<P::Llr>,
+    llrs: &[P::Llr],
+    request: Request<&mut dyn FnMut(&Survivor) -> bool>,
+) -> Result<[CrcStatus; LISTS_TOGETHER], Error> {
+    if const { P::WIDTH == LANES_TOGETHER } {
+        list::decode::<P, LANES_TOGETHER, 8, LISTS_TOGETHER>(lanes, grid, work, llrs, request)
+    } else {
+        Err(Error::Workspace)
+    }
 }
 
 #[inline(always)]
@@ -233,7 +285,7 @@ fn by_size<P: Processor>(
         ($most:expr) => {
             lanes.outline(
                 #[inline(always)]
-                move || list::decode::<P, $most>(lanes, grid, work, llrs, request),
+                move || list::decode::<P, $most, $most, 1>(lanes, grid, work, llrs, request),
             )
         };
     }
@@ -243,4 +295,5 @@ fn by_size<P: Processor>(
         32 => of!(32),
         _ => of!(MAX_LIST),
     }
+    .map(|[crc]| crc)
 }

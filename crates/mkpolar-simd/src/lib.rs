@@ -47,7 +47,7 @@ pub use statics::quick::Quick;
 pub mod engine {
     pub use crate::batch::Frames;
     pub use crate::cpu::{ALIGN, Cpu, Unit};
-    pub use crate::decoders::{BatchDecoder, FrameDecoder, ListDecoder};
+    pub use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, ListDecoder};
     pub use crate::dsp::Dsp;
     pub use crate::precision::Element;
     pub use crate::statics::decoder::lines;

@@ -3,6 +3,7 @@
 use crate::error::Error;
 use bytemuck::Pod;
 use core::fmt::Debug;
+use core::ops::BitXor;
 
 /// A log-likelihood ratio ln P(0)/P(1): `f32`, `i16` or `i8`. Below zero decides 1.
 ///
@@ -69,7 +70,7 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
 }
 
 /// A magnitude above a position, so that the least key is the first of the weakest.
-pub trait Key: Pod + Ord {
+pub trait Key: Pod + Ord + BitXor<Output = Self> {
     /// Above all others.
     const NONE: Self;
 
@@ -88,7 +89,7 @@ macro_rules! key {
 
             #[inline(always)]
             fn new(magnitude: u32, position: usize) -> Self {
-                Self::from(magnitude) << $position_bits | position as Self
+                (magnitude as Self) << $position_bits | position as Self
             }
 
             #[inline(always)]
@@ -104,6 +105,7 @@ macro_rules! key {
     };
 }
 
+key!(u16, 9);
 key!(u32, 24);
 key!(u64, 32);
 

@@ -43,6 +43,13 @@ impl<const MOST: usize> PathSet<MOST> {
         self
     }
 
+    /// The same paths among `ALL`, from slot `first` on. Unless that is zero, they must fit one word.
+    #[inline(always)]
+    pub(crate) fn placed<const ALL: usize>(mut self, first: usize) -> PathSet<ALL> {
+        self.0[0] <<= first;
+        PathSet(self.0)
+    }
+
     /// The lowest path, or a number from `MOST` up.
     #[inline(always)]
     pub(crate) fn first(self) -> usize {

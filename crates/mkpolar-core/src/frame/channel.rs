@@ -4,7 +4,7 @@ use super::grid::{Grid, Shape};
 use crate::arithmetic::lanes::{Lanes, MAX_WIDTH};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, split, tail, view_mut};
+use crate::arithmetic::slices::{get, span, split, tail, view_mut};
 use crate::code::table::Code;
 use bytemuck::Zeroable;
 
@@ -112,10 +112,46 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
                 edge
             }
         };
-        let mut vector = [Zeroable::zeroed()];
-        for (lane, llr) in view_mut::<P::Vector, P::Llr>(&mut vector).iter_mut().enumerate() {
-            *llr = get(own, lane / COPIES);
-        }
-        vectors.fill(lanes.clean(vector[0]));
+        vectors.fill(shared_out(lanes, own, COPIES));
     }
+}
+
+/// Fills one vector of `target` per position, with an equal share of its lanes for each of `FRAMES`.
+#[inline(always)]
+pub(crate) fn load_frames<P: Processor, const FRAMES: usize>(
+    lanes: P,
+    code: &Code,
+    llrs: &[P::Llr],
+    target: &mut [P::Vector],
+) {
+    const TILE: usize = 32;
+    for (tile, vectors) in split(target, code.inputs()).0.chunks_mut(TILE).enumerate() {
+        let mut rows = [[P::Llr::ZERO; TILE]; FRAMES];
+        for (frame, row) in rows.iter_mut().enumerate() {
+            let llrs = span(llrs, frame * code.length(), code.length());
+            match tail(llrs, (tile * TILE).wrapping_sub(code.punctured())).first_chunk() {
+                Some(sent) => *row = *sent,
+                None => load_positions(lanes, code, llrs, tile * TILE, row),
+            }
+        }
+        let mut columns = [[P::Llr::ZERO; FRAMES]; TILE];
+        for (at, column) in columns.iter_mut().enumerate() {
+            for (llr, row) in column.iter_mut().zip(&rows) {
+                *llr = row[at];
+            }
+        }
+        for (vector, column) in vectors.iter_mut().zip(&columns) {
+            *vector = shared_out(lanes, column, P::WIDTH / FRAMES);
+        }
+    }
+}
+
+/// The clean vector with `copies` of each of `llrs`.
+#[inline(always)]
+fn shared_out<P: Processor>(lanes: P, llrs: &[P::Llr], copies: usize) -> P::Vector {
+    let mut vector = [Zeroable::zeroed()];
+    for (lane, llr) in view_mut::<P::Vector, P::Llr>(&mut vector).iter_mut().enumerate() {
+        *llr = get(llrs, lane / copies);
+    }
+    lanes.clean(vector[0])
 }

@@ -227,7 +227,12 @@ impl<T: Element> Processor for Avx2<T> {
         let (cpu, entry, map) =
             (self.instructions, MOST * size_of::<E>(), byte_map::<E, MOST>(origins));
         let vectors = view_mut::<_, __m256i>(lanes);
-        if entry <= HALF {
+        // Frames side by side keep their paths in their own half.
+        let is_near = || {
+            let moves = self.xor(map[0], cast(*counting(32)));
+            entry == 32 && cast::<_, [u128; 2]>(self.and(moves, cast([HALF as u8; 32]))) == [0; 2]
+        };
+        if entry <= HALF || is_near() {
             for vector in vectors {
                 *vector = cpu.apply(Op::Shuffle, *vector, map[0]);
             }

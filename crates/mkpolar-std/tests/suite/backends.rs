@@ -56,6 +56,7 @@ fn check_agreement<T: Precision>(code: &Code, seed: u64) {
         (Algorithm::Fast, frames),
         (Algorithm::Sc, 1),
         (Algorithm::List(paths), 1),
+        (Algorithm::List(paths % 8 + 1), frames.min(9)),
         (Algorithm::UnprunedList(paths), 1),
     ] {
         let mut options = DecoderOptions::from(algorithm);

@@ -103,6 +103,47 @@ fn long_lists_equal_the_oracle() {
     }
 }
 
+/// Lists that lie side by side must not mix their frames, whatever the code does at its leaves.
+#[test]
+fn a_batch_of_lists_equals_its_frames_alone() {
+    let (crc, random) = (Crc::named("11-5G").unwrap(), &mut seeded(5));
+    let of = |length, bits| Code::builder().length(length).message_bits(bits).crc(crc);
+    let codes = [
+        of(100, 50).fit(Fit::Shorten).systematic(true).build(),
+        of(100, 30).fit(Fit::Puncture).build(),
+        of(128, 64).dynamic(Dynamic::Subcode { late: 4, early: 12 }).build(),
+        of(96, 48).kernels(&[T3, K16, T2]).build(),
+        // Its leaves are too long for short keys.
+        of(2048, 2020).build(),
+        Code::nr(nr::Format::uci(16, 108).unwrap()),
+        Code::nr(nr::Format::uci(400, 1100).unwrap()),
+        Code::nr(nr::Format::dci(40, 216, 7).unwrap()),
+    ];
+    for code in codes.map(Result::unwrap) {
+        let (mut encoder, mut llrs) = (Encoder::new(&code), Vec::new());
+        for frame in 0..13 {
+            let codeword = encoder.encode(&random_bits(random, code.message_bits())).unwrap();
+            let received = noisy(random, &codeword, 0.3 * 1.2f32.powi(frame));
+            llrs.extend(received.iter().map(|llr| (2.0 * llr) as i8));
+        }
+        for algorithm in [Algorithm::List(8), Algorithm::List(3), Algorithm::UnprunedList(4)] {
+            let mut one = used_decoder(&code, algorithm, Backend::Scalar);
+            let alone = llrs.chunks(code.length()).map(|frame| one.decode(frame).unwrap());
+            let (bits, crcs): (Vec<_>, Vec<_>) = alone.map(|it| (packed(&it.bits), it.crc)).unzip();
+            assert!(
+                crcs.contains(&CrcStatus::Passed) && crcs.contains(&CrcStatus::Failed),
+                "{code}"
+            );
+            let (mut messages, mut statuses) =
+                (vec![0xff; bits.concat().len()], [CrcStatus::Unchecked; 13]);
+            used_decoder(&code, algorithm, Backend::best())
+                .decode_batch(&llrs, &mut messages, &mut statuses)
+                .unwrap();
+            assert_eq!((messages, &statuses[..]), (bits.concat(), &crcs[..]), "{algorithm} {code}");
+        }
+    }
+}
+
 #[test]
 fn crcs_give_their_published_check_values() {
     // The check values of "123456789" in the CRC RevEng catalogue, less any final XOR.

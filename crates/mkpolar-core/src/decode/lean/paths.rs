@@ -39,7 +39,7 @@ pub fn decode<P: Processor, const MOST: usize>(
     llrs: &[P::Llr],
     request: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<CrcStatus, Error> {
-    request.check(code, llrs.len(), MOST)?;
+    request.check(code, llrs.len(), MOST, 1)?;
     work.check(needs(code, request.paths))?;
     let (sums, codeword) = split(work.words, words_for(code.inputs() * request.paths));
     let (stages, paths, wide) = (code.stages(), request.paths, view_mut(work.wide));
@@ -54,7 +54,7 @@ pub fn decode<P: Processor, const MOST: usize>(
         sums,
         wide,
     };
-    walk::decode::<_, MOST>(&mut memory, codeword, request)
+    walk::decode::<_, MOST, MOST, 1>(&mut memory, codeword, request).map(|[crc]| crc)
 }
 
 /// Where a node lies, counted in copies.

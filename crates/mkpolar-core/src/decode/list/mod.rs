@@ -3,6 +3,7 @@
 //! Only the leaves differ. When one forks, its ancestors are not touched. Each catches up with
 //! where the paths went when it is next read.
 
+mod flips;
 mod leaf;
 mod metrics;
 mod origins;

@@ -52,6 +52,9 @@ pub(crate) trait Paths<const MOST: usize> {
     /// The paths for which the `terms` in the finished children of the open node at `depth` add up
     /// to one.
     fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>>;
+    /// Follows the last step, and may spend the LLRs on making [`codeword`](Self::codeword) quicker.
+    #[inline(always)]
+    fn finish(&mut self) {}
     /// Packs the codeword of one path.
     fn codeword(&self, path: usize, codeword: &mut [usize]);
 }

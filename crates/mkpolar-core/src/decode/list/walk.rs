@@ -7,6 +7,7 @@ use super::paths::Paths;
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::path_set::PathSet;
+use crate::arithmetic::slices::split;
 use crate::code::crc::CrcStatus;
 use crate::code::dynamic::Over;
 use crate::code::table::Code;
@@ -44,7 +45,7 @@ pub struct Request<'a, F> {
     pub plan: &'a Plan<'a>,
     /// The list size.
     pub paths: usize,
-    /// Where the message goes.
+    /// Where the message goes, or one after another those of several frames.
     pub output: Output<'a>,
     /// Is shown the survivors, best first.
     pub wanted: F,
@@ -52,30 +53,57 @@ pub struct Request<'a, F> {
 
 impl<F> Request<'_, F> {
     #[inline(always)]
-    pub(crate) fn check(&self, code: &Code, llrs: usize, most: usize) -> Result<(), Error> {
+    pub(crate) fn check(
+        &self,
+        code: &Code,
+        llrs: usize,
+        most: usize,
+        frames: usize,
+    ) -> Result<(), Error> {
         if self.paths == 0 || self.paths > most {
             return Err(Error::ListSize { size: self.paths });
         }
-        code.check_frame(llrs, self.output.message.len())
+        code.check_frame(llrs / frames, self.output.message.len() / frames)
     }
 }
 
-/// Decodes the frame in `memory`. `codeword` has room for N bits.
+/// Decodes the `FRAMES` frames in `memory`, which each have `PATHS` of its slots. `codeword` has room
+/// for N bits.
 #[inline(always)]
-pub(crate) fn decode<M: Paths<MOST>, const MOST: usize>(
+pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     memory: &mut M,
     codeword: &mut [usize],
-    Request { plan, paths, mut output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
+    Request { plan, paths, output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
+) -> Result<[CrcStatus; FRAMES], Error> {
+    const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
+    let mut metrics = [Metrics::<_, PATHS>::one_path(memory.context().0, paths); FRAMES];
+    walk(memory, plan.steps(memory.context().1, false)?, &mut metrics).ok_or(Error::Plan)?;
+    memory.finish();
+    let (bytes, mut results) = (output.message.len() / FRAMES, [CrcStatus::Failed; FRAMES]);
+    for (frame, result) in results.iter_mut().enumerate() {
+        let message = split(split(output.message, frame * bytes).1, bytes).0;
+        let output = Output { message, crc_table: output.crc_table };
+        *result = choose(memory, (frame, &mut metrics[frame]), codeword, output, &mut wanted)?;
+    }
+    Ok(results)
+}
+
+/// Delivers the message of one frame.
+#[inline(always)]
+fn choose<M: Paths<MOST>, const MOST: usize, const PATHS: usize>(
+    memory: &M,
+    (frame, metrics): (usize, &mut Metrics<M::Lanes, PATHS>),
+    codeword: &mut [usize],
+    mut output: Output,
+    wanted: &mut impl FnMut(&Survivor) -> bool,
 ) -> Result<CrcStatus, Error> {
-    let mut metrics =
-        walk(memory, plan.steps(memory.context().1, false)?, paths).ok_or(Error::Plan)?;
     let ((lanes, code), mut best) = (memory.context(), None);
     loop {
         let next = metrics.take_best();
         best = best.or(next);
         let (path, metric) = next.or(best).ok_or(Error::Plan)?;
         let metric = <M::Lanes as Lanes>::Llr::metric_value(metric);
-        memory.codeword(path, codeword);
+        memory.codeword(frame * PATHS + path, codeword);
         let crc = finish_bits(lanes, code, codeword, true, &mut output);
         if next.is_none() || wanted(&Survivor { message: output.message, crc, metric }) {
             return Ok(crc);
@@ -84,12 +112,11 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize>(
 }
 
 #[inline(always)]
-fn walk<M: Paths<MOST>, const MOST: usize>(
+fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     memory: &mut M,
     steps: &[[u32; 2]],
-    paths: usize,
-) -> Option<Metrics<M::Lanes, MOST>> {
-    let mut metrics = Metrics::one_path(memory.context().0, paths);
+    metrics: &mut [Metrics<M::Lanes, PATHS>; FRAMES],
+) -> Option<()> {
     // Where the paths were when each open node began, and when the node that just ended began.
     let (mut since, mut moved) = ([Origins::unmoved(); MAX_STAGES], Origins::unmoved());
     for step in steps.iter().map(Step::from_words) {
@@ -99,8 +126,7 @@ fn walk<M: Paths<MOST>, const MOST: usize>(
             Action::Combine => extent.children,
             _ => {
                 let ones = dynamic_input(memory, &step, &since)?;
-                moved = Leaf { memory, node: &node, extent, metrics: &mut metrics }
-                    .decode(&step, ones)?;
+                moved = Leaf { memory, node: &node, extent, metrics }.decode(&step, ones)?;
                 continue;
             }
         };
@@ -109,19 +135,19 @@ fn walk<M: Paths<MOST>, const MOST: usize>(
             *origins = Origins::unmoved();
         } else if moved.any_moved() {
             memory.move_words(&node, finished - 1, &moved.slots)?;
-            // All paths have the same channel.
+            // All paths of a frame have the same channel.
             if finished < extent.children && step.depth > 0 {
                 memory.move_llrs(&node, &moved.slots)?;
             }
             if matches!((M::Lanes::KERNELS, step.rule), (Kernels::Any, Rule::Sharing)) {
                 memory.move_state(&step, &node, &moved.slots)?;
             }
-            origins.follow(metrics.lanes, &moved);
+            origins.follow(metrics[0].lanes, &moved);
         }
         moved = *origins;
         memory.step(&step, &node)?;
     }
-    Some(metrics)
+    Some(())
 }
 
 /// The paths for which a leaf's first input is dynamic, and one. Each ancestor's words lie as the paths did when its

@@ -35,16 +35,17 @@ pub const fn sharing_state(grid: &Grid) -> usize {
     grid.shape.state * grid.shape.width
 }
 
-/// Decodes one frame. `grid` has `MOST` copies.
+/// Decodes `FRAMES` frames side by side, with up to `PATHS` paths each. `grid` has `MOST` copies, which
+/// is their product. Several frames must fill one vector.
 #[inline(always)]
-pub fn decode<P: Processor, const MOST: usize>(
+pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     lanes: P,
     grid: &Grid,
     work: Workspace<P::Llr>,
     llrs: &[P::Llr],
     request: Request<impl FnMut(&walk::Survivor) -> bool>,
-) -> Result<CrcStatus, Error> {
-    request.check(&grid.code, llrs.len(), MOST)?;
+) -> Result<[CrcStatus; FRAMES], Error> {
+    request.check(&grid.code, llrs.len(), PATHS, FRAMES)?;
     work.check(needs(grid, size_of::<P::Signs>()))?;
     let (sums, codeword) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
     let mut memory = Memory {
@@ -54,8 +55,21 @@ pub fn decode<P: Processor, const MOST: usize>(
         sums: view_mut(sums),
         wide: view_mut(work.wide),
     };
-    channel::load_copies::<P, MOST>(lanes, grid, llrs, memory.llrs);
-    walk::decode::<_, MOST>(&mut memory, codeword, request)
+    if const { FRAMES == 1 } {
+        channel::load_copies::<P, MOST>(lanes, grid, llrs, memory.llrs);
+    } else {
+        channel::load_frames::<P, FRAMES>(lanes, &grid.code, llrs, memory.llrs);
+    }
+    walk::decode::<_, MOST, PATHS, FRAMES>(&mut memory, codeword, request)
+}
+
+/// The vectors that hold the bits of 32 paths at 64 positions.
+const PACKED_WORD: usize = 8;
+
+/// Whether a position's paths are one vector of 32, and the LLRs have room for their bits.
+#[inline(always)]
+fn packs_paths<P: Processor, const MOST: usize>(grid: &Grid) -> bool {
+    MOST == 32 && P::WIDTH == 32 && grid.shape.blocks >= PACKED_WORD
 }
 
 impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
@@ -79,7 +93,7 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     #[inline(always)]
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
         // A short list spends more on calling a step of T2 than on taking it.
-        if const { MOST <= 8 } && node.kind == KIND_T2 {
+        if const { MOST <= 8 || MOST == 32 && P::WIDTH == 32 } && node.kind == KIND_T2 {
             let descent = &Step { action: Action::Descend, enters: false, ..*step };
             return match (step.action, step.phase) {
                 (Action::Combine, _) => self.combine(node),
@@ -127,7 +141,8 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
 
     #[inline(always)]
     fn each_entry(&self, node: &Node, mut visit: impl FnMut(usize, &[P::Llr])) -> Option<()> {
-        let (block, room) = (self.grid.shape.block, P::WIDTH.div_ceil(MOST));
+        let room = P::WIDTH.div_ceil(MOST);
+        let block = if room == 1 { 1 } else { self.grid.shape.block };
         let mut entries = view(self.llrs.get(node.llrs..)?).as_chunks::<MOST>().0;
         // Without idle lanes, all positions lie in one run.
         let run = if block == room { node.positions } else { block.min(node.positions) };
@@ -185,16 +200,52 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
         Some(ones)
     }
 
+    /// Leaves the bits of 32 paths in the LLRs, with those of positions 32 apart in one number.
+    #[inline(always)]
+    fn finish(&mut self) {
+        if !packs_paths::<P, MOST>(self.grid) {
+            return;
+        }
+        let sums = slices::span(self.sums, 0, self.grid.shape.blocks).chunks(64);
+        for (cells, sums) in
+            view_mut::<_, [[u32; 2]; 32]>(split(self.llrs, sums.len() * PACKED_WORD).0)
+                .iter_mut()
+                .zip(sums)
+        {
+            for (half, sums) in (0..2).zip(sums.chunks(32)) {
+                for (cell, &signs) in cells.iter_mut().zip(sums) {
+                    cell[half] = self.lanes.bits(signs) as u32;
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     fn codeword(&self, path: usize, codeword: &mut [usize]) {
+        if packs_paths::<P, MOST>(self.grid) {
+            let inputs = self.grid.shape.blocks;
+            let cells =
+                view::<_, [u64; 32]>(slices::span(self.llrs, 0, inputs.div_ceil(64) * PACKED_WORD));
+            for ((word, cells), (_, count)) in
+                codeword.iter_mut().zip(cells).zip(pieces(inputs, 64))
+            {
+                let bits = |(at, cell): (usize, &u64)| (cell >> (path % 32) & (1 << 32 | 1)) << at;
+                *word = cells.iter().enumerate().map(bits).fold(0, |word, bits| word | bits)
+                    as usize
+                    & low_bits(count);
+            }
+            return;
+        }
         let (lanes, shape) = (self.lanes, &self.grid.shape);
-        let (block, room) = (shape.block.clamp(1, P::WIDTH), P::WIDTH.div_ceil(MOST));
+        let room = P::WIDTH.div_ceil(MOST);
+        let block = shape.block.clamp(1, room);
         // The product has a path's bit of each position side by side, with no carry near them.
         let (firsts, gather) = (
             every(MOST) & low_bits(room * MOST) as u64,
             every(MOST - 1) & low_bits(room * (MOST - 1)) as u64,
         );
         let (span, wanted) = (MOST.div_ceil(P::WIDTH), low_bits(block));
+
         for (first, count) in pieces(shape.blocks, WORD_BITS / block) {
             let mut word = 0;
             for signs in

@@ -1,17 +1,26 @@
 //! The decoders of a code chosen at run time.
 
+mod chain;
+mod lists;
+
+pub use lists::Survivor;
+
 use crate::memory::Buffer;
 use crate::{
     Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, Plan, PlanKind, Precision,
     Quantizer, Result, unpack,
 };
-use mkpolar_core::engine::{Lanes, MAX_WIDTH, Output, Scalar, Survivor as Path, sc};
-use mkpolar_simd::engine::{BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder, Unit};
+use mkpolar_core::engine::{Lanes, MAX_WIDTH, Output, Scalar, sc};
+use mkpolar_simd::engine::{
+    BatchDecoder, Cpu, FrameDecoder, Frames, LISTS_TOGETHER, ListDecoder, Unit,
+};
 use std::fmt;
 
 /// With more working memory than this, frames side by side miss the cache so often that taking
 /// them one by one is faster.
 const MAX_BATCH_BYTES: usize = 16 << 20;
+/// The same for lists, which gain less.
+const MAX_LIST_BATCH_BYTES: usize = 2 << 20;
 /// A batch must fill this share of the lanes to beat single frames.
 const MIN_BATCH_SHARE: usize = 4;
 /// The factor by which the adaptive decoder grows its list.
@@ -27,18 +36,6 @@ pub struct Decoded {
     pub crc: CrcStatus,
 }
 
-/// One path of a list decoder at the end of a frame.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Survivor {
-    /// The message, one bit per byte.
-    pub bits: Vec<u8>,
-    /// What its CRC said.
-    pub crc: CrcStatus,
-    /// The sum of |LLR| over its decisions that went against their sign.
-    pub metric: f32,
-}
-
 /// Decodes frames of one [`Code`] from LLRs of type `T`: `f32`, `i16` or `i8`.
 ///
 /// It owns all the memory that it needs, so the calls that take an output buffer never allocate.
@@ -51,9 +48,14 @@ pub struct Decoder<T: Precision = f32> {
     batch: Option<BatchDecoder<T>>,
     /// From the shortest to the longest.
     lists: Vec<ListDecoder<T>>,
+    /// The list for several frames at once.
+    list_batch: Option<ListDecoder<T>>,
+    batch_size: usize,
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of its blocks.
     blocks: (Vec<T>, Vec<u8>),
+    /// And where its LLRs go in a block.
+    places: Vec<u16>,
     // Algorithms are reached through pointers, so that a program compiles only those it can pick.
     by_frame: ByFrame<T>,
     by_batch: ByBatch<T>,
@@ -67,7 +69,7 @@ type ByFrame<T> = fn(&mut Decoder<T>, &[T], &mut [u8]) -> Result<CrcStatus>;
 impl<T: Precision> Decoder<T> {
     /// The fast decoder, on the best back end.
     pub fn new(code: &Code) -> Self {
-        Self::assemble(code, Algorithm::Fast, Cpu::best().unit(), Vec::new())
+        Self::assemble(code, Algorithm::Fast, Cpu::best().unit(), Vec::new(), None)
     }
 
     /// A decoder with the given [`Algorithm`] or [`DecoderOptions`].
@@ -109,7 +111,21 @@ impl<T: Precision> Decoder<T> {
             Algorithm::Adaptive(_) => (Self::by_fast, Some(Self::by_lists)),
             Algorithm::List(_) | Algorithm::UnprunedList(_) => (Self::by_lists, None),
         };
-        Ok(Self { by_frame, retry, ..Self::assemble(code, algorithm, unit, lists) })
+        let list_batch = match lists.first() {
+            Some(list) if !algorithm.starts_fast() => {
+                ListDecoder::together(unit, &code.core(), list.paths)
+                    .filter(|list| list.needs.bytes(size_of::<T>(), 1) <= MAX_LIST_BATCH_BYTES)
+                    .map(|list| list.compiled(&code.core()))
+            }
+            _ => None,
+        };
+        let by_batch = if list_batch.is_some() { Self::by_list_batch } else { Self::by_batch };
+        Ok(Self {
+            by_frame,
+            by_batch,
+            retry,
+            ..Self::assemble(code, algorithm, unit, lists, list_batch)
+        })
     }
 
     /// Plans are made now, so that the first frame does not allocate.
@@ -118,6 +134,7 @@ impl<T: Precision> Decoder<T> {
         algorithm: Algorithm,
         unit: Unit<T>,
         lists: Vec<ListDecoder<T>>,
+        list_batch: Option<ListDecoder<T>>,
     ) -> Self {
         let (core, mut batch) = (code.core(), None);
         let mut frame = FrameDecoder::new(unit, &core);
@@ -134,11 +151,22 @@ impl<T: Precision> Decoder<T> {
         algorithm.list().map(|(_, kind)| code.plan(kind));
         let mut needs = vec![frame.needs, sc::needs(&core)];
         needs.extend(
-            batch.iter().map(|batch| batch.needs).chain(lists.iter().map(|list| list.needs)),
+            batch
+                .iter()
+                .map(|batch| batch.needs)
+                .chain(lists.iter().chain(&list_batch).map(|list| list.needs)),
         );
-        let count =
-            if code.chain().is_some() { batch.as_ref().map_or(1, |batch| batch.width) } else { 0 };
+        let batch_size = match (&batch, &list_batch) {
+            (Some(batch), _) => batch.width,
+            (_, Some(_)) => LISTS_TOGETHER,
+            _ => 1,
+        };
+        let count = if code.chain().is_some() { batch_size } else { 0 };
         let blocks = (vec![T::ZERO; count * core.length()], vec![0; count * core.message_bytes()]);
+        let mut places = Vec::new();
+        if let Some(chain) = code.chain() {
+            chain.each_place(|place| places.push(place));
+        }
         let (code, buffer) = (code.clone(), Buffer::new::<T>(&needs));
         Self {
             code,
@@ -147,7 +175,10 @@ impl<T: Precision> Decoder<T> {
             frame,
             batch,
             lists,
+            list_batch,
+            batch_size,
             blocks,
+            places,
             buffer,
             by_frame: Self::by_fast,
             by_batch: Self::by_batch,
@@ -173,7 +204,7 @@ impl<T: Precision> Decoder<T> {
 
     /// [`decode_batch`](Self::decode_batch) is fastest on a multiple of this many frames.
     pub fn batch_size(&self) -> usize {
-        self.batch.as_ref().map_or(1, |batch| batch.width)
+        self.batch_size
     }
 
     /// The bytes of working memory, batches included.
@@ -253,7 +284,10 @@ impl<T: Precision> Decoder<T> {
         results: &mut [CrcStatus],
     ) -> Result<()> {
         let (length, bytes) = (self.code.core().length(), self.code.core().message_bytes());
-        let together = self.batch.is_some() && results.len() * MIN_BATCH_SHARE >= self.batch_size();
+        let together = match self.batch {
+            Some(_) => results.len() * MIN_BATCH_SHARE >= self.batch_size,
+            None => results.len() == LISTS_TOGETHER,
+        };
         if together {
             (self.by_batch)(self, llrs, messages, results)?;
             if self.code.chain().is_none() && self.code.crc().is_none() {
@@ -271,66 +305,6 @@ impl<T: Precision> Decoder<T> {
             *result = self.settle(first, llrs, message)?;
         }
         Ok(())
-    }
-
-    /// Decodes one batch of a 5G channel, and marks the frames that fail in `results`.
-    fn decode_chained(
-        &mut self,
-        llrs: &[T],
-        payloads: &mut [u8],
-        results: &mut [CrcStatus],
-    ) -> Result<()> {
-        let (code, (mut mothers, mut messages)) =
-            (self.code.clone(), std::mem::take(&mut self.blocks));
-        let (chain, core) = (code.chain().expect("the caller has checked"), code.core());
-        let (frames, statuses) =
-            (llrs.chunks(code.length()), &mut [CrcStatus::Failed; MAX_WIDTH][..results.len()]);
-        let outcome = (0..chain.format().blocks()).try_for_each(|block| {
-            let (mothers, messages) = (
-                &mut mothers[..results.len() * core.length()],
-                &mut messages[..results.len() * core.message_bytes()],
-            );
-            frames
-                .clone()
-                .zip(mothers.chunks_mut(core.length()))
-                .for_each(|(frame, mother)| chain.recover(frame, block, mother));
-            self.decode_blocks(mothers, messages, statuses)?;
-            let outputs = messages
-                .chunks(core.message_bytes())
-                .zip(payloads.chunks_mut(code.message_bytes()));
-            for (index, (frame, (message, payload))) in frames.clone().zip(outputs).enumerate() {
-                if !chain.deliver(frame, block, message, payload)
-                    || statuses[index] != CrcStatus::Passed
-                {
-                    results[index] = CrcStatus::Failed;
-                }
-            }
-            Ok(())
-        });
-        self.blocks = (mothers, messages);
-        outcome
-    }
-
-    /// Decodes one frame with the whole list, and returns every path, best first.
-    pub fn survivors(&mut self, llrs: &[T]) -> Result<Vec<Survivor>> {
-        self.code.check_plain("decoded into survivors")?;
-        let longest = self
-            .lists
-            .len()
-            .checked_sub(1)
-            .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
-        let (mut packed, mut survivors, code) =
-            (vec![0; self.code.message_bytes()], Vec::new(), self.code.clone());
-        self.by_list(longest, llrs, &mut packed, &mut |path| {
-            survivors.push(Survivor {
-                bits: unpacked(&code, path.message),
-                crc: path.crc,
-                metric: path.metric,
-            });
-            false
-        })?;
-
-        Ok(survivors)
     }
 
     fn by_fast(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
@@ -367,46 +341,6 @@ impl<T: Precision> Decoder<T> {
         );
         let crc = lanes.outline(|| sc::decode(lanes, &core, work, llrs, output))?;
         Ok(self.code.verdict(message, crc))
-    }
-
-    /// Tries the lists in turn, until the CRC passes.
-    fn by_lists(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        for index in 0..self.lists.len() {
-            let chained = self.code.chain().map(|_| self.code.clone());
-            let mut verdict = CrcStatus::Failed;
-            self.by_list(index, llrs, message, &mut |path| {
-                verdict =
-                    chained.as_ref().map_or(path.crc, |code| code.verdict(path.message, path.crc));
-                verdict != CrcStatus::Failed
-            })?;
-            if verdict != CrcStatus::Failed {
-                return Ok(verdict);
-            }
-        }
-        Ok(CrcStatus::Failed)
-    }
-
-    fn by_list(
-        &mut self,
-        index: usize,
-        llrs: &[T],
-        message: &mut [u8],
-        wanted: &mut dyn FnMut(&Path) -> bool,
-    ) -> Result<CrcStatus> {
-        let (list, kind) =
-            (&self.lists[index], self.algorithm.list().map_or(PlanKind::List, |(_, kind)| kind));
-        let (plan, output) = (
-            Plan::new(self.code.plan(kind))?,
-            Output { message, crc_table: self.code.crc_table() },
-        );
-        Ok(list.decode(
-            &self.code.core(),
-            &plan,
-            self.buffer.carve(list.needs)?,
-            llrs,
-            output,
-            wanted,
-        )?)
     }
 }
 
