@@ -46,7 +46,7 @@ const JOBS: [Job; 6] = [
         reached: [[0, 3072, 0, 645_000], [0, 5120, 0, 670_000]] },
     Job { name: "list", algorithm: Some(Algorithm::List(4)),
         aims: [[400, 5120, 768, 60_000], [400, 7168, 768, 60_000]],
-        reached: [[0, 10_000, 1072, 84_000], [0, 11_650, 1216, 85_000]] },
+        reached: [[0, 8400, 1024, 84_000], [0, 11_650, 1216, 85_000]] },
     Job { name: "encode", algorithm: None, aims: [NO_AIM; 2], reached: [[0; 4]; 2] },
 ];
 /// It plans at run time, and so may link a bounds check. Only the Cortex-M4 has the RAM for it.

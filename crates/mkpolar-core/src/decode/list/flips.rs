@@ -37,7 +37,6 @@ where
     /// The weakest positions, and the paths with odd hard decisions.
     #[inline(always)]
     fn survey(&self) -> Option<(Weakest<P, MOST>, PathSet<MOST>)> {
-        let lanes = self.lanes();
         // Many paths fit the registers only with short keys, which bytes allow.
         if const { MOST >= 16 && P::WIDTH > 1 && size_of::<P::Llr>() == 1 }
             && self.extent.positions <= u16::NONE.position()
@@ -50,17 +49,14 @@ where
                     *key = select_unpredictable(short == Key::NONE, Key::NONE, long);
                 }
             }
-            return Some((
-                weakest,
-                lanes.matches(each(lanes, |path| odd[path].into()), u16::NONE.into()),
-            ));
+            return Some((weakest, odd));
         }
-        self.rank().map(|(weakest, odd)| (weakest, lanes.matches(odd, u32::NONE)))
+        self.rank::<_, u32>()
     }
 
-    /// The same in keys of type `K`, and with all ones in `O` for odd.
+    /// The same in keys of type `K`, with the signs summed in `O`.
     #[inline(always)]
-    fn rank<K: Key, O: Key>(&self) -> Option<([[K; MOST]; RANKS], [O; MOST])> {
+    fn rank<K: Key, O: Key + Into<u32>>(&self) -> Option<([[K; MOST]; RANKS], PathSet<MOST>)> {
         let (lanes, mut weakest, mut odd) =
             (self.lanes(), [[K::NONE; MOST]; RANKS], [O::zeroed(); MOST]);
         self.memory.each_entry(
@@ -82,7 +78,7 @@ where
                 }
             },
         )?;
-        Some((weakest, odd))
+        Some((weakest, lanes.matches(each(lanes, |path| odd[path].into()), O::NONE.into())))
     }
 
     /// The weakest position of the path in `slot` that ranks above `floor`.
@@ -143,7 +139,7 @@ where
         flips: &mut heapless::Vec<Flip, MOST>,
     ) -> Option<PathSet<MOST>> {
         let (lanes, first, least) =
-            (self.lanes(), frame * PATHS, part::<_, PATHS>(&weakest[0], frame));
+            (self.lanes(), frame * PATHS, part::<_, MOST, PATHS>(&weakest[0], frame));
         let cost_of = |key: KeyOf<P>, least: KeyOf<P>, is_toggled: bool| {
             let (cost, least) = (key.magnitude(), if parity { least.magnitude() } else { 0 });
             select_unpredictable(
@@ -153,7 +149,7 @@ where
             )
         };
         // The position that each path offers to invert next, and its rank.
-        let mut offers = part::<_, PATHS>(&weakest[usize::from(parity)], frame);
+        let mut offers = *part::<_, MOST, PATHS>(&weakest[usize::from(parity)], frame);
         let mut ranks = [u8::from(parity); PATHS];
         let all = each::<P, PATHS>(lanes, |path| toggled.0[path / 32] >> first);
         let is_toggled = |path: usize| all[path] & 1 << (path % 32) != 0;

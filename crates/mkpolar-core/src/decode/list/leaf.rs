@@ -9,9 +9,8 @@ use crate::arithmetic::bits::pieces;
 use crate::arithmetic::llr::{Arithmetic, larger, smaller};
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, get_or_zero};
+use crate::arithmetic::slices::get_or_zero;
 use crate::plan::step::{Action, Step};
-use bytemuck::Pod;
 
 /// A leaf of `FRAMES` frames, which each have `PATHS` of the `MOST` slots.
 pub(super) struct Leaf<
@@ -29,8 +28,11 @@ pub(super) struct Leaf<
 
 /// One frame's part of `values`.
 #[inline(always)]
-pub(super) fn part<T: Pod, const PATHS: usize>(values: &[T], frame: usize) -> [T; PATHS] {
-    get(values.as_chunks().0, frame)
+pub(super) fn part<T, const MOST: usize, const PATHS: usize>(
+    values: &[T; MOST],
+    frame: usize,
+) -> &[T; PATHS] {
+    &values.as_chunks().0[frame % (MOST / PATHS)]
 }
 
 impl<P, M, const MOST: usize, const PATHS: usize, const FRAMES: usize>
@@ -77,7 +79,7 @@ where
     #[inline(always)]
     fn add(&mut self, penalties: [u32; MOST]) {
         for (frame, metrics) in self.metrics.iter_mut().enumerate() {
-            metrics.relative = metrics.plus(part(&penalties, frame));
+            metrics.relative = metrics.plus(*part(&penalties, frame));
         }
     }
 
@@ -127,8 +129,11 @@ where
         let (lanes, zero, one) = (self.lanes(), self.penalties_of(0)?, self.penalties_of(word)?);
         let (mut ones, mut origins) = (PathSet::NONE, Origins::unmoved());
         for (frame, metrics) in self.metrics.iter_mut().enumerate() {
-            let (first, zero, one) =
-                (frame * PATHS, metrics.plus(part(&zero, frame)), metrics.plus(part(&one, frame)));
+            let (first, zero, one) = (
+                frame * PATHS,
+                metrics.plus(*part(&zero, frame)),
+                metrics.plus(*part(&one, frame)),
+            );
             metrics.relative = each(lanes, |path| smaller(zero[path], one[path]));
             let mut forks = each(lanes, |path| larger(zero[path], one[path]));
             let mut own =

@@ -76,7 +76,8 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, cons
     Request { plan, paths, output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
     const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
-    let mut metrics = [Metrics::<_, PATHS>::one_path(memory.context().0, paths); FRAMES];
+    let mut metrics: [Metrics<_, PATHS>; FRAMES] =
+        core::array::from_fn(|_| Metrics::one_path(memory.context().0, paths));
     walk(memory, plan.steps(memory.context().1, false)?, &mut metrics).ok_or(Error::Plan)?;
     memory.finish();
     let (bytes, mut results) = (output.message.len() / FRAMES, [CrcStatus::Failed; FRAMES]);
