@@ -57,14 +57,19 @@ impl<P: Processor> Memory<'_, P> {
         };
         let (first, mut word, mut sum) =
             (start + skipped * positions, node.sums + skipped * stride + vector, 0);
-        let firsts = every(copies) as usize & low_bits(positions * copies);
-        for (at, len) in pieces(end - first, WORD_BITS / positions * positions) {
-            let mut wanted = terms.among(first + at, len);
-            for _ in pieces(len, positions) {
-                let mask = lanes.deposit(wanted, firsts).wrapping_mul(low_bits(copies));
-                sum ^= lanes.bits(*self.sums.get(word)?) & mask as u64;
-                (wanted, word) = (wanted.wrapping_shr(positions as u32), word + stride);
+        let firsts = every(copies) & low_bits(positions * copies) as u64;
+        // A product moves each position's bit to its first lane, since they are fewer than the copies.
+        let (own, spread, all) = (low_bits(positions), every(copies - 1), low_bits(copies) as u64);
+        let (sums, together) = (&*self.sums, WORD_BITS / positions);
+        for (at, len) in pieces(end - first, together * positions) {
+            let (mut wanted, mut next) = (terms.among(first + at, len), word);
+            while wanted != 0 {
+                let mask =
+                    (((wanted & own) as u64).wrapping_mul(spread) & firsts).wrapping_mul(all);
+                sum ^= lanes.bits(*sums.get(next)?) & mask;
+                (wanted, next) = (wanted.wrapping_shr(positions as u32), next + stride);
             }
+            word += together * stride;
         }
         let mut width = P::WIDTH;
         while width > copies {
