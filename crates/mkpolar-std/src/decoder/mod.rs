@@ -50,7 +50,7 @@ pub struct Decoder<T: Precision = f32> {
     lists: Vec<ListDecoder<T>>,
     /// The list for several frames at once.
     list_batch: Option<ListDecoder<T>>,
-    batch_size: usize,
+
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of its blocks.
     blocks: (Vec<T>, Vec<u8>),
@@ -156,12 +156,7 @@ impl<T: Precision> Decoder<T> {
                 .map(|batch| batch.needs)
                 .chain(lists.iter().chain(&list_batch).map(|list| list.needs)),
         );
-        let batch_size = match (&batch, &list_batch) {
-            (Some(batch), _) => batch.width,
-            (_, Some(_)) => LISTS_TOGETHER,
-            _ => 1,
-        };
-        let count = if code.chain().is_some() { batch_size } else { 0 };
+        let count = if code.chain().is_some() { frames_together(&batch, &list_batch) } else { 0 };
         let blocks = (vec![T::ZERO; count * core.length()], vec![0; count * core.message_bytes()]);
         let mut places = Vec::new();
         if let Some(chain) = code.chain() {
@@ -176,7 +171,6 @@ impl<T: Precision> Decoder<T> {
             batch,
             lists,
             list_batch,
-            batch_size,
             blocks,
             places,
             buffer,
@@ -204,7 +198,7 @@ impl<T: Precision> Decoder<T> {
 
     /// [`decode_batch`](Self::decode_batch) is fastest on a multiple of this many frames.
     pub fn batch_size(&self) -> usize {
-        self.batch_size
+        frames_together(&self.batch, &self.list_batch)
     }
 
     /// The bytes of working memory, batches included.
@@ -284,9 +278,9 @@ impl<T: Precision> Decoder<T> {
         results: &mut [CrcStatus],
     ) -> Result<()> {
         let (length, bytes) = (self.code.core().length(), self.code.core().message_bytes());
-        let together = match self.batch {
-            Some(_) => results.len() * MIN_BATCH_SHARE >= self.batch_size,
-            None => results.len() == LISTS_TOGETHER,
+        let together = match (&self.batch, &self.list_batch) {
+            (Some(batch), _) => results.len() * MIN_BATCH_SHARE >= batch.width,
+            (_, list_batch) => list_batch.is_some() && results.len() == LISTS_TOGETHER,
         };
         if together {
             (self.by_batch)(self, llrs, messages, results)?;
@@ -341,6 +335,17 @@ impl<T: Precision> Decoder<T> {
         );
         let crc = lanes.outline(|| sc::decode(lanes, &core, work, llrs, output))?;
         Ok(self.code.verdict(message, crc))
+    }
+}
+
+fn frames_together<T>(
+    batch: &Option<BatchDecoder<T>>,
+    list_batch: &Option<ListDecoder<T>>,
+) -> usize {
+    match (batch, list_batch) {
+        (Some(batch), _) => batch.width,
+        (_, Some(_)) => LISTS_TOGETHER,
+        _ => 1,
     }
 }
 
