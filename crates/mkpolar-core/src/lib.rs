@@ -26,6 +26,8 @@
 //! | [`Small`], [`Fast`] | M_LLR − N | N |
 //! | [`List<L>`] | N + L·(M_LLR − N) | L·N + N |
 //!
+//! A path also holds one bit for each dynamic frozen bit, in words of 32.
+//!
 //! The layout is that of V. Bioglio, C. Condo and I. Land, *Memory Management in
 //! Successive-Cancellation based Decoders for Multi-Kernel Polar Codes*.
 
@@ -88,6 +90,7 @@ pub mod engine {
     pub use crate::frame::message::{Output, carriers_in_cells, deliver};
     pub use crate::frame::workspace::{Needs, Workspace};
     pub use crate::kernel::rules::Rule;
+    pub use crate::plan::records::Record;
     pub use crate::plan::step::{Action, Known, Step, each_part};
     pub use crate::statics::{Algorithm, small_plan};
 

@@ -1,21 +1,25 @@
 //! The batch decoder: frames are transposed into lanes, decoded together, and transposed back.
 
+use bytemuck::Zeroable;
 use mkpolar_core::engine::bits::{WORD_BITS, low_bits, pieces, words_for};
 use mkpolar_core::engine::fast::{self, Schedule};
-use mkpolar_core::engine::slices::{get_or_zero, put, span, split, tail, view_mut};
+use mkpolar_core::engine::slices::{put, span, split, tail, view_mut};
 use mkpolar_core::engine::{
     Cell, CrcTable, Grid, Needs, Output, Processor, Workspace, channel, count_frames, deliver,
 };
 use mkpolar_core::{Code, CrcStatus, Error};
 
 const CACHE_LINE: usize = 64;
+/// Frames often lie a power of two apart, and then push each other's lines out of the cache. So
+/// whole lines are read at once.
+const TILES: usize = 4;
 /// A longer batch would push itself out of the cache.
 const MOST_PREFETCHED: usize = 128 << 10;
 
 /// Lanes that can turn a square tile of LLRs on its side.
 pub(crate) trait Transpose: Processor {
-    /// Sets lane `r` of `tile[c]` to lane `c` of `row(r)`.
-    fn transpose(self, row: impl Fn(usize) -> Self::Vector, tile: &mut [Self::Vector]);
+    /// Sets lane `r` of vector `c` of tile `t` to lane `c` of `row(t, r)`.
+    fn transpose(self, row: impl Fn(usize, usize) -> Self::Vector, tiles: &mut [Self::Vector]);
 
     /// Starts to bring the line at `address` into the cache.
     #[inline(always)]
@@ -104,20 +108,24 @@ pub(crate) fn decode<L: Transpose>(
 fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::Vector]) {
     let (length, first) = (code.length(), code.punctured());
     let is_short = L::WIDTH * length * size_of::<L::Llr>() <= MOST_PREFETCHED;
-    for (column, _) in pieces(length, L::WIDTH) {
-        let Some(tile) = vectors.get_mut(first + column..first + column + L::WIDTH) else { return };
+    for (column, count) in pieces(length, TILES * L::WIDTH) {
+        let Some(tiles) =
+            vectors.get_mut(first + column..first + column + count.next_multiple_of(L::WIDTH))
+        else {
+            return;
+        };
         // No CPU foresees reads that jump from frame to frame, so ask for the batch that likely follows.
         if is_short {
             let next = llrs.as_ptr().wrapping_add(L::WIDTH * (length + column)).cast::<u8>();
-            for line in 0..L::WIDTH * size_of::<L::Vector>() / CACHE_LINE {
+            for line in 0..size_of_val(tiles) / CACHE_LINE {
                 lanes.prefetch(next.wrapping_add(line * CACHE_LINE));
             }
         }
         // Reading on into the next frame is harmless: those positions are replaced or unused.
         lanes.transpose(
             #[inline(always)]
-            |frame| lanes.clean(lanes.load(llrs, frame * length + column)),
-            tile,
+            |tile, frame| lanes.clean(lanes.load(llrs, frame * length + column + tile * L::WIDTH)),
+            tiles,
         );
     }
     for position in (0..first).chain(first + length..code.inputs()) {
@@ -128,13 +136,15 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
 /// Turns one cell per payload bit into `payload_words` words per frame.
 #[inline(always)]
 fn unload<L: Processor>(cells: &[L::Cell], payloads: &mut [usize], payload_words: usize) {
-    for word in 0..payload_words {
+    let ((whole, rest), mut last) =
+        (cells.as_chunks::<WORD_BITS>(), [Zeroable::zeroed(); WORD_BITS]);
+    last[..rest.len()].copy_from_slice(rest);
+    for (word, cells) in (0..payload_words).zip(whole.iter().chain([&last])) {
         // Each row holds several square tiles of bits side by side.
         let mut rows = [0; WORD_BITS];
         for (row, bits) in rows.iter_mut().enumerate().take(L::WIDTH) {
             for tile in 0..WORD_BITS / L::WIDTH {
-                let cell = word * WORD_BITS + tile * L::WIDTH + row;
-                *bits |= get_or_zero(cells, cell).word() << (tile * L::WIDTH);
+                *bits |= cells[tile * L::WIDTH + row].word() << (tile * L::WIDTH);
             }
         }
         swap_corners::<L, 32>(&mut rows);
@@ -143,8 +153,11 @@ fn unload<L: Processor>(cells: &[L::Cell], payloads: &mut [usize], payload_words
         swap_corners::<L, 4>(&mut rows);
         swap_corners::<L, 2>(&mut rows);
         swap_corners::<L, 1>(&mut rows);
+        let Some(column) = payloads.get_mut(word..=word + (L::WIDTH - 1) * payload_words) else {
+            return;
+        };
         for (frame, &bits) in rows.iter().enumerate().take(L::WIDTH) {
-            put(payloads, frame * payload_words + word, bits);
+            put(column, frame * payload_words, bits);
         }
     }
 }

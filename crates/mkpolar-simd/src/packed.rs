@@ -59,6 +59,17 @@ impl<P: Processor> Lanes for Packed<P> {
     }
 
     #[inline(always)]
+    fn flip(self, signs: P::Cell, a: P::Vector) -> P::Vector {
+        self.0.flip_by_bits(self.bits(signs), a)
+    }
+
+    /// In long rows the signs are there early.
+    #[inline(always)]
+    fn add_flipped(self, signs: P::Cell, a: P::Vector, b: P::Vector) -> P::Vector {
+        self.add(self.flip(signs, a), b)
+    }
+
+    #[inline(always)]
     fn signs(self, bits: u64) -> P::Cell {
         Cell::of(bits)
     }
@@ -94,7 +105,7 @@ impl<P: Transpose> Transpose for Packed<P> {
     }
 
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize) -> P::Vector, tile: &mut [P::Vector]) {
-        self.0.transpose(row, tile);
+    fn transpose(self, row: impl Fn(usize, usize) -> P::Vector, tiles: &mut [P::Vector]) {
+        self.0.transpose(row, tiles);
     }
 }

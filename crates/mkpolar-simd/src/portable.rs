@@ -219,7 +219,13 @@ impl<V: Vector> Processor for Portable<V> {
 
 impl<V: Vector> Transpose for Portable<V> {
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize) -> V, tile: &mut [V]) {
-        V::turn(row, tile);
+    fn transpose(self, row: impl Fn(usize, usize) -> V, tiles: &mut [V]) {
+        for (index, tile) in tiles.chunks_exact_mut(Self::WIDTH).enumerate() {
+            V::turn(
+                #[inline(always)]
+                |frame| row(index, frame),
+                tile,
+            );
+        }
     }
 }

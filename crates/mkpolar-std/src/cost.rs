@@ -5,7 +5,7 @@
 
 use crate::code::Code;
 use crate::kernel::compiled::Compiled;
-use mkpolar_core::engine::{Action, Rule, Step};
+use mkpolar_core::engine::{Action, Record, Rule, Step};
 use mkpolar_core::{Plan, PlanKind};
 
 const LANES: usize = 32;
@@ -19,12 +19,16 @@ const ROW: f64 = 0.35;
 const STEP: f64 = 12.0;
 /// A list's leaf, for each eight paths.
 const LEAF: f64 = 50.0;
+/// Its records of dynamic frozen bits, likewise.
+const OFFSET: f64 = 25.0;
+const TAPS: f64 = 8.0;
+const TAP: f64 = 1.0;
 
 /// The cost of a plan, with `copies` lanes to each position.
 fn of_plan(code: &Code, kind: PlanKind, copies: usize) -> f64 {
     let (kernels, is_fast) = (code.kernels(), kind == PlanKind::Fast);
     let compiled: Vec<_> = kernels.iter().map(Compiled::of).collect();
-    let steps = Plan::new(code.plan(kind))
+    let mut steps = Plan::new(code.plan(kind))
         .and_then(|plan| plan.steps(&code.core(), is_fast))
         .unwrap_or_default();
     // Of a long last kernel, a vector holds as many positions as divide its size.
@@ -55,7 +59,18 @@ fn of_plan(code: &Code, kind: PlanKind, copies: usize) -> f64 {
         };
         work + if is_compiled { 1.0 } else { STEP }
     };
-    steps.iter().map(Step::from_words).map(cost).sum()
+    let mut sum = 0.0;
+    while let Some(step) = steps.split_off_first() {
+        sum += cost(Step::from_words(step));
+        while let Some(record) = Record::split_off(&mut steps) {
+            sum += copies as f64 / 8.0
+                * match record {
+                    Record::Offset { .. } => OFFSET,
+                    Record::Taps { masks, .. } => TAPS + TAP * masks.len() as f64,
+                };
+        }
+    }
+    sum
 }
 
 /// One frame on its own, with `paths` paths, or by the fast decoder for 1.

@@ -48,6 +48,12 @@ pub trait Processor: Lanes {
     /// The inverse of [`Lanes::signs`].
     fn bits(self, signs: Self::Signs) -> u64;
 
+    /// `a`, negated where `bits` has a one.
+    #[inline(always)]
+    fn flip_by_bits(self, bits: u64, a: Self::Vector) -> Self::Vector {
+        self.flip(self.signs(bits), a)
+    }
+
     /// `WIDTH` LLRs from `at`, with erasures for any that `llrs` lacks.
     #[inline(always)]
     fn load(self, llrs: &[Self::Llr], at: usize) -> Self::Vector {

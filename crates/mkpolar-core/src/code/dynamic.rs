@@ -1,8 +1,8 @@
 //! Dynamic frozen bits: inputs that are sums of earlier ones.
 //!
 //! When such an input's turn comes, all earlier ones are held in the words of the subtrees that are
-//! finished. So each sum is stored twice, as a mask over inputs and as one over those words, and no
-//! decoder needs memory for it.
+//! finished. So each sum is stored twice, as a mask over inputs and as one over those words, and a
+//! decoder of one path needs no memory for it. A list keeps running sums instead.
 //!
 //! The section of a table has three words per constraint (its input, its first position, and where
 //! its masks start in the section), then the masks, and last the section's length and the count.
@@ -55,6 +55,12 @@ impl<'a> Constraints<'a> {
         self.entries.len()
     }
 
+    /// The bits of one path's running sums.
+    #[inline(always)]
+    pub const fn running_bits(&self) -> usize {
+        self.count().next_multiple_of(32)
+    }
+
     /// How many dynamic inputs come before `input`.
     #[inline]
     pub const fn before(&self, input: usize) -> usize {
@@ -68,11 +74,16 @@ impl<'a> Constraints<'a> {
 
     /// The terms of constraint `index`, which end at its input.
     #[inline]
-    pub fn terms(&self, index: usize, over: Over) -> Option<Terms<'a>> {
-        let [end, first, at] = self.entries.get(index)?.map(|word| word as usize);
-        let len = end.checked_sub(first)?.div_ceil(32);
-        let mask = self.section.get(at..)?.get(over as usize * len..)?.get(..len)?;
-        Some(Terms { first, end, mask })
+    pub const fn terms(&self, index: usize, over: Over) -> Option<Terms<'a>> {
+        let &[[end, first, at], ..] = tail(self.entries, index) else { return None };
+        let Some(reach) = end.checked_sub(first) else { return None };
+        let len = reach.div_ceil(32) as usize;
+        let mask = span(tail(self.section, at as usize), over as usize * len, len);
+        if mask.len() == len {
+            Some(Terms { first: first as usize, end: end as usize, mask })
+        } else {
+            None
+        }
     }
 
     /// The terms of the constraint on `input`, if there is one.
@@ -87,7 +98,7 @@ impl<'a> Constraints<'a> {
 impl Terms<'_> {
     /// Whether position `at` is a term.
     #[inline(always)]
-    pub fn has(&self, at: usize) -> bool {
+    pub const fn has(&self, at: usize) -> bool {
         Mask(self.mask).has(at.wrapping_sub(self.first))
     }
 

@@ -112,7 +112,11 @@ impl<'a> Spec<'a> {
         if !self.dynamic.is_empty() {
             const_try!(dynamic::write(&mut out, self.kernels, self.frozen, self.dynamic));
             const_for!(index in 0..self.dynamic.len() => {
-                fingerprint = hash(fingerprint, &[self.dynamic[index].0 as u32]);
+                let (input, sources) = self.dynamic[index];
+                const_for!(source in 0..sources.len() => {
+                    fingerprint = hash(fingerprint, &[input as u32, sources[source] as u32]);
+                });
+                fingerprint = hash(fingerprint, &[input as u32]);
             });
         }
 

@@ -24,7 +24,7 @@ pub(crate) const DYNAMIC_MAGIC: u32 = MAGIC + 1;
 pub(crate) enum Field {
     Magic,
     Words,
-    /// Ties plans to the kernels and frozen set that they were made for.
+    /// Ties plans to the kernels, frozen set and constraints that they were made for.
     Fingerprint,
     Inputs,
     Punctured,

@@ -16,7 +16,6 @@ use crate::code::stage::Stage;
 use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::channel;
-
 use crate::frame::message::{Output, finish_bits};
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_STAGES;

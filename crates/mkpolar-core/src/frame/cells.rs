@@ -6,7 +6,6 @@ use crate::arithmetic::bits::{WORD_BITS, every, low_bits, pieces};
 use crate::arithmetic::processor::{Cell, Processor};
 use crate::arithmetic::slices::{split, view_mut};
 use crate::code::stage::{KIND_T2, KIND_T3};
-
 use crate::kernel::transform::Transform;
 
 /// Multiplies a frame of cells by G or by its inverse, in place.
@@ -93,6 +92,7 @@ fn plain_stage<C: Cell>(
         2 => all_nodes(Transform { row: 2, ..kernel }, cells),
         3 => all_nodes(Transform { row: 3, ..kernel }, cells),
         4 => all_nodes(Transform { row: 4, ..kernel }, cells),
+        9 => all_nodes(Transform { row: 9, ..kernel }, cells),
         _ => all_nodes(kernel, cells),
     }
 }

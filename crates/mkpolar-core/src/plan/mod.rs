@@ -1,6 +1,7 @@
 //! The pruned decoding tree, as a list of steps.
 
 pub mod planner;
+pub mod records;
 pub mod small;
 pub mod step;
 pub mod stored;

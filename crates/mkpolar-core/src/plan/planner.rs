@@ -1,5 +1,6 @@
 //! Pruning a code's tree into the steps of a plan.
 
+use super::records::{self, LONGEST_OFFSET, LONGEST_TAPPED};
 use super::small::{PER_WORD, Symbol};
 use super::step::{Action, Step};
 use crate::arithmetic::bits::Mask;
@@ -63,18 +64,17 @@ impl<'a> Planner<'a> {
         match self.stages[depth] {
             // A list's root holds the channel, which its paths share, so it is never a leaf.
             Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
-            // A list can check each path against a parity of its own.
-            Some(stage)
-                if is_dynamic
-                    && !fast
-                    && free == len - 1
-                    && !self.information.has(start)
-                    && stage.parity() == u64::MAX =>
+            None if is_dynamic && fast => Some(Action::Dynamic),
+            // A list prunes dynamic inputs as it does frozen ones, within the reach of its records.
+            Some(_) if is_dynamic && (fast || (len > LONGEST_OFFSET && free != len - 1)) => None,
+            Some(_)
+                if !fast
+                    && free != 0
+                    && len > LONGEST_TAPPED
+                    && self.code.has_dynamic(start + len, self.code.inputs()) =>
             {
-                Some(Action::Parity)
+                None
             }
-            Some(_) if is_dynamic => None,
-            None if is_dynamic => Some(Action::Dynamic),
             _ if free == 0 => Some(Action::Frozen),
             _ if free == len => Some(Action::Free),
             // Two or three inputs are decided sooner in one fused step.
@@ -133,10 +133,24 @@ impl<'a> Planner<'a> {
             (Some(Action::Frozen), _) if fast => {}
             (Some(Action::Free), Some(stage)) if fast => self.children(&stage, depth, start),
             (Some(action), _) => {
-                self.push(Step { action, depth, start, phase: 0, rule: Rule::T2_0, enters: false });
+                let leaf = Step { action, depth, start, phase: 0, rule: Rule::T2_0, enters: false };
+                self.push(leaf);
+                if !fast && self.code.constraints().count() != 0 {
+                    self.records(&leaf, len);
+                }
             }
             (None, Some(stage)) => self.children(&stage, depth, start),
             (None, None) => {}
+        }
+    }
+
+    const fn records(&mut self, leaf: &Step, len: usize) {
+        let is_dynamic = self.code.has_dynamic(leaf.start, len);
+        if is_dynamic {
+            records::write_offsets(&mut self.out, &self.code, leaf, len);
+        }
+        if is_dynamic || !matches!(leaf.action, Action::Frozen) {
+            records::write_taps(&mut self.out, &self.code, leaf, len);
         }
     }
 

@@ -22,7 +22,7 @@ pub enum Action {
     Free = 7,
     /// Charges a rate-0 node to the paths of a list.
     Frozen = 8,
-    /// Works out a dynamic frozen input.
+    /// Works out a dynamic frozen input, in a fast plan.
     Dynamic = 9,
 }
 

@@ -4,6 +4,7 @@
 //! small plan. It does not depend on the back end or the LLR type.
 
 use super::planner::{PlanKind, Planner};
+use super::records::Record;
 use super::small::Symbols;
 use super::step::Step;
 use crate::code::table::{Code, Field};
@@ -12,7 +13,7 @@ use core::fmt;
 
 /// "MK", a byte for the kind, and the format version.
 const MAGIC: u32 = 0x4D4B_0001;
-/// Small plans, and those with dynamic steps, have version 2.
+/// Small plans, and those of codes with dynamic frozen bits, have version 2.
 const SMALL_MAGIC: u32 = 0x4D4B_0302;
 
 /// A borrowed plan. It prints as one step, or one word of a small plan, a line.
@@ -91,6 +92,13 @@ impl fmt::Display for Plan<'_> {
                 .iter()
                 .try_for_each(|word| writeln!(f, "{word:#010x}"));
         }
-        self.steps.iter().try_for_each(|step| writeln!(f, "{}", Step::from_words(step)))
+        let mut rest = self.steps;
+        while let Some(step) = rest.split_off_first() {
+            writeln!(f, "{}", Step::from_words(step))?;
+            while let Some(record) = Record::split_off(&mut rest) {
+                writeln!(f, "  {record}")?;
+            }
+        }
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::instructions::{Instructions, Native, Op};
 use super::microcode::has_quick_bit_moves;
-use super::transpose::transpose_tile;
+use super::transpose::transpose_tiles;
 use crate::batch::Transpose;
 use crate::periodic::counting;
 use crate::precision::Element;
@@ -48,6 +48,21 @@ impl<T: Element, I: Instructions> Avx2<T, I> {
     #[inline(always)]
     fn typed(self, ops: [Op; 3], a: I::Register, b: I::Register) -> I::Register {
         self.instructions.apply(ops[size_of::<T>() / 2], a, b)
+    }
+
+    /// In each lane its bit of `bits`, at its [`places`].
+    #[inline(always)]
+    fn own_bits(self, bits: u64) -> I::Register {
+        let cpu = self.instructions;
+        let held = match size_of::<T>() {
+            1 => {
+                let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
+                cpu.apply(Op::Shuffle, cpu.constant(filled(bits as u32)), cpu.constant(bytes))
+            }
+            2 => cpu.constant(filled(bits as u16)),
+            _ => cpu.constant(filled(bits as u8)),
+        };
+        self.and(held, cpu.constant(const { places::<T>() }))
     }
 
     /// The bytes of `a` that `bytes` names, from either half.
@@ -143,17 +158,8 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
 
     #[inline(always)]
     fn signs(self, bits: u64) -> I::Register {
-        let (cpu, places) =
-            (self.instructions, self.instructions.constant(const { places::<T>() }));
-        let held = match size_of::<T>() {
-            1 => {
-                let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
-                cpu.apply(Op::Shuffle, cpu.constant(filled(bits as u32)), cpu.constant(bytes))
-            }
-            2 => cpu.constant(filled(bits as u16)),
-            _ => cpu.constant(filled(bits as u8)),
-        };
-        self.typed([Op::EqualI8, Op::EqualI16, Op::EqualI8], self.and(held, places), places)
+        let places = self.instructions.constant(const { places::<T>() });
+        self.typed([Op::EqualI8, Op::EqualI16, Op::EqualI8], self.own_bits(bits), places)
     }
 
     #[inline(always)]
@@ -220,19 +226,50 @@ impl<T: Element> Processor for Avx2<T> {
     }
 
     #[inline(always)]
+    fn flip_by_bits(self, bits: u64, a: __m256i) -> __m256i {
+        // SAFETY: `self` proves that the CPU has these instructions.
+        unsafe {
+            // Any bit makes the largest integer wrap to a negative one.
+            match size_of::<T>() {
+                1 => _mm256_sign_epi8(a, _mm256_add_epi8(self.own_bits(bits), cast([i8::MAX; 32]))),
+                2 => _mm256_sign_epi16(
+                    a,
+                    _mm256_add_epi16(self.own_bits(bits), cast([i16::MAX; 16])),
+                ),
+                _ => {
+                    let highest = _mm256_sllv_epi32(
+                        cast(filled(bits as u8)),
+                        cast([31, 30, 29, 28, 27, 26, 25, 24]),
+                    );
+                    self.xor(a, self.and(highest, cast([-0f32; 8])))
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
     fn permute<E: Pod, const MOST: usize>(self, lanes: &mut [E], origins: &[u8; MOST]) {
         if const { MOST * size_of::<E>() > 128 } {
             return permute_by_lane(lanes, origins, MOST);
+        }
+        if const { MOST == 8 && size_of::<E>() == 4 } {
+            for vector in view_mut::<_, __m256i>(lanes) {
+                // SAFETY: `self` proves that the CPU has these instructions.
+                *vector = unsafe {
+                    _mm256_permutevar8x32_epi32(
+                        *vector,
+                        _mm256_cvtepu8_epi32(cast([get::<[u8; 8]>(view(origins), 0); 2])),
+                    )
+                };
+            }
+            return;
         }
         let (cpu, entry, map) =
             (self.instructions, MOST * size_of::<E>(), byte_map::<E, MOST>(origins));
         let vectors = view_mut::<_, __m256i>(lanes);
         // Frames side by side keep their paths in their own half.
-        let is_near = || {
-            let moves = self.xor(map[0], cast(*counting(32)));
-            entry == 32 && cast::<_, [u128; 2]>(self.and(moves, cast([HALF as u8; 32]))) == [0; 2]
-        };
-        if entry <= HALF || is_near() {
+        let crossings = self.and(self.xor(map[0], cast(*counting(32))), cast([HALF as u8; 32]));
+        if entry <= HALF || entry == 32 && cast::<_, [u128; 2]>(crossings) == [0; 2] {
             for vector in vectors {
                 *vector = cpu.apply(Op::Shuffle, *vector, map[0]);
             }
@@ -358,13 +395,13 @@ impl<T: Element> Transpose for Avx2<T> {
     }
 
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize) -> __m256i, tile: &mut [__m256i]) {
+    fn transpose(self, row: impl Fn(usize, usize) -> __m256i, tiles: &mut [__m256i]) {
         let cpu = self.instructions;
         macro_rules! by {
             ($side:literal, $low:ident, $high:ident) => {
-                transpose_tile::<_, 2, $side>(
+                transpose_tiles::<_, 2, $side>(
                     row,
-                    tile,
+                    tiles,
                     #[inline(always)]
                     |a, b| [cpu.apply(Op::LowHalves, a, b), cpu.apply(Op::HighHalves, a, b)],
                     // SAFETY: `self` proves that the CPU has these instructions.

@@ -1,7 +1,7 @@
 //! The AVX-512 back end, for one frame per lane. Its signs are mask registers.
 
 use super::features::outlined;
-use super::transpose::transpose_tile;
+use super::transpose::transpose_tiles;
 use crate::batch::Transpose;
 use crate::precision::Element;
 use bytemuck::{Zeroable, cast};
@@ -147,12 +147,12 @@ impl<T: Element> Processor for Avx512<T> {
 
 impl<T: Element> Transpose for Avx512<T> {
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize) -> __m512i, tile: &mut [__m512i]) {
+    fn transpose(self, row: impl Fn(usize, usize) -> __m512i, tiles: &mut [__m512i]) {
         macro_rules! by {
             ($side:literal, $low:ident, $high:ident) => {
-                transpose_tile::<_, 4, $side>(
+                transpose_tiles::<_, 4, $side>(
                     row,
-                    tile,
+                    tiles,
                     #[inline(always)]
                     |a, b| {
                         [

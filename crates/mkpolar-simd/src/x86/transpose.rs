@@ -21,22 +21,24 @@ fn transpose_square<V: Copy, const SIDE: usize>(
 
 /// Moves whole pieces first, so that each cache line of the input is read once.
 #[inline(always)]
-pub fn transpose_tile<V: Pod, const PIECES: usize, const SIDE: usize>(
-    row: impl Fn(usize) -> V,
-    tile: &mut [V],
+pub fn transpose_tiles<V: Pod, const PIECES: usize, const SIDE: usize>(
+    row: impl Fn(usize, usize) -> V,
+    tiles: &mut [V],
     zip_pieces: impl Fn(V, V) -> [V; 2],
     zip_lanes: impl Fn(V, V) -> [V; 2],
 ) {
     for first in 0..SIDE {
-        let mut rows = [get(tile, 0); PIECES];
-        for (piece, vector) in rows.iter_mut().enumerate() {
-            *vector = row(piece * SIDE + first);
-        }
-        for (piece, &vector) in transpose_square(rows, &zip_pieces).iter().enumerate() {
-            put(tile, piece * SIDE + first, vector);
+        for (index, tile) in tiles.chunks_exact_mut(PIECES * SIDE).enumerate() {
+            let mut rows = [get(tile, 0); PIECES];
+            for (piece, vector) in rows.iter_mut().enumerate() {
+                *vector = row(index, piece * SIDE + first);
+            }
+            for (piece, &vector) in transpose_square(rows, &zip_pieces).iter().enumerate() {
+                put(tile, piece * SIDE + first, vector);
+            }
         }
     }
-    for square in tile.as_chunks_mut::<SIDE>().0 {
+    for square in tiles.as_chunks_mut::<SIDE>().0 {
         *square = transpose_square(*square, &zip_lanes);
     }
 }

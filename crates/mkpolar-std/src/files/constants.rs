@@ -98,8 +98,11 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
         text += &format!("#define {upper}_{what}_BYTES(llr_bytes) {size}\n");
     }
     let [none, one] = [0, 1].map(|paths| lean_list::needs(&core, paths));
-    let words =
-        format!("{} + ({}u * (paths) + 63u) / 64u * 8u", word_bytes(none.words), core.inputs());
+    let words = format!(
+        "{} + ({}u * (paths) + 63u) / 64u * 8u",
+        word_bytes(none.words),
+        lean_list::bits_per_path(&core)
+    );
     let size =
         bytes(format!("{}u + {}u * (paths)", none.llrs, one.llrs - none.llrs), words, one.wide);
     text += &format!("#define {upper}_LIST_BYTES(llr_bytes, paths) {size}\n");

@@ -23,7 +23,7 @@ fn its_choices_never_change() {
         found,
         [
             "(36,15) on 3,2,2,2,2, punctured by 12; 252b172d",
-            "(48,26) on 2,2,2,2,2,2, shortened by 16, 2 dynamic; fafdac9c",
+            "(48,26) on 2,2,2,2,3, 11 dynamic; 3d93e10a",
             "(30,9) on 2,2,2,2,2, shortened by 2, 5 dynamic, CRC-3; aac650c3",
             "(33,16) on K12,3, punctured by 3, 4 dynamic; 9b307a86"
         ]

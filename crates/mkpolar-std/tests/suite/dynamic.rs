@@ -56,6 +56,51 @@ proptest! {
     }
 }
 
+/// Leaves that are longer than a plan's records reach, and more sums than fit one word.
+#[test]
+fn every_survivor_of_a_long_code_is_a_codeword_at_its_distance() {
+    let random = &mut seeded(3);
+    let generator = oracle::generator(&matrices(&[T2; 10]));
+    // The first half is a rate-1, a parity or a repetition node.
+    for opening in [0, 1, 511] {
+        let is_frozen = |at| at < opening || (512..600).contains(&at) || at > 700 && at % 5 == 0;
+        let frozen = Vec::from_iter((0..1024).map(is_frozen));
+        let dynamic = (1..1024).filter(|&at| frozen[at] && at % 3 != 0);
+        let constraints: Vec<(usize, Vec<usize>)> = dynamic
+            .map(|input| (input, (0..input).filter(|_| random.random()).collect()))
+            .collect();
+        let builder = Code::builder().kernels(&[T2; 10]).frozen(&frozen);
+        let code = builder.dynamic(Dynamic::Constraints(constraints.clone())).build().unwrap();
+        let llrs = whole_llrs(random, 1024, 400);
+        for (paths, backend) in [3, 8, 20]
+            .into_iter()
+            .flat_map(|paths| Backend::available().map(move |backend| (paths, backend)))
+        {
+            let mut decoder = used_decoder::<f32>(&code, Algorithm::List(paths), backend);
+            let survivors = decoder.survivors(&convert(&llrs)).unwrap();
+            assert_eq!(survivors.len(), paths);
+            for path in survivors {
+                let inputs = oracle::place_dynamic(&path.bits, &frozen, &constraints);
+                let distance = oracle::metric(&oracle::multiply(&inputs, &generator), &llrs);
+                assert_eq!(path.metric as i64, distance as i64, "{opening} {paths} {backend}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_plan_for_other_sums_is_refused() {
+    let summing = |source| {
+        let builder = Code::builder()
+            .kernels(&[T2; 3])
+            .frozen(&[true, true, false, false, true, false, false, false]);
+        builder.dynamic(Dynamic::Constraints(vec![(4, vec![source])])).build().unwrap()
+    };
+    let (one, other) = (summing(2), summing(3));
+    let plan = mkpolar_core::Plan::new(one.plan(PlanKind::List)).unwrap();
+    assert!(plan.steps(&one.core(), false).is_ok() && plan.steps(&other.core(), false).is_err());
+}
+
 #[test]
 fn they_combine_with_every_other_choice_and_are_saved() {
     let random = &mut seeded(1);

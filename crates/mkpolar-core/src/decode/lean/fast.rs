@@ -10,7 +10,6 @@ use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
 use crate::frame::workspace::{Needs, Workspace};
-
 use crate::plan::small::{Symbol, Symbols};
 use crate::plan::step::each_part;
 use crate::plan::stored::Plan;

@@ -7,7 +7,6 @@ use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::{Processor, permute_by_lane};
 use crate::arithmetic::slices::{get_or_zero, put, split, view_mut};
 use crate::code::crc::CrcStatus;
-use crate::code::dynamic::Terms;
 use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
 use crate::decode::list::walk::{self, Request, Survivor};
@@ -20,9 +19,14 @@ pub const fn needs(code: &Code, paths: usize) -> Needs {
     let inputs = code.inputs();
     Needs {
         llrs: inputs + paths * code.field(Field::Llrs).saturating_sub(inputs),
-        words: words_for(inputs * paths) + words_for(inputs),
+        words: words_for(bits_per_path(code) * paths) + words_for(inputs),
         wide: code.field(Field::Registers),
     }
+}
+
+/// A path's partial sums and running sums.
+pub const fn bits_per_path(code: &Code) -> usize {
+    code.inputs() + code.constraints().running_bits()
 }
 
 /// The wide values that a plan with sharing needs besides.
@@ -41,7 +45,7 @@ pub fn decode<P: Processor, const MOST: usize>(
 ) -> Result<CrcStatus, Error> {
     request.check(code, llrs.len(), MOST, 1)?;
     work.check(needs(code, request.paths))?;
-    let (sums, codeword) = split(work.words, words_for(code.inputs() * request.paths));
+    let (sums, scratch) = split(work.words, words_for(code.inputs() * request.paths));
     let (stages, paths, wide) = (code.stages(), request.paths, view_mut(work.wide));
     let mut memory = Memory {
         lanes,
@@ -54,7 +58,7 @@ pub fn decode<P: Processor, const MOST: usize>(
         sums,
         wide,
     };
-    walk::decode::<_, MOST, MOST, 1>(&mut memory, codeword, request).map(|[crc]| crc)
+    walk::decode::<_, MOST, MOST, 1>(&mut memory, scratch, request).map(|[crc]| crc)
 }
 
 /// Where a node lies, counted in copies.
@@ -100,6 +104,11 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
     #[inline(always)]
     fn context(&self) -> (P, &Code<'_>) {
         (self.lanes, self.code)
+    }
+
+    #[inline(always)]
+    fn slots(&self) -> usize {
+        self.paths
     }
 
     #[inline(always)]
@@ -204,10 +213,16 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
     }
 
     #[inline(always)]
-    fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>> {
-        let (start, end) = self.stages.get(depth)?.around(terms.end)?;
-        let positions = (start.max(terms.first)..end).filter(|&at| terms.has(at));
-        Some(positions.fold(PathSet::NONE, |sum, at| sum.xor(self.ones(at * self.paths))))
+    fn read_words(
+        &self,
+        node: &Node,
+        mut first: usize,
+        mut visit: impl FnMut(PathSet<MOST>, usize) -> bool,
+    ) -> Option<()> {
+        while visit(self.ones(node.word + first * self.paths), 1) {
+            first += 1;
+        }
+        Some(())
     }
 
     #[inline(always)]

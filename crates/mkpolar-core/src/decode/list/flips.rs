@@ -99,9 +99,13 @@ where
     /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
     /// invert one more position, weakest first. Under parity each also toggles the weakest.
     #[inline(always)]
-    pub(super) fn flips(&mut self, parity: bool, ones: PathSet<MOST>) -> Option<Origins<MOST>> {
+    pub(super) fn flips(&mut self, parity: bool) -> Option<Origins<MOST>> {
         let (weakest, odd) = self.survey()?;
-        let mut toggled = if parity { odd.xor(ones) } else { PathSet::NONE };
+        let mut toggled = match (parity, &self.offsets) {
+            (false, _) => PathSet::NONE,
+            (true, None) => odd,
+            (true, Some(offsets)) => odd.xor(self.lanes().matches(*offsets, 1)),
+        };
         let (mut origins, mut flips) = (Origins::unmoved(), heapless::Vec::new());
         for frame in 0..FRAMES {
             toggled = self.fork(frame, (parity, toggled), &weakest, &mut origins, &mut flips)?;

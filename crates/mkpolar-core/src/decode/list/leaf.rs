@@ -4,8 +4,8 @@
 use super::metrics::{Fork, Metrics, each, set};
 use super::origins::Origins;
 use super::paths::{Extent, Paths};
+use super::running::Offsets;
 use crate::arithmetic::bits::pieces;
-
 use crate::arithmetic::llr::{Arithmetic, larger, smaller};
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
@@ -24,6 +24,8 @@ pub(super) struct Leaf<
     pub node: &'a M::Node,
     pub extent: Extent,
     pub metrics: &'a mut [Metrics<M::Lanes, PATHS>; FRAMES],
+    /// Those of a parity leaf are its parity.
+    pub offsets: Option<Offsets<MOST>>,
 }
 
 /// One frame's part of `values`.
@@ -42,25 +44,23 @@ where
     M: Paths<MOST, Lanes = P>,
 {
     /// Extends the paths through the node, writes their words, and says where they came from.
-    /// The first input of a dynamic or parity leaf is one for the paths in `ones`.
     #[inline(always)]
-    pub fn decode(
-        mut self,
-        &Step { action, depth, .. }: &Step,
-        ones: PathSet<MOST>,
-    ) -> Option<Origins<MOST>> {
+    pub fn decode(mut self, &Step { action, depth, .. }: &Step) -> Option<Origins<MOST>> {
         let origins = match action {
-            Action::Free | Action::Parity => self.flips(action == Action::Parity, ones)?,
-            Action::Repetition => {
-                self.repetition(self.memory.context().1.stages().get(depth)?.repetition())?
-            }
-            Action::Dynamic if self.memory.context().1.constraints().count() != 0 => {
-                self.dynamic(ones)?
-            }
+            Action::Free | Action::Parity => self.flips(action == Action::Parity)?,
             _ => {
                 self.memory.start_word(self.node, None)?;
-                self.add(self.penalties_of(0)?);
-                Origins::unmoved()
+                let origins = match action {
+                    Action::Repetition => {
+                        self.repetition(self.memory.context().1.stages().get(depth)?.repetition())?
+                    }
+                    _ => {
+                        self.add(self.penalties_of(0)?);
+                        Origins::unmoved()
+                    }
+                };
+                self.add_offsets(&origins)?;
+                origins
             }
         };
         if action != Action::Free {
@@ -83,38 +83,33 @@ where
         }
     }
 
-    /// A dynamic frozen input, which is one for the paths in `ones`.
-    #[inline(always)]
-    fn dynamic(&mut self, ones: PathSet<MOST>) -> Option<Origins<MOST>> {
-        let (lanes, mut penalties) = (self.lanes(), [0; MOST]);
-        self.memory.each_entry(
-            self.node,
-            #[inline(always)]
-            |_, entry| {
-                penalties = each(lanes, |path| {
-                    get_or_zero(entry, path).flipped(ones.has(path).into()).penalty()
-                });
-            },
-        )?;
-        self.add(penalties);
-        self.memory.start_word(self.node, None)?;
-        self.memory.invert(self.node, 0, ones).map(|()| Origins::unmoved())
+    /// What it costs each path to take the word with ones at `word`, plus its offset.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    fn penalties_of(&self, word: u64) -> Option<[u32; MOST]> {
+        match &self.offsets {
+            // Vectors are slow unless each case has a loop of its own.
+            None if P::WIDTH > 1 => self.sum_penalties(word, None),
+            Some(offsets) if P::WIDTH > 1 => self.sum_penalties(word, Some(offsets)),
+            offsets => self.sum_penalties(word, offsets.as_ref()),
+        }
     }
 
-    /// What it costs each path to take the word with ones at `word`.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn penalties_of(&self, mut word: u64) -> Option<[u32; MOST]> {
+    #[inline(always)]
+    fn sum_penalties(&self, mut word: u64, offsets: Option<&Offsets<MOST>>) -> Option<[u32; MOST]> {
         let (lanes, mut sums) = (self.lanes(), [0; MOST]);
         self.memory.each_entry(
             self.node,
             #[inline(always)]
-            |_, entry| {
+            |position, entry| {
                 let penalty =
                     |path: usize, sign: usize| get_or_zero(entry, path).flipped(sign).penalty();
-                let penalties: [u32; MOST] = match word & 1 {
-                    0 if P::WIDTH > 1 => each(lanes, |path| penalty(path, 0)),
+                let penalties: [u32; MOST] = match (word as usize & 1, offsets) {
+                    (sign, Some(offsets)) => each(lanes, |path| {
+                        penalty(path, sign ^ offsets[path].wrapping_shr(position as u32) as usize)
+                    }),
+                    (0, _) if P::WIDTH > 1 => each(lanes, |path| penalty(path, 0)),
                     _ if P::WIDTH > 1 => each(lanes, |path| penalty(path, 1)),
-                    sign => each(lanes, |path| penalty(path, sign as usize)),
+                    (sign, _) => each(lanes, |path| penalty(path, sign)),
                 };
                 sums = each(lanes, |path| P::Llr::add_penalties(sums[path], penalties[path]));
                 word >>= 1;
@@ -146,15 +141,33 @@ where
             }
             ones = ones.xor(own.placed(first));
         }
-        self.memory.start_word(self.node, None)?;
+        self.add_words(
+            #[inline(always)]
+            |at| if word.wrapping_shr(at as u32) & 1 == 1 { ones } else { PathSet::NONE },
+        )?;
+        Some(origins)
+    }
+
+    #[inline(always)]
+    fn add_offsets(&mut self, origins: &Origins<MOST>) -> Option<()> {
+        let (lanes, Some(offsets)) = (self.lanes(), self.offsets) else { return Some(()) };
+        let offsets = each::<P, MOST>(lanes, |path| offsets[origins.of(path)]);
+        self.add_words(
+            #[inline(always)]
+            |at| lanes.matches(each::<P, MOST>(lanes, |path| offsets[path] >> (at % 32) & 1), 1),
+        )
+    }
+
+    /// Inverts the words at each position, for the paths that are `ones` there.
+    #[inline(always)]
+    fn add_words(&mut self, ones: impl Fn(usize) -> PathSet<MOST>) -> Option<()> {
         for (first, count) in pieces(self.extent.positions, self.extent.block) {
-            let has = |at: usize| word.wrapping_shr((first + at) as u32) as u32 & 1;
-            let mut paths = if has(0) == 1 { ones } else { PathSet::NONE };
+            let mut paths = ones(first);
             for at in 1..count {
-                paths.0[0] |= (ones.0[0] * has(at)).wrapping_shl((at * MOST) as u32);
+                paths.0[0] |= ones(first + at).0[0].wrapping_shl((at * MOST) as u32);
             }
             self.memory.invert(self.node, first, paths)?;
         }
-        Some(origins)
+        Some(())
     }
 }

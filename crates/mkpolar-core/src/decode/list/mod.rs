@@ -8,4 +8,5 @@ mod leaf;
 mod metrics;
 mod origins;
 pub mod paths;
+mod running;
 pub mod walk;

@@ -3,7 +3,6 @@
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
-use crate::code::dynamic::Terms;
 use crate::code::table::Code;
 use crate::plan::step::Step;
 
@@ -23,6 +22,8 @@ pub(crate) trait Paths<const MOST: usize> {
     type Node;
 
     fn context(&self) -> (Self::Lanes, &Code<'_>);
+    /// The copies of each position.
+    fn slots(&self) -> usize;
     /// The node of `step`.
     fn find(&self, step: &Step) -> Option<(Self::Node, Extent)>;
     /// Descends or combines, for all paths.
@@ -49,9 +50,16 @@ pub(crate) trait Paths<const MOST: usize> {
     /// Inverts a leaf's words at `position` for `paths`. Where a block has several positions, the set's
     /// next `MOST` bits stand for the next.
     fn invert(&mut self, node: &Self::Node, position: usize, paths: PathSet<MOST>) -> Option<()>;
-    /// The paths for which the `terms` in the finished children of the open node at `depth` add up
-    /// to one.
-    fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>>;
+
+    /// Shows `visit` a leaf's words from position `first` on, for as long as it wants more. It gets the
+    /// ones as [`invert`](Self::invert) does, and how many positions they stand for.
+    fn read_words(
+        &self,
+        node: &Self::Node,
+        first: usize,
+        visit: impl FnMut(PathSet<MOST>, usize) -> bool,
+    ) -> Option<()>;
+
     /// Follows the last step, and may spend the LLRs on making [`codeword`](Self::codeword) quicker.
     #[inline(always)]
     fn finish(&mut self) {}

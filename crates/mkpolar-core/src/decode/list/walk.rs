@@ -4,12 +4,11 @@ use super::leaf::Leaf;
 use super::metrics::Metrics;
 use super::origins::Origins;
 use super::paths::Paths;
+use super::running::Running;
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::llr::Arithmetic;
-use crate::arithmetic::path_set::PathSet;
-use crate::arithmetic::slices::split;
+use crate::arithmetic::slices::{split, view_mut};
 use crate::code::crc::CrcStatus;
-use crate::code::dynamic::Over;
 use crate::code::table::Code;
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
@@ -67,24 +66,26 @@ impl<F> Request<'_, F> {
     }
 }
 
-/// Decodes the `FRAMES` frames in `memory`, which each have `PATHS` of its slots. `codeword` has room
-/// for N bits.
+/// Decodes the `FRAMES` frames in `memory`, which each have `PATHS` of its slots. `scratch` has room
+/// for the running sums of all slots, and for N bits.
 #[inline(always)]
 pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     memory: &mut M,
-    codeword: &mut [usize],
+    scratch: &mut [usize],
     Request { plan, paths, output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
     const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
     let mut metrics: [Metrics<_, PATHS>; FRAMES] =
         core::array::from_fn(|_| Metrics::one_path(memory.context().0, paths));
-    walk(memory, plan.steps(memory.context().1, false)?, &mut metrics).ok_or(Error::Plan)?;
+    let code = memory.context().1;
+    let sums = split(view_mut(scratch), code.constraints().running_bits() / 32 * memory.slots()).0;
+    walk(memory, plan.steps(code, false)?, &mut metrics, sums).ok_or(Error::Plan)?;
     memory.finish();
     let (bytes, mut results) = (output.message.len() / FRAMES, [CrcStatus::Failed; FRAMES]);
     for (frame, result) in results.iter_mut().enumerate() {
         let message = split(split(output.message, frame * bytes).1, bytes).0;
         let output = Output { message, crc_table: output.crc_table };
-        *result = choose(memory, (frame, &mut metrics[frame]), codeword, output, &mut wanted)?;
+        *result = choose(memory, (frame, &mut metrics[frame]), scratch, output, &mut wanted)?;
     }
     Ok(results)
 }
@@ -115,19 +116,29 @@ fn choose<M: Paths<MOST>, const MOST: usize, const PATHS: usize>(
 #[inline(always)]
 fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     memory: &mut M,
-    steps: &[[u32; 2]],
+    mut rest: &[[u32; 2]],
     metrics: &mut [Metrics<M::Lanes, PATHS>; FRAMES],
+    sums: &mut [u32],
 ) -> Option<()> {
     // Where the paths were when each open node began, and when the node that just ended began.
     let (mut since, mut moved) = ([Origins::unmoved(); MAX_STAGES], Origins::unmoved());
-    for step in steps.iter().map(Step::from_words) {
+    sums.fill(0);
+    while let Some(step) = rest.split_off_first().map(Step::from_words) {
         let (node, extent) = memory.find(&step)?;
         let finished = match step.action {
             Action::Descend => step.phase,
             Action::Combine => extent.children,
             _ => {
-                let ones = dynamic_input(memory, &step, &since)?;
-                moved = Leaf { memory, node: &node, extent, metrics }.decode(&step, ones)?;
+                let is_dynamic = !sums.is_empty();
+                let offsets = if is_dynamic {
+                    Running { memory, sums, rest: &mut rest }.offsets()
+                } else {
+                    None
+                };
+                moved = Leaf { memory, node: &node, extent, metrics, offsets }.decode(&step)?;
+                if is_dynamic {
+                    Running { memory, sums, rest: &mut rest }.advance(&node, extent, &moved)?;
+                }
                 continue;
             }
         };
@@ -149,29 +160,4 @@ fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usi
         memory.step(&step, &node)?;
     }
     Some(())
-}
-
-/// The paths for which a leaf's first input is dynamic, and one. Each ancestor's words lie as the paths did when its
-/// open child began.
-#[inline(always)]
-fn dynamic_input<M: Paths<MOST>, const MOST: usize>(
-    memory: &M,
-    step: &Step,
-    since: &[Origins<MOST>; MAX_STAGES],
-) -> Option<PathSet<MOST>> {
-    let code = memory.context().1;
-    let (mut ones, may_be_dynamic) =
-        (PathSet::NONE, matches!(step.action, Action::Dynamic | Action::Parity));
-    let Some(terms) =
-        may_be_dynamic.then(|| code.constraints().on(step.start, Over::Words)).flatten()
-    else {
-        return Some(ones);
-    };
-    for (depth, origins) in since.iter().enumerate().take(step.depth) {
-        if ones.first() < MOST && origins.any_moved() {
-            ones = ones.moved(&origins.slots);
-        }
-        ones = ones.xor(memory.sum_at(depth, &terms)?);
-    }
-    Some(ones)
 }

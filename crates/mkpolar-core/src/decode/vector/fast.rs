@@ -103,13 +103,26 @@ pub fn decode_lanes<'w, P: Processor>(
     }
     let (cells, mut kept) = (view_mut::<_, P::Cell>(words), 0);
     for (at, len) in pieces(code.inputs(), WORD_BITS) {
-        let mut carriers = code.carriers().read(at, len);
-        while carriers != 0 {
-            put(cells, kept, get(cells, at + carriers.trailing_zeros() as usize));
-            (kept, carriers) = (kept + 1, carriers & (carriers - 1));
+        let carriers = code.carriers().read(at, len).to_le_bytes();
+        for (at, mut carriers) in (at..).step_by(8).zip(carriers) {
+            if carriers == u8::MAX {
+                move_eight(cells, at, kept);
+                (kept, carriers) = (kept + 8, 0);
+            }
+            while carriers != 0 {
+                put(cells, kept, get(cells, at + carriers.trailing_zeros() as usize));
+                (kept, carriers) = (kept + 1, carriers & (carriers - 1));
+            }
         }
     }
     Ok(split(cells, kept).0)
+}
+
+#[inline(always)]
+fn move_eight<C: Cell>(cells: &mut [C], from: usize, to: usize) -> Option<()> {
+    let eight: [C; 8] = *cells.get(from..)?.first_chunk()?;
+    *cells.get_mut(to..)?.first_chunk_mut()? = eight;
+    Some(())
 }
 
 /// Runs the schedule, and returns the codeword as cells.

@@ -8,7 +8,6 @@ use super::parity::{self, Check, Mend};
 use super::update::Update;
 use crate::arithmetic::bits::low_bits;
 use crate::arithmetic::lanes::Lanes;
-
 use crate::code::stage::{KIND_T2, KIND_T3};
 
 use crate::frame::grid::{Grid, Node};

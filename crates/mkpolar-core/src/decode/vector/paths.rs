@@ -8,7 +8,6 @@ use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{self, get, split, view, view_mut};
 use crate::code::crc::CrcStatus;
-use crate::code::dynamic::Terms;
 use crate::code::stage::KIND_T2;
 use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
@@ -23,9 +22,12 @@ use bytemuck::Zeroable;
 
 /// The memory for `grid`, which has a copy for each path. See [`fast::needs`](super::fast::needs).
 pub const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
+    let (inputs, running) =
+        (grid.code.inputs(), grid.code.constraints().running_bits() * grid.shape.copies);
     Needs {
         llrs: grid.shape.llrs * grid.shape.width,
-        words: sign_words(grid, sign_bytes) + words_for(grid.code.inputs()),
+        words: sign_words(grid, sign_bytes)
+            + words_for(if running > inputs { running } else { inputs }),
         wide: grid.code.field(Field::Registers) * grid.shape.width,
     }
 }
@@ -47,7 +49,7 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
 ) -> Result<[CrcStatus; FRAMES], Error> {
     request.check(&grid.code, llrs.len(), PATHS, FRAMES)?;
     work.check(needs(grid, size_of::<P::Signs>()))?;
-    let (sums, codeword) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
+    let (sums, scratch) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
     let mut memory = Memory {
         lanes,
         grid,
@@ -60,16 +62,21 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     } else {
         channel::load_frames::<P, FRAMES>(lanes, &grid.code, llrs, memory.llrs);
     }
-    walk::decode::<_, MOST, PATHS, FRAMES>(&mut memory, codeword, request)
+    walk::decode::<_, MOST, PATHS, FRAMES>(&mut memory, scratch, request)
 }
 
 /// The vectors that hold the bits of 32 paths at 64 positions.
 const PACKED_WORD: usize = 8;
 
-/// Whether a position's paths are one vector of 32, and the LLRs have room for their bits.
+/// Whether a position's paths are one vector of 32.
+const fn fills_32<P: Processor, const MOST: usize>() -> bool {
+    MOST == 32 && P::WIDTH == 32
+}
+
+/// Whether they are, and the LLRs have room for their bits.
 #[inline(always)]
 fn packs_paths<P: Processor, const MOST: usize>(grid: &Grid) -> bool {
-    MOST == 32 && P::WIDTH == 32 && grid.shape.blocks >= PACKED_WORD
+    fills_32::<P, MOST>() && grid.shape.blocks >= PACKED_WORD
 }
 
 impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
@@ -79,6 +86,11 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     #[inline(always)]
     fn context(&self) -> (P, &Code<'_>) {
         (self.lanes, &self.grid.code)
+    }
+
+    #[inline(always)]
+    fn slots(&self) -> usize {
+        MOST
     }
 
     #[inline(always)]
@@ -93,7 +105,7 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     #[inline(always)]
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
         // A short list spends more on calling a step of T2 than on taking it.
-        if const { MOST <= 8 || MOST == 32 && P::WIDTH == 32 } && node.kind == KIND_T2 {
+        if const { MOST <= 8 || fills_32::<P, MOST>() } && node.kind == KIND_T2 {
             let descent = &Step { action: Action::Descend, enters: false, ..*step };
             return match (step.action, step.phase) {
                 (Action::Combine, _) => self.combine(node),
@@ -188,16 +200,28 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     }
 
     #[inline(always)]
-    fn sum_at(&self, depth: usize, terms: &Terms) -> Option<PathSet<MOST>> {
-        let mut ones = PathSet::NONE;
-        for vector in 0..MOST.div_ceil(P::WIDTH) {
-            let sum = self.lanes.outline(
-                #[inline(always)]
-                move || self.sum_in(depth, terms, vector),
-            )?;
-            *ones.0.get_mut(vector * P::WIDTH / 32)? |= (sum as u32) << (vector * P::WIDTH % 32);
+    fn read_words(
+        &self,
+        node: &Node,
+        first: usize,
+        mut visit: impl FnMut(PathSet<MOST>, usize) -> bool,
+    ) -> Option<()> {
+        let (shape, span) = (&self.grid.shape, MOST.div_ceil(P::WIDTH));
+        let (block, before) =
+            if MOST >= P::WIDTH { (1, first) } else { (shape.block, shape.block_of(first)) };
+        let mut skipped = first - before * block;
+        for word in self.sums.get(node.word + before * span..)?.chunks_exact(span) {
+            let mut ones = PathSet::NONE;
+            for (vector, &signs) in word.iter().enumerate() {
+                let own = (self.lanes.bits(signs) >> (skipped * MOST)) as u32;
+                *ones.0.get_mut(vector * P::WIDTH / 32)? |= own << (vector * P::WIDTH % 32);
+            }
+            if !visit(ones, block - skipped) {
+                return Some(());
+            }
+            skipped = 0;
         }
-        Some(ones)
+        None
     }
 
     /// Leaves the bits of 32 paths in the LLRs, with those of positions 32 apart in one number.

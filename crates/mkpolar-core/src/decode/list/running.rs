@@ -1,0 +1,72 @@
+//! Dynamic frozen bits in a list, from running sums that move with the paths.
+
+use super::metrics::each;
+use super::origins::Origins;
+use super::paths::{Extent, Paths};
+use crate::arithmetic::processor::{Processor, permute_by_lane};
+use crate::arithmetic::slices::get_or_zero;
+use crate::plan::records::Record;
+
+/// The word that a leaf's dynamic inputs add to its usual ones, for each path.
+pub(super) type Offsets<const MOST: usize> = [u32; MOST];
+
+/// The sums of a frame, at one leaf.
+pub(super) struct Running<'a, 'p, M, const MOST: usize> {
+    pub memory: &'a mut M,
+    /// Group by group, those of each slot.
+    pub sums: &'a mut [u32],
+    /// The plan, from the leaf's next record on.
+    pub rest: &'a mut &'p [[u32; 2]],
+}
+
+impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Running<'_, '_, M, MOST> {
+    /// The leaf's offsets, if it has any.
+    #[inline(always)]
+    pub fn offsets(self) -> Option<Offsets<MOST>> {
+        let (lanes, slots, mut offsets) = (self.memory.context().0, self.memory.slots(), None);
+        while let Some(Record::Offset { constraint, word }) = Record::split_off_offset(self.rest) {
+            let group = self.sums.get(constraint / 32 * slots..)?.get(..slots)?;
+            let sums =
+                each::<P, MOST>(lanes, |path| get_or_zero(group, path) >> (constraint % 32) & 1);
+            let before = offsets.unwrap_or([0; MOST]);
+            offsets = Some(each(lanes, |path| before[path] ^ word & sums[path].wrapping_neg()));
+        }
+        offsets
+    }
+
+    /// Takes in the leaf, once it is decoded.
+    #[inline(always)]
+    pub fn advance(self, node: &M::Node, extent: Extent, moved: &Origins<MOST>) -> Option<()> {
+        let (lanes, slots) = (self.memory.context().0, self.memory.slots());
+        match P::WIDTH {
+            1 => permute_by_lane(self.sums, &moved.slots, slots),
+            _ if MOST <= 8 || moved.any_moved() => lanes.permute(self.sums, &moved.slots),
+            _ => {}
+        }
+        let own = each::<P, MOST>(lanes, |path| 1 << (path % 32));
+        while let Some(Record::Taps { first, group, mut masks }) = Record::split_off_taps(self.rest)
+        {
+            let (mut terms, is_inside) = ([0; MOST], first + masks.len() <= extent.positions);
+            self.memory.read_words(
+                node,
+                is_inside.then_some(first)?,
+                #[inline(always)]
+                |ones, count| {
+                    let mut ones = each::<P, MOST>(lanes, |path| ones.0[path / 32]);
+                    for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
+                        let mask = lanes.settled([mask; MOST]);
+                        let is_one = |path: usize| u32::from(ones[path] & own[path] == own[path]);
+                        terms = each(lanes, |path| {
+                            terms[path] ^ mask[path] & is_one(path).wrapping_neg()
+                        });
+                        ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
+                    }
+                    !masks.is_empty()
+                },
+            )?;
+            let sums = self.sums.get_mut(group * slots..)?.get_mut(..slots)?;
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum ^= term);
+        }
+        Some(())
+    }
+}
