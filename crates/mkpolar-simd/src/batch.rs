@@ -12,14 +12,14 @@ use mkpolar_core::{Code, CrcStatus, Error};
 const CACHE_LINE: usize = 64;
 /// Frames often lie a power of two apart, and then push each other's lines out of the cache. So
 /// whole lines are read at once.
-const TILES: usize = 4;
+pub(crate) const TILES: usize = 4;
 /// A longer batch would push itself out of the cache.
 const MOST_PREFETCHED: usize = 128 << 10;
 
 /// Lanes that can turn a square tile of LLRs on its side.
 pub(crate) trait Transpose: Processor {
-    /// Sets lane `r` of vector `c` of tile `t` to lane `c` of `row(t, r)`.
-    fn transpose(self, row: impl Fn(usize, usize) -> Self::Vector, tiles: &mut [Self::Vector]);
+    /// Sets lane `r` of vector `c` of tile `t` to lane `c` of `row(r)[t]`.
+    fn transpose(self, row: impl Fn(usize) -> [Self::Vector; TILES], tiles: &mut [Self::Vector]);
 
     /// Starts to bring the line at `address` into the cache.
     #[inline(always)]
@@ -124,13 +124,29 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
         // Reading on into the next frame is harmless: those positions are replaced or unused.
         lanes.transpose(
             #[inline(always)]
-            |tile, frame| lanes.clean(lanes.load(llrs, frame * length + column + tile * L::WIDTH)),
+            |frame| {
+                let sent = tail(llrs, frame * length + column);
+                match sent.get(..TILES * L::WIDTH) {
+                    // Of a known length, it needs no further checks.
+                    Some(whole) => row_of(lanes, whole),
+                    None => row_of(lanes, sent),
+                }
+            },
             tiles,
         );
     }
     for position in (0..first).chain(first + length..code.inputs()) {
         put(vectors, position, lanes.splat(channel::llr_at(lanes, code, &[], position)));
     }
+}
+
+#[inline(always)]
+fn row_of<L: Processor>(lanes: L, llrs: &[L::Llr]) -> [L::Vector; TILES] {
+    let mut row = [Zeroable::zeroed(); TILES];
+    for (tile, vector) in row.iter_mut().enumerate() {
+        *vector = lanes.clean(lanes.load(llrs, tile * L::WIDTH));
+    }
+    row
 }
 
 /// Turns one cell per payload bit into `payload_words` words per frame.

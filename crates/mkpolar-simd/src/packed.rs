@@ -3,7 +3,7 @@
 //! Packing adds latency, which small nodes cannot afford. Long rows are bound by the cache instead,
 //! and gain from partial sums that are 8 to 32 times smaller.
 
-use crate::batch::Transpose;
+use crate::batch::{TILES, Transpose};
 use mkpolar_core::engine::{Cell, Lanes, Processor};
 
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ impl<P: Transpose> Transpose for Packed<P> {
     }
 
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize, usize) -> P::Vector, tiles: &mut [P::Vector]) {
+    fn transpose(self, row: impl Fn(usize) -> [P::Vector; TILES], tiles: &mut [P::Vector]) {
         self.0.transpose(row, tiles);
     }
 }

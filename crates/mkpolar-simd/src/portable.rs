@@ -1,6 +1,6 @@
 //! The portable back end, on `wide`.
 
-use crate::batch::Transpose;
+use crate::batch::{TILES, Transpose};
 use crate::periodic::counting;
 use bytemuck::{Pod, cast};
 use core::array::from_fn;
@@ -26,7 +26,7 @@ pub trait Vector: Pod + BitXor<Output = Self> + BitAnd<Output = Self> {
     fn gathered(self) -> u64;
     /// Lane `i` takes lane `first + map[i]`.
     fn shuffled(self, first: usize, map: &[u8; 32]) -> Self;
-    fn turn(row: impl Fn(usize) -> Self, tile: &mut [Self]);
+    fn turn(tile: &mut [Self]);
 }
 
 macro_rules! vector {
@@ -94,8 +94,8 @@ macro_rules! vector {
             }
 
             #[inline(always)]
-            fn turn(row: impl Fn(usize) -> Self, tile: &mut [Self]) {
-                tile.copy_from_slice(&Self::transpose(from_fn(row)));
+            fn turn(tile: &mut [Self]) {
+                tile.copy_from_slice(&Self::transpose(from_fn(|row| tile[row])));
             }
         }
     };
@@ -219,13 +219,12 @@ impl<V: Vector> Processor for Portable<V> {
 
 impl<V: Vector> Transpose for Portable<V> {
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize, usize) -> V, tiles: &mut [V]) {
-        for (index, tile) in tiles.chunks_exact_mut(Self::WIDTH).enumerate() {
-            V::turn(
-                #[inline(always)]
-                |frame| row(index, frame),
-                tile,
-            );
+    fn transpose(self, row: impl Fn(usize) -> [V; TILES], tiles: &mut [V]) {
+        for frame in 0..Self::WIDTH {
+            for (tile, vector) in tiles.chunks_exact_mut(Self::WIDTH).zip(row(frame)) {
+                tile[frame] = vector;
+            }
         }
+        tiles.chunks_exact_mut(Self::WIDTH).for_each(V::turn);
     }
 }

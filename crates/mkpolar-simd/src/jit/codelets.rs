@@ -24,6 +24,8 @@ use std::vec::Vec;
 
 /// The most vectors in a codelet's node. Above that, loops are as quick and much shorter.
 const MOST_VECTORS: usize = 32;
+/// The same for a batch, which has far more codelets to make.
+const MOST_IN_A_BATCH: usize = 28;
 
 type Codelet = unsafe extern "sysv64" fn(*const __m256i, *mut u8, *const __m256i, *mut __m256i);
 
@@ -78,8 +80,8 @@ impl Codelets {
 type Record<'a> = &'a dyn Fn(&mut [Value], &mut [Value], &[[u32; 2]]) -> Option<()>;
 
 fn compile(grid: &Grid, plan: &Plan, trace: &RefCell<Trace>, record: Record) -> Option<Program> {
-    let is_small =
-        |depth: &usize| grid.locate(*depth, 0).is_some_and(|node| node.len <= MOST_VECTORS);
+    let most = if grid.shape.copies == 1 { MOST_VECTORS } else { MOST_IN_A_BATCH };
+    let is_small = |depth: &usize| grid.locate(*depth, 0).is_some_and(|node| node.len <= most);
     let depths = (grid.code.standard_depth()..=grid.shape.block_depth).find(is_small)?
         ..=grid.shape.block_depth;
     let (mut llrs, mut sums) = (vec![Value(0); grid.shape.llrs], vec![Value(0); grid.shape.sums()]);

@@ -3,7 +3,7 @@
 use super::instructions::{Instructions, Native, Op};
 use super::microcode::has_quick_bit_moves;
 use super::transpose::transpose_tiles;
-use crate::batch::Transpose;
+use crate::batch::{TILES, Transpose};
 use crate::periodic::counting;
 use crate::precision::Element;
 use bytemuck::{Pod, Zeroable, cast};
@@ -395,7 +395,7 @@ impl<T: Element> Transpose for Avx2<T> {
     }
 
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize, usize) -> __m256i, tiles: &mut [__m256i]) {
+    fn transpose(self, row: impl Fn(usize) -> [__m256i; TILES], tiles: &mut [__m256i]) {
         let cpu = self.instructions;
         macro_rules! by {
             ($side:literal, $low:ident, $high:ident) => {

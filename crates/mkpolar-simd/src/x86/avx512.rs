@@ -2,7 +2,7 @@
 
 use super::features::outlined;
 use super::transpose::transpose_tiles;
-use crate::batch::Transpose;
+use crate::batch::{TILES, Transpose};
 use crate::precision::Element;
 use bytemuck::{Zeroable, cast};
 use core::arch::x86_64::*;
@@ -147,7 +147,7 @@ impl<T: Element> Processor for Avx512<T> {
 
 impl<T: Element> Transpose for Avx512<T> {
     #[inline(always)]
-    fn transpose(self, row: impl Fn(usize, usize) -> __m512i, tiles: &mut [__m512i]) {
+    fn transpose(self, row: impl Fn(usize) -> [__m512i; TILES], tiles: &mut [__m512i]) {
         macro_rules! by {
             ($side:literal, $low:ident, $high:ident) => {
                 transpose_tiles::<_, 4, $side>(

@@ -1,8 +1,9 @@
 //! Turning a tile on its side, from instructions that interleave two vectors: by lanes within each
 //! 128-bit piece, and by whole pieces.
 
-use bytemuck::Pod;
-use mkpolar_core::engine::slices::{get, put};
+use crate::batch::TILES;
+use bytemuck::{Pod, Zeroable};
+use mkpolar_core::engine::slices::put;
 
 /// Transposes `SIDE` items of `SIDE` parts each, by interleaving halves log2(`SIDE`) times.
 #[inline(always)]
@@ -22,16 +23,24 @@ fn transpose_square<V: Copy, const SIDE: usize>(
 /// Moves whole pieces first, so that each cache line of the input is read once.
 #[inline(always)]
 pub fn transpose_tiles<V: Pod, const PIECES: usize, const SIDE: usize>(
-    row: impl Fn(usize, usize) -> V,
+    row: impl Fn(usize) -> [V; TILES],
     tiles: &mut [V],
     zip_pieces: impl Fn(V, V) -> [V; 2],
     zip_lanes: impl Fn(V, V) -> [V; 2],
 ) {
     for first in 0..SIDE {
-        for (index, tile) in tiles.chunks_exact_mut(PIECES * SIDE).enumerate() {
-            let mut rows = [get(tile, 0); PIECES];
-            for (piece, vector) in rows.iter_mut().enumerate() {
-                *vector = row(index, piece * SIDE + first);
+        let mut whole = [[Zeroable::zeroed(); TILES]; PIECES];
+        for (piece, vectors) in whole.iter_mut().enumerate() {
+            *vectors = row(piece * SIDE + first);
+        }
+        for index in 0..TILES {
+            let Some(tile) = tiles.get_mut(index * PIECES * SIDE..(index + 1) * PIECES * SIDE)
+            else {
+                break;
+            };
+            let mut rows = [Zeroable::zeroed(); PIECES];
+            for (vector, whole) in rows.iter_mut().zip(&whole) {
+                *vector = whole[index];
             }
             for (piece, &vector) in transpose_square(rows, &zip_pieces).iter().enumerate() {
                 put(tile, piece * SIDE + first, vector);
