@@ -253,31 +253,29 @@ impl<T: Element> Processor for Avx2<T> {
             return permute_by_lane(lanes, origins, MOST);
         }
         if const { MOST == 8 && size_of::<E>() == 4 } {
-            for vector in view_mut::<_, __m256i>(lanes) {
+            for eight in view_mut::<_, [u8; 32]>(lanes) {
+                let origins = cast([get::<[u8; 8]>(view(origins), 0); 2]);
                 // SAFETY: `self` proves that the CPU has these instructions.
-                *vector = unsafe {
-                    _mm256_permutevar8x32_epi32(
-                        *vector,
-                        _mm256_cvtepu8_epi32(cast([get::<[u8; 8]>(view(origins), 0); 2])),
-                    )
-                };
+                *eight = cast(unsafe {
+                    _mm256_permutevar8x32_epi32(cast(*eight), _mm256_cvtepu8_epi32(origins))
+                });
             }
             return;
         }
         let (cpu, entry, map) =
             (self.instructions, MOST * size_of::<E>(), byte_map::<E, MOST>(origins));
-        let vectors = view_mut::<_, __m256i>(lanes);
+        let vectors = view_mut::<_, [u8; 32]>(lanes);
         // Frames side by side keep their paths in their own half.
         let crossings = self.and(self.xor(map[0], cast(*counting(32))), cast([HALF as u8; 32]));
         if entry <= HALF || entry == 32 && cast::<_, [u128; 2]>(crossings) == [0; 2] {
             for vector in vectors {
-                *vector = cpu.apply(Op::Shuffle, *vector, map[0]);
+                *vector = cast(cpu.apply(Op::Shuffle, cast(*vector), map[0]));
             }
             return;
         }
         for entry in vectors.chunks_exact_mut(entry / 32) {
             let mut moved = [__m256i::zeroed(); 4];
-            for (index, &piece) in view::<_, __m128i>(entry).iter().enumerate() {
+            for (index, &piece) in view::<_, [u8; HALF]>(entry).iter().enumerate() {
                 for (moved, &map) in moved.iter_mut().zip(&map).take(entry.len()) {
                     let relative = self.plus(map, (index * HALF).wrapping_neg());
                     // SAFETY: `self` proves that the CPU has this instruction.
@@ -286,7 +284,7 @@ impl<T: Element> Processor for Avx2<T> {
                         cpu.apply(Op::Or, *moved, cpu.apply(Op::Shuffle, cast([piece; 2]), own));
                 }
             }
-            entry.iter_mut().zip(moved).for_each(|(vector, moved)| *vector = moved);
+            entry.iter_mut().zip(moved).for_each(|(vector, moved)| *vector = cast(moved));
         }
     }
 

@@ -11,6 +11,7 @@ use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::get_or_zero;
 use crate::plan::step::{Action, Step};
+use core::hint::select_unpredictable;
 
 /// A leaf of `FRAMES` frames, which each have `PATHS` of the `MOST` slots.
 pub(super) struct Leaf<
@@ -104,9 +105,17 @@ where
                 let penalty =
                     |path: usize, sign: usize| get_or_zero(entry, path).flipped(sign).penalty();
                 let penalties: [u32; MOST] = match (word as usize & 1, offsets) {
-                    (sign, Some(offsets)) => each(lanes, |path| {
-                        penalty(path, sign ^ offsets[path].wrapping_shr(position as u32) as usize)
-                    }),
+                    (sign, Some(offsets)) => {
+                        let own = |path: usize| offsets[path].wrapping_shr(position as u32);
+                        let signs = each::<P, MOST>(lanes, |path| (sign as u32 ^ own(path)) & 1);
+                        each(lanes, |path| {
+                            select_unpredictable(
+                                signs[path] == 0,
+                                penalty(path, 0),
+                                penalty(path, 1),
+                            )
+                        })
+                    }
                     (0, _) if P::WIDTH > 1 => each(lanes, |path| penalty(path, 0)),
                     _ if P::WIDTH > 1 => each(lanes, |path| penalty(path, 1)),
                     (sign, _) => each(lanes, |path| penalty(path, sign)),
@@ -150,8 +159,8 @@ where
 
     #[inline(always)]
     fn add_offsets(&mut self, origins: &Origins<MOST>) -> Option<()> {
-        let (lanes, Some(offsets)) = (self.lanes(), self.offsets) else { return Some(()) };
-        let offsets = each::<P, MOST>(lanes, |path| offsets[origins.of(path)]);
+        let (lanes, Some(mut offsets)) = (self.lanes(), self.offsets) else { return Some(()) };
+        lanes.permute(&mut offsets, &origins.slots);
         self.add_words(
             #[inline(always)]
             |at| lanes.matches(each::<P, MOST>(lanes, |path| offsets[path] >> (at % 32) & 1), 1),

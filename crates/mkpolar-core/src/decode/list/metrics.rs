@@ -30,8 +30,9 @@ pub(super) fn set<P: Processor, const MOST: usize>(
         1 => put(values, slot, value),
         _ => {
             let (slots, new) = (lanes.settled([slot as u32; MOST]), lanes.settled([value; MOST]));
+            let old = lanes.settled(*values);
             *values = each(lanes, |path| {
-                select_unpredictable(slots[path] == path as u32, new[path], values[path])
+                select_unpredictable(slots[path] == path as u32, new[path], old[path])
             });
         }
     }
@@ -71,6 +72,12 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
         }
     }
 
+    /// Read whole, they stay whole from one leaf to the next.
+    #[inline(always)]
+    fn settled(&self) -> ([u32; MOST], [u32; MOST]) {
+        (self.lanes.settled(self.relative), self.lanes.settled(self.in_use))
+    }
+
     /// Takes the best path out, and returns its slot and its metric.
     #[inline(always)]
     pub fn take_best(&mut self) -> Option<(usize, u32)> {
@@ -84,17 +91,16 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
     /// Each slot's metric with its cost added.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn plus(&self, costs: [u32; MOST]) -> [u32; MOST] {
-        each(self.lanes, |slot| {
-            P::Llr::add_metrics(self.relative[slot], costs[slot] & self.in_use[slot])
-        })
+        let (relative, in_use) = self.settled();
+        each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
     }
 
     #[inline(always)]
     pub fn normalise(&mut self) {
-        let best = self.lanes.least(self.relative);
+        let (relative, _) = self.settled();
+        let best = self.lanes.least(relative);
         self.floor = P::Llr::add_metrics(self.floor, best);
-        self.relative =
-            each(self.lanes, |slot| P::Llr::subtract_metrics(self.relative[slot], best));
+        self.relative = each(self.lanes, |slot| P::Llr::subtract_metrics(relative[slot], best));
     }
 
     /// If the best of `forks` beats the worst path, gives it that path's slot.
@@ -103,7 +109,8 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
     /// at the first question. A slot that took a fork, or that has one, is never the worst.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn next_fork(&mut self, forks: [u32; MOST]) -> Option<Fork> {
-        let inverted = each(self.lanes, |slot| !(self.relative[slot] & self.in_use[slot]));
+        let (relative, in_use) = self.settled();
+        let inverted = each(self.lanes, |slot| !(relative[slot] & in_use[slot]));
         let (metric, worst) = (self.lanes.least(forks), !self.lanes.least(inverted));
         if metric >= worst {
             return None;

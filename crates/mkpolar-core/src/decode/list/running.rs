@@ -55,6 +55,7 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Running<'_, '_,
                     let mut ones = each::<P, MOST>(lanes, |path| ones.0[path / 32]);
                     for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
                         let mask = lanes.settled([mask; MOST]);
+                        (ones, terms) = (lanes.settled(ones), lanes.settled(terms));
                         let is_one = |path: usize| u32::from(ones[path] & own[path] == own[path]);
                         terms = each(lanes, |path| {
                             terms[path] ^ mask[path] & is_one(path).wrapping_neg()
