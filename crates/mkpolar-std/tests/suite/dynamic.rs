@@ -90,6 +90,9 @@ fn every_survivor_of_a_long_code_is_a_codeword_at_its_distance() {
 
 #[test]
 fn a_plan_for_other_sums_is_refused() {
+    fn opened(code: &Code) -> mkpolar_core::Code<'_> {
+        mkpolar_core::Code::new(code.table()).unwrap()
+    }
     let summing = |source| {
         let builder = Code::builder()
             .kernels(&[T2; 3])
@@ -98,7 +101,9 @@ fn a_plan_for_other_sums_is_refused() {
     };
     let (one, other) = (summing(2), summing(3));
     let plan = mkpolar_core::Plan::new(one.plan(PlanKind::List)).unwrap();
-    assert!(plan.steps(&one.core(), false).is_ok() && plan.steps(&other.core(), false).is_err());
+    assert!(
+        plan.steps(&opened(&one), false).is_ok() && plan.steps(&opened(&other), false).is_err()
+    );
 }
 
 #[test]
