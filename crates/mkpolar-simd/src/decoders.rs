@@ -5,7 +5,6 @@ use crate::batch::{self, Frames};
 use crate::cpu::{Unit, sizes_of, with_lanes};
 use crate::jit::{Codelets, Routines};
 use crate::precision::Precision;
-
 use mkpolar_core::engine::{
     Blocks, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace, fast,
     lean_fast, lean_list, list,

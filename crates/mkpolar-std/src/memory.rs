@@ -36,7 +36,7 @@ impl Buffer {
 pub struct Footprint {
     /// LLRs.
     pub llrs: usize,
-    /// Partial sums, of one bit each.
+    /// Partial sums, and a list's running sums of dynamic frozen bits, of one bit each.
     pub partial_sums: usize,
     /// Decisions, of one bit each.
     pub decisions: usize,
@@ -52,7 +52,10 @@ impl Footprint {
             Some((size, _)) if !(1..=MAX_LIST).contains(&size) => {
                 return Err(CodeError::ListSize { size }.into());
             }
-            Some((paths, _)) => (lean_list::needs(&code.core(), paths), paths * inputs, inputs),
+            Some((paths, _)) => {
+                let core = &code.core();
+                (lean_list::needs(core, paths), paths * lean_list::bits_per_path(core), inputs)
+            }
             None if algorithm.starts_fast() => (lean_fast::needs(&code.core()), inputs, 0),
             None => (sc::needs(&code.core()), code.layout().partial_sums, inputs),
         };

@@ -1,7 +1,6 @@
 //! Decoding on all cores.
 
 use crate::{CrcStatus, Decoder, Precision, Result};
-
 use rayon::prelude::*;
 
 /// One [`Decoder`] for each thread of the current `rayon` pool.

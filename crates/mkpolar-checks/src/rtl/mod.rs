@@ -11,7 +11,6 @@ use design::Design;
 use mkpolar_std::{Code, Fit, T2, T3, T5};
 use rayon::prelude::*;
 use simulation::Model;
-
 use std::process::Command;
 
 const TOOLS: [(&str, &str); 5] = [

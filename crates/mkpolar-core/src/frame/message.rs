@@ -9,7 +9,6 @@ use crate::arithmetic::processor::{Processor, deposit_by_runs};
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
 use crate::code::crc::{CrcStatus, CrcTable};
 use crate::code::table::Code;
-
 use core::hint::select_unpredictable;
 
 const WORD_BYTES: usize = WORD_BITS / 8;

@@ -9,7 +9,6 @@
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Wide};
 use crate::arithmetic::slices::{get, get_or_zero, put, view, view_mut};
-
 use bytemuck::Zeroable;
 
 /// The word of a program that counts its registers.

@@ -13,7 +13,6 @@ use std::vec::Vec;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Base {
     Llrs = 7,
-
     Constants = 2,
     Spills = 1,
 }

@@ -134,7 +134,6 @@ impl Trace {
             (Op::And, ..) if a == ZERO || b == ZERO => ZERO,
             (Op::MinI8, _, Some(limit)) if limit == [i8::MAX as u8; 32] => a,
             (Op::MinI16, _, Some(limit)) if cast::<_, [i16; 16]>(limit) == [i16::MAX; 16] => a,
-
             _ => self.once(Entry::Apply(op, a, b)),
         }
     }

@@ -25,28 +25,24 @@ impl<T: Precision> Decoder<T> {
             .len()
             .checked_sub(1)
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
-        let (mut packed, mut survivors, code) =
-            (vec![0; self.code.message_bytes()], Vec::new(), self.code.clone());
-        self.by_list(longest, llrs, &mut packed, &mut |path| {
+        let (mut packed, mut survivors) = (vec![0; self.code.message_bytes()], Vec::new());
+        self.by_list(longest, llrs, &mut packed, |code, path| {
             survivors.push(Survivor {
-                bits: unpacked(&code, path.message),
+                bits: unpacked(code, path.message),
                 crc: path.crc,
                 metric: path.metric,
             });
             false
         })?;
-
         Ok(survivors)
     }
 
     /// Tries the lists in turn, until the CRC passes.
     pub(super) fn by_lists(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
         for index in 0..self.lists.len() {
-            let chained = self.code.chain().map(|_| self.code.clone());
             let mut verdict = CrcStatus::Failed;
-            self.by_list(index, llrs, message, &mut |path| {
-                verdict =
-                    chained.as_ref().map_or(path.crc, |code| code.verdict(path.message, path.crc));
+            self.by_list(index, llrs, message, |code, path| {
+                verdict = code.verdict(path.message, path.crc);
                 verdict != CrcStatus::Failed
             })?;
             if verdict != CrcStatus::Failed {
@@ -79,7 +75,7 @@ impl<T: Precision> Decoder<T> {
         index: usize,
         llrs: &[T],
         message: &mut [u8],
-        wanted: &mut dyn FnMut(&Path) -> bool,
+        mut wanted: impl FnMut(&Code, &Path) -> bool,
     ) -> Result<CrcStatus> {
         let (list, plan, output) = (
             &self.lists[index],
@@ -92,7 +88,7 @@ impl<T: Precision> Decoder<T> {
             self.buffer.carve(list.needs)?,
             llrs,
             output,
-            wanted,
+            &mut |path| wanted(&self.code, path),
         )?)
     }
 }

@@ -50,7 +50,6 @@ pub struct Decoder<T: Precision = f32> {
     lists: Vec<ListDecoder<T>>,
     /// The list for several frames at once.
     list_batch: Option<ListDecoder<T>>,
-
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of its blocks.
     blocks: (Vec<T>, Vec<u8>),

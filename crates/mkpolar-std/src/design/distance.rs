@@ -9,7 +9,6 @@ use super::frame::Frame;
 use super::gaussian::log_mean_from_odds;
 use crate::kernel::distances::{RowSet, input_distances, spectrum};
 use crate::kernel::span::{MOST_EXHAUSTIVE, generator_row};
-
 use mkpolar_core::{Kernel, T2};
 
 /// Up to this many word operations, the distance is found by trying every codeword.

@@ -186,7 +186,6 @@ fn neighbours(frame: &Frame) -> impl Iterator<Item = Frame> {
 pub(crate) struct Search {
     brief: Brief,
     goal: Goal,
-
     tried: Vec<Frame>,
     /// Best first.
     found: Vec<Candidate>,
@@ -201,7 +200,6 @@ impl Search {
         Self {
             brief: Brief { construction, ..brief },
             goal,
-
             tried: Vec::new(),
             found: Vec::new(),
             failure: None,

@@ -131,7 +131,6 @@ fn codeword<'w, P: Processor>(
     lanes: P,
     grid: &Grid,
     schedule: &impl Schedule,
-
     Workspace { llrs, words, wide }: Workspace<'w, P::Llr>,
 ) -> Result<&'w mut [usize], Error> {
     let (signs, cells) = split(words, sign_words(grid, size_of::<P::Signs>()));

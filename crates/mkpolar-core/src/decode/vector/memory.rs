@@ -4,12 +4,10 @@
 //! children, so the root's is the codeword. Every method gives `None` for a damaged plan or table.
 
 use super::parity::{self, Check, Mend};
-
 use super::update::Update;
 use crate::arithmetic::bits::low_bits;
 use crate::arithmetic::lanes::Lanes;
 use crate::code::stage::{KIND_T2, KIND_T3};
-
 use crate::frame::grid::{Grid, Node};
 use crate::kernel::matrix::{Kernel, T2, T3};
 use crate::kernel::transform::Transform;
@@ -22,7 +20,6 @@ pub struct Memory<'a, L: Lanes> {
     pub lanes: L,
     /// Where each node lies.
     pub grid: &'a Grid<'a>,
-
     /// Λ.
     pub llrs: &'a mut [L::Vector],
     /// The partial sums.

@@ -16,7 +16,6 @@ pub(super) struct Update<'a, L: Lanes> {
     pub lanes: L,
     pub step: &'a Step,
     pub node: &'a Node,
-
     /// From the first child's word on.
     pub sums: &'a [L::Signs],
 }
