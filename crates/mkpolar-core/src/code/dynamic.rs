@@ -76,10 +76,9 @@ impl<'a> Constraints<'a> {
     #[inline]
     pub const fn terms(&self, index: usize, over: Over) -> Option<Terms<'a>> {
         let &[[end, first, at], ..] = tail(self.entries, index) else { return None };
-        let Some(reach) = end.checked_sub(first) else { return None };
-        let len = reach.div_ceil(32) as usize;
+        let len = end.wrapping_sub(first).div_ceil(32) as usize;
         let mask = span(tail(self.section, at as usize), over as usize * len, len);
-        if mask.len() == len {
+        if first <= end && mask.len() == len {
             Some(Terms { first: first as usize, end: end as usize, mask })
         } else {
             None

@@ -80,11 +80,11 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     let (decisions, partial_sums) = split(work.words, words_for(code.inputs()));
     let Workspace { llrs: own, wide: registers, .. } = work;
     // Plain zeros would link a routine as large as a rule.
-    let (stages, digits) = (code.stages(), core::array::from_fn(|_| core::hint::black_box(0)));
+    let digits = &mut core::array::from_fn(|_| core::hint::black_box(0));
     let mut decoder = Decoder {
         lanes,
         code,
-        stages,
+        stages: code.stages(),
         llrs: own,
         partial_sums,
         decisions,
@@ -107,8 +107,9 @@ struct Decoder<'a, T: Arithmetic, O, const ANY_KERNEL: bool, const EXACT: bool> 
     /// Υ.
     decisions: &'a mut [usize],
     registers: &'a mut [T::Wide],
-    /// The mixed-radix digits b_1 to b_s of the input being decoded.
-    digits: [u8; MAX_STAGES],
+    /// The mixed-radix digits b_1 to b_s of the input being decoded. Were they held here, the
+    /// compiler would keep all fields in memory, and forget what it knows of a constant code.
+    digits: &'a mut [u8; MAX_STAGES],
     observer: &'a mut O,
 }
 
@@ -139,7 +140,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
         let mut llr = T::ZERO;
         for depth in changed..self.stages.len() {
             let stage = self.stages.get(depth)?;
-            let (phase, first_sum) = (get(&self.digits, depth).into(), self.column(stage, 0)?);
+            let (phase, first_sum) = (get(self.digits, depth).into(), self.column(stage, 0)?);
             let (llrs, below) = self
                 .llrs
                 .get_mut(stage.llrs as usize..)?
@@ -182,7 +183,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
         let mut full = None;
         for depth in (0..self.stages.len()).rev() {
             let stage = self.stages.get(depth)?;
-            let digit = get(&self.digits, depth);
+            let digit = get(self.digits, depth);
             let column = self.column(stage, digit.into())?;
             match full {
                 None => bits::set(self.partial_sums, column, bit),

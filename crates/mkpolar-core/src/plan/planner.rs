@@ -144,6 +144,8 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Out of line, its arrays stay out of the recursion's stack.
+    #[inline(never)]
     const fn records(&mut self, leaf: &Step, len: usize) {
         let is_dynamic = self.code.has_dynamic(leaf.start, len);
         if is_dynamic {

@@ -101,7 +101,7 @@ where
     #[inline(always)]
     pub(super) fn flips(&mut self, parity: bool) -> Option<Origins<MOST>> {
         let (weakest, odd) = self.survey()?;
-        let mut toggled = match (parity, &self.offsets) {
+        let mut toggled = match (parity, self.offsets) {
             (false, _) => PathSet::NONE,
             (true, None) => odd,
             (true, Some(offsets)) => odd.xor(self.lanes().matches(*offsets, 1)),
@@ -112,6 +112,13 @@ where
         }
 
         self.memory.start_word(self.node, Some(&origins.slots))?;
+        while let path = toggled.first()
+            && path < MOST - PATHS + self.metrics[0].paths
+        {
+            let position = get(&weakest[0], origins.of(path)).position();
+            self.memory.invert(self.node, position, PathSet::NONE.with(path, true))?;
+            toggled = toggled.with(path, false);
+        }
         // A position belongs to the fork that took it and to all of that fork's descendants.
         if !flips.is_empty() {
             let mut descendants = [PathSet::NONE; MOST];
@@ -121,13 +128,6 @@ where
                 *parents = parents.xor(family);
                 self.memory.invert(self.node, position as usize, family)?;
             }
-        }
-        while let path = toggled.first()
-            && path < MOST - PATHS + self.metrics[0].paths
-        {
-            let position = get(&weakest[0], origins.of(path)).position();
-            self.memory.invert(self.node, position, PathSet::NONE.with(path, true))?;
-            toggled = toggled.with(path, false);
         }
         Some(origins)
     }
@@ -167,7 +167,7 @@ where
         let mut forks =
             metrics.plus(each(lanes, |path| cost_of(offers[path], least[path], is_toggled(path))));
 
-        while let Some(Fork { parent, child, metric }) = self.metrics[frame].next_fork(forks) {
+        while let Some(Fork { parent, child, metric }) = self.metrics[frame].next_fork(&forks) {
             let (slot, offer, rank) =
                 (origins.of(first + parent), get(&offers, parent), get(&ranks, parent) + 1);
             let next = match weakest.get(usize::from(rank)) {

@@ -26,7 +26,7 @@ pub(super) struct Leaf<
     pub extent: Extent,
     pub metrics: &'a mut [Metrics<M::Lanes, PATHS>; FRAMES],
     /// Those of a parity leaf are its parity.
-    pub offsets: Option<Offsets<MOST>>,
+    pub offsets: Option<&'a Offsets<MOST>>,
 }
 
 /// One frame's part of `values`.
@@ -87,11 +87,11 @@ where
     /// What it costs each path to take the word with ones at `word`, plus its offset.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn penalties_of(&self, word: u64) -> Option<[u32; MOST]> {
-        match &self.offsets {
+        match self.offsets {
             // Vectors are slow unless each case has a loop of its own.
             None if P::WIDTH > 1 => self.sum_penalties(word, None),
             Some(offsets) if P::WIDTH > 1 => self.sum_penalties(word, Some(offsets)),
-            offsets => self.sum_penalties(word, offsets.as_ref()),
+            offsets => self.sum_penalties(word, offsets),
         }
     }
 
@@ -104,9 +104,13 @@ where
             |position, entry| {
                 let penalty =
                     |path: usize, sign: usize| get_or_zero(entry, path).flipped(sign).penalty();
+                let own =
+                    |path: usize| offsets.map_or(0, |all| all[path].wrapping_shr(position as u32));
                 let penalties: [u32; MOST] = match (word as usize & 1, offsets) {
-                    (sign, Some(offsets)) => {
-                        let own = |path: usize| offsets[path].wrapping_shr(position as u32);
+                    (sign, _) if P::WIDTH == 1 => {
+                        each(lanes, |path| penalty(path, (sign ^ own(path) as usize) & 1))
+                    }
+                    (sign, Some(_)) => {
                         let signs = each::<P, MOST>(lanes, |path| (sign as u32 ^ own(path)) & 1);
                         each(lanes, |path| {
                             select_unpredictable(
@@ -116,9 +120,8 @@ where
                             )
                         })
                     }
-                    (0, _) if P::WIDTH > 1 => each(lanes, |path| penalty(path, 0)),
-                    _ if P::WIDTH > 1 => each(lanes, |path| penalty(path, 1)),
-                    (sign, _) => each(lanes, |path| penalty(path, sign)),
+                    (0, None) => each(lanes, |path| penalty(path, 0)),
+                    (_, None) => each(lanes, |path| penalty(path, 1)),
                 };
                 sums = each(lanes, |path| P::Llr::add_penalties(sums[path], penalties[path]));
                 word >>= 1;
@@ -142,7 +145,7 @@ where
             let mut forks = each(lanes, |path| larger(zero[path], one[path]));
             let mut own =
                 lanes.matches(each::<P, PATHS>(lanes, |path| u32::from(one[path] < zero[path])), 1);
-            while let Some(Fork { parent, child, .. }) = metrics.next_fork(forks) {
+            while let Some(Fork { parent, child, .. }) = metrics.next_fork(&forks) {
                 set(lanes, &mut forks, parent, P::Llr::DEAD);
                 set(lanes, &mut forks, child, P::Llr::DEAD);
                 own = own.with(child, !own.has(parent));
@@ -159,7 +162,7 @@ where
 
     #[inline(always)]
     fn add_offsets(&mut self, origins: &Origins<MOST>) -> Option<()> {
-        let (lanes, Some(mut offsets)) = (self.lanes(), self.offsets) else { return Some(()) };
+        let (lanes, Some(&(mut offsets))) = (self.lanes(), self.offsets) else { return Some(()) };
         lanes.permute(&mut offsets, &origins.slots);
         self.add_words(
             #[inline(always)]

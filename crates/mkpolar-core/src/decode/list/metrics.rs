@@ -108,7 +108,7 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
     /// Taking forks in this order keeps the best L of all without a sort, and most leaves stop
     /// at the first question. A slot that took a fork, or that has one, is never the worst.
     #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub fn next_fork(&mut self, forks: [u32; MOST]) -> Option<Fork> {
+    pub fn next_fork(&mut self, &forks: &[u32; MOST]) -> Option<Fork> {
         let (relative, in_use) = self.settled();
         let inverted = each(self.lanes, |slot| !(relative[slot] & in_use[slot]));
         let (metric, worst) = (self.lanes.least(forks), !self.lanes.least(inverted));

@@ -23,6 +23,7 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Running<'_, '_,
     /// The leaf's offsets, if it has any.
     #[inline(always)]
     pub fn offsets(self) -> Option<Offsets<MOST>> {
+        self.sums.first()?;
         let (lanes, slots, mut offsets) = (self.memory.context().0, self.memory.slots(), None);
         while let Some(Record::Offset { constraint, word }) = Record::split_off_offset(self.rest) {
             let group = self.sums.get(constraint / 32 * slots..)?.get(..slots)?;
@@ -37,6 +38,10 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Running<'_, '_,
     /// Takes in the leaf, once it is decoded.
     #[inline(always)]
     pub fn advance(self, node: &M::Node, extent: Extent, moved: &Origins<MOST>) -> Option<()> {
+        // Asked by the caller, this would have the compiler copy the whole leaf for each answer.
+        if self.sums.is_empty() {
+            return Some(());
+        }
         let (lanes, slots) = (self.memory.context().0, self.memory.slots());
         match P::WIDTH {
             1 => permute_by_lane(self.sums, &moved.slots, slots),

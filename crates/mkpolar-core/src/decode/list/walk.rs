@@ -121,7 +121,8 @@ fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usi
     sums: &mut [u32],
 ) -> Option<()> {
     // Where the paths were when each open node began, and when the node that just ended began.
-    let (mut since, mut moved) = ([Origins::unmoved(); MAX_STAGES], Origins::unmoved());
+    let mut since = [Origins::unmoved(); MAX_STAGES];
+    let mut moved = Origins::unmoved();
     sums.fill(0);
     while let Some(step) = rest.split_off_first().map(Step::from_words) {
         let (node, extent) = memory.find(&step)?;
@@ -129,16 +130,10 @@ fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usi
             Action::Descend => step.phase,
             Action::Combine => extent.children,
             _ => {
-                let is_dynamic = !sums.is_empty();
-                let offsets = if is_dynamic {
-                    Running { memory, sums, rest: &mut rest }.offsets()
-                } else {
-                    None
-                };
-                moved = Leaf { memory, node: &node, extent, metrics, offsets }.decode(&step)?;
-                if is_dynamic {
-                    Running { memory, sums, rest: &mut rest }.advance(&node, extent, &moved)?;
-                }
+                let offsets = Running { memory, sums, rest: &mut rest }.offsets();
+                moved = Leaf { memory, node: &node, extent, metrics, offsets: offsets.as_ref() }
+                    .decode(&step)?;
+                Running { memory, sums, rest: &mut rest }.advance(&node, extent, &moved)?;
                 continue;
             }
         };
