@@ -43,10 +43,10 @@ const JOBS: [Job; 6] = [
         reached: [[0; 4]; 2] },
     Job { name: "sc", algorithm: Some(Algorithm::Sc),
         aims: [[2143, 2560, 384, 500_000], [2143, 3584, 384, 500_000]],
-        reached: [[0, 3072, 0, 645_000], [0, 5120, 0, 670_000]] },
+        reached: [[0, 0, 0, 555_000], [0, 5120, 0, 670_000]] },
     Job { name: "list", algorithm: Some(Algorithm::List(4)),
         aims: [[400, 5120, 768, 60_000], [400, 7168, 768, 60_000]],
-        reached: [[0, 8400, 1024, 84_000], [0, 11_650, 1216, 85_000]] },
+        reached: [[0, 8400, 992, 83_500], [0, 11_650, 1216, 85_000]] },
     Job { name: "encode", algorithm: None, aims: [NO_AIM; 2], reached: [[0; 4]; 2] },
 ];
 /// It plans at run time, and so may link a bounds check. Only the Cortex-M4 has the RAM for it.
