@@ -44,11 +44,24 @@ static const mkpolar_context *with(const uint32_t *plan, size_t plan_words, size
     } \
 }
 
+// The first release had no small plans.
+#ifdef BINARY_SMALL_PLAN_WORDS
+#define CHECK_SMALL(code, CODE) { \
+    int8_t llrs[CODE##_LENGTH]; \
+    for (size_t at = 0; at < CODE##_LENGTH; at++) llrs[at] = codeword[at / 8] << at % 8 & 0x80 ? -9 : 9; \
+    DECODES(CODE, mkpolar_small_i8(with(PLAN(code, CODE, small, SMALL), CODE##_SMALL_BYTES(1)), FRAME(CODE))); \
+    DECODES(CODE, mkpolar_quick_i8(with(PLAN(code, CODE, small, SMALL), CODE##_QUICK_BYTES(1)), FRAME(CODE))); \
+}
+#else
+#define CHECK_SMALL(code, CODE)
+#endif
+
 #define CHECK(code, CODE) { \
     uint8_t codeword[CODE##_CODEWORD_BYTES]; \
     context.table = code##_table, context.table_words = CODE##_TABLE_WORDS; \
     REQUIRE(mkpolar_encode(with(NULL, 0, CODE##_ENCODE_BYTES), sent, CODE##_MESSAGE_BYTES, codeword, sizeof codeword) == MKPOLAR_OK); \
     CHECK_TYPE(code, CODE, int8_t, i8) \
+    CHECK_SMALL(code, CODE) \
     CHECK_TYPE(code, CODE, int16_t, i16) \
     CHECK_TYPE(code, CODE, float, f32) \
 }

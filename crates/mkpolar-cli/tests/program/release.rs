@@ -1,14 +1,16 @@
-//! What the release at a48dc71 offered. It wrote the files in `released`, which never change.
+//! What each release offered. It wrote the files in its folder under `released`, which never change.
 
 use crate::support::*;
 use mkpolar_std::files::parse_crc;
 use std::fs;
 
+const RELEASES: [&str; 2] = ["a48dc71", "7a0e019"];
 const CODES: [&str; 3] = ["binary", "ternary", "mixed"];
 
-fn released() -> Folder {
+fn released(release: &str) -> Folder {
     let folder = Folder::new();
-    for file in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released")).unwrap() {
+    let files = format!("{}/tests/released/{release}", env!("CARGO_MANIFEST_DIR"));
+    for file in fs::read_dir(files).unwrap() {
         let file = file.unwrap();
         fs::copy(file.path(), folder.path(file.file_name().to_str().unwrap())).unwrap();
     }
@@ -23,41 +25,76 @@ fn zlib_crc(text: &str) -> u32 {
 
 #[test]
 fn options_and_code_files_give_the_released_codewords() {
-    let folder = released();
-    for line in folder.read("codewords.txt").lines() {
+    for folder in RELEASES.map(released) {
+        for line in folder.read("codewords.txt").lines() {
+            let (expected, options) = line.split_once(' ').unwrap();
+            let bits = options.split("-k ").nth(1).unwrap().split(' ').next().unwrap();
+            let bit = |at: usize| ["0", "1"][(at * at / 3 + at / 7) % 2];
+            let message: String = (0..bits.parse().unwrap()).map(bit).collect();
+            let codeword = folder.ok(&format!("encode {options}"), &message);
+            assert_eq!(format!("{:08x}", zlib_crc(&codeword)), expected, "{options}");
+        }
+    }
+}
+
+/// Two ends of a link each run the search, so what it chooses is a wire format. Each line of
+/// `best.txt` has the checksum of a code file from its second line up to its design.
+#[test]
+#[ignore = "takes a minute and a half"]
+fn the_search_for_the_best_code_makes_the_released_choices() {
+    let folder = released("7a0e019");
+    for line in folder.read("best.txt").lines() {
         let (expected, options) = line.split_once(' ').unwrap();
-        let bits = options.split("-k ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
-        let message: String =
-            (0..bits).map(|at: usize| ["0", "1"][(at * at / 3 + at / 7) % 2]).collect();
-        let codeword = folder.ok(&format!("encode {options}"), &message);
-        assert_eq!(format!("{:08x}", zlib_crc(&codeword)), expected, "{options}");
+        let file = folder.ok(&format!("construct --best {options}"), "");
+        let code = file.split_once('\n').unwrap().1.split_once("[design]").unwrap().0;
+        assert_eq!(format!("{:08x}", zlib_crc(code)), expected, "{options}");
     }
 }
 
 #[test]
 fn code_files_are_saved_as_released() {
-    let folder = released();
-    for code in CODES.map(|name| format!("{name}.toml")) {
-        assert_eq!(folder.ok(&format!("construct --code {code}"), ""), folder.read(&code));
+    for (release, more) in RELEASES.into_iter().zip([&[][..], &["dci", "uci", "best"]]) {
+        let folder = released(release);
+        for code in CODES.iter().chain(more).map(|name| format!("{name}.toml")) {
+            assert_eq!(folder.ok(&format!("construct --code {code}"), ""), folder.read(&code));
+        }
     }
+}
+
+fn assert_opens_whole(folder: &Folder, results: &str) {
+    let stored: serde_json::Value = serde_json::from_str(&folder.read(results)).unwrap();
+    assert_eq!(folder.json(&format!("merge {results}")), stored);
 }
 
 #[test]
 fn results_go_on_to_the_released_counts() {
-    let folder = released();
-    for line in folder.read("resumed.txt").lines() {
-        let [file, expected, options] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
-            panic!()
-        };
-        let stored: serde_json::Value = serde_json::from_str(&folder.read(file)).unwrap();
-        assert_eq!(folder.json(&format!("merge {file}")), stored);
-        let resumed =
-            folder.json(&format!("simulate {options} --max-frames 2000 --results {file}"));
-        assert_eq!(
-            counts(&resumed).pop().unwrap().map(|count| count.to_string()).join(","),
-            expected
-        );
+    for folder in RELEASES.map(released) {
+        for line in folder.read("resumed.txt").lines() {
+            let [file, expected, options] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
+                panic!()
+            };
+            assert_opens_whole(&folder, file);
+            let resumed =
+                folder.json(&format!("simulate {options} --max-frames 2000 --results {file}"));
+            let found = counts(&resumed).pop().unwrap().map(|count| count.to_string());
+            assert_eq!(found.join(","), expected, "{file}");
+        }
     }
+}
+
+#[test]
+fn pooled_results_take_another_seed() {
+    let folder = released("7a0e019");
+    assert_opens_whole(&folder, "pooled.json");
+    assert_eq!(counts(&folder.json("merge pooled.json third-seed.json")), [[1500, 204, 1858]]);
+}
+
+#[test]
+fn a_released_stream_of_bytes_keeps_its_trailer() {
+    let (folder, text) = (released("7a0e019"), "Every stored format carries a version.\n");
+    assert_eq!(folder.ok("decode --code ternary.toml stream.txt --output-format bytes", ""), text);
+    let written = folder.ok("encode --code ternary.toml --input-format bytes --bpsk", text);
+    assert_eq!(written, folder.read("stream.txt"));
 }
 
 /// Every line of `old` that is not a comment must be in `new`, in the same order.
@@ -70,7 +107,7 @@ fn assert_keeps(old: &str, new: &str) {
     }
 }
 
-/// Clears the hints that the release put in a fast plan's spare bits, which no decoder needs. The
+/// Clears the hints that a48dc71 put in a fast plan's spare bits, which no decoder needs. The
 /// fourth byte of a step without them repeats its first.
 fn without_hints(constants: &str) -> String {
     let (before, plan) = constants.split_once("FAST_PLAN").unwrap();
@@ -94,15 +131,19 @@ fn without_hints(constants: &str) -> String {
 /// `.ci/host-c` also compiles the released headers, and decodes in the sizes that they name.
 #[test]
 fn constants_and_the_c_header_keep_all_that_they_named() {
-    let folder = released();
-    for name in CODES {
-        let written = |options| folder.ok(&format!("construct --code {name}.toml {options}"), "");
-        let old = |extension| without_hints(&folder.read(&format!("{name}.{extension}")));
-        assert_keeps(&old("rs.txt"), &written("--format rust".into()));
-        assert_keeps(&old("h"), &written(format!("--format c --name {name}")));
+    for release in RELEASES {
+        let folder = released(release);
+        for name in CODES {
+            let written =
+                |options| folder.ok(&format!("construct --code {name}.toml {options}"), "");
+            let old = |extension| match folder.read(&format!("{name}.{extension}")) {
+                constants if release == "a48dc71" => without_hints(&constants),
+                constants => constants,
+            };
+            assert_keeps(&old("rs.txt"), &written("--format rust".into()));
+            assert_keeps(&old("h"), &written(format!("--format c --name {name}")));
+        }
+        let header = include_str!("../../../mkpolar-capi/include/mkpolar.h");
+        assert_keeps(&folder.read("mkpolar.h"), header);
     }
-    assert_keeps(
-        &folder.read("mkpolar.h"),
-        include_str!("../../../mkpolar-capi/include/mkpolar.h"),
-    );
 }

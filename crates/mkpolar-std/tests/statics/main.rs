@@ -218,3 +218,22 @@ fn constants_of_format_version_1_still_work() {
     ];
     assert_eq!((messages, statuses), ([sent; 3], [CrcStatus::Passed; 3]));
 }
+
+#[path = "../../../mkpolar-cli/tests/released/7a0e019/ternary.rs.txt"]
+mod constants_v2;
+static_code!(Subcode from crate::constants_v2);
+
+/// These have dynamic frozen bits. The release also wrote the stream, whose first frame is "Every s".
+#[test]
+fn constants_of_format_version_2_still_work() {
+    let stream = include_str!("../../../mkpolar-cli/tests/released/7a0e019/stream.txt");
+    let symbols = stream.split_whitespace().take(Subcode::LENGTH);
+    let mut llrs: Vec<i8> = symbols.map(|symbol| 9 * symbol.parse::<i8>().unwrap()).collect();
+    llrs[60] /= -2;
+    let [first, second] = &mut [[0; Subcode::MESSAGE_BYTES]; 2];
+    let statuses = [
+        <static_decoder!(Subcode, Small, i8)>::new().decode_slice(&llrs, first),
+        <static_decoder!(Subcode, List<2>, i8)>::new().decode_slice(&llrs, second),
+    ];
+    assert_eq!((statuses, [&*first, &*second]), ([Ok(CrcStatus::Passed); 2], [b"Every s"; 2]));
+}

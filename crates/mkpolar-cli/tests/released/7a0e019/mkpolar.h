@@ -1,0 +1,386 @@
+// Multi-kernel polar codes. `cargo xtask header` writes this file.
+//
+// `mkpolar construct --format c` writes a code's table, plans and buffer sizes. No call allocates
+// or keeps state, so threads need only their own working memory. The buffers of one call must
+// not overlap. An LLR below zero means 1. Bits are packed with the first on top of byte 0.
+
+#ifndef MKPOLAR_H
+#define MKPOLAR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The working memory of the 5G decoders, for LLRs of `llr_bytes` each and a list of `paths`, or 1.
+// With the second, a host decodes on its vectors.
+#define MKPOLAR_NR_BYTES(llr_bytes, paths) (10496u + (2176u + 1152u * (paths)) * (llr_bytes))
+#define MKPOLAR_NR_SIMD_BYTES(llr_bytes, paths) \
+    (10496u + (1024u + 3136u * ((paths) <= 8 ? 8u : (paths) <= 32 ? 32u : 128u)) * (llr_bytes))
+
+// The paper's SC, one frame at a time.
+#define MKPOLAR_SC 0
+
+// The fast plan, one frame at a time.
+#define MKPOLAR_FAST 1
+
+// The list plan, one frame at a time.
+#define MKPOLAR_LIST 2
+
+// The fast plan, with one frame per vector lane.
+#define MKPOLAR_BATCH 3
+
+// `int8_t` LLRs.
+#define MKPOLAR_I8 1
+
+// `int16_t` LLRs.
+#define MKPOLAR_I16 2
+
+// `float` LLRs.
+#define MKPOLAR_F32 4
+
+// Uplink control information.
+#define MKPOLAR_NR_UCI 0
+
+// Downlink control information.
+#define MKPOLAR_NR_DCI 1
+
+// The broadcast channel.
+#define MKPOLAR_NR_BCH 2
+
+// The result of a call: one of the values here. Faults are negative.
+typedef int32_t mkpolar_status;
+
+// A code and the memory to work in. Set what a call does not use to zero.
+typedef struct mkpolar_context {
+  // The code's table.
+  const uint32_t *table;
+  // Its length in words.
+  size_t table_words;
+  // The fast plan or the list plan, for those decoders.
+  const uint32_t *plan;
+  // Its length in words.
+  size_t plan_words;
+  // Working memory, aligned to 8 bytes. What it holds between calls does not matter.
+  void *work;
+  // Its length in bytes.
+  size_t work_bytes;
+  // The paths of the list decoder, from 1 to 128.
+  uint32_t list_size;
+  // The width at which integer LLRs saturate, from 4 up. Zero is the width of their type.
+  uint32_t q_bits;
+} mkpolar_context;
+
+// A 5G channel, a decoder and the memory to work in. Set what a call does not use to zero.
+typedef struct mkpolar_nr_context {
+  // `MKPOLAR_NR_UCI`, `_DCI` or `_BCH`.
+  uint32_t channel;
+  // The RNTI of a DCI.
+  uint32_t rnti;
+  // A: the bits of the payload.
+  size_t payload_bits;
+  // The bits sent: E, or for UCI G.
+  size_t length;
+  // The paths of the list, up to 128, or 8 in firmware. Zero is the fast decoder.
+  uint32_t list_size;
+  // Unless this is zero, the list runs only where the fast decoder fails.
+  uint32_t adaptive;
+  // `MKPOLAR_NR_BYTES` of working memory for decoding, aligned to 8 bytes.
+  void *work;
+  // Its length in bytes.
+  size_t work_bytes;
+} mkpolar_nr_context;
+
+// One place that may hold a DCI.
+typedef struct mkpolar_nr_candidate {
+  // Its descrambled LLRs.
+  const void *llrs;
+  // Their number, E.
+  size_t length;
+} mkpolar_nr_candidate;
+
+// Success. If the code has a CRC, it passed.
+#define MKPOLAR_OK 0
+
+// The message is the decoder's best guess, but its CRC failed.
+#define MKPOLAR_CRC_FAILED 1
+
+// A pointer is null.
+#define MKPOLAR_NULL_POINTER -1
+
+// A pointer is not aligned as it must be.
+#define MKPOLAR_MISALIGNED -2
+
+// A buffer's length is not the one that the code needs.
+#define MKPOLAR_WRONG_LENGTH -3
+
+// The working memory is too small.
+#define MKPOLAR_SMALL_WORKSPACE -4
+
+// The table is damaged, or has an unknown format version.
+#define MKPOLAR_BAD_TABLE -5
+
+// The plan is damaged, or was made for another code or decoder.
+#define MKPOLAR_BAD_PLAN -6
+
+// The list size, Q, decoder or LLR type is out of range.
+#define MKPOLAR_BAD_OPTION -7
+
+// The code has a kernel other than T2 and T3, and the library was built without `any-kernel`.
+#define MKPOLAR_UNSUPPORTED -8
+
+// The 5G standard does not allow these sizes. `mkpolar_nr_broken_rule` says why.
+#define MKPOLAR_OUTSIDE_STANDARD -9
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Decodes any number of frames, one after another, with the CPU's best vector instructions. Only
+// the host library has it. The working memory must be aligned to 64 bytes.
+//
+// `decoder` is `MKPOLAR_SC`, `_FAST`, `_LIST` or `_BATCH`, and `llr_type` is `MKPOLAR_I8`, `_I16`
+// or `_F32`. Each message starts on a byte. `statuses` takes one result per frame, unless
+// `status_count` is zero. The call gives `MKPOLAR_CRC_FAILED` if any frame does.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_simd_decode(const struct mkpolar_context *context,
+                                   uint32_t decoder,
+                                   uint32_t llr_type,
+                                   const void *llrs,
+                                   size_t llr_count,
+                                   uint8_t *messages,
+                                   size_t message_bytes,
+                                   mkpolar_status *statuses,
+                                   size_t status_count);
+
+// The rule of the standard that the context breaks, or null if it breaks none. The text is constant.
+//
+// # Safety
+// `context` must be null or valid.
+const char *mkpolar_nr_broken_rule(const struct mkpolar_nr_context *context);
+
+// Turns a packed payload into the packed bits to scramble and send.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_nr_encode(const struct mkpolar_nr_context *context,
+                                 const uint8_t *payload,
+                                 size_t payload_bytes,
+                                 uint8_t *coded,
+                                 size_t coded_bytes);
+
+// Decodes any number of 5G frames of `int8_t` LLRs, and plans once for them all.
+//
+// Each payload starts on a byte. `statuses` takes one result per frame, unless `status_count` is
+// zero. The call gives `MKPOLAR_CRC_FAILED` if any frame does.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_nr_decode_i8(const struct mkpolar_nr_context *context,
+                                    const int8_t *llrs,
+                                    size_t llr_count,
+                                    uint8_t *payloads,
+                                    size_t payload_bytes,
+                                    mkpolar_status *statuses,
+                                    size_t status_count);
+
+// Decodes any number of 5G frames of `int16_t` LLRs, and plans once for them all.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_nr_decode_i16(const struct mkpolar_nr_context *context,
+                                     const int16_t *llrs,
+                                     size_t llr_count,
+                                     uint8_t *payloads,
+                                     size_t payload_bytes,
+                                     mkpolar_status *statuses,
+                                     size_t status_count);
+
+// Decodes any number of 5G frames of `float` LLRs, and plans once for them all.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_nr_decode_f32(const struct mkpolar_nr_context *context,
+                                     const float *llrs,
+                                     size_t llr_count,
+                                     uint8_t *payloads,
+                                     size_t payload_bytes,
+                                     mkpolar_status *statuses,
+                                     size_t status_count);
+
+// Looks for a DCI of the context's `payload_bits` in each candidate, whose LLRs take `llr_bytes`
+// each: 1, 2, or 4 for `float`.
+//
+// It takes a DCI for any of `rntis`, or if `rnti_count` is zero for anyone. For each candidate,
+// `found` gets its RNTI or -1, and `payloads` has room for its payload.
+//
+// # Safety
+// Each buffer must have its stated length, and `found` that of `candidates`.
+mkpolar_status mkpolar_nr_search(const struct mkpolar_nr_context *context,
+                                 uint32_t llr_bytes,
+                                 const struct mkpolar_nr_candidate *candidates,
+                                 size_t candidate_count,
+                                 const uint16_t *rntis,
+                                 size_t rnti_count,
+                                 int32_t *found,
+                                 uint8_t *payloads,
+                                 size_t payload_bytes);
+
+// Encodes one packed message into a packed codeword.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_encode(const struct mkpolar_context *context,
+                              const uint8_t *message,
+                              size_t message_bytes,
+                              uint8_t *codeword,
+                              size_t codeword_bytes);
+
+// Decodes one frame of `int8_t` LLRs by the paper's SC.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_sc_i8(const struct mkpolar_context *context,
+                             const int8_t *llrs,
+                             size_t llr_count,
+                             uint8_t *message,
+                             size_t message_bytes);
+
+// Decodes one frame of `int16_t` LLRs by the paper's SC.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_sc_i16(const struct mkpolar_context *context,
+                              const int16_t *llrs,
+                              size_t llr_count,
+                              uint8_t *message,
+                              size_t message_bytes);
+
+// Decodes one frame of `float` LLRs by the paper's SC.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_sc_f32(const struct mkpolar_context *context,
+                              const float *llrs,
+                              size_t llr_count,
+                              uint8_t *message,
+                              size_t message_bytes);
+
+// Decodes one frame of `int8_t` LLRs along the fast plan, in lean memory.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_fast_i8(const struct mkpolar_context *context,
+                               const int8_t *llrs,
+                               size_t llr_count,
+                               uint8_t *message,
+                               size_t message_bytes);
+
+// Decodes one frame of `int16_t` LLRs along the fast plan, in lean memory.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_fast_i16(const struct mkpolar_context *context,
+                                const int16_t *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// Decodes one frame of `float` LLRs along the fast plan, in lean memory.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_fast_f32(const struct mkpolar_context *context,
+                                const float *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// Decodes one frame of `int8_t` LLRs along the list plan.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_list_i8(const struct mkpolar_context *context,
+                               const int8_t *llrs,
+                               size_t llr_count,
+                               uint8_t *message,
+                               size_t message_bytes);
+
+// Decodes one frame of `int16_t` LLRs along the list plan.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_list_i16(const struct mkpolar_context *context,
+                                const int16_t *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// Decodes one frame of `float` LLRs along the list plan.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_list_f32(const struct mkpolar_context *context,
+                                const float *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// Decodes one frame of `int8_t` LLRs along the small plan, in the least flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_small_i8(const struct mkpolar_context *context,
+                                const int8_t *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// Decodes one frame of `int16_t` LLRs along the small plan, in the least flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_small_i16(const struct mkpolar_context *context,
+                                 const int16_t *llrs,
+                                 size_t llr_count,
+                                 uint8_t *message,
+                                 size_t message_bytes);
+
+// Decodes one frame of `float` LLRs along the small plan, in the least flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_small_f32(const struct mkpolar_context *context,
+                                 const float *llrs,
+                                 size_t llr_count,
+                                 uint8_t *message,
+                                 size_t message_bytes);
+
+// Decodes one frame of `int8_t` LLRs along the small plan, with Arm's DSP instructions if any.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_quick_i8(const struct mkpolar_context *context,
+                                const int8_t *llrs,
+                                size_t llr_count,
+                                uint8_t *message,
+                                size_t message_bytes);
+
+// `mkpolar_list_i8` for at most 4 paths, in half the flash.
+//
+// # Safety
+// Each buffer must have its stated length.
+mkpolar_status mkpolar_short_list_i8(const struct mkpolar_context *context,
+                                     const int8_t *llrs,
+                                     size_t llr_count,
+                                     uint8_t *message,
+                                     size_t message_bytes);
+
+// A status in words. The text is constant.
+const char *mkpolar_status_text(mkpolar_status status);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* MKPOLAR_H */
