@@ -31,10 +31,10 @@ pub struct Context {
 /// A context whose pointers are checked.
 pub(crate) struct Job<'a> {
     pub code: Code<'a>,
-    plan: &'a [u32],
+    pub plan: &'a [u32],
     pub work: &'a mut [u8],
     pub paths: usize,
-    q_bits: u32,
+    pub q_bits: u32,
 }
 
 /// An empty buffer may be null.

@@ -1,12 +1,15 @@
 //! The vector and batch decoders, for hosts.
 
-use crate::context::{Context, Job, carve, slice, slice_mut};
+use crate::context::{Context, Job, slice, slice_mut};
 use crate::status::*;
 use core::ffi::c_void;
-use mkpolar_core::engine::{CrcTable, MAX_WIDTH, Needs, Output, Scalar, sc};
-use mkpolar_core::{CrcStatus, Error};
+use mkpolar_core::Error;
+use mkpolar_core::engine::CrcTable;
 use mkpolar_simd::Precision;
-use mkpolar_simd::engine::{ALIGN, BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder, Unit};
+use mkpolar_simd::engine::{
+    self as driver, ALIGN, Algorithm, Decoders, Frames, OwnCrc, Sizes, Vectors, Wishes,
+    decode_frames,
+};
 
 /// The paper's SC, one frame at a time.
 pub const MKPOLAR_SC: u32 = 0;
@@ -70,36 +73,6 @@ pub unsafe extern "C" fn mkpolar_simd_decode(
     flatten(run())
 }
 
-#[allow(clippy::large_enum_variant, reason = "there is no heap")]
-enum Decoder<T> {
-    Sc,
-    Frame(FrameDecoder<T, false>),
-    List(ListDecoder<T>),
-    Batch(BatchDecoder<T>),
-}
-
-impl<T: Precision> Decoder<T> {
-    fn new(number: u32, unit: Unit<T>, job: &Job) -> Result<Option<Self>, Error> {
-        let frame = || Self::Frame(FrameDecoder::new(unit, &job.code));
-        Ok(Some(match number {
-            MKPOLAR_SC => Self::Sc,
-            MKPOLAR_FAST => frame(),
-            MKPOLAR_LIST => Self::List(ListDecoder::new(unit, &job.code, job.paths, false)?),
-            MKPOLAR_BATCH => BatchDecoder::new(unit, &job.code).map_or_else(frame, Self::Batch),
-            _ => return Ok(None),
-        }))
-    }
-
-    fn needs(&self, code: &mkpolar_core::Code) -> Needs {
-        match self {
-            Self::Sc => sc::needs(code),
-            Self::Frame(decoder) => decoder.needs,
-            Self::List(decoder) => decoder.needs,
-            Self::Batch(decoder) => decoder.needs,
-        }
-    }
-}
-
 fn decode<T: Precision>(
     job: Job,
     decoder: u32,
@@ -107,60 +80,33 @@ fn decode<T: Precision>(
     messages: &mut [u8],
     statuses: &mut [Status],
 ) -> Result<Status, Error> {
-    let (code, unit) = (job.code, Unit { cpu: Cpu::best(), limit: job.limit()? });
-    let count = Frames { llrs, messages, statuses: &mut [], crc_table: None }.count(&code)?;
-    if !statuses.is_empty() && statuses.len() != count {
-        return Err(Error::PackedLength { expected: count, found: statuses.len() });
-    }
-    let plan = job.plan();
-    // Memory that is too small for the widest vectors may still serve narrower ones.
-    let mut chosen = Err(Error::Workspace);
-    for cpu in [unit.cpu, unit.cpu.narrowed(), Cpu::SCALAR] {
-        let Some(decoder) = Decoder::new(decoder, Unit { cpu, ..unit }, &job)? else {
-            return Ok(MKPOLAR_BAD_OPTION);
-        };
-        if decoder.needs(&code).bytes(size_of::<T>(), ALIGN) <= job.work.len() {
-            chosen = Ok(decoder);
-            break;
-        }
-    }
-    let decoder = chosen?;
-    let (needs, together) =
-        (decoder.needs(&code), if let Decoder::Batch(batch) = &decoder { batch.width } else { 1 });
-    let table =
-        code.crc().filter(|_| messages.len() >= CRC_TABLE_BYTES).map(|crc| CrcTable::new(&crc));
-    let (length, bytes, mut worst) = (code.length(), code.message_bytes(), MKPOLAR_OK);
-    for first in (0..count).step_by(together) {
-        let end = count.min(first + together);
-        let work = carve(job.work, needs, ALIGN)?;
-        let (llrs, message) =
-            (&llrs[first * length..end * length], &mut messages[first * bytes..end * bytes]);
-        let (results, crc_table) =
-            (&mut [CrcStatus::Unchecked; MAX_WIDTH][..end - first], table.as_ref());
-        let output = Output { message, crc_table };
-        match &decoder {
-            Decoder::Sc => {
-                results[0] =
-                    sc::decode(Scalar::<T> { limit: unit.limit }, &code, work, llrs, output)?
-            }
-            Decoder::Frame(fast) => results[0] = fast.decode(&code, &plan?, work, llrs, output)?,
-            Decoder::List(list) => {
-                results[0] =
-                    list.decode(&code, &plan?, work, llrs, output, &mut |path| path.passes())?
-            }
-            Decoder::Batch(batch) => batch.decode(
-                &code,
-                &plan?,
-                work,
-                Frames { llrs, messages: message, statuses: results, crc_table },
-            )?,
-        }
-        statuses
-            .iter_mut()
-            .skip(first)
-            .zip(&*results)
-            .for_each(|(status, &result)| *status = of_crc(result));
-        worst = results.iter().copied().map(of_crc).fold(worst, Status::max);
-    }
-    Ok(worst)
+    let algorithm = match decoder {
+        MKPOLAR_SC => Algorithm::Sc,
+        MKPOLAR_FAST | MKPOLAR_BATCH => Algorithm::Fast,
+        MKPOLAR_LIST => Algorithm::List(job.paths),
+        _ => return Ok(MKPOLAR_BAD_OPTION),
+    };
+    let (code, frames) = (job.code, Frames { llrs, messages, statuses });
+    let is_one = frames.count(Sizes::of(&code))? == 1;
+    let wishes = Wishes {
+        cpu: None,
+        q_bits: Some(job.q_bits).filter(|&bits| bits != 0),
+        room: job.work.len(),
+        batches: decoder != MKPOLAR_FAST && !is_one,
+        sharing: false,
+    };
+    let mut vectors = Vectors::<T, false>::NONE;
+    vectors.prepare(&code, algorithm, wishes)?;
+    let crc = code.crc().filter(|_| frames.messages.len() >= CRC_TABLE_BYTES);
+    let crc_table = crc.map(|crc| CrcTable::new(&crc));
+    let job = &mut driver::Job {
+        code,
+        algorithm,
+        fast_plan: job.plan,
+        list_plan: job.plan,
+        crc_table: crc_table.as_ref(),
+        memory: job.work,
+        clears_words: true,
+    };
+    worst_of(frames, Sizes::of(&code), |frames| decode_frames(&vectors, job, frames, &mut OwnCrc))
 }

@@ -3,15 +3,23 @@
 #![cfg_attr(target_os = "none", no_std)]
 
 mod context;
+#[cfg(feature = "handle")]
+mod handle;
 #[cfg(feature = "host")]
 mod host;
+#[cfg(feature = "handle")]
+mod last_error;
 mod nr;
 mod scalar;
 mod status;
 
 pub use context::Context;
+#[cfg(feature = "handle")]
+pub use handle::*;
 #[cfg(feature = "host")]
 pub use host::*;
+#[cfg(feature = "handle")]
+pub use last_error::mkpolar_last_error;
 pub use nr::*;
 pub use scalar::*;
 pub use status::*;

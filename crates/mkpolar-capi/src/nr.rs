@@ -3,8 +3,8 @@
 use crate::context::{slice, slice_mut};
 use crate::status::*;
 use core::ffi::{c_char, c_void};
-use mkpolar_core::engine::count_frames;
 use mkpolar_nr::{Algorithm, Channel, Code, Decoder, Error, Format, Precision, Rntis};
+use mkpolar_simd::engine::{Frames, Sizes};
 
 /// Uplink control information.
 pub const MKPOLAR_NR_UCI: u32 = 0;
@@ -48,12 +48,23 @@ pub struct NrCandidate {
     pub length: usize,
 }
 
-fn of_nr_error(error: Error) -> Status {
+pub(crate) fn of_nr_error(error: Error) -> Status {
     match error {
         Error::Buffer(error) => of_error(error),
         Error::Size { .. } => MKPOLAR_OUTSIDE_STANDARD,
         _ => MKPOLAR_BAD_OPTION,
     }
+}
+
+pub(crate) fn format(
+    channel: u32,
+    payload_bits: usize,
+    length: usize,
+    rnti: u32,
+) -> Result<Format, Error> {
+    let channel = *Channel::ALL.get(channel as usize).ok_or(Error::Channel)?;
+    let rnti = u16::try_from(rnti).map_err(|_| Error::Rnti)?;
+    Format::new(channel, payload_bits, length, Some(rnti).filter(|&rnti| rnti != 0))
 }
 
 impl NrContext {
@@ -65,9 +76,7 @@ impl NrContext {
     }
 
     fn format(&self) -> Result<Format, Error> {
-        let channel = *Channel::ALL.get(self.channel as usize).ok_or(Error::Channel)?;
-        let rnti = u16::try_from(self.rnti).map_err(|_| Error::Rnti)?;
-        Format::new(channel, self.payload_bits, self.length, Some(rnti).filter(|&rnti| rnti != 0))
+        format(self.channel, self.payload_bits, self.length, self.rnti)
     }
 
     fn algorithm(&self) -> Algorithm {
@@ -154,21 +163,11 @@ unsafe fn decode<T: Precision>(
     // SAFETY: as above.
     let (format, mut decoder) =
         (context.format().map_err(of_nr_error)?, unsafe { context.decoder::<T>() }?);
-    let (bytes, mut worst) = (format.payload_bits().div_ceil(8), MKPOLAR_OK);
-    count_frames((format.length(), bytes), llrs.len(), payloads.len(), statuses.len())
-        .map_err(of_error)?;
-    for (frame, (llrs, payload)) in
-        llrs.chunks(format.length()).zip(payloads.chunks_mut(bytes)).enumerate()
-    {
-        let status = of_crc(
-            decoder.decode(format, context.algorithm(), llrs, payload).map_err(of_nr_error)?,
-        );
-        if let Some(own) = statuses.get_mut(frame) {
-            *own = status;
-        }
-        worst = worst.max(status);
-    }
-    Ok(worst)
+    let sizes = Sizes { length: format.length(), message_bytes: format.payload_bits().div_ceil(8) };
+    let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
+        decoder.decode_batch(format, context.algorithm(), llrs, messages, statuses)
+    };
+    worst_of(Frames { llrs, messages: payloads, statuses }, sizes, decode).map_err(of_nr_error)
 }
 
 /// Decodes any number of 5G frames of `int8_t` LLRs, and plans once for them all.

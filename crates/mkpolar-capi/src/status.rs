@@ -1,14 +1,17 @@
 //! Status codes. They are plain integers, as the size of a C enum depends on compiler flags.
 
 use core::ffi::c_char;
+use mkpolar_core::engine::MAX_WIDTH;
 use mkpolar_core::{CrcStatus, Error};
+use mkpolar_simd::engine::{Frames, Sizes};
 
 /// The result of a call: one of the values here. Faults are negative.
 pub type Status = i32;
 
 /// Success. If the code has a CRC, it passed.
 pub const MKPOLAR_OK: Status = 0;
-/// The message is the decoder's best guess, but its CRC failed.
+/// The message is the decoder's best guess, but its CRC failed, or the frame held too little to
+/// decode.
 pub const MKPOLAR_CRC_FAILED: Status = 1;
 /// A pointer is null.
 pub const MKPOLAR_NULL_POINTER: Status = -1;
@@ -28,6 +31,10 @@ pub const MKPOLAR_BAD_OPTION: Status = -7;
 pub const MKPOLAR_UNSUPPORTED: Status = -8;
 /// The 5G standard does not allow these sizes. `mkpolar_nr_broken_rule` says why.
 pub const MKPOLAR_OUTSIDE_STANDARD: Status = -9;
+/// A handle cannot be opened for this code. `mkpolar_last_error` says why.
+pub const MKPOLAR_BAD_CODE: Status = -10;
+/// There is not enough memory for a handle.
+pub const MKPOLAR_NO_MEMORY: Status = -11;
 
 pub(crate) fn of_error(error: Error) -> Status {
     match error {
@@ -41,6 +48,20 @@ pub(crate) fn of_error(error: Error) -> Status {
 
 pub(crate) fn of_crc(status: CrcStatus) -> Status {
     if status == CrcStatus::Failed { MKPOLAR_CRC_FAILED } else { MKPOLAR_OK }
+}
+
+/// Has `decode` take all `frames`, and gives the worst of their statuses.
+pub(crate) fn worst_of<T, E: From<Error>>(
+    frames: Frames<T, Status>,
+    sizes: Sizes,
+    decode: impl FnMut(Frames<T>) -> Result<(), E>,
+) -> Result<Status, E> {
+    let mut worst = MKPOLAR_OK;
+    frames.in_batches(sizes, MAX_WIDTH, decode, |verdict| {
+        worst = worst.max(of_crc(verdict));
+        of_crc(verdict)
+    })?;
+    Ok(worst)
 }
 
 pub(crate) fn flatten(result: Result<Status, Status>) -> Status {
@@ -62,6 +83,8 @@ pub extern "C" fn mkpolar_status_text(status: Status) -> *const c_char {
         MKPOLAR_BAD_OPTION => c"the list size, Q, decoder or LLR type is out of range",
         MKPOLAR_UNSUPPORTED => c"this build decodes only the kernels T2 and T3",
         MKPOLAR_OUTSIDE_STANDARD => c"the 5G standard does not allow these sizes",
+        MKPOLAR_BAD_CODE => c"there is no such code",
+        MKPOLAR_NO_MEMORY => c"there is not enough memory",
         _ => c"unknown status",
     };
     text.as_ptr()

@@ -114,7 +114,7 @@ fn lists() -> Result<String> {
     );
     for (length, paths, aim) in CASES {
         let (bits, crc) = (length / 2, Crc::named("11-5G").context("a known name")?);
-        let builder = mkpolar_sim::best(Code::builder().length(length).message_bits(bits), paths);
+        let builder = Code::builder().length(length).message_bits(bits).best(paths);
         let (best, binary) = (builder.build()?, builder.kernel_set(&[T2]));
         let cell = |code: Code| measure(&code, paths, aim).map(|found| found.1);
         let (needed, strongest) = measure(&best, paths, aim - 2.0 * STEP_DB)?;
@@ -139,7 +139,7 @@ fn without_a_list() -> Result<String> {
     );
     for (length, ebn0_db) in [(144, 4.0), (768, 2.75)] {
         let builder = Code::builder().length(length).message_bits(length / 2);
-        let best = mkpolar_sim::best(builder.clone(), 1).build()?;
+        let best = builder.clone().best(1).build()?;
         let binary =
             builder.clone().kernel_set(&[T2]).fit(Fit::Shorten).design_ebn0(ebn0_db).build()?;
         let fer = |code| {

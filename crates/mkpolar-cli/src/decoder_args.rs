@@ -1,10 +1,11 @@
 //! The options that choose a decoder.
 
 use crate::choice::one_of;
+use crate::messages::{advise, note};
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use mkpolar_sim::{LlrType, Receiver};
-use mkpolar_std::{Algorithm, Backend, CodeError, MAX_LIST};
+use mkpolar_std::{Algorithm, Backend, Code, CodeError, MAX_LIST};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
@@ -21,7 +22,7 @@ enum Kind {
 #[derive(Args)]
 #[command(next_help_heading = "Decoder")]
 pub struct DecoderArgs {
-    /// The algorithm [default: fast]
+    /// The algorithm [default: fast, or the list that a --code file was designed for]
     #[arg(long)]
     decoder: Option<Kind>,
     /// The list size, up to 128; with --decoder sc the list is unpruned [default: 8]
@@ -86,6 +87,23 @@ impl DecoderArgs {
         let mut receiver = Receiver::new(algorithm, llr_type);
         (receiver.options.backend, receiver.options.q_bits) = (self.backend, self.q_bits);
         (receiver.channel_bits, receiver.scale) = (self.channel_bits, self.scale);
+        Ok(receiver)
+    }
+
+    /// Refuses faulty options, before time is spent on a design.
+    pub fn check(&self) -> Result<()> {
+        self.receiver(Algorithm::Fast).map(drop)
+    }
+
+    /// The receiver for `code`, with the list that it was designed for unless the options name a decoder.
+    pub fn receiver_for(&self, code: &Code) -> Result<Receiver> {
+        let receiver = self.receiver(code.algorithm())?;
+        let algorithm = receiver.options.algorithm;
+        let is_chosen = self.decoder.is_some() || self.list.is_some() || self.exact;
+        if !is_chosen && algorithm != Algorithm::Fast {
+            note!("decoder: {algorithm}, which the code was designed for");
+        }
+        advise(code.algorithm_note(algorithm, is_chosen));
         Ok(receiver)
     }
 

@@ -14,6 +14,7 @@ mod results_file;
 mod stream_args;
 mod strength_args;
 mod sweep;
+mod wording;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{bench, construct, decode, demo, encode, kernel, memory, merge, simulate, trace};

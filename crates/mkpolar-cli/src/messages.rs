@@ -19,6 +19,7 @@ fn shown() -> MutexGuard<'static, Option<ProgressBar>> {
 
 /// Prints a message. A closed standard error is no reason to stop.
 pub fn say(text: &str) {
+    let text = crate::wording::with_options(text);
     // Messages quote files, whose control characters the terminal must not obey.
     let lines: Vec<String> = text.split('\n').map(mkpolar_sim::printable).collect();
     let print = || writeln!(std::io::stderr(), "{}", lines.join("\n")).ok();

@@ -63,7 +63,7 @@ impl StrengthArgs {
         if let Some(factor) = self.max_cost {
             builder = builder.max_cost(factor);
         }
-        Ok(if self.best { mkpolar_sim::best(builder, self.paths.unwrap_or(1)) } else { builder })
+        Ok(if self.best { builder.best(self.paths.unwrap_or(1)) } else { builder })
     }
 
     fn algorithm(&self) -> Algorithm {

@@ -88,6 +88,8 @@ pub mod engine {
     pub use crate::frame::cells::transform_stage;
     pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
     pub use crate::frame::message::{Output, carriers_in_cells, deliver};
+    pub use crate::frame::scale::own_limit;
+    pub use crate::frame::verdict::{Void, verdict, void};
     pub use crate::frame::workspace::{Needs, Workspace};
     pub use crate::kernel::rules::Rule;
     pub use crate::plan::records::Record;

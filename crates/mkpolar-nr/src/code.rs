@@ -7,7 +7,7 @@ use crate::rate::{MAX_INPUTS, Matching};
 use crate::tables::{INPUT_INTERLEAVER, RELIABILITY};
 use heapless::Vec;
 use mkpolar_core::engine::{Grid, Scalar, check_packed, encode};
-use mkpolar_core::{CrcStatus, Kernel, Spec, T2};
+use mkpolar_core::{Kernel, Spec, T2};
 use mkpolar_simd::Precision;
 
 const TABLE_WORDS: usize = 184;
@@ -112,34 +112,7 @@ impl Code {
 
     /// Turns a packed payload into the packed bits to send.
     pub fn encode(&self, payload: &[u8], coded: &mut [u8]) -> Result<(), Error> {
-        let (format, block) = (&self.format, self.block());
-        check_packed(format.payload_bits().div_ceil(8), payload.len())?;
-        check_packed(format.length().div_ceil(8), coded.len())?;
-        coded.fill(0);
-        for index in 0..format.blocks() {
-            let (mut message, mut codeword, mut work) =
-                ([0; BLOCK_BYTES], [0; BLOCK_BYTES], [0; 2 * BLOCK_BYTES / size_of::<usize>()]);
-            let (padding, first, len) = self.share(index);
-            bits::add_run(&mut message, padding, payload, first, len);
-            if format.channel() != Channel::Uci {
-                let check = self.checksum(&message) ^ u32::from(format.rnti().unwrap_or(0));
-                bits::add_run(&mut message, format.covered_bits(), &check.to_be_bytes(), 8, 24);
-                let word = bits::gather(&message, &self.interleaver[0][..format.block_bits()]);
-                message[..word.len()].copy_from_slice(&word);
-            }
-            let (message, codeword) =
-                (&message[..block.message_bytes()], &mut codeword[..block.codeword_bytes()]);
-            encode::encode(
-                Scalar::<i8> { limit: i8::MAX },
-                &Grid::of_one_lane(block),
-                &mut work,
-                message,
-                None,
-                codeword,
-            )?;
-            self.matching.select(codeword, coded, index * format.block_length());
-        }
-        Ok(())
+        self.encode_for(self.format.rnti(), payload, coded)
     }
 
     /// The zeros before the payload bits of a block, the first of those bits, and their number.
@@ -180,14 +153,83 @@ impl Code {
     }
 }
 
+/// The steps of a decoder, around its blocks.
+impl Code {
+    #[inline]
+    pub(crate) fn llrs_of<'a, T>(&self, frame: &'a [T], block: usize) -> &'a [T] {
+        &frame[block * self.format.block_length()..][..self.format.block_length()]
+    }
+
+    /// Fills `mother` from the LLRs of one block. `places` has those of
+    /// [`each_place`](Self::each_place), or none.
+    #[inline]
+    pub(crate) fn recover<T: Precision>(&self, llrs: &[T], places: &[u16], mother: &mut [T]) {
+        match places {
+            [] => self.matching.recover(llrs, mother),
+            _ => self.matching.recover_by(places, llrs, mother),
+        }
+    }
+
+    /// Writes a block's share of the payload, and says whether the padding before it is zero.
+    #[inline]
+    pub(crate) fn deliver(&self, block: usize, message: &[u8], payload: &mut [u8]) -> bool {
+        let (padding, first, len) = self.share(block);
+        if block == 0 {
+            payload.fill(0);
+        }
+        match self.format.channel() {
+            Channel::Uci => bits::add_run(payload, first, message, padding, len),
+            _ => bits::add_run(payload, 0, &self.deinterleaved(message, len), 0, len),
+        }
+        padding == 0 || bits::bit(message, 0) == 0
+    }
+}
+
 /// The earlier inputs that share a place of the parity register with `input`.
 fn on_cycle(input: usize) -> impl Iterator<Item = usize> {
     (input % CYCLE..input).step_by(CYCLE)
 }
 
-/// The steps of a decoder, for the other mkpolar crates. They are not part of the public API.
+/// What the other mkpolar crates build on. It is not part of the public API.
 #[doc(hidden)]
 impl Code {
+    /// [`encode`](Self::encode) for any `rnti`.
+    pub fn encode_for(
+        &self,
+        rnti: Option<u16>,
+        payload: &[u8],
+        coded: &mut [u8],
+    ) -> Result<(), Error> {
+        let (format, block) = (&self.format, self.block());
+        check_packed(format.payload_bits().div_ceil(8), payload.len())?;
+        check_packed(format.length().div_ceil(8), coded.len())?;
+        coded.fill(0);
+        for index in 0..format.blocks() {
+            let (mut message, mut codeword, mut work) =
+                ([0; BLOCK_BYTES], [0; BLOCK_BYTES], [0; 2 * BLOCK_BYTES / size_of::<usize>()]);
+            let (padding, first, len) = self.share(index);
+            bits::add_run(&mut message, padding, payload, first, len);
+            if format.channel() != Channel::Uci {
+                let check = self.checksum(&message) ^ u32::from(rnti.unwrap_or(0));
+                bits::add_run(&mut message, format.covered_bits(), &check.to_be_bytes(), 8, 24);
+                let word = bits::gather(&message, &self.interleaver[0][..format.block_bits()]);
+                message[..word.len()].copy_from_slice(&word);
+            }
+            let (message, codeword) =
+                (&message[..block.message_bytes()], &mut codeword[..block.codeword_bytes()]);
+            encode::encode(
+                Scalar::<i8> { limit: i8::MAX },
+                &Grid::of_one_lane(block),
+                &mut work,
+                message,
+                None,
+                codeword,
+            )?;
+            self.matching.select(codeword, coded, index * format.block_length());
+        }
+        Ok(())
+    }
+
     /// The mother code of one block.
     #[inline]
     pub fn block(&self) -> mkpolar_core::Code<'_> {
@@ -202,70 +244,8 @@ impl Code {
             .then(|| on_cycle(input).filter(|&source| self.block().is_information(source)))
     }
 
-    #[inline]
-    fn llrs_of<'a, T>(&self, frame: &'a [T], block: usize) -> &'a [T] {
-        &frame[block * self.format.block_length()..][..self.format.block_length()]
-    }
-
     /// Shows `take` where each LLR of a block goes, if a table of that saves time.
     pub fn each_place(&self, take: impl FnMut(u16)) {
         self.matching.each_place(take);
-    }
-
-    /// Fills `mother` with the N LLRs of one block of a frame. `places` has those of
-    /// [`each_place`](Self::each_place), or none.
-    #[inline]
-    pub fn recover<T: Precision>(
-        &self,
-        frame: &[T],
-        block: usize,
-        places: &[u16],
-        mother: &mut [T],
-    ) {
-        match places {
-            [] => self.matching.recover(self.llrs_of(frame, block), mother),
-            _ => self.matching.recover_by(places, self.llrs_of(frame, block), mother),
-        }
-    }
-
-    /// What the channel's CRC says of a block's message, of which the block's own says `crc`.
-    #[inline]
-    pub fn verdict(&self, message: &[u8], crc: CrcStatus) -> CrcStatus {
-        match self.format.channel() {
-            Channel::Uci => crc,
-            _ if self.rnti_of(message) == Some(self.format.rnti().unwrap_or(0)) => {
-                CrcStatus::Passed
-            }
-            _ => CrcStatus::Failed,
-        }
-    }
-
-    /// Writes a block's share of the payload, and says whether it can be trusted if its CRC passes.
-    /// Fewer LLRs than bits leave a guess, which is often the zero word.
-    #[inline]
-    pub fn deliver<T: Precision>(
-        &self,
-        frame: &[T],
-        block: usize,
-        message: &[u8],
-        payload: &mut [u8],
-    ) -> bool {
-        let (padding, first, len) = self.share(block);
-        if block == 0 {
-            payload.fill(0);
-        }
-        match self.format.channel() {
-            Channel::Uci => bits::add_run(payload, first, message, padding, len),
-            _ => bits::add_run(payload, 0, &self.deinterleaved(message, len), 0, len),
-        }
-        let mut received = 0;
-        let is_enough = |llrs: &[T]| {
-            received += usize::from(
-                llrs.iter().map(|&llr| u8::from((llr < T::ZERO) | (llr > T::ZERO))).sum::<u8>(),
-            );
-            received >= self.format.block_bits()
-        };
-        (padding == 0 || bits::bit(message, 0) == 0)
-            && self.llrs_of(frame, block).chunks(128).any(is_enough)
     }
 }

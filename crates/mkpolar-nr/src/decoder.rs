@@ -1,16 +1,19 @@
 //! A decoder for every format, in fixed memory.
 
+use crate::chain::{Blocks, Receiver};
 use crate::code::{BLOCK_BYTES, Code};
-use crate::engine::Engine;
 use crate::error::Error;
 use crate::format::Format;
-use crate::memory::{Memory, PLAN_WORDS};
-use crate::rate::MAX_INPUTS;
-use bytemuck::cast_slice_mut;
-use mkpolar_core::engine::{Survivor, count_frames};
+use crate::memory::{Memory, Parts};
+use core::marker::PhantomData;
 use mkpolar_core::{CrcStatus, Error as CoreError, Plan, PlanKind};
 use mkpolar_simd::Precision;
-use mkpolar_simd::engine::ALIGN;
+use mkpolar_simd::engine::{self as driver, Check, Decoders, Frames, Job, Wishes};
+
+#[cfg(target_os = "none")]
+type OwnDecoders<T, const L: usize> = driver::Lean<T, L>;
+#[cfg(not(target_os = "none"))]
+type OwnDecoders<T, const L: usize> = driver::Vectors<T, false>;
 
 /// A way to decode. The numbers are list sizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,24 +23,32 @@ pub enum Algorithm {
     Fast,
     /// A list, which the parity-check bits steer and the CRC picks from.
     List(usize),
-    /// [`Fast`](Self::Fast), and the list only if the CRC fails.
+    /// [`Fast`](Self::Fast), and then growing lists until the CRC passes.
     Adaptive(usize),
 }
 
-/// Says whether a block's message will do, given what the block's own CRC said.
-pub(crate) type Wanted<'a> = &'a mut dyn FnMut(&Code, &[u8], CrcStatus) -> bool;
+impl From<Algorithm> for driver::Algorithm {
+    fn from(algorithm: Algorithm) -> Self {
+        match algorithm {
+            Algorithm::Fast => Self::Fast,
+            Algorithm::List(paths) => Self::List(paths),
+            Algorithm::Adaptive(paths) => Self::Adaptive(paths),
+        }
+    }
+}
 
 /// Decodes any [`Format`] from LLRs of type `T`, with lists of up to `L` paths.
 ///
 /// It keeps the plans of the latest format, so frames of one size are best decoded together.
 #[repr(C)]
-pub struct Decoder<T, const L: usize = 8, M = Memory<T, L>> {
+pub struct Decoder<T, const L: usize = 8, M = Memory<T, L>, D = OwnDecoders<T, L>> {
     /// First, so that it is aligned as the rest is.
     memory: M,
-    pub(crate) code: Code,
+    code: Code,
     /// The words of the fast plan and of the list's, or zero until they are needed.
     plan_words: [usize; 2],
-    engine: Engine<T, L>,
+    decoders: D,
+    llr: PhantomData<T>,
 }
 
 impl<T: Precision, const L: usize> Decoder<T, L> {
@@ -54,30 +65,35 @@ impl<T: Precision, const L: usize> Default for Decoder<T, L> {
     }
 }
 
-impl<T: Precision, const L: usize, M: AsMut<[u8]>> Decoder<T, L, M> {
+impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L, M, D> {
     /// A decoder in `memory`, which is aligned to 4 bytes. It is for the C library.
     #[doc(hidden)]
     pub const fn within(memory: M) -> Self {
-        Self { code: Code::NONE, plan_words: [0; 2], engine: Engine::NEW, memory }
+        Self { memory, code: Code::NONE, plan_words: [0; 2], decoders: D::NONE, llr: PhantomData }
     }
 
     /// Makes the code and the plans now, which the first frame of a new format does otherwise.
     pub fn plan(&mut self, format: Format, algorithm: Algorithm) -> Result<(), Error> {
-        if let Algorithm::List(size) | Algorithm::Adaptive(size) = algorithm
-            && !(1..=L).contains(&size)
-        {
-            return Err(Error::ListSize { size, most: L });
+        let algorithm = driver::Algorithm::from(algorithm);
+        if !(1..=L).contains(&algorithm.paths()) {
+            return Err(Error::ListSize { size: algorithm.paths(), most: L });
         }
-        if !format.is_like(&self.code.format) {
-            (self.code, self.plan_words, self.engine) = (Code::new(format), [0; 2], Engine::NEW);
+        let is_new = !format.is_like(&self.code.format);
+        if is_new {
+            self.code = Code::new(format);
+            self.plan_words = [0; 2];
         }
-        self.code.format = format;
-        let needed = [!matches!(algorithm, Algorithm::List(_)), algorithm != Algorithm::Fast];
-        let plans = carve::<T>(self.memory.as_mut())?.0;
+        let (block, parts) = (self.code.block(), Parts::<T>::of(self.memory.as_mut())?);
+        let needed = [algorithm.starts_fast(), algorithm.list().is_some()];
         for (index, kind) in [PlanKind::Fast, PlanKind::List].into_iter().enumerate() {
             if needed[index] && self.plan_words[index] == 0 {
-                self.plan_words[index] = Plan::write(&self.code.block(), kind, &mut plans[index]);
+                self.plan_words[index] = Plan::write(&block, kind, &mut parts.plans[index]);
             }
+        }
+        if is_new || !self.decoders.serve(algorithm) {
+            let room = parts.work.len();
+            let wishes = Wishes { cpu: None, q_bits: None, room, batches: false, sharing: false };
+            self.decoders.prepare(&block, algorithm, wishes)?;
         }
         Ok(())
     }
@@ -105,84 +121,54 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>> Decoder<T, L, M> {
         statuses: &mut [CrcStatus],
     ) -> Result<(), Error> {
         self.plan(format, algorithm)?;
-        let bytes = format.payload_bits().div_ceil(8);
-        count_frames((format.length(), bytes), llrs.len(), payloads.len(), statuses.len())?;
-        let frames = llrs.chunks(format.length()).zip(payloads.chunks_mut(bytes));
-        for (index, (llrs, payload)) in frames.enumerate() {
-            let passed =
-                self.decode_frame(algorithm, llrs, payload, &mut |code, message, crc| {
-                    code.verdict(message, crc) == CrcStatus::Passed
-                })?;
-            if let Some(status) = statuses.get_mut(index) {
-                *status = if passed { CrcStatus::Passed } else { CrcStatus::Failed };
-            }
-        }
-        Ok(())
+        let (code, mut run) = self.split(algorithm)?;
+        let frames = Frames { llrs, messages: payloads, statuses };
+        Ok(run.decode(code, frames, &mut Receiver { code, rnti: format.rnti() })?)
     }
 
-    /// Whether each block of a frame of the planned format has a message that is `wanted`.
-    pub(crate) fn decode_frame(
+    /// The planned code, and all else that decoding by the planned `algorithm` takes.
+    pub(crate) fn split(
         &mut self,
         algorithm: Algorithm,
-        llrs: &[T],
-        payload: &mut [u8],
-        wanted: Wanted,
-    ) -> Result<bool, CoreError> {
-        let (code, block, (plans, mother, work)) =
-            (&self.code, self.code.block(), carve::<T>(self.memory.as_mut())?);
-        let plan = |index: usize| {
-            Plan::new(plans[index].get(..self.plan_words[index]).ok_or(CoreError::Workspace)?)
+    ) -> Result<(&Code, Run<'_, T, D>), CoreError> {
+        let Parts { plans, block, work } = Parts::of(self.memory.as_mut())?;
+        let plans = &*plans;
+        let plan =
+            |index: usize| plans[index].get(..self.plan_words[index]).ok_or(CoreError::Workspace);
+        let job = Job {
+            code: self.code.block(),
+            algorithm: algorithm.into(),
+            fast_plan: plan(0)?,
+            list_plan: plan(1)?,
+            crc_table: None,
+            memory: work,
+            clears_words: false,
         };
-        let (mother, message, mut passed) =
-            (&mut mother[..block.inputs()], &mut [0; BLOCK_BYTES][..block.message_bytes()], true);
-        for index in 0..code.format.blocks() {
-            code.recover(llrs, index, &[], mother);
-            let mut is_found = false;
-            if !matches!(algorithm, Algorithm::List(_)) {
-                let crc = self.engine.fast((&block, &plan(0)?), work, mother, message)?;
-                is_found = wanted(code, message, crc);
-            }
-            if let (false, Algorithm::List(paths) | Algorithm::Adaptive(paths)) =
-                (is_found, algorithm)
-            {
-                self.engine.list(
-                    (&block, &plan(1)?),
-                    work,
-                    mother,
-                    message,
-                    paths,
-                    &mut |path: &Survivor| {
-                        is_found = wanted(code, path.message, path.crc);
-                        is_found
-                    },
-                )?;
-            }
-            passed &= code.deliver(llrs, index, message, payload) && is_found;
-        }
-        Ok(passed)
+        Ok((&self.code, Run { decoders: &self.decoders, job, block }))
     }
 }
 
-/// The plans, the block's LLRs and the rest.
-type Carved<'a, T> = (&'a mut [[u32; PLAN_WORDS]], &'a mut [T], &'a mut [u8]);
-
-/// The plans come first and are aligned as the decoder is, so that they survive when it moves.
-fn carve<T: Precision>(memory: &mut [u8]) -> Result<Carved<'_, T>, CoreError> {
-    let (plans, rest) =
-        memory.split_at_mut_checked(2 * 4 * PLAN_WORDS).ok_or(CoreError::Workspace)?;
-    let skip = rest.as_ptr().addr().wrapping_neg() % ALIGN;
-    let parts = rest
-        .get_mut(skip..)
-        .and_then(|rest| rest.split_at_mut_checked(MAX_INPUTS * size_of::<T>()));
-    let (mother, work) = parts.ok_or(CoreError::Workspace)?;
-    Ok((
-        bytemuck::try_cast_slice_mut(plans).map_err(|_| CoreError::Workspace)?,
-        cast_slice_mut(mother),
-        work,
-    ))
+/// A decoder's parts, while it decodes.
+pub(crate) struct Run<'a, T, D> {
+    decoders: &'a D,
+    pub job: Job<'a>,
+    block: &'a mut [T],
 }
 
-impl<T, const L: usize, M> core::fmt::Debug for Decoder<T, L, M> {
+impl<T: Precision, D: Decoders<T>> Run<'_, T, D> {
+    pub fn decode(
+        &mut self,
+        code: &Code,
+        frames: Frames<T>,
+        check: &mut impl Check,
+    ) -> Result<(), CoreError> {
+        let messages = &mut [0; BLOCK_BYTES][..self.job.code.message_bytes()];
+        let blocks = Blocks { llrs: self.block, messages, places: &[] };
+        code.decode(self.decoders, &mut self.job, blocks, frames, check)
+    }
+}
+
+impl<T, const L: usize, M, D> core::fmt::Debug for Decoder<T, L, M, D> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         write!(f, "Decoder({L} paths)")
     }

@@ -143,6 +143,21 @@ impl Format {
         *self == Self { rnti: self.rnti, ..*other }
     }
 
+    /// The rate that a quantiser should suit. The CRC counts, as it can outweigh the payload, and
+    /// repeats whose sums are halved do not.
+    #[doc(hidden)]
+    pub fn quantizer_rate(&self) -> f64 {
+        let bits = self.payload_bits + self.crc().width() * self.blocks();
+        (bits << (2 * self.halvings())) as f64 / self.length as f64
+    }
+
+    /// Integer sums of repeats are halved for each fourfold repetition, so that their noise keeps
+    /// its size.
+    #[doc(hidden)]
+    pub fn halvings(&self) -> u32 {
+        (self.block_length() >> self.stages()).max(1).ilog2() / 2
+    }
+
     /// The bits that a block's CRC covers, with any padding.
     #[inline]
     pub(crate) fn covered_bits(&self) -> usize {

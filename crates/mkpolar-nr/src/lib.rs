@@ -22,9 +22,9 @@
 #![forbid(unsafe_code)]
 
 mod bits;
+mod chain;
 mod code;
 mod decoder;
-mod engine;
 mod error;
 mod format;
 mod memory;
@@ -41,4 +41,11 @@ pub use memory::Memory;
 pub use memory::PLAN_WORDS;
 pub use mkpolar_core::CrcStatus;
 pub use mkpolar_simd::Precision;
-pub use search::{Found, Rntis};
+pub use search::{Found, GAP, Rntis};
+
+/// What the other mkpolar crates build on. It is not part of the public API and may change in any
+/// release.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::chain::{Blocks, Receiver};
+}

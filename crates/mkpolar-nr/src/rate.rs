@@ -18,10 +18,12 @@ pub struct Matching {
     punctured: usize,
     /// The side of the channel interleaver's triangle, or zero if there is none.
     side: usize,
+    /// See [`Format::halvings`].
+    halvings: u32,
 }
 
 impl Matching {
-    pub const NONE: Self = Self { inputs: 0, sent: 0, punctured: 0, side: 0 };
+    pub const NONE: Self = Self { inputs: 0, sent: 0, punctured: 0, side: 0, halvings: 0 };
 
     pub fn new(format: &Format) -> Self {
         let (inputs, sent) = (1usize << format.stages(), format.block_length());
@@ -33,7 +35,7 @@ impl Matching {
         } else {
             0
         };
-        Self { inputs, sent, punctured, side }
+        Self { inputs, sent, punctured, side, halvings: format.halvings() }
     }
 
     /// J: the position that the sub-block interleaver puts at `index`, modulo N.
@@ -131,7 +133,6 @@ impl Matching {
         }
     }
 
-    /// Integer sums are halved for each fourfold repetition, so that their noise keeps its size.
     #[inline]
     fn add_repeats<T: Precision>(&self, llrs: &[T], buffer: &mut [T; MAX_INPUTS]) {
         let (mut sums, mask) = ([T::Wide::ZERO; MAX_INPUTS], (self.inputs - 1) % MAX_INPUTS);
@@ -142,10 +143,12 @@ impl Matching {
                 .for_each(|turn| sums.iter_mut().zip(turn).for_each(|(sum, llr)| add(sum, llr))),
             _ => self.each_sent(llrs.iter(), |index, llr| add(&mut sums[index & mask], llr)),
         }
-        for _ in 0..if T::FLOAT { 0 } else { (self.sent / self.inputs).ilog2() / 2 } {
+        for step in (0..if T::FLOAT { 0 } else { self.halvings }).rev() {
+            // The last halving rounds, alike for both signs. Cutting off would erase weak sums.
+            let half = if step == 0 { Wide::ONE } else { Wide::ZERO };
             for sum in &mut sums[..=mask] {
-                *sum =
-                    if *sum < Wide::ZERO { sum.negated().halved().negated() } else { sum.halved() };
+                let magnitude = sum.either(sum.negated(), false).plus(half).halved();
+                *sum = if *sum < Wide::ZERO { magnitude.negated() } else { magnitude };
             }
         }
         buffer

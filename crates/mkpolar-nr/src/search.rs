@@ -6,7 +6,10 @@ use crate::decoder::{Algorithm, Decoder};
 use crate::error::Error;
 use crate::format::{Format, MAX_SENT};
 use core::f32::consts::LN_2;
+use mkpolar_core::CrcStatus;
+use mkpolar_core::engine::Survivor;
 use mkpolar_simd::Precision;
+use mkpolar_simd::engine::{Check, Decoders, Frames};
 
 const MAX_PAYLOAD_BYTES: usize = 18;
 /// Without an RNTI, so many bits of the CRC are left to check.
@@ -36,7 +39,7 @@ pub struct Found<'a> {
     pub payload: &'a [u8],
 }
 
-impl<T: Precision, const L: usize, M: AsMut<[u8]>> Decoder<T, L, M> {
+impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L, M, D> {
     /// Shows `found` each DCI of `payload_bits` bits among `candidates`, each of which is E
     /// descrambled LLRs. Those that are too short for such a DCI are skipped, and the zero word is
     /// never a DCI. Candidates of one length are best kept together.
@@ -70,23 +73,69 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>> Decoder<T, L, M> {
             candidates.into_iter().enumerate().filter(|(_, llrs)| llrs.len() >= shortest)
         {
             self.plan(Format::dci(payload_bits, llrs.len(), 0)?, algorithm)?;
-            let (mut rnti, mut is_zero) = (0, false);
-            let mut wanted = |code: &Code, message: &[u8], _| {
-                // Whatever ranks behind the zero word is no message either.
-                is_zero |= message.iter().all(|&byte| byte == 0);
-                let Some(own) = code.rnti_of(message).filter(|_| !is_zero) else { return false };
-                rnti = own;
-                match rntis {
-                    Rntis::Among(rntis) => rntis.contains(&own),
-                    Rntis::Any => beats_noise(code, own, message, llrs),
-                }
-            };
-            if self.decode_frame(algorithm, llrs, payload, &mut wanted)? {
-                found(Found { candidate, rnti, payload });
+            let (code, mut run) = self.split(algorithm)?;
+            let mut listener = Listener { code, llrs, rntis, best_metric: None, rnti: 0 };
+            let mut status = [CrcStatus::Failed];
+            run.decode(
+                code,
+                Frames { llrs, messages: payload, statuses: &mut status },
+                &mut listener,
+            )?;
+            if status == [CrcStatus::Passed] {
+                found(Found { candidate, rnti: listener.rnti, payload });
             }
         }
         Ok(())
     }
+}
+
+pub static GAP: core::sync::atomic::AtomicU32 = core::sync::atomic::AtomicU32::new(0);
+
+/// The check of one candidate.
+struct Listener<'a, T> {
+    code: &'a Code,
+    llrs: &'a [T],
+    rntis: Rntis<'a>,
+    /// That of the first path of the list that is being shown.
+    best_metric: Option<f32>,
+    /// Whose the latest message is.
+    rnti: u16,
+}
+
+impl<T: Precision> Check for Listener<'_, T> {
+    /// As a [`Receiver`](crate::chain::Receiver) does, it ends at the first DCI for anyone.
+    fn picks(&mut self, path: &Survivor) -> bool {
+        let gap = path.metric - *self.best_metric.get_or_insert(path.metric);
+        let is_close = || {
+            self.rntis != Rntis::Any
+                || gap
+                    <= f32::from_bits(GAP.load(core::sync::atomic::Ordering::Relaxed))
+                        * mean_magnitude(self.llrs)
+        };
+        // Whatever ranks behind the zero word is no message either.
+        is_zero(path.message) || self.code.rnti_of(path.message).is_some() && is_close()
+    }
+
+    fn verdict(&mut self, message: &[u8], _: CrcStatus) -> CrcStatus {
+        self.best_metric = None;
+        let Some(rnti) = self.code.rnti_of(message).filter(|_| !is_zero(message)) else {
+            return CrcStatus::Failed;
+        };
+        self.rnti = rnti;
+        let is_wanted = match self.rntis {
+            Rntis::Among(rntis) => rntis.contains(&rnti),
+            Rntis::Any => beats_noise(self.code, rnti, message, self.llrs),
+        };
+        if is_wanted { CrcStatus::Passed } else { CrcStatus::Failed }
+    }
+}
+
+fn is_zero(message: &[u8]) -> bool {
+    message.iter().all(|&byte| byte == 0)
+}
+
+fn mean_magnitude<T: Precision>(llrs: &[T]) -> f32 {
+    llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32().abs()).sum::<f32>() / llrs.len() as f32
 }
 
 /// Whether noise would hardly come as close to any DCI as `llrs` come to `message`.
@@ -97,19 +146,12 @@ fn beats_noise<T: Precision>(code: &Code, rnti: u16, message: &[u8], llrs: &[T])
     let (format, mut coded, mut payload) = (code.format, [0; MAX_SENT / 8], [0; MAX_PAYLOAD_BYTES]);
     let (coded, payload) =
         (&mut coded[..llrs.len().div_ceil(8)], &mut payload[..format.payload_bits().div_ceil(8)]);
-    code.deliver(llrs, 0, message, payload);
-    let mut own = code.clone();
-    if Format::dci(format.payload_bits(), llrs.len(), rnti)
-        .and_then(|format| {
-            own.format = format;
-            own.encode(payload, coded)
-        })
-        .is_err()
-    {
+    code.deliver(0, message, payload);
+    if code.encode_for(Some(rnti), payload, coded).is_err() {
         return false;
     }
     let values = || llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32());
-    let mean = values().map(f32::abs).sum::<f32>() / llrs.len() as f32;
+    let mean = mean_magnitude(llrs);
     let against: f32 = values()
         .enumerate()
         .filter(|&(at, llr)| u8::from(llr < 0.0) != bits::bit(coded, at))

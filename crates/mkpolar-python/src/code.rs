@@ -1,7 +1,7 @@
 //! Codes, and encoding.
 
 use crate::convert::{one_of, raise, reworded};
-use crate::supervise::{pool, supervise};
+use crate::supervise::{Signals, supervise};
 use mkpolar_std::{
     CodeBuilder, Constraint, Construction, Dynamic, Encoder, Fit, Goal, files, format_kernels, nr,
     parse_kernels,
@@ -9,6 +9,9 @@ use mkpolar_std::{
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+
+/// So many bits are encoded between two looks at the clock.
+const ENCODED_BITS: usize = 1 << 18;
 
 /// The builder's choices.
 #[derive(FromPyObject)]
@@ -20,7 +23,8 @@ struct Choices {
     kernel_set: Option<String>,
     fit: String,
     rank_by: String,
-    frozen: Option<Vec<bool>>,
+    /// A mask or indices, as text.
+    frozen: Option<String>,
     reliability: Option<Vec<usize>>,
     construction: Option<String>,
     design_ebn0: Option<f64>,
@@ -34,7 +38,9 @@ struct Choices {
 }
 
 impl Choices {
-    fn builder(self) -> PyResult<CodeBuilder> {
+    /// The builder, and notes on how the choices were read.
+    fn builder(self) -> PyResult<(CodeBuilder, Vec<String>)> {
+        let mut notes = self.crc.as_deref().map(files::crc_notes).unwrap_or_default();
         let kernels =
             |text: Option<String>| text.as_deref().map(parse_kernels).transpose().map_err(raise);
         let methods = Construction::all().map(|method| (method.name(), method));
@@ -52,7 +58,6 @@ impl Choices {
             message_bits(self.message_bits),
             kernels(&kernels(self.kernels)?),
             kernel_set(&kernels(self.kernel_set)?),
-            frozen(&self.frozen),
             reliability(&self.reliability),
             construction(self.construction.map(|name| one_of("construction", &name, methods)).transpose()?),
             design_ebn0(self.design_ebn0),
@@ -61,8 +66,14 @@ impl Choices {
             dynamic(dynamic.next()),
             max_cost(self.max_cost),
         );
+        if let Some(text) = self.frozen {
+            let inputs = builder.inputs().map_err(raise)?;
+            let (frozen, how) = files::read_frozen_set(text.as_bytes(), inputs).map_err(raise)?;
+            builder = builder.frozen(&frozen);
+            notes.extend(how);
+        }
         match dynamic.next() {
-            None => Ok(builder),
+            None => Ok((builder, notes)),
             Some(_) => Err(PyValueError::new_err("give only one of subcode, pac and constraints")),
         }
     }
@@ -84,15 +95,13 @@ fn with_notes(code: mkpolar_std::Code, more: Vec<String>) -> (Code, Vec<String>)
 impl Code {
     #[staticmethod]
     fn build(py: Python, choices: Choices) -> PyResult<(Self, Vec<String>)> {
-        let mut notes = choices.crc.as_deref().map(files::crc_notes).unwrap_or_default();
-        let (builder, pool) = (choices.builder()?, pool(0)?);
-        py.detach(|| {
-            pool.install(|| {
-                let code = builder.build().map_err(raise)?;
-                notes.extend(builder.shortfall(&code));
-                Ok(with_notes(code, notes))
-            })
-        })
+        let (builder, mut notes) = choices.builder()?;
+        let build = move |_: &dyn Fn(()) -> _| {
+            let code = builder.build()?;
+            notes.extend(builder.shortfall(&code));
+            Ok::<_, mkpolar_std::Error>(with_notes(code, notes))
+        };
+        supervise(py, 0, build, Ok)?.map_err(raise)
     }
 
     #[staticmethod]
@@ -102,11 +111,11 @@ impl Code {
         list_size: usize,
         show: Bound<PyAny>,
     ) -> PyResult<Vec<Finalist>> {
-        let builder = mkpolar_sim::best(choices.builder()?, list_size);
+        let builder = choices.builder()?.0.best(list_size);
         let found = supervise(
             py,
             0,
-            |report| builder.contenders(report),
+            move |report| builder.contenders(report),
             |done: f64| show.call1((done,)).map(drop),
         )?;
         Ok(found
@@ -172,6 +181,19 @@ impl Code {
         mut codewords: PyReadwriteArrayDyn<u8>,
     ) -> PyResult<()> {
         let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
-        py.detach(|| Encoder::new(&self.0).encode_frames(messages, codewords)).map_err(raise)
+        let (length, bits) = (self.0.length(), self.0.message_bits());
+        let block = ENCODED_BITS.div_ceil(length);
+        py.detach(|| {
+            let (mut encoder, mut signals) = (Encoder::new(&self.0), Signals::default());
+            for (first, codewords) in (0..).step_by(block).zip(codewords.chunks_mut(block * length))
+            {
+                let messages = &messages[first * bits..][..codewords.len() / length * bits];
+                encoder.encode_frames(messages, codewords).map_err(raise)?;
+                if signals.poll().is_break() {
+                    break;
+                }
+            }
+            signals.raised.map_or(Ok(()), Err)
+        })
     }
 }

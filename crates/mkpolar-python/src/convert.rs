@@ -1,7 +1,7 @@
 //! Python's arguments as the library's, and its errors as Python's.
 
 use mkpolar_sim::{LlrType, Receiver};
-use mkpolar_std::{Algorithm, Error};
+use mkpolar_std::{Algorithm, Code, Error, Setting};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -12,17 +12,43 @@ pub fn raise(error: impl Into<Error>) -> PyErr {
     }
 }
 
-/// Names arguments where the library names the program's options.
+/// `text`, with the package's arguments where it names the library's settings.
 pub fn reworded(text: &str) -> String {
-    let renamed = [("--precision", "--dtype"), ("-n", "--length"), ("-k", "--message-bits")];
-    let word = |word: &str| {
-        let core = word.trim_matches(['(', ')', ',', ';', '.', '`']);
-        let option = renamed.iter().find(|pair| pair.0 == core).map_or(core, |pair| pair.1);
-        option
-            .strip_prefix("--")
-            .map_or(word.into(), |name| word.replace(core, &name.replace('-', "_")))
-    };
-    text.split(' ').map(word).collect::<Vec<String>>().join(" ")
+    Setting::reword(text, argument)
+}
+
+/// The other settings are those of files and hardware, which the package does not reach.
+fn argument(setting: Setting) -> Option<&'static str> {
+    Some(match setting {
+        Setting::Length => "length",
+        Setting::MessageBits => "message_bits",
+        Setting::Kernels => "kernels",
+        Setting::KernelSet => "kernel_set",
+        Setting::BinaryKernelSet => "kernel_set=[2]",
+        Setting::Fit => "fit",
+        Setting::FitAny => "fit=\"any\"",
+        Setting::FitShorten => "fit=\"shorten\"",
+        Setting::FitPuncture => "fit=\"puncture\"",
+        Setting::Frozen => "frozen",
+        Setting::Reliability => "reliability",
+        Setting::GaConstruction => "construction=\"ga\"",
+        Setting::BecConstruction => "construction=\"bec\"",
+        Setting::DesignEbn0 => "design_ebn0",
+        Setting::Crc => "crc",
+        Setting::Systematic => "systematic",
+        Setting::Subcode => "subcode",
+        Setting::Best => "best=True",
+        Setting::MaxCost => "max_cost",
+        Setting::Nr => "Code.nr",
+        Setting::List => "list_size",
+        Setting::Precision => "dtype",
+        Setting::FloatPrecision => "dtype=np.float32",
+        Setting::Scale => "a dtype, which scales each frame, or LLRs scaled by",
+        Setting::FlipSign => "flip_sign=True",
+        Setting::Bpsk => "1.0 - 2.0 * bits",
+        Setting::Seed => "seed",
+        _ => return None,
+    })
 }
 
 pub fn one_of<T>(
@@ -40,7 +66,9 @@ pub fn one_of<T>(
 /// The algorithm, the list size, the bytes of an LLR and Q.
 pub type Settings = (Option<String>, Option<usize>, usize, Option<u32>);
 
-pub fn receiver((algorithm, list_size, llr_bytes, q_bits): &Settings) -> PyResult<Receiver> {
+/// The receiver for `code`, and a note if the code needs another.
+pub fn receiver(code: &Code, settings: &Settings) -> PyResult<(Receiver, Option<String>)> {
+    let (name, list_size, llr_bytes, q_bits) = settings;
     let unknown = || {
         PyValueError::new_err(
             "algorithm must be 'fast', 'sc', 'list', 'adaptive', or without a list_size 'exact'",
@@ -51,10 +79,12 @@ pub fn receiver((algorithm, list_size, llr_bytes, q_bits): &Settings) -> PyResul
         2 => LlrType::I16,
         _ => LlrType::F32,
     };
-    let mut receiver = Receiver::new(
-        Algorithm::named(algorithm.as_deref(), *list_size).ok_or_else(unknown)?,
-        llr_type,
-    );
+    let is_chosen = name.is_some() || list_size.is_some();
+    let algorithm = match is_chosen {
+        true => Algorithm::named(name.as_deref(), *list_size).ok_or_else(unknown)?,
+        false => code.algorithm(),
+    };
+    let mut receiver = Receiver::new(algorithm, llr_type);
     receiver.options.q_bits = *q_bits;
-    Ok(receiver)
+    Ok((receiver, code.algorithm_note(algorithm, is_chosen).as_deref().map(reworded)))
 }

@@ -2,9 +2,9 @@
 
 use crate::code::Code;
 use crate::convert::{Settings, raise, receiver, reworded};
-use crate::supervise::pool;
+use crate::supervise::Signals;
 use mkpolar_sim::{LlrType, Receiver};
-use mkpolar_std::engine::{ArrayDecoder, Results};
+use mkpolar_std::engine::{ArrayDecoder, Reading, Results};
 use mkpolar_std::{MAX_LENGTH, Precision};
 use numpy::{
     Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
@@ -13,7 +13,7 @@ use numpy::{
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Starting a thread pays from about this many LLRs.
 const LLRS_PER_THREAD: usize = 1 << 19;
@@ -34,6 +34,10 @@ enum Typed {
 #[pyclass(frozen, module = "mkpolar._native")]
 pub struct Decoder {
     typed: Mutex<Typed>,
+    recipe: Recipe,
+    /// On the choice of decoder.
+    #[pyo3(get)]
+    note: Option<String>,
     length: usize,
     message_bits: usize,
     has_crc: bool,
@@ -44,12 +48,26 @@ pub struct Decoder {
     effort: usize,
 }
 
-fn typed<T: Precision>(
-    receiver: &Receiver,
-    code: &Code,
-    flips_sign: bool,
-) -> PyResult<ArrayDecoder<T>> {
-    Ok(ArrayDecoder::new(receiver.decoder(&code.0).map_err(raise)?, flips_sign))
+/// All that makes a decoder.
+struct Recipe {
+    code: mkpolar_std::Code,
+    receiver: Receiver,
+    reading: Reading,
+}
+
+impl Recipe {
+    fn make(&self) -> mkpolar_std::Result<Typed> {
+        Ok(match self.receiver.llr_type {
+            LlrType::F32 => Typed::F32(self.make_for()?),
+            LlrType::I16 => Typed::I16(self.make_for()?),
+            LlrType::I8 => Typed::I8(self.make_for()?),
+        })
+    }
+
+    fn make_for<T: Precision>(&self) -> mkpolar_std::Result<ArrayDecoder<T>> {
+        let decoder = mkpolar_std::Decoder::with_options(&self.code, self.receiver.options)?;
+        Ok(ArrayDecoder::new(decoder, self.reading))
+    }
 }
 
 /// A new array. NumPy's own function is slower, but raises if memory is short.
@@ -81,14 +99,21 @@ impl Decoder {
         let borrowed = llrs.try_readonly()?;
         let llrs = borrowed.as_slice()?;
         let shares = (llrs.len().saturating_mul(self.effort) / LLRS_PER_THREAD).min(self.threads);
-        let work = || match &mut *self.typed.lock().unwrap_or_else(PoisonError::into_inner) {
-            Typed::F32(decoder) => decoder.decode(llrs, results, shares),
-            Typed::I16(decoder) => decoder.decode(llrs, results, shares),
-            Typed::I8(decoder) => decoder.decode(llrs, results, shares),
-        };
+        let mut signals = Signals::default();
         let notes = py.detach(|| {
-            if shares > 1 { pool(shares)?.install(work) } else { work() }.map_err(raise)
-        })?;
+            let poll = &mut || signals.poll();
+            let decode = |typed: &mut Typed| match typed {
+                Typed::F32(decoder) => decoder.decode(llrs, results, shares, poll),
+                Typed::I16(decoder) => decoder.decode(llrs, results, shares, poll),
+                Typed::I8(decoder) => decoder.decode(llrs, results, shares, poll),
+            };
+            // It never waits for the decoder: after a fork, the thread that has it is gone.
+            match self.typed.try_lock() {
+                Ok(mut typed) => decode(&mut typed),
+                Err(_) => decode(&mut self.recipe.make()?),
+            }
+        });
+        let notes = signals.raised.map_or_else(|| notes.map_err(raise), Err)?;
         Ok((bits, passed, notes.iter().map(|note| reworded(note)).collect()))
     }
 }
@@ -102,13 +127,12 @@ impl Decoder {
         flips_sign: bool,
         threads: usize,
         converts: bool,
+        scales: bool,
     ) -> PyResult<Self> {
-        let receiver = &receiver(&settings)?;
-        let typed = Mutex::new(match receiver.llr_type {
-            LlrType::F32 => Typed::F32(typed(receiver, code, flips_sign)?),
-            LlrType::I16 => Typed::I16(typed(receiver, code, flips_sign)?),
-            LlrType::I8 => Typed::I8(typed(receiver, code, flips_sign)?),
-        });
+        let (receiver, note) = receiver(&code.0, &settings)?;
+        let recipe =
+            Recipe { code: code.0.clone(), receiver, reading: Reading { flips_sign, scales } };
+        let typed = Mutex::new(recipe.make().map_err(raise)?);
         let only_size = (!converts).then_some(match receiver.llr_type {
             LlrType::F32 => 4,
             LlrType::I16 => 2,
@@ -118,6 +142,8 @@ impl Decoder {
         let effort = receiver.options.algorithm.paths().pow(2).min(64);
         Ok(Self {
             typed,
+            recipe,
+            note,
             only_size,
             length: code.0.length(),
             message_bits: code.0.message_bits(),

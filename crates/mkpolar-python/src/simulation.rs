@@ -25,7 +25,11 @@ fn row(point: &Point) -> Row {
 }
 
 #[pyclass(frozen, module = "mkpolar._native")]
-pub struct Simulation(mkpolar_sim::Simulation);
+pub struct Simulation {
+    simulation: mkpolar_sim::Simulation,
+    /// On the choice of decoder.
+    note: Option<String>,
+}
 
 #[pymethods]
 impl Simulation {
@@ -40,16 +44,19 @@ impl Simulation {
     ) -> PyResult<Self> {
         let channel =
             one_of("channel", channel, Channel::all().map(|channel| (channel.name(), channel)))?;
-        let simulation = mkpolar_sim::Simulation::new(&code.0).receiver(receiver(&settings)?);
-        Ok(Self(
-            simulation.channel(channel).seed(seed).limits(Limits::of(frame_errors, max_frames)),
-        ))
+        let (receiver, note) = receiver(&code.0, &settings)?;
+        let simulation = mkpolar_sim::Simulation::new(&code.0).receiver(receiver).channel(channel);
+        Ok(Self {
+            simulation: simulation.seed(seed).limits(Limits::of(frame_errors, max_frames)),
+            note,
+        })
     }
 
     /// Refuses a point that cannot be measured, and gives the notes on one that can.
     fn notes(&self, ebn0_db: f64) -> PyResult<Vec<String>> {
-        self.0.start(ebn0_db).map_err(raise)?;
-        Ok(self.0.notes(ebn0_db).iter().map(|note| reworded(note)).collect())
+        self.simulation.start(ebn0_db).map_err(raise)?;
+        let notes = self.simulation.notes(ebn0_db);
+        Ok(notes.iter().map(|note| reworded(note)).chain(self.note.clone()).collect())
     }
 
     fn measure(
@@ -59,13 +66,18 @@ impl Simulation {
         threads: usize,
         show: Bound<PyAny>,
     ) -> PyResult<Row> {
-        let mut point = self.0.start(ebn0_db).map_err(raise)?;
+        let simulation = self.simulation.clone();
+        let mut point = simulation.start(ebn0_db).map_err(raise)?;
         let outcome = supervise(
             py,
             threads,
-            |report| self.0.run(&mut point, |point| report((row(point), self.0.progress(point)))),
+            move |report| {
+                let ending = simulation
+                    .run(&mut point, |point| report((row(point), simulation.progress(point))));
+                ending.map(|()| row(&point))
+            },
             |report: (Row, f64)| show.call1(report).map(drop),
         )?;
-        outcome.map(|()| row(&point)).map_err(raise)
+        outcome.map_err(raise)
     }
 }

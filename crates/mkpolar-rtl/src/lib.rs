@@ -12,6 +12,7 @@
 
 mod names;
 
+use mkpolar_std::Setting;
 use mkpolar_std::{Code, Error, Result};
 
 const TOP: &str = include_str!("../verilog/decoder.v");
@@ -113,19 +114,45 @@ impl Core {
     }
 
     fn obstacle(&self, code: &Code) -> Option<String> {
+        use Setting::*;
         let name = &self.name;
-
+        let is_standard = code.kernels().iter().all(|kernel| kernel.is_standard());
         let obstacles = [
-            (!names::is_identifier(name), format!("{name:?} cannot name a module; give --name letters, digits and _ that are no keyword")),
-            (!(4..=16).contains(&self.q_bits), "--q-bits must be from 4 to 16".into()),
-            (!(1..=MAX_ELEMENTS).contains(&self.elements), format!("--elements must be from 1 to {MAX_ELEMENTS}")),
-            (code.nr_format().is_some(), "it has no rate matching for 5G; leave out --nr".into()),
-            (!code.kernels().iter().all(|kernel| kernel.is_standard()), "it has the rules of T2, T3 and T5 alone; take --kernel-set 2,3,5".into()),
-            (!code.constraints().is_empty(), "it has no dynamic frozen bits, which gain nothing under SC; leave them out".into()),
-            (code.systematic_positions().is_some(), "it gives the inputs, and not the codeword; leave out --systematic".into()),
-            (code.crc().is_some(), "it checks no CRC; leave out --crc, add its width to -k, and check it after the core".into()),
-            (code.message_bits() == 0, "the code has no message; raise -k".into()),
-            (code.layout().length > MAX_INPUTS, format!("it takes at most {MAX_INPUTS} inputs; lower -n")),
+            (
+                !names::is_identifier(name),
+                format!(
+                    "{name:?} cannot name a module; give {CoreName} letters, digits and _ that are no keyword"
+                ),
+            ),
+            (!(4..=16).contains(&self.q_bits), format!("{CoreQBits} must be from 4 to 16")),
+            (
+                !(1..=MAX_ELEMENTS).contains(&self.elements),
+                format!("{CoreElements} must be from 1 to {MAX_ELEMENTS}"),
+            ),
+            (code.nr_format().is_some(), format!("it has no rate matching for 5G; leave out {Nr}")),
+            (
+                !is_standard,
+                format!("it has the rules of T2, T3 and T5 alone; take {StandardKernelSet}"),
+            ),
+            (
+                !code.constraints().is_empty(),
+                "it has no dynamic frozen bits, which gain nothing under SC; leave them out".into(),
+            ),
+            (
+                code.systematic_positions().is_some(),
+                format!("it gives the inputs, and not the codeword; leave out {Systematic}"),
+            ),
+            (
+                code.crc().is_some(),
+                format!(
+                    "it checks no CRC; leave out {Crc}, add its width to {MessageBits}, and check it after the core"
+                ),
+            ),
+            (code.message_bits() == 0, format!("the code has no message; raise {MessageBits}")),
+            (
+                code.layout().length > MAX_INPUTS,
+                format!("it takes at most {MAX_INPUTS} inputs; lower {Length}"),
+            ),
         ];
         obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, cause)| cause)
     }

@@ -132,7 +132,8 @@ module mkpolar #(
       wire is_complete = finish && !has_more[j];
 
       // What the processing elements get, from this stage or an earlier one.
-      wire [5*LANES*(Q+1)+4:0] own = at[j] ? {phase, sums, llrs} : 0, operands;
+      wire [5*LANES*(Q+1)+4:0] own = at[j] ? {phase, sums, llrs} : 0;
+      wire [5*LANES*(Q+1)+4:0] operands;
       if (j == 0) begin : root
         assign {node, operands} = {{BITS{1'b0}}, own};
         wire unused = &word;

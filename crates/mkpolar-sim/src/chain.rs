@@ -4,6 +4,7 @@ use crate::channel::{Link, MAX_EBN0_DB};
 use crate::noise::{GROUP, Noise};
 use crate::{Channel, Receiver};
 use mkpolar_simd::engine::Cpu;
+use mkpolar_std::Setting;
 use mkpolar_std::{Code, Decoder, Encoder, Error, Precision, Quantizer, Result, unpack};
 use std::ops::Range;
 
@@ -92,7 +93,10 @@ impl<T: Precision> Transmitter<T> {
 
 pub(crate) fn check_point(code: &Code, ebn0_db: f64) -> Result<()> {
     if code.message_bits() == 0 {
-        return Err(Error::Options("Eb/N0 needs at least one message bit; raise -k".into()));
+        return Err(Error::Options(format!(
+            "Eb/N0 needs at least one message bit; raise {message_bits}",
+            message_bits = Setting::MessageBits
+        )));
     }
     match ebn0_db.abs() <= MAX_EBN0_DB {
         true => Ok(()),

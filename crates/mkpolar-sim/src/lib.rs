@@ -31,7 +31,7 @@ pub use chain::Transmitter;
 pub use channel::Channel;
 pub use curve::{Curve, ErrorRate};
 pub use plot::plot;
-pub use receiver::{LlrType, Receiver, best};
+pub use receiver::{LlrType, Receiver};
 pub use results::{Point, Setup, merge, printable, read_results, write_results};
 pub use shard::Shard;
 pub use simulation::{Limits, Simulation};

@@ -1,7 +1,6 @@
 //! A decoder's settings, with its LLR type chosen at run time.
 
-use mkpolar_std::{Code, CodeBuilder, Decoder, DecoderOptions, Precision, Quantizer, Result};
-use std::any::Any;
+use mkpolar_std::{Code, Decoder, DecoderOptions, Precision, Quantizer, Result};
 use std::fmt;
 
 /// An LLR type.
@@ -35,13 +34,6 @@ macro_rules! with_llr_type {
     };
 }
 
-/// [`CodeBuilder::best`], compiled once, here, beside the decoders that it shares.
-#[doc(hidden)]
-#[inline(never)]
-pub fn best(builder: CodeBuilder, paths: usize) -> CodeBuilder {
-    builder.best(paths)
-}
-
 /// What turns a channel's LLRs into bits: a quantiser and a decoder.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -62,19 +54,9 @@ impl Receiver {
         Self { options: options.into(), llr_type, ..Self::default() }
     }
 
-    /// [`Decoder::with_options`], compiled once, here, for all that build on this crate.
-    #[doc(hidden)]
+    /// Its decoder for `code`.
     pub fn decoder<T: Precision>(&self, code: &Code) -> Result<Decoder<T>> {
-        let llr_type = [LlrType::I8, LlrType::I16, LlrType::F32][size_of::<T>() / 2];
-        Ok(*self.decoder_of(llr_type, code)?.downcast().expect("each type has its own size"))
-    }
-
-    #[inline(never)]
-    fn decoder_of(&self, llr_type: LlrType, code: &Code) -> Result<Box<dyn Any>> {
-        fn boxed<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Box<dyn Any>> {
-            Ok(Box::new(Decoder::<T>::with_options(code, options)?))
-        }
-        with_llr_type!(llr_type, boxed(code, self.options))
+        Decoder::with_options(code, self.options)
     }
 
     /// The quantiser for these widths.

@@ -1,6 +1,7 @@
 //! Measured points, their stored form, and adding up shards.
 
 use crate::Channel;
+use mkpolar_std::Setting;
 use mkpolar_std::files::read_text;
 use mkpolar_std::{Error, Kernel, Result};
 use serde::{Deserialize, Serialize};
@@ -137,13 +138,16 @@ impl Point {
             };
             if run.shard_count != shard_count {
                 return Err(Error::Options(format!(
-                    "the results are for another number of shards: {shard_count}, not {}, so their frames overlap; give each run its own --seed",
-                    run.shard_count
+                    "the results are for another number of shards: {shard_count}, not {}, so their frames overlap; give each run its own {seed}",
+                    run.shard_count,
+                    seed = Setting::Seed
                 )));
             }
             if let Some(shard) = shards.iter().find(|shard| run.shards.contains(shard)) {
                 return Err(Error::Options(format!(
-                    "shard {shard}/{shard_count} is given twice; runs add up only with their own --shard or --seed"
+                    "shard {shard}/{shard_count} is given twice; runs add up only with their own {share} or {seed}",
+                    share = Setting::Shard,
+                    seed = Setting::Seed
                 )));
             }
             run.shards.extend(shards);

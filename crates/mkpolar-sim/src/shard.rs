@@ -1,5 +1,6 @@
 //! One machine's share of a simulation.
 
+use mkpolar_std::Setting;
 use mkpolar_std::{Error, Result};
 use std::str::FromStr;
 
@@ -11,9 +12,11 @@ pub struct Shard {
 }
 
 /// The variables in which launchers give a process its rank, and the number of ranks.
-const RANK_VARIABLES: [[&str; 2]; 5] = [
+const RANK_VARIABLES: [[&str; 2]; 7] = [
     ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
     ["PMI_RANK", "PMI_SIZE"],
+    ["PMI_ID", "PMI_SIZE"],
+    ["PMIX_RANK", "PMIX_SIZE"],
     ["MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"],
     ["SLURM_PROCID", "SLURM_STEP_NUM_TASKS"],
     ["SLURM_PROCID", "SLURM_NTASKS"],
@@ -53,69 +56,17 @@ impl Shard {
 
     /// [`from_environment`](Self::from_environment), and the variables that it went by.
     ///
-    /// An array that runs from 0 or 1 without gaps has one share per task. Any other is taken as
-    /// some tasks of the array from 0 to its last, as when failed ones are run again.
+    /// An array must run from 0 or 1 without gaps, and then has one share per task. Any other may be
+    /// some tasks of a larger one that are run again, so it is refused. So is a rank whose launcher
+    /// does not say how many there are.
     pub fn inferred(variable: impl Fn(&str) -> Option<String>) -> Result<(Self, Vec<String>)> {
-        let number = |name: &str| -> Result<Option<u32>> {
-            let parse = |text: String| {
-                text.trim().parse().map_err(|_| {
-                    Error::Options(format!(
-                        "{name} is {text:?}, not a number; give --shard I/N or --shard none"
-                    ))
-                })
-            };
-            variable(name).map(parse).transpose()
-        };
-        let step = variable("SLURM_STEP_ID").and_then(|id| id.parse::<u32>().ok());
-        let runs_once =
-            variable("SLURM_JOB_ID").is_some() && step.is_none_or(|id| id >= SPECIAL_STEPS);
-        let (mut rank, mut names) = (Self::WHOLE, Vec::new());
-        for [index, count] in
-            RANK_VARIABLES.into_iter().filter(|names| !runs_once || !names[0].starts_with("SLURM"))
-        {
-            if let (Some(own), Some(all)) = (number(index)?, number(count)?) {
-                rank = Self::new(own, all).map_err(|error| {
-                    Error::Options(format!(
-                        "{index} and {count}: {error}; give --shard I/N or --shard none"
-                    ))
-                })?;
-                names.extend([index, count]);
-                break;
-            }
-        }
-        let mut task = Self::WHOLE;
-        if let (Some(id), Some(tasks)) =
-            (number("SLURM_ARRAY_TASK_ID")?, number("SLURM_ARRAY_TASK_COUNT")?)
-        {
-            let (first, step) = (
-                number("SLURM_ARRAY_TASK_MIN")?.unwrap_or(0),
-                number("SLURM_ARRAY_TASK_STEP")?.unwrap_or(1),
-            );
-            let span = tasks.saturating_sub(1);
-            let last = number("SLURM_ARRAY_TASK_MAX")?
-                .unwrap_or(first.saturating_add(span.saturating_mul(step)));
-            task = match first <= 1 && last == first.saturating_add(span) {
-                true => Self::new(id.wrapping_sub(first), tasks)?,
-                false => Self::new(id, last.saturating_add(1))?,
-            };
-            names.extend([
-                "SLURM_ARRAY_TASK_ID",
-                "SLURM_ARRAY_TASK_COUNT",
-                "SLURM_ARRAY_TASK_MIN",
-                "SLURM_ARRAY_TASK_MAX",
-            ]);
-        }
+        let mut environment = Environment { variable: &variable, seen: Vec::new() };
+        let (rank, task) = (environment.rank()?, environment.task()?);
         let shard = Self::new(
             task.index.saturating_mul(rank.count).saturating_add(rank.index),
             task.count.saturating_mul(rank.count),
         )?;
-        Ok((
-            shard,
-            names
-                .iter()
-                .filter_map(|name| Some(format!("{name}={}", variable(name)?.trim())))
-                .collect(),
-        ))
+        Ok((shard, environment.seen))
     }
 
     /// This share of the first `total` frames, in blocks of `block` frames.
@@ -141,4 +92,77 @@ impl FromStr for Shard {
             ))),
         }
     }
+}
+
+/// A launcher's variables.
+struct Environment<'a> {
+    variable: &'a dyn Fn(&str) -> Option<String>,
+    /// Those that a share was taken from, with their values.
+    seen: Vec<String>,
+}
+
+impl Environment<'_> {
+    fn number(&self, name: &str) -> Result<Option<u32>> {
+        let parse = |text: String| {
+            text.trim()
+                .parse()
+                .map_err(|_| unknown_share(format!("{name} is {text:?}, not a number")))
+        };
+        (self.variable)(name).map(parse).transpose()
+    }
+
+    fn go_by(&mut self, names: &[&str]) {
+        let value = |name: &&str| Some(format!("{name}={}", (self.variable)(name)?.trim()));
+        let values: Vec<_> = names.iter().filter_map(value).collect();
+        self.seen.extend(values);
+    }
+
+    fn rank(&mut self) -> Result<Shard> {
+        let step = (self.variable)("SLURM_STEP_ID").and_then(|id| id.parse::<u32>().ok());
+        let runs_once =
+            (self.variable)("SLURM_JOB_ID").is_some() && step.is_none_or(|id| id >= SPECIAL_STEPS);
+        let mut lone_rank = None;
+        for [index, count] in RANK_VARIABLES {
+            match (self.number(index)?, self.number(count)?) {
+                _ if runs_once && index.starts_with("SLURM") => {}
+                (Some(own), Some(all)) => {
+                    self.go_by(&[index, count]);
+                    return Shard::new(own, all)
+                        .map_err(|error| unknown_share(format!("{index} and {count}: {error}")));
+                }
+                (Some(own), None) => lone_rank = lone_rank.or(Some((index, own))),
+                (None, _) => {}
+            }
+        }
+        lone_rank.map_or(Ok(Shard::WHOLE), |(name, own)| {
+            Err(unknown_share(format!(
+                "{name} says that this is rank {own}, but nothing says of how many"
+            )))
+        })
+    }
+
+    fn task(&mut self) -> Result<Shard> {
+        let names =
+            ["ID", "COUNT", "MIN", "MAX", "STEP"].map(|name| format!("SLURM_ARRAY_TASK_{name}"));
+        let [id, count, min, max, step] = names.each_ref().map(|name| self.number(name));
+        let Some(id) = id? else { return Ok(Shard::WHOLE) };
+        let count = count?.ok_or_else(|| {
+            unknown_share(format!(
+                "this is task {id} of a Slurm array, but nothing says of how many"
+            ))
+        })?;
+        let (first, span) = (min?.unwrap_or(0), count.saturating_sub(1));
+        let last = max?.unwrap_or(first.saturating_add(span.saturating_mul(step?.unwrap_or(1))));
+        if first > 1 || last != first.saturating_add(span) {
+            return Err(unknown_share(format!(
+                "this Slurm array has {count} of the tasks from {first} to {last}, as when failed ones are run again, so the number of shares is unknown"
+            )));
+        }
+        self.go_by(&names.each_ref().map(String::as_str)[..4]);
+        Shard::new(id.wrapping_sub(first), count)
+    }
+}
+
+fn unknown_share(cause: String) -> Error {
+    Error::Options(format!("{cause}; give {} or {}", Setting::Shard, Setting::NoShard))
 }

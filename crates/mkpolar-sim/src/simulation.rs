@@ -5,6 +5,7 @@
 
 use crate::chain::{Chain, Counts, block_frames, check_point};
 use crate::{Channel, LlrType, Point, Receiver, Setup, Shard, with_llr_type};
+use mkpolar_std::Setting;
 use mkpolar_std::files::{format_crc, scale_note, write_constraints, write_frozen};
 use mkpolar_std::{Code, CodeBuilder, Construction, Crc, Error, Fit, Precision, Result};
 use rayon::prelude::*;
@@ -67,6 +68,8 @@ pub struct Simulation {
     uncorrected: bool,
     /// The checksum of the code that such results have.
     uncorrected_checksum: u32,
+    /// Whether it goes on from results for which the integer sums of repeated 5G bits were cut off.
+    after_cut_repeats: bool,
 }
 
 impl Simulation {
@@ -83,6 +86,7 @@ impl Simulation {
             limits,
             shard: Shard::WHOLE,
             uncorrected: false,
+            after_cut_repeats: false,
             uncorrected_checksum: checksum_of(code),
         }
     }
@@ -169,6 +173,10 @@ impl Simulation {
         ) {
             method += ", scaled for its rate";
         }
+        let halves_repeats = code.nr_format().is_some_and(|format| format.halvings() != 0);
+        if halves_repeats && self.receiver.llr_type != LlrType::F32 && !self.after_cut_repeats {
+            method += ", repeats rounded";
+        }
         Setup {
             code: code.to_string(),
             design: format!("{method}, {checksum:08x}"),
@@ -204,10 +212,15 @@ impl Simulation {
         self.run(&mut point, |_| ControlFlow::Continue(())).map(|()| point)
     }
 
-    /// The simulation that measured `point`. Results are never a mixture, so those from before a
-    /// correction go on without it.
+    /// The simulation that measured `point`. Results from before a correction go on without it, or
+    /// where that cannot be, with a note that they are a mixture.
     pub fn like(&self, point: &Point) -> Result<Self> {
-        let versions = [false, true].map(|uncorrected| Self { uncorrected, ..self.clone() });
+        let version = |(uncorrected, after_cut_repeats)| Self {
+            uncorrected,
+            after_cut_repeats,
+            ..self.clone()
+        };
+        let versions = [(false, false), (true, false), (false, true)].map(version);
         let found = versions.into_iter().find(|version| version.setup() == point.setup);
         found.map_or_else(|| self.setup().check(&point.setup).map(|()| self.clone()), Ok)
     }
@@ -226,8 +239,18 @@ impl Simulation {
         // Only the signs matter on the erasure channel.
         let has_scale = self.receiver.llr_type != LlrType::F32 && self.channel != Channel::Bec;
         let notes = [
-            self.uncorrected.then(|| "an earlier release began these results, so they go on with its design and scale, which may lose more frames; give --results a new file to start afresh".into()),
-            is_misfit.then(|| "the frozen set was designed for Gaussian noise; --construction bec designs one for erasures".into()),
+            self.uncorrected.then(|| format!(
+                "an earlier release began these results, so they go on with its design and scale, which may lose more frames; give {results} a new file to start afresh",
+                results = Setting::Results
+            )),
+            self.after_cut_repeats.then(|| format!(
+                "an earlier release began these results, and its decoder lost more of such frames; give {} a new file to start afresh",
+                Setting::Results
+            )),
+            is_misfit.then(|| format!(
+                "the frozen set was designed for Gaussian noise; {bec_construction} designs one for erasures",
+                bec_construction = Setting::BecConstruction
+            )),
             has_scale.then(|| with_llr_type!(self.receiver.llr_type, scale_fault(self, ebn0_db))).flatten(),
         ];
         notes.into_iter().flatten().collect()

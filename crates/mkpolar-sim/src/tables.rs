@@ -1,7 +1,7 @@
 //! Error rates in tables: our CSV, our table, and AFF3CT's output.
 
 use crate::printable;
-use mkpolar_std::files::{MAX_TEXT_BYTES, read_text};
+use mkpolar_std::files::{MAX_TEXT_BYTES, read_text, refuse_error_mark};
 use mkpolar_std::{Error, Result};
 use std::io::Read;
 
@@ -60,6 +60,10 @@ pub fn parse(text: &str, of_bits: bool) -> Result<Table> {
     let mut table = Table { label: String::new(), over_probability: false, rows: Vec::new() };
     let (mut names, mut comment) = (Vec::new(), "");
     for (number, line) in (1..).zip(text.lines().map(str::trim)) {
+        if !names.is_empty() {
+            refuse_error_mark(&line.replace('"', ""))
+                .map_err(|cause| Error::Format { line: Some(number), cause })?;
+        }
         let mut row = fields(line);
         if line.starts_with("# Eb/N0") && line.contains("frame errors") {
             row = fields(OUR_COLUMNS);

@@ -1,13 +1,14 @@
 //! The batch decoder: frames are transposed into lanes, decoded together, and transposed back.
 
+use crate::driver::{Frames, Sizes};
 use bytemuck::Zeroable;
 use mkpolar_core::engine::bits::{WORD_BITS, low_bits, pieces, words_for};
 use mkpolar_core::engine::fast::{self, Schedule};
 use mkpolar_core::engine::slices::{put, span, split, tail, view_mut};
 use mkpolar_core::engine::{
-    Cell, CrcTable, Grid, Needs, Output, Processor, Workspace, channel, count_frames, deliver,
+    Cell, CrcTable, Grid, Needs, Output, Processor, Workspace, channel, deliver, verdict,
 };
-use mkpolar_core::{Code, CrcStatus, Error};
+use mkpolar_core::{Code, Error};
 
 const CACHE_LINE: usize = 64;
 /// Frames often lie a power of two apart, and then push each other's lines out of the cache. So
@@ -26,32 +27,6 @@ pub(crate) trait Transpose: Processor {
     fn prefetch(self, _address: *const u8) {}
 }
 
-/// Frames as the caller holds them, one after another.
-#[derive(Debug)]
-pub struct Frames<'a, T> {
-    /// The LLRs of all frames.
-    pub llrs: &'a [T],
-    /// The packed messages, each starting on a byte.
-    pub messages: &'a mut [u8],
-    /// One result per frame, or none if the caller wants none.
-    pub statuses: &'a mut [CrcStatus],
-    /// See [`Output::crc_table`].
-    pub crc_table: Option<&'a CrcTable>,
-}
-
-impl<T> Frames<'_, T> {
-    /// Checks the buffers against each other, and counts the frames.
-    #[inline]
-    pub fn count(&self, code: &Code) -> Result<usize, Error> {
-        count_frames(
-            (code.length(), code.message_bytes()),
-            self.llrs.len(),
-            self.messages.len(),
-            self.statuses.len(),
-        )
-    }
-}
-
 /// The memory for `grid`, which has one copy per lane.
 pub(crate) const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
     let (decoder, width) = (fast::needs(grid, sign_bytes), grid.shape.width);
@@ -67,10 +42,11 @@ pub(crate) fn decode<L: Transpose>(
     schedule: &impl Schedule,
     work: Workspace<L::Llr>,
     frames: Frames<L::Llr>,
+    crc_table: Option<&CrcTable>,
 ) -> Result<(), Error> {
-    let (code, count) = (&grid.code, frames.count(&grid.code)?);
+    let (code, count) = (&grid.code, frames.count(Sizes::of(&grid.code))?);
     work.check(needs(grid, size_of::<L::Signs>()))?;
-    let Frames { llrs, messages, statuses, crc_table } = frames;
+    let Frames { llrs, messages, statuses } = frames;
     let (bytes, payload_words) = (code.message_bytes(), words_for(code.payload_bits()));
     let (words, payloads) = split(work.words, fast::needs(grid, size_of::<L::Signs>()).words);
     for (first, together) in pieces(count, L::WIDTH) {
@@ -96,7 +72,8 @@ pub(crate) fn decode<L: Transpose>(
             );
             let crc = deliver(code, payload, &mut Output { message, crc_table });
             if let Some(status) = statuses.get_mut(frame) {
-                *status = crc;
+                let llrs = span(llrs, lane * code.length(), code.length());
+                *status = verdict(crc, llrs, code.payload_bits(), L::WIDTH);
             }
         }
     }

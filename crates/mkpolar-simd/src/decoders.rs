@@ -1,13 +1,14 @@
 //! The pruned decoders, laid out for one code and one back end. They borrow their memory.
 
 use crate::backend::Backend;
-use crate::batch::{self, Frames};
+use crate::batch;
 use crate::cpu::{Unit, sizes_of, with_lanes};
+use crate::driver::Frames;
 use crate::jit::{Codelets, Routines};
 use crate::precision::Precision;
 use mkpolar_core::engine::{
-    Blocks, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace, fast,
-    lean_fast, lean_list, list,
+    Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace,
+    fast, lean_fast, lean_list, list,
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
@@ -71,7 +72,7 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
     }
 
     /// See [`fast::decode`].
-    #[inline]
+    #[inline(never)]
     pub fn decode(
         &self,
         code: &Code,
@@ -92,9 +93,10 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
 
 impl<T: Precision> FrameDecoder<T, true> {
     /// Runs `plan` as machine code, where that can be made.
-    pub fn compiled(mut self, code: &Code, plan: &Plan) -> Self {
+    #[inline(never)]
+    pub fn compile(&mut self, code: &Code, plan: &Plan) {
         self.layout.compile(self.unit, code);
-        Self { codelets: Codelets::new(self.unit, &self.layout.grid(code), plan), ..self }
+        self.codelets = Codelets::new(self.unit, &self.layout.grid(code), plan);
     }
 
     /// Whether it runs machine code that was made for its plan.
@@ -134,28 +136,29 @@ impl<T: Precision> BatchDecoder<T> {
 
     /// Runs `plan` as machine code, where that can be made. It is AVX2, which then serves AVX-512
     /// too.
-    pub fn compiled(self, code: &Code, plan: &Plan) -> Self {
+    #[inline(never)]
+    pub fn compile(&mut self, code: &Code, plan: &Plan) {
         let unit = Unit { cpu: self.unit.cpu.narrowed(), ..self.unit };
-        let Some(mut narrow) = Self::new(unit, code) else { return self };
+        let Some(mut narrow) = Self::new(unit, code) else { return };
         narrow.layout.compile(unit, code);
         narrow.codelets = Codelets::new(unit, &narrow.layout.grid(code), plan);
-        if narrow.codelets.is_empty() && narrow.layout.routines.get().is_none() {
-            self
-        } else {
-            narrow
+        if !narrow.codelets.is_empty() || narrow.layout.routines.get().is_some() {
+            *self = narrow;
         }
     }
 
     /// Decodes any number of frames.
+    #[inline(never)]
     pub fn decode(
         &self,
         code: &Code,
         plan: &Plan,
         work: Workspace<T>,
         frames: Frames<T>,
+        crc_table: Option<&CrcTable>,
     ) -> Result<(), Error> {
         let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
-        with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames))
+        with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
     }
 }
 
@@ -178,23 +181,17 @@ pub struct ListDecoder<T> {
 }
 
 impl<T: Precision> ListDecoder<T> {
-    /// A decoder with `paths` paths, and with `sharing` the memory for a plan that has it.
-    pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Result<Self, Error> {
-        let copies = CAPACITIES.into_iter().find(|&most| (1..=most).contains(&paths));
-        Ok(Self::with_copies(
-            unit,
-            code,
-            paths,
-            copies.ok_or(Error::ListSize { size: paths })?,
-            sharing,
-        ))
+    /// A decoder with up to [`MAX_LIST`] `paths`, and with `sharing` the memory for a plan that has it.
+    pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Self {
+        let copies = CAPACITIES.into_iter().find(|&most| paths <= most).unwrap_or(MAX_LIST);
+        Self::with_copies(unit, code, paths, copies, sharing)
     }
 
     /// One for [`decode_together`](Self::decode_together), if that serves these lanes and `paths`.
-    pub fn together(unit: Unit<T>, code: &Code, paths: usize) -> Option<Self> {
+    pub fn together(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Option<Self> {
         let width = with_lanes!(unit => T; |lanes| sizes_of(lanes).0);
         (width == LANES_TOGETHER && paths * LISTS_TOGETHER <= width)
-            .then(|| Self::with_copies(unit, code, paths, width, true))
+            .then(|| Self::with_copies(unit, code, paths, width, sharing))
     }
 
     #[inline]
@@ -211,12 +208,12 @@ impl<T: Precision> ListDecoder<T> {
     }
 
     /// Runs kernel programs as machine code, where that can be made.
-    pub fn compiled(mut self, code: &Code) -> Self {
+    pub fn compile(&mut self, code: &Code) {
         self.layout.compile(self.unit, code);
-        self
     }
 
     /// See [`list::decode`].
+    #[inline(never)]
     pub fn decode(
         &self,
         code: &Code,
@@ -242,6 +239,7 @@ impl<T: Precision> ListDecoder<T> {
     }
 
     /// The same for [`LISTS_TOGETHER`] frames.
+    #[inline(never)]
     pub fn decode_together(
         &self,
         code: &Code,

@@ -66,6 +66,11 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
     }
 
     #[inline(always)]
+    fn with_limit(self, limit: i8) -> Self {
+        Self { limit }
+    }
+
+    #[inline(always)]
     fn splat(self, value: i8) -> Four {
         cast(u32::from(value as u8) * 0x0101_0101)
     }

@@ -22,6 +22,7 @@ mod backend;
 mod batch;
 mod cpu;
 mod decoders;
+mod driver;
 mod dsp;
 mod jit;
 mod magnitude;
@@ -30,6 +31,8 @@ mod packed;
 mod periodic;
 mod portable;
 mod precision;
+#[cfg(feature = "precompiled")]
+mod precompiled;
 mod quantize;
 mod statics;
 #[cfg(target_arch = "x86_64")]
@@ -45,11 +48,16 @@ pub use statics::quick::Quick;
 /// change in any release.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::batch::Frames;
     pub use crate::cpu::{ALIGN, Cpu, Unit};
     pub use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, ListDecoder};
+    pub use crate::driver::{
+        Algorithm, Check, Decoders, Frames, Job, Lean, OwnCrc, Sizes, Vectors, Wishes,
+        decode_frame, decode_frames,
+    };
     pub use crate::dsp::Dsp;
     pub use crate::precision::Element;
+    #[cfg(feature = "precompiled")]
+    pub use crate::precompiled::PRECOMPILED;
     pub use crate::statics::decoder::lines;
     pub use crate::statics::unroll::doublings;
 }

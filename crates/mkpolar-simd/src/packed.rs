@@ -39,6 +39,11 @@ impl<P: Processor> Lanes for Packed<P> {
     }
 
     #[inline(always)]
+    fn with_limit(self, limit: P::Llr) -> Self {
+        Self(self.0.with_limit(limit))
+    }
+
+    #[inline(always)]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         self.0.outline(work)
     }

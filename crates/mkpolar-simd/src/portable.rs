@@ -148,6 +148,11 @@ impl<V: Vector> Lanes for Portable<V> {
     }
 
     #[inline(always)]
+    fn with_limit(self, limit: V::Llr) -> Self {
+        Self { limit }
+    }
+
+    #[inline(always)]
     fn splat(self, value: V::Llr) -> V {
         V::of(value)
     }

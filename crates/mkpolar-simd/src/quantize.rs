@@ -126,6 +126,25 @@ impl<T: Precision> Quantizer<T> {
         Some([suited, roomy.max(suited), 1.0 / typical].map(|scale| scale.min(f32::MAX)))
     }
 
+    /// Whether whole `llrs` may be over `factor` times too large to leave the decoder its room. It
+    /// goes by their plain mean, which is quicker than [`scales`](Self::scales) and never less.
+    #[doc(hidden)]
+    #[inline]
+    pub fn may_exceed(&self, llrs: &[T], factor: f32) -> bool {
+        let (mut sum, mut received) = (0, 0);
+        self.cpu.vectorise(
+            #[inline(always)]
+            || {
+                for llrs in llrs.chunks(usize::from(u16::MAX)).filter(|_| !T::FLOAT) {
+                    sum += u64::from(llrs.iter().map(|llr| llr.magnitude()).sum::<u32>());
+                    received += llrs.iter().map(|&llr| u32::from(llr != T::ZERO)).sum::<u32>();
+                }
+            },
+        );
+        let roomy = target_at(self.rate.unwrap_or(0.5))[0] * self.inner_limit / 127.0;
+        sum as f32 > factor * roomy * received as f32
+    }
+
     /// Converts `llrs` into `target`, as many as both hold.
     pub fn quantize(&self, llrs: &[f32], target: &mut [T]) {
         let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);

@@ -18,55 +18,10 @@
 
 #![forbid(unsafe_code)]
 
-mod arrays;
-mod best;
-mod builder;
-mod code;
-mod cost;
-mod decoder;
-mod design;
-mod encoder;
-mod error;
-pub mod files;
-mod kernel;
-mod limits;
-mod memory;
-mod options;
-mod packing;
-mod parallel;
-mod systematic;
-mod table;
-mod trace;
-
-pub use best::Contender;
-pub use builder::CodeBuilder;
-pub use code::{Code, format_kernels, parse_kernels};
-pub use decoder::{Decoded, Decoder, Survivor};
-pub use design::construction::{Construction, Design};
-pub use design::dynamic::{Constraint, Dynamic};
-pub use design::search::{Candidate, Fit, Goal};
-pub use encoder::Encoder;
-pub use error::{Error, Result};
-pub use kernel::distances::RowSet;
-pub use kernel::report::{KernelReport, Operations};
-pub use limits::MAX_DENSE_LENGTH;
-pub use memory::Footprint;
-pub use mkpolar_core::{
-    Crc, CrcStatus, Error as CodeError, K9, K10, K11, K12, K14, K15, K16, K32, Kernel, Layout,
-    MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Plan, PlanKind, T2, T3, T5,
-};
-pub use mkpolar_nr as nr;
-pub use mkpolar_simd::{Backend, Precision, Quantizer, Unavailable};
-pub use options::{Algorithm, DecoderOptions};
-pub use packing::{pack, unpack};
-pub use parallel::ParallelDecoder;
-pub use trace::{Cell, TraceEvent, trace};
-
-/// What bindings build on. It is not part of the public API and may change in any release.
-#[doc(hidden)]
-pub mod engine {
-    pub use crate::arrays::{ArrayDecoder, Results};
-}
+#[doc(inline)]
+pub use mkpolar_codec::*;
+#[doc(inline)]
+pub use mkpolar_files as files;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]

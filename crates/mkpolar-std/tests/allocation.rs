@@ -1,6 +1,5 @@
 //! Decoding and encoding allocate nothing, from the first frame on.
 
-use mkpolar_sim as _;
 use mkpolar_std::*;
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 

@@ -7,7 +7,6 @@ use crate::report::Style;
 use anyhow::{Context, Result};
 use clap::Args;
 use mkpolar_sim::{Speed, time_decoder, time_encoder};
-use mkpolar_std::Algorithm;
 use serde_json::json;
 use std::time::Duration;
 
@@ -40,7 +39,9 @@ impl Bench {
         if !self.code.strength.best {
             self.code.design_ebn0.get_or_insert(self.ebn0);
         }
-        let (receiver, code) = (self.decoder.receiver(Algorithm::Fast)?, self.code.build()?);
+        self.decoder.check()?;
+        let code = self.code.build()?;
+        let receiver = self.decoder.receiver_for(&code)?;
         let Speed { us_per_frame, info_mbps, backend, frames, frame_errors, .. } =
             time_decoder(&code, &receiver, self.ebn0, self.batch, duration)?;
         let encoding = time_encoder(&code, self.decoder.backend(), duration / 10)?;

@@ -7,7 +7,8 @@ use crate::output::Output;
 use crate::stream_args::{InputArgs, OutputArgs};
 use anyhow::{Context, Result};
 use clap::Args;
-use mkpolar_sim::{Receiver, with_llr_type};
+use mkpolar_sim::with_llr_type;
+use mkpolar_std::engine::SignProbe;
 use mkpolar_std::files::{BitWriter, LlrReader};
 use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision};
 use std::io::Write;
@@ -18,8 +19,8 @@ use std::sync::mpsc::{self, SyncSender, sync_channel};
 const NAMED_FAILURES: u64 = 50;
 const QUEUED_BLOCKS: usize = 16;
 
-/// Packed messages, what their CRCs said, and how many came of no LLRs.
-type Block = (Vec<u8>, Vec<CrcStatus>, u64);
+/// Packed messages, and their verdicts.
+type Block = (Vec<u8>, Vec<CrcStatus>);
 
 /// Turn LLRs into messages
 ///
@@ -50,36 +51,36 @@ pub struct Decode {
 impl Decode {
     pub fn run(mut self) -> Result<()> {
         self.code.strength.paths = self.decoder.paths();
-        let receiver = self.decoder.receiver(Algorithm::Fast)?;
-        with_llr_type!(receiver.llr_type, decode(&self, &receiver))
+        with_llr_type!(self.decoder.receiver(Algorithm::Fast)?.llr_type, decode(&self))
     }
 }
 
-fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
+fn decode<T: Precision>(args: &Decode) -> Result<()> {
     let mut in_use = [args.code.paths(), vec![args.input.path()]].concat();
     let (output, format) = args.output.open(&in_use)?;
     in_use.extend(args.output.output.as_deref());
     let file =
         args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
     let code = args.code.build()?;
+    let receiver = &args.decoder.receiver_for(&code)?;
     let mut decoder = receiver.decoder::<T>(&code)?;
+    let mut probe = SignProbe::default();
     let mut writer = BitWriter::new(output, format, code.message_bits())?;
     let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
 
     let mut checks =
-        Checks { file, frames: 0, failed: 0, void: 0, progress: args.input.progress(&args.output) };
+        Checks { file, frames: 0, failed: 0, progress: args.input.progress(&args.output) };
     let (sender, blocks): (SyncSender<Block>, mpsc::Receiver<Block>) = sync_channel(QUEUED_BLOCKS);
     // Writing can take as long as decoding, so it has a thread of its own.
     let (ending, written) = std::thread::scope(|scope| {
         let writing = scope.spawn(|| {
-            blocks.into_iter().try_for_each(|(messages, statuses, void)| {
-                checks.void += void;
+            blocks.into_iter().try_for_each(|(messages, statuses)| {
                 writer.write(&messages, statuses.len())?;
                 checks.record(&statuses)
             })
         });
-        let ending =
-            decode_all(&mut reader, &mut decoder, sender).with_context(|| args.input.name());
+        let ending = decode_all(&mut reader, &mut decoder, &mut probe, sender)
+            .with_context(|| args.input.name());
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     checks.progress = None;
@@ -89,7 +90,9 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
     }
     let finished = writer.finish();
     args.input.note_end(checks.frames == 0, reader.skipped_titles(), reader.notes());
-    checks.finish(args.flip_sign).and(ending)?;
+    let recorded = checks.finish();
+    probe.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
+    recorded.and(ending)?;
     Ok(finished?)
 }
 
@@ -97,6 +100,7 @@ fn decode<T: Precision>(args: &Decode, receiver: &Receiver) -> Result<()> {
 fn decode_all<T: Precision>(
     reader: &mut LlrReader<T>,
     decoder: &mut Decoder<T>,
+    probe: &mut SignProbe,
     sender: SyncSender<Block>,
 ) -> mkpolar_std::Result<()> {
     while let llrs @ [_, ..] = reader.read()? {
@@ -104,15 +108,8 @@ fn decode_all<T: Precision>(
         let (mut messages, mut statuses) =
             (vec![0; frames * decoder.code().message_bytes()], vec![CrcStatus::Unchecked; frames]);
         decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
-        let mut void = 0;
-        for (status, _) in statuses
-            .iter_mut()
-            .zip(reader.void_frames())
-            .filter(|(status, void)| **void && **status != CrcStatus::Unchecked)
-        {
-            (*status, void) = (CrcStatus::Failed, void + 1);
-        }
-        if sender.send((messages, statuses, void)).is_err() {
+        probe.observe(decoder, llrs, &statuses)?;
+        if sender.send((messages, statuses)).is_err() {
             break;
         }
     }
@@ -124,7 +121,6 @@ struct Checks {
     file: Option<Output>,
     frames: u64,
     failed: u64,
-    void: u64,
     progress: Option<Progress>,
 }
 
@@ -152,7 +148,7 @@ impl Checks {
         })?)
     }
 
-    fn finish(mut self, flipped: bool) -> Result<()> {
+    fn finish(mut self) -> Result<()> {
         let unnamed = self.file.is_none() && self.failed > NAMED_FAILURES;
         if self.failed != 0 {
             note!(
@@ -160,13 +156,6 @@ impl Checks {
                 self.failed,
                 self.frames,
                 if unnamed { "; --crc-status FILE lists them all" } else { "" }
-            );
-        }
-        // A short CRC lets a few frames pass by chance.
-        if self.failed > self.void && self.failed >= self.frames - self.frames / 10 {
-            let remedy = if flipped { "leave out" } else { "add" };
-            note!(
-                "hint: the LLRs may have the opposite sign convention; positive must mean 0, unlike in GNU Radio and Sionna. If so, {remedy} --flip-sign"
             );
         }
         Ok(self.file.as_mut().map_or(Ok(()), Write::flush)?)

@@ -3,8 +3,8 @@
 use crate::output::print;
 use anyhow::{Result, ensure};
 use clap::Args;
-use mkpolar_sim::{Channel, Receiver, Transmitter};
-use mkpolar_std::{Code, Decoded, Encoder, Quantizer, unpack};
+use mkpolar_sim::{Channel, Transmitter};
+use mkpolar_std::{Code, Decoded, Decoder, Encoder, Quantizer, unpack};
 
 const EBN0_DB: f64 = 4.0;
 
@@ -25,7 +25,7 @@ impl Demo {
         unpack(packed, &mut message);
         let codeword = Encoder::new(&code).encode(&message)?;
         let received: Vec<u8> = llrs.iter().map(|&llr| u8::from(llr < 0.0)).collect();
-        let mut decoder = Receiver::default().decoder(&code)?;
+        let mut decoder = Decoder::new(&code);
         let Decoded { bits, .. } = decoder.decode(llrs)?;
 
         let digits =

@@ -12,7 +12,6 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 use indicatif::HumanDuration;
 use mkpolar_sim::{Channel, Limits, Point, Shard, Simulation};
-use mkpolar_std::Algorithm;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -89,7 +88,8 @@ impl Simulate {
             None => Shard::inferred(|name| std::env::var(name).ok())?,
         };
         let launched = self.shard.is_none() && shard != Shard::WHOLE;
-        if launched {
+        // An array of one task may also be a retry.
+        if launched || sources.iter().any(|source| source.starts_with("SLURM_ARRAY")) {
             note!(
                 "note: this is shard {}/{}, from {}, and runs only its share of each point; --shard none runs the whole, and --shard I/N another share",
                 shard.index(),
@@ -145,7 +145,7 @@ impl Simulate {
     }
 
     fn simulation(&self, uncorrected: bool) -> Result<Simulation> {
-        let receiver = self.decoder.receiver(Algorithm::Fast)?;
+        self.decoder.check()?;
         let simulation = if uncorrected {
             Simulation::new(&while_doing("designing the code", || {
                 Ok::<_, anyhow::Error>(self.code.builder()?.uncorrected().build()?)
@@ -161,6 +161,7 @@ impl Simulate {
         } else {
             Simulation::new(&self.code.build()?)
         };
+        let receiver = self.decoder.receiver_for(simulation.code())?;
         let limits = Limits::of(self.frame_errors, self.max_frames);
         Ok(simulation.receiver(receiver).channel(self.channel).seed(self.seed).limits(limits))
     }

@@ -37,6 +37,8 @@ pub trait Lanes: Copy {
 
     /// The largest magnitude, at which sums saturate.
     fn limit(self) -> Self::Llr;
+    /// The same lanes with another limit.
+    fn with_limit(self, limit: Self::Llr) -> Self;
     /// Runs `work` as a function of its own, compiled for this back end.
     fn outline<R>(self, work: impl FnOnce() -> R) -> R;
     /// `value` in every lane.

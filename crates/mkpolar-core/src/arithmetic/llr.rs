@@ -43,6 +43,11 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     fn negated(self) -> Self;
     /// `-self` if the lowest bit of `sign` is set, without a branch.
     fn flipped(self, sign: usize) -> Self;
+    /// The value as a kernel's program takes it, where `limit` is that of the channel.
+    #[inline(always)]
+    fn bounded(self, _limit: Self) -> Self {
+        self
+    }
     /// The same value in the wide type.
     fn widened(self) -> Self::Wide;
     /// A wide value, saturated.
@@ -261,9 +266,8 @@ macro_rules! integer_llr {
 integer_llr!(i8, i16, u32);
 integer_llr!(i16, i32, u64);
 
-/// Correlations are subtracted from each other, so a certain bit must leave `f64` enough digits
-/// for the uncertain ones beside it.
-const WIDE_FLOAT_LIMIT: f32 = (1u64 << 32) as f32;
+/// A certain bit in a kernel's program, unless the frame has a limit of its own. See `frame::scale`.
+const USUAL_CERTAINTY: f32 = (1u64 << 32) as f32;
 
 impl Llr for f32 {}
 
@@ -302,8 +306,13 @@ impl Arithmetic for f32 {
     }
 
     #[inline(always)]
+    fn bounded(self, limit: Self) -> Self {
+        let bound = if limit == Self::LIMIT { USUAL_CERTAINTY } else { limit };
+        smaller(larger(self, -bound), bound)
+    }
+    #[inline(always)]
     fn widened(self) -> f64 {
-        smaller(larger(self, -WIDE_FLOAT_LIMIT), WIDE_FLOAT_LIMIT).into()
+        self.into()
     }
     #[inline(always)]
     fn narrowed(wide: f64, _limit: Self) -> Self {

@@ -11,6 +11,13 @@ pub struct Scalar<T, const ANY_KERNEL: bool = true, const EXACT: bool = false> {
     pub limit: T,
 }
 
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Scalar<T, ANY_KERNEL, EXACT> {
+    #[inline(always)]
+    fn wide(self, a: T) -> T::Wide {
+        a.bounded(self.limit).widened()
+    }
+}
+
 impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_KERNEL, EXACT> {
     type Llr = T;
     type Vector = T;
@@ -30,6 +37,11 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
     #[inline(always)]
     fn limit(self) -> T {
         self.limit
+    }
+
+    #[inline(always)]
+    fn with_limit(self, limit: T) -> Self {
+        Self { limit }
     }
 
     #[inline(always)]
@@ -100,7 +112,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
     #[inline(always)]
     fn boxplus(self, a: T, b: T) -> T {
         if EXACT {
-            return T::narrowed(a.widened().boxplus(b.widened(), true), self.limit);
+            return T::narrowed(self.wide(a).boxplus(self.wide(b), true), self.limit);
         }
         a.min_sum(b)
     }
@@ -108,7 +120,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
     #[inline(always)]
     fn log_zero(self, a: T) -> T {
         if EXACT {
-            let half = a.widened().minus(a.widened().either(a.widened().negated(), true));
+            let half = self.wide(a).minus(self.wide(a).either(self.wide(a).negated(), true));
             return T::narrowed(half.halved(), self.limit);
         }
         smaller(a, T::ZERO)

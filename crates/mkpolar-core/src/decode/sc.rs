@@ -17,6 +17,8 @@ use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::channel;
 use crate::frame::message::{Output, finish_bits};
+use crate::frame::scale::fitted;
+use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_STAGES;
 
@@ -64,7 +66,8 @@ pub fn decode<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
 ) -> Result<CrcStatus, Error> {
     code.check_frame(llrs.len(), output.message.len())?;
     decide_inputs(lanes, code, work.reborrow(), llrs, &mut ())?;
-    Ok(finish_bits(lanes, code, work.words, false, &mut output))
+    let crc = finish_bits(lanes, code, work.words, false, &mut output);
+    Ok(verdict(crc, llrs, code.payload_bits(), 1))
 }
 
 /// Decides all inputs, which leaves Υ at the front of the words.
@@ -82,7 +85,7 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     // Plain zeros would link a routine as large as a rule.
     let digits = &mut core::array::from_fn(|_| core::hint::black_box(0));
     let mut decoder = Decoder {
-        lanes,
+        lanes: fitted(lanes, code, llrs),
         code,
         stages: code.stages(),
         llrs: own,

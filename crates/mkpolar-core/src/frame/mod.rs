@@ -5,4 +5,6 @@ pub mod channel;
 pub mod grid;
 pub mod message;
 pub mod packed;
+pub mod scale;
+pub mod verdict;
 pub mod workspace;

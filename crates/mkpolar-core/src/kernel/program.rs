@@ -119,10 +119,10 @@ fn zip<L: Lanes>(
 }
 
 #[inline(always)]
-fn widen<L: Lanes>(vector: L::Vector) -> L::WideVector {
+fn widen<L: Lanes>(lanes: L, vector: L::Vector) -> L::WideVector {
     let mut result: [L::WideVector; 1] = Zeroable::zeroed();
     for (out, &llr) in view_mut(&mut result).iter_mut().zip(view::<_, L::Llr>(&[vector])) {
-        *out = llr.widened();
+        *out = llr.bounded(lanes.limit()).widened();
     }
     result[0]
 }
@@ -171,8 +171,8 @@ pub struct Buffers<'a> {
 
 /// A code's programs as machine code, for one grid.
 pub trait Routines: core::fmt::Debug + Sync {
-    /// Runs an entry point of the stage at `depth`.
-    fn run(&self, depth: usize, entry: usize, buffers: Buffers) -> Option<()>;
+    /// Runs an entry point of the stage at `depth`. Floats are taken up to `bound`.
+    fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: f32) -> Option<()>;
 }
 
 /// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last
@@ -195,10 +195,10 @@ pub(crate) fn run<L: Lanes>(
             };
         }
         let result = match op {
-            Op::Load => widen::<L>(inputs.llr(lanes, a % 32)),
+            Op::Load => widen(lanes, inputs.llr(lanes, a % 32)),
             Op::Sign => {
                 let one = lanes.splat(L::Llr::narrowed(Wide::ONE, lanes.limit()));
-                widen::<L>(lanes.flip(sum_of(lanes, inputs, words[1]), one))
+                widen(lanes, lanes.flip(sum_of(lanes, inputs, words[1]), one))
             }
             Op::Add => lanewise!(|a, b, _| a.plus(b)),
             Op::Subtract => lanewise!(|a, b, _| a.minus(b)),
@@ -237,7 +237,7 @@ pub(crate) fn enumerate<L: Lanes>(
         put(
             registers,
             column,
-            widen::<L>(lanes.flip(sum_of(lanes, inputs, phases), inputs.llr(lanes, column))),
+            widen(lanes, lanes.flip(sum_of(lanes, inputs, phases), inputs.llr(lanes, column))),
         );
     }
     let zero: L::WideVector = Zeroable::zeroed();

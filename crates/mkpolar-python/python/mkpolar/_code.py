@@ -34,13 +34,17 @@ def _bits(what: str, values: ArrayLike) -> NDArray[np.uint8]:
     return np.require(array, np.uint8, "C")
 
 
-def _mask(frozen: ArrayLike | None) -> list[bool] | None:
-    if frozen is None:
-        return None
-    mask = np.asarray([bit == "1" for bit in frozen] if _is_bits(frozen) else frozen)
-    if mask.ndim != 1 or not np.isin(mask, (0, 1)).all():
-        raise ValueError("frozen must have the shape (N,), with True or 1 at each frozen input")
-    return [bool(bit) for bit in mask]
+def _frozen(frozen: ArrayLike | Iterable[int] | None) -> str | None:
+    """A mask or indices, as the text that the program reads."""
+    if frozen is None or _is_bits(frozen):
+        return frozen
+    values = np.asarray(list(frozen) if isinstance(frozen, Iterable) else frozen)
+    if values.ndim != 1 or values.dtype.kind not in "biuf" or values.size == 0:
+        raise ValueError(
+            "frozen must have the shape (N,), with True or 1 at each frozen input, "
+            "or list the indices of those inputs"
+        )
+    return " ".join(map(str, _indices("frozen", (values + 0).tolist())))
 
 
 def _is_bits(text: object) -> TypeGuard[str]:
@@ -72,7 +76,7 @@ class Code:
         kernel_set: The kernels that a length may be made of.
         fit: How the length is reached: "auto", "exact", "shorten", "puncture" or "any".
         rank_by: What picks the kernel order: "fer" or "memory".
-        frozen: A mask, with True at each frozen input.
+        frozen: A mask with True at each frozen input, or the indices of those inputs.
         reliability: All inputs, from the most to the least reliable.
         construction: "ga", "bec", "monte-carlo", "distance" or "hybrid".
         design_ebn0: The Eb/N0 to design for, in dB.
@@ -98,7 +102,7 @@ class Code:
         kernel_set: Kernels | None = None,
         fit: str = "auto",
         rank_by: str = "fer",
-        frozen: ArrayLike | None = None,
+        frozen: ArrayLike | Iterable[int] | None = None,
         reliability: Iterable[int] | None = None,
         construction: str | None = None,
         design_ebn0: float | None = None,
@@ -125,7 +129,7 @@ class Code:
             "kernel_set": _kernels(kernel_set),
             "fit": fit,
             "rank_by": rank_by,
-            "frozen": _mask(frozen),
+            "frozen": _frozen(frozen),
             "reliability": None if reliability is None else _indices("reliability", reliability),
             "construction": construction,
             "design_ebn0": design_ebn0,

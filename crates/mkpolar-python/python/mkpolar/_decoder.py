@@ -26,9 +26,9 @@ class Decoder:
     Args:
         list_size: The paths of a list, from 1 to 128.
         algorithm: "fast", "sc", "exact", "list" or "adaptive". By default it is "list" with a
-            `list_size`, and otherwise "fast".
-        dtype: What it works in: float32, int16 or int8. Other LLRs are scaled to that. By default
-            it follows the LLRs, with float32 for all but int16 and int8.
+            `list_size`, and otherwise "fast", or the list that `best=True` made the code for.
+        dtype: What it works in: float32, int16 or int8. Each frame is scaled to suit that. By
+            default it follows the LLRs, with float32 for all but int16 and int8.
         q_bits: The width at which integers saturate.
         flip_sign: Take a positive LLR for 1, as Sionna and GNU Radio give them.
         threads: The most threads for a large batch. By default it has one per core.
@@ -48,8 +48,6 @@ class Decoder:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a mkpolar.Code, not {type(code).__name__}")
         self.code = code
-        if dtype is None and (q_bits is not None or algorithm == "exact"):
-            dtype = np.float32 if q_bits is None else np.int8 if q_bits <= 8 else np.int16
         self._options: dict[str, Any] = {
             "list_size": list_size,
             "algorithm": algorithm,
@@ -58,18 +56,24 @@ class Decoder:
             "flip_sign": bool(flip_sign),
             "threads": optional("threads", threads, 1, MOST_THREADS),
         }
+        if dtype is None and (q_bits is not None or algorithm == "exact"):
+            dtype = np.float32 if q_bits is None else np.int8 if q_bits <= 8 else np.int16
+        self._dtype = None if dtype is None else llr_type(dtype)
         self._by_type: dict[np.dtype[Any], _native.Decoder] = {}
-        self._latest = self._native_for(LLR_TYPES[0] if dtype is None else llr_type(dtype))
+        self._latest = self._native_for(LLR_TYPES[0])
+        if self._latest.note:
+            warn([self._latest.note])
 
     def _native_for(self, given: np.dtype[Any]) -> _native.Decoder:
         options = self._options
-        own = given if options["dtype"] is None else options["dtype"]
+        own = given if self._dtype is None else self._dtype
         if own not in self._by_type:
             self._by_type[own] = _native.Decoder(
                 self.code._native,
                 settings(options["algorithm"], options["list_size"], own, options["q_bits"]),
                 options["flip_sign"],
                 options["threads"] or 0,
+                self._dtype is not None,
                 options["dtype"] is not None,
             )
         return self._by_type[own]

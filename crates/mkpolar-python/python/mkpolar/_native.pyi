@@ -30,8 +30,15 @@ class Code:
     def encode(self, messages: NDArray[np.uint8], codewords: NDArray[np.uint8]) -> None: ...
 
 class Decoder:
+    note: str | None
     def __init__(
-        self, code: Code, settings: _Settings, flips_sign: bool, threads: int, converts: bool
+        self,
+        code: Code,
+        settings: _Settings,
+        flips_sign: bool,
+        threads: int,
+        converts: bool,
+        scales: bool,
     ) -> None: ...
     def decode(
         self, llrs: object, packed: bool

@@ -24,6 +24,9 @@ class Interrupted(KeyboardInterrupt):
         super().__init__()
         self.points = points
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.points,)
+
 
 def _points(rows: list[tuple[float, ...]]) -> Points:
     return np.array(rows, _POINT).view(np.recarray)

@@ -12,7 +12,7 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, VecAssembler, dynasm};
 use mkpolar_core::MAX_KERNEL_SIZE;
 use mkpolar_core::engine::program::{self, Buffers, Op, SLOTS_WORD};
-use mkpolar_core::engine::{Arithmetic, Grid, Node, Shape};
+use mkpolar_core::engine::{Grid, Node, Shape};
 use std::sync::Arc;
 use std::vec::Vec;
 
@@ -55,7 +55,8 @@ struct Entry {
 #[derive(Debug)]
 struct Compiled {
     machine_code: ExecutableBuffer,
-    constants: [Constants; 2],
+    /// See [`Constants::places`], for each half.
+    places: [[u16; 16]; 2],
     /// The bytes from the signs of one half to those of the other.
     half_signs: usize,
     /// By depth: the halves that hold anything, and the entry points.
@@ -84,7 +85,7 @@ impl Routines {
 }
 
 impl program::Routines for Compiled {
-    fn run(&self, depth: usize, entry: usize, buffers: Buffers) -> Option<()> {
+    fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: f32) -> Option<()> {
         let (Buffers { llrs, sums, registers, state, result }, (halves, entries)) =
             (buffers, self.stages.get(depth)?);
         let Entry { offset, bytes } = entries.get(entry)?;
@@ -97,12 +98,13 @@ impl program::Routines for Compiled {
         unsafe {
             let routine =
                 core::mem::transmute::<*const u8, Routine>(self.machine_code.as_ptr().add(*offset));
-            for (half, constants) in self.constants.iter().enumerate().take(*halves) {
+            for (half, &places) in self.places.iter().enumerate().take(*halves) {
                 let wide = |bytes: &mut [u8]| bytes.as_mut_ptr().wrapping_add(half * WIDE / 2);
                 let (llrs, sums) = (
                     llrs.as_ptr().wrapping_add(half * NARROW),
                     sums.as_ptr().wrapping_add(half * self.half_signs),
                 );
+                let constants = &Constants { places, range: [[-bound; 4], [bound; 4]] };
                 routine(llrs, sums, wide(registers), wide(state), wide(result), constants);
             }
         }
@@ -134,12 +136,10 @@ fn compile(grid: &Grid, llr_bytes: usize, sign_bytes: usize) -> Option<Compiled>
     }
     // The two halves of a float's cell share a byte.
     let first_place = |half: usize| if sign_bytes == 1 { 4 * half } else { 0 };
-    let constants = [0, 1].map(|half| Constants {
-        places: core::array::from_fn(|word| 1 << (first_place(half) + word / llr_bytes)),
-        range: [f32::MIN, f32::MAX].map(|end| [end.widened() as f32; 4]),
-    });
+    let places =
+        [0, 1].map(|half| core::array::from_fn(|word| 1 << (first_place(half) + word / llr_bytes)));
     let machine_code = executable(&out.finalize().ok()?)?;
-    Some(Compiled { machine_code, constants, half_signs: sign_bytes / 2, stages })
+    Some(Compiled { machine_code, places, half_signs: sign_bytes / 2, stages })
 }
 
 /// Writes the routines of one depth.

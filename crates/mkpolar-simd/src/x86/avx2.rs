@@ -100,6 +100,11 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
     }
 
     #[inline(always)]
+    fn with_limit(self, limit: T) -> Self {
+        Self { limit, ..self }
+    }
+
+    #[inline(always)]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         self.instructions.outline(work)
     }

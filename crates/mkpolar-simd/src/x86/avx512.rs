@@ -53,6 +53,11 @@ impl<T: Element> Lanes for Avx512<T> {
     }
 
     #[inline(always)]
+    fn with_limit(self, limit: T) -> Self {
+        Self { limit }
+    }
+
+    #[inline(always)]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         outlined(Avx512 { limit: () }, work)
     }

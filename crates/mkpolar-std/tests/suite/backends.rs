@@ -95,7 +95,7 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
     run(sc::needs(&core), &|work, message| {
         _ = sc::decode(Scalar::<T> { limit: T::LIMIT }, &core, work, llrs, message.into()).unwrap()
     });
-    let list = ListDecoder::new(unit, &core, 5, false).unwrap();
+    let list = ListDecoder::new(unit, &core, 5, false);
     run(list.needs, &|work, message| {
         _ = list
             .decode(&core, &list_plan, work, llrs, message.into(), &mut |path| path.passes())
@@ -120,15 +120,14 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
                         &core,
                         &fast_plan,
                         work,
-                        Frames { llrs, messages, statuses: &mut [], crc_table: None },
+                        Frames { llrs, messages, statuses: &mut [] },
+                        None,
                     )
                     .unwrap();
             }),
         }
-        (fast, batch) = (
-            fast.compiled(&core, &fast_plan),
-            batch.map(|batch| batch.compiled(&core, &fast_plan)),
-        );
+        fast.compile(&core, &fast_plan);
+        batch.iter_mut().for_each(|batch| batch.compile(&core, &fast_plan));
     }
     results
 }
@@ -330,7 +329,8 @@ fn avx2_runs_machine_code_unless_that_is_turned_off() {
         mkpolar_core::Code::new(code.table()).unwrap(),
         Plan::new(code.plan(PlanKind::Fast)).unwrap(),
     );
-    let decoder = FrameDecoder::<i8, true>::new(Cpu::best().unit(), &core).compiled(&core, &plan);
+    let mut decoder = FrameDecoder::<i8, true>::new(Cpu::best().unit(), &core);
+    decoder.compile(&core, &plan);
     let is_wanted = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
     assert_eq!(decoder.is_compiled(), is_wanted);
 }

@@ -41,5 +41,5 @@ fn it_keeps_to_its_cost_and_can_be_broken_off() {
     assert!(contenders.unwrap().iter().all(|contender| contender.cost <= 1.5));
     assert!(done.len() > 4 && done.is_sorted());
     assert!(builder.contenders(|_| ControlFlow::Break(())).is_err());
-    assert!(builder.max_cost(0.01).build().unwrap_err().to_string().contains("--max-cost"));
+    assert_eq!(builder.max_cost(0.01).build().unwrap_err().settings(), [Setting::MaxCost]);
 }

@@ -12,4 +12,3 @@ mod nr;
 mod streams;
 mod support;
 
-use mkpolar_sim as _;

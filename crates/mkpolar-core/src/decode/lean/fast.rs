@@ -9,6 +9,8 @@ use crate::code::crc::CrcStatus;
 use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
+use crate::frame::scale::fitted;
+use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::plan::small::{Symbol, Symbols};
 use crate::plan::step::each_part;
@@ -49,7 +51,7 @@ pub fn decode<P: Processor, const SMALL: bool>(
     sums.iter_mut().for_each(|word| *word = core::hint::black_box(0));
     let (stages, wide) = (code.stages(), view_mut(work.wide));
     let mut memory = Memory {
-        lanes,
+        lanes: fitted(lanes, code, llrs),
         code,
         stages,
         paths: 1,
@@ -69,7 +71,8 @@ pub fn decode<P: Processor, const SMALL: bool>(
         ),
     }
     .ok_or(Error::Plan)?;
-    Ok(finish_bits(lanes, code, sums, true, &mut output))
+    let crc = finish_bits(lanes, code, sums, true, &mut output);
+    Ok(verdict(crc, llrs, code.payload_bits(), 1))
 }
 
 /// Visits the tree depth first, with one symbol for each node.

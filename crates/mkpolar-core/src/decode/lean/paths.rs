@@ -11,6 +11,7 @@ use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
 use crate::decode::list::walk::{self, Request, Survivor};
 use crate::error::Error;
+use crate::frame::scale::fitted;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::plan::step::Step;
 
@@ -48,7 +49,7 @@ pub fn decode<P: Processor, const MOST: usize>(
     let (sums, scratch) = split(work.words, words_for(code.inputs() * request.paths));
     let (stages, paths, wide) = (code.stages(), request.paths, view_mut(work.wide));
     let mut memory = Memory {
-        lanes,
+        lanes: fitted(lanes, code, llrs),
         code,
         stages,
         paths,
@@ -58,7 +59,7 @@ pub fn decode<P: Processor, const MOST: usize>(
         sums,
         wide,
     };
-    walk::decode::<_, MOST, MOST, 1>(&mut memory, scratch, request).map(|[crc]| crc)
+    walk::decode::<_, MOST, MOST, 1>(&mut memory, scratch, llrs, request).map(|[crc]| crc)
 }
 
 /// Where a node lies, counted in copies.

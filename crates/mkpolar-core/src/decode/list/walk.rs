@@ -7,11 +7,12 @@ use super::paths::Paths;
 use super::running::Running;
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::llr::Arithmetic;
-use crate::arithmetic::slices::{split, view_mut};
+use crate::arithmetic::slices::{span, split, view_mut};
 use crate::code::crc::CrcStatus;
 use crate::code::table::Code;
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
+use crate::frame::verdict::verdict;
 use crate::kernel::rules::Rule;
 use crate::limits::MAX_STAGES;
 use crate::plan::step::{Action, Step};
@@ -66,12 +67,13 @@ impl<F> Request<'_, F> {
     }
 }
 
-/// Decodes the `FRAMES` frames in `memory`, which each have `PATHS` of its slots. `scratch` has room
-/// for the running sums of all slots, and for N bits.
+/// Decodes the `FRAMES` frames of `llrs`, which are loaded into `PATHS` slots of `memory` each.
+/// `scratch` has room for the running sums of all slots, and for N bits.
 #[inline(always)]
 pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     memory: &mut M,
     scratch: &mut [usize],
+    llrs: &[<M::Lanes as Lanes>::Llr],
     Request { plan, paths, output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
     const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
@@ -85,7 +87,9 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, cons
     for (frame, result) in results.iter_mut().enumerate() {
         let message = split(split(output.message, frame * bytes).1, bytes).0;
         let output = Output { message, crc_table: output.crc_table };
-        *result = choose(memory, (frame, &mut metrics[frame]), scratch, output, &mut wanted)?;
+        let crc = choose(memory, (frame, &mut metrics[frame]), scratch, output, &mut wanted)?;
+        let (length, payload_bits) = (llrs.len() / FRAMES, memory.context().1.payload_bits());
+        *result = verdict(crc, span(llrs, frame * length, length), payload_bits, M::Lanes::WIDTH);
     }
     Ok(results)
 }

@@ -9,6 +9,8 @@ use crate::code::table::Field;
 use crate::error::Error;
 use crate::frame::grid::Grid;
 use crate::frame::message::{Output, message_of};
+use crate::frame::scale::fitted;
+use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::frame::{cells, channel};
 use crate::plan::step::each_part;
@@ -78,12 +80,14 @@ pub fn decode<P: Processor>(
     let code = &grid.code;
     code.check_frame(llrs.len(), output.message.len())?;
     work.check(needs(grid, size_of::<P::Signs>()))?;
+    let lanes = fitted(lanes, code, llrs);
     channel::load_blocks(lanes, grid, llrs, view_mut(work.llrs));
     let cells = codeword(lanes, grid, schedule, work)?;
     if !code.is_systematic() {
         schedule.invert(lanes, grid, cells);
     }
-    Ok(message_of(lanes, grid, schedule.carriers(), cells, &mut output))
+    let crc = message_of(lanes, grid, schedule.carriers(), cells, &mut output);
+    Ok(verdict(crc, llrs, code.payload_bits(), P::WIDTH))
 }
 
 /// Decodes one frame per lane, from clean LLRs in the first N vectors of the workspace. Returns one

@@ -15,6 +15,7 @@ use crate::decode::list::walk::{self, Request};
 use crate::error::Error;
 use crate::frame::channel;
 use crate::frame::grid::{Grid, Node};
+use crate::frame::scale::fitted;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::kernel::rules::Rule::{T2_0, T2_1};
 use crate::plan::step::{Action, ByRule, Step};
@@ -50,6 +51,7 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     request.check(&grid.code, llrs.len(), PATHS, FRAMES)?;
     work.check(needs(grid, size_of::<P::Signs>()))?;
     let (sums, scratch) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
+    let lanes = fitted(lanes, &grid.code, llrs);
     let mut memory = Memory {
         lanes,
         grid,
@@ -62,7 +64,7 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     } else {
         channel::load_frames::<P, FRAMES>(lanes, &grid.code, llrs, memory.llrs);
     }
-    walk::decode::<_, MOST, PATHS, FRAMES>(&mut memory, scratch, request)
+    walk::decode::<_, MOST, PATHS, FRAMES>(&mut memory, scratch, llrs, request)
 }
 
 /// The vectors that hold the bits of 32 paths at 64 positions.

@@ -1,6 +1,7 @@
 //! Computing a child's LLRs from its node's.
 
 use crate::arithmetic::lanes::{Kernels, Lanes};
+use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail, view, view_mut};
 use crate::code::table::Field;
 use crate::decode::general;
@@ -67,7 +68,9 @@ impl<L: Lanes> Update<'_, L> {
                             state: view_mut(split(states, state).1),
                             result: view_mut(&mut result),
                         };
-                        routines.run(node.depth, entry, buffers)?;
+                        let bound = L::Llr::CEILING.bounded(lanes.limit());
+                        let bound = bytemuck::try_cast(bound).unwrap_or_default();
+                        routines.run(node.depth, entry, buffers, bound)?;
                         match (program::narrow(lanes, result[0]), node.row_lanes) {
                             (child, 0) => child,
                             (child, count) => lanes.repeat(child, L::WIDTH, 0, count),

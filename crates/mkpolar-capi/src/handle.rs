@@ -1,0 +1,404 @@
+//! A handle that owns a code, its machine code and its memory, for hosts.
+
+use crate::context::{slice, slice_mut};
+use crate::host::{MKPOLAR_F32, MKPOLAR_I8, MKPOLAR_I16};
+use crate::last_error::{Fault, reported};
+use crate::status::*;
+use mkpolar_codec::{Algorithm, Code, Decoder, DecoderOptions, Encoder, Error, Precision};
+use mkpolar_simd::engine::Frames;
+use std::any::Any;
+use std::borrow::Cow;
+use std::ffi::{CStr, c_char, c_void};
+
+/// How a handle decodes. All zeros, or a null pointer, ask for the defaults.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct Options {
+    /// "fast", "sc", "exact", "list" or "adaptive". By default it is "list" with a `list_size`, and
+    /// otherwise what the code was designed for.
+    pub algorithm: *const c_char,
+    /// The paths of a list, up to 128. By default a list has 8.
+    pub list_size: u32,
+    /// `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`.
+    pub llr_type: u32,
+    /// The width at which integer LLRs saturate, from 4 up. By default it is that of their type.
+    pub q_bits: u32,
+    /// Must be zero.
+    pub reserved: [u32; 9],
+}
+
+/// A code with its decoder. One thread at a time may use it.
+pub struct Handle {
+    decoder: Typed,
+    /// It is made on first use.
+    encoder: Option<Encoder>,
+}
+
+enum Typed {
+    F32(Decoder<f32>),
+    I16(Decoder<i16>),
+    I8(Decoder<i8>),
+}
+
+macro_rules! with_decoder {
+    ($typed:expr, |$decoder:ident| $body:expr) => {
+        match $typed {
+            Typed::F32($decoder) => $body,
+            Typed::I16($decoder) => $body,
+            Typed::I8($decoder) => $body,
+        }
+    };
+}
+
+/// # Safety
+/// `text` must be null, or end in a zero.
+unsafe fn text<'a>(text: *const c_char) -> Option<Cow<'a, str>> {
+    // SAFETY: the caller vouches for it.
+    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy())
+}
+
+impl Options {
+    /// # Safety
+    /// The algorithm must be null, or end in a zero.
+    unsafe fn decoder(&self, code: &Code) -> Result<Typed, Fault> {
+        let refuse = |cause| Fault::new(MKPOLAR_BAD_OPTION, cause);
+        let given = |value: u32| (value != 0).then_some(value);
+        // SAFETY: the caller vouches for it.
+        let algorithm = match (unsafe { text(self.algorithm) }, given(self.list_size)) {
+            _ if self.reserved != [0; _] => {
+                return Err(refuse("the reserved options must be zero"));
+            }
+            (None, None) => code.algorithm(),
+            (name, paths) => Algorithm::named(name.as_deref(), paths.map(|paths| paths as usize))
+                .ok_or_else(|| {
+                refuse("algorithm must be fast, sc, list, adaptive, or without a list_size exact")
+            })?,
+        };
+        let mut options = DecoderOptions::from(algorithm);
+        options.q_bits = given(self.q_bits);
+        Ok(match self.llr_type {
+            0 | MKPOLAR_F32 => Typed::F32(Decoder::with_options(code, options)?),
+            MKPOLAR_I16 => Typed::I16(Decoder::with_options(code, options)?),
+            MKPOLAR_I8 => Typed::I8(Decoder::with_options(code, options)?),
+            _ => return Err(refuse("llr_type must be MKPOLAR_I8, MKPOLAR_I16 or MKPOLAR_F32")),
+        })
+    }
+}
+
+/// # Safety
+/// `options` must be null or valid, and so must `handle`.
+unsafe fn open(
+    code: impl FnOnce() -> Result<Code, Fault>,
+    options: *const Options,
+    handle: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller vouches for both.
+    reported(|| unsafe {
+        let handle = &mut slice_mut(handle, 1)?[0];
+        *handle = std::ptr::null_mut();
+        let options = if options.is_null() { Options::default() } else { slice(options, 1)?[0] };
+        *handle =
+            Box::into_raw(Box::new(Handle { decoder: options.decoder(&code()?)?, encoder: None }));
+        Ok(MKPOLAR_OK)
+    })
+}
+
+/// # Safety
+/// `handle` must be null or open.
+unsafe fn opened<'a>(handle: *mut Handle) -> Result<&'a mut Handle, Fault> {
+    // SAFETY: the caller vouches for it.
+    Ok(&mut unsafe { slice_mut(handle, 1) }?[0])
+}
+
+fn nr_code(channel: u32, payload_bits: usize, length: usize, rnti: u32) -> Result<Code, Fault> {
+    Ok(Code::nr(crate::nr::format(channel, payload_bits, length, rnti).map_err(Error::from)?)?)
+}
+
+/// Opens a handle for the `text` of a code file, as `mkpolar construct` writes it. Only the host
+/// library has handles. After a fault, `*handle` is null and `mkpolar_last_error` says why.
+///
+/// # Safety
+/// The text must have its stated length, and the other pointers must be valid or null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_open(
+    text: *const c_char,
+    text_bytes: usize,
+    options: *const Options,
+    handle: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller vouches for the pointers.
+    unsafe {
+        let code = || {
+            mkpolar_files::read_code(slice(text.cast::<u8>(), text_bytes)?).map_err(Fault::of_code)
+        };
+        open(code, options, handle)
+    }
+}
+
+/// Opens a handle for the code of `mkpolar construct -n length -k message_bits`. `crc` is null, a
+/// name such as "11-5G", or "WIDTH:POLYNOMIAL[:START]".
+///
+/// # Safety
+/// The pointers must be valid or null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_open_sized(
+    length: usize,
+    message_bits: usize,
+    crc: *const c_char,
+    options: *const Options,
+    handle: *mut *mut Handle,
+) -> Status {
+    let code = || {
+        let builder = Code::builder().length(length).message_bits(message_bits);
+        // SAFETY: the caller vouches for it.
+        match unsafe { text(crc) } {
+            Some(crc) => builder.crc(mkpolar_files::parse_crc(&crc)?).build(),
+            None => builder.build(),
+        }
+    };
+    // SAFETY: as above.
+    unsafe { open(|| code().map_err(Fault::of_code), options, handle) }
+}
+
+/// Opens a handle for a 5G channel, with the arguments of an `mkpolar_nr_context`. A format that was
+/// seen before, with any RNTI, is not planned again.
+///
+/// # Safety
+/// The pointers must be valid or null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_open_nr(
+    channel: u32,
+    payload_bits: usize,
+    length: usize,
+    rnti: u32,
+    options: *const Options,
+    handle: *mut *mut Handle,
+) -> Status {
+    // SAFETY: the caller vouches for the pointers.
+    unsafe { open(|| nr_code(channel, payload_bits, length, rnti), options, handle) }
+}
+
+/// Turns a handle to another 5G format or RNTI, and keeps its options and its memory. After a fault
+/// it is as it was.
+///
+/// # Safety
+/// The handle must be open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_set_nr(
+    handle: *mut Handle,
+    channel: u32,
+    payload_bits: usize,
+    length: usize,
+    rnti: u32,
+) -> Status {
+    reported(|| {
+        // SAFETY: the caller vouches for it.
+        let handle = unsafe { opened(handle) }?;
+        let code = nr_code(channel, payload_bits, length, rnti)?;
+        with_decoder!(&mut handle.decoder, |decoder| decoder.set_code(&code))?;
+        handle.encoder = None;
+        Ok(MKPOLAR_OK)
+    })
+}
+
+/// Frees a handle. A null pointer is ignored.
+///
+/// # Safety
+/// The handle must be open, and is not to be used again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_close(handle: *mut Handle) {
+    if !handle.is_null() {
+        // SAFETY: `open` made it from a box.
+        drop(unsafe { Box::from_raw(handle) });
+    }
+}
+
+/// The LLRs of a frame, which are also the bits of a codeword.
+///
+/// # Safety
+/// The handle must be open, or null, which gives zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_length(handle: *const Handle) -> usize {
+    // SAFETY: the caller vouches for it.
+    unsafe { handle.as_ref() }
+        .map_or(0, |handle| with_decoder!(&handle.decoder, |decoder| decoder.code().length()))
+}
+
+/// The bits of a message. Packed, it takes a byte for each eight or fewer.
+///
+/// # Safety
+/// The handle must be open, or null, which gives zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_message_bits(handle: *const Handle) -> usize {
+    // SAFETY: the caller vouches for it.
+    unsafe { handle.as_ref() }
+        .map_or(0, |handle| with_decoder!(&handle.decoder, |decoder| decoder.code().message_bits()))
+}
+
+/// Decoding is fastest on a multiple of this many frames.
+///
+/// # Safety
+/// The handle must be open, or null, which gives zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_batch_size(handle: *const Handle) -> usize {
+    // SAFETY: the caller vouches for it.
+    unsafe { handle.as_ref() }
+        .map_or(0, |handle| with_decoder!(&handle.decoder, |decoder| decoder.batch_size()))
+}
+
+/// Encodes one packed message into a packed codeword of the handle's code.
+///
+/// # Safety
+/// The handle must be open, and each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_encode_with(
+    handle: *mut Handle,
+    message: *const u8,
+    message_bytes: usize,
+    codeword: *mut u8,
+    codeword_bytes: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    reported(|| unsafe {
+        let Handle { decoder, encoder } = opened(handle)?;
+        let encoder = encoder
+            .get_or_insert_with(|| Encoder::new(with_decoder!(decoder, |decoder| decoder.code())));
+        encoder
+            .encode_packed(slice(message, message_bytes)?, slice_mut(codeword, codeword_bytes)?)?;
+        Ok(MKPOLAR_OK)
+    })
+}
+
+/// Turns `count` floats into as many `llrs` of the handle's type, with each frame scaled to suit it.
+///
+/// # Safety
+/// The handle must be open, and both buffers must have `count` values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_quantize(
+    handle: *mut Handle,
+    floats: *const f32,
+    count: usize,
+    llrs: *mut c_void,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    reported(|| unsafe {
+        let floats = slice(floats, count)?;
+        with_decoder!(&opened(handle)?.decoder, |decoder| quantize(
+            decoder,
+            floats,
+            slice_mut(llrs.cast(), count)?
+        ))
+    })
+}
+
+fn quantize<T: Precision>(
+    decoder: &Decoder<T>,
+    floats: &[f32],
+    llrs: &mut [T],
+) -> Result<Status, Fault> {
+    let length = decoder.code().length();
+    if !floats.len().is_multiple_of(length) {
+        return Err(Fault::new(
+            MKPOLAR_WRONG_LENGTH,
+            format!("count must be a multiple of the length, {length}"),
+        ));
+    }
+    let frames = floats.chunks(length).zip(llrs.chunks_mut(length));
+    let quantizer = decoder.quantizer();
+    frames.for_each(|(floats, llrs)| quantizer.quantize(floats, llrs));
+    Ok(MKPOLAR_OK)
+}
+
+/// # Safety
+/// The handle must be open, and each buffer must have its stated length.
+#[inline]
+unsafe fn decode<T: Precision>(
+    handle: *mut Handle,
+    llrs: (*const T, usize),
+    messages: (*mut u8, usize),
+    statuses: (*mut Status, usize),
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    reported(|| unsafe {
+        let decoder = with_decoder!(&mut opened(handle)?.decoder, |decoder| (decoder
+            as &mut dyn Any)
+            .downcast_mut::<Decoder<T>>());
+        let decoder = decoder.ok_or_else(|| {
+            Fault::new(MKPOLAR_BAD_OPTION, "the handle was opened for another llr_type")
+        })?;
+        let frames = Frames {
+            llrs: slice(llrs.0, llrs.1)?,
+            messages: slice_mut(messages.0, messages.1)?,
+            statuses: slice_mut(statuses.0, statuses.1)?,
+        };
+        let sizes = decoder.code().sizes();
+        let decode = |Frames { llrs, messages, statuses }: Frames<T>| match statuses {
+            [status] => decoder.decode_packed(llrs, messages).map(|verdict| *status = verdict),
+            _ => decoder.decode_batch(llrs, messages, statuses),
+        };
+        Ok(worst_of(frames, sizes, decode)?)
+    })
+}
+
+/// Decodes any number of frames of `int8_t` LLRs, for a handle of that type.
+///
+/// Each message starts on a byte. `statuses` takes one result per frame, unless `status_count` is
+/// zero. The call gives `MKPOLAR_CRC_FAILED` if any frame does. It does not allocate.
+///
+/// # Safety
+/// The handle must be open, and each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_decode_i8(
+    handle: *mut Handle,
+    llrs: *const i8,
+    llr_count: usize,
+    messages: *mut u8,
+    message_bytes: usize,
+    statuses: *mut Status,
+    status_count: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    unsafe {
+        decode(handle, (llrs, llr_count), (messages, message_bytes), (statuses, status_count))
+    }
+}
+
+/// Decodes any number of frames of `int16_t` LLRs, for a handle of that type.
+///
+/// # Safety
+/// The handle must be open, and each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_decode_i16(
+    handle: *mut Handle,
+    llrs: *const i16,
+    llr_count: usize,
+    messages: *mut u8,
+    message_bytes: usize,
+    statuses: *mut Status,
+    status_count: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    unsafe {
+        decode(handle, (llrs, llr_count), (messages, message_bytes), (statuses, status_count))
+    }
+}
+
+/// Decodes any number of frames of `float` LLRs, for a handle of that type.
+///
+/// # Safety
+/// The handle must be open, and each buffer must have its stated length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_decode_f32(
+    handle: *mut Handle,
+    llrs: *const f32,
+    llr_count: usize,
+    messages: *mut u8,
+    message_bytes: usize,
+    statuses: *mut Status,
+    status_count: usize,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    unsafe {
+        decode(handle, (llrs, llr_count), (messages, message_bytes), (statuses, status_count))
+    }
+}

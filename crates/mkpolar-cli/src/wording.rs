@@ -1,0 +1,56 @@
+//! What the program calls the library's settings.
+
+use mkpolar_std::Setting;
+
+/// `text`, with the options of the command line in it.
+pub fn with_options(text: &str) -> String {
+    Setting::reword(text, option)
+}
+
+fn option(setting: Setting) -> Option<&'static str> {
+    Some(match setting {
+        Setting::Length => "-n",
+        Setting::MessageBits => "-k",
+        Setting::Kernels => "--kernels",
+        Setting::KernelSet => "--kernel-set",
+        Setting::BinaryKernelSet => "--kernel-set 2",
+        Setting::StandardKernelSet => "--kernel-set 2,3,5",
+        Setting::Fit => "--fit",
+        Setting::FitAny => "--fit any",
+        Setting::FitShorten => "--fit shorten",
+        Setting::FitPuncture => "--fit puncture",
+        Setting::Frozen => "--frozen",
+        Setting::Reliability => "--reliability",
+        Setting::GaConstruction => "--construction ga",
+        Setting::BecConstruction => "--construction bec",
+        Setting::DesignEbn0 => "--design-ebn0",
+        Setting::Crc => "--crc",
+        Setting::Systematic => "--systematic",
+        Setting::Subcode => "--subcode",
+        Setting::Best => "--best",
+        Setting::MaxCost => "--max-cost",
+        Setting::Nr => "--nr",
+        Setting::List => "--list",
+        Setting::Precision => "--precision",
+        Setting::FloatPrecision => "--precision f32",
+        Setting::Scale => "--scale",
+        Setting::FlipSign => "--flip-sign",
+        Setting::InputFormat => "--input-format",
+        Setting::BytesInput => "--input-format bytes",
+        Setting::OutputFormat => "--output-format",
+        Setting::Bpsk => "`encode --bpsk`",
+        Setting::Seed => "--seed",
+        Setting::Shard => "--shard I/N",
+        Setting::NoShard => "--shard none",
+        Setting::Results => "--results",
+        Setting::CoreName => "--name",
+        Setting::CoreQBits => "--q-bits",
+        Setting::CoreElements => "--elements",
+        _ => return None,
+    })
+}
+
+#[test]
+fn every_setting_has_its_option() {
+    assert_eq!(Setting::all().find(|&setting| option(setting).is_none()), None);
+}

@@ -1,0 +1,461 @@
+//! A code chosen at run time.
+
+use crate::Setting;
+use crate::cache::Cache;
+use crate::design::brief::Brief;
+use crate::design::construction::{Construction, Design};
+use crate::design::dynamic::{self, Constraint};
+use crate::design::frame::Frame;
+use crate::design::{evolution, judge};
+use crate::kernel::compiled::Compiled;
+use crate::systematic::Placement;
+use crate::table::Table;
+use crate::{Algorithm, CodeError, DecoderOptions, Error, Result};
+use mkpolar_core::engine::CrcTable;
+use mkpolar_core::{Crc, Kernel, Layout, Plan, PlanKind, T2, T3};
+use mkpolar_nr as nr;
+use mkpolar_simd::engine::Sizes;
+use std::any::Any;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+/// No prediction below this was held against a measurement.
+const LOWEST_SURE_FER: f64 = 1e-6;
+
+/// The 5G formats whose codes, plans and machine code are kept.
+const KEPT_FORMATS: usize = 1024;
+/// The same for the decoders of one code.
+const KEPT_DECODERS: usize = 16;
+
+/// Everything that defines a code.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "`Code` has a documented method for each")]
+pub struct Parts {
+    pub frame: Frame,
+    pub frozen: Vec<bool>,
+    pub constraints: Vec<Constraint>,
+    pub crc: Option<Crc>,
+    pub systematic: bool,
+    /// The positions that carry a systematic payload, if they are not the information set.
+    pub carriers: Option<Vec<bool>>,
+    pub design: Option<Design>,
+}
+
+/// The bytes of an LLR, and the options.
+pub(crate) type DecoderKey = (usize, DecoderOptions);
+
+struct Shared {
+    parts: Parts,
+    layout: Layout,
+    table: Table,
+    crc_table: Option<Box<CrcTable>>,
+    plans: [OnceLock<Vec<u32>>; 5],
+    /// The 5G chain around the code, of which all the rest then describes one block.
+    chain: Option<nr::Code>,
+    /// Where the chain puts the LLRs of a block, if a table of that saves time.
+    places: Vec<u16>,
+    /// What decoders have laid out and compiled.
+    prepared: Cache<DecoderKey, Arc<dyn Any + Send + Sync>>,
+    length: usize,
+    message_bits: usize,
+}
+
+/// A multi-kernel polar code: kernels, frozen set, CRC and placement of the message.
+///
+/// A clone is cheap and can go to another thread. Two codes are equal if they encode alike by
+/// definition, however they were designed.
+#[derive(Clone)]
+pub struct Code {
+    shared: Arc<Shared>,
+    /// The formats that share a chain differ in their RNTIs.
+    format: Option<nr::Format>,
+}
+
+impl Code {
+    /// A control channel of 5G NR. The message is its payload, and the codeword its bits before
+    /// scrambling. The kernels, the frozen set, the table and the plans are those of one block.
+    ///
+    /// A format that was seen before, with any RNTI, is not planned again, and nor are its decoders.
+    ///
+    /// ```
+    /// use mkpolar_codec::{Code, CrcStatus, Decoder, Encoder, nr::Format};
+    ///
+    /// let code = Code::nr(Format::dci(40, 432, 0x4601)?)?;
+    /// let bits = Encoder::new(&code).encode(&[1; 40])?;
+    /// let llrs: Vec<i8> = bits.iter().map(|&bit| 9 - 18 * bit as i8).collect();
+    /// assert_eq!(Decoder::new(&code).decode(&llrs)?.crc, CrcStatus::Passed);
+    /// # Ok::<(), mkpolar_codec::Error>(())
+    /// ```
+    pub fn nr(format: nr::Format) -> Result<Self> {
+        type Sizes = (nr::Channel, usize, usize);
+        static SEEN: Cache<Sizes, Arc<Shared>> = Cache::new(KEPT_FORMATS);
+        let sizes = (format.channel(), format.payload_bits(), format.length());
+        let shared = SEEN.get_or_make(sizes, || Self::share_nr(format).map(Arc::new))?;
+        Ok(Self { shared, format: Some(format) })
+    }
+
+    fn share_nr(format: nr::Format) -> Result<Shared> {
+        let chain = nr::Code::new(format);
+        let block = chain.block();
+        let constraints = (0..block.inputs())
+            .filter_map(|input| Some((input, chain.parity_sources(input)?.collect())));
+        let parts = Parts {
+            frame: Frame::whole(&vec![T2; block.stage_count()]),
+            frozen: (0..block.inputs()).map(|input| !block.is_information(input)).collect(),
+            constraints: constraints.collect(),
+            crc: block.crc(),
+            systematic: false,
+            carriers: None,
+            design: None,
+        };
+        let (length, message_bits) = (format.length(), format.payload_bits());
+        let mut places = Vec::new();
+        chain.each_place(|place| places.push(place));
+        Ok(Shared { chain: Some(chain), places, length, message_bits, ..Self::share(parts)? })
+    }
+
+    #[doc(hidden)]
+    pub fn from_parts(parts: Parts) -> Result<Self> {
+        Ok(Self { shared: Arc::new(Self::share(parts)?), format: None })
+    }
+
+    fn share(mut parts: Parts) -> Result<Shared> {
+        let layout = Layout::new(&parts.frame.kernels)?;
+        Compiled::check(&parts.frame.kernels)?;
+        let Parts { frame, frozen, constraints, carriers, systematic, crc, .. } = &mut parts;
+        let (frame, frozen) = (&*frame, &*frozen);
+        if let Some(wrong) = [Some(frozen), carriers.as_ref()]
+            .into_iter()
+            .flatten()
+            .find(|set| set.len() != layout.length)
+        {
+            return Err(
+                CodeError::FrozenLength { expected: layout.length, found: wrong.len() }.into()
+            );
+        }
+        if frame.punctured.saturating_add(frame.shortened) > layout.length - 2 {
+            return Err(CodeError::CodeLength.into());
+        }
+        if frame.punctured != 0 && frame.shortened != 0 {
+            return Err(Error::options("a code is either shortened or punctured, not both"));
+        }
+        if let Some(input) = evolution::unusable(frame)
+            .iter()
+            .zip(frozen)
+            .position(|(&unusable, &frozen)| unusable && !frozen)
+        {
+            return Err(Error::options(format!(
+                "input {input} must be frozen for this shortening or puncturing; check {fit} and {length}",
+                fit = Setting::Fit,
+                length = Setting::Length
+            )));
+        }
+        dynamic::settle(frame, frozen, constraints)?;
+        let placement = match *systematic {
+            true => Placement::systematic(frame, frozen, constraints, carriers.as_deref())?,
+            false => Placement::Inputs,
+        };
+        let table = Table::new(frame, frozen, constraints, *crc, &placement)?;
+        parts.carriers = match placement {
+            Placement::Dense { carriers, .. }
+                if carriers.iter().zip(frozen).any(|(carries, frozen)| carries == frozen) =>
+            {
+                Some(carriers)
+            }
+            _ => None,
+        };
+        let crc_table = parts.crc.map(|crc| Box::new(CrcTable::new(&crc)));
+        let (length, message_bits) = (table.code().length(), table.code().message_bits());
+        Ok(Shared {
+            parts,
+            layout,
+            table,
+            crc_table,
+            plans: Default::default(),
+            chain: None,
+            places: Vec::new(),
+            prepared: Cache::new(KEPT_DECODERS),
+            length,
+            message_bits,
+        })
+    }
+
+    /// The bits sent per frame, which is also the LLRs that a decoder takes.
+    #[inline]
+    pub fn length(&self) -> usize {
+        self.shared.length
+    }
+
+    /// K: the message bits, without the CRC.
+    #[inline]
+    pub fn message_bits(&self) -> usize {
+        self.shared.message_bits
+    }
+
+    /// The bytes of a packed message.
+    #[inline]
+    pub fn message_bytes(&self) -> usize {
+        self.message_bits().div_ceil(8)
+    }
+
+    /// The bytes of a packed codeword.
+    #[inline]
+    pub fn codeword_bytes(&self) -> usize {
+        self.length().div_ceil(8)
+    }
+
+    /// Message bits per bit sent.
+    pub fn rate(&self) -> f64 {
+        self.message_bits() as f64 / self.length() as f64
+    }
+
+    /// The rate that a quantiser should suit.
+    #[doc(hidden)]
+    pub fn quantizer_rate(&self) -> f64 {
+        self.format.map_or(self.rate(), |format| format.quantizer_rate())
+    }
+
+    /// The kernels of the mother code, in Kronecker order.
+    pub fn kernels(&self) -> &[Kernel] {
+        &self.parts().frame.kernels
+    }
+
+    /// Whether each input of the mother code is frozen.
+    pub fn frozen(&self) -> &[bool] {
+        &self.parts().frozen
+    }
+
+    /// The frozen inputs that are sums of earlier inputs, in rising order.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.parts().constraints
+    }
+
+    /// The 5G channel, if this is one.
+    pub fn nr_format(&self) -> Option<nr::Format> {
+        self.format
+    }
+
+    /// The leading positions of the mother code that are not sent.
+    pub fn punctured(&self) -> usize {
+        self.parts().frame.punctured
+    }
+
+    /// The trailing positions of the mother code that are always zero, and not sent.
+    pub fn shortened(&self) -> usize {
+        self.parts().frame.shortened
+    }
+
+    /// The CRC that follows the message, if any.
+    pub fn crc(&self) -> Option<Crc> {
+        self.nr_format().map_or(self.parts().crc, |format| Some(format.crc()))
+    }
+
+    /// For a systematic code, where the message and then its CRC stand in the bits sent.
+    pub fn systematic_positions(&self) -> Option<Vec<usize>> {
+        let Parts { frozen, carriers, systematic, .. } = self.parts();
+        let carries = |at: &usize| carriers.as_ref().map_or(!frozen[*at], |carriers| carriers[*at]);
+        systematic
+            .then(|| (0..frozen.len()).filter(carries).map(|at| at - self.punctured()).collect())
+    }
+
+    /// How the frozen set was chosen, unless it was given.
+    pub fn design(&self) -> Option<&Design> {
+        self.parts().design.as_ref()
+    }
+
+    /// The algorithm that the code is meant for: the list that a search made it for, or else the fast one.
+    pub fn algorithm(&self) -> Algorithm {
+        self.design().and_then(|design| design.list).map_or(Algorithm::Fast, Algorithm::List)
+    }
+
+    /// Says if the code needs a longer list than `algorithm` has. `is_chosen` if a user named that.
+    #[doc(hidden)]
+    pub fn algorithm_note(&self, algorithm: Algorithm, is_chosen: bool) -> Option<String> {
+        let paths = self.algorithm().paths();
+        if algorithm.paths() < paths {
+            return Some(format!(
+                "the code was designed for a list of {paths}, and loses more frames under {algorithm}; give {list} that size",
+                list = Setting::List
+            ));
+        }
+        let is_for_lists = !self.constraints().is_empty() && self.format.is_none();
+        (is_for_lists && !is_chosen && algorithm.paths() == 1).then(|| {
+            format!(
+                "the code has dynamic frozen bits, which help only a list; give {list} the size that it was made for",
+                list = Setting::List
+            )
+        })
+    }
+
+    /// Whether the design's predicted FER may be off by more than a factor of 3.
+    pub fn prediction_is_unsure(&self) -> bool {
+        let is_gaussian = self.kernels().iter().all(|kernel| [T2, T3].contains(kernel));
+        let is_unsure = |design: &Design| {
+            design.construction != Construction::Bec
+                && design.list.is_none()
+                && (!is_gaussian || design.predicted_fer < LOWEST_SURE_FER)
+        };
+        self.design().is_some_and(is_unsure)
+    }
+
+    /// What suggests that this is not the code that was meant, each with its cure. A frozen set
+    /// that was given is held against the designed one, which takes about as long as a design.
+    pub fn notes(&self) -> Vec<String> {
+        let Parts { frame, frozen, crc, design, .. } = self.parts();
+        let verdict = || judge::judge(frame, frozen, crc.map_or(0, |crc| crc.width()));
+        // Dynamic frozen bits are for lists, which the judge knows nothing of.
+        let is_judged = design.is_none() && self.constraints().is_empty() && self.chain().is_none();
+        is_judged.then(verdict).flatten().into_iter().collect()
+    }
+
+    /// All inputs, best first by the Gaussian approximation at the design point.
+    #[doc(hidden)]
+    pub fn gaussian_order(&self) -> Result<Vec<usize>> {
+        let frame = &self.parts().frame;
+        let mut brief = Brief::gaussian(self.message_bits(), self.core().payload_bits());
+        brief.ebn0_db =
+            self.design().map_or_else(|| brief.default_ebn0(frame), |design| Ok(design.ebn0_db))?;
+        Ok(brief.gaussian_order(frame).collect())
+    }
+
+    /// What the paper's SC decoder stores for the mother code.
+    pub fn layout(&self) -> Layout {
+        self.shared.layout
+    }
+
+    /// The code's table, as `mkpolar-core` and the C library read it.
+    pub fn table(&self) -> &[u32] {
+        &self.shared.table.0
+    }
+
+    /// The words of a decoder's plan, which [`Plan::new`] opens. Each is made on first use.
+    #[inline]
+    pub fn plan(&self, kind: PlanKind) -> &[u32] {
+        self.shared.plans[kind as usize].get().map_or_else(|| self.make_plan(kind), Vec::as_slice)
+    }
+
+    /// It holds no lock while it plans, which a forked process would wait on for ever.
+    #[cold]
+    fn make_plan(&self, kind: PlanKind) -> &[u32] {
+        let mut words = vec![0; Plan::write(&self.core(), kind, &mut [])];
+        Plan::write(&self.core(), kind, &mut words);
+        self.shared.plans[kind as usize].get_or_init(|| words)
+    }
+
+    #[inline]
+    pub(crate) fn places(&self) -> &[u16] {
+        &self.shared.places
+    }
+
+    pub(crate) fn prepared(&self) -> &Cache<DecoderKey, Arc<dyn Any + Send + Sync>> {
+        &self.shared.prepared
+    }
+
+    #[inline]
+    pub(crate) fn chain(&self) -> Option<&nr::Code> {
+        self.shared.chain.as_ref()
+    }
+
+    /// The sizes of a frame.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sizes(&self) -> Sizes {
+        Sizes { length: self.length(), message_bytes: self.message_bytes() }
+    }
+
+    /// Refuses a 5G chain, for what only a plain code can do.
+    #[doc(hidden)]
+    pub fn check_plain(&self, job: &str) -> Result<()> {
+        match self.nr_format() {
+            Some(format) => Err(Error::options(format!(
+                "{format} cannot be {job}; that needs a code without {nr}",
+                nr = Setting::Nr
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn parts(&self) -> &Parts {
+        &self.shared.parts
+    }
+
+    #[inline]
+    #[doc(hidden)]
+    pub fn core(&self) -> mkpolar_core::Code<'_> {
+        self.shared.table.code()
+    }
+
+    #[inline]
+    pub(crate) fn crc_table(&self) -> Option<&CrcTable> {
+        self.shared.crc_table.as_deref()
+    }
+}
+
+/// Kernels as the command line takes them, such as `2,2,3`.
+pub fn format_kernels(kernels: &[Kernel]) -> String {
+    kernels.iter().map(Kernel::to_string).collect::<Vec<String>>().join(",")
+}
+
+/// The same with the rows of K9 to K15, which every release reads.
+pub fn stored_kernels(kernels: &[Kernel]) -> String {
+    kernels.iter().map(|kernel| format!("{kernel:#}")).collect::<Vec<_>>().join(",")
+}
+
+/// Reads what [`format_kernels`] writes.
+pub fn parse_kernels(text: &str) -> Result<Vec<Kernel>> {
+    let kernel = |name: &str| match name.trim().parse::<Kernel>() {
+        Err(CodeError::KernelShape | CodeError::KernelSize { size: 1 }) if !name.contains('/') => {
+            Err(Error::options(format!(
+                "{name:?} is no kernel: give 2, 3, 5, K9 to K12, K14 to K16, K32, or rows such as 100/110/101"
+            )))
+        }
+        parsed => Ok(parsed?),
+    };
+    let kernels = text.split(',').map(kernel).collect::<Result<Vec<_>>>()?;
+    Compiled::check(&kernels).map(|()| kernels)
+}
+
+impl PartialEq for Code {
+    fn eq(&self, other: &Self) -> bool {
+        self.kernels() == other.kernels()
+            && self.table() == other.table()
+            && self.nr_format() == other.nr_format()
+    }
+}
+
+impl Eq for Code {}
+
+/// Writes, for example, `(1000,500) on 2,2,2,2,2,2,2,2,2,2, shortened by 24`.
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(format) = self.nr_format() {
+            return format.fmt(f);
+        }
+        write!(
+            f,
+            "({},{}) on {}",
+            self.length(),
+            self.message_bits(),
+            format_kernels(self.kernels())
+        )?;
+        for (how, count) in [("punctured", self.punctured()), ("shortened", self.shortened())] {
+            if count != 0 {
+                write!(f, ", {how} by {count}")?;
+            }
+        }
+        if !self.constraints().is_empty() {
+            write!(f, ", {} dynamic", self.constraints().len())?;
+        }
+        if let Some(crc) = self.crc() {
+            write!(f, ", CRC-{}", crc.width())?;
+        }
+        f.write_str(if self.parts().systematic { ", systematic" } else { "" })
+    }
+}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Code({self})")
+    }
+}

@@ -1,0 +1,70 @@
+//! The ways to choose a frozen set, and what they report.
+
+use std::fmt;
+
+/// A way to choose the frozen set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Construction {
+    /// The Gaussian approximation.
+    #[default]
+    Ga,
+    /// Exact erasure polynomials, on the erasure channel with the same Bhattacharyya parameter.
+    Bec,
+    /// Genie-aided simulation, with a fixed seed.
+    MonteCarlo,
+    /// The largest minimum distance, for short codes under list decoding.
+    Distance,
+    /// The Gaussian approximation on the leading kernels, and distances on the last.
+    Hybrid,
+}
+
+impl Construction {
+    /// Every construction.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        [Self::Ga, Self::Bec, Self::MonteCarlo, Self::Distance, Self::Hybrid].into_iter()
+    }
+
+    /// The name that code files and the command line use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ga => "ga",
+            Self::Bec => "bec",
+            Self::MonteCarlo => "monte-carlo",
+            Self::Distance => "distance",
+            Self::Hybrid => "hybrid",
+        }
+    }
+
+    pub(crate) fn uses_distances(self) -> bool {
+        matches!(self, Self::Distance | Self::Hybrid)
+    }
+}
+
+impl fmt::Display for Construction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// How a frozen set was chosen, and what it promises.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
+#[non_exhaustive]
+pub struct Design {
+    /// The method.
+    pub construction: Construction,
+    /// The Eb/N0 that it was designed for, in dB.
+    pub ebn0_db: f64,
+    /// The frame error rate there: that of SC as the method's channel model predicts it, or that of
+    /// the [`list`](Self::list) as the search measured it.
+    pub predicted_fer: f64,
+    /// For the distance and hybrid designs, a minimum distance that the code reaches.
+    pub distance: Option<u32>,
+    /// The list size that a search made the code for, unless it is for SC.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub list: Option<usize>,
+}

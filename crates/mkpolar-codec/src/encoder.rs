@@ -1,0 +1,76 @@
+//! The encoder of a code chosen at run time.
+
+use crate::{Backend, Code, Error, Result, pack, unpack};
+use mkpolar_core::engine::{Blocks, encode};
+use mkpolar_simd::engine::Cpu;
+
+/// Encodes frames of one [`Code`].
+#[derive(Clone, Debug)]
+pub struct Encoder {
+    code: Code,
+    cpu: Cpu,
+    blocks: Blocks,
+    words: Vec<usize>,
+}
+
+impl Encoder {
+    /// An encoder on the best back end.
+    pub fn new(code: &Code) -> Self {
+        Self::on(code, Cpu::best())
+    }
+
+    /// An encoder on `backend`.
+    pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
+        Ok(Self::on(code, Cpu::new(backend)?))
+    }
+
+    fn on(code: &Code, cpu: Cpu) -> Self {
+        let blocks = cpu.encoder_blocks(&code.core());
+        let words = vec![0; encode::words(&blocks.grid(code.core()))];
+        Self { code: code.clone(), cpu, blocks, words }
+    }
+
+    /// Encodes K bits, one per byte, into a new codeword of one bit per byte.
+    pub fn encode(&mut self, message: &[u8]) -> Result<Vec<u8>> {
+        let (expected, found) = (self.code.message_bits(), message.len());
+        if found != expected {
+            return Err(Error::options(format!(
+                "wrong length for a message: expected {expected} bits, found {found}"
+            )));
+        }
+        let mut codeword = vec![0; self.code.length()];
+        self.encode_frames(message, &mut codeword).map(|()| codeword)
+    }
+
+    /// Fills `codewords` from as many `messages`, both with one bit per byte.
+    #[doc(hidden)]
+    pub fn encode_frames(&mut self, messages: &[u8], codewords: &mut [u8]) -> Result<()> {
+        if messages.iter().fold(0, |all, bit| all | bit) > 1 {
+            let value = messages.iter().max().unwrap_or(&0);
+            return Err(Error::options(format!("a message holds one bit per byte, not {value}")));
+        }
+        let (mut message, mut packed) =
+            (vec![0; self.code.message_bytes()], vec![0; self.code.codeword_bytes()]);
+        for (frame, codeword) in codewords.chunks_mut(self.code.length()).enumerate() {
+            let bits = self.code.message_bits();
+            pack(&messages[frame * bits..][..bits], &mut message);
+            self.encode_packed(&message, &mut packed)?;
+            unpack(&packed, codeword);
+        }
+        Ok(())
+    }
+
+    /// Encodes a packed message into a packed codeword, without allocating.
+    #[inline]
+    pub fn encode_packed(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<()> {
+        if let Some(chain) = self.code.chain() {
+            return Ok(chain.encode_for(
+                self.code.nr_format().and_then(|format| format.rnti()),
+                message,
+                codeword,
+            )?);
+        }
+        let grid = self.blocks.grid(self.code.core());
+        Ok(self.cpu.encode(&grid, &mut self.words, message, self.code.crc_table(), codeword)?)
+    }
+}

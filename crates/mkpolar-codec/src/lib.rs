@@ -1,0 +1,75 @@
+//! Multi-kernel polar codes of any length, chosen at run time: their design, encoders and decoders.
+//!
+//! `mkpolar-std` adds the file formats and the search for the best code. Take this crate alone for a
+//! program that only encodes and decodes.
+//!
+//! ```
+//! use mkpolar_codec::{Code, Decoder};
+//!
+//! let decoded = Decoder::new(&Code::new(72, 36)?).decode(&[9i8; 72])?;
+//! assert_eq!(decoded.bits, [0; 36]);
+//! # Ok::<(), mkpolar_codec::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod arrays;
+mod builder;
+mod cache;
+mod code;
+mod decoder;
+mod design;
+mod encoder;
+mod error;
+mod inspect;
+mod kernel;
+mod limits;
+mod memory;
+mod options;
+mod packing;
+mod parallel;
+#[cfg(feature = "search")]
+mod search;
+mod setting;
+mod sign;
+mod stop;
+mod systematic;
+mod table;
+mod trace;
+
+pub use builder::{CodeBuilder, Contender};
+pub use code::{Code, format_kernels, parse_kernels};
+pub use decoder::{Decoded, Decoder, Survivor};
+pub use design::construction::{Construction, Design};
+pub use design::dynamic::{Constraint, Dynamic};
+pub use design::search::{Candidate, Fit, Goal};
+pub use encoder::Encoder;
+pub use error::{Error, Result};
+pub use kernel::distances::RowSet;
+pub use kernel::report::{KernelReport, Operations};
+pub use limits::MAX_DENSE_LENGTH;
+pub use memory::Footprint;
+pub use mkpolar_core::{
+    Crc, CrcStatus, Error as CodeError, K9, K10, K11, K12, K14, K15, K16, K32, Kernel, Layout,
+    MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Plan, PlanKind, T2, T3, T5,
+};
+pub use mkpolar_nr as nr;
+pub use mkpolar_simd::engine::Algorithm;
+pub use mkpolar_simd::{Backend, Precision, Quantizer, Unavailable};
+pub use options::DecoderOptions;
+pub use packing::{pack, unpack};
+pub use parallel::ParallelDecoder;
+pub use setting::Setting;
+pub use trace::{Cell, TraceEvent, trace};
+
+/// What the other mkpolar crates build on. It is not part of the public API and may change in any release.
+#[doc(hidden)]
+pub mod engine {
+    pub use crate::arrays::{ArrayDecoder, Reading, Results};
+    pub use crate::code::{Parts, stored_kernels};
+    pub use crate::design::frame::Frame;
+    pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
+    pub use crate::sign::SignProbe;
+    pub use crate::stop::Stop;
+    pub use crate::table::bit_string;
+}

@@ -1,0 +1,127 @@
+//! A code as constants for flash, in Rust or C.
+
+use mkpolar_codec::{Code, Error, PlanKind, Result};
+use mkpolar_core::engine::{Needs, encode, lean_fast, lean_list, sc};
+use mkpolar_simd::engine::ALIGN;
+
+/// The alignment of the C library's workspaces on one lane.
+const C_ALIGN: usize = 8;
+
+fn arrays(code: &Code) -> [(&'static str, &[u32]); 3] {
+    [
+        ("TABLE", code.table()),
+        ("FAST_PLAN", code.plan(PlanKind::Fast)),
+        ("LIST_PLAN", code.plan(PlanKind::List)),
+    ]
+}
+
+fn sizes(code: &Code) -> [(&'static str, usize); 4] {
+    [
+        ("LENGTH", code.length()),
+        ("MESSAGE_BITS", code.message_bits()),
+        ("MESSAGE_BYTES", code.message_bytes()),
+        ("CODEWORD_BYTES", code.codeword_bytes()),
+    ]
+}
+
+fn rows(words: &[u32]) -> String {
+    let row = |words: &[u32]| {
+        format!("   {}\n", words.iter().map(|word| format!(" {word:#010x},")).collect::<String>())
+    };
+    words.chunks(8).map(row).collect()
+}
+
+/// A Rust module for [`static_code!`](mkpolar_core::static_code), which works out all buffer sizes.
+pub fn write_rust(code: &Code) -> String {
+    if let Err(error) = code.check_plain("written as constants") {
+        return format!("compile_error!({:?});\n", error.to_string());
+    }
+    let mut text = format!(
+        "// The polar code {code}, written by mkpolar.\n// Use it as `static_code!(Link from this_module)`.\n"
+    );
+    for (name, size) in sizes(code) {
+        text += &format!("\n#[allow(dead_code, missing_docs)]\npub const {name}: usize = {size};");
+    }
+    for (name, words) in arrays(code) {
+        let attributes = "#[allow(missing_docs, clippy::large_const_arrays)]\n#[rustfmt::skip]";
+        text += &format!(
+            "\n\n{attributes}\npub const {name}: [u32; {}] = [\n{}];",
+            words.len(),
+            rows(words)
+        );
+    }
+    text + "\n"
+}
+
+/// Room for a batch on vectors of 64 bytes, whose signs are bits. That holds any single frame, and
+/// any batch on narrower vectors.
+fn simd_bytes(code: &Code) -> usize {
+    let (one_lane, width) = (lean_fast::needs(&code.core()), ALIGN);
+    let (layout, payload_words) = (code.layout(), code.core().payload_bits().div_ceil(64));
+    let words = (layout.length + width * payload_words) * 8 / size_of::<usize>();
+    let batch = Needs { llrs: (layout.llrs + width) * width, words, wide: one_lane.wide * width };
+    batch.bytes(1, ALIGN) + 4 * ALIGN
+}
+
+/// A C header for `mkpolar.h`, in which every identifier starts with `name`.
+pub fn write_c(code: &Code, name: &str) -> Result<String> {
+    code.check_plain("written as constants")?;
+    if !name.starts_with(|first: char| first.is_ascii_alphabetic())
+        || !name.chars().all(|symbol| symbol.is_ascii_alphanumeric() || symbol == '_')
+    {
+        return Err(Error::options(format!("{name:?} cannot start a C identifier")));
+    }
+    let (upper, lower, core) = (name.to_uppercase(), name.to_lowercase(), code.core());
+    let mut text = format!("/* The polar code {code}, written by mkpolar. */\n");
+    text += &format!("#ifndef {upper}_CODE_H\n#define {upper}_CODE_H\n\n#include <stdint.h>\n\n");
+    text.extend(sizes(code).map(|(what, size)| format!("#define {upper}_{what} {size}u\n")));
+
+    text += "\n/* Bytes of working memory, for LLRs of llr_bytes each. Align it to 8 bytes. */\n";
+    let rounded =
+        |bytes: String| format!("(({bytes}) + {}u) / {C_ALIGN}u * {C_ALIGN}u", C_ALIGN - 1);
+    let bytes = |llrs: String, words: String, wide: usize| {
+        format!(
+            "({} + {words} + {})",
+            rounded(format!("({llrs}) * (llr_bytes)")),
+            rounded(format!("{}u * (llr_bytes)", 2 * wide))
+        )
+    };
+    let word_bytes =
+        |words: usize| format!("{}u", Needs { words, ..Needs::default() }.bytes(0, C_ALIGN));
+    for (what, needs) in [
+        ("SC", sc::needs(&core)),
+        ("FAST", lean_fast::needs(&core)),
+        ("SMALL", lean_fast::small_needs(&core, 1)),
+        ("QUICK", lean_fast::small_needs(&core, 4)),
+    ] {
+        let size = bytes(format!("{}u", needs.llrs), word_bytes(needs.words), needs.wide);
+        text += &format!("#define {upper}_{what}_BYTES(llr_bytes) {size}\n");
+    }
+    let [none, one] = [0, 1].map(|paths| lean_list::needs(&core, paths));
+    let words = format!(
+        "{} + ({}u * (paths) + 63u) / 64u * 8u",
+        word_bytes(none.words),
+        lean_list::bits_per_path(&core)
+    );
+    let size =
+        bytes(format!("{}u + {}u * (paths)", none.llrs, one.llrs - none.llrs), words, one.wide);
+    text += &format!("#define {upper}_LIST_BYTES(llr_bytes, paths) {size}\n");
+    text += &format!("#define {upper}_ENCODE_BYTES {}\n", word_bytes(encode::scalar_words(&core)));
+    text += "\n/* Enough for mkpolar_simd_decode on any CPU, with 0 paths if no list. Align it to 64. */\n";
+    text += &format!(
+        "#define {upper}_SIMD_BYTES(llr_bytes, paths) ({}u + {upper}_LIST_BYTES(llr_bytes, paths))\n",
+        simd_bytes(code)
+    );
+
+    for (what, words) in
+        arrays(code).into_iter().chain([("SMALL_PLAN", code.plan(PlanKind::Small))])
+    {
+        let array = format!("{lower}_{}", what.to_lowercase());
+        text += &format!("\n#define {upper}_{what}_WORDS {}u\n", words.len());
+        text += &format!(
+            "static const uint32_t {array}[{upper}_{what}_WORDS] = {{\n{}}};\n",
+            rows(words)
+        );
+    }
+    Ok(text + "\n#endif\n")
+}

@@ -1,0 +1,46 @@
+//! Reading and writing codes, LLRs and bits. `mkpolar-std` has this crate as `files`.
+//!
+//! Text may be UTF-8 or UTF-16, with any line ends. Whatever could be read in two ways is an
+//! error that names the line.
+
+#![forbid(unsafe_code)]
+
+mod aff3ct;
+mod bit_reader;
+mod bit_writer;
+mod code_file;
+mod constants;
+mod constraints;
+mod frames;
+mod frozen;
+mod lines;
+mod llr_reader;
+mod misread;
+mod npy;
+mod numbers;
+mod raw;
+mod reliability;
+mod spool;
+mod text;
+mod tokens;
+mod whole_file;
+
+pub use aff3ct::{read_cde, read_pc, write_cde, write_pc};
+pub use bit_reader::BitReader;
+pub use bit_writer::BitWriter;
+pub use code_file::{crc_notes, format_crc, parse_crc, read_code, write_code};
+pub use constants::{write_c, write_rust};
+pub use constraints::{read_constraints, write_constraints};
+pub use frames::Format;
+pub use frozen::{read_frozen, read_frozen_set, write_frozen};
+pub use lines::read_text;
+pub use llr_reader::LlrReader;
+#[doc(hidden)]
+pub use mkpolar_codec::engine::scale_note;
+pub use reliability::read_reliability;
+#[doc(hidden)]
+pub use tokens::refuse_error_mark;
+
+/// The most bytes in a line of text, and in a file that is read whole. Code files and constraints
+/// may be longer.
+pub const MAX_TEXT_BYTES: usize = 64 << 20;

@@ -1,0 +1,172 @@
+//! Streams of LLRs.
+
+use crate::Format;
+use crate::frames::{Block, FrameReader};
+use crate::misread::{misread_bytes, misread_floats};
+use crate::raw::Kind;
+use crate::tokens::Content;
+use mkpolar_codec::Setting;
+use mkpolar_codec::engine::{Inspector, TOO_LARGE};
+use mkpolar_codec::{Code, Error, Precision, Quantizer, Result};
+use std::io::Read;
+
+/// Reads frames of LLRs as `T`, in constant memory.
+///
+/// For an integer `T`, a frame of whole numbers is taken as it is, unless it is too large for the
+/// type. Any other frame goes through the [`Quantizer`] on its own, so its result does not depend
+/// on its neighbours. A fixed scale applies to all frames.
+///
+/// ```
+/// use mkpolar_files::{Format, LlrReader};
+///
+/// let mut reader = LlrReader::<f32>::new("llr0;llr1;llr2\r\n1,5;-2;Inf\r\n".as_bytes(), Format::Text, 3)?;
+/// assert_eq!(reader.read()?, [1.5, -2.0, f32::INFINITY]);
+/// assert_eq!(reader.read()?, []);
+/// # Ok::<(), mkpolar_codec::Error>(())
+/// ```
+pub struct LlrReader<'a, T: Precision> {
+    frames: FrameReader<'a>,
+    quantizer: Quantizer<T>,
+    flip: bool,
+    widened: Vec<f32>,
+    llrs: Vec<T>,
+    rate: f64,
+    inspector: Inspector,
+    wrong_type: Option<&'static str>,
+    void: Vec<bool>,
+}
+
+impl<'a, T: Precision> LlrReader<'a, T> {
+    /// A reader of frames of `length` LLRs.
+    pub fn new(source: impl Read + 'a, format: Format, length: usize) -> Result<Self> {
+        if matches!(format, Format::Packed | Format::Bytes) {
+            return Err(Error::options(format!(
+                "the packed and bytes formats hold bits, not LLRs; give another {input_format}",
+                input_format = Setting::InputFormat
+            )));
+        }
+        let frames = FrameReader::new(source, format, Content::Llrs, length)?;
+        Ok(Self {
+            frames,
+            quantizer: Quantizer::new(),
+            flip: false,
+            widened: Vec::new(),
+            llrs: Vec::new(),
+            rate: 0.5,
+            inspector: Inspector::default(),
+            wrong_type: None,
+            void: Vec::new(),
+        })
+    }
+
+    /// A reader of frames of `code`, which suits the quantiser and the notes to it.
+    pub fn for_code(source: impl Read + 'a, format: Format, code: &Code) -> Result<Self> {
+        Ok(Self {
+            rate: code.quantizer_rate(),
+            inspector: Inspector::of(code),
+            ..Self::new(source, format, code.length())?
+        })
+    }
+
+    /// Uses `quantizer` instead of the default one.
+    #[must_use]
+    pub fn quantizer(self, quantizer: Quantizer<T>) -> Self {
+        Self { quantizer, ..self }
+    }
+
+    /// Negates every LLR, for sources where positive means 1.
+    #[must_use]
+    pub fn flip_sign(self, flip: bool) -> Self {
+        Self { flip, ..self }
+    }
+
+    /// How many lines were skipped as titles so far, and the number of the first.
+    pub fn skipped_titles(&self) -> Option<(u64, u64)> {
+        self.frames.titles()
+    }
+
+    /// For each frame of the last [`read`](Self::read), whether it holds no message: it is bits
+    /// instead of LLRs, or nearly all erased. A decoder fails its CRC.
+    pub fn void_frames(&self) -> &[bool] {
+        &self.void
+    }
+
+    /// What suggests so far that the stream is not what a decoder needs, each with its cure.
+    pub fn notes(&self) -> Vec<String> {
+        let wrong_type = self.wrong_type.map(|cause| {
+            format!(
+                "{cause}; check {input_format} and the type that was saved",
+                input_format = Setting::InputFormat
+            )
+        });
+        wrong_type.into_iter().chain(self.inspector.notes()).collect()
+    }
+
+    /// The next whole frames, or none at the end. A fault is reported after the frames before it.
+    pub fn read(&mut self) -> Result<&[T]> {
+        let quantizer = self.quantizer.or_rate(self.rate);
+        let (fixed, length) = (quantizer.fixed_scale(), self.frames.frame);
+        let (inspector, is_raw) = (&mut self.inspector, self.frames.is_raw);
+        inspector.unsigned_type = self.frames.kind().is_some_and(Kind::is_unsigned);
+        let block = self.frames.read()?;
+        if is_raw && inspector.frames == 0 {
+            self.wrong_type = match block {
+                Block::Bytes(bytes) => misread_bytes(bytes),
+                Block::Numbers(numbers) => misread_floats(numbers),
+            };
+        }
+        self.void.clear();
+        let is_whole_type = quantizer.limit() >= T::LIMIT.to_f32();
+        let numbers = match block {
+            Block::Bytes(bytes) => {
+                self.void.extend(bytes.chunks(length).map(|frame| inspector.is_void(frame)));
+                let as_they_are = size_of::<T>() == 1
+                    && is_whole_type
+                    && !self.flip
+                    && fixed.is_none_or(|scale| scale == 1.0);
+                if as_they_are {
+                    let llrs = bytemuck::cast_slice(bytes);
+                    llrs.chunks(length)
+                        .for_each(|frame| inspector.check_integers(&quantizer, frame));
+                    return Ok(llrs);
+                }
+                self.widened.clear();
+                self.widened.extend(bytes.iter().map(|&byte| f32::from(byte)));
+                &self.widened
+            }
+            Block::Numbers(numbers) => {
+                self.void.extend(numbers.chunks(length).map(|frame| inspector.is_void(frame)));
+                numbers
+            }
+        };
+        self.llrs.resize(numbers.len(), T::ZERO);
+        let frames = numbers.chunks(length).zip(self.llrs.chunks_mut(length));
+        for ((numbers, llrs), &is_void) in frames.zip(&self.void) {
+            let is_whole = |number: &f32| {
+                number.is_nan() || number.abs() >= 1e9 || *number == *number as i32 as f32
+            };
+            // A narrower width is a model of hardware, which saturates its input.
+            let overflows = || {
+                is_whole_type
+                    && numbers.iter().any(|number| number.abs() > quantizer.limit() + 1.0)
+                    && quantizer
+                        .scales(numbers)
+                        .is_some_and(|[_, roomy, _]| TOO_LARGE * roomy < 1.0)
+            };
+            let as_it_is = || T::FLOAT || numbers.iter().all(is_whole) && !overflows();
+            match fixed.or_else(|| as_it_is().then_some(1.0)) {
+                Some(scale) => {
+                    inspector.check_scale(&quantizer, numbers, scale);
+                    // Scaled, bits would no longer be known for what they are.
+                    let scale = if is_void && numbers.iter().all(is_whole) { 1.0 } else { scale };
+                    quantizer.with_scale(scale).quantize(numbers, llrs);
+                }
+                None => quantizer.quantize(numbers, llrs),
+            }
+        }
+        if self.flip {
+            self.llrs.iter_mut().for_each(|llr| *llr = llr.negated());
+        }
+        Ok(&self.llrs)
+    }
+}

@@ -1,0 +1,99 @@
+//! A frame's way through the receiver's chain: from its LLRs to its blocks, through the driver, and
+//! on to the payload.
+
+use crate::code::Code;
+use crate::format::Channel;
+use mkpolar_core::engine::{MAX_WIDTH, Survivor, verdict};
+use mkpolar_core::{CrcStatus, Error};
+use mkpolar_simd::Precision;
+use mkpolar_simd::engine::{Check, Decoders, Frames, Job, Sizes, decode_frames};
+
+/// Room for the blocks of one or more frames.
+#[derive(Debug)]
+pub struct Blocks<'a, T> {
+    /// Their LLRs.
+    pub llrs: &'a mut [T],
+    /// Their messages.
+    pub messages: &'a mut [u8],
+    /// Those of [`Code::each_place`], or none.
+    pub places: &'a [u16],
+}
+
+/// The CRC of a channel, for the receiver with this RNTI or none.
+#[derive(Clone, Copy, Debug)]
+pub struct Receiver<'a> {
+    /// The channel's code.
+    pub code: &'a Code,
+    /// The RNTI.
+    pub rnti: Option<u16>,
+}
+
+impl Check for Receiver<'_> {
+    /// The paths behind a strong DCI differ from it in the last bits of its CRC, and so are DCIs for
+    /// other RNTIs. A list therefore ends at the first path that is a DCI for anyone.
+    #[inline]
+    fn picks(&mut self, path: &Survivor) -> bool {
+        match self.code.format.channel() {
+            Channel::Dci => self.code.rnti_of(path.message).is_some(),
+            _ => self.verdict(path.message, path.crc) == CrcStatus::Passed,
+        }
+    }
+
+    #[inline]
+    fn verdict(&mut self, message: &[u8], verdict: CrcStatus) -> CrcStatus {
+        match self.code.format.channel() {
+            Channel::Uci => verdict,
+            _ if self.code.rnti_of(message) == Some(self.rnti.unwrap_or(0)) => CrcStatus::Passed,
+            _ => CrcStatus::Failed,
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Code {
+    /// Decodes any number of frames. The code of `job` is the [`block`](Self::block).
+    pub fn decode<T: Precision, D: Decoders<T>>(
+        &self,
+        decoders: &D,
+        job: &mut Job,
+        blocks: Blocks<T>,
+        frames: Frames<T>,
+        check: &mut impl Check,
+    ) -> Result<(), Error> {
+        let block = Sizes::of(&job.code);
+        let frame = Sizes {
+            length: self.format.length(),
+            message_bytes: self.format.payload_bits().div_ceil(8),
+        };
+        let most = blocks.messages.len().checked_div(block.message_bytes).ok_or(Error::Table)?;
+        let decode = |Frames { llrs, messages: payloads, statuses }: Frames<T>| {
+            let mothers = &mut blocks.llrs[..statuses.len() * block.length];
+            let messages = &mut blocks.messages[..statuses.len() * block.message_bytes];
+            let verdicts = &mut [CrcStatus::Failed; MAX_WIDTH][..statuses.len()];
+            for index in 0..self.format.blocks() {
+                let sent = |at: usize| self.llrs_of(&llrs[at * frame.length..], index);
+                for (at, mother) in mothers.chunks_mut(block.length).enumerate() {
+                    self.recover(sent(at), blocks.places, mother);
+                }
+                decode_frames(
+                    decoders,
+                    job,
+                    Frames { llrs: mothers, messages, statuses: verdicts },
+                    check,
+                )?;
+                for (at, status) in statuses.iter_mut().enumerate() {
+                    let message = &messages[at * block.message_bytes..][..block.message_bytes];
+                    let payload = &mut payloads[at * frame.message_bytes..][..frame.message_bytes];
+                    let is_padded_right = self.deliver(index, message, payload);
+                    // The mother code's LLRs also hold its shortened positions, which were not received.
+                    let own = verdict(verdicts[at], sent(at), self.format.block_bits(), D::LANES);
+                    if own != CrcStatus::Passed || !is_padded_right {
+                        *status = CrcStatus::Failed;
+                    }
+                }
+            }
+            Ok(())
+        };
+        frames.in_batches(frame, most, decode, |status| status)
+    }
+}

@@ -1,0 +1,90 @@
+//! The ways to decode.
+
+use core::fmt;
+use mkpolar_core::PlanKind;
+
+const USUAL_LIST: usize = 8;
+/// The factor by which the adaptive decoder grows its list.
+const LIST_GROWTH: usize = 4;
+
+/// A decoding algorithm. The numbers are list sizes, from 1 to [`MAX_LIST`](mkpolar_core::MAX_LIST).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The paper's successive cancellation, bit by bit, with min-sum rules.
+    Sc,
+    /// The same with the exact rules, for `f32` alone. It needs true LLRs, and is slow.
+    ExactSc,
+    /// The bits of [`Sc`](Self::Sc), ties aside, from a pruned tree.
+    #[default]
+    Fast,
+    /// List decoding on a pruned tree.
+    List(usize),
+    /// List decoding bit by bit.
+    UnprunedList(usize),
+    /// [`Fast`](Self::Fast), and then growing lists until the CRC passes.
+    Adaptive(usize),
+}
+
+impl Algorithm {
+    /// The algorithm that a name and a list size ask for. A list that has no size gets 8.
+    #[doc(hidden)]
+    pub fn named(name: Option<&str>, list: Option<usize>) -> Option<Self> {
+        Some(match (name, list) {
+            (Some("sc"), None) => Self::Sc,
+            (Some("exact"), None) => Self::ExactSc,
+            (Some("sc"), Some(paths)) => Self::UnprunedList(paths),
+            (None | Some("fast"), None) => Self::Fast,
+            (None | Some("list" | "fast"), paths) => Self::List(paths.unwrap_or(USUAL_LIST)),
+            (Some("adaptive"), paths) => Self::Adaptive(paths.unwrap_or(USUAL_LIST)),
+            _ => return None,
+        })
+    }
+
+    /// The list size, or 1 if there is no list.
+    pub fn paths(self) -> usize {
+        self.list().map_or(1, |(paths, _)| paths)
+    }
+
+    /// The list size and plan, if the algorithm has a list.
+    #[doc(hidden)]
+    #[inline]
+    pub fn list(self) -> Option<(usize, PlanKind)> {
+        match self {
+            Self::Sc | Self::ExactSc | Self::Fast => None,
+            Self::List(paths) | Self::Adaptive(paths) => Some((paths, PlanKind::SharingList)),
+            Self::UnprunedList(paths) => Some((paths, PlanKind::UnprunedList)),
+        }
+    }
+
+    /// Whether the fast decoder has the first try.
+    #[doc(hidden)]
+    #[inline]
+    pub fn starts_fast(self) -> bool {
+        matches!(self, Self::Fast | Self::Adaptive(_))
+    }
+
+    /// The list sizes that are tried in turn, until the CRC passes.
+    #[inline]
+    pub(crate) fn ladder(self) -> impl Iterator<Item = usize> {
+        let (first, most) = match self {
+            Self::Adaptive(most) => (Some(most.min(LIST_GROWTH)), most),
+            _ => (self.list().map(|(paths, _)| paths), 0),
+        };
+        let next = move |&paths: &usize| (paths < most).then(|| most.min(paths * LIST_GROWTH));
+        core::iter::successors(first, next)
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sc => f.write_str("sc"),
+            Self::ExactSc => f.write_str("exact sc"),
+            Self::Fast => f.write_str("fast"),
+            Self::List(paths) => write!(f, "list L={paths}"),
+            Self::UnprunedList(paths) => write!(f, "sc list L={paths}"),
+            Self::Adaptive(paths) => write!(f, "adaptive L={paths}"),
+        }
+    }
+}

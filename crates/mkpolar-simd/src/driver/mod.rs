@@ -1,0 +1,183 @@
+//! The one driver behind Rust, C, Python and the program: what happens around a walk of the tree.
+//!
+//! ```text
+//! frames ─► side by side, if enough ─┬─► verdict ─► failed? ─► list of 4, 16, … ─► verdict
+//!           or else one by one ──────┘
+//! ```
+//!
+//! It owns nothing. A [`Job`] lends it the code, the plans and the memory, and [`Decoders`] walk the
+//! tree: [`Vectors`] on a host, and [`Lean`] in firmware.
+
+mod algorithm;
+mod frames;
+mod lean;
+mod vectors;
+
+pub use algorithm::Algorithm;
+pub use frames::{Frames, Sizes};
+pub use lean::Lean;
+pub use vectors::{Vectors, Wishes};
+
+use mkpolar_core::engine::{CrcTable, Needs, Survivor, Workspace, void};
+use mkpolar_core::{Code, CrcStatus, Error, Llr};
+
+/// What a driver borrows.
+#[derive(Debug)]
+pub struct Job<'a> {
+    /// The code.
+    pub code: Code<'a>,
+    /// The algorithm that the decoders were prepared for.
+    pub algorithm: Algorithm,
+    /// The words of the fast decoder's plan, if the algorithm has use for it.
+    pub fast_plan: &'a [u32],
+    /// Likewise those of the list's.
+    pub list_plan: &'a [u32],
+    /// Speeds up the CRC.
+    pub crc_table: Option<&'a CrcTable>,
+    /// Working memory, aligned as the decoders need it.
+    pub memory: &'a mut [u8],
+    /// Packed bits are replaced by XOR, which a memory checker cannot follow through memory that was
+    /// never written. With this they start as zeros.
+    pub clears_words: bool,
+}
+
+impl Job<'_> {
+    #[inline(always)]
+    fn carve<T: Llr>(&mut self, needs: Needs, align: usize) -> Result<Workspace<'_, T>, Error> {
+        let work = Workspace::carve(self.memory, needs, align)?;
+        if self.clears_words {
+            work.words.fill(0);
+        }
+        Ok(work)
+    }
+}
+
+/// What a message must satisfy.
+pub trait Check {
+    /// Whether a list's search ends at `path`. Its paths come best first.
+    fn picks(&mut self, path: &Survivor) -> bool {
+        path.passes()
+    }
+
+    /// What becomes of the core's `verdict` on a decoder's `message`.
+    fn verdict(&mut self, _message: &[u8], verdict: CrcStatus) -> CrcStatus {
+        verdict
+    }
+}
+
+/// The code's own CRC, and nothing more.
+#[derive(Clone, Copy, Debug)]
+pub struct OwnCrc;
+
+impl Check for OwnCrc {}
+
+/// The walks of the tree that one algorithm needs, for one code.
+pub trait Decoders<T> {
+    /// Those that are yet to be prepared.
+    const NONE: Self;
+
+    /// The most lanes that they have. See [`void`].
+    const LANES: usize;
+
+    /// Lays them out.
+    fn prepare(&mut self, code: &Code, algorithm: Algorithm, wishes: Wishes) -> Result<(), Error>;
+
+    /// Whether they are prepared for `algorithm`.
+    fn serve(&self, algorithm: Algorithm) -> bool;
+
+    /// Decodes one frame along one path.
+    fn single(&self, job: &mut Job, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error>;
+
+    /// Decodes one frame with a list size of the algorithm's ladder.
+    fn list(
+        &self,
+        job: &mut Job,
+        paths: usize,
+        llrs: &[T],
+        message: &mut [u8],
+        picks: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<CrcStatus, Error>;
+
+    /// The most frames that [`together`](Self::together) takes.
+    fn width(&self) -> usize {
+        1
+    }
+
+    /// Makes the first try at `frames` side by side, if that pays, and says whether it did.
+    fn together(
+        &self,
+        _job: &mut Job,
+        _frames: Frames<T>,
+        _picks: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<bool, Error> {
+        Ok(false)
+    }
+}
+
+/// Decodes one frame. If its verdict is a failure, the message is the best guess.
+#[inline]
+pub fn decode_frame<T: Llr>(
+    decoders: &impl Decoders<T>,
+    job: &mut Job,
+    llrs: &[T],
+    message: &mut [u8],
+    check: &mut impl Check,
+) -> Result<CrcStatus, Error> {
+    let first = match job.algorithm {
+        Algorithm::List(paths) | Algorithm::UnprunedList(paths) => {
+            decoders.list(job, paths, llrs, message, &mut |path| check.picks(path))?
+        }
+        _ => decoders.single(job, llrs, message)?,
+    };
+    after_first_try(decoders, job, first, llrs, message, check)
+}
+
+/// Decodes any number of frames, each to the result that it would have alone.
+pub fn decode_frames<T: Llr>(
+    decoders: &impl Decoders<T>,
+    job: &mut Job,
+    frames: Frames<T>,
+    check: &mut impl Check,
+) -> Result<(), Error> {
+    let sizes @ Sizes { length, message_bytes } = Sizes::of(&job.code);
+    let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
+        let batch = Frames { llrs, messages, statuses };
+        let is_tried = decoders.together(job, batch, &mut |path| check.picks(path))?;
+        for (frame, status) in statuses.iter_mut().enumerate() {
+            let llrs = &llrs[frame * length..][..length];
+            let message = &mut messages[frame * message_bytes..][..message_bytes];
+            *status = match is_tried {
+                true => after_first_try(decoders, job, *status, llrs, message, check)?,
+                false => decode_frame(decoders, job, llrs, message, check)?,
+            };
+        }
+        Ok(())
+    };
+    frames.in_batches(sizes, decoders.width(), decode, |status| status)
+}
+
+/// Checks the `first` try's message, and has an adaptive decoder climb its ladder of lists.
+#[inline(always)]
+fn after_first_try<T: Llr, D: Decoders<T>>(
+    decoders: &D,
+    job: &mut Job,
+    first: CrcStatus,
+    llrs: &[T],
+    message: &mut [u8],
+    check: &mut impl Check,
+) -> Result<CrcStatus, Error> {
+    let verdict = check.verdict(message, first);
+    let may_mend = verdict == CrcStatus::Failed
+        && matches!(job.algorithm, Algorithm::Adaptive(2..))
+        && void(llrs, job.code.payload_bits(), D::LANES).is_none();
+    if !may_mend {
+        return Ok(verdict);
+    }
+    for paths in job.algorithm.ladder() {
+        let own = decoders.list(job, paths, llrs, message, &mut |path| check.picks(path))?;
+        if check.verdict(message, own) == CrcStatus::Passed {
+            return Ok(CrcStatus::Passed);
+        }
+    }
+    Ok(CrcStatus::Failed)
+}

@@ -1,0 +1,252 @@
+//! The decoders of a host: the choice of back end, and of when frames go side by side.
+
+use super::{Algorithm, Decoders, Frames, Job};
+use crate::cpu::{ALIGN, Cpu, Unit};
+use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, ListDecoder};
+use crate::precision::Precision;
+use mkpolar_core::engine::{MAX_WIDTH, Needs, Output, Scalar, Survivor, Workspace, own_limit, sc};
+use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
+
+/// With more LLRs than this in bytes, frames side by side miss the cache so often that taking them
+/// one by one is faster.
+const MAX_BATCH_BYTES: usize = 16 << 20;
+/// The same for the memory of lists, which gain less.
+const MAX_LIST_BATCH_BYTES: usize = 2 << 20;
+/// A batch must fill this share of the lanes to beat single frames.
+const MIN_BATCH_SHARE: usize = 4;
+/// The lists of the longest ladder.
+const RUNGS: usize = 4;
+
+/// How decoders are to be laid out.
+#[derive(Clone, Copy, Debug)]
+pub struct Wishes {
+    /// The back end, or the best.
+    pub cpu: Option<Cpu>,
+    /// The width at which integers saturate, or that of their type.
+    pub q_bits: Option<u32>,
+    /// The bytes of working memory. If the back end needs more, a narrower one serves.
+    pub room: usize,
+    /// Whether frames may go side by side.
+    pub batches: bool,
+    /// Whether the list's plan shares work between the phases of a kernel.
+    pub sharing: bool,
+}
+
+/// What decodes one frame along one path.
+#[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is no heap")]
+enum Single<T, const CODELETS: bool> {
+    None,
+    Sc { limit: T },
+    ExactSc,
+    Fast(FrameDecoder<T, CODELETS>),
+}
+
+/// What decodes several side by side.
+#[derive(Clone, Debug)]
+enum Together<T> {
+    None,
+    Fast(BatchDecoder<T>),
+    Lists(ListDecoder<T>),
+}
+
+/// The decoders of one algorithm and one code, on vectors. Only with `CODELETS` can they be
+/// [compiled](Self::compile).
+#[derive(Clone, Debug)]
+pub struct Vectors<T, const CODELETS: bool> {
+    algorithm: Option<Algorithm>,
+    single: Single<T, CODELETS>,
+    together: Together<T>,
+    ladder: [Option<ListDecoder<T>>; RUNGS],
+    bytes: usize,
+}
+
+impl<T: Precision, const CODELETS: bool> Vectors<T, CODELETS> {
+    /// The working memory that they need, aligned to [`ALIGN`].
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// What `lay_out` makes for the widest back end that has room, if any has.
+    #[inline(always)]
+    fn widest<D>(
+        &mut self,
+        unit: Unit<T>,
+        room: usize,
+        lay_out: impl Fn(Unit<T>) -> Option<D>,
+        needs: impl Fn(&D) -> Needs,
+    ) -> Option<D> {
+        let bytes = |decoder: &D| needs(decoder).bytes(size_of::<T>(), ALIGN);
+        for cpu in [unit.cpu, unit.cpu.narrowed(), Cpu::SCALAR] {
+            let decoder = lay_out(Unit { cpu, ..unit })?;
+            if bytes(&decoder) <= room {
+                self.bytes = self.bytes.max(bytes(&decoder));
+                return Some(decoder);
+            }
+        }
+        None
+    }
+}
+
+impl<T: Precision> Vectors<T, true> {
+    /// Makes machine code for them, where that can be made.
+    pub fn compile(&mut self, code: &Code, fast_plan: &[u32]) -> Result<(), Error> {
+        if let Single::Fast(fast) = &mut self.single {
+            fast.compile(code, &Plan::new(fast_plan)?);
+        }
+        match &mut self.together {
+            Together::Fast(batch) => batch.compile(code, &Plan::new(fast_plan)?),
+            Together::Lists(lists) => lists.compile(code),
+            Together::None => {}
+        }
+        self.ladder.iter_mut().flatten().for_each(|list| list.compile(code));
+        Ok(())
+    }
+}
+
+impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
+    const NONE: Self = Self {
+        algorithm: None,
+        single: Single::None,
+        together: Together::None,
+        ladder: [const { None }; RUNGS],
+        bytes: 0,
+    };
+    const LANES: usize = MAX_WIDTH;
+
+    fn prepare(&mut self, code: &Code, algorithm: Algorithm, wishes: Wishes) -> Result<(), Error> {
+        self.algorithm = None;
+        let Wishes { cpu, q_bits, room, batches, sharing } = wishes;
+        let limit = q_bits.map_or(Ok(T::LIMIT), T::limit_for)?;
+        let unit = Unit { cpu: cpu.unwrap_or_else(Cpu::best), limit };
+        if !(1..=MAX_LIST).contains(&algorithm.paths()) {
+            return Err(Error::ListSize { size: algorithm.paths() });
+        }
+        self.bytes = 0;
+        self.single = match algorithm {
+            Algorithm::List(_) | Algorithm::UnprunedList(_) => Single::None,
+            Algorithm::Sc | Algorithm::ExactSc => {
+                self.bytes = sc::needs(code).bytes(size_of::<T>(), ALIGN);
+                if algorithm == Algorithm::Sc { Single::Sc { limit } } else { Single::ExactSc }
+            }
+            Algorithm::Fast | Algorithm::Adaptive(_) => {
+                let fast = |unit| Some(FrameDecoder::new(unit, code));
+                Single::Fast(
+                    self.widest(unit, room, fast, |fast| fast.needs).ok_or(Error::Workspace)?,
+                )
+            }
+        };
+        self.ladder.iter_mut().for_each(|rung| *rung = None);
+        for (rung, paths) in (0..RUNGS).zip(algorithm.ladder()) {
+            let list = |unit| Some(ListDecoder::new(unit, code, paths, sharing));
+            let list = self.widest(unit, room, list, |list| list.needs).ok_or(Error::Workspace)?;
+            self.ladder[rung] = Some(list);
+        }
+        self.together = match algorithm {
+            Algorithm::Fast | Algorithm::Adaptive(_) if batches => {
+                let is_small =
+                    |batch: &BatchDecoder<T>| batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES;
+                let batch = |unit| BatchDecoder::new(unit, code).filter(is_small);
+                self.widest(unit, room, batch, |batch| batch.needs)
+                    .map_or(Together::None, Together::Fast)
+            }
+            Algorithm::List(paths) | Algorithm::UnprunedList(paths) if batches => {
+                let lists = |unit| ListDecoder::together(unit, code, paths, sharing);
+                self.widest(unit, room.min(MAX_LIST_BATCH_BYTES), lists, |lists| lists.needs)
+                    .map_or(Together::None, Together::Lists)
+            }
+            _ => Together::None,
+        };
+        self.algorithm = Some(algorithm);
+        Ok(())
+    }
+
+    #[inline]
+    fn serve(&self, algorithm: Algorithm) -> bool {
+        self.algorithm == Some(algorithm)
+    }
+
+    #[inline]
+    fn single(&self, job: &mut Job, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
+        let (code, output) = (job.code, Output { message, crc_table: job.crc_table });
+        match &self.single {
+            Single::Fast(fast) => {
+                let plan = Plan::new(job.fast_plan)?;
+                fast.decode(&code, &plan, job.carve(fast.needs, ALIGN)?, llrs, output)
+            }
+            &Single::Sc { limit } => {
+                by_sc::<T, false>(limit, &code, job.carve(sc::needs(&code), ALIGN)?, llrs, output)
+            }
+            Single::ExactSc if const { T::FLOAT } => {
+                by_sc::<T, true>(T::LIMIT, &code, job.carve(sc::needs(&code), ALIGN)?, llrs, output)
+            }
+            Single::ExactSc | Single::None => Err(Error::Plan),
+        }
+    }
+
+    #[inline]
+    fn list(
+        &self,
+        job: &mut Job,
+        paths: usize,
+        llrs: &[T],
+        message: &mut [u8],
+        picks: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<CrcStatus, Error> {
+        let list = self.ladder.iter().flatten().find(|list| list.paths == paths);
+        let list = list.ok_or(Error::ListSize { size: paths })?;
+        let (code, plan) = (job.code, Plan::new(job.list_plan)?);
+        let output = Output { message, crc_table: job.crc_table };
+        list.decode(&code, &plan, job.carve(list.needs, ALIGN)?, llrs, output, picks)
+    }
+
+    #[inline]
+    fn width(&self) -> usize {
+        match &self.together {
+            Together::None => 1,
+            Together::Fast(batch) => batch.width,
+            Together::Lists(_) => LISTS_TOGETHER,
+        }
+    }
+
+    fn together(
+        &self,
+        job: &mut Job,
+        frames: Frames<T>,
+        picks: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<bool, Error> {
+        let (code, crc_table) = (job.code, job.crc_table);
+        // Lanes have one limit for all their frames.
+        let are_alike =
+            || frames.llrs.chunks(code.length()).all(|llrs| own_limit(&code, llrs).is_none());
+        match &self.together {
+            Together::Fast(batch)
+                if frames.statuses.len() * MIN_BATCH_SHARE >= batch.width && are_alike() =>
+            {
+                let plan = Plan::new(job.fast_plan)?;
+                batch.decode(&code, &plan, job.carve(batch.needs, ALIGN)?, frames, crc_table)?;
+            }
+            Together::Lists(lists) if frames.statuses.len() == LISTS_TOGETHER => {
+                let plan = Plan::new(job.list_plan)?;
+                let output = Output { message: frames.messages, crc_table };
+                let work = job.carve(lists.needs, ALIGN)?;
+                let verdicts =
+                    lists.decode_together(&code, &plan, work, frames.llrs, output, picks)?;
+                frames.statuses.copy_from_slice(&verdicts);
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+#[inline(never)]
+fn by_sc<T: Precision, const EXACT: bool>(
+    limit: T,
+    code: &Code,
+    work: Workspace<T>,
+    llrs: &[T],
+    output: Output,
+) -> Result<CrcStatus, Error> {
+    sc::decode(Scalar::<T, true, EXACT> { limit }, code, work, llrs, output)
+}

@@ -1,0 +1,24 @@
+//! The decoders of all LLR types, compiled here.
+//!
+//! Their entry points are never inlined, so a crate that names one of them links to this copy, where it
+//! would otherwise compile its own.
+
+use crate::driver::{Decoders, Frames, Job, Vectors};
+use crate::precision::Precision;
+use mkpolar_core::Error;
+
+type Entries<T> = fn(&mut Vectors<T, true>, &mut Job, Frames<T>) -> Result<(), Error>;
+
+/// Nothing calls these.
+pub static PRECOMPILED: (Entries<f32>, Entries<i16>, Entries<i8>) = (entries, entries, entries);
+
+fn entries<T: Precision>(
+    vectors: &mut Vectors<T, true>,
+    job: &mut Job,
+    frames: Frames<T>,
+) -> Result<(), Error> {
+    vectors.compile(&job.code, job.fast_plan)?;
+    vectors.single(job, frames.llrs, frames.messages)?;
+    vectors.list(job, 1, frames.llrs, frames.messages, &mut |_| true)?;
+    vectors.together(job, frames, &mut |_| true).map(drop)
+}
