@@ -9,6 +9,7 @@ use crate::design::frame::Frame;
 use crate::design::search::{self, Candidate, Fit, Goal, Search};
 use crate::design::{brief, monte_carlo};
 use crate::kernel::compiled::Compiled;
+use crate::once::Order;
 use crate::{Code, CodeError, Error, Result};
 use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, T2, T3, T5};
 use std::ops::ControlFlow;
@@ -412,7 +413,7 @@ impl CodeBuilder {
             None => {
                 // A power of one kernel is the likeliest winner.
                 let mut likely: Vec<&Frame> = frames.iter().collect();
-                likely.sort_by_key(|frame| {
+                likely.order_by_key(|frame| {
                     frame.kernels.iter().filter(|kernel| **kernel != frame.kernels[0]).count()
                 });
                 let found = likely.iter().find_map(|frame| brief.default_ebn0(frame).ok());

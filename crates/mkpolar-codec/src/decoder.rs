@@ -74,6 +74,7 @@ impl<T: Precision> Decoder<T> {
 
     /// Turns to another code, with the same options. It allocates only if that needs more memory, and
     /// plans only if no such decoder was made for that code before. On an error it stays as it was.
+    #[inline(never)]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         let vectors = prepared(code, self.options)?;
         if self.buffer.bytes() < vectors.bytes() + ALIGN {
@@ -143,6 +144,7 @@ impl<T: Precision> Decoder<T> {
 
     /// Decodes any number of frames that lie one after another, side by side where that is
     /// faster. Each packed message starts on a byte. `statuses` has one entry per frame, or none.
+    #[inline(never)]
     pub fn decode_batch(
         &mut self,
         llrs: &[T],
@@ -180,6 +182,7 @@ impl<T: Precision> Decoder<T> {
 }
 
 /// The decoders that `options` ask for, laid out and compiled once for each code.
+#[inline(never)]
 fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Vectors<T, true>>> {
     let prepare = || -> Result<Arc<dyn std::any::Any + Send + Sync>> {
         let DecoderOptions { algorithm, backend, q_bits } = options;

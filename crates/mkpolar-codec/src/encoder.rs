@@ -61,7 +61,6 @@ impl Encoder {
     }
 
     /// Encodes a packed message into a packed codeword, without allocating.
-    #[inline]
     pub fn encode_packed(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<()> {
         if let Some(chain) = self.code.chain() {
             return Ok(chain.encode_for(

@@ -25,6 +25,7 @@ mod inspect;
 mod kernel;
 mod limits;
 mod memory;
+mod once;
 mod options;
 mod packing;
 mod parallel;

@@ -1,5 +1,6 @@
 //! The settings that an error or a note names as its cause or its cure.
 
+use crate::once::Order;
 use std::fmt;
 
 macro_rules! settings {
@@ -84,7 +85,7 @@ impl Setting {
     pub fn named_in(text: &str) -> Vec<Self> {
         let mut named: Vec<_> =
             Self::all().filter(|setting| text.contains(setting.name())).collect();
-        named.sort_by_key(|setting| text.find(setting.name()));
+        named.order_by_key(|setting| text.find(setting.name()));
         named
     }
 

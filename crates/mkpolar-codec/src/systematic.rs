@@ -3,6 +3,7 @@
 use crate::design::dynamic::Constraint;
 use crate::design::frame::Frame;
 use crate::kernel::span::generator_row;
+use crate::once::Order;
 use crate::{CodeError, Error, MAX_DENSE_LENGTH, Result};
 use mkpolar_core::Kernel;
 
@@ -57,7 +58,7 @@ impl Placement {
         }
         let mut columns: Vec<usize> =
             sent.rev().filter(|&at| carriers.is_none_or(|carriers| carriers[at])).collect();
-        columns.sort_by_key(|&column| frozen[column]);
+        columns.order_by_key(|&column| frozen[column]);
         let named = carriers.map_or(information.len(), |carriers| {
             carriers.iter().filter(|&&carries| carries).count()
         });

@@ -24,17 +24,52 @@ use std::ops::Range;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Transmitter<T: Precision> {
+    sender: Sender,
+    quantizer: Quantizer<T>,
+    llrs: Vec<T>,
+}
+
+/// The part of a [`Transmitter`] that is the same for every LLR type.
+#[derive(Clone, Debug)]
+struct Sender {
     code: Code,
     encoder: Encoder,
     link: Link,
     ebn0_db: f64,
-    quantizer: Quantizer<T>,
     cpu: Cpu,
     codeword: Vec<u8>,
     bits: Vec<u8>,
     floats: Vec<f32>,
     messages: Vec<u8>,
-    llrs: Vec<T>,
+}
+
+impl Sender {
+    /// Shows `receive` the number and the LLRs of each of `count` frames, and returns their messages.
+    fn send(
+        &mut self,
+        [seed, block]: [u64; 2],
+        count: usize,
+        receive: &mut dyn FnMut(usize, &[f32]),
+    ) -> Result<&[u8]> {
+        let bytes = self.code.message_bytes();
+        let mut noise = Noise::new([seed, self.ebn0_db.to_bits(), block]);
+        self.messages.resize((count * bytes).next_multiple_of(64), 0);
+        self.cpu.vectorise(
+            #[inline(always)]
+            || -> Result<()> {
+                noise.fill(&mut self.messages);
+                for (frame, message) in self.messages.chunks_mut(bytes).take(count).enumerate() {
+                    message[bytes - 1] &= 0xff << (8 * bytes - self.code.message_bits());
+                    self.encoder.encode_packed(message, &mut self.codeword)?;
+                    unpack(&self.codeword, &mut self.bits);
+                    self.link.transmit(&mut noise, &self.bits, &mut self.floats);
+                    receive(frame, &self.floats[..self.code.length()]);
+                }
+                Ok(())
+            },
+        )?;
+        Ok(&self.messages[..count * bytes])
+    }
 }
 
 impl<T: Precision> Transmitter<T> {
@@ -49,17 +84,20 @@ impl<T: Precision> Transmitter<T> {
         let (padded, quantizer) =
             (code.length().next_multiple_of(GROUP), quantizer.or_rate(code.quantizer_rate()));
         let pilot = channel.pilot(ebn0_db, code.rate());
-        Ok(Self {
+        let sender = Sender {
             code: code.clone(),
             encoder: Encoder::new(code),
             link: Link::new(channel, ebn0_db, code.rate(), padded),
             ebn0_db,
-            quantizer: quantizer.with_scale(quantizer.scale_for(&pilot)),
             cpu: Cpu::best(),
             codeword: vec![0; code.codeword_bytes()],
             bits: vec![0; padded],
             floats: vec![0.0; padded],
             messages: Vec::new(),
+        };
+        Ok(Self {
+            sender,
+            quantizer: quantizer.with_scale(quantizer.scale_for(&pilot)),
             llrs: Vec::new(),
         })
     }
@@ -67,27 +105,12 @@ impl<T: Precision> Transmitter<T> {
     /// The packed messages and the LLRs of `count` frames. They depend only on the seed, the
     /// Eb/N0, the number of the block and the count.
     pub fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], &[T])> {
-        let (length, bytes) = (self.code.length(), self.code.message_bytes());
-        let mut noise = Noise::new([seed, self.ebn0_db.to_bits(), block]);
-        self.messages.resize((count * bytes).next_multiple_of(64), 0);
+        let length = self.sender.code.length();
         self.llrs.resize(count * length, T::ZERO);
-        self.cpu.vectorise(
-            #[inline(always)]
-            || -> Result<()> {
-                noise.fill(&mut self.messages);
-                for (message, llrs) in
-                    self.messages.chunks_mut(bytes).zip(self.llrs.chunks_mut(length))
-                {
-                    message[bytes - 1] &= 0xff << (8 * bytes - self.code.message_bits());
-                    self.encoder.encode_packed(message, &mut self.codeword)?;
-                    unpack(&self.codeword, &mut self.bits);
-                    self.link.transmit(&mut noise, &self.bits, &mut self.floats);
-                    self.quantizer.quantize(&self.floats[..length], llrs);
-                }
-                Ok(())
-            },
-        )?;
-        Ok((&self.messages[..count * bytes], &self.llrs))
+        let messages = self.sender.send([seed, block], count, &mut |frame, floats| {
+            self.quantizer.quantize(floats, &mut self.llrs[frame * length..]);
+        })?;
+        Ok((messages, &self.llrs))
     }
 }
 
@@ -165,7 +188,7 @@ impl<T: Precision> Chain<T> {
 
     /// Counts the errors in some frames of a block.
     pub fn run(&mut self, seed: u64, block: u64, frames: Range<usize>) -> Result<Counts> {
-        let (code, cpu) = (self.decoder.code(), self.transmitter.cpu);
+        let (code, cpu) = (self.decoder.code(), self.transmitter.sender.cpu);
         let (length, bytes) = (code.length(), code.message_bytes());
         let (sent, llrs) = self.transmitter.frames(seed, block, block_frames(code))?;
         let decoded = &mut self.decoded[..frames.len() * bytes];

@@ -6,7 +6,7 @@ use core::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// One LLR at a time: the code that firmware runs.
+    /// One LLR at a time: the code that firmware runs. A list takes the portable vectors.
     Scalar,
     /// The `wide` crate: SSE2, NEON, or whatever else the build enables.
     Portable,

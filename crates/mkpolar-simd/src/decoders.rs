@@ -107,7 +107,7 @@ impl<T: Precision> FrameDecoder<T, true> {
 
 /// The fast decoder for one frame per lane.
 #[derive(Clone, Debug)]
-pub struct BatchDecoder<T> {
+pub struct BatchDecoder<T, const CODELETS: bool> {
     unit: Unit<T>,
     layout: Layout,
     codelets: Codelets,
@@ -117,11 +117,20 @@ pub struct BatchDecoder<T> {
     pub needs: Needs,
 }
 
-impl<T: Precision> BatchDecoder<T> {
+/// [`with_lanes`] for a [`BatchDecoder`]. Codelets are AVX2, and beat an interpreter on AVX-512.
+macro_rules! with_batch_lanes {
+    ($unit:expr; |$lanes:ident| $body:expr) => {
+        match CODELETS {
+            true => with_lanes!($unit => T: crate::packed::Packed; |$lanes| $body),
+            false => with_lanes!($unit => T, Avx512: crate::packed::Packed; |$lanes| $body),
+        }
+    };
+}
+
+impl<T: Precision, const CODELETS: bool> BatchDecoder<T, CODELETS> {
     /// Interprets its plan. The scalar back end has none.
     pub fn new(unit: Unit<T>, code: &Code) -> Option<Self> {
-        let (width, sign_bytes) =
-            with_lanes!(unit => T, Avx512: crate::packed::Packed; |lanes| sizes_of(lanes));
+        let (width, sign_bytes) = with_batch_lanes!(unit; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, width);
         let needs = batch::needs(&blocks.grid(*code), sign_bytes);
         let decoder = Self {
@@ -132,19 +141,6 @@ impl<T: Precision> BatchDecoder<T> {
             needs,
         };
         (!unit.is_scalar()).then_some(decoder)
-    }
-
-    /// Runs `plan` as machine code, where that can be made. It is AVX2, which then serves AVX-512
-    /// too.
-    #[inline(never)]
-    pub fn compile(&mut self, code: &Code, plan: &Plan) {
-        let unit = Unit { cpu: self.unit.cpu.narrowed(), ..self.unit };
-        let Some(mut narrow) = Self::new(unit, code) else { return };
-        narrow.layout.compile(unit, code);
-        narrow.codelets = Codelets::new(unit, &narrow.layout.grid(code), plan);
-        if !narrow.codelets.is_empty() || narrow.layout.routines.get().is_some() {
-            *self = narrow;
-        }
     }
 
     /// Decodes any number of frames.
@@ -158,18 +154,75 @@ impl<T: Precision> BatchDecoder<T> {
         crc_table: Option<&CrcTable>,
     ) -> Result<(), Error> {
         let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
-        with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
+        with_batch_lanes!(self.unit; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
+    }
+}
+
+impl<T: Precision> BatchDecoder<T, true> {
+    /// Runs `plan` as machine code, where that can be made.
+    #[inline(never)]
+    pub fn compile(&mut self, code: &Code, plan: &Plan) {
+        self.layout.compile(self.unit, code);
+        self.codelets = Codelets::new(self.unit, &self.layout.grid(code), plan);
     }
 }
 
 /// The list sizes that have a decoder of their own. A shorter list takes the next.
 const CAPACITIES: [usize; 4] = [8, 16, 32, MAX_LIST];
 
+/// Whether vectors of so many bytes have the decoder for `most` paths. Each takes seconds to compile,
+/// so an x86 without AVX2, which is rare, goes without that for 16.
+const fn has_capacity(most: usize, vector_bytes: usize) -> bool {
+    most != 16 || vector_bytes >= 32 || !cfg!(target_arch = "x86_64")
+}
+
 /// The frames that a list of up to 8 paths takes at once, where a vector has that many lanes.
 pub const LISTS_TOGETHER: usize = 4;
 const LANES_TOGETHER: usize = 8 * LISTS_TOGETHER;
 
-/// The list decoder, with its paths side by side.
+/// A list on one lane, for memory that is too small for vectors.
+#[derive(Clone, Debug)]
+pub struct LeanListDecoder<T> {
+    limit: T,
+    /// The list size.
+    pub paths: usize,
+    /// The memory that it needs.
+    pub needs: Needs,
+}
+
+impl<T: Precision> LeanListDecoder<T> {
+    /// See [`ListDecoder::new`].
+    pub fn new(limit: T, code: &Code, paths: usize, sharing: bool) -> Self {
+        let mut needs = lean_list::needs(code, paths);
+        needs.wide += if sharing { lean_list::sharing_state(code, paths) } else { 0 };
+        Self { limit, paths, needs }
+    }
+
+    /// See [`lean_list::decode`].
+    #[inline(never)]
+    pub fn decode(
+        &self,
+        code: &Code,
+        plan: &Plan,
+        work: Workspace<T>,
+        llrs: &[T],
+        output: Output,
+        wanted: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<CrcStatus, Error> {
+        let (lanes, request) = (
+            Scalar::<T> { limit: self.limit },
+            Request { plan, paths: self.paths, output, wanted },
+        );
+        match self.paths {
+            ..=32 => lanes.outline(|| lean_list::decode::<_, 32>(lanes, code, work, llrs, request)),
+            _ => {
+                lanes.outline(|| lean_list::decode::<_, MAX_LIST>(lanes, code, work, llrs, request))
+            }
+        }
+    }
+}
+
+/// The list decoder, with its paths side by side. The scalar back end takes the portable lanes.
 #[derive(Clone, Debug)]
 pub struct ListDecoder<T> {
     unit: Unit<T>,
@@ -183,7 +236,9 @@ pub struct ListDecoder<T> {
 impl<T: Precision> ListDecoder<T> {
     /// A decoder with up to [`MAX_LIST`] `paths`, and with `sharing` the memory for a plan that has it.
     pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Self {
-        let copies = CAPACITIES.into_iter().find(|&most| paths <= most).unwrap_or(MAX_LIST);
+        let vector_bytes = with_lanes!(unit => T; |lanes| sizes_of(lanes).0 * size_of::<T>());
+        let fits = |&most: &usize| paths <= most && has_capacity(most, vector_bytes);
+        let copies = CAPACITIES.into_iter().find(fits).unwrap_or(MAX_LIST);
         Self::with_copies(unit, code, paths, copies, sharing)
     }
 
@@ -199,11 +254,8 @@ impl<T: Precision> ListDecoder<T> {
         let (width, sign_bytes) = with_lanes!(unit => T; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, copies);
         let grid = &blocks.grid(*code);
-        let (mut needs, state) = match unit.is_scalar() {
-            true => (lean_list::needs(code, paths), lean_list::sharing_state(code, paths)),
-            false => (list::needs(grid, sign_bytes), list::sharing_state(grid)),
-        };
-        needs.wide += if sharing { state } else { 0 };
+        let mut needs = list::needs(grid, sign_bytes);
+        needs.wide += if sharing { list::sharing_state(grid) } else { 0 };
         Self { unit, layout: Layout::new(blocks, sign_bytes), paths, needs }
     }
 
@@ -225,16 +277,6 @@ impl<T: Precision> ListDecoder<T> {
     ) -> Result<CrcStatus, Error> {
         let (grid, request) =
             (&self.layout.grid(code), Request { plan, paths: self.paths, output, wanted });
-        if self.unit.is_scalar() {
-            let lanes = Scalar::<T> { limit: self.unit.limit };
-            return match self.paths {
-                ..=32 => {
-                    lanes.outline(|| lean_list::decode::<_, 32>(lanes, code, work, llrs, request))
-                }
-                _ => lanes
-                    .outline(|| lean_list::decode::<_, MAX_LIST>(lanes, code, work, llrs, request)),
-            };
-        }
         with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, work, llrs, request))
     }
 
@@ -288,7 +330,7 @@ fn by_size<P: Processor>(
     }
     match grid.shape.copies {
         ..=8 => of!(8),
-        16 => of!(16),
+        16 if const { has_capacity(16, size_of::<P::Vector>()) } => of!(16),
         32 => of!(32),
         _ => of!(MAX_LIST),
     }

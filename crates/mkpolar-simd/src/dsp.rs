@@ -53,6 +53,7 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
     type WideVector = i16;
 
     const WIDTH: usize = 4;
+    const SAVES_FLASH: bool = true;
     const KERNELS: Kernels = if WITH_T5 { Kernels::Standard } else { Kernels::Plain };
 
     #[inline(never)]

@@ -146,6 +146,7 @@ impl<T: Precision> Quantizer<T> {
     }
 
     /// Converts `llrs` into `target`, as many as both hold.
+    #[inline(never)]
     pub fn quantize(&self, llrs: &[f32], target: &mut [T]) {
         let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
         self.cpu.vectorise(

@@ -9,6 +9,7 @@ use super::frame::Frame;
 use super::gaussian::log_mean_from_odds;
 use crate::kernel::distances::{RowSet, input_distances, spectrum};
 use crate::kernel::span::{MOST_EXHAUSTIVE, generator_row};
+use crate::once::Order;
 use mkpolar_core::{Kernel, T2};
 
 /// Up to this many word operations, the distance is found by trying every codeword.
@@ -37,7 +38,7 @@ pub fn design(
     let mut steps: Vec<(f64, usize)> = (0..distances.len())
         .flat_map(|block| sets.iter().map(move |set| (worth(block, set), block)))
         .collect();
-    steps.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+    steps.order_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
     let mut counts = vec![0; distances.len()];
     steps[..payload].iter().for_each(|&(_, block)| counts[block] += 1);
 

@@ -5,6 +5,7 @@ use super::frame::Frame;
 use crate::Setting;
 use crate::error::{Error, Result};
 use crate::kernel::distances::input_distances;
+use crate::once::Order;
 use mkpolar_core::Error as CodeError;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -106,7 +107,7 @@ fn subcode(
 ) -> Vec<Constraint> {
     let (distances, eligible) = (input_distances(&frame.kernels), may_be_dynamic(frame, frozen));
     let mut lightest: Vec<_> = (0..frozen.len()).rev().filter(|&input| !frozen[input]).collect();
-    lightest.sort_by_key(|&input| distances[input]);
+    lightest.order_by_key(|&input| distances[input]);
     lightest.truncate(late);
     lightest.iter().for_each(|&input| frozen[input] = true);
 
@@ -151,7 +152,7 @@ pub fn settle(frame: &Frame, frozen: &[bool], constraints: &mut Vec<Constraint>)
         return Ok(());
     }
     check_size(constraints.len(), frozen.len(), 4 * MAX_MASK_BITS + 3 * frozen.len())?;
-    constraints.sort();
+    constraints.order_by(Ord::cmp);
     let (inputs, unusable, mut before) = (frozen.len(), unusable(frame), None);
     for (input, sources) in constraints.iter_mut() {
         sources.sort_unstable();

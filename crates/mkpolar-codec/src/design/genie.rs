@@ -7,13 +7,15 @@
 use super::frame::Frame;
 use super::logs::log_tail;
 use crate::kernel::compiled::Compiled;
+use crate::once::in_parallel;
 use libm::{cos, log, sqrt};
 use mkpolar_core::engine::program::Op;
 use mkpolar_simd::engine::Cpu;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
+/// The tasks that the frames are split into.
+const PARTS: usize = 16;
 /// The frames that an instruction works on at once.
 const CHUNK: usize = 64;
 /// The LLR of a shortened position.
@@ -130,8 +132,7 @@ fn tail(mut values: Vec<f32>, few: usize, bar: f32) -> [f64; 2] {
 pub fn log_errors(frame: &Frame, esn0: f64, noise: &[f32], frames: usize) -> Vec<f64> {
     let (pool, blocks) = (received(noise, esn0), frames.max(GLANCE) / CHUNK);
     let (frames, few) = (blocks * CHUNK, (blocks * CHUNK / 400).max(12));
-    let glance: Vec<_> =
-        (0..GLANCE / CHUNK).into_par_iter().map(|block| input_llrs(frame, &pool, block)).collect();
+    let glance: Vec<_> = in_parallel(GLANCE / CHUNK, |block| input_llrs(frame, &pool, block));
     let bar = |input: usize| {
         let mut values: Vec<_> = glance.iter().flat_map(|llrs| llrs[input]).collect();
         *values.select_nth_unstable_by(2 * TAIL_RATIO * few * GLANCE / frames, f32::total_cmp).1
@@ -144,11 +145,10 @@ pub fn log_errors(frame: &Frame, esn0: f64, noise: &[f32], frames: usize) -> Vec
         }
         kept
     };
-    let parts: Vec<_> = (0..blocks)
-        .into_par_iter()
-        .with_min_len(32)
-        .fold(|| vec![Vec::new(); bars.len()], keep)
-        .collect();
+    let parts = in_parallel(PARTS, |part| {
+        (blocks * part / PARTS..blocks * (part + 1) / PARTS)
+            .fold(vec![Vec::new(); bars.len()], keep)
+    });
     let normal = tail(noise.to_vec(), few * noise.len() / frames, 0.0);
     let log_error = |input: usize| {
         let [far, near] =
@@ -160,5 +160,5 @@ pub fn log_errors(frame: &Frame, esn0: f64, noise: &[f32], frames: usize) -> Vec
             0.0
         })
     };
-    (0..bars.len()).into_par_iter().map(log_error).collect()
+    in_parallel(bars.len(), log_error)
 }

@@ -7,6 +7,7 @@ use super::frame::Frame;
 use super::logs::{log_add, log_tail};
 use crate::Result;
 use crate::memory::Buffer;
+use crate::once::in_parallel;
 use crate::table::Table;
 use libm::{cos, log, sqrt};
 use mkpolar_core::engine::sc::{self, Observer};
@@ -14,7 +15,6 @@ use mkpolar_core::engine::{Arithmetic, Scalar, Workspace};
 use mkpolar_simd::engine::ALIGN;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
 /// The frames are split into this many seeded parts, whatever the number of threads.
 const PARTS: u64 = 8;
@@ -98,7 +98,9 @@ fn simulate(frame: &Frame, esn0: f64, frames: u64, first_seed: u64) -> Result<Co
         Ok(genie.tallies)
     };
     let parts: Vec<Vec<Tally>> =
-        (first_seed..first_seed + PARTS).into_par_iter().map(part).collect::<Result<_>>()?;
+        in_parallel(PARTS as usize, |index| part(first_seed + index as u64))
+            .into_iter()
+            .collect::<Result<_>>()?;
     let frames = (per_part * PARTS) as f64;
     let means = |index: usize| {
         let mean = |field: fn(&Tally) -> f64| {

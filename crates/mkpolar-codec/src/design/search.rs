@@ -4,9 +4,9 @@ use super::brief::{Brief, Designed};
 use super::construction::{Construction, Design};
 use super::frame::Frame;
 use super::screen::Screen;
+use crate::once::{Order, in_parallel};
 use crate::{Error, Result};
 use mkpolar_core::{Kernel, Layout, MAX_LENGTH, T5};
-use rayon::prelude::*;
 
 /// About how many inputs one search may design, over all its candidates.
 const BUDGET: usize = 1 << 18;
@@ -107,7 +107,7 @@ pub(crate) fn cuts(kernels: &[Kernel], length: usize, fit: Fit) -> Vec<Frame> {
 /// The products that just reach `length`, shortest first, each with its smallest kernels first.
 pub(crate) fn mixes(kernel_set: &[Kernel], length: usize) -> Vec<Vec<Kernel>> {
     let mut set = kernel_set.to_vec();
-    set.sort();
+    set.order_by(Ord::cmp);
     set.dedup();
     let mut mixes = vec![vec![]];
     for kernel in set {
@@ -120,7 +120,7 @@ pub(crate) fn mixes(kernel_set: &[Kernel], length: usize) -> Vec<Vec<Kernel>> {
         }
     }
     mixes.retain(|mix| product(mix) >= length);
-    mixes.sort_by_key(|mix| product(mix));
+    mixes.order_by_key(|mix| product(mix));
     mixes
 }
 
@@ -160,7 +160,7 @@ fn advance(kernels: &mut [Kernel]) -> bool {
 /// All orders of a frame's kernels, unless they are more than `limit`.
 fn all_orders(frame: &Frame, limit: usize) -> Option<Vec<Frame>> {
     let mut next = frame.clone();
-    next.kernels.sort();
+    next.kernels.order_by(Ord::cmp);
     let mut orders = vec![next.clone()];
     while orders.len() <= limit && advance(&mut next.kernels) {
         orders.push(next.clone());
@@ -219,7 +219,7 @@ impl Search {
         while !pending.is_empty() {
             let candidate =
                 |frame| crate::stop::check().and_then(|()| self.candidate(frame, may_estimate));
-            for result in pending.par_iter().map(candidate).collect::<Vec<Result<Candidate>>>() {
+            for result in in_parallel(pending.len(), |index| candidate(&pending[index])) {
                 match result {
                     Ok(candidate) => self.found.push(candidate),
                     Err(error) => self.failure = Some(error),
@@ -275,7 +275,7 @@ impl Search {
         let distance = |candidate: &Candidate| {
             candidate.design.distance.filter(|_| brief.construction == Construction::Distance)
         };
-        self.found.sort_by(|a, b| {
+        self.found.order_by(|a, b| {
             let by_errors = distance(b).cmp(&distance(a)).then(a.log_bound.total_cmp(&b.log_bound));
             let by_memory = memory(a).cmp(&memory(b));
             if self.goal == Goal::Memory {

@@ -1,6 +1,7 @@
 //! A kernel's distances.
 
 use super::span::{MOST_EXHAUSTIVE, Span, sums};
+use crate::once::Order;
 use mkpolar_core::Kernel;
 
 /// Rows of a kernel, with the minimum distance of their span.
@@ -50,7 +51,7 @@ pub fn input_distances(kernels: &[Kernel]) -> Vec<u32> {
 /// The rows with the largest partial distances, the least of which their span reaches.
 fn by_partial_distances(kernel: &Kernel) -> Vec<RowSet> {
     let mut ranked: Vec<_> = partial_distances(kernel).into_iter().zip(0..).collect();
-    ranked.sort_by(|a, b| b.cmp(a));
+    ranked.order_by(|a, b| b.cmp(a));
     let set = |last: usize| {
         let mut rows: Vec<_> = ranked[..=last].iter().map(|entry| entry.1).collect();
         rows.sort_unstable();

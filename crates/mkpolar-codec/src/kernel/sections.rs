@@ -1,6 +1,7 @@
 //! Choosing the tree of column sections that keeps a kernel's trellis small.
 
 use super::span::{MOST_EXHAUSTIVE, independent_rows};
+use crate::once::Order;
 
 /// A set of columns, and the two sets that it is put together from.
 #[derive(Debug)]
@@ -28,7 +29,7 @@ struct Intervals {
 pub fn choose(rows: &[u32]) -> (Section, u64) {
     let natural: Vec<usize> = (0..rows.len()).collect();
     let mut strided = natural.clone();
-    strided.sort_by_key(|column| column.reverse_bits());
+    strided.order_by_key(|column| column.reverse_bits());
     let [first, second] = [natural, strided].map(|order| Intervals::new(rows, order));
     let mut best = if second.cost() < first.cost() { second } else { first };
     while rows.len() <= MOST_EXHAUSTIVE {

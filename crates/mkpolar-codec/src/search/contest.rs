@@ -11,8 +11,8 @@ use crate::design::construction::Design;
 use crate::design::frame::Frame;
 use crate::design::genie;
 use crate::error::{Error, Result};
+use crate::once::{Order, in_parallel};
 use mkpolar_core::{Crc, Error as CodeError, MAX_LIST, T2};
-use rayon::prelude::*;
 use std::ops::ControlFlow;
 
 /// The values in the pool of noise.
@@ -193,21 +193,21 @@ impl Contest {
         let rank = |frames: Vec<Frame>, bits: usize| -> Result<Vec<Mother>> {
             let each = (bits / frames.iter().map(Frame::inputs).sum::<usize>().max(1))
                 .min(bits / LEAST_COUNTED_LENGTH);
-            let look = |frame| {
+            let look = |frame| -> Result<_> {
                 crate::stop::check()?;
                 let mother = Mother::new(frame, self.brief, noise, each);
                 let (code, log_bound) = mother.cook(&Recipe::PLAIN, self.crc, false)?;
                 Ok((mother, log_bound, cost::alone(&code, self.paths)))
             };
             let (mut looks, mut failure) = (Vec::new(), None);
-            for result in frames.into_par_iter().map(look).collect::<Vec<Result<_>>>() {
+            for result in in_parallel(frames.len(), |index| look(frames[index].clone())) {
                 result.map_or_else(|error| failure = Some(error), |look| looks.push(look));
             }
             if let Some(error) = failure.filter(|_| looks.is_empty()) {
                 return Err(error);
             }
             looks.retain(|look| look.2 <= most);
-            looks.sort_by(|a, b| a.1.total_cmp(&b.1));
+            looks.order_by(|a, b| a.1.total_cmp(&b.1));
             Ok(looks.into_iter().map(|look| look.0).collect())
         };
         let fits = |frame: &Frame| {

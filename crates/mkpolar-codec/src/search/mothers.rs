@@ -2,6 +2,7 @@
 
 use crate::design::frame::Frame;
 use crate::design::search::{Candidate, Fit, cuts, mixes};
+use crate::once::Order;
 use mkpolar_core::{Kernel, T2, T3, T5};
 
 /// Unless they are asked for, large kernels are tried up to this length. The search then stays quick.
@@ -41,7 +42,7 @@ pub fn frames(set: &[Kernel], length: usize, fit: Fit, is_asked_for: bool) -> Ve
     mixes.retain(|mix| !mix.iter().all(Kernel::is_standard));
     let nearest = mixes.first().map_or(0, |mix| Frame::whole(mix).inputs());
     mixes.retain(|mix| Frame::whole(mix).inputs() <= nearest.max(length + length / 3));
-    mixes.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+    mixes.order_by(|a, b| worth(b).total_cmp(&worth(a)));
     let orders = |mix: &Vec<Kernel>| {
         let groups: Vec<_> = mix.chunk_by(|a, b| a == b).collect();
         let mut orders = Vec::new();

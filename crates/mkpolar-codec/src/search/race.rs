@@ -10,11 +10,11 @@ use crate::decoder::Decoder;
 use crate::design::genie;
 use crate::encoder::Encoder;
 use crate::error::Result;
+use crate::once::{Order, in_parallel};
 use crate::packing::unpack;
 use mkpolar_simd::{Precision, Quantizer};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// A frame's noise is put together from pieces of the pool that are this long.
@@ -160,8 +160,9 @@ impl Track {
                 bound(task % PARTS)..bound(task % PARTS + 1),
             )
         };
-        let tallies: Vec<_> =
-            (0..entrants.len() as u64 * PARTS).into_par_iter().map(run).collect::<Result<_>>()?;
+        let tallies: Vec<_> = in_parallel(entrants.len() * PARTS as usize, |task| run(task as u64))
+            .into_iter()
+            .collect::<Result<_>>()?;
         for (entrant, tallies) in entrants.iter_mut().zip(tallies.chunks(PARTS as usize)) {
             tallies.iter().for_each(|&tally| entrant.tally.add(tally));
         }
@@ -200,7 +201,7 @@ impl Track {
             let next = done + 1 + done / 5;
             spent += self.lap(&mut entrants[..alive], done..next)?;
             done = next;
-            entrants[..alive].sort_by(|a, b| a.score().total_cmp(&b.score()));
+            entrants[..alive].order_by(|a, b| a.score().total_cmp(&b.score()));
             let (best, cost) = (entrants[0].tally.errors as f64, entrants[0].cost);
             let may_win = |entrant: &&Entrant<Tag>| {
                 let errors = entrant.score() / libm::pow(cost, THRIFT);

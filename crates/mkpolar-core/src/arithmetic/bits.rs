@@ -66,10 +66,16 @@ pub fn toggle(words: &mut [usize], at: usize, bits: usize) {
 
 /// The sum of a word's bits. Firmware has no instruction that counts them, and folding is shorter.
 #[inline(always)]
-pub fn parity(mut word: usize) -> usize {
-    if !cfg!(target_os = "none") || WORD_BITS > 32 {
-        return word.count_ones() as usize % 2;
+pub fn parity(word: usize) -> usize {
+    match cfg!(target_os = "none") && WORD_BITS <= 32 {
+        true => folded_parity(word as u32) as usize,
+        false => word.count_ones() as usize % 2,
     }
+}
+
+/// [`parity`] as firmware takes it.
+#[inline(always)]
+pub fn folded_parity(mut word: u32) -> u32 {
     word ^= word >> 16;
     word ^= word >> 8;
     word ^= word >> 4;

@@ -35,12 +35,21 @@ pub trait Lanes: Copy {
     /// The kernels that these lanes must serve.
     const KERNELS: Kernels = Kernels::Any;
 
+    /// Whether to take the way that needs the least flash, as firmware does, over the quickest.
+    const SAVES_FLASH: bool = false;
+
     /// The largest magnitude, at which sums saturate.
     fn limit(self) -> Self::Llr;
     /// The same lanes with another limit.
     fn with_limit(self, limit: Self::Llr) -> Self;
     /// Runs `work` as a function of its own, compiled for this back end.
     fn outline<R>(self, work: impl FnOnce() -> R) -> R;
+    /// Runs `work` as one function for all the decoders on these lanes. Firmware links only one of
+    /// them, and keeps what it knows of a constant code by running it in line.
+    #[inline(always)]
+    fn shared<R>(self, work: impl FnOnce() -> R) -> R {
+        if const { Self::SAVES_FLASH } { work() } else { self.outline(work) }
+    }
     /// `value` in every lane.
     fn splat(self, value: Self::Llr) -> Self::Vector;
     /// The smaller of each pair.

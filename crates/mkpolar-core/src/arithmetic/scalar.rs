@@ -6,19 +6,28 @@ use super::processor::Processor;
 
 /// One lane, on any CPU. Without `ANY_KERNEL` it serves only T2 and T3.
 #[derive(Clone, Copy, Debug)]
-pub struct Scalar<T, const ANY_KERNEL: bool = true, const EXACT: bool = false> {
+pub struct Scalar<
+    T,
+    const ANY_KERNEL: bool = true,
+    const EXACT: bool = false,
+    const SAVES_FLASH: bool = { cfg!(target_os = "none") },
+> {
     /// See [`Lanes::limit`].
     pub limit: T,
 }
 
-impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Scalar<T, ANY_KERNEL, EXACT> {
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
+    Scalar<T, ANY_KERNEL, EXACT, SAVES_FLASH>
+{
     #[inline(always)]
     fn wide(self, a: T) -> T::Wide {
         a.bounded(self.limit).widened()
     }
 }
 
-impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_KERNEL, EXACT> {
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool> Lanes
+    for Scalar<T, ANY_KERNEL, EXACT, SAVES_FLASH>
+{
     type Llr = T;
     type Vector = T;
     /// Only the lowest bit counts.
@@ -27,6 +36,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
 
     const WIDTH: usize = 1;
     const EXACT: bool = EXACT;
+    const SAVES_FLASH: bool = SAVES_FLASH;
     const KERNELS: Kernels = if ANY_KERNEL { Kernels::Any } else { Kernels::Plain };
 
     #[inline(never)]
@@ -132,7 +142,9 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Lanes for Scalar<T, ANY_
     }
 }
 
-impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool> Processor for Scalar<T, ANY_KERNEL, EXACT> {
+impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool> Processor
+    for Scalar<T, ANY_KERNEL, EXACT, SAVES_FLASH>
+{
     type Cell = u8;
 
     #[inline(always)]

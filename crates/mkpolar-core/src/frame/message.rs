@@ -64,10 +64,15 @@ pub(crate) fn finish_bits<P: Processor>(
     is_codeword: bool,
     output: &mut Output,
 ) -> CrcStatus {
-    if is_codeword != code.is_systematic() {
-        transform_bits::<P>(code, words, is_codeword);
-    }
-    message_of(lanes, &Grid::of_one_lane(*code), None, words, output)
+    lanes.shared(
+        #[inline(always)]
+        || {
+            if is_codeword != code.is_systematic() {
+                transform_bits::<P>(code, words, is_codeword);
+            }
+            message_of(lanes, &Grid::of_one_lane(*code), None, words, output)
+        },
+    )
 }
 
 /// The bits of word `index` of a frame of cells that carry the payload.

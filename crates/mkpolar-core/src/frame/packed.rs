@@ -36,7 +36,7 @@ pub(crate) fn transform_nodes<L: Lanes>(
 pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
     for stage in code.stages() {
         let row = stage.row as usize;
-        if !cfg!(target_os = "none") && stage.kind == KIND_T2 && row.is_power_of_two() {
+        if !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {
             transform_aligned(split(words, words_for(code.inputs())).0, row);
         } else {
             transform_nodes::<L>(code, stage, words, (0, code.inputs(), 1), inverse);

@@ -29,7 +29,7 @@ impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
         let (code, plan) = (job.code, Plan::new(job.fast_plan)?);
         let output = Output { message, crc_table: job.crc_table };
         let work = job.carve(lean_fast::needs(&code), ALIGN)?;
-        let lanes = Scalar::<T, false> { limit: T::LIMIT };
+        let lanes = Scalar::<T, false, false, true> { limit: T::LIMIT };
         lean_fast::decode::<_, false>(lanes, &code, &plan, work, llrs, output)
     }
 
@@ -45,7 +45,7 @@ impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
         let (code, plan) = (job.code, &Plan::new(job.list_plan)?);
         let output = Output { message, crc_table: job.crc_table };
         let work = job.carve(lean_list::needs(&code, paths), ALIGN)?;
-        let lanes = Scalar::<T, false> { limit: T::LIMIT };
+        let lanes = Scalar::<T, false, false, true> { limit: T::LIMIT };
         let request = Request { plan, paths, output, wanted: picks };
         lean_list::decode::<_, L>(lanes, &code, work, llrs, request)
     }

@@ -2,7 +2,7 @@
 
 use super::{Algorithm, Decoders, Frames, Job};
 use crate::cpu::{ALIGN, Cpu, Unit};
-use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, ListDecoder};
+use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, LeanListDecoder, ListDecoder};
 use crate::precision::Precision;
 use mkpolar_core::engine::{MAX_WIDTH, Needs, Output, Scalar, Survivor, Workspace, own_limit, sc};
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
@@ -44,20 +44,29 @@ enum Single<T, const CODELETS: bool> {
 
 /// What decodes several side by side.
 #[derive(Clone, Debug)]
-enum Together<T> {
+enum Together<T, const CODELETS: bool> {
     None,
-    Fast(BatchDecoder<T>),
+    Fast(BatchDecoder<T, CODELETS>),
     Lists(ListDecoder<T>),
 }
 
-/// The decoders of one algorithm and one code, on vectors. Only with `CODELETS` can they be
-/// [compiled](Self::compile).
+/// One list of a ladder.
+#[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is no heap")]
+enum Rung<T> {
+    Vectors(ListDecoder<T>),
+    Lean(LeanListDecoder<T>),
+}
+
+/// The decoders of one algorithm and one code, on vectors. With `CODELETS` they can be
+/// [compiled](Self::compile), and are for memory that is made to fit them. Without, they also fit
+/// into the little that firmware would need.
 #[derive(Clone, Debug)]
 pub struct Vectors<T, const CODELETS: bool> {
     algorithm: Option<Algorithm>,
     single: Single<T, CODELETS>,
-    together: Together<T>,
-    ladder: [Option<ListDecoder<T>>; RUNGS],
+    together: Together<T, CODELETS>,
+    ladder: [Option<Rung<T>>; RUNGS],
     bytes: usize,
 }
 
@@ -99,7 +108,11 @@ impl<T: Precision> Vectors<T, true> {
             Together::Lists(lists) => lists.compile(code),
             Together::None => {}
         }
-        self.ladder.iter_mut().flatten().for_each(|list| list.compile(code));
+        for rung in &mut self.ladder {
+            if let Some(Rung::Vectors(list)) = rung {
+                list.compile(code);
+            }
+        }
         Ok(())
     }
 }
@@ -114,6 +127,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
     };
     const LANES: usize = MAX_WIDTH;
 
+    #[inline(never)]
     fn prepare(&mut self, code: &Code, algorithm: Algorithm, wishes: Wishes) -> Result<(), Error> {
         self.algorithm = None;
         let Wishes { cpu, q_bits, room, batches, sharing } = wishes;
@@ -139,13 +153,22 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         self.ladder.iter_mut().for_each(|rung| *rung = None);
         for (rung, paths) in (0..RUNGS).zip(algorithm.ladder()) {
             let list = |unit| Some(ListDecoder::new(unit, code, paths, sharing));
-            let list = self.widest(unit, room, list, |list| list.needs).ok_or(Error::Workspace)?;
-            self.ladder[rung] = Some(list);
+            self.ladder[rung] = Some(match self.widest(unit, room, list, |list| list.needs) {
+                Some(list) => Rung::Vectors(list),
+                None => {
+                    let lean =
+                        |_| (!CODELETS).then(|| LeanListDecoder::new(limit, code, paths, sharing));
+                    Rung::Lean(
+                        self.widest(unit, room, lean, |list| list.needs).ok_or(Error::Workspace)?,
+                    )
+                }
+            });
         }
         self.together = match algorithm {
             Algorithm::Fast | Algorithm::Adaptive(_) if batches => {
-                let is_small =
-                    |batch: &BatchDecoder<T>| batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES;
+                let is_small = |batch: &BatchDecoder<T, CODELETS>| {
+                    batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES
+                };
                 let batch = |unit| BatchDecoder::new(unit, code).filter(is_small);
                 self.widest(unit, room, batch, |batch| batch.needs)
                     .map_or(Together::None, Together::Fast)
@@ -193,11 +216,34 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         message: &mut [u8],
         picks: &mut dyn FnMut(&Survivor) -> bool,
     ) -> Result<CrcStatus, Error> {
-        let list = self.ladder.iter().flatten().find(|list| list.paths == paths);
-        let list = list.ok_or(Error::ListSize { size: paths })?;
         let (code, plan) = (job.code, Plan::new(job.list_plan)?);
         let output = Output { message, crc_table: job.crc_table };
-        list.decode(&code, &plan, job.carve(list.needs, ALIGN)?, llrs, output, picks)
+        for rung in self.ladder.iter().flatten() {
+            match rung {
+                Rung::Vectors(list) if list.paths == paths => {
+                    return list.decode(
+                        &code,
+                        &plan,
+                        job.carve(list.needs, ALIGN)?,
+                        llrs,
+                        output,
+                        picks,
+                    );
+                }
+                Rung::Lean(list) if const { !CODELETS } && list.paths == paths => {
+                    return list.decode(
+                        &code,
+                        &plan,
+                        job.carve(list.needs, ALIGN)?,
+                        llrs,
+                        output,
+                        picks,
+                    );
+                }
+                _ => {}
+            }
+        }
+        Err(Error::ListSize { size: paths })
     }
 
     #[inline]
@@ -209,6 +255,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         }
     }
 
+    #[inline(never)]
     fn together(
         &self,
         job: &mut Job,

@@ -11,4 +11,3 @@ mod lists;
 mod nr;
 mod streams;
 mod support;
-

@@ -10,7 +10,7 @@ use crate::kernel::program::Inputs;
 use crate::kernel::rules::{Operands, Rule, by_closed_form, closed_form};
 
 /// Up to this length, a row is quicker column by column. Firmware saves the flash instead.
-const SHORT_ROW: Option<usize> = if cfg!(target_os = "none") { None } else { Some(8) };
+const SHORT_ROW: usize = 8;
 
 /// One phase of one node.
 pub(crate) struct Phase<'a, L> {
@@ -38,29 +38,47 @@ impl<L: Lanes> Phase<'_, L> {
         if const { matches!(L::KERNELS, Kernels::Any) }
             && matches!(self.rule, Rule::General | Rule::Sharing)
         {
-            for (index, result) in view_mut(child.get_mut(..row)?).iter_mut().enumerate() {
-                let column = self.column((view(llrs), row, skipped), index);
-                let copies = self.stride.checked_div(self.stage.row as usize)?;
-                let state = (
-                    (self.stage.state as usize).checked_mul(copies)?.checked_add(column.index)?,
-                    self.stride,
-                );
-                *result = general::llr(
-                    self.lanes,
-                    (code, self.stage),
-                    (self.rule, self.phase),
-                    &column,
-                    wide,
-                    state,
-                )?;
-            }
-            return Some(());
+            return self.lanes.shared(
+                #[inline(always)]
+                || self.by_program(code, (llrs, row, skipped), child, wide),
+            );
         }
-        if const { L::WIDTH == 1 && SHORT_ROW.is_some() } && Some(row) <= SHORT_ROW {
+        if const { L::WIDTH == 1 && !L::SAVES_FLASH } && row <= SHORT_ROW {
             let (rows, child) = ((view(llrs), row, skipped), view_mut(child.get_mut(..row)?));
             return by_closed_form!(L, self.rule, None, by_columns(self, rows, child), None);
         }
-        self.closed(llrs, row, skipped, child)
+        self.lanes.shared(
+            #[inline(always)]
+            || self.closed(llrs, row, skipped, child),
+        )
+    }
+
+    /// [`apply`](Self::apply) for a kernel without a closed form.
+    #[inline(always)]
+    fn by_program(
+        &self,
+        code: &Code,
+        (llrs, row, skipped): (&[L::Llr], usize, usize),
+        child: &mut [L::Llr],
+        wide: &mut [L::WideVector],
+    ) -> Option<()> {
+        for (index, result) in view_mut(child.get_mut(..row)?).iter_mut().enumerate() {
+            let column = self.column((view(llrs), row, skipped), index);
+            let copies = self.stride.checked_div(self.stage.row as usize)?;
+            let state = (
+                (self.stage.state as usize).checked_mul(copies)?.checked_add(column.index)?,
+                self.stride,
+            );
+            *result = general::llr(
+                self.lanes,
+                (code, self.stage),
+                (self.rule, self.phase),
+                &column,
+                wide,
+                state,
+            )?;
+        }
+        Some(())
     }
 
     #[inline(always)]

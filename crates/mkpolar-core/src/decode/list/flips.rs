@@ -13,7 +13,8 @@ use core::hint::select_unpredictable;
 
 /// How many of each path's weakest positions are found at once. Few leaves need more, and firmware
 /// would rather search again than keep them.
-const RANKS: usize = if cfg!(target_os = "none") { 4 } else { 6 };
+const RANKS: usize = if cfg!(target_os = "none") { FEW_RANKS } else { 6 };
+const FEW_RANKS: usize = 4;
 
 type KeyOf<P> = <<P as Lanes>::Llr as Arithmetic>::Key;
 
@@ -170,7 +171,8 @@ where
         while let Some(Fork { parent, child, metric }) = self.metrics[frame].next_fork(&forks) {
             let (slot, offer, rank) =
                 (origins.of(first + parent), get(&offers, parent), get(&ranks, parent) + 1);
-            let next = match weakest.get(usize::from(rank)) {
+            let known = &weakest[..const { if P::SAVES_FLASH { FEW_RANKS } else { RANKS } }];
+            let next = match known.get(usize::from(rank)) {
                 Some(known) => get(known, slot),
                 None => self.weakest_above(slot, offer)?,
             };

@@ -87,6 +87,18 @@ where
     /// What it costs each path to take the word with ones at `word`, plus its offset.
     #[cfg_attr(not(target_os = "none"), inline(always))]
     fn penalties_of(&self, word: u64) -> Option<[u32; MOST]> {
+        // So many paths fit no registers, and their loops are long to compile in each place.
+        if const { MOST > 8 && FRAMES == 1 && (MOST > 32 || P::WIDTH < 32) } {
+            return self.lanes().shared(
+                #[inline(always)]
+                || self.penalties_in_line(word),
+            );
+        }
+        self.penalties_in_line(word)
+    }
+
+    #[inline(always)]
+    fn penalties_in_line(&self, word: u64) -> Option<[u32; MOST]> {
         match self.offsets {
             // Vectors are slow unless each case has a loop of its own.
             None if P::WIDTH > 1 => self.sum_penalties(word, None),
