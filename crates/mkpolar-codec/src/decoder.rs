@@ -161,7 +161,7 @@ impl<T: Precision> Decoder<T> {
             messages: &mut self.block_messages,
             places: self.code.places(),
         };
-        let receiver = &mut Receiver { code, rnti: format.rnti() };
+        let receiver = &mut Receiver::new(code, format.rnti());
         Ok(code.decode(&*self.vectors, job, blocks, frames, receiver)?)
     }
 

@@ -2,8 +2,7 @@
 //! on to the payload.
 
 use crate::code::Code;
-use crate::format::Channel;
-use mkpolar_core::engine::{MAX_WIDTH, Survivor, verdict};
+use mkpolar_core::engine::{MAX_WIDTH, verdict};
 use mkpolar_core::{CrcStatus, Error};
 use mkpolar_simd::Precision;
 use mkpolar_simd::engine::{Check, Decoders, Frames, Job, Sizes, decode_frames};
@@ -19,36 +18,6 @@ pub struct Blocks<'a, T> {
     pub places: &'a [u16],
 }
 
-/// The CRC of a channel, for the receiver with this RNTI or none.
-#[derive(Clone, Copy, Debug)]
-pub struct Receiver<'a> {
-    /// The channel's code.
-    pub code: &'a Code,
-    /// The RNTI.
-    pub rnti: Option<u16>,
-}
-
-impl Check for Receiver<'_> {
-    /// The paths behind a strong DCI differ from it in the last bits of its CRC, and so are DCIs for
-    /// other RNTIs. A list therefore ends at the first path that is a DCI for anyone.
-    #[inline]
-    fn picks(&mut self, path: &Survivor) -> bool {
-        match self.code.format.channel() {
-            Channel::Dci => self.code.rnti_of(path.message).is_some(),
-            _ => self.verdict(path.message, path.crc) == CrcStatus::Passed,
-        }
-    }
-
-    #[inline]
-    fn verdict(&mut self, message: &[u8], verdict: CrcStatus) -> CrcStatus {
-        match self.code.format.channel() {
-            Channel::Uci => verdict,
-            _ if self.code.rnti_of(message) == Some(self.rnti.unwrap_or(0)) => CrcStatus::Passed,
-            _ => CrcStatus::Failed,
-        }
-    }
-}
-
 #[doc(hidden)]
 impl Code {
     /// Decodes any number of frames. The code of `job` is the [`block`](Self::block).
@@ -58,7 +27,7 @@ impl Code {
         job: &mut Job,
         blocks: Blocks<T>,
         frames: Frames<T>,
-        check: &mut impl Check,
+        check: &mut impl Check<T>,
     ) -> Result<(), Error> {
         let block = Sizes::of(&job.code);
         let frame = Sizes {

@@ -1,10 +1,11 @@
 //! A decoder for every format, in fixed memory.
 
-use crate::chain::{Blocks, Receiver};
+use crate::chain::Blocks;
 use crate::code::{BLOCK_BYTES, Code};
 use crate::error::Error;
 use crate::format::Format;
 use crate::memory::{Memory, Parts};
+use crate::receiver::Receiver;
 use core::marker::PhantomData;
 use mkpolar_core::{CrcStatus, Error as CoreError, Plan, PlanKind};
 use mkpolar_simd::Precision;
@@ -123,7 +124,7 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L,
         self.plan(format, algorithm)?;
         let (code, mut run) = self.split(algorithm)?;
         let frames = Frames { llrs, messages: payloads, statuses };
-        Ok(run.decode(code, frames, &mut Receiver { code, rnti: format.rnti() })?)
+        Ok(run.decode(code, frames, &mut Receiver::new(code, format.rnti()))?)
     }
 
     /// The planned code, and all else that decoding by the planned `algorithm` takes.
@@ -160,7 +161,7 @@ impl<T: Precision, D: Decoders<T>> Run<'_, T, D> {
         &mut self,
         code: &Code,
         frames: Frames<T>,
-        check: &mut impl Check,
+        check: &mut impl Check<T>,
     ) -> Result<(), CoreError> {
         let messages = &mut [0; BLOCK_BYTES][..self.job.code.message_bytes()];
         let blocks = Blocks { llrs: self.block, messages, places: &[] };

@@ -29,6 +29,7 @@ mod error;
 mod format;
 mod memory;
 mod rate;
+mod receiver;
 mod search;
 mod tables;
 
@@ -41,11 +42,12 @@ pub use memory::Memory;
 pub use memory::PLAN_WORDS;
 pub use mkpolar_core::CrcStatus;
 pub use mkpolar_simd::Precision;
-pub use search::{Found, GAP, Rntis};
+pub use search::{Found, Rntis};
 
 /// What the other mkpolar crates build on. It is not part of the public API and may change in any
 /// release.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::chain::{Blocks, Receiver};
+    pub use crate::chain::Blocks;
+    pub use crate::receiver::Receiver;
 }

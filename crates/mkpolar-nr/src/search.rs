@@ -5,6 +5,7 @@ use crate::code::Code;
 use crate::decoder::{Algorithm, Decoder};
 use crate::error::Error;
 use crate::format::{Format, MAX_SENT};
+use crate::receiver::{OWN_LEEWAY, Rival};
 use core::f32::consts::LN_2;
 use mkpolar_core::CrcStatus;
 use mkpolar_core::engine::Survivor;
@@ -16,6 +17,8 @@ const MAX_PAYLOAD_BYTES: usize = 18;
 const OPEN_BITS: usize = 8;
 /// Noise then passes less than once in 2^this candidates.
 const DOUBT_BITS: usize = 12;
+/// A monitor takes no path that the best beats by more than e to this power.
+const MONITOR_LEEWAY: f32 = 1.0;
 
 /// Whose DCI a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +26,8 @@ pub enum Rntis<'a> {
     /// That of one of these.
     Among(&'a [u16]),
     /// Anyone's, as a monitor does: the RNTI is read out of the CRC. That leaves eight bits to
-    /// check, so a message must also fit its LLRs better than noise would.
+    /// check, so a message must also fit its LLRs better than noise would, and nearly as well as the
+    /// list's best path. A DCI of a smaller size still passes once in about 250 candidates.
     Any,
 }
 
@@ -74,7 +78,14 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L,
         {
             self.plan(Format::dci(payload_bits, llrs.len(), 0)?, algorithm)?;
             let (code, mut run) = self.split(algorithm)?;
-            let mut listener = Listener { code, llrs, rntis, best_metric: None, rnti: 0 };
+            let mut listener = Listener {
+                code,
+                llrs,
+                rntis,
+                rival: Rival::default(),
+                is_behind_zero: false,
+                rnti: 0,
+            };
             let mut status = [CrcStatus::Failed];
             run.decode(
                 code,
@@ -89,53 +100,56 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L,
     }
 }
 
-pub static GAP: core::sync::atomic::AtomicU32 = core::sync::atomic::AtomicU32::new(0);
-
 /// The check of one candidate.
 struct Listener<'a, T> {
     code: &'a Code,
     llrs: &'a [T],
     rntis: Rntis<'a>,
-    /// That of the first path of the list that is being shown.
-    best_metric: Option<f32>,
+    rival: Rival,
+    /// Whatever ranks behind the zero word is no message either.
+    is_behind_zero: bool,
     /// Whose the latest message is.
     rnti: u16,
 }
 
-impl<T: Precision> Check for Listener<'_, T> {
-    /// As a [`Receiver`](crate::chain::Receiver) does, it ends at the first DCI for anyone.
-    fn picks(&mut self, path: &Survivor) -> bool {
-        let gap = path.metric - *self.best_metric.get_or_insert(path.metric);
-        let is_close = || {
-            self.rntis != Rntis::Any
-                || gap
-                    <= f32::from_bits(GAP.load(core::sync::atomic::Ordering::Relaxed))
-                        * mean_magnitude(self.llrs)
-        };
-        // Whatever ranks behind the zero word is no message either.
-        is_zero(path.message) || self.code.rnti_of(path.message).is_some() && is_close()
+impl<T: Precision> Listener<'_, T> {
+    fn wants(&self, rnti: u16, message: &[u8]) -> bool {
+        match self.rntis {
+            Rntis::Among(rntis) => rntis.contains(&rnti),
+            Rntis::Any => beats_noise(self.code, rnti, message, self.llrs),
+        }
+    }
+}
+
+impl<T: Precision> Check<T> for Listener<'_, T> {
+    fn picks(&mut self, path: &Survivor, llrs: &[T]) -> bool {
+        self.rival.see(path);
+        self.is_behind_zero = self.is_behind_zero && !path.is_best || is_zero(path.message);
+        match (self.code.rnti_of(path.message), self.rntis) {
+            _ if self.is_behind_zero => {}
+            (Some(_), Rntis::Any) => return !self.rival.beats(path, llrs, MONITOR_LEEWAY),
+            (Some(rnti), Rntis::Among(rntis)) if rntis.contains(&rnti) => {
+                return !self.rival.beats(path, llrs, OWN_LEEWAY);
+            }
+            // Polar codes are nested, so the best path may be a DCI of a smaller size.
+            (Some(_), _) | (None, Rntis::Any) => self.rival.enter(path),
+            (None, _) => {}
+        }
+        false
     }
 
     fn verdict(&mut self, message: &[u8], _: CrcStatus) -> CrcStatus {
-        self.best_metric = None;
-        let Some(rnti) = self.code.rnti_of(message).filter(|_| !is_zero(message)) else {
-            return CrcStatus::Failed;
-        };
-        self.rnti = rnti;
-        let is_wanted = match self.rntis {
-            Rntis::Among(rntis) => rntis.contains(&rnti),
-            Rntis::Any => beats_noise(self.code, rnti, message, self.llrs),
-        };
-        if is_wanted { CrcStatus::Passed } else { CrcStatus::Failed }
+        let rnti = self
+            .code
+            .rnti_of(message)
+            .filter(|&rnti| !is_zero(message) && self.wants(rnti, message));
+        self.rnti = rnti.unwrap_or(0);
+        if rnti.is_some() { CrcStatus::Passed } else { CrcStatus::Failed }
     }
 }
 
 fn is_zero(message: &[u8]) -> bool {
     message.iter().all(|&byte| byte == 0)
-}
-
-fn mean_magnitude<T: Precision>(llrs: &[T]) -> f32 {
-    llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32().abs()).sum::<f32>() / llrs.len() as f32
 }
 
 /// Whether noise would hardly come as close to any DCI as `llrs` come to `message`.
@@ -151,7 +165,7 @@ fn beats_noise<T: Precision>(code: &Code, rnti: u16, message: &[u8], llrs: &[T])
         return false;
     }
     let values = || llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32());
-    let mean = mean_magnitude(llrs);
+    let mean = values().map(f32::abs).sum::<f32>() / llrs.len() as f32;
     let against: f32 = values()
         .enumerate()
         .filter(|&(at, llr)| u8::from(llr < 0.0) != bits::bit(coded, at))

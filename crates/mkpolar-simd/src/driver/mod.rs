@@ -53,9 +53,9 @@ impl Job<'_> {
 }
 
 /// What a message must satisfy.
-pub trait Check {
-    /// Whether a list's search ends at `path`. Its paths come best first.
-    fn picks(&mut self, path: &Survivor) -> bool {
+pub trait Check<T> {
+    /// Whether a list's search ends at `path`, which came of `llrs`. Its paths come best first.
+    fn picks(&mut self, path: &Survivor, _llrs: &[T]) -> bool {
         path.passes()
     }
 
@@ -69,7 +69,7 @@ pub trait Check {
 #[derive(Clone, Copy, Debug)]
 pub struct OwnCrc;
 
-impl Check for OwnCrc {}
+impl<T> Check<T> for OwnCrc {}
 
 /// The walks of the tree that one algorithm needs, for one code.
 pub trait Decoders<T> {
@@ -121,11 +121,11 @@ pub fn decode_frame<T: Llr>(
     job: &mut Job,
     llrs: &[T],
     message: &mut [u8],
-    check: &mut impl Check,
+    check: &mut impl Check<T>,
 ) -> Result<CrcStatus, Error> {
     let first = match job.algorithm {
         Algorithm::List(paths) | Algorithm::UnprunedList(paths) => {
-            decoders.list(job, paths, llrs, message, &mut |path| check.picks(path))?
+            decoders.list(job, paths, llrs, message, &mut |path| check.picks(path, llrs))?
         }
         _ => decoders.single(job, llrs, message)?,
     };
@@ -137,12 +137,14 @@ pub fn decode_frames<T: Llr>(
     decoders: &impl Decoders<T>,
     job: &mut Job,
     frames: Frames<T>,
-    check: &mut impl Check,
+    check: &mut impl Check<T>,
 ) -> Result<(), Error> {
     let sizes @ Sizes { length, message_bytes } = Sizes::of(&job.code);
     let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
         let batch = Frames { llrs, messages, statuses };
-        let is_tried = decoders.together(job, batch, &mut |path| check.picks(path))?;
+        let is_tried = decoders.together(job, batch, &mut |path| {
+            check.picks(path, &llrs[path.frame * length..][..length])
+        })?;
         for (frame, status) in statuses.iter_mut().enumerate() {
             let llrs = &llrs[frame * length..][..length];
             let message = &mut messages[frame * message_bytes..][..message_bytes];
@@ -164,7 +166,7 @@ fn after_first_try<T: Llr, D: Decoders<T>>(
     first: CrcStatus,
     llrs: &[T],
     message: &mut [u8],
-    check: &mut impl Check,
+    check: &mut impl Check<T>,
 ) -> Result<CrcStatus, Error> {
     let verdict = check.verdict(message, first);
     let may_mend = verdict == CrcStatus::Failed
@@ -174,7 +176,7 @@ fn after_first_try<T: Llr, D: Decoders<T>>(
         return Ok(verdict);
     }
     for paths in job.algorithm.ladder() {
-        let own = decoders.list(job, paths, llrs, message, &mut |path| check.picks(path))?;
+        let own = decoders.list(job, paths, llrs, message, &mut |path| check.picks(path, llrs))?;
         if check.verdict(message, own) == CrcStatus::Passed {
             return Ok(CrcStatus::Passed);
         }

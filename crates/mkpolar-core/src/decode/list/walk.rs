@@ -27,6 +27,10 @@ pub struct Survivor<'a> {
     pub crc: CrcStatus,
     /// The sum of |LLR| over its decisions that went against their sign.
     pub metric: f32,
+    /// Its frame, of those that are decoded side by side.
+    pub frame: usize,
+    /// Whether it is the first of that frame.
+    pub is_best: bool,
 }
 
 impl Survivor<'_> {
@@ -106,12 +110,15 @@ fn choose<M: Paths<MOST>, const MOST: usize, const PATHS: usize>(
     let ((lanes, code), mut best) = (memory.context(), None);
     loop {
         let next = metrics.take_best();
+        let is_best = best.is_none();
         best = best.or(next);
         let (path, metric) = next.or(best).ok_or(Error::Plan)?;
         let metric = <M::Lanes as Lanes>::Llr::metric_value(metric);
         memory.codeword(frame * PATHS + path, codeword);
         let crc = finish_bits(lanes, code, codeword, true, &mut output);
-        if next.is_none() || wanted(&Survivor { message: output.message, crc, metric }) {
+        if next.is_none()
+            || wanted(&Survivor { message: output.message, crc, metric, frame, is_best })
+        {
             return Ok(crc);
         }
     }
