@@ -6,11 +6,12 @@ use mkpolar_core::engine::Workspace;
 use mkpolar_sim::{Channel, Transmitter};
 use mkpolar_simd::engine::{ALIGN, Cpu, FrameDecoder};
 use mkpolar_std::{
-    Algorithm, Code, Crc, Decoder, Encoder, K16, Plan, PlanKind, Precision, Quantizer, files,
+    Algorithm, Code, Crc, Decoder, Encoder, K16, Plan, PlanKind, Precision, Quantizer, files, nr,
     parse_kernels,
 };
 use std::any::type_name;
 use std::hint::black_box;
+use std::ptr::null_mut;
 use std::time::Duration;
 
 const FRAMES: usize = 256;
@@ -106,9 +107,70 @@ fn enumeration(criterion: &mut Criterion) {
     });
 }
 
+/// The same frames through a C handle and through Rust.
+fn handle(criterion: &mut Criterion) {
+    let format = nr::Format::dci(40, 432, 0).unwrap();
+    let code = Code::nr(format).unwrap();
+    let (llrs, mut messages) = (noisy::<i8>(&code), [0; 5 * FRAMES]);
+    for (name, algorithm) in [
+        (c"fast", Algorithm::Fast),
+        (c"list", Algorithm::List(8)),
+        (c"adaptive", Algorithm::Adaptive(8)),
+    ] {
+        let options = mkpolar::Options {
+            algorithm: name.as_ptr(),
+            llr_type: mkpolar::MKPOLAR_I8,
+            ..Default::default()
+        };
+        let (mut decoder, mut handle) =
+            (Decoder::with_options(&code, algorithm).unwrap(), null_mut());
+        unsafe {
+            mkpolar::mkpolar_open_nr(mkpolar::MKPOLAR_NR_DCI, 40, 432, 0, &options, &mut handle)
+        };
+        for count in [1, FRAMES] {
+            let mut group = criterion.benchmark_group(format!("dci/{algorithm}/{count} a call"));
+            let (mut frames, messages) =
+                (llrs.chunks(432 * count).cycle(), &mut messages[..5 * count]);
+            group.bench_function("Rust", |bencher| {
+                bencher.iter(|| match count {
+                    1 => decoder.decode_packed(frames.next().unwrap(), messages).map(drop),
+                    _ => decoder.decode_batch(frames.next().unwrap(), messages, &mut []),
+                });
+            });
+            group.bench_function("C handle", |bencher| {
+                bencher.iter(|| unsafe {
+                    let llrs = frames.next().unwrap();
+                    mkpolar::mkpolar_decode_i8(
+                        handle,
+                        llrs.as_ptr(),
+                        llrs.len(),
+                        messages.as_mut_ptr(),
+                        messages.len(),
+                        null_mut(),
+                        0,
+                    )
+                });
+            });
+        }
+        let mut lengths = [108, 216, 432].into_iter().cycle();
+        criterion.bench_function(&format!("dci/{algorithm}/a format seen before"), |bencher| {
+            bencher.iter(|| unsafe {
+                mkpolar::mkpolar_set_nr(
+                    handle,
+                    mkpolar::MKPOLAR_NR_DCI,
+                    40,
+                    lengths.next().unwrap(),
+                    7,
+                )
+            });
+        });
+        unsafe { mkpolar::mkpolar_close(handle) };
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
-    targets = decoders, enumeration
+    targets = decoders, enumeration, handle
 }
 criterion_main!(benches);

@@ -1,8 +1,9 @@
 // Multi-kernel polar codes. `cargo xtask header` writes this file.
 //
-// `mkpolar construct --format c` writes a code's table, plans and buffer sizes. No call allocates
-// or keeps state, so threads need only their own working memory. The buffers of one call must
-// not overlap. An LLR below zero means 1. Bits are packed with the first on top of byte 0.
+// On a host, start with mkpolar_open: a handle owns all that it needs. Calls with a context neither
+// allocate nor keep state, and `mkpolar construct --format c` writes their tables, plans and buffer
+// sizes. The buffers of one call must not overlap. An LLR below zero means 1. Bits are packed with
+// the first on top of byte 0.
 
 #ifndef MKPOLAR_H
 #define MKPOLAR_H
@@ -46,8 +47,26 @@
 // The broadcast channel.
 #define MKPOLAR_NR_BCH 2
 
+// A code with its decoder. One thread at a time may use it.
+typedef struct mkpolar_handle mkpolar_handle;
+
 // The result of a call: one of the values here. Faults are negative.
 typedef int32_t mkpolar_status;
+
+// How a handle decodes. All zeros, or a null pointer, ask for the defaults.
+typedef struct mkpolar_options {
+  // "fast", "sc", "exact", "list" or "adaptive". By default it is "list" with a `list_size`, and
+  // otherwise what the code was designed for.
+  const char *algorithm;
+  // The paths of a list, up to 128. By default a list has 8.
+  uint32_t list_size;
+  // `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`.
+  uint32_t llr_type;
+  // The width at which integer LLRs saturate, from 4 up. By default it is that of their type.
+  uint32_t q_bits;
+  // Must be zero.
+  uint32_t reserved[9];
+} mkpolar_options;
 
 // A code and the memory to work in. Set what a call does not use to zero.
 typedef struct mkpolar_context {
@@ -100,7 +119,8 @@ typedef struct mkpolar_nr_candidate {
 // Success. If the code has a CRC, it passed.
 #define MKPOLAR_OK 0
 
-// The message is the decoder's best guess, but its CRC failed.
+// The message is the decoder's best guess, but its CRC failed, or the frame held too little to
+// decode.
 #define MKPOLAR_CRC_FAILED 1
 
 // A pointer is null.
@@ -130,9 +150,141 @@ typedef struct mkpolar_nr_candidate {
 // The 5G standard does not allow these sizes. `mkpolar_nr_broken_rule` says why.
 #define MKPOLAR_OUTSIDE_STANDARD -9
 
+// A handle cannot be opened for this code. `mkpolar_last_error` says why.
+#define MKPOLAR_BAD_CODE -10
+
+// There is not enough memory for a handle.
+#define MKPOLAR_NO_MEMORY -11
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Opens a handle for the `text` of a code file, as `mkpolar construct` writes it. Only the host
+// library has handles. After a fault, `*handle` is null and `mkpolar_last_error` says why.
+//
+// # Safety
+// The text must have its stated length, and the other pointers must be valid or null.
+mkpolar_status mkpolar_open(const char *text,
+                            size_t text_bytes,
+                            const struct mkpolar_options *options,
+                            struct mkpolar_handle **handle);
+
+// Opens a handle for the code of `mkpolar construct -n length -k message_bits`. `crc` is null, a
+// name such as "11-5G", or "WIDTH:POLYNOMIAL[:START]".
+//
+// # Safety
+// The pointers must be valid or null.
+mkpolar_status mkpolar_open_sized(size_t length,
+                                  size_t message_bits,
+                                  const char *crc,
+                                  const struct mkpolar_options *options,
+                                  struct mkpolar_handle **handle);
+
+// Opens a handle for a 5G channel, with the arguments of an `mkpolar_nr_context`. A format that was
+// seen before, with any RNTI, is not planned again.
+//
+// # Safety
+// The pointers must be valid or null.
+mkpolar_status mkpolar_open_nr(uint32_t channel,
+                               size_t payload_bits,
+                               size_t length,
+                               uint32_t rnti,
+                               const struct mkpolar_options *options,
+                               struct mkpolar_handle **handle);
+
+// Turns a handle to another 5G format or RNTI, and keeps its options and its memory. After a fault
+// it is as it was.
+//
+// # Safety
+// The handle must be open.
+mkpolar_status mkpolar_set_nr(struct mkpolar_handle *handle,
+                              uint32_t channel,
+                              size_t payload_bits,
+                              size_t length,
+                              uint32_t rnti);
+
+// Frees a handle. A null pointer is ignored.
+//
+// # Safety
+// The handle must be open, and is not to be used again.
+void mkpolar_close(struct mkpolar_handle *handle);
+
+// The LLRs of a frame, which are also the bits of a codeword.
+//
+// # Safety
+// The handle must be open, or null, which gives zero.
+size_t mkpolar_length(const struct mkpolar_handle *handle);
+
+// The bits of a message. Packed, it takes a byte for each eight or fewer.
+//
+// # Safety
+// The handle must be open, or null, which gives zero.
+size_t mkpolar_message_bits(const struct mkpolar_handle *handle);
+
+// Decoding is fastest on a multiple of this many frames.
+//
+// # Safety
+// The handle must be open, or null, which gives zero.
+size_t mkpolar_batch_size(const struct mkpolar_handle *handle);
+
+// Encodes one packed message into a packed codeword of the handle's code.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_encode_with(struct mkpolar_handle *handle,
+                                   const uint8_t *message,
+                                   size_t message_bytes,
+                                   uint8_t *codeword,
+                                   size_t codeword_bytes);
+
+// Turns `count` floats into as many `llrs` of the handle's type, with each frame scaled to suit it.
+//
+// # Safety
+// The handle must be open, and both buffers must have `count` values.
+mkpolar_status mkpolar_quantize(struct mkpolar_handle *handle,
+                                const float *floats,
+                                size_t count,
+                                void *llrs);
+
+// Decodes any number of frames of `int8_t` LLRs, for a handle of that type.
+//
+// Each message starts on a byte. `statuses` takes one result per frame, unless `status_count` is
+// zero. The call gives `MKPOLAR_CRC_FAILED` if any frame does. It does not allocate.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_decode_i8(struct mkpolar_handle *handle,
+                                 const int8_t *llrs,
+                                 size_t llr_count,
+                                 uint8_t *messages,
+                                 size_t message_bytes,
+                                 mkpolar_status *statuses,
+                                 size_t status_count);
+
+// Decodes any number of frames of `int16_t` LLRs, for a handle of that type.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_decode_i16(struct mkpolar_handle *handle,
+                                  const int16_t *llrs,
+                                  size_t llr_count,
+                                  uint8_t *messages,
+                                  size_t message_bytes,
+                                  mkpolar_status *statuses,
+                                  size_t status_count);
+
+// Decodes any number of frames of `float` LLRs, for a handle of that type.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_decode_f32(struct mkpolar_handle *handle,
+                                  const float *llrs,
+                                  size_t llr_count,
+                                  uint8_t *messages,
+                                  size_t message_bytes,
+                                  mkpolar_status *statuses,
+                                  size_t status_count);
 
 // Decodes any number of frames, one after another, with the CPU's best vector instructions. Only
 // the host library has it. The working memory must be aligned to 64 bytes.
@@ -152,6 +304,10 @@ mkpolar_status mkpolar_simd_decode(const struct mkpolar_context *context,
                                    size_t message_bytes,
                                    mkpolar_status *statuses,
                                    size_t status_count);
+
+// Why this thread's latest failed call on a handle failed, with the cure. The text lasts until the
+// next one fails.
+const char *mkpolar_last_error(void);
 
 // The rule of the standard that the context breaks, or null if it breaks none. The text is constant.
 //

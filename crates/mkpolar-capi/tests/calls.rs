@@ -7,6 +7,7 @@
 
 use mkpolar::*;
 use mkpolar_std::{Algorithm, Code, Crc, Decoder, Dynamic, Encoder, PlanKind, Precision, nr};
+use std::ffi::CStr;
 use std::ptr::{null, null_mut};
 
 #[repr(align(64))]
@@ -195,4 +196,92 @@ fn nr_calls_encode_decode_and_search() {
         )
     };
     assert_eq!((status, found, &payloads[2..]), (MKPOLAR_OK, [-1, 77], &b"ok"[..]));
+}
+
+fn last_error() -> String {
+    unsafe { CStr::from_ptr(mkpolar_last_error()) }.to_str().unwrap().to_owned()
+}
+
+#[test]
+fn a_handle_encodes_quantises_and_follows_5g_formats() {
+    let options = Options { list_size: 4, llr_type: MKPOLAR_I8, ..Options::default() };
+    let mut handle = null_mut();
+    unsafe {
+        assert_eq!(mkpolar_open_nr(MKPOLAR_NR_BCH, 32, 864, 0, &options, &mut handle), MKPOLAR_OK);
+        for (length, rnti) in [(216, 7), (432, 7), (216, 8)] {
+            assert_eq!(mkpolar_set_nr(handle, MKPOLAR_NR_DCI, 16, length, rnti.into()), MKPOLAR_OK);
+            assert_eq!(
+                mkpolar_set_nr(handle, MKPOLAR_NR_DCI, 141, 864, 0),
+                MKPOLAR_OUTSIDE_STANDARD
+            );
+            assert_eq!([mkpolar_length(handle), mkpolar_message_bits(handle)], [length, 16]);
+
+            let [mut coded, mut expected] = [0; 2].map(|_| vec![0; length / 8]);
+            nr::Code::new(nr::Format::dci(16, length, rnti).unwrap())
+                .encode(b"ok", &mut expected)
+                .unwrap();
+            mkpolar_encode_with(handle, b"ok".as_ptr(), 2, coded.as_mut_ptr(), coded.len());
+            assert_eq!(coded, expected);
+
+            let symbol = |at: usize| if coded[at / 8] << (at % 8) < 0x80 { 1e-3 } else { -1e-3 };
+            let (floats, mut llrs, mut payload) =
+                (Vec::from_iter((0..length).map(symbol)), vec![0i8; length], [0; 2]);
+            mkpolar_quantize(handle, floats.as_ptr(), length, llrs.as_mut_ptr().cast());
+            let status = mkpolar_decode_i8(
+                handle,
+                llrs.as_ptr(),
+                length,
+                payload.as_mut_ptr(),
+                2,
+                null_mut(),
+                0,
+            );
+            assert_eq!((status, &payload), (MKPOLAR_OK, b"ok"));
+        }
+        mkpolar_close(handle);
+    }
+}
+
+#[test]
+fn a_handle_says_what_is_wrong_in_the_words_of_c() {
+    let mut handle = null_mut();
+    let adaptive = Options { algorithm: c"adaptive".as_ptr(), ..Options::default() };
+    unsafe {
+        for (bits, crc, options, cause) in [
+            (13, null(), Options::default(), "K > N"),
+            (6, c"7-5G".as_ptr(), Options::default(), "7-5G"),
+            (6, null(), adaptive, "CRC"),
+            (6, null(), Options { list_size: 129, ..Options::default() }, "1 to 128"),
+            (6, null(), Options { llr_type: 3, ..Options::default() }, "llr_type"),
+            (6, null(), Options { reserved: [1; _], ..Options::default() }, "reserved"),
+        ] {
+            assert!(
+                mkpolar_open_sized(12, bits, crc, &options, &mut handle) < 0 && handle.is_null()
+            );
+            assert!(
+                last_error().contains(cause) && !last_error().contains("--"),
+                "{}",
+                last_error()
+            );
+        }
+        assert!(mkpolar_open(c"length = ".as_ptr(), 9, null(), &mut handle) < 0);
+        assert_eq!(mkpolar_open_sized(12, 6, null(), null(), null_mut()), MKPOLAR_NULL_POINTER);
+
+        assert_eq!(mkpolar_open_sized(12, 6, null(), null(), &mut handle), MKPOLAR_OK);
+        let (floats, message) = ([1.0; 13].as_ptr(), &mut 0);
+        assert_eq!(mkpolar_decode_f32(handle, floats, 12, message, 1, null_mut(), 0), MKPOLAR_OK);
+        assert_eq!(
+            mkpolar_decode_f32(handle, floats, 13, message, 1, null_mut(), 0),
+            MKPOLAR_WRONG_LENGTH
+        );
+        assert_eq!(
+            mkpolar_decode_i8(handle, floats.cast(), 12, message, 1, null_mut(), 0),
+            MKPOLAR_BAD_OPTION
+        );
+        assert_eq!(
+            mkpolar_decode_f32(null_mut(), floats, 12, message, 1, null_mut(), 0),
+            MKPOLAR_NULL_POINTER
+        );
+        mkpolar_close(handle);
+    }
 }

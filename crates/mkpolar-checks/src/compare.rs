@@ -28,8 +28,8 @@ enum Work {
 
 /// The numbers of T2 and of T3, and K.
 type Shape = (usize, usize, usize);
-/// A name, the code, Eb/N0, what is timed, and the speed-up that the project aims for.
-type Case = (&'static str, Shape, f64, Algorithm, LlrType, Work, f64);
+/// A name, the code, Eb/N0, the decoder, and what is timed.
+type Case = (&'static str, Shape, f64, Algorithm, LlrType, Work);
 
 const MK72: Shape = (3, 2, 36);
 const MK768: Shape = (8, 1, 384);
@@ -38,32 +38,32 @@ const B1024: Shape = (10, 0, 512);
 const B2048: Shape = (11, 0, 1723);
 
 const CASES: [Case; 26] = [
-    ("mk768-sc", MK768, 3.0, Sc, F32, Work::Frame, 10.0),
-    ("mk72-f32", MK72, 4.0, Fast, F32, Work::Frame, 60.0),
-    ("mk768-f32", MK768, 3.0, Fast, F32, Work::Frame, 150.0),
-    ("mk972-f32", MK972, 3.0, Fast, F32, Work::Frame, 100.0),
-    ("mk768-i8", MK768, 3.0, Fast, I8, Work::Frame, 350.0),
-    ("mk972-i8", MK972, 3.0, Fast, I8, Work::Frame, 350.0),
-    ("mk72-i8-batch", MK72, 4.0, Fast, I8, Work::Batch, 500.0),
-    ("mk768-i8-batch", MK768, 3.0, Fast, I8, Work::Batch, 1000.0),
-    ("mk972-i8-batch", MK972, 3.0, Fast, I8, Work::Batch, 900.0),
-    ("b1024-i8", B1024, 3.0, Fast, I8, Work::Frame, 6.0),
-    ("b2048-i8", B2048, 4.0, Fast, I8, Work::Frame, 5.0),
-    ("b32768-i8", (15, 0, 27568), 4.0, Fast, I8, Work::Frame, 3.0),
-    ("b2048-f32", B2048, 4.0, Fast, F32, Work::Frame, 2.5),
-    ("mk768-i8-fixed", MK768, 3.0, Fast, I8, Work::Fixed, 600.0),
-    ("b1024-i8-fixed", B1024, 3.0, Fast, I8, Work::Fixed, 6.0),
-    ("b2048-i8-fixed", B2048, 4.0, Fast, I8, Work::Fixed, 5.0),
-    ("b1024-i8-batch", B1024, 3.0, Fast, I8, Work::Batch, 2.5),
-    ("b2048-i8-batch", B2048, 4.0, Fast, I8, Work::Batch, 2.0),
-    ("mk768-list8-i8", MK768, 2.5, List(8), I8, Work::Frame, 180.0),
-    ("b2048-list8-i8", B2048, 4.0, List(8), I8, Work::Frame, 6.0),
-    ("b2048-list8-i8-batch", B2048, 4.0, List(8), I8, Work::Batch, 10.0),
-    ("b2048-list32-i8", B2048, 4.0, List(32), I8, Work::Frame, 6.0),
-    ("b2048-adaptive32-i8", B2048, 4.5, Adaptive(32), I8, Work::Frame, 5.0),
-    ("mk768-encode", MK768, 3.0, Fast, F32, Work::Encode, 100.0),
-    ("mk768-f32-simulate", MK768, 3.0, Fast, F32, Work::Chain, 100.0),
-    ("b2048-i8-simulate", B2048, 4.0, Fast, I8, Work::Chain, 5.0),
+    ("mk768-sc", MK768, 3.0, Sc, F32, Work::Frame),
+    ("mk72-f32", MK72, 4.0, Fast, F32, Work::Frame),
+    ("mk768-f32", MK768, 3.0, Fast, F32, Work::Frame),
+    ("mk972-f32", MK972, 3.0, Fast, F32, Work::Frame),
+    ("mk768-i8", MK768, 3.0, Fast, I8, Work::Frame),
+    ("mk972-i8", MK972, 3.0, Fast, I8, Work::Frame),
+    ("mk72-i8-batch", MK72, 4.0, Fast, I8, Work::Batch),
+    ("mk768-i8-batch", MK768, 3.0, Fast, I8, Work::Batch),
+    ("mk972-i8-batch", MK972, 3.0, Fast, I8, Work::Batch),
+    ("b1024-i8", B1024, 3.0, Fast, I8, Work::Frame),
+    ("b2048-i8", B2048, 4.0, Fast, I8, Work::Frame),
+    ("b32768-i8", (15, 0, 27568), 4.0, Fast, I8, Work::Frame),
+    ("b2048-f32", B2048, 4.0, Fast, F32, Work::Frame),
+    ("mk768-i8-fixed", MK768, 3.0, Fast, I8, Work::Fixed),
+    ("b1024-i8-fixed", B1024, 3.0, Fast, I8, Work::Fixed),
+    ("b2048-i8-fixed", B2048, 4.0, Fast, I8, Work::Fixed),
+    ("b1024-i8-batch", B1024, 3.0, Fast, I8, Work::Batch),
+    ("b2048-i8-batch", B2048, 4.0, Fast, I8, Work::Batch),
+    ("mk768-list8-i8", MK768, 2.5, List(8), I8, Work::Frame),
+    ("b2048-list8-i8", B2048, 4.0, List(8), I8, Work::Frame),
+    ("b2048-list8-i8-batch", B2048, 4.0, List(8), I8, Work::Batch),
+    ("b2048-list32-i8", B2048, 4.0, List(32), I8, Work::Frame),
+    ("b2048-adaptive32-i8", B2048, 4.5, Adaptive(32), I8, Work::Frame),
+    ("mk768-encode", MK768, 3.0, Fast, F32, Work::Encode),
+    ("mk768-f32-simulate", MK768, 3.0, Fast, F32, Work::Chain),
+    ("b2048-i8-simulate", B2048, 4.0, Fast, I8, Work::Chain),
 ];
 
 /// AFF3CT's binary codes are systematic, and its binary lists have a 32-bit CRC.
@@ -96,13 +96,13 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
     let backend = backend.map_or(Ok(Backend::best()), named)?;
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
     println!(
-        "Back end: {backend}\n\n| Case | AFF3CT, µs | mkpolar, µs | Ratio | Aim | AFF3CT, FER | mkpolar, FER |\n|---|--:|--:|--:|--:|--:|--:|"
+        "Back end: {backend}\n\n| Case | AFF3CT, µs | mkpolar, µs | Ratio | AFF3CT, FER | mkpolar, FER |\n|---|--:|--:|--:|--:|--:|"
     );
     for case in CASES
         .iter()
         .filter(|case| filters.is_empty() || filters.iter().any(|filter| case.0.contains(filter)))
     {
-        let (&(name, _, ebn0_db, algorithm, llr_type, work, aim), code) = (case, code_of(case)?);
+        let (&(name, _, ebn0_db, algorithm, llr_type, work), code) = (case, code_of(case)?);
         let mut receiver = Receiver::new(algorithm, llr_type);
         receiver.options.backend = Some(backend);
         let per_frame = |mbps: f64| code.message_bits() as f64 / mbps;
@@ -142,9 +142,8 @@ pub fn run(program: &Path, backend: Option<&str>, filters: &[String]) -> Result<
             (theirs, ours, their_fer) = (theirs.min(times.0), ours.min(times.1), peer.result()?.0);
         }
         let (ratio, our_fer) = (theirs / ours, simulate(&code, receiver, ebn0_db)?.fer());
-        let missed = if ratio < aim { ", missed" } else { "" };
         println!(
-            "| {name} | {theirs:.2} | {ours:.3} | {ratio:.1}× | {aim}×{missed} | {their_fer:.1e} | {our_fer:.1e} |"
+            "| {name} | {theirs:.2} | {ours:.3} | {ratio:.1}× | {their_fer:.1e} | {our_fer:.1e} |"
         );
     }
     if filters.is_empty() || filters.iter().any(|filter| filter == "nr") {

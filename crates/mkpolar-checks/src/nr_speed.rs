@@ -24,11 +24,8 @@ fn planning(format: Format) -> Result<f64> {
 
 /// `unit` times AFF3CT's `b2048-i8`.
 pub fn run(backend: Backend, unit: impl Fn() -> Result<f64>) -> Result<()> {
-    println!("\n| 5G case | µs | In units of AFF3CT's b2048-i8 | Aim |\n|---|--:|--:|--:|");
-    for (format, ebn0_db, aims) in [
-        (Format::dci(40, 432, 1)?, 3.8, [0.2, 1.5, 1.0, 2.0]),
-        (Format::uci(200, 1000)?, 2.0, [0.4, 3.3, 2.2, 2.0]),
-    ] {
+    println!("\n| 5G case | µs | In units of AFF3CT's b2048-i8 |\n|---|--:|--:|");
+    for (format, ebn0_db) in [(Format::dci(40, 432, 1)?, 3.8), (Format::uci(200, 1000)?, 2.0)] {
         let code = Code::nr(format)?;
         let time = |algorithm, batch| {
             let receiver =
@@ -53,11 +50,8 @@ pub fn run(backend: Backend, unit: impl Fn() -> Result<f64>) -> Result<()> {
             .enumerate()
         {
             let (micros, units) = (least[index], least[index] / least[5]);
-            let aim = aims.get(index).map_or(String::new(), |&aim| {
-                format!("{aim}{}", if units > aim { ", missed" } else { "" })
-            });
             println!(
-                "| {} ({},{}), {what} | {micros:.2} | {units:.2} | {aim} |",
+                "| {} ({},{}), {what} | {micros:.2} | {units:.2} |",
                 format.channel().name().to_uppercase(),
                 format.length(),
                 format.payload_bits()

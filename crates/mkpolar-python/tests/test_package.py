@@ -7,8 +7,11 @@ import os
 import pickle
 import signal
 import subprocess
+import sys
 import threading
+import time
 import tracemalloc
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -171,4 +174,119 @@ def test_ctrl_c_keeps_the_points():
         mkpolar.simulate(
             Code(64, 32), [0, 50], frame_errors=5, max_frames=10**8, progress=interrupt
         )
-    assert list(caught.value.points.ebn0_db) == [0, 50]
+    assert list(pickle.loads(pickle.dumps(caught.value)).points.ebn0_db) == [0, 50]
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "Decoder(Code(1024, 512), 128).decode(np.resize(np.sin(np.arange(999, dtype='f4')), (10**5, 1024)))",
+        "Code(2048, 1024, best=True, list_size=32)",
+    ],
+)
+def test_ctrl_c_breaks_off_long_work(work):
+    """Either would take minutes."""
+    script = f"""
+import signal
+import numpy as np
+from mkpolar import Code, Decoder
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.alarm(1)
+{work}
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=30)
+    assert "KeyboardInterrupt" in run.stderr
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_that_is_forked_during_a_decode_can_decode():
+    code = Code(1024, 512)
+    decoder, (bits, llrs) = Decoder(code, 32, threads=1), noisy(code, (3000,), 0.5)
+    llrs = llrs.astype(np.float32)
+    busy = threading.Thread(target=decoder.decode, args=[llrs])
+    busy.start()
+    time.sleep(0.02)
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: sys.exit(int((decoder.decode(llrs[0]).bits != bits[0]).any())), daemon=True
+    )
+    child.start()
+    assert busy.is_alive()
+    child.join(20)
+    busy.join()
+    assert child.exitcode == 0
+
+
+def test_a_decoder_that_memory_cannot_hold_raises():
+    script = """
+import resource
+from mkpolar import Code, Decoder
+code = Code(2**20, 2**19, design_ebn0=1)
+with open("/proc/self/statm") as sizes:
+    room = int(sizes.read().split()[0]) * resource.getpagesize() + 2**28
+resource.setrlimit(resource.RLIMIT_AS, (room, room))
+Decoder(code, 128)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert "MemoryError" in run.stderr
+
+
+def test_frozen_takes_indices():
+    assert Code(8, frozen=[0, 1, 2, 4]) == Code(8, frozen="11101000")
+
+
+@pytest.mark.filterwarnings("ignore::mkpolar.Note")
+@pytest.mark.parametrize(
+    "code",
+    [
+        Code(128, 64, crc="16-5G"),
+        Code(128, 64, crc="16:0x1021:0xffff"),
+        Code.nr("uci", 128, 64),
+        Code.nr("dci", 128, 64, rnti=0),
+    ],
+)
+def test_the_frames_of_every_door(code):
+    table = (ROOT / "crates/mkpolar-cli/tests/frames.txt").read_text().splitlines()
+    rows = [row.split() for row in table if not row.startswith("#")]
+    message = np.unpackbits(np.frombuffer(b"doorways", np.uint8))
+    floats = np.array([np.array(row[1:3], np.float32)[code.encode(message)] for row in rows])
+    for frame, row in zip(floats, rows, strict=True):
+        frame[: len(row) - 3] = row[3:]
+    integers = np.nan_to_num(floats).clip(-128, 127).astype(np.int8)
+    expected = np.array([row[0] == "passed" for row in rows])
+    for options in {}, {"list_size": 8}, {"algorithm": "adaptive", "dtype": np.int8}:
+        for llrs in floats, integers:
+            result = Decoder(code, **options).decode(llrs)
+            assert list(result.crc_passed) == list(expected)
+            assert (result.bits[expected] == message).all()
+
+
+def test_strong_bytes_are_scaled_when_a_type_is_asked_for():
+    code = Code.nr("bch")
+    bits, llrs = noisy(code, (300,), 2.0)
+    strong = (12 * llrs).clip(-127, 127).astype(np.int8)
+    wrong = (Decoder(code, 8, dtype=np.int8).decode(strong).bits != bits).any(-1)
+    assert wrong.sum() <= 2 + (Decoder(code, 8).decode(1.0 * strong).bits != bits).any(-1).sum()
+    decoder = Decoder(code, 8)
+    decoder.decode(strong[0] // 40)
+    with pytest.warns(mkpolar.Note, match="dtype"):
+        decoder.decode(strong[1])
+
+
+def test_the_other_sign_is_advised_only_where_it_helps():
+    code = Code(128, 40, crc="24C-5G")
+    llrs = noisy(code, (20,), 0.5)[1]
+    with pytest.warns(mkpolar.Note, match="flip_sign"):
+        Decoder(code).decode(-llrs)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        Decoder(code).decode(np.random.default_rng(2).normal(size=(100, 128)))
+
+
+def test_released_pickles_open():
+    folder = ROOT / "crates/mkpolar-cli/tests/released/7a0e019"
+    stored = pickle.loads((folder / "objects.pickle").read_bytes())
+    assert stored["code"] == Code.load(folder / "ternary.toml")
+    assert stored["dci"] == Code.load(folder / "dci.toml")
+    symbols = np.array((folder / "stream.txt").read_text().split(), float)
+    frame = -symbols[: stored["code"].length]
+    assert stored["decoder"].decode(frame, packed=True).bits.tobytes() == b"Every s"

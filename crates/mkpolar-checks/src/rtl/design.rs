@@ -48,6 +48,7 @@ impl Design {
             "1364-2005",
             "core.v",
         ]))?;
+        output_of(design.command("iverilog").args(["-g2005", "-t", "null", "core.v"]))?;
         Ok(design)
     }
 

@@ -13,7 +13,8 @@ use rayon::prelude::*;
 use simulation::Model;
 use std::process::Command;
 
-const TOOLS: [(&str, &str); 5] = [
+const TOOLS: [(&str, &str); 6] = [
+    ("iverilog", "iverilog"),
     ("verilator", "verilator"),
     ("g++", "g++"),
     ("make", "make"),
@@ -72,7 +73,7 @@ fn place(mixed: &Code, binary: &Code) -> Result<()> {
 }
 
 pub fn run(quick: bool) -> Result<()> {
-    let lacks = |tool: &&(&str, &str)| output_of(Command::new(tool.0).arg("--version")).is_err();
+    let lacks = |tool: &&(&str, &str)| Command::new(tool.0).arg("--version").output().is_err();
     let missing: Vec<_> =
         TOOLS[..TOOLS.len() - usize::from(quick)].iter().filter(lacks).map(|tool| tool.1).collect();
     ensure!(

@@ -1,6 +1,7 @@
 //! The program, as its users run it.
 
 mod commands;
+mod doors;
 mod meaning;
 mod release;
 mod results;

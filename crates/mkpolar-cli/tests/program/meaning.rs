@@ -64,3 +64,41 @@ fn bytes_keep_a_low_rate_code() {
         assert!(errors[0] > 5 && errors[1] <= errors[0] * 13 / 10 + 10, "{channel}: {errors:?}");
     }
 }
+
+#[test]
+fn bytes_keep_a_dci_that_is_repeated_many_times() {
+    let folder = Folder::new();
+    let errors = ["f32", "i8"].map(|precision| {
+        let options = format!("--precision {precision} --max-frames 4000 --frame-errors 4000");
+        counts(&folder.json(&format!("simulate --nr dci -n 8192 -k 12 -L 8 --ebn0 5 {options}")))[0]
+            [1]
+    });
+    assert!(errors[0] > 50 && errors[1] <= errors[0] * 12 / 10, "{errors:?}");
+}
+
+#[test]
+fn a_gap_in_a_list_of_indices_is_refused() {
+    let folder = Folder::new();
+    folder.write("gap", "0,1,,3");
+    folder.fails("construct --kernels 2,2,2 --frozen gap", "", "empty");
+}
+
+#[test]
+fn the_other_sign_is_advised_only_where_it_helps() {
+    let (folder, code) = (Folder::new(), "-n 128 -k 8 --crc 24C-5G");
+    let symbols = folder.ok(&format!("encode {code} --bpsk"), &"10110010\n".repeat(4));
+    let is_advised = |options: &str, llrs: &str| {
+        folder.run(&format!("decode {options}"), llrs).2.contains("--flip-sign")
+    };
+    let negated = Vec::from_iter(
+        symbols.split_whitespace().map(|llr| (-llr.parse::<i8>().unwrap()).to_string()),
+    )
+    .join(" ");
+    let noise = String::from_iter((0..128 * 20).map(|at| format!("{} ", at * at % 1009 % 19 - 9)));
+    assert!(is_advised(code, &negated));
+    assert!(is_advised(&format!("{code} --flip-sign"), &symbols));
+    assert!(!is_advised(code, &noise));
+    assert!(!is_advised(code, &format!("{symbols}{noise}")));
+    let dci = folder.ok("encode --nr dci -k 4 -n 108 --rnti 0x4601 --bpsk", "1011");
+    assert!(!is_advised("--nr dci -k 4 -n 108 --rnti 0x1234", &dci));
+}

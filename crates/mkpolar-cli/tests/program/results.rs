@@ -39,13 +39,29 @@ fn slurm_is_read_as_its_users_mean_it() {
             .map(|(name, value)| format!("SLURM_ARRAY_TASK_{name}={value}"))
             .join(" ")
     };
-    for (tasks, shard) in [([2, 2, 2, 3], "2/4"), ([3, 3, 1, 7], "3/8"), ([1, 4, 1, 4], "0/4")] {
+    // A retry of some tasks does not say how many there were.
+    for tasks in [[3, 1, 3, 3], [2, 2, 2, 3], [3, 3, 1, 7]] {
+        folder.1 = array(tasks);
+        folder.fails(RUN, "", "give --shard");
+        folder.ok(&format!("{RUN} --shard 3/8"), "");
+    }
+    for (tasks, shard) in [([3, 8, 0, 7], "3/8"), ([1, 4, 1, 4], "0/4")] {
         folder.1 = array(tasks);
         folder.notes(RUN, "", &format!("this is shard {shard}"));
     }
     assert_eq!(counts(&folder.json(&format!("{RUN} --shard none")))[0][0], 40000);
     folder.1 = "SLURM_PROCID=0 SLURM_NTASKS=8 SLURM_STEP_NUM_TASKS=1".into();
     assert_eq!(counts(&folder.json(RUN))[0][0], 40000);
+}
+
+#[test]
+fn a_rank_without_a_size_is_refused() {
+    let mut folder = Folder::new();
+    for name in ["PMIX_RANK", "PMI_ID", "PMI_RANK", "OMPI_COMM_WORLD_RANK"] {
+        folder.1 = format!("{name}=0");
+        folder.fails(RUN, "", "of how many");
+        folder.ok(&format!("{RUN} --shard none"), "");
+    }
 }
 
 #[test]
@@ -82,5 +98,16 @@ fn our_own_reports_are_overlays() {
         folder.ok(&format!("{RUN} --format {format} -o curve\u{7}.{format}"), "");
         folder.ok(&format!("{RUN} --overlay curve\u{7}.{format} --plot chart.svg"), "");
         assert!(!folder.read("chart.svg").contains('\u{7}'));
+    }
+}
+
+#[test]
+fn an_overlay_with_a_spreadsheets_error_is_refused() {
+    let folder = Folder::new();
+    for mark in ["#DIV/0!", "#N/A"] {
+        for row in [format!("2,{mark}"), format!("{mark},0.01")] {
+            folder.write("curve.csv", format!("ebn0_db,fer\n1,0.1\n{row}\n3,0.001\n"));
+            folder.fails(&format!("{RUN} --overlay curve.csv --plot chart.svg"), "", "line 3");
+        }
     }
 }

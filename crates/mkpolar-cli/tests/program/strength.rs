@@ -18,11 +18,34 @@ fn both_ends_find_the_same_best_code() {
 }
 
 #[test]
+fn a_best_code_remembers_its_list() {
+    let folder = Folder::new();
+    folder.ok("construct -n 20 -k 8 --best --list 2 -o best.toml", "");
+    let simulate = "simulate --code best.toml --ebn0 1 --max-frames 2000 --frame-errors 2000";
+    let [own, list, fast] = ["", " --list 2", " --decoder fast"]
+        .map(|more| counts(&folder.json(&format!("{simulate}{more}"))));
+    assert!(own == list && own != fast);
+}
+
+#[test]
+fn a_large_code_file_is_read_back() {
+    let folder = Folder::new();
+    folder.ok("construct -n 64 -k 32 --pac 1011011 -o pac.toml", "");
+    let padding = format!("# {}\n", "x".repeat(1000)).repeat(70_000);
+    folder.write("large.toml", folder.read("pac.toml") + &padding);
+    let constraints =
+        |name| folder.ok(&format!("construct --code {name} --format constraints"), "");
+    assert_eq!(constraints("large.toml"), constraints("pac.toml"));
+    folder.fails("construct -n 65536 -k 32768 --pac 1011011", "", "23171");
+}
+
+#[test]
 fn dynamic_bits_are_taken_and_written() {
     let folder = Folder::new();
     folder.write("sums.txt", "6: 5\n");
     let options = "--kernels 2,2,3 --frozen frozen.txt --constraints sums.txt";
-    round_trip(&folder, options, "101101");
+    round_trip(&folder, &format!("{options} -L 1"), "101101");
+    folder.notes(&format!("decode {options}"), &"1 ".repeat(12), "help only a list");
     round_trip(&folder, "-n 16 -k 6 --subcode 2,1 -L 128", "101101");
     assert_eq!(folder.clean(&format!("construct {options} --format constraints"), ""), "6: 5\n");
     folder.notes(&format!("construct {options} --format frozen"), "", "leaves out the 1 dynamic");

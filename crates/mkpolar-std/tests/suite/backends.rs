@@ -8,7 +8,8 @@ use proptest::prelude::*;
 use rand::RngExt;
 
 /// SC must equal the oracle where nothing saturates, and fast and batch where nothing ties too.
-fn check_against_oracle<T: Precision>(code: &Code, seed: u64) {
+/// It returns whether nothing tied.
+fn check_against_oracle<T: Precision>(code: &Code, seed: u64) -> bool {
     let random = &mut seeded(seed);
     let limit = f64::from(T::LIMIT.to_f32()).min(1e7);
     // T5's closed form adds up to three inputs on its way.
@@ -38,6 +39,7 @@ fn check_against_oracle<T: Precision>(code: &Code, seed: u64) {
             );
         }
     }
+    closest > 0.0
 }
 
 /// Ties, saturation and all: every back end gives the scalar one's bits, alone and in a batch.
@@ -147,14 +149,16 @@ fn check_dirty_memory<T: Precision>(code: &Code, seed: u64) {
     }
 }
 
+#[test]
+fn decoders_equal_the_oracle() {
+    counted(120, [110, 100, 30], |seed| {
+        let code = random_code(&mut seeded(seed), 300);
+        each_precision!(check_against_oracle(&code, seed))
+    });
+}
+
 proptest! {
     #![proptest_config(config(120))]
-
-    #[test]
-    fn decoders_equal_the_oracle(seed: u64) {
-        let code = random_code(&mut seeded(seed), 300);
-        each_precision!(check_against_oracle(&code, seed));
-    }
 
     #[test]
     fn back_ends_agree_bit_for_bit(seed: u64) {
@@ -203,7 +207,8 @@ fn tiny_codes_and_lengths_around_each_vector_width() {
             .to_vec();
         for bits in [0, 1, length / 2, length - 1, length] {
             let code = Code::builder().kernels(&kernels).message_bits(bits).build().unwrap();
-            each_precision!(check_against_oracle(&code, bits as u64));
+            let [is_untied, ..] = each_precision!(check_against_oracle(&code, bits as u64));
+            assert!(is_untied, "floats tie");
         }
     }
 }
@@ -215,7 +220,8 @@ fn every_frozen_set_of_a_last_t5() {
         for kernels in [&[T5][..], &[T2, T5], &[T3, T5, T5]] {
             let frozen = frozen.repeat(Layout::new(kernels).unwrap().length / 5);
             let code = Code::builder().kernels(kernels).frozen(&frozen).build().unwrap();
-            each_precision!(check_against_oracle(&code, set));
+            let [is_untied, ..] = each_precision!(check_against_oracle(&code, set));
+            assert!(is_untied, "floats tie");
             each_precision!(check_agreement(&code, set));
         }
     }
@@ -333,4 +339,25 @@ fn avx2_runs_machine_code_unless_that_is_turned_off() {
     decoder.compile(&core, &plan);
     let is_wanted = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
     assert_eq!(decoder.is_compiled(), is_wanted);
+}
+
+/// Large kernels add many LLRs, so a huge one for a shortened bit could swamp or lose to the rest.
+#[test]
+fn floats_of_any_scale_give_the_same_bits() {
+    let shapes = [(&[K14][..], 10, 1), (&[K16, T2], 25, 9), (&[T2, K9], 15, 6), (&[T5, T2], 9, 3)];
+    for (seed, (kernels, length, bits)) in (0..).zip(shapes) {
+        let builder = Code::builder().kernels(kernels).length(length).fit(Fit::Shorten);
+        let (code, random) = (builder.message_bits(bits).build().unwrap(), &mut seeded(seed));
+        let message = [vec![1], random_bits(random, bits - 1)].concat();
+        let llrs = noisy(random, &Encoder::new(&code).encode(&message).unwrap(), 0.2);
+        let scales = [1e-30, 1e-7, 1.0, 1e13, 1e30].repeat(4);
+        let frames =
+            Vec::from_iter(scales.iter().flat_map(|scale| llrs.iter().map(move |llr| llr * scale)));
+        for algorithm in [Algorithm::Sc, Algorithm::Fast, Algorithm::List(4)] {
+            for backend in Backend::available() {
+                let decoded = decode_all(&mut used_decoder(&code, algorithm, backend), &frames);
+                assert_eq!(decoded, vec![message.clone(); 20], "{algorithm} {backend} {code}");
+            }
+        }
+    }
 }

@@ -187,7 +187,7 @@ fn a_method_that_cannot_serve_names_one_that_can() {
         .unwrap_err();
     assert!(
         error.to_string().contains("distance construction cannot")
-            && error.to_string().contains("ga can")
+            && error.to_string().contains("`Construction::Ga` can")
     );
 }
 

@@ -48,12 +48,16 @@ proptest! {
             prop_assert!(Backend::available().all(|backend| on(backend) == on(Backend::Scalar)));
         }
     }
+}
 
-    #[test]
-    fn survivors_equal_the_oracle(seed: u64, paths in 1usize..=20) {
-        let code = with_random_constraints(&mut seeded(seed), 72);
-        each_precision!(check_survivors(&code, paths, seed));
-    }
+#[test]
+fn survivors_equal_the_oracle() {
+    counted(60, [54, 36, 10], |seed| {
+        let random = &mut seeded(seed);
+        let code = with_random_constraints(random, 72);
+        let paths = random.random_range(1..=20);
+        each_precision!(check_survivors(&code, paths, seed))
+    });
 }
 
 /// Leaves that are longer than a plan's records reach, and more sums than fit one word.

@@ -76,19 +76,26 @@ proptest! {
         }
         prop_assert_eq!(codeword, oracle::multiply(&oracle::place(&payload, &frozen), &oracle::generator(&matrices(&kernels))));
     }
+}
 
-    #[test]
-    fn any_mother_can_be_cut(seed: u64, systematic: bool, shorten: bool) {
+#[test]
+fn any_mother_can_be_cut() {
+    counted(200, [130], |seed| {
         let random = &mut seeded(seed);
         let kernels = random_kernels(random, 200);
         let length = random.random_range(2..=Layout::new(&kernels).unwrap().length);
-        let builder = Code::builder().kernels(&kernels).length(length).message_bits(random.random_range(0..=length)).systematic(systematic);
-        match builder.fit(if shorten { Fit::Shorten } else { Fit::Puncture }).build() {
-            Ok(code) => _ = round_trip(&code, seed),
+        let fit = if random.random() { Fit::Shorten } else { Fit::Puncture };
+        let builder =
+            Code::builder().kernels(&kernels).length(length).fit(fit).systematic(random.random());
+        let code = builder.message_bits(random.random_range(0..=length)).build();
+        match &code {
+            Ok(code) => _ = round_trip(code, seed),
             // Shortening a kernel that is not triangular freezes more inputs than it removes.
-            Err(error) => prop_assert!(shorten && matches!(error, Error::Code(CodeError::TooManyBits { .. })), "{error}"),
+            Err(Error::Code(CodeError::TooManyBits { .. })) if fit == Fit::Shorten => {}
+            Err(error) => panic!("{error}"),
         }
-    }
+        [code.is_ok()]
+    });
 }
 
 fn round_trip_lengths(lengths: impl Iterator<Item = usize>) {

@@ -77,7 +77,7 @@ fn faults_are_named_with_their_line() {
             "line 6: a stage's kernel is out of range",
         ),
         (read_frozen("1102".as_bytes()).map(drop), "line 1"),
-        (code("format_version = 1", "format_version = 3"), "format version 3"),
+        (code("format_version = 1", "format_version = 99"), "format version 99"),
         (code("length = 5", "length = 6"), "says (6,1)"),
         (code("systematic", "sistematic"), "line 9"),
         (code("111010", "011010"), "input 0 must be frozen"),

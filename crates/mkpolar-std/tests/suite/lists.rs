@@ -5,6 +5,7 @@ use mkpolar_oracle as oracle;
 use mkpolar_std::*;
 use proptest::prelude::*;
 use rand::RngExt;
+use std::collections::BTreeSet;
 
 fn both(paths: usize) -> impl Iterator<Item = (Algorithm, Backend)> {
     [Algorithm::List(paths), Algorithm::UnprunedList(paths)]
@@ -12,52 +13,68 @@ fn both(paths: usize) -> impl Iterator<Item = (Algorithm, Backend)> {
         .flat_map(|algorithm| Backend::available().map(move |backend| (algorithm, backend)))
 }
 
-pub fn check_survivors<T: Precision>(code: &Code, paths: usize, seed: u64) {
-    let largest = (T::LIMIT.to_f32().min(1e6) as i32 / code.length() as i32 / 2).max(1);
-    let llrs = whole_llrs(&mut seeded(seed), code.length(), largest);
-    let (expected, margin) = oracle::list_decode(
-        &matrices(code.kernels()),
-        code.frozen(),
-        code.constraints(),
-        &llrs,
-        paths,
+/// Holds the `survivors` of a list of `paths` to the oracle. Which of them stay after a tie is open,
+/// so it returns whether there was none, and they had to be the very same.
+pub fn judge_survivors(
+    code: &Code,
+    llrs: &[f64],
+    paths: usize,
+    survivors: &[Vec<(i64, Vec<u8>)>],
+) -> bool {
+    let (kernels, frozen, constraints) =
+        (matrices(code.kernels()), code.frozen(), code.constraints());
+    let (expected, margin) = oracle::list_decode(&kernels, frozen, constraints, llrs, paths);
+    let expected = BTreeSet::from_iter(
+        expected.iter().map(|path| (path.metric as i64, oracle::pick(&path.inputs, frozen))),
     );
-    if margin == 0.0 || largest as f32 * code.length() as f32 > T::LIMIT.to_f32() {
-        return;
-    }
-    let mut expected: Vec<_> = expected
-        .iter()
-        .map(|path| (path.metric as i64, oracle::pick(&path.inputs, code.frozen())))
-        .collect();
-    expected.sort();
-    let generator = oracle::generator(&matrices(code.kernels()));
-    for (algorithm, backend) in both(paths) {
-        let survivors =
-            used_decoder::<T>(code, algorithm, backend).survivors(&convert(&llrs)).unwrap();
-        let mut found: Vec<_> =
-            survivors.into_iter().map(|path| (path.metric as i64, path.bits)).collect();
-        assert!(found.is_sorted_by_key(|path| path.0));
-        found.sort();
-        assert_eq!(found, expected, "{algorithm} {backend} {code}");
-        for (metric, bits) in &found {
-            let codeword = oracle::multiply(
-                &oracle::place_dynamic(bits, code.frozen(), code.constraints()),
-                &generator,
+    let generator = oracle::generator(&kernels);
+    for (decoder, found) in survivors.iter().enumerate() {
+        assert!(found.is_sorted_by_key(|path| path.0), "decoder {decoder}, {code}");
+        for (metric, bits) in found {
+            let codeword =
+                oracle::multiply(&oracle::place_dynamic(bits, frozen, constraints), &generator);
+            assert_eq!(
+                *metric,
+                oracle::metric(&codeword, llrs) as i64,
+                "decoder {decoder}, {code}"
             );
-            let distance = oracle::metric(&codeword, &llrs) as i64;
-            assert_eq!(*metric, distance, "{algorithm} {backend} {code}");
         }
+        let distinct = BTreeSet::from_iter(found.iter().cloned());
+        assert_eq!([found.len(), distinct.len()], [expected.len(); 2], "decoder {decoder}, {code}");
+        assert!(margin == 0.0 || distinct == expected, "decoder {decoder}, {code}");
+    }
+    margin > 0.0
+}
+
+/// [`judge_survivors`] for every list and back end.
+pub fn check_survivors<T: Precision>(code: &Code, paths: usize, seed: u64) -> bool {
+    let llrs = llrs_within(&mut seeded(seed), code.length(), T::LIMIT.to_f32().min(1e6) as i32);
+    let survivors = both(paths).map(|(algorithm, backend)| {
+        let survivors = used_decoder::<T>(code, algorithm, backend).survivors(&convert(&llrs));
+        survivors.unwrap().into_iter().map(|path| (path.metric as i64, path.bits)).collect()
+    });
+    judge_survivors(code, &llrs, paths, &Vec::from_iter(survivors))
+}
+
+#[test]
+fn survivors_equal_the_oracle() {
+    counted(100, [90, 60, 20], |seed| {
+        let random = &mut seeded(seed);
+        let code = random_code(random, 64);
+        let paths = random.random_range(1..=32);
+        each_precision!(check_survivors(&code, paths, seed))
+    });
+}
+
+#[test]
+fn survivors_of_long_codes_in_bytes_are_codewords_at_their_distance() {
+    for (seed, kernels) in (0..).zip([&[T2; 8][..], &[T3, T2, T2, T5, T3], &[T2, T2, K12, T3]]) {
+        check_survivors::<i8>(&code_on(&mut seeded(seed), kernels), 8, seed);
     }
 }
 
 proptest! {
     #![proptest_config(config(100))]
-
-    #[test]
-    fn survivors_equal_the_oracle(seed: u64, paths in 1usize..=32) {
-        let code = random_code(&mut seeded(seed), 64);
-        each_precision!(check_survivors(&code, paths, seed));
-    }
 
     #[test]
     fn one_path_is_sc(seed: u64) {
@@ -97,9 +114,10 @@ fn long_lists_equal_the_oracle() {
             .dynamic(Dynamic::Subcode { late: seed as usize % 3, early: 2 })
             .build()
             .unwrap();
-        (0..3).for_each(|round| {
-            each_precision!(check_survivors(&code, paths, 3 * seed + round));
-        });
+        for round in 0..3 {
+            let [is_exact, ..] = each_precision!(check_survivors(&code, paths, 3 * seed + round));
+            assert!(is_exact, "floats tie");
+        }
     }
 }
 

@@ -6,6 +6,7 @@ mod construction;
 mod dynamic;
 mod encoding;
 mod files;
+mod firmware;
 mod kernels;
 mod lists;
 mod nr;

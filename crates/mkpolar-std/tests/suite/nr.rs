@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use rand::RngExt;
 
 /// Short lengths are as likely as long ones, and the least and the most come often.
-fn random_format(random: &mut Random) -> Format {
+pub fn random_format(random: &mut Random) -> Format {
     let mut between = |least: usize, most: usize| match random.random_range(0..8) {
         0 => least,
         1 => most,
@@ -174,6 +174,47 @@ fn a_search_finds_only_what_was_sent() {
     }
 }
 
+/// `count` noisy frames of random DCIs of 39 bits for 0x4601.
+fn dci_frames(length: usize, ebn0_db: f64, count: usize) -> Vec<f32> {
+    let (code, random) =
+        (Code::nr(Format::dci(39, length, 0x4601).unwrap()).unwrap(), &mut seeded(4));
+    let deviation = (0.5 / code.rate() / 10f64.powf(ebn0_db / 10.0)).sqrt() as f32;
+    let mut encoder = Encoder::new(&code);
+    let frame = |_| {
+        let sent = encoder.encode(&random_bits(random, 39)).unwrap();
+        noisy(random, &sent, deviation)
+    };
+    (0..count).flat_map(frame).collect()
+}
+
+#[test]
+fn a_strong_dci_passes_for_its_addressee_alone() {
+    let llrs = dci_frames(432, 12.0, 1000);
+    for algorithm in [Algorithm::List(8), Algorithm::Adaptive(8)] {
+        let passed = |rnti| {
+            let code = Code::nr(Format::dci(39, 432, rnti).unwrap()).unwrap();
+            let mut statuses = [CrcStatus::Unchecked; 1000];
+            let mut decoder = Decoder::with_options(&code, algorithm).unwrap();
+            decoder.decode_batch(&llrs, &mut [0; 5000], &mut statuses).unwrap();
+            statuses.iter().filter(|status| **status == CrcStatus::Passed).count()
+        };
+        assert_eq!([0x4601, 0xB901, 0x4600, 0xB9FE].map(passed), [1000, 0, 0, 0], "{algorithm}");
+    }
+}
+
+#[test]
+fn a_monitor_seldom_takes_a_dci_for_a_larger_one() {
+    let (llrs, mut decoder) = (dci_frames(216, 10.0, 4000), Box::new(nr::Decoder::<f32>::new()));
+    let [right, wrong] = [39, 60].map(|bits| {
+        let mut found = 0;
+        decoder
+            .search(bits, nr::Algorithm::List(8), llrs.chunks(216), Rntis::Any, |_| found += 1)
+            .unwrap();
+        found
+    });
+    assert!(right == 4000 && wrong < 20, "{right} {wrong}");
+}
+
 #[test]
 fn the_standards_limits_are_kept_and_named() {
     for (channel, bits, length, rule) in [
@@ -209,5 +250,21 @@ fn every_format_fits_the_fixed_memory() {
                     >= format.payload_bits() / format.blocks() + format.crc().width()
             );
         }
+    }
+}
+
+#[test]
+fn a_decoder_that_changes_its_code_equals_a_new_one() {
+    let random = &mut seeded(8);
+    let formats = [0; 6].map(|_| random_format(random));
+    let mut reused =
+        Decoder::with_options(&Code::nr(Format::BCH).unwrap(), Algorithm::Adaptive(8)).unwrap();
+    for _ in 0..40 {
+        let code = Code::nr(formats[random.random_range(0..6)]).unwrap();
+        let sent = Encoder::new(&code).encode(&random_bits(random, code.message_bits())).unwrap();
+        let llrs = noisy(random, &sent, (0.25 / code.rate()).sqrt() as f32);
+        reused.set_code(&code).unwrap();
+        let mut new = Decoder::with_options(&code, Algorithm::Adaptive(8)).unwrap();
+        assert_eq!(reused.decode(&llrs).unwrap(), new.decode(&llrs).unwrap(), "{code}");
     }
 }

@@ -3,9 +3,10 @@
 use mkpolar_oracle::{self as oracle, Matrix};
 use mkpolar_std::*;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestRunner};
 use rand::{RngExt, SeedableRng};
 pub use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use std::cell::Cell;
 
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -15,6 +16,21 @@ pub fn config(cases: u32) -> ProptestConfig {
         max_shrink_iters: 50,
         ..Default::default()
     }
+}
+
+/// Runs `case` on `cases` seeds. It says whether it got to each of its stricter assertions, and each
+/// of those must be reached at least so many times.
+pub fn counted<const N: usize>(cases: u32, least: [u32; N], case: impl Fn(u64) -> [bool; N]) {
+    let counts = [0; N].map(Cell::new);
+    let run = |seed| {
+        counts.iter().zip(case(seed)).for_each(|(count, is_reached)| {
+            count.set(count.get() + u32::from(is_reached));
+        });
+        Ok(())
+    };
+    TestRunner::new(config(cases)).run(&any::<u64>(), run).unwrap();
+    let counts = counts.map(Cell::into_inner);
+    assert!(counts.iter().zip(least).all(|(&count, least)| count >= least), "only {counts:?}");
 }
 
 pub fn seeded(seed: u64) -> Random {
@@ -103,6 +119,16 @@ pub fn whole_llrs(random: &mut Random, count: usize, largest: i32) -> Vec<f64> {
     (0..count).map(|_| random.random_range(-largest..=largest).into()).collect()
 }
 
+/// Whole numbers whose magnitudes add up to no more than `total`, so that no sum of them exceeds it.
+pub fn llrs_within(random: &mut Random, count: usize, total: i32) -> Vec<f64> {
+    let mut llrs = whole_llrs(random, count, (2 * total / count as i32).max(1));
+    while llrs.iter().map(|llr| llr.abs()).sum::<f64>() > f64::from(total) {
+        let at = random.random_range(0..count);
+        llrs[at] = (llrs[at] / 2.0).trunc();
+    }
+    llrs
+}
+
 /// A codeword's LLRs on a channel of this deviation.
 pub fn noisy(random: &mut Random, codeword: &[u8], deviation: f32) -> Vec<f32> {
     let mut normal = || {
@@ -163,9 +189,11 @@ pub fn decode_all<T: Precision>(decoder: &mut Decoder<T>, llrs: &[T]) -> Vec<Vec
 /// Calls a function that is generic over the LLR type once for each.
 macro_rules! each_precision {
     ($function:ident($($argument:expr),*)) => {
-        $function::<f32>($($argument),*);
-        $function::<i16>($($argument),*);
-        $function::<i8>($($argument),*);
+        [
+            $function::<f32>($($argument),*),
+            $function::<i16>($($argument),*),
+            $function::<i8>($($argument),*),
+        ]
     };
 }
 
