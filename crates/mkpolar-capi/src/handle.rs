@@ -4,6 +4,7 @@ use crate::context::{slice, slice_mut};
 use crate::host::{MKPOLAR_F32, MKPOLAR_I8, MKPOLAR_I16};
 use crate::last_error::{Fault, reported};
 use crate::status::*;
+use mkpolar_codec::engine::on_own_threads;
 use mkpolar_codec::{Algorithm, Code, Decoder, DecoderOptions, Encoder, Error, Precision};
 use mkpolar_simd::engine::Frames;
 use std::any::Any;
@@ -129,7 +130,8 @@ pub unsafe extern "C" fn mkpolar_open(
     // SAFETY: the caller vouches for the pointers.
     unsafe {
         let code = || {
-            mkpolar_files::read_code(slice(text.cast::<u8>(), text_bytes)?).map_err(Fault::of_code)
+            let text = slice(text.cast::<u8>(), text_bytes)?;
+            on_own_threads(|| mkpolar_files::read_code(text)).map_err(Fault::of_code)
         };
         open(code, options, handle)
     }
@@ -151,10 +153,11 @@ pub unsafe extern "C" fn mkpolar_open_sized(
     let code = || {
         let builder = Code::builder().length(length).message_bits(message_bits);
         // SAFETY: the caller vouches for it.
-        match unsafe { text(crc) } {
-            Some(crc) => builder.crc(mkpolar_files::parse_crc(&crc)?).build(),
-            None => builder.build(),
-        }
+        let builder = match unsafe { text(crc) } {
+            Some(crc) => builder.crc(mkpolar_files::parse_crc(&crc)?),
+            None => builder,
+        };
+        on_own_threads(|| builder.build())
     };
     // SAFETY: as above.
     unsafe { open(|| code().map_err(Fault::of_code), options, handle) }

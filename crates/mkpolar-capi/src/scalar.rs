@@ -72,15 +72,16 @@ fn by_list<T: Llr>(
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    match job.paths {
-        ..=SHORT_LIST => by_list_of::<T, SHORT_LIST>(lanes, job, llrs, message),
-        size if size > MAX_LIST => Err(Error::ListSize { size }),
-        size if size <= MEDIUM_LIST => by_list_of::<T, MEDIUM_LIST>(lanes, job, llrs, message),
-        _ => by_list_of::<T, MAX_LIST>(lanes, job, llrs, message),
-    }
+    let decode = match job.paths {
+        ..=SHORT_LIST => by_list_of::<T, SHORT_LIST>,
+        size if size > MAX_LIST => return Err(Error::ListSize { size }),
+        size if size <= MEDIUM_LIST => by_list_of::<T, MEDIUM_LIST>,
+        _ => by_list_of::<T, MAX_LIST>,
+    };
+    decode(lanes, job, llrs, message)
 }
 
-#[inline(never)]
+#[inline(always)]
 fn by_list_of<T: Llr, const CAPACITY: usize>(
     lanes: Lanes<T>,
     job: Job,

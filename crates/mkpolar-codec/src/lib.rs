@@ -70,6 +70,7 @@ pub mod engine {
     pub use crate::code::{Parts, stored_kernels};
     pub use crate::design::frame::Frame;
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
+    pub use crate::parallel::on_own_threads;
     pub use crate::sign::SignProbe;
     pub use crate::stop::Stop;
     pub use crate::table::bit_string;

@@ -5,7 +5,6 @@ mod simulation;
 mod synthesis;
 
 use crate::losses::twos_first;
-use crate::tools::output_of;
 use anyhow::{Result, ensure};
 use design::Design;
 use mkpolar_std::{Code, Fit, T2, T3, T5};

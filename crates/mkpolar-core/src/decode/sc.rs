@@ -5,11 +5,11 @@
 //! contiguous. The paper's digit reversal only relabels the entries.
 
 use super::lean::rows::Phase;
-use crate::arithmetic::bits::{self, WORD_BITS, pieces, words_for};
+use crate::arithmetic::bits::{self, Mask, WORD_BITS, pieces, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Llr};
 use crate::arithmetic::scalar::Scalar;
-use crate::arithmetic::slices::{get, split};
+use crate::arithmetic::slices::{get, put, split};
 use crate::code::crc::CrcStatus;
 use crate::code::dynamic::Over;
 use crate::code::stage::Stage;
@@ -83,16 +83,17 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     let (decisions, partial_sums) = split(work.words, words_for(code.inputs()));
     let Workspace { llrs: own, wide: registers, .. } = work;
     // Plain zeros would link a routine as large as a rule.
-    let digits = &mut core::array::from_fn(|_| core::hint::black_box(0));
+    let digits = &mut [core::hint::black_box([0u8; 4]); MAX_STAGES / 4];
     let mut decoder = Decoder {
         lanes: fitted(lanes, code, llrs),
         code,
         stages: code.stages(),
+        information: code.information(),
         llrs: own,
         partial_sums,
         decisions,
         registers,
-        digits,
+        digits: bytemuck::cast_mut(digits),
         observer,
     };
     decoder.decode(llrs).ok_or(Error::Table)
@@ -103,6 +104,7 @@ struct Decoder<'a, T: Arithmetic, O, const ANY_KERNEL: bool, const EXACT: bool> 
     lanes: Scalar<T, ANY_KERNEL, EXACT>,
     code: &'a Code<'a>,
     stages: &'a [Stage],
+    information: Mask<'a>,
     /// Λ.
     llrs: &'a mut [T],
     /// Π.
@@ -143,7 +145,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
         let mut llr = T::ZERO;
         for depth in changed..self.stages.len() {
             let stage = self.stages.get(depth)?;
-            let (phase, first_sum) = (get(self.digits, depth).into(), self.column(stage, 0)?);
+            let (phase, first_sum) = (get(self.digits, depth).into(), self.column(stage, 0));
             let (llrs, below) = self
                 .llrs
                 .get_mut(stage.llrs as usize..)?
@@ -158,7 +160,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
                 self.registers,
             )?;
             self.observer.llrs(depth + 1, child);
-            llr = *child.first()?;
+            llr = get(child, 0);
         }
         Some(llr)
     }
@@ -166,7 +168,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     /// Algorithm 3: the estimate of one input.
     #[inline(always)]
     fn estimate(&mut self, input: usize, llr: T) -> usize {
-        let bit = match self.code.information().has(input) {
+        let bit = match self.information.has(input) {
             true => llr < T::ZERO,
             false => self
                 .code
@@ -187,10 +189,10 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
         for depth in (0..self.stages.len()).rev() {
             let stage = self.stages.get(depth)?;
             let digit = get(self.digits, depth);
-            let column = self.column(stage, digit.into())?;
+            let column = self.column(stage, digit.into());
             match full {
                 None => bits::set(self.partial_sums, column, bit),
-                Some(child) => self.multiply(child, column)?,
+                Some((child, source)) => self.multiply(child, source, column),
             }
             self.observer.partial_sums(
                 depth + 1,
@@ -200,41 +202,36 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
                 stage.row as usize,
             );
             let is_full = u32::from(digit) + 1 == stage.size;
-            *self.digits.get_mut(depth)? = if is_full { 0 } else { digit + 1 };
+            put(self.digits, depth, if is_full { 0 } else { digit + 1 });
             if !is_full {
                 return Some(depth);
             }
-            full = Some(stage);
+            full = Some((stage, column + stage.row as usize - stage.len as usize));
         }
         None
     }
 
-    /// Writes `child`'s Π times its kernel to the column at `target`.
+    /// Writes `child`'s Π, which is at `source`, times its kernel to the column at `target`.
     #[inline(always)]
-    fn multiply(&mut self, child: &Stage, target: usize) -> Option<()> {
-        let (source, len) = (self.column(child, 0)?, child.len as usize);
+    fn multiply(&mut self, child: &Stage, source: usize, target: usize) {
+        let len = child.len as usize;
         let kernel = child.transform(self.code.words(), Scalar::<T, ANY_KERNEL>::KERNELS);
         for (at, count) in pieces(len, WORD_BITS) {
-            let word = bits::read(self.partial_sums, source + at);
-            let word = if len > WORD_BITS {
-                word
-            } else {
-                kernel.within_word(word, bits::cut(!0, kernel.row))
-            };
+            let mut word = bits::read(self.partial_sums, source + at);
+            if len <= WORD_BITS {
+                word = kernel.within_word(word, bits::cut(!0, kernel.row));
+            }
             bits::write(self.partial_sums, target + at, count, word);
         }
         if len > WORD_BITS {
             kernel.across_words(self.partial_sums, target, len);
         }
-        Some(())
     }
 
     /// Where a column of a stage's Π starts. Π_j is as large as Λ_(j-1), but Π_1 lacks a column.
     #[inline(always)]
-    fn column(&self, stage: &Stage, column: usize) -> Option<usize> {
-        Some(
-            stage.llrs.saturating_sub(self.stages.first()?.row) as usize
-                + column * stage.row as usize,
-        )
+    fn column(&self, stage: &Stage, column: usize) -> usize {
+        let skipped = stage.llrs.saturating_sub(get(self.stages, 0).row);
+        skipped as usize + column * stage.row as usize
     }
 }

@@ -38,17 +38,13 @@ pub fn void<T: Llr>(llrs: &[T], payload_bits: usize, lanes: usize) -> Option<Voi
         received += usize::from(count(llrs, |llr| (llr < T::ZERO) | (llr > T::ZERO)));
         ones += isize::from(count(llrs, |llr| llr == one));
         ones -= isize::from(count(llrs, |llr| llr == one.negated()));
-        if received >= payload_bits && ones.unsigned_abs() != received {
+        if lanes > 1 && received >= payload_bits && ones.unsigned_abs() != received {
             return None;
         }
     }
-    match received {
-        _ if ones.unsigned_abs() == received && (1..llrs.len()).contains(&received) => {
-            Some(Void::Bits)
-        }
-        _ if received < payload_bits => Some(Void::Erased),
-        _ => None,
-    }
+    let are_bits = ones.unsigned_abs() == received && received < llrs.len();
+    let void = if are_bits && received > 0 { Void::Bits } else { Void::Erased };
+    (are_bits || received < payload_bits).then_some(void)
 }
 
 #[inline(always)]

@@ -27,7 +27,7 @@ impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
 
     fn single(&self, job: &mut Job, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         let (code, plan) = (job.code, Plan::new(job.fast_plan)?);
-        let output = Output { message, crc_table: job.crc_table };
+        let output = Output::from(message);
         let work = job.carve(lean_fast::needs(&code), ALIGN)?;
         let lanes = Scalar::<T, false, false, true> { limit: T::LIMIT };
         lean_fast::decode::<_, false>(lanes, &code, &plan, work, llrs, output)
@@ -43,7 +43,7 @@ impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
         picks: &mut dyn FnMut(&Survivor) -> bool,
     ) -> Result<CrcStatus, Error> {
         let (code, plan) = (job.code, &Plan::new(job.list_plan)?);
-        let output = Output { message, crc_table: job.crc_table };
+        let output = Output::from(message);
         let work = job.carve(lean_list::needs(&code, paths), ALIGN)?;
         let lanes = Scalar::<T, false, false, true> { limit: T::LIMIT };
         let request = Request { plan, paths, output, wanted: picks };

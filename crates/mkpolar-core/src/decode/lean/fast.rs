@@ -47,8 +47,9 @@ pub fn decode<P: Processor, const SMALL: bool>(
     code.check_frame(llrs.len(), output.message.len())?;
     work.check(if SMALL { small_needs(code, P::WIDTH) } else { needs(code) })?;
     let sums = split(work.words, words_for(code.inputs())).0;
-    // Rate-0 nodes then need no step. A plain `fill` would link a routine as large as a rule.
-    sums.iter_mut().for_each(|word| *word = core::hint::black_box(0));
+    // Rate-0 nodes then need no step. Plain zeros would link a routine as large as a rule.
+    sums.fill(core::hint::black_box(0));
+    let window = &mut [core::hint::black_box([P::Llr::ZERO; 4]); WINDOW / 4];
     let (stages, wide) = (code.stages(), view_mut(work.wide));
     let mut memory = Memory {
         lanes: fitted(lanes, code, llrs),
@@ -56,7 +57,7 @@ pub fn decode<P: Processor, const SMALL: bool>(
         stages,
         paths: 1,
         channel: llrs,
-        window: &mut [P::Llr::ZERO; WINDOW],
+        window: bytemuck::cast_mut(window),
         llrs: work.llrs,
         sums,
         wide,

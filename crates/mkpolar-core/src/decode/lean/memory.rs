@@ -178,7 +178,9 @@ impl<'a, L: Processor, const LIST: bool> Memory<'a, L, LIST> {
                     view(llrs).iter().rev().fold(0, |hard, llrs| hard << L::WIDTH | bits(llrs)),
                     count,
                 );
-                bits::toggle(self.sums, start + first, hard);
+                if hard != 0 || !L::SAVES_FLASH {
+                    bits::toggle(self.sums, start + first, hard);
+                }
                 odd ^= hard & checked;
             }
             if is_mending {

@@ -167,7 +167,9 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P, true> {
         }
         // All entries in a word move at once, path by path.
         let firsts = bits::repeated(1, self.paths, bits::WORD_BITS);
-        for (at, count) in pieces(children * node.row, firsts.count_ones() as usize * self.paths) {
+        for (at, count) in
+            pieces(children * node.row, bits::WORD_BITS.checked_div(self.paths)? * self.paths)
+        {
             let before = bits::read(self.sums, node.word + at);
             let moved = origins.iter().zip(0..self.paths as u32);
             let after = moved.fold(0, |after, (&from, to)| {
