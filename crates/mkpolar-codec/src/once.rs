@@ -28,9 +28,9 @@ fn swaps(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, 
     let mut sources: Vec<usize> = (0..len).collect();
     sources.sort_by(|&a, &b| compare(a, b));
     let mut swaps = Vec::new();
-    for mut at in 0..len {
+    for start in 0..len {
         // Each cycle carries its first item along to the end.
-        let start = at;
+        let mut at = start;
         while let source = std::mem::replace(&mut sources[at], at)
             && source != start
             && source != at

@@ -72,7 +72,7 @@ def test_codes_and_bits_are_the_programs(options, make, tmp_path):
     code.save(tmp_path / "ours.toml")
     assert (tmp_path / "ours.toml").read_bytes() == (tmp_path / "theirs.toml").read_bytes()
     assert Code.load(tmp_path / "theirs.toml") == code == pickle.loads(pickle.dumps(code))
-    floats = noisy(code, (70,))[1].astype(np.float32)
+    floats = -noisy(code, (70,))[1].astype(np.float32)
     for llrs, dtype in (floats, "f32"), (floats, "i8"), (floats.astype(np.int16), "i16"):
         np.save(tmp_path / "llrs.npy", llrs)
         line = f"decode --code ours.toml -L 4 --precision {dtype} --flip-sign llrs.npy -o bits.npy"
@@ -180,7 +180,7 @@ def test_ctrl_c_keeps_the_points():
 @pytest.mark.parametrize(
     "work",
     [
-        "Decoder(Code(1024, 512), 128).decode(np.resize(np.sin(np.arange(999, dtype='f4')), (10**5, 1024)))",
+        "Decoder(Code(1024, 512), 128).decode(np.resize(np.int8([5, -3, 2]), (10**5, 1024)))",
         "Code(2048, 1024, best=True, list_size=32)",
     ],
 )

@@ -9,7 +9,7 @@ use crate::arithmetic::bits::{self, Mask, WORD_BITS, pieces, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Llr};
 use crate::arithmetic::scalar::Scalar;
-use crate::arithmetic::slices::{get, put, split};
+use crate::arithmetic::slices::{get, split};
 use crate::code::crc::CrcStatus;
 use crate::code::dynamic::Over;
 use crate::code::stage::Stage;
@@ -83,7 +83,7 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     let (decisions, partial_sums) = split(work.words, words_for(code.inputs()));
     let Workspace { llrs: own, wide: registers, .. } = work;
     // Plain zeros would link a routine as large as a rule.
-    let digits = &mut [core::hint::black_box([0u8; 4]); MAX_STAGES / 4];
+    let digits = &mut [core::hint::black_box(0u32); MAX_STAGES / 4];
     let mut decoder = Decoder {
         lanes: fitted(lanes, code, llrs),
         code,
@@ -131,11 +131,11 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
         loop {
             let llr = self.update_llrs(changed)?;
             let bit = self.estimate(input, llr);
-            if input + 1 == self.code.inputs() {
+            input += 1;
+            if input == self.code.inputs() {
                 return Some(());
             }
             changed = self.update_partial_sums(bit)?;
-            input += 1;
         }
     }
 
@@ -192,7 +192,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
             let column = self.column(stage, digit.into());
             match full {
                 None => bits::set(self.partial_sums, column, bit),
-                Some((child, source)) => self.multiply(child, source, column),
+                Some(child) => self.multiply(child, column),
             }
             self.observer.partial_sums(
                 depth + 1,
@@ -202,19 +202,19 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
                 stage.row as usize,
             );
             let is_full = u32::from(digit) + 1 == stage.size;
-            put(self.digits, depth, if is_full { 0 } else { digit + 1 });
+            *self.digits.get_mut(depth)? = if is_full { 0 } else { digit + 1 };
             if !is_full {
                 return Some(depth);
             }
-            full = Some((stage, column + stage.row as usize - stage.len as usize));
+            full = Some(stage);
         }
         None
     }
 
-    /// Writes `child`'s Π, which is at `source`, times its kernel to the column at `target`.
+    /// Writes `child`'s Π times its kernel to the column at `target`.
     #[inline(always)]
-    fn multiply(&mut self, child: &Stage, source: usize, target: usize) {
-        let len = child.len as usize;
+    fn multiply(&mut self, child: &Stage, target: usize) {
+        let (source, len) = (self.column(child, 0), child.len as usize);
         let kernel = child.transform(self.code.words(), Scalar::<T, ANY_KERNEL>::KERNELS);
         for (at, count) in pieces(len, WORD_BITS) {
             let mut word = bits::read(self.partial_sums, source + at);

@@ -42,9 +42,10 @@ pub fn void<T: Llr>(llrs: &[T], payload_bits: usize, lanes: usize) -> Option<Voi
             return None;
         }
     }
-    let are_bits = ones.unsigned_abs() == received && received < llrs.len();
-    let void = if are_bits && received > 0 { Void::Bits } else { Void::Erased };
-    (are_bits || received < payload_bits).then_some(void)
+    let are_bits = ones.unsigned_abs() == received;
+    // Only ones, and no zero, are the LLRs of the zero word.
+    let least = if are_bits { llrs.len() } else { payload_bits };
+    (received < least).then_some(if are_bits && received > 0 { Void::Bits } else { Void::Erased })
 }
 
 #[inline(always)]
