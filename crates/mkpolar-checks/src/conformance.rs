@@ -53,7 +53,7 @@ pub fn run(folder: &Path) -> Result<()> {
 }
 
 fn is_nr(path: &Path) -> bool {
-    path.extension().is_some_and(|kind| kind == "jsonl")
+    path.extension().is_some_and(|kind| kind == "jsonl") && !path.ends_with("captures.jsonl")
 }
 
 fn check(folder: &Path) -> Result<String> {
