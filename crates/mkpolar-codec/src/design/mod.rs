@@ -7,6 +7,7 @@ pub mod dynamic;
 pub mod evolution;
 pub mod frame;
 mod gaussian;
+#[cfg(feature = "search")]
 pub mod genie;
 pub mod judge;
 pub mod logs;

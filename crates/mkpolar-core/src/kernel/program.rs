@@ -171,8 +171,8 @@ pub struct Buffers<'a> {
 
 /// A code's programs as machine code, for one grid.
 pub trait Routines: core::fmt::Debug + Sync {
-    /// Runs an entry point of the stage at `depth`. Floats are taken up to `bound`.
-    fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: f32) -> Option<()>;
+    /// Runs an entry point of the stage at `depth`. Floats are taken up to the one with the bits `bound`.
+    fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: u32) -> Option<()>;
 }
 
 /// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last

@@ -12,7 +12,7 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynasmApi, VecAssembler, dynasm};
 use mkpolar_core::MAX_KERNEL_SIZE;
 use mkpolar_core::engine::program::{self, Buffers, Op, SLOTS_WORD};
-use mkpolar_core::engine::{Grid, Node, Shape};
+use mkpolar_core::engine::{Arithmetic, Grid, Node, Shape};
 use std::sync::Arc;
 use std::vec::Vec;
 
@@ -41,8 +41,17 @@ type Routine =
 struct Constants {
     /// For each 16 bits of a register, its lane's bit in a cell.
     places: [u16; 16],
-    /// The range of a float that is widened.
-    range: [[f32; 4]; 2],
+    /// The bits of the least and the largest float that is widened.
+    range: [[u32; 4]; 2],
+}
+
+impl Constants {
+    /// It stays out of the way of usual frames: an SSE instruction between routines slows both down.
+    #[cold]
+    #[inline(never)]
+    fn new(places: &[u16; 16], bound: u32) -> Self {
+        Self { places: *places, range: [[bound | 1 << 31; 4], [bound; 4]] }
+    }
 }
 
 /// Where a routine starts, and the bytes that it touches of the first four [`Buffers`].
@@ -55,8 +64,8 @@ struct Entry {
 #[derive(Debug)]
 struct Compiled {
     machine_code: ExecutableBuffer,
-    /// See [`Constants::places`], for each half.
-    places: [[u16; 16]; 2],
+    /// For each half, and a frame of the usual scale.
+    constants: [Constants; 2],
     /// The bytes from the signs of one half to those of the other.
     half_signs: usize,
     /// By depth: the halves that hold anything, and the entry points.
@@ -85,7 +94,7 @@ impl Routines {
 }
 
 impl program::Routines for Compiled {
-    fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: f32) -> Option<()> {
+    fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: u32) -> Option<()> {
         let (Buffers { llrs, sums, registers, state, result }, (halves, entries)) =
             (buffers, self.stages.get(depth)?);
         let Entry { offset, bytes } = entries.get(entry)?;
@@ -98,13 +107,16 @@ impl program::Routines for Compiled {
         unsafe {
             let routine =
                 core::mem::transmute::<*const u8, Routine>(self.machine_code.as_ptr().add(*offset));
-            for (half, &places) in self.places.iter().enumerate().take(*halves) {
+            for (half, usual) in self.constants.iter().enumerate().take(*halves) {
                 let wide = |bytes: &mut [u8]| bytes.as_mut_ptr().wrapping_add(half * WIDE / 2);
                 let (llrs, sums) = (
                     llrs.as_ptr().wrapping_add(half * NARROW),
                     sums.as_ptr().wrapping_add(half * self.half_signs),
                 );
-                let constants = &Constants { places, range: [[-bound; 4], [bound; 4]] };
+                let constants = match bound == usual.range[1][0] {
+                    true => usual,
+                    false => &Constants::new(&usual.places, bound),
+                };
                 routine(llrs, sums, wide(registers), wide(state), wide(result), constants);
             }
         }
@@ -136,10 +148,13 @@ fn compile(grid: &Grid, llr_bytes: usize, sign_bytes: usize) -> Option<Compiled>
     }
     // The two halves of a float's cell share a byte.
     let first_place = |half: usize| if sign_bytes == 1 { 4 * half } else { 0 };
-    let places =
-        [0, 1].map(|half| core::array::from_fn(|word| 1 << (first_place(half) + word / llr_bytes)));
+    let bound = if llr_bytes == size_of::<f32>() { f32::CEILING.bounded(f32::LIMIT) } else { 0.0 };
+    let constants = [0, 1].map(|half| {
+        let places = core::array::from_fn(|word| 1 << (first_place(half) + word / llr_bytes));
+        Constants::new(&places, bound.to_bits())
+    });
     let machine_code = executable(&out.finalize().ok()?)?;
-    Some(Compiled { machine_code, places, half_signs: sign_bytes / 2, stages })
+    Some(Compiled { machine_code, constants, half_signs: sign_bytes / 2, stages })
 }
 
 /// Writes the routines of one depth.
