@@ -16,6 +16,9 @@
 #define MKPOLAR_NR_BYTES(llr_bytes, paths) (10496u + (2176u + 1152u * (paths)) * (llr_bytes))
 #define MKPOLAR_NR_SIMD_BYTES(llr_bytes, paths) \
     (10496u + (1024u + 3136u * ((paths) <= 8 ? 8u : (paths) <= 32 ? 32u : 128u)) * (llr_bytes))
+// On a microcontroller this is enough, where `inputs` is 512 for DCI and BCH, and 1024 for UCI.
+#define MKPOLAR_NR_FIRMWARE_BYTES(llr_bytes, paths, inputs) \
+    (256u + (inputs) / 8u * (17u + 9u * (paths)) * (llr_bytes))
 
 // The paper's SC, one frame at a time.
 #define MKPOLAR_SC 0
@@ -159,6 +162,10 @@ typedef struct mkpolar_nr_candidate {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The plans of a code with a kernel other than T2 and T3 refer to this. So a program that decodes
+// such a code links only with a library that was built with the feature `any-kernel`.
+extern const uint8_t mkpolar_needs_feature_any_kernel;
 
 // Opens a handle for the `text` of a code file, as `mkpolar construct` writes it. Only the host
 // library has handles. After a fault, `*handle` is null and `mkpolar_last_error` says why.
@@ -522,7 +529,7 @@ mkpolar_status mkpolar_quick_i8(const struct mkpolar_context *context,
                                 uint8_t *message,
                                 size_t message_bytes);
 
-// `mkpolar_list_i8` for at most 4 paths, in half the flash.
+// `mkpolar_list_i8` for at most 4 paths, in less stack.
 //
 // # Safety
 // Each buffer must have its stated length.

@@ -5,16 +5,16 @@
 use crate::context::{Context, Job, carve, slice, slice_mut};
 use crate::status::*;
 use mkpolar_core::engine::{
-    Grid, Needs, Processor, Request, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
+    Dsp, Grid, Needs, Processor, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
 };
 use mkpolar_core::{CrcStatus, Error, Llr, MAX_LIST};
-use mkpolar_simd::engine::Dsp;
 
 const ALIGN: usize = 8;
 const ANY_KERNEL: bool = cfg!(feature = "any-kernel");
-/// A list's bookkeeping is on the stack, so short lists get a smaller copy of it.
+/// A list's paths are on the stack, so shorter lists get less room for them.
 const SHORT_LIST: usize = 4;
-const MEDIUM_LIST: usize = 32;
+const USUAL_LIST: usize = 8;
+const LONG_LIST: usize = 32;
 
 type Lanes<T> = Scalar<T, ANY_KERNEL>;
 
@@ -37,7 +37,8 @@ fn by_fast<T: Llr>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let (plan, work) = (job.plan()?, carve(job.work, lean_fast::needs(&job.code), ALIGN)?);
-    lean_fast::decode::<_, false>(lanes, &job.code, &plan, work, llrs, message.into())
+    plan.steps(&job.code, true)?;
+    lean_fast::decode::<_, ()>(lanes, &job.code, work, llrs, message.into())
 }
 
 #[inline(always)]
@@ -49,7 +50,8 @@ fn by_small<P: Processor>(
 ) -> Result<CrcStatus, Error> {
     let (plan, work) =
         (job.plan()?, carve(job.work, lean_fast::small_needs(&job.code, P::WIDTH), ALIGN)?);
-    lean_fast::decode::<_, true>(lanes, &job.code, &plan, work, llrs, message.into())
+    plan.check_small(&job.code)?;
+    lean_fast::decode::<_, ()>(lanes, &job.code, work, llrs, message.into())
 }
 
 #[inline(always)]
@@ -73,30 +75,44 @@ fn by_list<T: Llr>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let decode = match job.paths {
-        ..=SHORT_LIST => by_list_of::<T, SHORT_LIST>,
-        size if size > MAX_LIST => return Err(Error::ListSize { size }),
-        size if size <= MEDIUM_LIST => by_list_of::<T, MEDIUM_LIST>,
-        _ => by_list_of::<T, MAX_LIST>,
+        ..=USUAL_LIST => by_list_in::<T, USUAL_LIST>,
+        size if size <= LONG_LIST => by_list_in::<T, LONG_LIST>,
+        _ => by_list_in::<T, MAX_LIST>,
     };
     decode(lanes, job, llrs, message)
 }
 
-#[inline(always)]
-fn by_list_of<T: Llr, const CAPACITY: usize>(
+#[inline(never)]
+fn by_list_in<T: Llr, const ROOM: usize>(
     lanes: Lanes<T>,
     job: Job,
     llrs: &[T],
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
-    let plan = job.plan()?;
-    let work = carve(job.work, lean_list::needs(&job.code, job.paths), ALIGN)?;
-    let request = Request {
-        plan: &plan,
-        paths: job.paths,
-        output: message.into(),
-        wanted: |path: &Survivor| path.passes(),
-    };
-    lean_list::decode::<_, CAPACITY>(lanes, &job.code, work, llrs, request)
+    lean_list::with_paths::<ROOM>(job.paths, |paths| by_paths(lanes, job, paths, llrs, message))
+}
+
+#[inline(never)]
+fn by_paths<T: Llr>(
+    lanes: Lanes<T>,
+    job: Job,
+    paths: &mut [lean_list::Path],
+    llrs: &[T],
+    message: &mut [u8],
+) -> Result<CrcStatus, Error> {
+    let (plan, work) =
+        (job.plan()?, carve(job.work, lean_list::needs(&job.code, job.paths), ALIGN)?);
+    plan.steps(&job.code, false)?;
+    let passes = |path: &Survivor| path.passes();
+    lean_list::decode::<_, (), ANY_KERNEL>(
+        lanes,
+        &job.code,
+        paths,
+        work,
+        llrs,
+        message.into(),
+        passes,
+    )
 }
 
 /// # Safety
@@ -358,7 +374,7 @@ pub unsafe extern "C" fn mkpolar_quick_i8(
     flatten(unsafe { decode(by_quick, context, (llrs, llr_count), (message, message_bytes)) })
 }
 
-/// `mkpolar_list_i8` for at most 4 paths, in half the flash.
+/// `mkpolar_list_i8` for at most 4 paths, in less stack.
 ///
 /// # Safety
 /// Each buffer must have its stated length.
@@ -372,6 +388,12 @@ pub unsafe extern "C" fn mkpolar_short_list_i8(
 ) -> Status {
     // SAFETY: the caller vouches for the buffers.
     flatten(unsafe {
-        decode(by_list_of::<i8, SHORT_LIST>, context, (llrs, llr_count), (message, message_bytes))
+        decode(by_list_in::<i8, SHORT_LIST>, context, (llrs, llr_count), (message, message_bytes))
     })
 }
+
+/// The plans of a code with a kernel other than T2 and T3 refer to this. So a program that decodes
+/// such a code links only with a library that was built with the feature `any-kernel`.
+#[cfg(feature = "any-kernel")]
+#[unsafe(no_mangle)]
+pub static mkpolar_needs_feature_any_kernel: u8 = 0;

@@ -1,10 +1,14 @@
 //! Building the firmware images, and reading their symbols.
 
+use crate::c_source::WARNINGS;
 use crate::tools::{output_of, project};
 use anyhow::{Context, Result, ensure};
+use mkpolar_csource::Files;
 use object::{Object, ObjectSection, ObjectSymbol, SectionFlags, elf::SHF_ALLOC};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+const FREESTANDING: &str = "-Os -ffreestanding -ffunction-sections -fdata-sections";
 
 /// A CPU, with its compilers and its emulator.
 pub struct Board {
@@ -19,7 +23,7 @@ pub struct Board {
     pub nanoseconds_per_tick: f64,
 }
 
-pub const BOARDS: [Board; 3] = [
+pub static BOARDS: [Board; 3] = [
     Board {
         name: "Cortex-M4",
         target: "thumbv7em-none-eabi",
@@ -49,18 +53,19 @@ pub const BOARDS: [Board; 3] = [
     },
 ];
 
+/// The Cortex-M4's board, with a compiler that leaves its DSP instructions alone.
+pub static WITHOUT_DSP: Board = Board {
+    name: "Cortex-M3",
+    compiler: ("arm-none-eabi-gcc -mcpu=cortex-m3 -mthumb", "gcc-arm-none-eabi"),
+    ..BOARDS[0]
+};
+
 /// A command of words.
 pub fn command(line: &str) -> Command {
     let mut words = line.split(' ');
     let mut command = Command::new(words.next().unwrap_or_default());
     command.args(words);
     command
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Language {
-    Rust,
-    C,
 }
 
 pub struct Image {
@@ -73,7 +78,7 @@ pub struct Image {
 /// Says what to install, if anything is missing.
 pub fn require_tools() -> Result<()> {
     let mut missing = std::collections::BTreeSet::new();
-    for Board { target, compiler, emulator, .. } in BOARDS {
+    for Board { target, compiler, emulator, .. } in &BOARDS {
         let libraries = output_of(command("rustc --print target-libdir --target").arg(target))?;
         if !Path::new(libraries.trim()).is_dir() {
             missing.insert(format!("rustup target add {target}"));
@@ -88,57 +93,102 @@ pub fn require_tools() -> Result<()> {
     Ok(())
 }
 
-fn cargo(board: &Board, folder: &Path, arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO"));
-    command
-        .args(arguments.split(' '))
-        .args(["--locked", "--no-default-features", "--target", board.target, "--target-dir"])
-        .arg(folder);
-    command.env("MKPOLAR_GENERATED", folder).env_remove("RUSTFLAGS").current_dir(project("crates"));
-    command
+/// Builds images.
+pub struct Builder {
+    /// Holds the generated sources, and takes the output.
+    pub folder: PathBuf,
+}
+
+impl Builder {
+    fn cargo(&self, board: &Board, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO"));
+        command.args(arguments.split(' ')).args(["--locked", "--no-default-features"]);
+        command.args(["--target", board.target, "--target-dir"]).arg(&self.folder);
+        command
+            .env("MKPOLAR_GENERATED", &self.folder)
+            .env_remove("RUSTFLAGS")
+            .current_dir(project("crates"));
+        command
+    }
+
+    fn path(&self, board: &Board, door: &str, jobs: &[&str]) -> PathBuf {
+        self.folder.join(format!("{}-{door}-{}.elf", board.name, jobs.join("-")).to_lowercase())
+    }
+
+    /// The compiler, about to link an image of the C examples with only `jobs`.
+    fn linker(&self, board: &Board, path: &Path, jobs: &[&str]) -> Command {
+        let ([flash, ram], mut compiler) = (board.memory, command(board.compiler.0));
+        let ram_bytes = if board.name == BOARDS[1].name { 16 << 10 } else { 64 << 10 };
+        compiler.current_dir(project("crates/mkpolar-capi/examples/firmware"));
+        compiler.arg(format!("-Wl,--defsym=flash_start={flash},--defsym=ram_start={ram},--defsym=ram_bytes={ram_bytes}"));
+        compiler
+            .args(FREESTANDING.split(' '))
+            .args("-std=c11 -Wall -Wextra -Werror -nostdlib".split(' '));
+        compiler.args(
+            "-Wl,--gc-sections,-z,noexecstack -T link.ld board.c -I ../../include -I".split(' '),
+        );
+        compiler.arg(&self.folder).arg("-o").arg(path);
+        compiler.args(jobs.iter().map(|name| format!("-DWITH_{}", name.to_uppercase())));
+        compiler
+    }
+
+    /// The Rust image with only `jobs`.
+    pub fn rust(&self, board: &Board, jobs: &[&str]) -> Result<Image> {
+        let mut cargo =
+            self.cargo(board, "build --release --manifest-path mkpolar-firmware/Cargo.toml");
+        output_of(cargo.args(jobs.iter().flat_map(|name| ["--features", name])))?;
+        let path = self.path(board, "rust", jobs);
+        std::fs::copy(self.folder.join(board.target).join("release/mkpolar-firmware"), &path)?;
+        Image::read(path)
+    }
+
+    /// The same on the C library. Its object file must define nothing but its own functions, and the
+    /// archive stands in for the C runtime.
+    pub fn library(&self, board: &Board, jobs: &[&str]) -> Result<Image> {
+        let built = self.folder.join(board.target).join("firmware");
+        let mut cargo = self
+            .cargo(board, "rustc --package mkpolar-capi --profile firmware --crate-type staticlib");
+        output_of(
+            cargo.arg("--").arg(format!("--emit=obj={}", built.join("mkpolar.o").display())),
+        )?;
+        let object = std::fs::read(built.join("mkpolar.o"))?;
+        for symbol in object::File::parse(&object[..])?.symbols() {
+            let is_shown = symbol.is_global() && symbol.is_definition();
+            let name = symbol.name()?;
+            ensure!(
+                !is_shown || name.starts_with("mkpolar_") || name.contains("rust"),
+                "the library defines {name}"
+            );
+        }
+        let path = self.path(board, "library", jobs);
+        output_of(
+            self.linker(board, &path, jobs)
+                .arg("main.c")
+                .args([built.join("mkpolar.o"), built.join("libmkpolar.a")]),
+        )?;
+        Image::read(path)
+    }
+
+    /// The image with one `part` of the generated C, on the frames of `link`. It has no library at all.
+    pub fn source(&self, board: &Board, files: &Files, link: &str, part: &str) -> Result<Image> {
+        std::fs::write(self.folder.join("link.h"), &files.header)?;
+        std::fs::write(self.folder.join("link.c"), &files.source)?;
+        let compiler = format!("{} {FREESTANDING} {WARNINGS} -c link.c", board.compiler.0);
+        output_of(command(&compiler).current_dir(&self.folder))?;
+        let path = self.path(board, "source", &[link, part]);
+        let mut linker = self.linker(board, &path, &[part]);
+        output_of(
+            linker
+                .arg(format!("-DSTORED={link}_frames"))
+                .arg("source.c")
+                .arg(self.folder.join("link.o")),
+        )?;
+        Image::read(path)
+    }
 }
 
 impl Image {
-    /// The image with only `decoders`. `folder` holds the generated sources, and takes the output.
-    pub fn build(
-        board: &Board,
-        language: Language,
-        decoders: &[&str],
-        folder: &Path,
-    ) -> Result<Self> {
-        let path = folder
-            .join(format!("{}-{language:?}-{}.elf", board.name, decoders.join("-")).to_lowercase());
-        if language == Language::Rust {
-            output_of(
-                cargo(board, folder, "build --release --manifest-path mkpolar-firmware/Cargo.toml")
-                    .args(decoders.iter().flat_map(|name| ["--features", name])),
-            )?;
-            std::fs::copy(folder.join(board.target).join("release/mkpolar-firmware"), &path)?;
-        } else {
-            output_of(&mut cargo(
-                board,
-                folder,
-                "rustc --package mkpolar-capi --profile firmware --crate-type staticlib",
-            ))?;
-            let mut compiler = command(board.compiler.0);
-            compiler.arg(format!(
-                "-Wl,--defsym=flash_start={},--defsym=ram_start={},--defsym=ram_bytes={}",
-                board.memory[0],
-                board.memory[1],
-                if decoders.contains(&"bch") { 64 << 10 } else { 16 << 10 }
-            ));
-            compiler.current_dir(project("crates/mkpolar-capi/examples/firmware"));
-            compiler.args("-Os -std=c11 -Wall -Wextra -Werror -ffreestanding -nostdlib".split(' '));
-            compiler.args("-ffunction-sections -fdata-sections -Wl,--gc-sections,-z,noexecstack -T link.ld -I ../../include -I".split(' ')).arg(folder);
-            compiler.args(decoders.iter().map(|name| format!("-DWITH_{}", name.to_uppercase())));
-            output_of(
-                compiler
-                    .args(["main.c", "board.c"])
-                    .arg(folder.join(board.target).join("firmware/libmkpolar.a"))
-                    .arg("-o")
-                    .arg(&path),
-            )?;
-        }
+    fn read(path: PathBuf) -> Result<Self> {
         let bytes = std::fs::read(&path)?;
         let file = object::File::parse(&bytes[..])?;
         let is_loaded = |section: &object::Section| matches!(section.flags(), SectionFlags::Elf { sh_flags, .. } if sh_flags.contains(SHF_ALLOC));

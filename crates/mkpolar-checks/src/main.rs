@@ -1,6 +1,7 @@
 //! The project's checks and measurements.
 
 mod aff3ct;
+mod c_source;
 mod compare;
 mod conformance;
 mod curves;
@@ -12,6 +13,7 @@ mod images;
 mod losses;
 mod nr;
 mod nr_speed;
+mod reference;
 mod rtl;
 mod scaling;
 mod tools;
@@ -50,7 +52,18 @@ enum Task {
     /// Hold the 5G chain to published error rates, and count its false alarms
     Nr,
     /// Build the firmware images, run them and check their costs
-    Firmware,
+    Firmware {
+        /// Only these, and not all
+        doors: Vec<firmware::Door>,
+        /// Only on the Cortex-M4
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Compile the generated C of random codes under the sanitizers, and compare it with the library
+    CSource {
+        #[arg(long, default_value_t = 60)]
+        codes: u64,
+    },
     /// Simulate the Verilog core against the library, and place it on an iCE40
     Rtl {
         /// Only two small codes, and no placing
@@ -79,7 +92,8 @@ fn main() -> ExitCode {
         Task::Losses => losses::run(),
         Task::ErrorRates => error_rates::run(),
         Task::Nr => nr::run(),
-        Task::Firmware => firmware::run(),
+        Task::Firmware { doors, quick } => firmware::run(&doors, quick),
+        Task::CSource { codes } => c_source::run(codes),
         Task::Rtl { quick } => rtl::run(quick),
         Task::Header { check } => header::run(check),
     };

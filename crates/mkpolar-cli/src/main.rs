@@ -6,6 +6,7 @@ mod choice;
 mod code_args;
 mod commands;
 mod decoder_args;
+mod firmware;
 mod input;
 mod messages;
 mod output;

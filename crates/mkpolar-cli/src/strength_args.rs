@@ -83,7 +83,7 @@ impl StrengthArgs {
     /// The first `top` contenders as a table.
     pub fn ranking(&self, contenders: &[Contender], top: usize) -> Result<String> {
         let mut text = format!(
-            "rank        FER   errors    cost  i8 bytes  code (under {}, at {} dB)",
+            "rank        FER   errors PC cost    i8 RAM  code (under {}, at {} dB)",
             self.algorithm(),
             contenders[0].ebn0_db
         );

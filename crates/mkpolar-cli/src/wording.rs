@@ -14,6 +14,7 @@ fn option(setting: Setting) -> Option<&'static str> {
         Setting::Kernels => "--kernels",
         Setting::KernelSet => "--kernel-set",
         Setting::BinaryKernelSet => "--kernel-set 2",
+        Setting::SmallKernelSet => "--kernel-set 2,3",
         Setting::StandardKernelSet => "--kernel-set 2,3,5",
         Setting::Fit => "--fit",
         Setting::FitAny => "--fit any",

@@ -19,6 +19,9 @@ use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+/// Kernels that take this many times the work of T2 deserve a word.
+const FAR_DEARER: f64 = 2.5;
+
 /// No prediction below this was held against a measurement.
 const LOWEST_SURE_FER: f64 = 1e-6;
 
@@ -283,6 +286,18 @@ impl Code {
             format!(
                 "the code has dynamic frozen bits, which help only a list; give {list} the size that it was made for",
                 list = Setting::List
+            )
+        })
+    }
+
+    /// Says if `algorithm` would be far cheaper on a microcontroller with other kernels.
+    #[doc(hidden)]
+    pub fn firmware_note(&self, algorithm: Algorithm) -> Option<String> {
+        let factor = crate::kernel::report::firmware_work(self.kernels(), algorithm.starts_fast());
+        (factor >= FAR_DEARER).then(|| {
+            format!(
+                "on a microcontroller these kernels take about {factor:.0} times the instructions of T2 and T3, besides their tables; {cure} gives a far cheaper code",
+                cure = Setting::SmallKernelSet
             )
         })
     }

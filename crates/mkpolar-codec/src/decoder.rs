@@ -162,7 +162,7 @@ impl<T: Precision> Decoder<T> {
             places: self.code.places(),
         };
         let receiver = &mut Receiver::new(code, format.rnti());
-        Ok(code.decode(&*self.vectors, job, blocks, frames, receiver)?)
+        Ok(code.decode::<_, _, true>(&*self.vectors, job, blocks, frames, receiver)?)
     }
 
     /// Decodes one frame with the whole list, and returns every path, best first.
@@ -174,7 +174,7 @@ impl<T: Precision> Decoder<T> {
         let (mut packed, mut survivors) = (vec![0; self.code.message_bytes()], Vec::new());
         self.vectors.list(job, paths, llrs, &mut packed, &mut |path| {
             let bits = unpacked(&self.code, path.message);
-            survivors.push(Survivor { bits, crc: path.crc, metric: path.metric });
+            survivors.push(Survivor { bits, crc: path.crc, metric: T::metric_value(path.metric) });
             false
         })?;
         Ok(survivors)

@@ -74,3 +74,15 @@ impl Error {
         Self::Format { line: Some(line), cause: cause.into() }
     }
 }
+
+/// Refuses a prefix that no identifier of C can have.
+pub fn check_c_name(name: &str) -> Result<()> {
+    let is_name = name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.chars().all(|symbol| symbol.is_ascii_alphanumeric() || symbol == '_');
+    let cause = || {
+        format!(
+            "{name:?} cannot start a C identifier; take a letter, and then letters, digits or _"
+        )
+    };
+    if is_name { Ok(()) } else { Err(Error::options(cause())) }
+}

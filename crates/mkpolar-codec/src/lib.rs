@@ -69,6 +69,7 @@ pub mod engine {
     pub use crate::arrays::{ArrayDecoder, Reading, Results};
     pub use crate::code::{Parts, stored_kernels};
     pub use crate::design::frame::Frame;
+    pub use crate::error::check_c_name;
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
     pub use crate::parallel::on_own_threads;
     pub use crate::sign::SignProbe;

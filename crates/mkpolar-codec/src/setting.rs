@@ -46,6 +46,7 @@ settings! {
     Kernels = "`CodeBuilder::kernels`",
     KernelSet = "`CodeBuilder::kernel_set`",
     BinaryKernelSet = "`CodeBuilder::kernel_set(&[T2])`",
+    SmallKernelSet = "`CodeBuilder::kernel_set(&[T2, T3])`",
     StandardKernelSet = "`CodeBuilder::kernel_set(&[T2, T3, T5])`",
     Fit = "`CodeBuilder::fit`",
     FitAny = "`Fit::Any`",

@@ -5,7 +5,7 @@ use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get_or_zero, split};
 use crate::code::crc::CrcTable;
 use crate::code::dynamic::Over;
-use crate::code::table::{Code, DENSE, Field, TRIANGULAR, check_packed};
+use crate::code::table::{Code, Field, TRIANGULAR, check_packed};
 use crate::error::Error;
 use crate::frame::cells::transform;
 use crate::frame::grid::Grid;
@@ -47,7 +47,7 @@ pub fn encode<P: Processor>(
         let check = crc.register(message, code.message_bits(), crc_table).reverse_bits();
         bits::write(payload, code.message_bits(), crc.width(), check as usize);
     }
-    if code.field(Field::Placement) == DENSE {
+    if code.has_precoder() {
         precode(code, payload, frame);
         core::mem::swap(&mut payload, &mut frame);
     }
@@ -114,7 +114,7 @@ fn fill_dynamic<P: Processor>(
     let (shape, per_word) = (&grid.shape, per_word::<P>(grid));
     let (first, own) = (shape.lane_of(terms.first), shape.lane_of(terms.end));
     let sum = match P::WIDTH {
-        1 => terms.sum(frame),
+        1 => terms.sum(frame, 0),
         _ => {
             let mut sum = 0;
             for index in first / WORD_BITS..=own / WORD_BITS {

@@ -64,7 +64,7 @@ pub use error::Error;
 pub use kernel::matrix::{Kernel, T2, T3, T5};
 pub use kernel::named::{K9, K10, K11, K12, K14, K15, K16, K32};
 pub use limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST};
-pub use plan::planner::PlanKind;
+pub use plan::leaf::PlanKind;
 pub use plan::stored::Plan;
 pub use statics::{ExactSc, Fast, List, Sc, Small, StaticCode, StaticDecoder, StaticEncoder};
 
@@ -72,6 +72,7 @@ pub use statics::{ExactSc, Fast, List, Sc, Small, StaticCode, StaticDecoder, Sta
 /// may change in any release.
 #[doc(hidden)]
 pub mod engine {
+    pub use crate::arithmetic::dsp::Dsp;
     pub use crate::arithmetic::lanes::{Kernels, Lanes, MAX_WIDTH};
     pub use crate::arithmetic::llr::{Arithmetic, Wide};
     pub use crate::arithmetic::path_set::PathSet;
@@ -80,8 +81,11 @@ pub mod engine {
     };
     pub use crate::arithmetic::scalar::Scalar;
     pub use crate::code::crc::CrcTable;
-    pub use crate::code::table::{check_packed, count_frames};
-    pub use crate::decode::list::walk::{Request, Survivor};
+    pub use crate::code::dynamic::{Constraints, Over, Terms};
+    pub use crate::code::foresight::{Binary, Foresight};
+    pub use crate::code::table::{Patterns, check_packed, count_frames};
+    pub use crate::decode::list::walk::Request;
+    pub use crate::decode::survivors::Survivor;
     pub use crate::decode::vector::memory::Memory;
     pub use crate::decode::vector::parity::{Check, Mend};
     pub use crate::error::or_panic;
@@ -92,9 +96,10 @@ pub mod engine {
     pub use crate::frame::verdict::{Void, verdict, void};
     pub use crate::frame::workspace::{Needs, Workspace};
     pub use crate::kernel::rules::Rule;
+    pub use crate::plan::leaf::leaf;
     pub use crate::plan::records::Record;
     pub use crate::plan::step::{Action, Known, Step, each_part};
-    pub use crate::statics::{Algorithm, small_plan};
+    pub use crate::statics::{Algorithm, Fixed};
 
     macro_rules! expose {
         ($($($path:ident)::+ as $name:ident),*) => {
@@ -111,6 +116,6 @@ pub mod engine {
         decode::vector::fast as fast,
         decode::vector::paths as list,
         decode::lean::fast as lean_fast,
-        decode::lean::paths as lean_list
+        decode::lean::list as lean_list
     );
 }

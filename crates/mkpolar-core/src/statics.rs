@@ -3,10 +3,11 @@
 use crate::arithmetic::llr::{Llr, Wide};
 use crate::arithmetic::scalar::Scalar;
 use crate::code::crc::CrcStatus;
+use crate::code::foresight::Foresight;
 use crate::code::table::Code;
-use crate::decode::lean::{fast, paths};
-use crate::decode::list::walk::{Request, Survivor};
+use crate::decode::lean::{fast, list};
 use crate::decode::sc;
+use crate::decode::survivors::Survivor;
 use crate::encode;
 use crate::error::Error;
 use crate::frame::grid::Grid;
@@ -18,7 +19,7 @@ use core::marker::PhantomData;
 
 /// A code known at compile time. [`static_code!`](crate::static_code) implements it.
 ///
-/// Only the plans that a program uses reach its flash.
+/// The decoders of this crate read only the table, so no plan reaches their flash.
 pub trait StaticCode {
     /// The code's table.
     const CODE: Code<'static>;
@@ -26,7 +27,7 @@ pub trait StaticCode {
     const FAST_PLAN: Plan<'static>;
     /// The plan of the list decoder.
     const LIST_PLAN: Plan<'static>;
-    /// The plan of the small and quick decoders.
+    /// The plan that the C library's small and quick decoders take.
     const SMALL_PLAN: Option<Plan<'static>> = None;
     /// The LLRs of a frame.
     const LENGTH: usize = Self::CODE.length();
@@ -36,9 +37,12 @@ pub trait StaticCode {
     const CODEWORD_BYTES: usize = Self::CODE.codeword_bytes();
 }
 
-/// The small plan of `C`, or in a constant a compile error.
-pub const fn small_plan<C: StaticCode>() -> Plan<'static> {
-    C::SMALL_PLAN.expect("this decoder needs a SMALL_PLAN, which static_code! provides")
+/// The code `C`, for the compiler to see.
+#[derive(Debug)]
+pub struct Fixed<C>(PhantomData<C>);
+
+impl<C: StaticCode> Foresight for Fixed<C> {
+    const CODE: Option<Code<'static>> = Some(C::CODE);
 }
 
 /// One decoding algorithm, as a type.
@@ -68,12 +72,13 @@ pub struct ExactSc;
 #[derive(Debug)]
 pub struct Fast;
 
-/// [`Fast`] in the least flash, with a plan of two bits for each node. Take this one, unless the CPU
-/// has DSP instructions and `mkpolar_simd::Quick` fits.
+/// [`Fast`] in the least RAM, which keeps the phases of large kernels from sharing their work. Take this
+/// one, unless the CPU has DSP instructions and `mkpolar_simd::Quick` fits.
 #[derive(Debug)]
 pub struct Small;
 
-/// The pruned list decoder, with `L` paths.
+/// The pruned list decoder, with `L` paths. On `i8` it uses Arm's DSP instructions if the target has them.
+/// Where metrics tie, it may keep other paths than the list of a host.
 #[derive(Debug)]
 pub struct List<const L: usize>;
 
@@ -106,16 +111,17 @@ algorithm!([] ExactSc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
 });
 
 algorithm!([] Fast, fast::needs(&C::CODE), |lanes, work, llrs, output| {
-    fast::decode::<_, false>(lanes, &C::CODE, &C::FAST_PLAN, work, llrs, output)
+    fast::decode::<_, Fixed<C>>(lanes, &C::CODE, work, llrs, output)
 });
 algorithm!([] Small, fast::small_needs(&C::CODE, 1), |lanes, work, llrs, output| {
-    fast::decode::<_, true>(lanes, &C::CODE, &const { small_plan::<C>() }, work, llrs, output)
+    fast::decode::<_, Fixed<C>>(lanes, &C::CODE, work, llrs, output)
 });
 
-algorithm!([const L: usize] List<L>, paths::needs(&C::CODE, L), |lanes, work, llrs, output| {
+algorithm!([const L: usize] List<L>, list::needs(&C::CODE, L), |lanes, work, llrs, output| {
     const { assert!(L >= 1 && L <= MAX_LIST, "the list size must be from 1 to 128") };
-    let request = Request { plan: &C::LIST_PLAN, paths: L, output, wanted: |path: &Survivor| path.passes() };
-    paths::decode::<_, L>(lanes, &C::CODE, work, llrs, request)
+    list::with_paths::<L>(L, |paths| {
+        list::decode::<_, Fixed<C>, ANY_KERNEL>(lanes, &C::CODE, paths, work, llrs, output, |path: &Survivor| path.passes())
+    })
 });
 
 /// Algorithm `A` for code `C` on LLRs of type `T`, with all of its memory inside.

@@ -1,11 +1,15 @@
 //! A code as constants for flash, in Rust or C.
 
-use mkpolar_codec::{Code, Error, PlanKind, Result};
+use mkpolar_codec::engine::check_c_name;
+use mkpolar_codec::{Code, PlanKind, Result};
 use mkpolar_core::engine::{Needs, encode, lean_fast, lean_list, sc};
 use mkpolar_simd::engine::ALIGN;
 
 /// The alignment of the C library's workspaces on one lane.
 const C_ALIGN: usize = 8;
+
+/// What the C library defines if it serves kernels other than T2 and T3.
+const ANY_KERNEL: &str = "mkpolar_needs_feature_any_kernel";
 
 fn arrays(code: &Code) -> [(&'static str, &[u32]); 3] {
     [
@@ -66,11 +70,7 @@ fn simd_bytes(code: &Code) -> usize {
 /// A C header for `mkpolar.h`, in which every identifier starts with `name`.
 pub fn write_c(code: &Code, name: &str) -> Result<String> {
     code.check_plain("written as constants")?;
-    if !name.starts_with(|first: char| first.is_ascii_alphabetic())
-        || !name.chars().all(|symbol| symbol.is_ascii_alphanumeric() || symbol == '_')
-    {
-        return Err(Error::options(format!("{name:?} cannot start a C identifier")));
-    }
+    check_c_name(name)?;
     let (upper, lower, core) = (name.to_uppercase(), name.to_lowercase(), code.core());
     let mut text = format!("/* The polar code {code}, written by mkpolar. */\n");
     text += &format!("#ifndef {upper}_CODE_H\n#define {upper}_CODE_H\n\n#include <stdint.h>\n\n");
@@ -113,15 +113,26 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
         simd_bytes(code)
     );
 
+    if !core.has_only_t2_and_t3() {
+        text += "\n/* The plans link only with a library that has this code's kernels. */\n";
+        text += &format!(
+            "#ifdef __cplusplus\nextern \"C\"\n#else\nextern\n#endif\nconst uint8_t {ANY_KERNEL};\n"
+        );
+    }
     for (what, words) in
         arrays(code).into_iter().chain([("SMALL_PLAN", code.plan(PlanKind::Small))])
     {
         let array = format!("{lower}_{}", what.to_lowercase());
         text += &format!("\n#define {upper}_{what}_WORDS {}u\n", words.len());
-        text += &format!(
-            "static const uint32_t {array}[{upper}_{what}_WORDS] = {{\n{}}};\n",
-            rows(words)
-        );
+        let (size, rows) = (format!("[{upper}_{what}_WORDS]"), rows(words));
+        text += &match what {
+            _ if what == "TABLE" || core.has_only_t2_and_t3() => {
+                format!("static const uint32_t {array}{size} = {{\n{rows}}};\n")
+            }
+            _ => format!(
+                "#define {array} ({array}_linked.words)\nstatic const struct {{\n    const uint8_t *library;\n    uint32_t words{size};\n}} {array}_linked = {{&{ANY_KERNEL}, {{\n{rows}}}}};\n"
+            ),
+        };
     }
     Ok(text + "\n#endif\n")
 }

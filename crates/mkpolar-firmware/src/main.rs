@@ -9,8 +9,7 @@ mod board;
 
 use core::hint::black_box;
 use mkpolar_core::{
-    Fast, List, Sc, Small, StaticDecoder, StaticEncoder, static_code, static_decoder,
-    static_encoder,
+    List, Sc, Small, StaticDecoder, StaticEncoder, static_code, static_decoder, static_encoder,
 };
 use mkpolar_simd::Quick;
 
@@ -22,9 +21,10 @@ macro_rules! generated {
     };
 }
 
-generated!(long short frames);
+generated!(long short mixed frames);
 static_code!(Long from long);
 static_code!(Short from short);
+static_code!(Mixed from mixed);
 
 /// With the feature `$name`, has a `$type` in static memory turn `$input` into `$output`.
 macro_rules! run {
@@ -44,7 +44,7 @@ macro_rules! run {
 fn main() -> ! {
     board::start_clock();
     // Every image holds these frames, so that they count for none.
-    black_box(&frames::BCH);
+    black_box((&frames::BCH, &frames::MIXED));
     let (mut long, mut short) = ([0; long::MESSAGE_BYTES], [0; short::MESSAGE_BYTES]);
     let mut codeword = [0; long::CODEWORD_BYTES];
     for (long_llrs, short_llrs) in black_box(&frames::LONG).iter().zip(black_box(&frames::SHORT)) {
@@ -57,16 +57,19 @@ fn main() -> ! {
         board::report("none", board::measure(&mut || long[0] = message[0]), &long);
         board::report("none", board::measure(&mut || short[0] = short_llrs[0] as u8), &short);
         run!("sc", SC_MEMORY: static_decoder!(Long, Sc, i8), decode(long_llrs, long));
-        run!("fast", FAST_MEMORY: static_decoder!(Long, Fast, i8), decode(long_llrs, long));
         run!("small", SMALL_MEMORY: static_decoder!(Long, Small, i8), decode(long_llrs, long));
         run!("quick", QUICK_MEMORY: static_decoder!(Long, Quick, i8), decode(long_llrs, long));
-        run!("list", LIST_MEMORY: static_decoder!(Short, List<4>, i8), decode(short_llrs, short));
+        run!("list", LIST_MEMORY: static_decoder!(Short, List<8>, i8), decode(short_llrs, short));
         run!("encode", ENCODE_MEMORY: static_encoder!(Long), encode(message, codeword));
+    }
+    for llrs in black_box(&frames::MIXED) {
+        let mut message = [0; mixed::MESSAGE_BYTES];
+        run!("mixed", MIXED_MEMORY: static_decoder!(Mixed, List<4>, i8), decode(llrs, message));
     }
     #[cfg(feature = "bch")]
     for llrs in black_box(&frames::BCH) {
-        use mkpolar_nr::{Algorithm, Decoder, Format};
-        static mut BCH_MEMORY: Decoder<i8, 8> = Decoder::new();
+        use mkpolar_nr::{Algorithm, DownlinkDecoder, Format};
+        static mut BCH_MEMORY: DownlinkDecoder<i8, 8> = DownlinkDecoder::new();
         // SAFETY: nothing else names it, and no interrupt is enabled.
         let (decoder, mut payload) = (unsafe { &mut *core::ptr::addr_of_mut!(BCH_MEMORY) }, [0; 4]);
         let cost = board::measure(&mut || {

@@ -20,8 +20,9 @@ pub struct Blocks<'a, T> {
 
 #[doc(hidden)]
 impl Code {
-    /// Decodes any number of frames. The code of `job` is the [`block`](Self::block).
-    pub fn decode<T: Precision, D: Decoders<T>>(
+    /// Decodes any number of frames. The code of `job` is the [`block`](Self::block). Without
+    /// `UPLINK`, the format must be no UCI.
+    pub fn decode<T: Precision, D: Decoders<T>, const UPLINK: bool>(
         &self,
         decoders: &D,
         job: &mut Job,
@@ -29,20 +30,18 @@ impl Code {
         frames: Frames<T>,
         check: &mut impl Check<T>,
     ) -> Result<(), Error> {
-        let block = Sizes::of(&job.code);
-        let frame = Sizes {
-            length: self.format.length(),
-            message_bytes: self.format.payload_bits().div_ceil(8),
-        };
+        let (format, block) = (self.format.known::<UPLINK>(), Sizes::of(&job.code));
+        let frame =
+            Sizes { length: format.length(), message_bytes: format.payload_bits().div_ceil(8) };
         let most = blocks.messages.len().checked_div(block.message_bytes).ok_or(Error::Table)?;
         let decode = |Frames { llrs, messages: payloads, statuses }: Frames<T>| {
             let mothers = &mut blocks.llrs[..statuses.len() * block.length];
             let messages = &mut blocks.messages[..statuses.len() * block.message_bytes];
             let verdicts = &mut [CrcStatus::Failed; MAX_WIDTH][..statuses.len()];
-            for index in 0..self.format.blocks() {
+            for index in 0..format.blocks() {
                 let sent = |at: usize| self.llrs_of(&llrs[at * frame.length..], index);
                 for (at, mother) in mothers.chunks_mut(block.length).enumerate() {
-                    self.recover(sent(at), blocks.places, mother);
+                    self.recover::<T, D, UPLINK>(sent(at), blocks.places, mother);
                 }
                 decode_frames(
                     decoders,
@@ -53,9 +52,9 @@ impl Code {
                 for (at, status) in statuses.iter_mut().enumerate() {
                     let message = &messages[at * block.message_bytes..][..block.message_bytes];
                     let payload = &mut payloads[at * frame.message_bytes..][..frame.message_bytes];
-                    let is_padded_right = self.deliver(index, message, payload);
+                    let is_padded_right = self.deliver::<UPLINK>(index, message, payload);
                     // The mother code's LLRs also hold its shortened positions, which were not received.
-                    let own = verdict(verdicts[at], sent(at), self.format.block_bits(), D::LANES);
+                    let own = verdict(verdicts[at], sent(at), format.block_bits(), D::LANES);
                     if own != CrcStatus::Passed || !is_padded_right {
                         *status = CrcStatus::Failed;
                     }

@@ -6,9 +6,12 @@ use crate::format::{Channel, Format};
 use crate::rate::{MAX_INPUTS, Matching};
 use crate::tables::{INPUT_INTERLEAVER, RELIABILITY};
 use heapless::Vec;
+use mkpolar_core::engine::bits::Mask;
+use mkpolar_core::engine::slices::{put, span, split};
 use mkpolar_core::engine::{Grid, Scalar, check_packed, encode};
 use mkpolar_core::{Kernel, Spec, T2};
 use mkpolar_simd::Precision;
+use mkpolar_simd::engine::Decoders;
 
 const TABLE_WORDS: usize = 184;
 /// The most bytes in the message of one block.
@@ -16,6 +19,8 @@ pub(crate) const BLOCK_BYTES: usize = MAX_INPUTS / 8;
 const MAX_INTERLEAVED: usize = INPUT_INTERLEAVER.len();
 /// The parity register is this long.
 const CYCLE: usize = 5;
+/// The most inputs that are not frozen in a block with parity-check bits.
+const MOST_WITH_PARITY: usize = 28;
 /// CRC24C of the 24 ones that go before a DCI.
 const AFTER_ONES: u32 = 0x32_E241;
 
@@ -44,14 +49,60 @@ impl Code {
 
     /// Chooses the inputs, and writes the table of one block.
     pub fn new(format: Format) -> Self {
-        let mut code = Self { format, matching: Matching::new(&format), ..Self::NONE };
-        let (mut frozen, bits) = ([b'1'; MAX_INPUTS], format.block_bits());
-        let frozen = &mut frozen[..1 << format.stages()];
-        code.open_inputs(frozen);
-        let parity = &code.parity[..format.parity_bits()];
-        let sources: Vec<Vec<usize, 25>, 3> = parity
+        let mut code = Self::NONE;
+        code.set::<true>(format);
+        code
+    }
+
+    /// The same in place. Without `UPLINK`, the format must be no UCI.
+    #[inline(never)]
+    pub(crate) fn set<const UPLINK: bool>(&mut self, format: Format) {
+        let format = format.known::<UPLINK>();
+        (self.format, self.matching) = (format, Matching::new(&format));
+        let (stages, bits) = (format.stages(), format.block_bits());
+        let mut open = self.matching.usable();
+        let open = split(&mut open, (1 << stages) / 32).0;
+        keep_most_reliable(open, bits + format.parity_bits());
+        let spec = Spec::new(KERNELS.get(..stages).unwrap_or_default(), "");
+        let written = match format.channel() {
+            Channel::Uci => self.write_uplink(spec.crc(format.crc()), open),
+            // These interleave their CRC, which the block then takes for message bits.
+            _ => {
+                let kept = INPUT_INTERLEAVER
+                    .iter()
+                    .filter_map(|place| place.checked_sub((MAX_INTERLEAVED - bits) as u8));
+                for (index, place) in kept.enumerate() {
+                    put(&mut self.interleaver[0], index, place);
+                    put(&mut self.interleaver[1], place.into(), index as u8);
+                }
+                spec.write_binary(open, bits, &mut self.table)
+            }
+        };
+        debug_assert!(written.is_ok_and(|words| words <= TABLE_WORDS));
+    }
+
+    /// Gives three of the `open` inputs to any parity-check bits (clause 5.3.1.2), and writes the table.
+    #[inline(never)]
+    fn write_uplink(&mut self, spec: Spec, open: &mut [u32]) -> Result<usize, mkpolar_core::Error> {
+        let bits = self.format.block_bits();
+        let has_parity = self.format.parity_bits() != 0;
+        let inputs = RELIABILITY.iter().rev().map(|&input| usize::from(input));
+        let active: Vec<usize, MOST_WITH_PARITY> = inputs
+            .take(if has_parity { MAX_INPUTS } else { 0 })
+            .filter(|&input| Mask(open).has(input))
+            .collect();
+        if let [reliable @ .., third, second, first] = &active[..] {
+            let lightest = reliable.iter().min_by_key(|input| input.count_ones());
+            let third =
+                lightest.filter(|_| self.format.block_length() - bits + 3 > 192).unwrap_or(third);
+            self.parity = [*first, *second, *third];
+            self.parity.sort_unstable();
+            self.parity.iter().for_each(|&input| open[input / 32] ^= 1 << (input % 32));
+        }
+        let parity = &self.parity[..self.format.parity_bits()];
+        let sources: Vec<Vec<usize, MOST_WITH_PARITY>, 3> = parity
             .iter()
-            .map(|&input| on_cycle(input).filter(|&source| frozen[source] == b'0').collect())
+            .map(|&input| on_cycle(input).filter(|&source| Mask(open).has(source)).collect())
             .collect();
         let constraints: Vec<_, 3> = parity
             .iter()
@@ -59,49 +110,7 @@ impl Code {
             .map(|(&input, sources)| (input, &sources[..]))
             .filter(|(_, sources)| !sources.is_empty())
             .collect();
-        let spec =
-            Spec::new(&KERNELS[..format.stages()], str::from_utf8(frozen).unwrap_or_default())
-                .dynamic(&constraints);
-        // The other channels interleave their CRC, which the block then takes for message bits.
-        let spec = if format.channel() == Channel::Uci { spec.crc(format.crc()) } else { spec };
-        let written = spec.write(&mut code.table);
-        debug_assert!(written.is_ok_and(|words| words <= TABLE_WORDS));
-        if format.channel() != Channel::Uci {
-            let kept = INPUT_INTERLEAVER
-                .iter()
-                .filter_map(|place| place.checked_sub((MAX_INTERLEAVED - bits) as u8));
-            for (index, place) in kept.enumerate() {
-                (code.interleaver[0][index], code.interleaver[1][usize::from(place)]) =
-                    (place, index as u8);
-            }
-        }
-        code
-    }
-
-    /// Clause 5.3.1.2.
-    fn open_inputs(&mut self, frozen: &mut [u8]) {
-        let (bits, parity_bits) = (self.format.block_bits(), self.format.parity_bits());
-        let mut is_usable = [0u8; MAX_INPUTS];
-        is_usable[..frozen.len()].fill(1);
-        self.matching.each_barred(|input| is_usable[input % MAX_INPUTS] = 0);
-        // The most reliable first. Whether an input is taken is too irregular for a branch.
-        let (mut active, mut count) = ([0; MAX_INPUTS], 0);
-        for &input in RELIABILITY.iter().rev() {
-            active[count % MAX_INPUTS] = input;
-            count += usize::from(is_usable[usize::from(input) % MAX_INPUTS]);
-            if count == bits + parity_bits {
-                break;
-            }
-        }
-        active[..count].iter().for_each(|&input| frozen[usize::from(input)] = b'0');
-        if let (3, [reliable @ .., third, second, first]) = (parity_bits, &active[..count]) {
-            let lightest = reliable.iter().min_by_key(|input| input.count_ones());
-            let third =
-                lightest.filter(|_| self.format.block_length() - bits + 3 > 192).unwrap_or(third);
-            self.parity = [*first, *second, *third].map(usize::from);
-            self.parity.sort_unstable();
-            self.parity.iter().for_each(|&input| frozen[input] = b'1');
-        }
+        spec.dynamic(&constraints).write_binary(open, bits, &mut self.table)
     }
 
     /// The format.
@@ -126,30 +135,31 @@ impl Code {
         }
     }
 
+    /// The CRC of a DCI or BCH, in the low bits.
     #[inline]
     fn checksum(&self, word: &[u8]) -> u32 {
-        let start = if self.format.channel() == Channel::Dci { AFTER_ONES } else { 0 };
-        self.format
-            .crc()
-            .with_start(start)
-            .map_or(0, |crc| crc.checksum(word, self.format.covered_bits()))
-    }
-
-    /// The first `len` bits of a DCI or BCH with its CRC.
-    #[inline]
-    fn deinterleaved(&self, message: &[u8], len: usize) -> bits::Word {
-        bits::gather(message, &self.interleaver[1][..len])
+        let format = self.format.known::<false>();
+        let start = if format.channel() == Channel::Dci { AFTER_ONES } else { 0 };
+        let covered = span(word, 0, format.covered_bits().div_ceil(8));
+        format.crc().with_start(start).map_or(0, |crc| crc.checksum(covered, format.covered_bits()))
     }
 
     /// The RNTI for which a block's message of DCI or BCH passes its CRC, if there is one.
     #[inline]
     pub(crate) fn rnti_of(&self, message: &[u8]) -> Option<u16> {
-        let (word, covered) =
-            (self.deinterleaved(message, self.format.block_bits()), self.format.covered_bits());
+        let (format, word) = (
+            self.format.known::<false>(),
+            &mut [core::hint::black_box(0u32); MAX_INTERLEAVED.div_ceil(32)],
+        );
+        let (word, order) =
+            (bytemuck::bytes_of_mut(word), span(&self.interleaver[1], 0, format.block_bits()));
+        bits::gather(message, order, word);
         // Any padding must be zero too, and then adds nothing.
-        let first = self.format.payload_bits();
-        let received = bits::number(&word, first, covered + 24 - first);
-        (received ^ u64::from(self.checksum(&word[..covered.div_ceil(8)]))).try_into().ok()
+        let mut received = 0u64;
+        for at in format.payload_bits()..format.block_bits() {
+            received = received << 1 | u64::from(bits::bit(word, at));
+        }
+        (received ^ u64::from(self.checksum(word))).try_into().ok()
     }
 }
 
@@ -157,14 +167,22 @@ impl Code {
 impl Code {
     #[inline]
     pub(crate) fn llrs_of<'a, T>(&self, frame: &'a [T], block: usize) -> &'a [T] {
-        &frame[block * self.format.block_length()..][..self.format.block_length()]
+        span(frame, block * self.format.block_length(), self.format.block_length())
     }
 
     /// Fills `mother` from the LLRs of one block. `places` has those of
     /// [`each_place`](Self::each_place), or none.
     #[inline]
-    pub(crate) fn recover<T: Precision>(&self, llrs: &[T], places: &[u16], mother: &mut [T]) {
+    pub(crate) fn recover<T: Precision, D: Decoders<T>, const UPLINK: bool>(
+        &self,
+        llrs: &[T],
+        places: &[u16],
+        mother: &mut [T],
+    ) {
         match places {
+            _ if D::LANES == 1 && self.format.known::<UPLINK>().channel() != Channel::Uci => {
+                self.matching.recover_in_place(llrs, mother)
+            }
             [] => self.matching.recover(llrs, mother),
             _ => self.matching.recover_by(places, llrs, mother),
         }
@@ -172,16 +190,38 @@ impl Code {
 
     /// Writes a block's share of the payload, and says whether the padding before it is zero.
     #[inline]
-    pub(crate) fn deliver(&self, block: usize, message: &[u8], payload: &mut [u8]) -> bool {
+    pub(crate) fn deliver<const UPLINK: bool>(
+        &self,
+        block: usize,
+        message: &[u8],
+        payload: &mut [u8],
+    ) -> bool {
+        if self.format.known::<UPLINK>().channel() != Channel::Uci {
+            bits::gather(
+                message,
+                span(&self.interleaver[1], 0, self.format.payload_bits()),
+                payload,
+            );
+            return true;
+        }
         let (padding, first, len) = self.share(block);
         if block == 0 {
             payload.fill(0);
         }
-        match self.format.channel() {
-            Channel::Uci => bits::add_run(payload, first, message, padding, len),
-            _ => bits::add_run(payload, 0, &self.deinterleaved(message, len), 0, len),
-        }
+        bits::add_run(payload, first, message, padding, len);
         padding == 0 || bits::bit(message, 0) == 0
+    }
+}
+
+/// Leaves `count` of the `usable` inputs.
+#[inline(always)]
+fn keep_most_reliable(usable: &mut [u32], mut count: usize) {
+    for &input in RELIABILITY.iter().rev() {
+        if count != 0 {
+            count -= usize::from(Mask(usable).has(input.into()));
+        } else if let Some(word) = usable.get_mut(usize::from(input) / 32) {
+            *word &= !(1 << (input % 32));
+        }
     }
 }
 
@@ -212,8 +252,11 @@ impl Code {
             if format.channel() != Channel::Uci {
                 let check = self.checksum(&message) ^ u32::from(rnti.unwrap_or(0));
                 bits::add_run(&mut message, format.covered_bits(), &check.to_be_bytes(), 8, 24);
-                let word = bits::gather(&message, &self.interleaver[0][..format.block_bits()]);
-                message[..word.len()].copy_from_slice(&word);
+                bits::gather(
+                    &{ message },
+                    &self.interleaver[0][..format.block_bits()],
+                    &mut message,
+                );
             }
             let (message, codeword) =
                 (&message[..block.message_bytes()], &mut codeword[..block.codeword_bytes()]);

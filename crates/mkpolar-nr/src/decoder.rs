@@ -3,11 +3,12 @@
 use crate::chain::Blocks;
 use crate::code::{BLOCK_BYTES, Code};
 use crate::error::Error;
-use crate::format::Format;
-use crate::memory::{Memory, Parts};
+use crate::format::{Channel, Format};
+use crate::memory::{DownlinkMemory, Memory, Parts};
 use crate::receiver::Receiver;
 use core::marker::PhantomData;
-use mkpolar_core::{CrcStatus, Error as CoreError, Plan, PlanKind};
+use core::ops::{Deref, DerefMut};
+use mkpolar_core::{CrcStatus, Error as CoreError, MAX_LIST, Plan, PlanKind};
 use mkpolar_simd::Precision;
 use mkpolar_simd::engine::{self as driver, Check, Decoders, Frames, Job, Wishes};
 
@@ -42,7 +43,13 @@ impl From<Algorithm> for driver::Algorithm {
 ///
 /// It keeps the plans of the latest format, so frames of one size are best decoded together.
 #[repr(C)]
-pub struct Decoder<T, const L: usize = 8, M = Memory<T, L>, D = OwnDecoders<T, L>> {
+pub struct Decoder<
+    T,
+    const L: usize = 8,
+    M = Memory<T, L>,
+    D = OwnDecoders<T, L>,
+    const UPLINK: bool = true,
+> {
     /// First, so that it is aligned as the rest is.
     memory: M,
     code: Code,
@@ -50,6 +57,41 @@ pub struct Decoder<T, const L: usize = 8, M = Memory<T, L>, D = OwnDecoders<T, L
     plan_words: [usize; 2],
     decoders: D,
     llr: PhantomData<T>,
+}
+
+/// A [`Decoder`] for DCI and BCH alone, in half the RAM and less flash. It is for firmware.
+#[derive(Debug)]
+pub struct DownlinkDecoder<T, const L: usize = 8>(Downlink<T, L>);
+
+type Downlink<T, const L: usize> =
+    Decoder<T, L, DownlinkMemory<T, L>, driver::Lean<T, L, true>, false>;
+
+impl<T: Precision, const L: usize> DownlinkDecoder<T, L> {
+    /// A decoder with all of its memory inside. It can be a `static`.
+    pub const fn new() -> Self {
+        const { assert!(matches!(L, 1..=MAX_LIST), "L must be from 1 to 128") };
+        Self(Decoder::within(bytemuck::zeroed()))
+    }
+}
+
+impl<T: Precision, const L: usize> Default for DownlinkDecoder<T, L> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T, const L: usize> Deref for DownlinkDecoder<T, L> {
+    type Target = Downlink<T, L>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, const L: usize> DerefMut for DownlinkDecoder<T, L> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
 }
 
 impl<T: Precision, const L: usize> Decoder<T, L> {
@@ -66,7 +108,9 @@ impl<T: Precision, const L: usize> Default for Decoder<T, L> {
     }
 }
 
-impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L, M, D> {
+impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK: bool>
+    Decoder<T, L, M, D, UPLINK>
+{
     /// A decoder in `memory`, which is aligned to 4 bytes. It is for the C library.
     #[doc(hidden)]
     pub const fn within(memory: M) -> Self {
@@ -79,15 +123,19 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L,
         if !(1..=L).contains(&algorithm.paths()) {
             return Err(Error::ListSize { size: algorithm.paths(), most: L });
         }
+        if !UPLINK && format.channel() == Channel::Uci {
+            return Err(Error::Uplink);
+        }
         let is_new = !format.is_like(&self.code.format);
         if is_new {
-            self.code = Code::new(format);
+            self.code.set::<UPLINK>(format);
             self.plan_words = [0; 2];
         }
-        let (block, parts) = (self.code.block(), Parts::<T>::of(self.memory.as_mut())?);
+        let block = self.code.block();
+        let parts = Parts::<T>::of(self.memory.as_mut(), D::NEED_PLANS, block.inputs())?;
         let needed = [algorithm.starts_fast(), algorithm.list().is_some()];
         for (index, kind) in [PlanKind::Fast, PlanKind::List].into_iter().enumerate() {
-            if needed[index] && self.plan_words[index] == 0 {
+            if D::NEED_PLANS && needed[index] && self.plan_words[index] == 0 {
                 self.plan_words[index] = Plan::write(&block, kind, &mut parts.plans[index]);
             }
         }
@@ -131,11 +179,14 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L,
     pub(crate) fn split(
         &mut self,
         algorithm: Algorithm,
-    ) -> Result<(&Code, Run<'_, T, D>), CoreError> {
-        let Parts { plans, block, work } = Parts::of(self.memory.as_mut())?;
+    ) -> Result<(&Code, Run<'_, T, D, UPLINK>), CoreError> {
+        let Parts { plans, block, work } =
+            Parts::of(self.memory.as_mut(), D::NEED_PLANS, self.code.block().inputs())?;
         let plans = &*plans;
-        let plan =
-            |index: usize| plans[index].get(..self.plan_words[index]).ok_or(CoreError::Workspace);
+        let plan = |index: usize| match D::NEED_PLANS {
+            true => plans[index].get(..self.plan_words[index]).ok_or(CoreError::Workspace),
+            false => Ok(&[][..]),
+        };
         let job = Job {
             code: self.code.block(),
             algorithm: algorithm.into(),
@@ -150,13 +201,13 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L,
 }
 
 /// A decoder's parts, while it decodes.
-pub(crate) struct Run<'a, T, D> {
+pub(crate) struct Run<'a, T, D, const UPLINK: bool> {
     decoders: &'a D,
     pub job: Job<'a>,
     block: &'a mut [T],
 }
 
-impl<T: Precision, D: Decoders<T>> Run<'_, T, D> {
+impl<T: Precision, D: Decoders<T>, const UPLINK: bool> Run<'_, T, D, UPLINK> {
     pub fn decode(
         &mut self,
         code: &Code,
@@ -165,11 +216,11 @@ impl<T: Precision, D: Decoders<T>> Run<'_, T, D> {
     ) -> Result<(), CoreError> {
         let messages = &mut [0; BLOCK_BYTES][..self.job.code.message_bytes()];
         let blocks = Blocks { llrs: self.block, messages, places: &[] };
-        code.decode(self.decoders, &mut self.job, blocks, frames, check)
+        code.decode::<T, D, UPLINK>(self.decoders, &mut self.job, blocks, frames, check)
     }
 }
 
-impl<T, const L: usize, M, D> core::fmt::Debug for Decoder<T, L, M, D> {
+impl<T, const L: usize, M, D, const UPLINK: bool> core::fmt::Debug for Decoder<T, L, M, D, UPLINK> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         write!(f, "Decoder({L} paths)")
     }

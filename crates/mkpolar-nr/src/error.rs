@@ -14,6 +14,8 @@ pub enum Error {
     Rnti,
     /// The name is none of `uci`, `dci` and `bch`.
     Channel,
+    /// UCI was given to a decoder for the downlink.
+    Uplink,
     /// The list size is outside 1 to `most`, which the decoder has memory for.
     ListSize { size: usize, most: usize },
     /// A buffer has the wrong length.
@@ -40,6 +42,9 @@ impl fmt::Display for Error {
                 f.write_str("only DCI has an RNTI in its CRC; leave it out for UCI and BCH")
             }
             Self::Channel => f.write_str("the 5G channel must be uci, dci or bch"),
+            Self::Uplink => {
+                f.write_str("a DownlinkDecoder takes DCI and BCH; a Decoder takes UCI too")
+            }
             Self::ListSize { size, most } => {
                 write!(f, "this decoder has memory for lists of 1 to {most} paths, not {size}")
             }

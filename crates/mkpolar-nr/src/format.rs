@@ -135,7 +135,18 @@ impl Format {
     /// C: the blocks that the payload is cut into.
     #[inline]
     pub const fn blocks(&self) -> usize {
-        1 + (self.payload_bits >= 1013 || self.payload_bits >= 360 && self.length >= 1088) as usize
+        let is_long = self.payload_bits >= 1013 || self.payload_bits >= 360 && self.length >= 1088;
+        1 + (matches!(self.channel, Channel::Uci) && is_long) as usize
+    }
+
+    /// The same format, which without `UPLINK` the compiler may take for a DCI or BCH.
+    #[inline(always)]
+    pub(crate) fn known<const UPLINK: bool>(&self) -> Self {
+        let channel = match self.channel {
+            Channel::Uci if !UPLINK => Channel::Dci,
+            channel => channel,
+        };
+        Self { channel, ..*self }
     }
 
     /// Whether both have the same code, whatever their RNTIs.

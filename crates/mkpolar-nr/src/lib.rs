@@ -34,12 +34,12 @@ mod search;
 mod tables;
 
 pub use code::Code;
-pub use decoder::{Algorithm, Decoder};
+pub use decoder::{Algorithm, Decoder, DownlinkDecoder};
 pub use error::Error;
 pub use format::{Channel, Format};
-pub use memory::Memory;
 #[doc(hidden)]
 pub use memory::PLAN_WORDS;
+pub use memory::{DownlinkMemory, Memory};
 pub use mkpolar_core::CrcStatus;
 pub use mkpolar_simd::Precision;
 pub use search::{Found, Rntis};

@@ -4,6 +4,7 @@ use crate::bits;
 use crate::format::{Channel, Format};
 use crate::tables::SUB_BLOCKS;
 use mkpolar_core::engine::Wide;
+use mkpolar_core::engine::slices::split;
 use mkpolar_simd::Precision;
 
 /// The longest mother code.
@@ -25,12 +26,13 @@ pub struct Matching {
 impl Matching {
     pub const NONE: Self = Self { inputs: 0, sent: 0, punctured: 0, side: 0, halvings: 0 };
 
+    #[inline(always)]
     pub fn new(format: &Format) -> Self {
         let (inputs, sent) = (1usize << format.stages(), format.block_length());
         let punctured =
             if 16 * format.block_bits() <= 7 * sent { inputs.saturating_sub(sent) } else { 0 };
-        let root = (2 * sent).isqrt();
         let side = if format.channel() == Channel::Uci {
+            let root = (2 * sent).isqrt();
             root + usize::from(root * (root + 1) < 2 * sent)
         } else {
             0
@@ -45,9 +47,12 @@ impl Matching {
         usize::from(SUB_BLOCKS[(index >> len.trailing_zeros()) % 32]) * len + (index & (len - 1))
     }
 
-    /// Shows `bar` the inputs that must be frozen.
+    /// One bit for each input that need not be frozen.
     #[inline(always)]
-    pub fn each_barred(&self, mut bar: impl FnMut(usize)) {
+    pub fn usable(&self) -> [u32; MAX_INPUTS / 32] {
+        // Plain ones would link a routine to fill memory.
+        let mut usable = [core::hint::black_box(u32::MAX); MAX_INPUTS / 32];
+        let mut bar = |input: usize| usable[input % MAX_INPUTS / 32] &= !(1 << (input % 32));
         let Self { inputs, sent, punctured, .. } = *self;
         let unsent = if punctured == 0 { sent..inputs } else { 0..punctured };
         unsent.for_each(|index| bar(self.position(index)));
@@ -57,6 +62,7 @@ impl Matching {
             _ => (9 * inputs - 4 * sent).div_ceil(16),
         };
         (0..weak).for_each(bar);
+        usable
     }
 
     /// Shows `take` each item of `sent`, with the index that it had before the channel interleaver.
@@ -113,8 +119,40 @@ impl Matching {
         mother.copy_from_slice(&buffer[..mother.len()]);
     }
 
-    /// Turns E received LLRs into the N of `mother`.
+    /// [`recover`](Self::recover) for a downlink channel, one position at a time and with no buffer.
     #[inline]
+    pub fn recover_in_place<T: Precision>(&self, llrs: &[T], mother: &mut [T]) {
+        let len = self.inputs / 32;
+        for (index, &place) in SUB_BLOCKS.iter().enumerate() {
+            let Some(sub_block) = mother.get_mut(usize::from(place) * len..) else { return };
+            for (at, llr) in (index * len..).zip(split(sub_block, len).0) {
+                let (mut sum, mut sent) = (T::Wide::ZERO, at.wrapping_sub(self.punctured));
+                if sent >= llrs.len() {
+                    *llr = self.unsent();
+                    continue;
+                }
+                while let Some(llr) = llrs.get(sent) {
+                    (sum, sent) = (sum.plus(llr.cleaned(T::LIMIT).widened()), sent + self.inputs);
+                }
+                *llr = self.narrowed(sum);
+            }
+        }
+    }
+
+    /// The LLR that a sum of repeats stands for.
+    #[inline(always)]
+    fn narrowed<T: Precision>(&self, mut sum: T::Wide) -> T {
+        for step in (0..if T::FLOAT { 0 } else { self.halvings }).rev() {
+            // The last halving rounds, alike for both signs. Cutting off would erase weak sums.
+            let half = if step == 0 { Wide::ONE } else { Wide::ZERO };
+            let magnitude = sum.either(sum.negated(), false).plus(half).halved();
+            sum = if sum < Wide::ZERO { magnitude.negated() } else { magnitude };
+        }
+        T::narrowed(sum, T::LIMIT)
+    }
+
+    /// Turns E received LLRs into the N of `mother`.
+    #[inline(never)]
     pub fn recover<T: Precision>(&self, llrs: &[T], mother: &mut [T]) {
         let mut buffer = [self.unsent(); MAX_INPUTS];
         if self.sent > self.inputs {
@@ -143,18 +181,12 @@ impl Matching {
                 .for_each(|turn| sums.iter_mut().zip(turn).for_each(|(sum, llr)| add(sum, llr))),
             _ => self.each_sent(llrs.iter(), |index, llr| add(&mut sums[index & mask], llr)),
         }
-        for step in (0..if T::FLOAT { 0 } else { self.halvings }).rev() {
-            // The last halving rounds, alike for both signs. Cutting off would erase weak sums.
-            let half = if step == 0 { Wide::ONE } else { Wide::ZERO };
-            for sum in &mut sums[..=mask] {
-                let magnitude = sum.either(sum.negated(), false).plus(half).halved();
-                *sum = if *sum < Wide::ZERO { magnitude.negated() } else { magnitude };
-            }
+        let pairs = buffer.iter_mut().zip(&sums[..=mask]);
+        match self.halvings {
+            // On its own, this loop runs on vectors.
+            0 => pairs.for_each(|(llr, &sum)| *llr = T::narrowed(sum, T::LIMIT)),
+            _ => pairs.for_each(|(llr, &sum)| *llr = self.narrowed(sum)),
         }
-        buffer
-            .iter_mut()
-            .zip(&sums[..=mask])
-            .for_each(|(llr, &sum)| *llr = T::narrowed(sum, T::LIMIT));
     }
 }
 

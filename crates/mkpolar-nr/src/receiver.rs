@@ -12,12 +12,44 @@ use mkpolar_core::engine::Survivor;
 use mkpolar_simd::Precision;
 use mkpolar_simd::engine::Check;
 
+/// Logarithms of likelihoods are whole numbers of parts of this, so that firmware needs no floats.
+pub(crate) const UNIT: u32 = 1024;
 /// A DCI for somebody else must be e to this power times as likely as one's own.
-pub(crate) const OWN_LEEWAY: f32 = 6.5;
+pub(crate) const OWN_LEEWAY: u32 = 13 * UNIT / 2;
+const STEP: u32 = UNIT / 4;
+
+/// x/(1 + e^x) at each step of x, in those parts: what an LLR of x adds to the sent word's metric, on average.
+static EXPECTED_PENALTY: [u16; 44] = {
+    // e to the power of one step.
+    const GROWTH: f64 = 1.284_025_416_687_741_4;
+    let (mut table, mut power, mut index) = ([0; _], 1.0, 0);
+    while index < table.len() {
+        table[index] = ((index as u32 * STEP) as f64 / (1.0 + power) + 0.5) as u16;
+        (power, index) = (power * GROWTH, index + 1);
+    }
+    table
+};
+
+/// The same between the steps.
+#[inline(always)]
+fn expected_penalty(llr: u32) -> u32 {
+    let Some(&[below, above, ..]) = EXPECTED_PENALTY.get((llr / STEP) as usize..) else { return 0 };
+    (u32::from(below) * (STEP - llr % STEP) + u32::from(above) * (llr % STEP) + STEP / 2) / STEP
+}
+
+/// `metric` at the scale that turns `gap` into `leeway`.
+#[inline(always)]
+fn scaled<T: Precision>(metric: u32, gap: u32, leeway: u32) -> u32 {
+    match metric.checked_mul(leeway) {
+        _ if T::FLOAT => (T::metric_value(metric) / T::metric_value(gap) * leeway as f32) as u32,
+        Some(product) => product / gap.max(1),
+        None => (metric / gap.max(1)).saturating_mul(leeway),
+    }
+}
 
 /// The metric of the best path so far that speaks against the paths behind it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Rival(Option<f32>);
+pub(crate) struct Rival(Option<u32>);
 
 impl Rival {
     /// It must see each path of a list first.
@@ -38,11 +70,13 @@ impl Rival {
     /// wrong sign with the chance 1/(1 + e^|x|). If the rival's metric, which sums the wrong ones, is
     /// less than that foretells, the true scale is larger and the rival wins.
     #[inline]
-    pub fn beats<T: Precision>(&self, path: &Survivor, llrs: &[T], leeway: f32) -> bool {
+    pub fn beats<T: Precision>(&self, path: &Survivor, llrs: &[T], leeway: u32) -> bool {
         self.0.filter(|&rival| rival < path.metric).is_some_and(|rival| {
-            let scale = leeway / (path.metric - rival);
-            let magnitudes = llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32().abs());
-            magnitudes.map(|llr| llr / (1.0 + libm::expf(scale * llr))).sum::<f32>() >= rival
+            let scaled = |metric: u32| {
+                scaled::<T>(metric, T::subtract_penalties(path.metric, rival), leeway)
+            };
+            let penalty = |llr: &T| expected_penalty(scaled(llr.cleaned(T::LIMIT).magnitude()));
+            llrs.iter().map(penalty).sum::<u32>() >= scaled(rival)
         })
     }
 }

@@ -5,7 +5,7 @@ use crate::code::Code;
 use crate::decoder::{Algorithm, Decoder};
 use crate::error::Error;
 use crate::format::{Format, MAX_SENT};
-use crate::receiver::{OWN_LEEWAY, Rival};
+use crate::receiver::{OWN_LEEWAY, Rival, UNIT};
 use core::f32::consts::LN_2;
 use mkpolar_core::CrcStatus;
 use mkpolar_core::engine::Survivor;
@@ -18,7 +18,7 @@ const OPEN_BITS: usize = 8;
 /// Noise then passes less than once in 2^this candidates.
 const DOUBT_BITS: usize = 12;
 /// A monitor takes no path that the best beats by more than e to this power.
-const MONITOR_LEEWAY: f32 = 1.0;
+const MONITOR_LEEWAY: u32 = UNIT;
 
 /// Whose DCI a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,9 @@ pub struct Found<'a> {
     pub payload: &'a [u8],
 }
 
-impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>> Decoder<T, L, M, D> {
+impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK: bool>
+    Decoder<T, L, M, D, UPLINK>
+{
     /// Shows `found` each DCI of `payload_bits` bits among `candidates`, each of which is E
     /// descrambled LLRs. Those that are too short for such a DCI are skipped, and the zero word is
     /// never a DCI. Candidates of one length are best kept together.
@@ -160,7 +162,7 @@ fn beats_noise<T: Precision>(code: &Code, rnti: u16, message: &[u8], llrs: &[T])
     let (format, mut coded, mut payload) = (code.format, [0; MAX_SENT / 8], [0; MAX_PAYLOAD_BYTES]);
     let (coded, payload) =
         (&mut coded[..llrs.len().div_ceil(8)], &mut payload[..format.payload_bits().div_ceil(8)]);
-    code.deliver(0, message, payload);
+    code.deliver::<false>(0, message, payload);
     if code.encode_for(Some(rnti), payload, coded).is_err() {
         return false;
     }

@@ -82,9 +82,9 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
         output: Output,
     ) -> Result<CrcStatus, Error> {
         if self.unit.is_scalar() {
+            plan.steps(code, true)?;
             let lanes = Scalar::<T> { limit: self.unit.limit };
-            return lanes
-                .outline(|| lean_fast::decode::<_, false>(lanes, code, plan, work, llrs, output));
+            return lanes.outline(|| lean_fast::decode::<_, ()>(lanes, code, work, llrs, output));
         }
         let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
         with_frame_lanes!(self.unit; |lanes| fast::decode(lanes, grid, schedule, work, llrs, output))
@@ -192,10 +192,8 @@ pub struct LeanListDecoder<T> {
 
 impl<T: Precision> LeanListDecoder<T> {
     /// See [`ListDecoder::new`].
-    pub fn new(limit: T, code: &Code, paths: usize, sharing: bool) -> Self {
-        let mut needs = lean_list::needs(code, paths);
-        needs.wide += if sharing { lean_list::sharing_state(code, paths) } else { 0 };
-        Self { limit, paths, needs }
+    pub fn new(limit: T, code: &Code, paths: usize) -> Self {
+        Self { limit, paths, needs: lean_list::needs(code, paths) }
     }
 
     /// See [`lean_list::decode`].
@@ -209,16 +207,11 @@ impl<T: Precision> LeanListDecoder<T> {
         output: Output,
         wanted: &mut dyn FnMut(&Survivor) -> bool,
     ) -> Result<CrcStatus, Error> {
-        let (lanes, request) = (
-            Scalar::<T> { limit: self.limit },
-            Request { plan, paths: self.paths, output, wanted },
-        );
-        match self.paths {
-            ..=32 => lanes.outline(|| lean_list::decode::<_, 32>(lanes, code, work, llrs, request)),
-            _ => {
-                lanes.outline(|| lean_list::decode::<_, MAX_LIST>(lanes, code, work, llrs, request))
-            }
-        }
+        plan.steps(code, false)?;
+        let lanes = Scalar::<T> { limit: self.limit };
+        lean_list::with_paths::<MAX_LIST>(self.paths, |paths| {
+            lean_list::decode::<_, (), true>(lanes, code, paths, work, llrs, output, wanted)
+        })
     }
 }
 

@@ -23,7 +23,6 @@ mod batch;
 mod cpu;
 mod decoders;
 mod driver;
-mod dsp;
 mod jit;
 mod magnitude;
 #[cfg(target_arch = "x86_64")]
@@ -54,7 +53,6 @@ pub mod engine {
         Algorithm, Check, Decoders, Frames, Job, Lean, OwnCrc, Sizes, Vectors, Wishes,
         decode_frame, decode_frames,
     };
-    pub use crate::dsp::Dsp;
     pub use crate::precision::Element;
     #[cfg(feature = "precompiled")]
     pub use crate::precompiled::PRECOMPILED;

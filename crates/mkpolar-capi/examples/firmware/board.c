@@ -5,7 +5,7 @@ enum { CONTROL, RELOAD, CURRENT, MAX_MESSAGE_BYTES = 128 };
 #ifdef WITH_BCH
 enum { PAINTED_WORDS = 8192 };
 #else
-enum { PAINTED_WORDS = 2048 };
+enum { PAINTED_WORDS = 1024 };
 #endif
 
 static const uint32_t paint = 0xC5C5C5C5u;

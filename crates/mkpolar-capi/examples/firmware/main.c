@@ -4,6 +4,7 @@
 #include "board.h"
 #include "frames.h"
 #include "long.h"
+#include "mixed.h"
 #include "mkpolar.h"
 #include "short.h"
 
@@ -46,11 +47,20 @@ static void run_quick(const int8_t *llrs, uint8_t *message) {
 #endif
 
 #ifdef WITH_LIST
-CONTEXT(list, LIST_MEMORY, SHORT_LIST_BYTES(1, 4), short, SHORT, .plan = short_list_plan,
-        .plan_words = SHORT_LIST_PLAN_WORDS, .list_size = 4);
+CONTEXT(list, LIST_MEMORY, SHORT_LIST_BYTES(1, 8), short, SHORT, .plan = short_list_plan,
+        .plan_words = SHORT_LIST_PLAN_WORDS, .list_size = 8);
 
 static void run_list(const int8_t *llrs, uint8_t *message) {
-    board_require(mkpolar_short_list_i8(&list, llrs, SHORT_LENGTH, message, SHORT_MESSAGE_BYTES) == MKPOLAR_OK);
+    board_require(mkpolar_list_i8(&list, llrs, SHORT_LENGTH, message, SHORT_MESSAGE_BYTES) >= MKPOLAR_OK);
+}
+#endif
+
+#ifdef WITH_MIXED
+CONTEXT(mixed, MIXED_MEMORY, MIXED_LIST_BYTES(1, 4), mixed, MIXED, .plan = mixed_list_plan,
+        .plan_words = MIXED_LIST_PLAN_WORDS, .list_size = 4);
+
+static void run_mixed(const int8_t *llrs, uint8_t *message) {
+    board_require(mkpolar_short_list_i8(&mixed, llrs, MIXED_LENGTH, message, MIXED_MESSAGE_BYTES) == MKPOLAR_OK);
 }
 #endif
 
@@ -65,7 +75,7 @@ static void run_encode(const int8_t *bytes, uint8_t *codeword) {
 #endif
 
 #ifdef WITH_BCH
-static _Alignas(8) uint8_t BCH_MEMORY[MKPOLAR_NR_BYTES(1, 8)];
+static _Alignas(8) uint8_t BCH_MEMORY[MKPOLAR_NR_FIRMWARE_BYTES(1, 8, 512)];
 static const mkpolar_nr_context bch = {.channel = MKPOLAR_NR_BCH, .payload_bits = 32, .length = 864, .list_size = 8,
                                        .work = BCH_MEMORY, .work_bytes = sizeof BCH_MEMORY};
 
@@ -86,6 +96,7 @@ int main(void) {
         const int8_t *short_llrs = short_frames + frame * SHORT_LENGTH;
         board_measure("none", run_nothing, long_llrs, 1);
         board_measure("none", run_nothing, short_llrs, 1);
+        board_measure("none", run_nothing, mixed_frames + frame * MIXED_LENGTH, 1);
         board_measure("none", run_nothing, bch_frames + frame * 864, 1);
 #ifdef WITH_SC
         board_measure("sc", run_sc, long_llrs, LONG_MESSAGE_BYTES);
@@ -101,6 +112,9 @@ int main(void) {
 #endif
 #ifdef WITH_LIST
         board_measure("list", run_list, short_llrs, SHORT_MESSAGE_BYTES);
+#endif
+#ifdef WITH_MIXED
+        board_measure("mixed", run_mixed, mixed_frames + frame * MIXED_LENGTH, MIXED_MESSAGE_BYTES);
 #endif
 #ifdef WITH_ENCODE
         board_measure("encode", run_encode, long_llrs, LONG_CODEWORD_BYTES);

@@ -1,11 +1,14 @@
 //! `mkpolar construct`.
 
 use crate::code_args::{Built, CodeArgs};
-use crate::messages::note;
+use crate::firmware::{SourceFiles, tell_of_constants};
+use crate::messages::{advise, note};
 use crate::output::{Output, note_misnamed};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
-use mkpolar_std::{Candidate, Code, Construction, Plan, PlanKind, files, format_kernels};
+use mkpolar_std::{
+    Algorithm, Candidate, Code, Construction, Plan, PlanKind, files, format_kernels,
+};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -21,6 +24,8 @@ enum Form {
     /// Constants for the C library
     #[value(alias = "h")]
     C,
+    /// An encoder and a decoder in a .c and a .h, which need no library
+    CSource,
     /// AFF3CT's file of kernels
     Cde,
     /// AFF3CT's reliability order
@@ -32,13 +37,23 @@ enum Form {
     Verilog,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    /// Bit by bit, in the least flash
+    Sc,
+    /// On a pruned tree
+    Fast,
+    /// A list on the pruned tree
+    List,
+}
+
 /// Design a code and write it down
 #[derive(Args)]
 #[command(after_help = "Examples:
   mkpolar construct -n 1000 -k 500 --best --list 8 -o best.toml
   mkpolar construct -n 1000 -k 500 --crc 16-5G -o link.toml
   mkpolar construct -n 972 -k 486 --kernel-set 2 --fit puncture
-  mkpolar construct --code link.toml --format c --name link -o link.h")]
+  mkpolar construct --code link.toml --format c-source --name link -o link.c")]
 pub struct Construct {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -61,8 +76,11 @@ pub struct Construct {
     /// How many of the candidates for -n to show
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
     top: usize,
-    /// The list size that --best designs for [default: 1, which is SC]
-    #[arg(long, short = 'L', value_name = "L", requires = "best")]
+    /// The decoder for a microcontroller [default: fast, or the list that the code was designed for]
+    #[arg(long)]
+    decoder: Option<Kind>,
+    /// Its list size, and the one that --best designs for [default: 1, which is SC]
+    #[arg(long, short = 'L', value_name = "L")]
     list: Option<usize>,
     #[command(flatten)]
     code: CodeArgs,
@@ -113,19 +131,51 @@ impl Construct {
         Ok(text)
     }
 
+    /// The decoder that the options name, if any.
+    fn algorithm(&self) -> Result<Option<Algorithm>> {
+        let is_for_firmware = matches!(self.format, Some(Form::CSource | Form::C | Form::Rust));
+        ensure!(
+            is_for_firmware || self.decoder.is_none(),
+            "--decoder needs --format c-source, c or rust"
+        );
+        ensure!(
+            is_for_firmware || self.list.is_none() || self.code.strength.best,
+            "--list needs --best, or --format c-source, c or rust"
+        );
+        Ok(match (self.decoder, self.list) {
+            (None, None) => None,
+            (None, Some(1)) if self.code.strength.best => None,
+            (Some(Kind::Sc), None | Some(1)) => Some(Algorithm::Sc),
+            (Some(Kind::Sc), Some(_)) => {
+                bail!("a microcontroller's list is pruned; leave out --decoder sc or --list")
+            }
+            (Some(Kind::Fast), None) => Some(Algorithm::Fast),
+            (_, list) => Algorithm::named(Some("list"), list),
+        })
+    }
+
     pub fn run(mut self) -> Result<()> {
-        self.code.strength.paths = self.list;
+        let chosen = self.algorithm()?;
+        self.code.strength.paths = self.list.or(chosen.map(Algorithm::paths));
+        let source_files = match self.format {
+            Some(Form::CSource) => {
+                Some(SourceFiles::new(self.output.as_deref(), &self.code.paths())?)
+            }
+            _ => None,
+        };
         let mut output = Output::new(self.output.as_deref(), &self.code.paths())?;
         if self.format.is_none() {
             note_misnamed(
                 self.output.as_deref(),
                 "a code file in TOML",
                 "toml txt",
-                "--format c, rust, verilog, frozen, cde or pc writes another form",
+                "--format c-source, c, rust, verilog, frozen, cde or pc writes another form",
             );
         }
-        if self.name.is_some() && !matches!(self.format, Some(Form::C | Form::Verilog)) {
-            note!("note: --name does nothing without --format c or verilog");
+        if self.name.is_some()
+            && !matches!(self.format, Some(Form::C | Form::CSource | Form::Verilog))
+        {
+            note!("note: --name does nothing without --format c-source, c or verilog");
         }
         if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip)
             && !matches!(self.format, Some(Form::Verilog))
@@ -180,7 +230,24 @@ impl Construct {
                 code.constraints().len()
             );
         }
+        let algorithm = chosen.unwrap_or(code.algorithm());
+        if matches!(form, Form::CSource | Form::C | Form::Rust) {
+            advise(code.algorithm_note(algorithm, chosen.is_some()));
+        }
+        match (form, algorithm) {
+            (Form::C, Algorithm::List(_)) => {
+                tell_of_constants(&code, algorithm, code.plan(PlanKind::List).len())?
+            }
+            (Form::C, Algorithm::Fast) => {
+                tell_of_constants(&code, algorithm, code.plan(PlanKind::Small).len())?
+            }
+            (Form::C | Form::Rust, _) => tell_of_constants(&code, algorithm, 0)?,
+            _ => {}
+        }
         output.replace(&match form {
+            Form::CSource => {
+                source_files.context("there is no header")?.write(&code, self.name(), algorithm)?
+            }
             Form::Constraints => files::write_constraints(code.constraints()),
             Form::Toml => files::write_code(&code),
             Form::Frozen => files::write_frozen(&code),

@@ -72,3 +72,21 @@ impl Operations {
         Self { additions, comparisons, moves: listing.instructions() - additions - comparisons }
     }
 }
+
+/// The work of a code on `kernels` on a microcontroller, as a multiple of a binary code's. Only the fast
+/// decoder `shares` work between phases there.
+pub fn firmware_work(kernels: &[Kernel], shares: bool) -> f64 {
+    /// An interpreted instruction takes as long as this many LLRs of T2, with all that a list does to them.
+    const INTERPRETED: f64 = 0.5;
+    let per_input = |kernel: &Kernel| {
+        let size = kernel.size() as f64;
+        if kernel.is_standard() {
+            return size.log2();
+        }
+        let compiled = Compiled::of(kernel);
+        let listing = if shares { compiled.in_turn() } else { &compiled.standalone };
+        INTERPRETED * listing.instructions() as f64 / size
+    };
+    kernels.iter().map(per_input).sum::<f64>()
+        / kernels.iter().map(|kernel| (kernel.size() as f64).log2()).sum::<f64>()
+}

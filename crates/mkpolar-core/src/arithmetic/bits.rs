@@ -160,6 +160,21 @@ impl<'a> Mask<'a> {
         ((low | middle << 32) >> shift | high << 1 << (63 - shift)) as usize & low_bits(len)
     }
 
+    /// How many of the `len` bits from bit `at` are `bit`, up to the first that is not.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub const fn run(self, at: usize, len: usize, bit: bool) -> usize {
+        let mut next = at;
+        while next < at + len {
+            let others = (self.word(next / 32) as u32 ^ (bit as u32).wrapping_neg()) >> (next % 32);
+            if others != 0 {
+                next += others.trailing_zeros() as usize;
+                break;
+            }
+            next = (next | 31) + 1;
+        }
+        if next - at < len { next - at } else { len }
+    }
+
     /// How many of the `len` bits from bit `at` are set.
     pub const fn count(self, at: usize, len: usize) -> usize {
         let (mut count, mut done) = (0, 0);

@@ -35,6 +35,8 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     fn limit_for(bits: u32) -> Result<Self, Error>;
     /// A channel value brought into range.
     fn cleaned(self, limit: Self) -> Self;
+    /// Whether it is in range already.
+    fn is_clean(self, limit: Self) -> bool;
     /// `self + other`, saturating.
     fn plus(self, other: Self, limit: Self) -> Self;
     /// `self` ⊞ `other` by min-sum.
@@ -58,7 +60,7 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     fn magnitude(self) -> u32;
     /// The sum of two metrics, which is dead if the first is, and otherwise never.
     fn add_metrics(first: u32, second: u32) -> u32;
-    /// The sum of two metrics that are made of one leaf's LLRs.
+    /// The sum of two metrics that are not dead.
     #[inline(always)]
     fn add_penalties(first: u32, second: u32) -> u32 {
         // No frame is long enough for bytes to saturate.
@@ -67,6 +69,11 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
         } else {
             Self::add_metrics(first, second)
         }
+    }
+    /// The difference of two such metrics, of which the first is the larger.
+    #[inline(always)]
+    fn subtract_penalties(first: u32, second: u32) -> u32 {
+        if Self::FLOAT { Self::subtract_metrics(first, second) } else { first.wrapping_sub(second) }
     }
     /// `first - second`, which is dead if the first is.
     fn subtract_metrics(first: u32, second: u32) -> u32;
@@ -194,6 +201,10 @@ macro_rules! integer_llr {
                 smaller(larger(self, -limit), limit)
             }
             #[inline(always)]
+            fn is_clean(self, limit: Self) -> bool {
+                (i32::from(self) + i32::from(limit)) as u32 <= 2 * limit as u32
+            }
+            #[inline(always)]
             fn plus(self, other: Self, limit: Self) -> Self {
                 let limit: i32 = limit.into();
                 smaller(larger(i32::from(self) + i32::from(other), -limit), limit) as Self
@@ -287,6 +298,10 @@ impl Arithmetic for f32 {
     #[inline(always)]
     fn cleaned(self, limit: Self) -> Self {
         if self.is_nan() { 0.0 } else { smaller(larger(self, -limit), limit) }
+    }
+    #[inline(always)]
+    fn is_clean(self, limit: Self) -> bool {
+        self.abs() <= limit
     }
     #[inline(always)]
     fn plus(self, other: Self, _limit: Self) -> Self {

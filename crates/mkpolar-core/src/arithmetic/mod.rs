@@ -1,6 +1,7 @@
 //! LLR types, lanes and packed bits.
 
 pub mod bits;
+pub mod dsp;
 pub mod lanes;
 pub mod llr;
 pub mod path_set;

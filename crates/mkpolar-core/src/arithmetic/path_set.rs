@@ -56,10 +56,4 @@ impl<const MOST: usize> PathSet<MOST> {
         let index = (0..Self::WORDS - 1).take_while(|&index| self.0[index] == 0).count();
         32 * index + self.0[index % Self::WORDS].trailing_zeros() as usize
     }
-
-    /// The paths whose `origins` are in the set.
-    #[inline(always)]
-    pub(crate) fn moved(self, origins: &[u8; MOST]) -> Self {
-        Self::of(|path| self.has(origins[path].into()))
-    }
 }

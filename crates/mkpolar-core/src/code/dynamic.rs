@@ -2,13 +2,13 @@
 //!
 //! When such an input's turn comes, all earlier ones are held in the words of the subtrees that are
 //! finished. So each sum is stored twice, as a mask over inputs and as one over those words, and a
-//! decoder of one path needs no memory for it. A list keeps running sums instead.
+//! decoder of one path needs no memory for it. The list on vectors keeps running sums instead.
 //!
 //! The section of a table has three words per constraint (its input, its first position, and where
 //! its masks start in the section), then the masks, and last the section's length and the count.
 
-use super::writer::Writer;
-use crate::arithmetic::bits::{Mask, WORD_BITS, parity};
+use super::writer::{Writer, hash};
+use crate::arithmetic::bits::{Mask, WORD_BITS, parity, read};
 use crate::arithmetic::slices::{get_or_zero, span, tail};
 use crate::error::{Error, const_for, const_try};
 use crate::kernel::matrix::Kernel;
@@ -17,39 +17,44 @@ use crate::kernel::matrix::Kernel;
 pub(crate) type Sum<'a> = (usize, &'a [usize]);
 
 /// The constraints of a code, by rising input.
-#[derive(Clone, Copy)]
-pub(crate) struct Constraints<'a> {
+#[derive(Clone, Copy, Debug)]
+pub struct Constraints<'a> {
     entries: &'a [[u32; 3]],
     section: &'a [u32],
 }
 
 /// The positions of a sum, which lie from `first` to just before `end`.
-#[derive(Clone, Copy)]
-pub(crate) struct Terms<'a> {
+#[derive(Clone, Copy, Debug)]
+pub struct Terms<'a> {
+    /// A multiple of 32.
     pub first: usize,
+    /// The dynamic input.
     pub end: usize,
-    /// From `first` on, which is a multiple of 32.
-    mask: &'a [u32],
+    /// From `first` on.
+    pub mask: &'a [u32],
 }
 
 /// What a sum is taken over.
-#[derive(Clone, Copy)]
-pub(crate) enum Over {
+#[derive(Clone, Copy, Debug)]
+pub enum Over {
+    /// The earlier inputs.
     Inputs,
+    /// The words of the finished subtrees.
     Words,
 }
 
 impl<'a> Constraints<'a> {
-    pub const NONE: Self = Self { entries: &[], section: &[] };
+    pub(crate) const NONE: Self = Self { entries: &[], section: &[] };
 
     /// The section at the end of `table`.
     #[inline(always)]
-    pub const fn ending(table: &'a [u32]) -> Self {
+    pub(crate) const fn ending(table: &'a [u32]) -> Self {
         let [before @ .., len, count] = table else { return Self::NONE };
         let section = tail(before, before.len().wrapping_sub(*len as usize));
         Self { entries: span(section.as_chunks().0, 0, *count as usize), section }
     }
 
+    /// How many there are.
     #[inline(always)]
     pub const fn count(&self) -> usize {
         self.entries.len()
@@ -110,33 +115,38 @@ impl Terms<'_> {
         }
     }
 
-    /// The sum, where `bits` has one packed bit per position.
+    /// The sum, where `bits` has one packed bit per position from bit `start` on.
     #[inline]
-    pub fn sum(&self, bits: &[usize]) -> usize {
+    pub fn sum(&self, bits: &[usize], start: usize) -> usize {
         let mut sum = 0;
-        for (index, mask) in (self.first / 32..).zip(self.mask) {
-            let word = get_or_zero(bits, index / (WORD_BITS / 32));
-            sum ^= (word >> (index % (WORD_BITS / 32) * 32)) as u32 & mask;
+        for (at, mask) in (start + self.first..).step_by(32).zip(self.mask) {
+            let word = match start % 32 {
+                0 => get_or_zero(bits, at / WORD_BITS) >> (at % WORD_BITS),
+                _ => read(bits, at),
+            };
+            sum ^= word as u32 & mask;
         }
         parity(sum as usize)
     }
 }
 
-/// Appends the section. `frozen` has a character for each input.
+/// Appends the section, for a code of so many `inputs`. Returns `fingerprint` with the sums mixed in.
 pub(crate) const fn write(
     out: &mut Writer,
     kernels: &[Kernel],
-    frozen: &[u8],
+    inputs: usize,
     sums: &[Sum],
-) -> Result<(), Error> {
+    mut fingerprint: u32,
+) -> Result<u32, Error> {
     let start = out.len;
     out.len += 3 * sums.len();
     const_for!(index in 0..sums.len() => {
         let (input, sources) = sums[index];
-        if input >= frozen.len() || frozen[input] != b'1' || (index > 0 && input <= sums[index - 1].0) {
-            return Err(Error::DynamicInput { input });
-        }
-        let first = const_try!(first_position(kernels, frozen.len(), sums[index])) / 32 * 32;
+        const_for!(source in 0..sources.len() => {
+            fingerprint = hash(fingerprint, &[input as u32, sources[source] as u32]);
+        });
+        fingerprint = hash(fingerprint, &[input as u32]);
+        let first = const_try!(first_position(kernels, inputs, sums[index])) / 32 * 32;
         let (at, len) = (out.len, (input - first).div_ceil(32));
         const_for!(field in 0..3 => {
             out.set(start + 3 * index + field, [input, first, at - start][field] as u32);
@@ -152,7 +162,7 @@ pub(crate) const fn write(
         }
     });
     out.push(&[(out.len - start) as u32, sums.len() as u32]);
-    Ok(())
+    Ok(fingerprint)
 }
 
 /// Where the largest finished subtree starts that holds the earliest source.

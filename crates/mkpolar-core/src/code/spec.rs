@@ -8,10 +8,11 @@ use super::stage::{
     Stage,
 };
 use super::table::{DENSE, DYNAMIC_MAGIC, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
-use super::writer::Writer;
+use super::writer::{Writer, hash};
 use crate::error::{Error, const_for, const_try};
 use crate::kernel::matrix::{Kernel, T2, T3, T5};
 use crate::kernel::program::{REGISTERS_WORD, SLOTS_WORD};
+use crate::kernel::transform::Transform;
 use crate::limits::MAX_STAGES;
 
 /// A larger kernel has too many words to enumerate.
@@ -32,8 +33,17 @@ pub struct Spec<'a> {
 }
 
 impl Writer<'_> {
+    #[inline(always)]
     const fn field(&mut self, field: Field, value: usize) {
         self.set(field as usize, value as u32);
+    }
+
+    #[inline(always)]
+    const fn stage(&mut self, depth: usize, stage: Stage) {
+        let words = stage.to_words();
+        const_for!(word in 0..STAGE_WORDS => {
+            self.set(HEADER_WORDS + depth * STAGE_WORDS + word, words[word]);
+        });
     }
 }
 
@@ -109,17 +119,83 @@ impl<'a> Spec<'a> {
         out.push(self.dense);
         const_try!(self.write_stages(&mut out, &layout, &mut fingerprint));
 
-        if !self.dynamic.is_empty() {
-            const_try!(dynamic::write(&mut out, self.kernels, self.frozen, self.dynamic));
-            const_for!(index in 0..self.dynamic.len() => {
-                let (input, sources) = self.dynamic[index];
-                const_for!(source in 0..sources.len() => {
-                    fingerprint = hash(fingerprint, &[input as u32, sources[source] as u32]);
-                });
-                fingerprint = hash(fingerprint, &[input as u32]);
-            });
-        }
+        const_for!(index in 0..self.dynamic.len() => {
+            let input = self.dynamic[index].0;
+            if input >= layout.length || self.frozen[input] != b'1' || (index > 0 && input <= self.dynamic[index - 1].0) {
+                return Err(Error::DynamicInput { input });
+            }
+        });
+        self.finish(&mut out, &layout, message_bits, fingerprint)
+    }
 
+    /// Writes the table of this code on T2 alone, whose inputs that are not frozen are those in `open`,
+    /// to enough `words`. It checks nothing, and so takes little flash and stack.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn write_binary(
+        &self,
+        open: &[u32],
+        open_count: usize,
+        words: &mut [u32],
+    ) -> Result<usize, Error> {
+        let (stages, length) = (self.kernels.len(), 1 << self.kernels.len());
+        let mut out = Writer { words, len: HEADER_WORDS + stages * STAGE_WORDS };
+        out.push(open);
+        let (mut fingerprint, kernel) = (hash(0, open), out.len as u32);
+        out.push(Transform::t2(1).additions);
+        for depth in (0..stages).rev() {
+            let len = length as u32 >> depth;
+            let repetition = if len <= 64 {
+                [u32::MAX >> 32u32.saturating_sub(len), if len == 64 { u32::MAX } else { 0 }]
+            } else {
+                [0; 2]
+            };
+            let (row, llrs, parity) = (len / 2, 2 * (length as u32 - len), [u32::MAX; 2]);
+            let stage = Stage {
+                size: 2,
+                kind: KIND_T2,
+                len,
+                row,
+                llrs,
+                state: 0,
+                kernel,
+                additions: 1,
+                parity,
+                repetition,
+            };
+            out.stage(depth, stage);
+            fingerprint = hash(fingerprint, &[0b01, 0b11, KIND_T2]);
+        }
+        out.field(Field::Registers, 0);
+        out.field(Field::State, 0);
+        let (llrs, partial_sums) = (2 * length - 1, 3 * length / 2 - 2);
+        let layout = Layout { length, llrs, partial_sums, naive_llrs: 0, naive_partial_sums: 0 };
+        self.finish(
+            &mut out,
+            &layout,
+            open_count - self.crc.map_or(0, |crc| crc.width()),
+            fingerprint,
+        )
+    }
+
+    /// Writes the dynamic frozen bits and the header.
+    #[inline(always)]
+    const fn finish(
+        &self,
+        out: &mut Writer,
+        layout: &Layout,
+        message_bits: usize,
+        mut fingerprint: u32,
+    ) -> Result<usize, Error> {
+        if !self.dynamic.is_empty() {
+            fingerprint = const_try!(dynamic::write(
+                out,
+                self.kernels,
+                layout.length,
+                self.dynamic,
+                fingerprint
+            ));
+        }
         let crc = match self.crc {
             Some(crc) => crc,
             None => Crc { width: 0, polynomial: 0, start: 0 },
@@ -215,7 +291,7 @@ impl<'a> Spec<'a> {
             full_parity &= additions.parity.count_ones() as usize == size;
             parity = kronecker(additions.parity, size, parity, row);
             repetition = kronecker(kernel.rows()[size - 1], size, repetition, row);
-            let words = Stage {
+            out.stage(index, Stage {
                 size: size as u32,
                 kind,
                 len: (size * row) as u32,
@@ -226,10 +302,6 @@ impl<'a> Spec<'a> {
                 additions: additions.count as u32,
                 parity: if full_parity { [u32::MAX; 2] } else { halves(parity) },
                 repetition: halves(repetition),
-            }
-            .to_words();
-            const_for!(word in 0..STAGE_WORDS => {
-                out.set(HEADER_WORDS + index * STAGE_WORDS + word, words[word]);
             });
 
             *fingerprint = hash(hash(*fingerprint, kernel.rows()), &[kind]);
@@ -273,11 +345,4 @@ const fn kronecker(outer: u32, size: usize, inner: u64, len: usize) -> u64 {
 
 const fn halves(pattern: u64) -> [u32; 2] {
     [pattern as u32, (pattern >> 32) as u32]
-}
-
-const fn hash(mut hash: u32, words: &[u32]) -> u32 {
-    const_for!(index in 0..words.len() => {
-        hash = (hash.rotate_left(13) ^ words[index]).wrapping_mul(0x9E37_79B1).wrapping_add(1);
-    });
-    hash
 }

@@ -68,6 +68,12 @@ impl Stage {
         self.repetition[0] as u64 | (self.repetition[1] as u64) << 32
     }
 
+    /// Whether the kernel is T2, T3 or T5.
+    #[inline(always)]
+    pub(crate) const fn has_closed_form(&self) -> bool {
+        self.kind <= KIND_T5
+    }
+
     /// The kernel, ready to be applied to partial sums.
     #[inline(always)]
     pub(crate) const fn transform<'a>(&self, table: &'a [u32], kernels: Kernels) -> Transform<'a> {

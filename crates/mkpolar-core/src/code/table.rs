@@ -53,13 +53,24 @@ pub(crate) const DENSE: usize = 2;
 pub struct Code<'a> {
     header: &'a [u32; HEADER_WORDS],
     words: &'a [u32],
+    /// False if the dynamic frozen bits are known to be none.
+    may_be_dynamic: bool,
+}
+
+/// What the nodes at one depth have in common, one bit for each of up to 64 positions.
+#[derive(Clone, Copy, Debug)]
+pub struct Patterns {
+    /// The positions that add up to the first input.
+    pub parity: u64,
+    /// The word of the last input alone.
+    pub repetition: u64,
 }
 
 impl<'a> Code<'a> {
     /// Opens a table from [`Spec::write`](crate::Spec::write) or `mkpolar construct`.
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         let Some(header) = words.first_chunk() else { return Err(Error::Table) };
-        let code = Self { header, words };
+        let code = Self { header, words, may_be_dynamic: true };
         let stages = code.field(Field::Stages);
         let inputs = code.inputs();
         if !matches!(header[Field::Magic as usize], MAGIC | DYNAMIC_MAGIC)
@@ -128,8 +139,8 @@ impl<'a> Code<'a> {
     #[inline(always)]
     pub const fn reopen(words: &'a [u32]) -> Self {
         match words.first_chunk() {
-            Some(header) => Self { header, words },
-            None => Self { header: &[0; HEADER_WORDS], words },
+            Some(header) => Self { header, words, may_be_dynamic: true },
+            None => Self { header: &[0; HEADER_WORDS], words, may_be_dynamic: true },
         }
     }
 
@@ -193,6 +204,33 @@ impl<'a> Code<'a> {
             stages = rest;
         }
         true
+    }
+
+    /// Whether every kernel is T2.
+    pub(crate) const fn is_binary(&self) -> bool {
+        self.inputs() == 1 << self.stage_count() && self.has_only_t2_and_t3()
+    }
+
+    /// The same code, for a compiler that is to leave out all that dynamic frozen bits need.
+    #[inline(always)]
+    pub(crate) const fn without_constraints(&self) -> Self {
+        Self { may_be_dynamic: false, ..*self }
+    }
+
+    /// Those of the nodes at `depth`.
+    #[doc(hidden)]
+    pub const fn patterns(&self, depth: usize) -> Patterns {
+        match self.stage(depth) {
+            Some(stage) => Patterns { parity: stage.parity(), repetition: stage.repetition() },
+            None => Patterns { parity: 1, repetition: 1 },
+        }
+    }
+
+    /// Whether a matrix makes it systematic.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn has_precoder(&self) -> bool {
+        self.field(Field::Placement) == DENSE
     }
 
     /// The number of kernels.
@@ -272,8 +310,9 @@ impl<'a> Code<'a> {
     }
 
     /// The inputs that are not frozen.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) const fn information(&self) -> Mask<'a> {
+    pub const fn information(&self) -> Mask<'a> {
         Mask(self.after_masks(0))
     }
 
@@ -284,10 +323,11 @@ impl<'a> Code<'a> {
     }
 
     /// The dynamic frozen bits.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) const fn constraints(&self) -> Constraints<'a> {
+    pub const fn constraints(&self) -> Constraints<'a> {
         match self.header[Field::Magic as usize] {
-            DYNAMIC_MAGIC => Constraints::ending(self.words),
+            DYNAMIC_MAGIC if self.may_be_dynamic => Constraints::ending(self.words),
             _ => Constraints::NONE,
         }
     }
@@ -300,14 +340,16 @@ impl<'a> Code<'a> {
     }
 
     /// Where the payload stands: in the codeword if systematic, otherwise in the inputs.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) const fn carriers(&self) -> Mask<'a> {
-        Mask(self.after_masks((self.field(Field::Placement) == DENSE) as usize))
+    pub const fn carriers(&self) -> Mask<'a> {
+        Mask(self.after_masks(self.has_precoder() as usize))
     }
 
     /// Row `index` of the matrix that turns a systematic payload into information bits.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) const fn precoder_row(&self, index: usize) -> Mask<'a> {
+    pub const fn precoder_row(&self, index: usize) -> Mask<'a> {
         Mask(tail(self.after_masks(2), index.saturating_mul(self.payload_bits().div_ceil(32))))
     }
 

@@ -20,3 +20,11 @@ impl Writer<'_> {
         self.len += words.len();
     }
 }
+
+/// Mixes `words` into a table's fingerprint.
+pub(crate) const fn hash(mut hash: u32, words: &[u32]) -> u32 {
+    const_for!(index in 0..words.len() => {
+        hash = (hash.rotate_left(13) ^ words[index]).wrapping_mul(0x9E37_79B1).wrapping_add(1);
+    });
+    hash
+}

@@ -4,7 +4,7 @@
 //! Π_1 to Π_s. Rows are in natural order: Λ_(j-1) is p_j contiguous rows, and a column of Π_j is
 //! contiguous. The paper's digit reversal only relabels the entries.
 
-use super::lean::rows::Phase;
+use super::lean::rows::{Phase, Rows};
 use crate::arithmetic::bits::{self, Mask, WORD_BITS, pieces, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Llr};
@@ -66,7 +66,7 @@ pub fn decode<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
 ) -> Result<CrcStatus, Error> {
     code.check_frame(llrs.len(), output.message.len())?;
     decide_inputs(lanes, code, work.reborrow(), llrs, &mut ())?;
-    let crc = finish_bits(lanes, code, work.words, false, &mut output);
+    let crc = finish_bits::<_, ()>(lanes, code, work.words, false, &mut output);
     Ok(verdict(crc, llrs, code.payload_bits(), 1))
 }
 
@@ -152,13 +152,10 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
                 .split_at_mut_checked(stage.len as usize)?;
             let (lanes, rule, child) =
                 (self.lanes, stage.rule(phase), below.get_mut(..stage.row as usize)?);
-            let (sums, stride) = (&*self.partial_sums, child.len());
-            Phase { lanes, stage, phase, rule, sums, first_sum, stride }.apply(
-                self.code,
-                (llrs, stride, 0),
-                child,
-                self.registers,
-            )?;
+            let (code, sums, rows) =
+                (self.code, &*self.partial_sums, Rows { llrs, stride: child.len() });
+            let phase = Phase { code, stage, phase, rule, sums, first_sum };
+            phase.apply::<_, (), true>(lanes, rows, 0, child, self.registers)?;
             self.observer.llrs(depth + 1, child);
             llr = get(child, 0);
         }
@@ -174,7 +171,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
                 .code
                 .constraints()
                 .on(input, Over::Inputs)
-                .is_some_and(|terms| terms.sum(self.decisions) == 1),
+                .is_some_and(|terms| terms.sum(self.decisions, 0) == 1),
         };
         bits::set(self.decisions, input, bit.into());
         self.observer.decision(input, bit);

@@ -8,6 +8,7 @@ use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
 use crate::arithmetic::processor::{Processor, deposit_by_runs};
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
 use crate::code::crc::{CrcStatus, CrcTable};
+use crate::code::foresight::Foresight;
 use crate::code::table::Code;
 use core::hint::select_unpredictable;
 
@@ -57,7 +58,7 @@ pub(crate) fn compact<P: Processor>(
 
 /// Turns packed bits, the codeword or else the inputs, into the caller's message.
 #[inline(always)]
-pub(crate) fn finish_bits<P: Processor>(
+pub(crate) fn finish_bits<P: Processor, K: Foresight>(
     lanes: P,
     code: &Code,
     words: &mut [usize],
@@ -68,7 +69,7 @@ pub(crate) fn finish_bits<P: Processor>(
         #[inline(always)]
         || {
             if is_codeword != code.is_systematic() {
-                transform_bits::<P>(code, words, is_codeword);
+                transform_bits::<P, K>(code, words, is_codeword);
             }
             message_of(lanes, &Grid::of_one_lane(*code), None, words, output)
         },

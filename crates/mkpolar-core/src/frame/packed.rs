@@ -1,24 +1,26 @@
 //! Applying kernels to a frame of packed bits.
 
-use crate::arithmetic::bits::{WORD_BITS, every, low_bits, words_for};
+use crate::arithmetic::bits::{WORD_BITS, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::slices::split;
+use crate::code::foresight::Foresight;
 use crate::code::stage::{KIND_T2, KIND_T3, Stage};
 use crate::code::table::Code;
 use crate::kernel::transform::Transform;
 
-/// Multiplies `len` positions from `start` by the kernel of `stage` or by its inverse, where each position has
-/// several `copies`. Lanes that are meant to be quick get code of their own for short nodes of T3.
+/// Multiplies `len` positions from `start` by the kernel of `stage` or by its inverse.
+/// Lanes that are meant to be quick get code of their own for short nodes of T3.
 #[cfg_attr(target_os = "none", inline(never))]
 #[cfg_attr(not(target_os = "none"), inline)]
 pub(crate) fn transform_nodes<L: Lanes>(
     code: &Code,
     stage: &Stage,
     words: &mut [usize],
-    (start, len, copies): (usize, usize, usize),
+    start: usize,
+    len: usize,
     inverse: bool,
 ) {
-    let (start, len, row) = (start * copies, len * copies, stage.row as usize * copies);
+    let row = stage.row as usize;
     match inverse {
         true if L::WIDTH > 1 && stage.kind == KIND_T3 && row <= WORD_BITS / 3 => {
             Transform::t3(row, true).across_bits(words, start, len)
@@ -33,22 +35,26 @@ pub(crate) fn transform_nodes<L: Lanes>(
 
 /// Multiplies a frame by G or by its inverse, in place.
 #[inline(always)]
-pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
+pub(crate) fn transform_bits<L: Lanes, K: Foresight>(
+    code: &Code,
+    words: &mut [usize],
+    inverse: bool,
+) {
     for stage in code.stages() {
         let row = stage.row as usize;
-        if !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {
+        if K::IS_BINARY || !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {
             transform_aligned(split(words, words_for(code.inputs())).0, row);
         } else {
-            transform_nodes::<L>(code, stage, words, (0, code.inputs(), 1), inverse);
+            transform_nodes::<L>(code, stage, words, 0, code.inputs(), inverse);
         }
     }
 }
 
-/// A stage of T2 whose rows never cross from one word into part of another. Firmware saves its bytes.
+/// A stage of T2 whose rows never cross from one word into part of another.
 #[inline(always)]
 fn transform_aligned(mut words: &mut [usize], row: usize) {
     if row < WORD_BITS {
-        let first_rows = (every(2 * row) as usize).wrapping_mul(low_bits(row));
+        let first_rows = usize::MAX / (1 << row | 1);
         return words
             .iter_mut()
             .for_each(|word| *word = Transform::t2(row).within_word(*word, first_rows));

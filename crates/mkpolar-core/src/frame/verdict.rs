@@ -38,7 +38,7 @@ pub fn void<T: Llr>(llrs: &[T], payload_bits: usize, lanes: usize) -> Option<Voi
         received += usize::from(count(llrs, |llr| (llr < T::ZERO) | (llr > T::ZERO)));
         ones += isize::from(count(llrs, |llr| llr == one));
         ones -= isize::from(count(llrs, |llr| llr == one.negated()));
-        if lanes > 1 && received >= payload_bits && ones.unsigned_abs() != received {
+        if received >= payload_bits && ones.unsigned_abs() != received {
             return None;
         }
     }

@@ -71,6 +71,12 @@ impl<'a, T: Llr> Workspace<'a, T> {
         Workspace { llrs: self.llrs, words: self.words, wide: self.wide }
     }
 
+    /// The same memory where `T` is `i8`, for lanes that have no wide values.
+    #[inline(always)]
+    pub fn of_bytes(self) -> Workspace<'a, i8> {
+        Workspace { llrs: view_mut(self.llrs), words: self.words, wide: &mut [] }
+    }
+
     /// Refuses memory that is smaller than `needs`.
     #[inline(always)]
     pub fn check(&self, needs: Needs) -> Result<(), Error> {

@@ -102,6 +102,16 @@ impl Kernel {
         above == 0
     }
 
+    /// Shows `add` the target and the source row of each addition that applies it in place.
+    #[doc(hidden)]
+    pub fn each_addition(&self, mut add: impl FnMut(usize, usize)) {
+        let Ok(additions) = self.additions() else { return };
+        for addition in &additions.list[..additions.count] {
+            let [target, source] = addition.to_le_bytes();
+            add(target.into(), source.into());
+        }
+    }
+
     pub(crate) const fn same(&self, other: &Self) -> bool {
         let mut differences = self.size ^ other.size;
         const_for!(row in 0..self.size => { differences |= (self.rows[row] ^ other.rows[row]) as usize });

@@ -1,5 +1,6 @@
 //! The pruned decoding tree, as a list of steps.
 
+pub mod leaf;
 pub mod planner;
 pub mod records;
 pub mod small;

@@ -1,6 +1,7 @@
 //! Pruning a code's tree into the steps of a plan.
 
-use super::records::{self, LONGEST_OFFSET, LONGEST_TAPPED};
+use super::leaf::{PlanKind, leaf};
+use super::records;
 use super::small::{PER_WORD, Symbol};
 use super::step::{Action, Step};
 use crate::arithmetic::bits::Mask;
@@ -14,21 +15,13 @@ use crate::limits::MAX_STAGES;
 /// A list moves a sharing program's state with its paths, which on longer rows costs more than it saves.
 const LONGEST_SHARED_ROW: usize = 4;
 
-/// The decoder that a plan is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PlanKind {
-    /// The fast decoder.
-    Fast,
-    /// The list decoder, on the pruned tree.
-    List,
-    /// The list decoder, bit by bit.
-    UnprunedList,
-    /// The small and quick decoders of firmware. It has two bits for each node.
-    Small,
-    /// The list decoder with memory to share work between a kernel's phases.
-    #[doc(hidden)]
-    SharingList,
+/// Sharing must run the frozen phases too, so for one path it pays only if most are wanted.
+pub(crate) const fn sharing_pays(code: &Code, stage: &Stage, start: usize) -> bool {
+    let (size, row, mut wanted) = (stage.size as usize, stage.row as usize, 0);
+    const_for!(phase in 0..size => {
+        wanted += (code.information().run(start + phase * row, row, false) != row) as usize;
+    });
+    2 * wanted > size
 }
 
 pub(crate) struct Planner<'a> {
@@ -56,55 +49,9 @@ impl<'a> Planner<'a> {
         self.out.push(&step.to_words());
     }
 
-    /// The leaf that a node can be decoded as, if any.
-    const fn leaf(&self, depth: usize, start: usize, len: usize) -> Option<Action> {
-        let free = self.information.count(start, len);
-        let fast = matches!(self.kind, PlanKind::Fast | PlanKind::Small);
-        let is_dynamic = self.code.has_dynamic(start, len);
-        match self.stages[depth] {
-            // A list's root holds the channel, which its paths share, so it is never a leaf.
-            Some(_) if matches!(self.kind, PlanKind::UnprunedList) || (!fast && depth == 0) => None,
-            None if is_dynamic && fast => Some(Action::Dynamic),
-            // A list prunes dynamic inputs as it does frozen ones, within the reach of its records.
-            Some(_) if is_dynamic && (fast || (len > LONGEST_OFFSET && free != len - 1)) => None,
-            Some(_)
-                if !fast
-                    && free != 0
-                    && len > LONGEST_TAPPED
-                    && self.code.has_dynamic(start + len, self.code.inputs()) =>
-            {
-                None
-            }
-            _ if free == 0 => Some(Action::Frozen),
-            _ if free == len => Some(Action::Free),
-            // Two or three inputs are decided sooner in one fused step.
-            Some(stage) if free == 1 && len <= 64 && self.information.has(start + len - 1) => {
-                if fast && stage.row == 1 {
-                    None
-                } else {
-                    Some(Action::Repetition)
-                }
-            }
-            Some(stage)
-                if free == len - 1
-                    && !self.information.has(start)
-                    && (stage.parity() == u64::MAX || (fast && stage.parity() != 0)) =>
-            {
-                Some(Action::Parity)
-            }
-            _ => None,
-        }
-    }
-
     /// Writes a node's symbols after the `count` before them, and returns the new count.
-    pub const fn symbols(
-        &mut self,
-        depth: usize,
-        start: usize,
-        len: usize,
-        mut count: usize,
-    ) -> usize {
-        let symbol = match self.leaf(depth, start, len) {
+    pub const fn symbols(&mut self, depth: usize, start: usize, mut count: usize) -> usize {
+        let symbol = match leaf(&self.code, self.kind, depth, start) {
             Some(Action::Frozen) => Symbol::Frozen,
             // As in a fast plan, the root has no parent to decide it.
             Some(Action::Free) if depth > 0 => Symbol::Free,
@@ -120,7 +67,7 @@ impl<'a> Planner<'a> {
         count += 1;
         if let (Symbol::Mixed, Some(Stage { size, row, .. })) = (symbol, self.stages[depth]) {
             const_for!(phase in 0..size => {
-                count = self.symbols(depth + 1, start + (phase * row) as usize, row as usize, count);
+                count = self.symbols(depth + 1, start + (phase * row) as usize, count);
             });
         }
         count
@@ -128,7 +75,7 @@ impl<'a> Planner<'a> {
 
     pub const fn node(&mut self, depth: usize, start: usize, len: usize) {
         let fast = matches!(self.kind, PlanKind::Fast);
-        match (self.leaf(depth, start, len), self.stages[depth]) {
+        match (leaf(&self.code, self.kind, depth, start), self.stages[depth]) {
             // The fast decoder starts from zeroed partial sums.
             (Some(Action::Frozen), _) if fast => {}
             (Some(Action::Free), Some(stage)) if fast => self.children(&stage, depth, start),
@@ -156,15 +103,12 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Sharing must run the frozen phases too, so it pays only if most are wanted. A list wants all.
     const fn shares(&self, stage: &Stage, start: usize) -> bool {
-        let (size, row, mut wanted) = (stage.size as usize, stage.row as usize, 0);
-        const_for!(phase in 0..size => {
-            wanted += (self.information.count(start + phase * row, row) != 0) as usize;
-        });
         match self.kind {
-            PlanKind::Fast => 2 * wanted > size,
-            kind => matches!(kind, PlanKind::SharingList) && row <= LONGEST_SHARED_ROW,
+            PlanKind::Fast => sharing_pays(&self.code, stage, start),
+            kind => {
+                matches!(kind, PlanKind::SharingList) && stage.row as usize <= LONGEST_SHARED_ROW
+            }
         }
     }
 

@@ -1,4 +1,6 @@
 //! Small plans: two bits for each node of the pruned tree, depth first.
+//!
+//! They are a stored format that callers still pass, but the decoders read the same from the table.
 
 /// What a node is. Plans store these numbers, sixteen to a word from its low end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,24 +14,3 @@ pub(crate) enum Symbol {
 }
 
 pub(crate) const PER_WORD: usize = 16;
-
-pub(crate) struct Symbols<'a> {
-    pub words: &'a [u32],
-    pub taken: usize,
-}
-
-impl Iterator for Symbols<'_> {
-    type Item = Symbol;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Symbol> {
-        let bits = self.words.get(self.taken / PER_WORD)? >> (self.taken % PER_WORD * 2);
-        self.taken += 1;
-        Some(match bits & 3 {
-            0 => Symbol::Frozen,
-            1 => Symbol::Free,
-            2 => Symbol::Parity,
-            _ => Symbol::Mixed,
-        })
-    }
-}

@@ -3,9 +3,9 @@
 //! A plan is a stored format: two words of header, then two words per step or the symbols of a
 //! small plan. It does not depend on the back end or the LLR type.
 
-use super::planner::{PlanKind, Planner};
+use super::leaf::PlanKind;
+use super::planner::Planner;
 use super::records::Record;
-use super::small::Symbols;
 use super::step::Step;
 use crate::code::table::{Code, Field};
 use crate::error::Error;
@@ -45,7 +45,7 @@ impl<'a> Plan<'a> {
         let mut planner = Planner::new(code, kind, words);
         if let PlanKind::Small = kind {
             planner.out.push(&[SMALL_MAGIC, 0]);
-            planner.symbols(0, 0, code.inputs(), 0);
+            planner.symbols(0, 0, 0);
             planner.out.push([0].split_at(planner.out.len % 2).0);
         } else {
             planner.out.push(&[
@@ -59,15 +59,12 @@ impl<'a> Plan<'a> {
         planner.out.len
     }
 
-    /// The symbols, unless this is no small plan for `code`.
+    /// Refuses it unless it is a small plan for `code`.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) const fn symbols(&self, code: &Code) -> Result<Symbols<'a>, Error> {
-        match self.fingerprint as usize == code.field(Field::Fingerprint)
-            && self.magic == SMALL_MAGIC
-        {
-            true => Ok(Symbols { words: self.steps.as_flattened(), taken: 0 }),
-            false => Err(Error::Plan),
-        }
+    pub const fn check_small(&self, code: &Code) -> Result<(), Error> {
+        let ours = self.fingerprint as usize == code.field(Field::Fingerprint);
+        if ours && self.magic == SMALL_MAGIC { Ok(()) } else { Err(Error::Plan) }
     }
 
     /// The steps, unless they are for another code, or for the other of the fast and list decoders.

@@ -2,18 +2,20 @@
 
 use super::{Algorithm, Decoders, Job, Wishes};
 use core::marker::PhantomData;
-use mkpolar_core::engine::{Output, Request, Scalar, Survivor, lean_fast, lean_list};
-use mkpolar_core::{Code, CrcStatus, Error, Llr, Plan};
+use mkpolar_core::engine::{Binary, Output, Scalar, Survivor, lean_fast, lean_list};
+use mkpolar_core::{Code, CrcStatus, Error, Llr};
 
 const ALIGN: usize = 8;
 
-/// The fast decoder and lists of up to `L` paths, on one lane and for T2 and T3. They have no state.
+/// The fast decoder and lists of up to `L` paths, for codes on T2 alone, which have dynamic frozen bits
+/// only if `IS_STATIC` is false. They have no state, and need no plans.
 #[derive(Clone, Copy, Debug)]
-pub struct Lean<T, const L: usize>(PhantomData<T>);
+pub struct Lean<T, const L: usize, const IS_STATIC: bool = false>(PhantomData<T>);
 
-impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
+impl<T: Llr, const L: usize, const IS_STATIC: bool> Decoders<T> for Lean<T, L, IS_STATIC> {
     const NONE: Self = Self(PhantomData);
     const LANES: usize = 1;
+    const NEED_PLANS: bool = false;
 
     #[inline]
     fn prepare(&mut self, _: &Code, _: Algorithm, _: Wishes) -> Result<(), Error> {
@@ -26,11 +28,11 @@ impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
     }
 
     fn single(&self, job: &mut Job, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
-        let (code, plan) = (job.code, Plan::new(job.fast_plan)?);
+        let code = job.code;
         let output = Output::from(message);
-        let work = job.carve(lean_fast::needs(&code), ALIGN)?;
-        let lanes = Scalar::<T, false, false, true> { limit: T::LIMIT };
-        lean_fast::decode::<_, false>(lanes, &code, &plan, work, llrs, output)
+        let work = job.carve(lean_fast::small_needs(&code, 1), ALIGN)?;
+        let lanes = Scalar::<T, false> { limit: T::LIMIT };
+        lean_fast::decode::<_, Binary<IS_STATIC>>(lanes, &code, work, llrs, output)
     }
 
     #[inline(never)]
@@ -42,11 +44,14 @@ impl<T: Llr, const L: usize> Decoders<T> for Lean<T, L> {
         message: &mut [u8],
         picks: &mut dyn FnMut(&Survivor) -> bool,
     ) -> Result<CrcStatus, Error> {
-        let (code, plan) = (job.code, &Plan::new(job.list_plan)?);
+        let code = job.code;
         let output = Output::from(message);
         let work = job.carve(lean_list::needs(&code, paths), ALIGN)?;
-        let lanes = Scalar::<T, false, false, true> { limit: T::LIMIT };
-        let request = Request { plan, paths, output, wanted: picks };
-        lean_list::decode::<_, L>(lanes, &code, work, llrs, request)
+        let lanes = Scalar::<T, false> { limit: T::LIMIT };
+        lean_list::with_paths::<L>(paths, |paths| {
+            lean_list::decode::<_, Binary<IS_STATIC>, false>(
+                lanes, &code, paths, work, llrs, output, picks,
+            )
+        })
     }
 }

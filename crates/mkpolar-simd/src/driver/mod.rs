@@ -79,6 +79,9 @@ pub trait Decoders<T> {
     /// The most lanes that they have. See [`void`].
     const LANES: usize;
 
+    /// Whether a job must have the plans.
+    const NEED_PLANS: bool = true;
+
     /// Lays them out.
     fn prepare(&mut self, code: &Code, algorithm: Algorithm, wishes: Wishes) -> Result<(), Error>;
 

@@ -156,8 +156,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
             self.ladder[rung] = Some(match self.widest(unit, room, list, |list| list.needs) {
                 Some(list) => Rung::Vectors(list),
                 None => {
-                    let lean =
-                        |_| (!CODELETS).then(|| LeanListDecoder::new(limit, code, paths, sharing));
+                    let lean = |_| (!CODELETS).then(|| LeanListDecoder::new(limit, code, paths));
                     Rung::Lean(
                         self.widest(unit, room, lean, |list| list.needs).ok_or(Error::Workspace)?,
                     )

@@ -1,8 +1,6 @@
 //! The firmware decoder on four lanes.
 
-use crate::dsp::Dsp;
-use mkpolar_core::engine::slices::view_mut;
-use mkpolar_core::engine::{Algorithm, Needs, Scalar, Workspace, lean_fast, slices, small_plan};
+use mkpolar_core::engine::{Algorithm, Dsp, Fixed, Needs, Scalar, Workspace, lean_fast, slices};
 use mkpolar_core::{CrcStatus, Error, Llr, StaticCode};
 
 /// [`mkpolar_core::Small`] with the DSP instructions of a Cortex-M4, M7 or M33, for `i8` LLRs and
@@ -39,12 +37,10 @@ impl<C: StaticCode> Algorithm<C> for Quick {
             )
         };
         let lanes = Dsp::<ANY_KERNEL> { limit: bytemuck::cast(lanes.limit) };
-        let work = Workspace { llrs: view_mut(work.llrs), words: work.words, wide: &mut [] };
-        lean_fast::decode::<_, true>(
+        lean_fast::decode::<_, Fixed<C>>(
             lanes,
             &C::CODE,
-            &const { small_plan::<C>() },
-            work,
+            work.of_bytes(),
             slices::view(llrs),
             message.into(),
         )

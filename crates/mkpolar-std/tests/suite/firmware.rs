@@ -1,20 +1,38 @@
-//! What only a microcontroller runs, on the host: the lanes that save flash, and its 5G decoder.
+//! What only a microcontroller runs, on the host: its lanes, its list, and its 5G decoders.
 
 use crate::lists::judge_survivors;
 use crate::nr::random_format;
 use crate::support::*;
-use mkpolar_core::engine::{Needs, Request, Scalar, Survivor, Workspace, lean_fast, lean_list};
+use mkpolar_core::engine::{Binary, Dsp, Foresight, Needs, Processor, Scalar, Survivor, Workspace, lean_fast, lean_list};
 use mkpolar_simd::engine::Lean;
 use mkpolar_std::*;
-use proptest::prelude::*;
 use rand::RngExt;
 
 const LANES: Scalar<i16, true, false, true> = Scalar { limit: i16::MAX };
 
 /// Runs `decode` on dirty memory of just the size that it `needs`.
-fn with_memory<R>(needs: Needs, decode: impl FnOnce(Workspace<i16>) -> R) -> R {
-    let mut words = vec![0x8080_8080_8080_8080u64; needs.bytes(2, 8).div_ceil(8)];
+fn with_memory<T: Precision, R>(needs: Needs, decode: impl FnOnce(Workspace<T>) -> R) -> R {
+    let mut words = vec![0x8080_8080_8080_8080u64; needs.bytes(size_of::<T>(), 8).div_ceil(8)];
     decode(Workspace::carve(bytemuck::cast_slice_mut(&mut words), needs, 8).unwrap())
+}
+
+/// The metrics and messages of a lean list's paths, best first.
+fn survivors<P: Processor<Llr: Precision>, K: Foresight>(lanes: P, code: &Code, paths: usize, llrs: &[P::Llr]) -> Vec<(i64, Vec<u8>)> {
+    let mut survivors = Vec::new();
+    let wanted = |path: &Survivor| {
+        let mut bits = vec![0; code.message_bits()];
+        unpack(path.message, &mut bits);
+        survivors.push((path.metric.into(), bits));
+        false
+    };
+    let (core, message) = (code.core(), &mut vec![0; code.message_bytes()][..]);
+    with_memory(lean_list::needs(&core, paths), |work| {
+        lean_list::with_paths::<MAX_LIST>(paths, |paths| {
+            lean_list::decode_on::<P, K>(lanes, &core, paths, work, llrs, message.into(), wanted)
+        })
+    })
+    .unwrap();
+    survivors
 }
 
 #[test]
@@ -23,38 +41,89 @@ fn the_lists_survivors_equal_the_oracle() {
         let random = &mut seeded(seed);
         let (code, paths) = (random_code(random, 100), random.random_range(1..=8));
         let llrs = llrs_within(random, code.length(), i16::MAX.into());
-        let core = mkpolar_core::Code::new(code.table()).unwrap();
-        let (plan, mut survivors) = (&Plan::new(code.plan(PlanKind::List)).unwrap(), Vec::new());
-        let wanted: &mut dyn FnMut(&Survivor) -> bool = &mut |path| {
-            let mut bits = vec![0; code.message_bits()];
-            unpack(path.message, &mut bits);
-            survivors.push((path.metric as i64, bits));
-            false
-        };
-        let message = &mut vec![0; code.message_bytes()][..];
-        let request = Request { plan, paths, output: message.into(), wanted };
-        with_memory(lean_list::needs(&core, paths), |work| {
-            lean_list::decode::<_, 8>(LANES, &core, work, &convert(&llrs), request).unwrap()
-        });
-        [judge_survivors(&code, &llrs, paths, &[survivors])]
+        [judge_survivors(&code, &llrs, paths, &[survivors::<_, ()>(LANES, &code, paths, &convert(&llrs))])]
     });
 }
 
-proptest! {
-    #![proptest_config(config(100))]
-
-    #[test]
-    fn the_fast_decoder_gives_the_hosts_bits(seed: u64, largest in 1..=i32::from(i16::MAX)) {
-        let random = &mut seeded(seed);
-        let code = random_code(random, 300);
-        let llrs = convert::<i16>(&whole_llrs(random, code.length(), largest));
-        let (core, plan) = (mkpolar_core::Code::new(code.table()).unwrap(), Plan::new(code.plan(PlanKind::Fast)).unwrap());
-        let mut message = vec![0; code.message_bytes()];
-        with_memory(lean_fast::needs(&core), |work| {
-            lean_fast::decode::<_, false>(LANES, &core, &plan, work, &llrs, message[..].as_mut().into()).unwrap()
-        });
-        prop_assert_eq!(message, packed(&Decoder::new(&code).decode(&llrs).unwrap().bits));
+/// A code that may be cut, and may have dynamic frozen bits.
+fn any_code(random: &mut Random, longest: usize) -> Code {
+    loop {
+        let kernels = if random.random_bool(0.3) { vec![T2; random.random_range(1..=longest.ilog2() as usize)] } else { random_kernels(random, longest) };
+        let inputs = Layout::new(&kernels).unwrap().length;
+        let builder = Code::builder().kernels(&kernels).design_ebn0(2.0);
+        let length = random.random_range(inputs / 2 + 1..=inputs);
+        let code = match random.random_range(0..5) {
+            0 => builder.length(length).fit([Fit::Shorten, Fit::Puncture][length % 2]).message_bits(length / 2).build(),
+            1 => builder.message_bits(length / 2).dynamic(Dynamic::Pac(0b101_1011)).build(),
+            2 => builder.message_bits(inputs - 1).build(),
+            _ => Ok(code_on(random, &kernels)),
+        };
+        if let Ok(code) = code {
+            return code;
+        }
     }
+}
+
+#[test]
+fn the_list_keeps_the_hosts_paths_even_where_llrs_saturate() {
+    counted(150, [100, 10], |seed| {
+        let random = &mut seeded(seed);
+        let (code, paths) = (any_code(random, 400), random.random_range(1..=40));
+        let llrs = convert::<i16>(&whole_llrs(random, code.length(), 30_000));
+        let host = Decoder::with_options(&code, Algorithm::List(paths)).unwrap().survivors(&llrs).unwrap();
+        let own = survivors::<_, ()>(LANES, &code, paths, &llrs);
+        assert_eq!(own.len(), host.len(), "{code}");
+        // Sums that saturate often tie, and no outsider sees that. So most cases must agree, and not all.
+        let is_same = own.iter().zip(&host).all(|(own, host)| own.0 as f32 == host.metric);
+        [is_same, is_same && !code.constraints().is_empty()]
+    });
+}
+
+#[test]
+fn four_lanes_and_foresight_change_no_list() {
+    counted(150, [60, 20], |seed| {
+        let random = &mut seeded(seed);
+        let (code, paths) = (any_code(random, 400), random.random_range(1..=8));
+        let (llrs, limit) = (convert::<i8>(&whole_llrs(random, code.length(), 128)), [127, 31][seed as usize % 2]);
+        let expected = survivors::<_, ()>(Scalar::<i8> { limit }, &code, paths, &llrs);
+        let is_standard = code.kernels().iter().all(Kernel::is_standard);
+        let is_binary = code.kernels().iter().all(|&kernel| kernel == T2);
+        if is_standard {
+            assert_eq!(survivors::<_, ()>(Dsp::<true> { limit }, &code, paths, &llrs), expected, "{code}");
+        }
+        if is_binary {
+            assert_eq!(survivors::<_, Binary<false>>(Dsp::<false> { limit }, &code, paths, &llrs), expected, "{code}");
+        }
+        [is_standard, is_binary]
+    });
+}
+
+fn fast<P: Processor<Llr = i8>>(lanes: P, code: &Code, needs: Needs, llrs: &[i8]) -> Vec<u8> {
+    let mut message = vec![0; code.message_bytes()];
+    let output = message[..].as_mut().into();
+    with_memory(needs, |work| lean_fast::decode::<_, ()>(lanes, &code.core(), work, llrs, output)).unwrap();
+    message
+}
+
+#[test]
+fn the_fast_decoder_gives_the_hosts_bits() {
+    counted(300, [120], |seed| {
+        let random = &mut seeded(seed);
+        let (code, largest) = (any_code(random, 600), [2, 30, 128][random.random_range(0..3)]);
+        let (core, llrs) = (code.core(), convert::<i8>(&whole_llrs(random, code.length(), largest)));
+        let (q_bits, limit) = [(8, 127), (5, 15)][random.random_range(0..2)];
+        let options = DecoderOptions::from(Algorithm::Fast).q_bits(q_bits);
+        let expected = packed(&Decoder::with_options(&code, options).unwrap().decode(&llrs).unwrap().bits);
+        let lanes = Scalar::<i8, true, false, true> { limit };
+        for needs in [lean_fast::needs(&core), lean_fast::small_needs(&core, 1)] {
+            assert_eq!(fast(lanes, &code, needs, &llrs), expected, "{code}");
+        }
+        let is_standard = code.kernels().iter().all(Kernel::is_standard);
+        if is_standard {
+            assert_eq!(fast(Dsp::<true> { limit }, &code, lean_fast::small_needs(&core, 4), &llrs), expected, "{code}");
+        }
+        [is_standard]
+    });
 }
 
 #[test]
@@ -77,6 +146,13 @@ fn the_5g_decoder_finds_what_the_hosts_does() {
             .unwrap();
         assert_eq!(status, expected.crc, "{code}");
         assert!(status == CrcStatus::Failed || payload == packed(&expected.bits), "{code}");
+
+        let mut own = vec![0xff; code.message_bytes()];
+        let downlink = nr::DownlinkDecoder::<i16>::new().decode(format, nr::Algorithm::Adaptive(8), &llrs, &mut own);
+        match format.channel() {
+            nr::Channel::Uci => assert_eq!(downlink, Err(nr::Error::Uplink)),
+            _ => assert_eq!((downlink, own), (Ok(status), payload), "{code}"),
+        }
         [status == CrcStatus::Passed, status == CrcStatus::Failed]
     });
 }

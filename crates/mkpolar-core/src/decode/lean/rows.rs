@@ -1,198 +1,229 @@
 //! Computing a child's LLRs from rows that lie without gaps.
 
-use crate::arithmetic::bits::{self, WORD_BITS};
+use super::sums::read;
+use crate::arithmetic::bits::{self, WORD_BITS, pieces};
 use crate::arithmetic::lanes::{Kernels, Lanes};
+use crate::arithmetic::scalar::Scalar;
 use crate::arithmetic::slices::{get, get_or_zero, put, tail, view, view_mut};
+use crate::code::foresight::{Foresight, has_programs};
 use crate::code::stage::Stage;
 use crate::code::table::Code;
 use crate::decode::general;
 use crate::kernel::program::Inputs;
 use crate::kernel::rules::{Operands, Rule, by_closed_form, closed_form};
 
-/// Up to this length, a row is quicker column by column. Firmware saves the flash instead.
-const SHORT_ROW: usize = 8;
-
-/// One phase of one node.
-pub(crate) struct Phase<'a, L> {
-    pub lanes: L,
-    pub stage: &'a Stage,
-    pub phase: usize,
-    pub rule: Rule,
-    /// The earlier children's words start at bit `first_sum`, and lie `stride` apart.
-    pub sums: &'a [usize],
-    pub first_sum: usize,
+/// Some columns of a node: each row's start `stride` after those of the row before.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a, T> {
+    pub llrs: &'a [T],
     pub stride: usize,
 }
 
-impl<L: Lanes> Phase<'_, L> {
-    /// Fills `child` from the rows of `row` LLRs in `llrs`, which are those from `skipped` on of the
-    /// node's. Both must have room for a whole last vector.
-    #[inline(always)]
-    pub fn apply(
-        &self,
-        code: &Code,
-        (llrs, row, skipped): (&[L::Llr], usize, usize),
-        child: &mut [L::Llr],
-        wide: &mut [L::WideVector],
-    ) -> Option<()> {
-        if const { matches!(L::KERNELS, Kernels::Any) }
-            && matches!(self.rule, Rule::General | Rule::Sharing)
-        {
-            return self.lanes.shared(
-                #[inline(always)]
-                || self.by_program(code, (llrs, row, skipped), child, wide),
-            );
-        }
-        if const { L::WIDTH == 1 && !L::SAVES_FLASH } && row <= SHORT_ROW {
-            let (rows, child) = ((view(llrs), row, skipped), view_mut(child.get_mut(..row)?));
-            return by_closed_form!(L, self.rule, None, by_columns(self, rows, child), None);
-        }
-        self.lanes.shared(
-            #[inline(always)]
-            || self.closed(llrs, row, skipped, child),
-        )
-    }
+/// One phase of one node.
+pub(crate) struct Phase<'a> {
+    pub code: &'a Code<'a>,
+    pub stage: &'a Stage,
+    pub phase: usize,
+    pub rule: Rule,
+    /// The earlier children's words lie one after another from bit `first_sum` on.
+    pub sums: &'a [usize],
+    pub first_sum: usize,
+}
 
-    /// [`apply`](Self::apply) for a kernel without a closed form.
+impl Phase<'_> {
+    /// Fills `child` from `rows`, which have the node's columns from `first` on. See [`by_rule`].
     #[inline(always)]
-    fn by_program(
+    pub fn apply<L: Lanes, K: Foresight, const PADDED: bool>(
         &self,
-        code: &Code,
-        (llrs, row, skipped): (&[L::Llr], usize, usize),
+        lanes: L,
+        rows: Rows<L::Llr>,
+        first: usize,
         child: &mut [L::Llr],
         wide: &mut [L::WideVector],
     ) -> Option<()> {
-        for (index, result) in view_mut(child.get_mut(..row)?).iter_mut().enumerate() {
-            let column = self.column((view(llrs), row, skipped), index);
-            let copies = self.stride.checked_div(self.stage.row as usize)?;
-            let state = (
-                (self.stage.state as usize).checked_mul(copies)?.checked_add(column.index)?,
-                self.stride,
-            );
-            *result = general::llr(
-                self.lanes,
-                (code, self.stage),
-                (self.rule, self.phase),
-                &column,
-                wide,
-                state,
-            )?;
+        if const { has_programs::<L, K>() } && !self.stage.has_closed_form() {
+            return self.by_program(lanes, rows, first, child, wide);
+        }
+        for (at, count) in pieces(child.len(), WORD_BITS) {
+            let word = |phase: usize| match phase < self.phase {
+                true => read::<K>(
+                    self.sums,
+                    self.first_sum + first + at + phase * self.stage.row as usize,
+                ),
+                false => 0,
+            };
+            let sums = match (K::IS_BINARY, L::KERNELS) {
+                (true, _) => [word(0), 0, 0, 0],
+                (_, Kernels::Plain) => [word(0), word(1), 0, 0],
+                _ => [word(0), word(1), word(2), word(3)],
+            };
+            let rows = Rows { llrs: rows.llrs.get(at..)?, ..rows };
+            by_rule::<L, K, PADDED>(lanes, self.rule, rows, sums, child.get_mut(at..at + count)?)?;
         }
         Some(())
     }
 
-    #[inline(always)]
-    fn column<'a>(
-        &'a self,
-        (llrs, row, skipped): (&'a [L::Vector], usize, usize),
-        index: usize,
-    ) -> Column<'a, L> {
-        Column { phase: self, llrs: tail(llrs, index), row, index: skipped + index }
-    }
-
-    /// Takes one word of partial sums at a time.
-    #[inline(always)]
-    fn closed(
+    /// The same for a kernel without a closed form, which takes one lane.
+    #[inline(never)]
+    fn by_program<L: Lanes>(
         &self,
-        llrs: &[L::Llr],
-        row: usize,
-        skipped: usize,
+        lanes: L,
+        rows: Rows<L::Llr>,
+        first: usize,
         child: &mut [L::Llr],
+        wide: &mut [L::WideVector],
     ) -> Option<()> {
-        let has_t5 = !matches!(L::KERNELS, Kernels::Plain) && self.stage.size == 5;
-        let len = row.next_multiple_of(L::WIDTH);
-        let whole = |first: usize| Some(view(llrs.get(first..)?.get(..len)?));
-        let (first, second, third) =
-            (whole(0)?, whole(row)?, whole(if self.stage.size == 2 { row } else { 2 * row })?);
-        let rows = match has_t5 {
-            true => [first, second, third, whole(3 * row)?, whole(4 * row)?],
-            false => [first, second, third, third, third],
-        };
-        let (child, mut done) = (view_mut(child.get_mut(..len)?), 0);
-        while done < child.len() {
-            let word = |phase: usize| match phase < self.phase {
-                true => bits::read(
-                    self.sums,
-                    self.first_sum + skipped + phase * self.stride + done * L::WIDTH,
-                ),
-                false => 0,
+        let Self { code, stage, phase, rule, .. } = *self;
+        for (at, result) in view_mut(child).iter_mut().enumerate() {
+            let column = Column {
+                phase: self,
+                llrs: tail(view(rows.llrs), at),
+                stride: rows.stride,
+                index: first + at,
             };
-            let sums = if has_t5 {
-                [word(0), word(1), word(2), word(3)]
-            } else {
-                [word(0), word(1), 0, 0]
-            };
-            let end = child.len().min(done + WORD_BITS / L::WIDTH);
-            let piece = child.get_mut(..end)?;
-            by_closed_form!(
-                L,
-                self.rule,
-                None,
-                piece_of_rows(self.lanes, rows, sums, piece, done),
-                return None
-            );
-            done = end;
+            let state = ((stage.state as usize).checked_add(column.index)?, stage.row as usize);
+            *result = general::llr(lanes, (code, stage), (rule, phase), &column, wide, state)?;
         }
         Some(())
     }
 }
 
-/// Fills `child` from `first` on. Nothing here is a loop over rows, which a build for size would not unroll.
+/// Fills `child`, of at most a word's worth of columns, by a rule that has a closed form. `sums`
+/// has the earlier children's bits.
+///
+/// With `PADDED`, `child` is of whole vectors and the rows have room for them. Otherwise the
+/// columns after the last whole vector are taken one by one.
 #[inline(always)]
-fn piece_of_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
+pub(super) fn by_rule<L: Lanes, K: Foresight, const PADDED: bool>(
     lanes: L,
-    [l0, l1, l2, l3, l4]: [&[L::Vector]; 5],
+    rule: Rule,
+    rows: Rows<L::Llr>,
+    sums: [usize; 4],
+    child: &mut [L::Llr],
+) -> Option<()> {
+    match (K::IS_BINARY, PADDED, rule) {
+        (true, true, Rule::T2_0) => called::<L, 2, 0>(lanes, rows, sums, child),
+        (true, true, _) => called::<L, 2, 1>(lanes, rows, sums, child),
+        (true, false, Rule::T2_0) => exactly::<L, 2, 0>(lanes, rows, sums, child),
+        (true, false, _) => exactly::<L, 2, 1>(lanes, rows, sums, child),
+        (false, true, _) => by_closed_form!(L, rule, None, called(lanes, rows, sums, child), None),
+        (false, false, _) => {
+            by_closed_form!(L, rule, None, exactly(lanes, rows, sums, child), None)
+        }
+    }
+}
+
+#[inline(always)]
+fn exactly<L: Lanes, const SIZE: usize, const PHASE: usize>(
+    lanes: L,
+    rows: Rows<L::Llr>,
+    sums: [usize; 4],
+    child: &mut [L::Llr],
+) -> Option<()> {
+    if L::WIDTH == 1 {
+        return called::<L, SIZE, PHASE>(lanes, rows, sums, child);
+    }
+    let done = child.len() / L::WIDTH * L::WIDTH;
+    let (whole, rest) = child.split_at_mut_checked(done)?;
+    columns::<L, SIZE, PHASE>(lanes, rows, sums, whole)?;
+    if rest.is_empty() {
+        return Some(());
+    }
+    let rows = Rows { llrs: rows.llrs.get(done..)?, ..rows };
+    let later = |index: usize| sums[index].wrapping_shr(done as u32);
+    let sums = [later(0), later(1), later(2), later(3)];
+    columns::<_, SIZE, PHASE>(Scalar::<L::Llr> { limit: lanes.limit() }, rows, sums, rest)
+}
+
+/// [`columns`] as a function of its own, whose arguments are single words: those that a rule does
+/// not use are then not passed.
+#[inline(always)]
+fn called<L: Lanes, const SIZE: usize, const PHASE: usize>(
+    lanes: L,
+    Rows { llrs, stride }: Rows<L::Llr>,
+    [u0, u1, u2, u3]: [usize; 4],
+    child: &mut [L::Llr],
+) -> Option<()> {
+    #[inline(never)]
+    #[allow(clippy::too_many_arguments)]
+    fn rule<L: Lanes, const SIZE: usize, const PHASE: usize>(
+        llrs: &[L::Llr],
+        child: &mut [L::Llr],
+        stride: usize,
+        lanes: L,
+        u0: usize,
+        u1: usize,
+        u2: usize,
+        u3: usize,
+    ) {
+        let filled =
+            columns::<L, SIZE, PHASE>(lanes, Rows { llrs, stride }, [u0, u1, u2, u3], child);
+        debug_assert!(filled.is_some(), "an index is out of range");
+    }
+    rule::<L, SIZE, PHASE>(llrs, child, stride, lanes, u0, u1, u2, u3);
+    Some(())
+}
+
+/// The same in line, for a rule that the compiler knows and a `child` of one vector.
+#[inline(always)]
+pub(super) fn in_line<L: Lanes>(
+    lanes: L,
+    rule: Rule,
+    rows: Rows<L::Llr>,
+    sums: [usize; 4],
+    child: &mut [L::Llr],
+) -> Option<()> {
+    by_closed_form!(L, rule, None, columns(lanes, rows, sums, child), None)
+}
+
+/// Nothing here is a loop over rows, which a build for size would not unroll.
+#[inline(always)]
+fn columns<L: Lanes, const SIZE: usize, const PHASE: usize>(
+    lanes: L,
+    rows: Rows<L::Llr>,
     [mut u0, mut u1, mut u2, mut u3]: [usize; 4],
-    child: &mut [L::Vector],
-    first: usize,
-) {
+    child: &mut [L::Llr],
+) -> Option<()> {
+    let len = child.len();
+    let next = |llrs, index: usize| {
+        if index < SIZE { <[_]>::get(llrs, rows.stride..) } else { Some(llrs) }
+    };
+    let l1 = next(rows.llrs, 1)?;
+    let l2 = next(l1, 2)?;
+    let l3 = next(l2, 3)?;
+    let l4 = next(l3, 4)?;
+    let vectors = |llrs| Some(view::<L::Llr, L::Vector>(<[_]>::get(llrs, ..len)?));
+    let (l4, l3, l2, l1, l0) =
+        (vectors(l4)?, vectors(l3)?, vectors(l2)?, vectors(l1)?, vectors(rows.llrs)?);
     let signs = |word: usize| lanes.signs(word as u64);
-    for at in first..child.len() {
+    let child = view_mut(child);
+    for at in 0..child.len() {
         let llrs = [get(l0, at), get(l1, at), get(l2, at), get(l3, at), get(l4, at)];
         let operands = Operands { llrs, sums: [signs(u0), signs(u1), signs(u2), signs(u3)] };
         put(child, at, closed_form::<L, SIZE, PHASE>(lanes, &operands));
         (u0, u1, u2, u3) = (u0 >> L::WIDTH, u1 >> L::WIDTH, u2 >> L::WIDTH, u3 >> L::WIDTH);
     }
-}
-
-#[inline(always)]
-fn by_columns<L: Lanes, const SIZE: usize, const PHASE: usize>(
-    phase: &Phase<L>,
-    rows: (&[L::Vector], usize, usize),
-    child: &mut [L::Vector],
-) -> Option<()> {
-    for (index, result) in child.iter_mut().enumerate() {
-        let (lanes, column) = (phase.lanes, phase.column(rows, index));
-        let operands = Operands {
-            llrs: core::array::from_fn(|row| column.llr(lanes, row)),
-            sums: core::array::from_fn(|phase| column.sum(lanes, phase)),
-        };
-        *result = closed_form::<L, SIZE, PHASE>(lanes, &operands);
-    }
     Some(())
 }
 
 /// One LLR of each row. A damaged program may ask for any row and phase.
-struct Column<'a, L: Lanes> {
-    phase: &'a Phase<'a, L>,
-    llrs: &'a [L::Vector],
-    row: usize,
+struct Column<'a, V> {
+    phase: &'a Phase<'a>,
+    llrs: &'a [V],
+    stride: usize,
     index: usize,
 }
 
-impl<L: Lanes> Inputs<L> for Column<'_, L> {
+impl<L: Lanes> Inputs<L> for Column<'_, L::Vector> {
     #[inline(always)]
     fn llr(&self, _lanes: L, row: usize) -> L::Vector {
-        get_or_zero(self.llrs, row * self.row)
+        get_or_zero(self.llrs, row * self.stride)
     }
 
     #[inline(always)]
     fn sum(&self, lanes: L, phase: usize) -> L::Signs {
-        let Phase { sums, first_sum, stride, .. } = *self.phase;
-        lanes.signs(if phase < self.phase.phase {
-            bits::bit(sums, first_sum + phase * stride + self.index) as u64
-        } else {
-            0
-        })
+        let Phase { sums, first_sum, stage, .. } = *self.phase;
+        let at = first_sum + phase * stage.row as usize + self.index;
+        lanes.signs(if phase < self.phase.phase { bits::bit(sums, at) as u64 } else { 0 })
     }
 }

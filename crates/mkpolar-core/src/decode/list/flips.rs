@@ -11,10 +11,8 @@ use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, put};
 use core::hint::select_unpredictable;
 
-/// How many of each path's weakest positions are found at once. Few leaves need more, and firmware
-/// would rather search again than keep them.
-const RANKS: usize = if cfg!(target_os = "none") { FEW_RANKS } else { 6 };
-const FEW_RANKS: usize = 4;
+/// How many of each path's weakest positions are found at once. Few leaves need more.
+const RANKS: usize = 6;
 
 type KeyOf<P> = <<P as Lanes>::Llr as Arithmetic>::Key;
 
@@ -39,7 +37,7 @@ where
     #[inline(always)]
     fn survey(&self) -> Option<(Weakest<P, MOST>, PathSet<MOST>)> {
         // Many paths fit the registers only with short keys, which bytes allow.
-        if const { MOST >= 16 && P::WIDTH > 1 && size_of::<P::Llr>() == 1 }
+        if const { MOST >= 16 && size_of::<P::Llr>() == 1 }
             && self.extent.positions <= u16::NONE.position()
         {
             let ((short, odd), mut weakest) =
@@ -171,8 +169,7 @@ where
         while let Some(Fork { parent, child, metric }) = self.metrics[frame].next_fork(&forks) {
             let (slot, offer, rank) =
                 (origins.of(first + parent), get(&offers, parent), get(&ranks, parent) + 1);
-            let known = &weakest[..const { if P::SAVES_FLASH { FEW_RANKS } else { RANKS } }];
-            let next = match known.get(usize::from(rank)) {
+            let next = match weakest.get(usize::from(rank)) {
                 Some(known) => get(known, slot),
                 None => self.weakest_above(slot, offer)?,
             };

@@ -85,7 +85,7 @@ where
     }
 
     /// What it costs each path to take the word with ones at `word`, plus its offset.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline(always)]
     fn penalties_of(&self, word: u64) -> Option<[u32; MOST]> {
         // So many paths fit no registers, and their loops are long to compile in each place.
         if const { MOST > 8 && FRAMES == 1 && (MOST > 32 || P::WIDTH < 32) } {
@@ -101,9 +101,8 @@ where
     fn penalties_in_line(&self, word: u64) -> Option<[u32; MOST]> {
         match self.offsets {
             // Vectors are slow unless each case has a loop of its own.
-            None if P::WIDTH > 1 => self.sum_penalties(word, None),
-            Some(offsets) if P::WIDTH > 1 => self.sum_penalties(word, Some(offsets)),
-            offsets => self.sum_penalties(word, offsets),
+            None => self.sum_penalties(word, None),
+            Some(offsets) => self.sum_penalties(word, Some(offsets)),
         }
     }
 
@@ -119,9 +118,6 @@ where
                 let own =
                     |path: usize| offsets.map_or(0, |all| all[path].wrapping_shr(position as u32));
                 let penalties: [u32; MOST] = match (word as usize & 1, offsets) {
-                    (sign, _) if P::WIDTH == 1 => {
-                        each(lanes, |path| penalty(path, (sign ^ own(path) as usize) & 1))
-                    }
                     (sign, Some(_)) => {
                         let signs = each::<P, MOST>(lanes, |path| (sign as u32 ^ own(path)) & 1);
                         each(lanes, |path| {

@@ -26,16 +26,10 @@ pub(super) fn set<P: Processor, const MOST: usize>(
     slot: usize,
     value: u32,
 ) {
-    match P::WIDTH {
-        1 => put(values, slot, value),
-        _ => {
-            let (slots, new) = (lanes.settled([slot as u32; MOST]), lanes.settled([value; MOST]));
-            let old = lanes.settled(*values);
-            *values = each(lanes, |path| {
-                select_unpredictable(slots[path] == path as u32, new[path], old[path])
-            });
-        }
-    }
+    let (slots, new) = (lanes.settled([slot as u32; MOST]), lanes.settled([value; MOST]));
+    let old = lanes.settled(*values);
+    *values =
+        each(lanes, |path| select_unpredictable(slots[path] == path as u32, new[path], old[path]));
 }
 
 /// The path in slot `parent` forks into slot `child`.
@@ -89,7 +83,7 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
     }
 
     /// Each slot's metric with its cost added.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline(always)]
     pub fn plus(&self, costs: [u32; MOST]) -> [u32; MOST] {
         let (relative, in_use) = self.settled();
         each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
@@ -107,7 +101,7 @@ impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
     ///
     /// Taking forks in this order keeps the best L of all without a sort, and most leaves stop
     /// at the first question. A slot that took a fork, or that has one, is never the worst.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline(always)]
     pub fn next_fork(&mut self, &forks: &[u32; MOST]) -> Option<Fork> {
         let (relative, in_use) = self.settled();
         let inverted = each(self.lanes, |slot| !(relative[slot] & in_use[slot]));

@@ -3,7 +3,7 @@
 use super::metrics::each;
 use super::origins::Origins;
 use super::paths::{Extent, Paths};
-use crate::arithmetic::processor::{Processor, permute_by_lane};
+use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::get_or_zero;
 use crate::plan::records::Record;
 
@@ -43,10 +43,8 @@ impl<P: Processor, M: Paths<MOST, Lanes = P>, const MOST: usize> Running<'_, '_,
             return Some(());
         }
         let (lanes, slots) = (self.memory.context().0, self.memory.slots());
-        match P::WIDTH {
-            1 => permute_by_lane(self.sums, &moved.slots, slots),
-            _ if MOST <= 8 || moved.any_moved() => lanes.permute(self.sums, &moved.slots),
-            _ => {}
+        if MOST <= 8 || moved.any_moved() {
+            lanes.permute(self.sums, &moved.slots);
         }
         let own = each::<P, MOST>(lanes, |path| 1 << (path % 32));
         while let Some(Record::Taps { first, group, mut masks }) = Record::split_off_taps(self.rest)

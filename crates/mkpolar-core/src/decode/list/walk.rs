@@ -6,10 +6,10 @@ use super::origins::Origins;
 use super::paths::Paths;
 use super::running::Running;
 use crate::arithmetic::lanes::{Kernels, Lanes};
-use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::slices::{span, split, view_mut};
 use crate::code::crc::CrcStatus;
 use crate::code::table::Code;
+use crate::decode::survivors::{Survivor, choose};
 use crate::error::Error;
 use crate::frame::message::{Output, finish_bits};
 use crate::frame::verdict::verdict;
@@ -17,29 +17,6 @@ use crate::kernel::rules::Rule;
 use crate::limits::MAX_STAGES;
 use crate::plan::step::{Action, Step};
 use crate::plan::stored::Plan;
-
-/// One path at the end of a frame.
-#[derive(Debug)]
-pub struct Survivor<'a> {
-    /// Its packed message.
-    pub message: &'a [u8],
-    /// What its CRC said.
-    pub crc: CrcStatus,
-    /// The sum of |LLR| over its decisions that went against their sign.
-    pub metric: f32,
-    /// Its frame, of those that are decoded side by side.
-    pub frame: usize,
-    /// Whether it is the first of that frame.
-    pub is_best: bool,
-}
-
-impl Survivor<'_> {
-    /// The usual choice: a path that does not fail the CRC.
-    #[inline(always)]
-    pub fn passes(&self) -> bool {
-        self.crc != CrcStatus::Failed
-    }
-}
 
 /// What is asked of a list. The message is that of the best survivor that is `wanted`, or else of
 /// the best.
@@ -91,37 +68,23 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, cons
     for (frame, result) in results.iter_mut().enumerate() {
         let message = split(split(output.message, frame * bytes).1, bytes).0;
         let output = Output { message, crc_table: output.crc_table };
-        let crc = choose(memory, (frame, &mut metrics[frame]), scratch, output, &mut wanted)?;
-        let (length, payload_bits) = (llrs.len() / FRAMES, memory.context().1.payload_bits());
+        let (lanes, code) = memory.context();
+        let crc = choose(
+            frame,
+            output,
+            #[inline(always)]
+            || metrics[frame].take_best(),
+            #[inline(always)]
+            |path, output| {
+                memory.codeword(frame * PATHS + path, scratch);
+                finish_bits::<_, ()>(lanes, code, scratch, true, output)
+            },
+            &mut wanted,
+        )?;
+        let (length, payload_bits) = (llrs.len() / FRAMES, code.payload_bits());
         *result = verdict(crc, span(llrs, frame * length, length), payload_bits, M::Lanes::WIDTH);
     }
     Ok(results)
-}
-
-/// Delivers the message of one frame.
-#[inline(always)]
-fn choose<M: Paths<MOST>, const MOST: usize, const PATHS: usize>(
-    memory: &M,
-    (frame, metrics): (usize, &mut Metrics<M::Lanes, PATHS>),
-    codeword: &mut [usize],
-    mut output: Output,
-    wanted: &mut impl FnMut(&Survivor) -> bool,
-) -> Result<CrcStatus, Error> {
-    let ((lanes, code), mut best) = (memory.context(), None);
-    loop {
-        let next = metrics.take_best();
-        let is_best = best.is_none();
-        best = best.or(next);
-        let (path, metric) = next.or(best).ok_or(Error::Plan)?;
-        let metric = <M::Lanes as Lanes>::Llr::metric_value(metric);
-        memory.codeword(frame * PATHS + path, codeword);
-        let crc = finish_bits(lanes, code, codeword, true, &mut output);
-        if next.is_none()
-            || wanted(&Survivor { message: output.message, crc, metric, frame, is_best })
-        {
-            return Ok(crc);
-        }
-    }
 }
 
 #[inline(always)]

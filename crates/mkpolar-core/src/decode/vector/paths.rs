@@ -12,6 +12,7 @@ use crate::code::stage::KIND_T2;
 use crate::code::table::{Code, Field};
 use crate::decode::list::paths::{Extent, Paths};
 use crate::decode::list::walk::{self, Request};
+use crate::decode::survivors::Survivor;
 use crate::error::Error;
 use crate::frame::channel;
 use crate::frame::grid::{Grid, Node};
@@ -46,7 +47,7 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     grid: &Grid,
     work: Workspace<P::Llr>,
     llrs: &[P::Llr],
-    request: Request<impl FnMut(&walk::Survivor) -> bool>,
+    request: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
     request.check(&grid.code, llrs.len(), PATHS, FRAMES)?;
     work.check(needs(grid, size_of::<P::Signs>()))?;

@@ -1,9 +1,9 @@
-//! Four `i8` in a 32-bit register, for the DSP instructions of a Cortex-M4, M7 or M33.
-//!
-//! Other CPUs get the same bits from plain code, slowly.
+//! The back end of four `i8` in a 32-bit register, for the DSP instructions of a Cortex-M4, M7 or M33.
 
+use super::lanes::{Kernels, Lanes};
+use super::processor::Processor;
 use bytemuck::cast;
-use mkpolar_core::engine::{Kernels, Lanes, Processor};
+use mkpolar_dsp::{Four, add, max, min, select, subtract};
 
 /// Without `WITH_T5` it serves only T2 and T3. No other kernel has the registers that it needs.
 #[derive(Clone, Copy, Debug)]
@@ -12,41 +12,8 @@ pub struct Dsp<const WITH_T5: bool> {
     pub limit: i8,
 }
 
-type Four = [i8; 4];
-
-/// A function of words, as instructions and as what those do to lane `$lane` of each.
-macro_rules! instructions {
-    ($name:ident($($operand:ident),*), $($line:literal)*, |$lane:ident| $plain:expr) => {
-        #[inline(always)]
-        fn $name($($operand: Four),*) -> Four {
-            #[cfg(mkpolar_dsp)]
-            {
-                let result: u32;
-                // SAFETY: the target has these instructions, which touch only registers and flags.
-                unsafe {
-                    core::arch::asm!($($line,)* result = out(reg) result, $($operand = in(reg) cast::<_, u32>($operand),)* options(pure, nomem, nostack));
-                }
-                cast(result)
-            }
-            #[cfg(not(mkpolar_dsp))]
-            core::array::from_fn(|$lane| $plain)
-        }
-    };
-}
-
-instructions!(add(a, b), "qadd8 {result}, {a}, {b}", |lane| a[lane].saturating_add(b[lane]));
-instructions!(subtract(a, b), "qsub8 {result}, {a}, {b}", |lane| a[lane].saturating_sub(b[lane]));
-instructions!(min(a, b), "ssub8 {result}, {a}, {b}" "sel {result}, {b}, {a}", |lane| a[lane].min(b[lane]));
-instructions!(max(a, b), "ssub8 {result}, {a}, {b}" "sel {result}, {a}, {b}", |lane| a[lane].max(b[lane]));
-instructions!(
-    select(signs, set, clear),
-    "lsl {result}, {signs}, #16" "msr APSR_g, {result}" "sel {result}, {set}, {clear}",
-    |lane| if cast::<_, u32>(signs) >> lane & 1 == 1 { set[lane] } else { clear[lane] }
-);
-
 impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
     type Llr = i8;
-    /// Rows start anywhere, so it has no alignment.
     type Vector = Four;
     /// Only the lowest four bits count.
     type Signs = u32;
@@ -109,7 +76,7 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
 
     #[inline(always)]
     fn select(self, signs: u32, set: Four, clear: Four) -> Four {
-        select(cast(signs), set, clear)
+        select(cast(signs.to_le_bytes()), set, clear)
     }
 
     #[inline(always)]

@@ -1,0 +1,66 @@
+//! What the images run, in `i8`, and what each may cost on a Cortex-M4.
+
+use mkpolar_std::Algorithm::{self, Fast, List, Sc};
+
+/// Bytes of RAM, flash and stack, and the mean instructions for a noisy frame.
+pub type Costs = [u64; 4];
+pub const COSTS: [&str; 4] = ["RAM", "flash", "stack", "instructions"];
+
+#[derive(Clone, Copy)]
+pub struct Job {
+    /// Its feature in the Rust image and its macro in the C image.
+    pub name: &'static str,
+    /// The name of its code.
+    pub link: &'static str,
+    /// None for the encoder.
+    pub algorithm: Option<Algorithm>,
+    pub budget: Costs,
+}
+
+const fn job(
+    name: &'static str,
+    link: &'static str,
+    algorithm: Option<Algorithm>,
+    budget: Costs,
+) -> Job {
+    Job { name, link, algorithm, budget }
+}
+
+/// The generated C of this job is compiled without the DSP instructions.
+pub const WITHOUT_DSP: &str = "small";
+/// It plans at run time, and so may link a bounds check.
+pub const PLANNED: &str = "bch";
+
+#[rustfmt::skip]
+pub const SOURCE: [Job; 7] = [
+    job("sc", "long", Some(Sc), [1024, 900, 128, 850_000]),
+    job("small", "long", Some(Fast), [1024, 2400, 256, 120_000]),
+    job("quick", "long", Some(Fast), [1024, 2800, 256, 50_000]),
+    job("encode", "long", None, [256, 700, 64, 20_000]),
+    job("list", "short", Some(List(8)), [1352, 2048, 448, 70_000]),
+    job("list", "medium", Some(List(8)), [5434, 2304, 512, 290_000]),
+    job("list", "dynamic", Some(List(8)), [1386, 3584, 512, 100_000]),
+];
+
+#[rustfmt::skip]
+pub const RUST: [Job; 7] = [
+    job("sc", "long", Some(Sc), [2143, 2560, 384, 555_000]),
+    job("small", "long", Some(Fast), [1004, 2800, 320, 140_000]),
+    job("quick", "long", Some(Fast), [1045, 3400, 320, 60_000]),
+    job("encode", "long", None, [256, 1900, 160, 24_000]),
+    job("list", "short", Some(List(8)), [1352, 3584, 576, 85_000]),
+    job("mixed", "mixed", Some(List(4)), [400, 8400, 992, 83_500]),
+    job("bch", "bch", Some(List(8)), [8192, 10_240, 1536, 250_000]),
+];
+
+#[rustfmt::skip]
+pub const LIBRARY: [Job; 8] = [
+    job("sc", "long", Some(Sc), [2143, 5120, 384, 670_000]),
+    job("small", "long", Some(Fast), [1004, 5720, 448, 210_000]),
+    job("quick", "long", Some(Fast), [1045, 6480, 512, 133_000]),
+    job("fast", "long", Some(Fast), [1004, 8192, 512, 295_000]),
+    job("encode", "long", None, [256, 4900, 272, 31_000]),
+    job("list", "short", Some(List(8)), [1352, 11_650, 1216, 634_000]),
+    job("mixed", "mixed", Some(List(4)), [400, 11_650, 1216, 85_000]),
+    job("bch", "bch", Some(List(8)), [8192, 38_554, 14_564, 1_135_938]),
+];

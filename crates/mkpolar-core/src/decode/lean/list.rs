@@ -1,0 +1,213 @@
+//! A list on lean memory.
+//!
+//! Each depth has one slot of LLRs for each path, and a path names the slot that holds its own. So
+//! a fork copies only partial sums. The next descent gives each path its own slot again.
+//!
+//! It keeps the same paths as the list on vectors, except where metrics tie.
+
+use super::forks::{Leaf, Offers};
+use super::rows::{Phase, Rows};
+use super::sums::Sums;
+use super::walk::{Branch, Rest, Visitor, walk};
+use crate::arithmetic::bits::{WORD_BITS, cut, pieces, words_for};
+use crate::arithmetic::dsp::Dsp;
+use crate::arithmetic::llr::{Arithmetic, Llr};
+use crate::arithmetic::processor::Processor;
+use crate::arithmetic::scalar::Scalar;
+use crate::arithmetic::slices::{get, put, split, view, view_mut};
+use crate::code::crc::CrcStatus;
+use crate::code::foresight::{Foresight, has_programs};
+use crate::code::stage::Stage;
+use crate::code::table::{Code, Field};
+use crate::decode::survivors::{Survivor, choose};
+use crate::error::Error;
+use crate::frame::channel::load_positions;
+use crate::frame::message::{Output, finish_bits};
+use crate::frame::scale::fitted;
+use crate::frame::verdict::verdict;
+use crate::frame::workspace::{Needs, Workspace};
+use crate::limits::MAX_STAGES;
+use crate::plan::leaf::{PlanKind, leaf};
+
+/// The memory for `paths` paths.
+pub const fn needs(code: &Code, paths: usize) -> Needs {
+    let inputs = code.inputs();
+    Needs {
+        llrs: inputs + paths * code.field(Field::Llrs).saturating_sub(inputs),
+        words: words_for(bits_per_path(code) * paths) + words_for(inputs),
+        wide: code.field(Field::Registers),
+    }
+}
+
+/// A path's partial sums. Stored headers also name a bit for each dynamic frozen bit.
+pub const fn bits_per_path(code: &Code) -> usize {
+    code.inputs() + code.constraints().running_bits()
+}
+
+/// What a list knows of one path, besides its LLRs and its partial sums.
+#[derive(Clone, Copy, Debug)]
+pub struct Path {
+    pub(super) metric: u32,
+    pub(super) offers: Offers,
+    /// The slot of its LLRs at each depth from 1.
+    pub(super) slots: [u8; MAX_STAGES],
+}
+
+/// Has `decode` take `count` paths, which are on the stack in room for `MOST`.
+#[inline(always)]
+pub fn with_paths<const MOST: usize>(
+    count: usize,
+    decode: impl FnOnce(&mut [Path]) -> Result<CrcStatus, Error>,
+) -> Result<CrcStatus, Error> {
+    // Plain zeros would link a routine as large as a rule.
+    let zero = core::hint::black_box(0);
+    let offers = Offers { next: zero, least: zero, weakest: zero };
+    let mut paths =
+        [Path { metric: zero, offers, slots: bytemuck::cast([zero; MAX_STAGES / 4]) }; MOST];
+    decode(paths.get_mut(..count).filter(|_| count != 0).ok_or(Error::ListSize { size: count })?)
+}
+
+/// [`decode_on`] with the quickest lanes that the target has for `T`.
+#[inline(always)]
+pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool>(
+    lanes: Scalar<T, ANY_KERNEL>,
+    code: &Code,
+    paths: &mut [Path],
+    work: Workspace<T>,
+    llrs: &[T],
+    output: Output,
+    wanted: impl FnMut(&Survivor) -> bool,
+) -> Result<CrcStatus, Error> {
+    if const {
+        mkpolar_dsp::IS_NATIVE && size_of::<T>() == 1 && !has_programs::<Scalar<T, ANY_KERNEL>, K>()
+    } {
+        let lanes = Dsp::<ANY_KERNEL> { limit: bytemuck::cast(lanes.limit) };
+        return decode_on::<_, K>(lanes, code, paths, work.of_bytes(), view(llrs), output, wanted);
+    }
+    decode_on::<_, K>(lanes, code, paths, work, llrs, output, wanted)
+}
+
+/// Decodes one frame. The message is that of the best survivor that is `wanted`, or else of the best.
+#[inline(always)]
+pub fn decode_on<P: Processor, K: Foresight>(
+    lanes: P,
+    code: &Code,
+    paths: &mut [Path],
+    work: Workspace<P::Llr>,
+    llrs: &[P::Llr],
+    output: Output,
+    wanted: impl FnMut(&Survivor) -> bool,
+) -> Result<CrcStatus, Error> {
+    let code = &K::known(code);
+    code.check_frame(llrs.len(), output.message.len())?;
+    work.check(needs(code, paths.len()))?;
+    let lanes = fitted(lanes, code, llrs);
+    load_positions(lanes, code, llrs, 0, split(work.llrs, code.inputs()).0);
+    let (codeword, sums) = split(work.words, words_for(code.inputs()));
+    let mut list = List::<P, K> {
+        lanes,
+        code,
+        llrs: work.llrs,
+        sums: Sums::zeros(sums),
+        wide: view_mut(work.wide),
+        paths,
+        count: 1,
+        floor: 0,
+    };
+    walk(code.stages(), &mut list).ok_or(Error::Table)?;
+
+    let List { sums, paths, count, floor, .. } = list;
+    let take_best = || {
+        let (mut best, mut least) = (None, P::Llr::DEAD);
+        for (index, path) in paths.get(..count)?.iter().enumerate() {
+            if path.metric < least {
+                (best, least) = (Some(index), path.metric);
+            }
+        }
+        paths.get_mut(best?)?.metric = P::Llr::DEAD;
+        Some((best?, P::Llr::add_penalties(floor, least)))
+    };
+    let deliver = |path: usize, output: &mut Output| {
+        for (at, count) in pieces(code.inputs(), WORD_BITS) {
+            put(codeword, at / WORD_BITS, cut(sums.read(path * code.inputs() + at), count));
+        }
+        finish_bits::<P, K>(lanes, code, codeword, true, output)
+    };
+    let crc = choose(0, output, take_best, deliver, wanted)?;
+    Ok(verdict(crc, llrs, code.payload_bits(), 1))
+}
+
+pub(super) struct List<'a, P: Processor, K> {
+    lanes: P,
+    pub code: &'a Code<'a>,
+    /// Λ_0 once, and then for each depth its slots.
+    pub llrs: &'a mut [P::Llr],
+    /// N for each path.
+    pub sums: Sums<'a, K>,
+    wide: &'a mut [P::WideVector],
+    pub paths: &'a mut [Path],
+    /// How many of them are in use.
+    pub count: usize,
+    /// Taken out of all metrics, so that they neither saturate nor lose digits.
+    pub floor: u32,
+}
+
+impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
+    #[inline(always)]
+    fn visit(&mut self, branch: Branch) -> Option<Rest> {
+        let code = &K::known(self.code);
+        let target = self.slots_at(branch.stage.llrs.wrapping_add(branch.stage.len));
+        self.descend(branch, target)?;
+        let (depth, start) = (branch.depth + 1, branch.first());
+        let Some(kind) = leaf(code, PlanKind::List, depth, start) else {
+            return Some(Rest::Children);
+        };
+        Leaf { kind, depth, start, len: branch.row(), llrs: target }.decode(self)?;
+        Some(Rest::Nothing)
+    }
+
+    #[inline(always)]
+    fn combine(&mut self, stage: &Stage, start: usize) {
+        let code = &K::known(self.code);
+        for path in 0..self.count {
+            self.sums.combine::<P>(code, stage, path * code.inputs() + start);
+        }
+    }
+}
+
+impl<P: Processor, K: Foresight> List<'_, P, K> {
+    /// Where the slots start of a depth below the root, whose LLRs start at `offset` for one path.
+    #[inline(always)]
+    fn slots_at(&self, offset: u32) -> usize {
+        let inputs = K::known(self.code).inputs();
+        (offset as usize).wrapping_sub(inputs).wrapping_mul(self.paths.len()).wrapping_add(inputs)
+    }
+
+    /// Computes a child's LLRs for each path, in the slots from `target` on.
+    #[inline(never)]
+    fn descend(&mut self, branch: Branch, target: usize) -> Option<()> {
+        let (code, Branch { stage, depth, phase, .. }, row) =
+            (&K::known(self.code), branch, branch.row());
+        let source = if depth == 0 { 0 } else { self.slots_at(stage.llrs) };
+        let (above, mut children) = self.llrs.split_at_mut_checked(target)?;
+        let (nodes, rule) = (above.get(source..)?, stage.rule(phase));
+        let mut first_sum = branch.start;
+        for (path, Path { slots, .. }) in self.paths.get_mut(..self.count)?.iter_mut().enumerate() {
+            let slot = if depth == 0 { 0 } else { get(slots, depth - 1) };
+            put(slots, depth, path as u8);
+            let node = nodes.get(usize::from(slot) * stage.len as usize..)?;
+            let child;
+            (child, children) = children.split_at_mut_checked(row)?;
+            let phase = Phase { code, stage, phase, rule, sums: self.sums.words, first_sum };
+            phase.apply::<P, K, false>(
+                self.lanes,
+                Rows { llrs: node, stride: row },
+                0,
+                child,
+                self.wide,
+            )?;
+            first_sum += code.inputs();
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,106 @@
+//! The encoder and a decoder of one polar code as two files of C99, which need no library, no heap
+//! and no toolchain but the firmware's own.
+//!
+//! ```
+//! use mkpolar_codec::{Algorithm, Code};
+//!
+//! let files = mkpolar_csource::Source::new("link").decoder(Algorithm::List(8)).write(&Code::new(72, 36)?)?;
+//! assert!(files.header.contains("int link_decode("));
+//! # Ok::<(), mkpolar_codec::Error>(())
+//! ```
+//!
+//! The C is in this crate's `c` folder, as templates that are filled in with the facts of a code.
+
+#![forbid(unsafe_code)]
+
+mod facts;
+mod render;
+mod tree;
+
+use facts::Facts;
+use mkpolar_codec::{Algorithm, Code, Error, Result, Setting};
+
+/// The most paths of a list in C.
+pub const MAX_PATHS: usize = 32;
+
+/// The options of the C.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Source {
+    name: String,
+    header_name: String,
+    algorithm: Option<Algorithm>,
+}
+
+/// The C for one code.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Files {
+    /// The text of the `.h`.
+    pub header: String,
+    /// The text of the `.c`.
+    pub source: String,
+    /// The bytes of the decoder's state.
+    pub ram_bytes: usize,
+    /// The bytes of the tables that the decoder keeps in flash.
+    pub table_bytes: usize,
+}
+
+impl Source {
+    /// C whose identifiers start with `name`, and whose header is called after it.
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), header_name: format!("{name}.h"), algorithm: None }
+    }
+
+    /// The name by which the source includes the header.
+    pub fn header_name(self, header_name: &str) -> Self {
+        Self { header_name: header_name.into(), ..self }
+    }
+
+    /// SC, fast, or a list of up to [`MAX_PATHS`]. Without this, it is the code's own
+    /// [`algorithm`](Code::algorithm).
+    pub fn decoder(self, algorithm: Algorithm) -> Self {
+        Self { algorithm: Some(algorithm), ..self }
+    }
+
+    /// Both files.
+    pub fn write(&self, code: &Code) -> Result<Files> {
+        let algorithm = self.algorithm.unwrap_or(code.algorithm());
+        code.check_plain("written as C")?;
+        mkpolar_codec::engine::check_c_name(&self.name)?;
+        if let Some(cause) = self.obstacle(code, algorithm) {
+            return Err(Error::options(cause));
+        }
+        let facts = Facts::new(code, algorithm, &self.name, &self.header_name);
+        let [header, source] = render::files(&facts)
+            .map_err(|fault| Error::options(format!("a template of the C is faulty: {fault:#}")))?;
+        Ok(Files { header, source, ram_bytes: facts.ram_bytes(), table_bytes: facts.table_bytes() })
+    }
+
+    fn obstacle(&self, code: &Code, algorithm: Algorithm) -> Option<String> {
+        let header_name = &self.header_name;
+        let is_plain = |symbol: char| symbol.is_ascii_graphic() && !"\"'\\".contains(symbol);
+        Some(match algorithm {
+            _ if header_name.is_empty()
+                || !header_name.chars().all(|symbol| symbol == ' ' || is_plain(symbol)) =>
+            {
+                format!(
+                    "C cannot include a file called {header_name:?}; take a name in ASCII, without quotes"
+                )
+            }
+            _ if code.kernels().iter().any(|kernel| !kernel.is_standard()) => format!(
+                "C source serves the kernels T2, T3 and T5; design the code with {}, or write it as constants for the C library, which serves any kernel",
+                Setting::StandardKernelSet
+            ),
+            _ if code.message_bits() == 0 => {
+                "C source needs a code with at least one message bit".into()
+            }
+            Algorithm::Sc | Algorithm::Fast | Algorithm::List(1..=MAX_PATHS) => return None,
+            Algorithm::List(paths) => format!(
+                "a list in C source has from 1 to {MAX_PATHS} paths, not {paths}; choose them with {}",
+                Setting::List
+            ),
+            other => format!("C source decodes by sc, fast or list, and not by {other}"),
+        })
+    }
+}
