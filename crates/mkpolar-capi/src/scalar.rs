@@ -26,7 +26,7 @@ fn by_sc<T: Llr>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let work = carve(job.work, sc::needs(&job.code), ALIGN)?;
-    sc::decode(lanes, &job.code, work, llrs, message.into())
+    sc::decode::<_, (), _, _>(lanes, &job.code, work, llrs, message.into())
 }
 
 #[inline(always)]

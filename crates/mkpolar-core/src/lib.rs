@@ -82,7 +82,6 @@ pub mod engine {
     pub use crate::arithmetic::scalar::Scalar;
     pub use crate::code::crc::CrcTable;
     pub use crate::code::dynamic::{Constraints, Over, Terms};
-    pub use crate::code::foresight::{Binary, Foresight};
     pub use crate::code::table::{Patterns, check_packed, count_frames};
     pub use crate::decode::list::walk::Request;
     pub use crate::decode::survivors::Survivor;
@@ -96,6 +95,8 @@ pub mod engine {
     pub use crate::frame::verdict::{Void, verdict, void};
     pub use crate::frame::workspace::{Needs, Workspace};
     pub use crate::kernel::rules::Rule;
+    pub use crate::plan::foresight::{Binary, Foresight};
+    pub use crate::plan::kinds::{CELL_BITS, Cells, Kind};
     pub use crate::plan::leaf::leaf;
     pub use crate::plan::records::Record;
     pub use crate::plan::step::{Action, Known, Step, each_part};

@@ -33,6 +33,10 @@ macro_rules! static_code {
             const CODE: $crate::Code<'static> = $crate::engine::or_panic($crate::Code::new(&$table));
             const FAST_PLAN: $crate::Plan<'static> = $crate::engine::or_panic($crate::Plan::new(&$fast));
             const LIST_PLAN: $crate::Plan<'static> = $crate::engine::or_panic($crate::Plan::new(&$list));
+            const INFORMATION: &'static [u32] =
+                &$crate::static_code!(@words |words| <$name as $crate::StaticCode>::CODE.write_information(words));
+            const KINDS: [&'static [$crate::engine::Kind]; 2] =
+                [&$crate::static_code!(@kinds $name, false), &$crate::static_code!(@kinds $name, true)];
             const SMALL_PLAN: ::core::option::Option<$crate::Plan<'static>> = ::core::option::Option::Some(
                 $crate::engine::or_panic($crate::Plan::new(&$crate::static_code!(@plan $name, Small))),
             );
@@ -42,6 +46,13 @@ macro_rules! static_code {
         $crate::static_code!(@words |words| {
             $crate::Plan::write(&<$name as $crate::StaticCode>::CODE, $crate::PlanKind::$kind, words)
         })
+    };
+    (@kinds $name:ident, $is_list:literal) => {
+        const {
+            let mut kinds = [$crate::engine::Kind::Mixed; $crate::engine::Kind::write(&<$name as $crate::StaticCode>::CODE, $is_list, &mut [])];
+            $crate::engine::Kind::write(&<$name as $crate::StaticCode>::CODE, $is_list, &mut kinds);
+            kinds
+        }
     };
     (@words |$words:ident| $write:expr) => {
         const {

@@ -3,7 +3,6 @@
 use crate::arithmetic::llr::{Llr, Wide};
 use crate::arithmetic::scalar::Scalar;
 use crate::code::crc::CrcStatus;
-use crate::code::foresight::Foresight;
 use crate::code::table::Code;
 use crate::decode::lean::{fast, list};
 use crate::decode::sc;
@@ -14,6 +13,8 @@ use crate::frame::grid::Grid;
 use crate::frame::message::Output;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_LIST;
+use crate::plan::foresight::Foresight;
+use crate::plan::kinds::Kind;
 use crate::plan::stored::Plan;
 use core::marker::PhantomData;
 
@@ -29,6 +30,12 @@ pub trait StaticCode {
     const LIST_PLAN: Plan<'static>;
     /// The plan that the C library's small and quick decoders take.
     const SMALL_PLAN: Option<Plan<'static>> = None;
+    /// The mask of the inputs that are not frozen.
+    #[doc(hidden)]
+    const INFORMATION: &'static [u32] = Self::CODE.information().0;
+    /// The kinds of the nodes, for one path and for a list.
+    #[doc(hidden)]
+    const KINDS: [&'static [Kind]; 2] = [&[]; 2];
     /// The LLRs of a frame.
     const LENGTH: usize = Self::CODE.length();
     /// The bytes of a packed message.
@@ -43,6 +50,8 @@ pub struct Fixed<C>(PhantomData<C>);
 
 impl<C: StaticCode> Foresight for Fixed<C> {
     const CODE: Option<Code<'static>> = Some(C::CODE);
+    const INFORMATION: &'static [u32] = C::INFORMATION;
+    const KINDS: [&'static [Kind]; 2] = C::KINDS;
 }
 
 /// One decoding algorithm, as a type.
@@ -102,12 +111,12 @@ macro_rules! algorithm {
 }
 
 algorithm!([] Sc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
-    sc::decode(lanes, &C::CODE, work, llrs, output)
+    sc::decode::<_, Fixed<C>, _, _>(lanes, &C::CODE, work, llrs, output)
 });
 
 algorithm!([] ExactSc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
     const { assert!(T::FLOAT, "the exact rule needs f32 LLRs") };
-    sc::decode(Scalar::<T, ANY_KERNEL, true> { limit: lanes.limit }, &C::CODE, work, llrs, output)
+    sc::decode::<_, Fixed<C>, _, _>(Scalar::<T, ANY_KERNEL, true> { limit: lanes.limit }, &C::CODE, work, llrs, output)
 });
 
 algorithm!([] Fast, fast::needs(&C::CODE), |lanes, work, llrs, output| {

@@ -60,7 +60,9 @@ impl Code {
         let format = format.known::<UPLINK>();
         (self.format, self.matching) = (format, Matching::new(&format));
         let (stages, bits) = (format.stages(), format.block_bits());
-        let mut open = self.matching.usable();
+        // Plain ones would link a routine to fill memory.
+        let mut open = [core::hint::black_box(u32::MAX); MAX_INPUTS / 32];
+        self.matching.bar(&mut open);
         let open = split(&mut open, (1 << stages) / 32).0;
         keep_most_reliable(open, bits + format.parity_bits());
         let spec = Spec::new(KERNELS.get(..stages).unwrap_or_default(), "");

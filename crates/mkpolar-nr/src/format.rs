@@ -165,6 +165,7 @@ impl Format {
     /// Integer sums of repeats are halved for each fourfold repetition, so that their noise keeps
     /// its size.
     #[doc(hidden)]
+    #[inline(always)]
     pub fn halvings(&self) -> u32 {
         (self.block_length() >> self.stages()).max(1).ilog2() / 2
     }
@@ -193,6 +194,7 @@ impl Format {
     }
 
     /// n of clause 5.3.1.
+    #[inline(always)]
     pub(crate) fn stages(&self) -> usize {
         let (sent, bits) = (self.block_length(), self.block_bits());
         let above = sent.next_power_of_two();

@@ -47,11 +47,9 @@ impl Matching {
         usize::from(SUB_BLOCKS[(index >> len.trailing_zeros()) % 32]) * len + (index & (len - 1))
     }
 
-    /// One bit for each input that need not be frozen.
+    /// Clears the bits of the inputs that must be frozen.
     #[inline(always)]
-    pub fn usable(&self) -> [u32; MAX_INPUTS / 32] {
-        // Plain ones would link a routine to fill memory.
-        let mut usable = [core::hint::black_box(u32::MAX); MAX_INPUTS / 32];
+    pub fn bar(&self, usable: &mut [u32; MAX_INPUTS / 32]) {
         let mut bar = |input: usize| usable[input % MAX_INPUTS / 32] &= !(1 << (input % 32));
         let Self { inputs, sent, punctured, .. } = *self;
         let unsent = if punctured == 0 { sent..inputs } else { 0..punctured };
@@ -62,7 +60,6 @@ impl Matching {
             _ => (9 * inputs - 4 * sent).div_ceil(16),
         };
         (0..weak).for_each(bar);
-        usable
     }
 
     /// Shows `take` each item of `sent`, with the index that it had before the channel interleaver.

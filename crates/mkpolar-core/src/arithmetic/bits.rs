@@ -39,9 +39,9 @@ pub const fn cut(bits: usize, len: usize) -> usize {
 #[cfg_attr(not(target_os = "none"), inline)]
 pub fn read(words: &[usize], at: usize) -> usize {
     let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
-    match (words.get(index + 1), get(words, index)) {
-        (Some(high), low) => low >> shift | high << 1 << (WORD_BITS - 1 - shift),
-        (None, low) => low >> shift,
+    match words.get(index..index + 2) {
+        Some(&[low, high]) => low >> shift | high << 1 << (WORD_BITS - 1 - shift),
+        _ => get(words, index) >> shift,
     }
 }
 
@@ -56,9 +56,11 @@ pub fn write(words: &mut [usize], at: usize, len: usize, bits: usize) {
 #[cfg_attr(not(target_os = "none"), inline)]
 pub fn toggle(words: &mut [usize], at: usize, bits: usize) {
     let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
-    put(words, index, get(words, index) ^ bits << shift);
     let spilled = bits >> 1 >> (WORD_BITS - 1 - shift);
-    debug_assert!(spilled == 0 || index + 1 < words.len(), "an index is out of range");
+    debug_assert!(index + usize::from(spilled != 0) < words.len(), "an index is out of range");
+    if let Some(word) = words.get_mut(index) {
+        *word ^= bits << shift;
+    }
     if let Some(word) = words.get_mut(index + 1) {
         *word ^= spilled;
     }
@@ -158,6 +160,13 @@ impl<'a> Mask<'a> {
             _ => [self.word(index), self.word(index + 1), 0],
         };
         ((low | middle << 32) >> shift | high << 1 << (63 - shift)) as usize & low_bits(len)
+    }
+
+    /// The 32 bits from bit `at`.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub const fn word_from(self, at: usize) -> u32 {
+        (self.word(at / 32) as u32) >> (at % 32)
+            | (self.word(at / 32 + 1) as u32) << 1 << (31 - at % 32)
     }
 
     /// How many of the `len` bits from bit `at` are `bit`, up to the first that is not.

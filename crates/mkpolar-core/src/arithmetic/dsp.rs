@@ -70,6 +70,11 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
     }
 
     #[inline(always)]
+    fn is_clean(self, a: Four) -> bool {
+        cast::<_, u32>(self.clean(a)) == cast(a)
+    }
+
+    #[inline(always)]
     fn equal(self, a: Four, b: Four) -> u32 {
         (0..4).fold(0, |signs, lane| signs | u32::from(a[lane] == b[lane]) << lane)
     }

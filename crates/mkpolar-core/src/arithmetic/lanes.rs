@@ -133,6 +133,12 @@ pub trait Lanes: Copy {
         self.min(a, Zeroable::zeroed())
     }
 
+    /// Whether channel values are in range already.
+    #[inline(always)]
+    fn is_clean(self, a: Self::Vector) -> bool {
+        bytemuck::cast_slice(&[a]).iter().all(|llr: &Self::Llr| llr.is_clean(self.limit()))
+    }
+
     /// Channel values brought into range, with NaN as an erasure.
     #[inline(always)]
     fn clean(self, a: Self::Vector) -> Self::Vector {

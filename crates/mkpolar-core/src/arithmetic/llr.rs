@@ -209,11 +209,12 @@ macro_rules! integer_llr {
                 let limit: i32 = limit.into();
                 smaller(larger(i32::from(self) + i32::from(other), -limit), limit) as Self
             }
-            /// Two magnitudes take fewer instructions than three comparisons.
             #[inline(always)]
             fn min_sum(self, other: Self) -> Self {
                 let (a, b) = (i32::from(self), i32::from(other));
-                (((a + b).abs() - (a - b).abs()) >> 1) as Self
+                // Negating both changes nothing, and then the smaller is the result.
+                let (a, b) = core::hint::select_unpredictable(a + b < 0, (-a, -b), (a, b));
+                smaller(a, b) as Self
             }
             #[inline(always)]
             fn negated(self) -> Self {

@@ -137,6 +137,11 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
     }
 
     #[inline(always)]
+    fn is_clean(self, a: T) -> bool {
+        a.is_clean(self.limit)
+    }
+
+    #[inline(always)]
     fn clean(self, a: T) -> T {
         a.cleaned(self.limit)
     }

@@ -2,7 +2,6 @@
 
 pub mod crc;
 pub mod dynamic;
-pub mod foresight;
 pub mod layout;
 pub mod spec;
 pub mod stage;

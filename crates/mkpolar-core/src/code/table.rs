@@ -7,6 +7,7 @@
 use super::crc::Crc;
 use super::dynamic::Constraints;
 use super::stage::{self, STAGE_WORDS, Stage};
+use super::writer::Writer;
 use crate::arithmetic::bits::Mask;
 use crate::arithmetic::lanes::Kernels;
 use crate::arithmetic::slices::{span, tail, view};
@@ -219,6 +220,7 @@ impl<'a> Code<'a> {
 
     /// Those of the nodes at `depth`.
     #[doc(hidden)]
+    #[inline(always)]
     pub const fn patterns(&self, depth: usize) -> Patterns {
         match self.stage(depth) {
             Some(stage) => Patterns { parity: stage.parity(), repetition: stage.repetition() },
@@ -316,6 +318,14 @@ impl<'a> Code<'a> {
         Mask(self.after_masks(0))
     }
 
+    /// Writes as much of those as fits `words`, and returns how many words they are.
+    #[doc(hidden)]
+    pub const fn write_information(&self, words: &mut [u32]) -> usize {
+        let mut out = Writer { words, len: 0 };
+        out.push(span(self.information().0, 0, self.inputs().div_ceil(32)));
+        out.len
+    }
+
     /// Whether `input` is not frozen.
     #[doc(hidden)]
     pub const fn is_information(&self, input: usize) -> bool {
@@ -334,9 +344,10 @@ impl<'a> Code<'a> {
 
     /// Whether any of the `len` inputs from `start` is dynamic.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub const fn has_dynamic(&self, start: usize, len: usize) -> bool {
-        self.constraints().before(start) != self.constraints().before(start + len)
+        self.constraints().count() != 0
+            && self.constraints().before(start) != self.constraints().before(start + len)
     }
 
     /// Where the payload stands: in the codeword if systematic, otherwise in the inputs.

@@ -4,7 +4,8 @@
 //! Π_1 to Π_s. Rows are in natural order: Λ_(j-1) is p_j contiguous rows, and a column of Π_j is
 //! contiguous. The paper's digit reversal only relabels the entries.
 
-use super::lean::rows::{Phase, Rows};
+use super::lean::message::deliver;
+use super::lean::rows::Phase;
 use crate::arithmetic::bits::{self, Mask, WORD_BITS, pieces, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Llr};
@@ -16,11 +17,12 @@ use crate::code::stage::Stage;
 use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::channel;
-use crate::frame::message::{Output, finish_bits};
+use crate::frame::message::Output;
 use crate::frame::scale::fitted;
 use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_STAGES;
+use crate::plan::foresight::Foresight;
 
 /// Sees every write of the decoder. Stages count as in the paper.
 #[allow(unused_variables)]
@@ -57,7 +59,7 @@ pub const fn needs(code: &Code) -> Needs {
 
 /// Decodes one frame.
 #[inline(always)]
-pub fn decode<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
+pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool, const EXACT: bool>(
     lanes: Scalar<T, ANY_KERNEL, EXACT>,
     code: &Code,
     mut work: Workspace<T>,
@@ -66,7 +68,7 @@ pub fn decode<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
 ) -> Result<CrcStatus, Error> {
     code.check_frame(llrs.len(), output.message.len())?;
     decide_inputs(lanes, code, work.reborrow(), llrs, &mut ())?;
-    let crc = finish_bits::<_, ()>(lanes, code, work.words, false, &mut output);
+    let crc = deliver::<Scalar<T, ANY_KERNEL>, K>(code, work.words, false, &mut output);
     Ok(verdict(crc, llrs, code.payload_bits(), 1))
 }
 
@@ -150,12 +152,20 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
                 .llrs
                 .get_mut(stage.llrs as usize..)?
                 .split_at_mut_checked(stage.len as usize)?;
-            let (lanes, rule, child) =
-                (self.lanes, stage.rule(phase), below.get_mut(..stage.row as usize)?);
-            let (code, sums, rows) =
-                (self.code, &*self.partial_sums, Rows { llrs, stride: child.len() });
-            let phase = Phase { code, stage, phase, rule, sums, first_sum };
-            phase.apply::<_, (), true>(lanes, rows, 0, child, self.registers)?;
+            let (lanes, size, child) =
+                (self.lanes, stage.size as usize, below.get_mut(..stage.row as usize)?);
+            let (code, sums) = (self.code, &*self.partial_sums);
+            let phase = Phase {
+                code,
+                depth,
+                size,
+                row: child.len(),
+                phase,
+                shares: false,
+                sums,
+                first_sum,
+            };
+            phase.apply::<_, (), true>(lanes, llrs, child, self.registers)?;
             self.observer.llrs(depth + 1, child);
             llr = get(child, 0);
         }

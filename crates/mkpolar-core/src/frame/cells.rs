@@ -13,7 +13,7 @@ use crate::kernel::transform::Transform;
 pub(crate) fn transform<P: Processor>(lanes: P, grid: &Grid, words: &mut [usize], inverse: bool) {
     let (code, words) = (&grid.code, split(words, grid.shape.cell_words()).0);
     if P::WIDTH == 1 {
-        return transform_bits::<P, ()>(code, words, inverse);
+        return transform_bits::<P>(code, words, inverse);
     }
     lanes.outline(
         #[inline(always)]

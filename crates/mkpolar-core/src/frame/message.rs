@@ -8,7 +8,6 @@ use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
 use crate::arithmetic::processor::{Processor, deposit_by_runs};
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
 use crate::code::crc::{CrcStatus, CrcTable};
-use crate::code::foresight::Foresight;
 use crate::code::table::Code;
 use core::hint::select_unpredictable;
 
@@ -56,20 +55,19 @@ pub(crate) fn compact<P: Processor>(
     }
 }
 
-/// Turns packed bits, the codeword or else the inputs, into the caller's message.
+/// Turns a packed codeword into the caller's message.
 #[inline(always)]
-pub(crate) fn finish_bits<P: Processor, K: Foresight>(
+pub(crate) fn finish_bits<P: Processor>(
     lanes: P,
     code: &Code,
     words: &mut [usize],
-    is_codeword: bool,
     output: &mut Output,
 ) -> CrcStatus {
     lanes.shared(
         #[inline(always)]
         || {
-            if is_codeword != code.is_systematic() {
-                transform_bits::<P, K>(code, words, is_codeword);
+            if !code.is_systematic() {
+                transform_bits::<P>(code, words, true);
             }
             message_of(lanes, &Grid::of_one_lane(*code), None, words, output)
         },

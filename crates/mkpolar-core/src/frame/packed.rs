@@ -1,9 +1,8 @@
 //! Applying kernels to a frame of packed bits.
 
-use crate::arithmetic::bits::{WORD_BITS, words_for};
+use crate::arithmetic::bits::{WORD_BITS, every, low_bits, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::slices::split;
-use crate::code::foresight::Foresight;
 use crate::code::stage::{KIND_T2, KIND_T3, Stage};
 use crate::code::table::Code;
 use crate::kernel::transform::Transform;
@@ -12,7 +11,7 @@ use crate::kernel::transform::Transform;
 /// Lanes that are meant to be quick get code of their own for short nodes of T3.
 #[cfg_attr(target_os = "none", inline(never))]
 #[cfg_attr(not(target_os = "none"), inline)]
-pub(crate) fn transform_nodes<L: Lanes>(
+fn transform_nodes<L: Lanes>(
     code: &Code,
     stage: &Stage,
     words: &mut [usize],
@@ -35,14 +34,10 @@ pub(crate) fn transform_nodes<L: Lanes>(
 
 /// Multiplies a frame by G or by its inverse, in place.
 #[inline(always)]
-pub(crate) fn transform_bits<L: Lanes, K: Foresight>(
-    code: &Code,
-    words: &mut [usize],
-    inverse: bool,
-) {
+pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
     for stage in code.stages() {
         let row = stage.row as usize;
-        if K::IS_BINARY || !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {
+        if !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {
             transform_aligned(split(words, words_for(code.inputs())).0, row);
         } else {
             transform_nodes::<L>(code, stage, words, 0, code.inputs(), inverse);
@@ -50,11 +45,11 @@ pub(crate) fn transform_bits<L: Lanes, K: Foresight>(
     }
 }
 
-/// A stage of T2 whose rows never cross from one word into part of another.
+/// A stage of T2 whose rows never cross from one word into part of another. Firmware saves its bytes.
 #[inline(always)]
 fn transform_aligned(mut words: &mut [usize], row: usize) {
     if row < WORD_BITS {
-        let first_rows = usize::MAX / (1 << row | 1);
+        let first_rows = (every(2 * row) as usize).wrapping_mul(low_bits(row));
         return words
             .iter_mut()
             .for_each(|word| *word = Transform::t2(row).within_word(*word, first_rows));

@@ -1,5 +1,7 @@
 //! The pruned decoding tree, as a list of steps.
 
+pub mod foresight;
+pub mod kinds;
 pub mod leaf;
 pub mod planner;
 pub mod records;

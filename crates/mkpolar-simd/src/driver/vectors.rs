@@ -294,5 +294,5 @@ fn by_sc<T: Precision, const EXACT: bool>(
     llrs: &[T],
     output: Output,
 ) -> Result<CrcStatus, Error> {
-    sc::decode(Scalar::<T, true, EXACT> { limit }, code, work, llrs, output)
+    sc::decode::<_, (), _, _>(Scalar::<T, true, EXACT> { limit }, code, work, llrs, output)
 }

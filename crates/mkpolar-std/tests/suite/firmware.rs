@@ -3,7 +3,9 @@
 use crate::lists::judge_survivors;
 use crate::nr::random_format;
 use crate::support::*;
-use mkpolar_core::engine::{Binary, Dsp, Foresight, Needs, Processor, Scalar, Survivor, Workspace, lean_fast, lean_list};
+use mkpolar_core::engine::{
+    Binary, Dsp, Foresight, Needs, Processor, Scalar, Survivor, Workspace, lean_fast, lean_list,
+};
 use mkpolar_simd::engine::Lean;
 use mkpolar_std::*;
 use rand::RngExt;
@@ -17,7 +19,12 @@ fn with_memory<T: Precision, R>(needs: Needs, decode: impl FnOnce(Workspace<T>) 
 }
 
 /// The metrics and messages of a lean list's paths, best first.
-fn survivors<P: Processor<Llr: Precision>, K: Foresight>(lanes: P, code: &Code, paths: usize, llrs: &[P::Llr]) -> Vec<(i64, Vec<u8>)> {
+fn survivors<P: Processor<Llr: Precision>, K: Foresight>(
+    lanes: P,
+    code: &Code,
+    paths: usize,
+    llrs: &[P::Llr],
+) -> Vec<(i64, Vec<u8>)> {
     let mut survivors = Vec::new();
     let wanted = |path: &Survivor| {
         let mut bits = vec![0; code.message_bits()];
@@ -41,19 +48,32 @@ fn the_lists_survivors_equal_the_oracle() {
         let random = &mut seeded(seed);
         let (code, paths) = (random_code(random, 100), random.random_range(1..=8));
         let llrs = llrs_within(random, code.length(), i16::MAX.into());
-        [judge_survivors(&code, &llrs, paths, &[survivors::<_, ()>(LANES, &code, paths, &convert(&llrs))])]
+        [judge_survivors(
+            &code,
+            &llrs,
+            paths,
+            &[survivors::<_, ()>(LANES, &code, paths, &convert(&llrs))],
+        )]
     });
 }
 
 /// A code that may be cut, and may have dynamic frozen bits.
 fn any_code(random: &mut Random, longest: usize) -> Code {
     loop {
-        let kernels = if random.random_bool(0.3) { vec![T2; random.random_range(1..=longest.ilog2() as usize)] } else { random_kernels(random, longest) };
+        let kernels = if random.random_bool(0.3) {
+            vec![T2; random.random_range(1..=longest.ilog2() as usize)]
+        } else {
+            random_kernels(random, longest)
+        };
         let inputs = Layout::new(&kernels).unwrap().length;
         let builder = Code::builder().kernels(&kernels).design_ebn0(2.0);
         let length = random.random_range(inputs / 2 + 1..=inputs);
         let code = match random.random_range(0..5) {
-            0 => builder.length(length).fit([Fit::Shorten, Fit::Puncture][length % 2]).message_bits(length / 2).build(),
+            0 => builder
+                .length(length)
+                .fit([Fit::Shorten, Fit::Puncture][length % 2])
+                .message_bits(length / 2)
+                .build(),
             1 => builder.message_bits(length / 2).dynamic(Dynamic::Pac(0b101_1011)).build(),
             2 => builder.message_bits(inputs - 1).build(),
             _ => Ok(code_on(random, &kernels)),
@@ -70,7 +90,8 @@ fn the_list_keeps_the_hosts_paths_even_where_llrs_saturate() {
         let random = &mut seeded(seed);
         let (code, paths) = (any_code(random, 400), random.random_range(1..=40));
         let llrs = convert::<i16>(&whole_llrs(random, code.length(), 30_000));
-        let host = Decoder::with_options(&code, Algorithm::List(paths)).unwrap().survivors(&llrs).unwrap();
+        let host =
+            Decoder::with_options(&code, Algorithm::List(paths)).unwrap().survivors(&llrs).unwrap();
         let own = survivors::<_, ()>(LANES, &code, paths, &llrs);
         assert_eq!(own.len(), host.len(), "{code}");
         // Sums that saturate often tie, and no outsider sees that. So most cases must agree, and not all.
@@ -84,15 +105,24 @@ fn four_lanes_and_foresight_change_no_list() {
     counted(150, [60, 20], |seed| {
         let random = &mut seeded(seed);
         let (code, paths) = (any_code(random, 400), random.random_range(1..=8));
-        let (llrs, limit) = (convert::<i8>(&whole_llrs(random, code.length(), 128)), [127, 31][seed as usize % 2]);
+        let (llrs, limit) =
+            (convert::<i8>(&whole_llrs(random, code.length(), 128)), [127, 31][seed as usize % 2]);
         let expected = survivors::<_, ()>(Scalar::<i8> { limit }, &code, paths, &llrs);
         let is_standard = code.kernels().iter().all(Kernel::is_standard);
         let is_binary = code.kernels().iter().all(|&kernel| kernel == T2);
         if is_standard {
-            assert_eq!(survivors::<_, ()>(Dsp::<true> { limit }, &code, paths, &llrs), expected, "{code}");
+            assert_eq!(
+                survivors::<_, ()>(Dsp::<true> { limit }, &code, paths, &llrs),
+                expected,
+                "{code}"
+            );
         }
         if is_binary {
-            assert_eq!(survivors::<_, Binary<false>>(Dsp::<false> { limit }, &code, paths, &llrs), expected, "{code}");
+            assert_eq!(
+                survivors::<_, Binary<false>>(Dsp::<false> { limit }, &code, paths, &llrs),
+                expected,
+                "{code}"
+            );
         }
         [is_standard, is_binary]
     });
@@ -101,7 +131,8 @@ fn four_lanes_and_foresight_change_no_list() {
 fn fast<P: Processor<Llr = i8>>(lanes: P, code: &Code, needs: Needs, llrs: &[i8]) -> Vec<u8> {
     let mut message = vec![0; code.message_bytes()];
     let output = message[..].as_mut().into();
-    with_memory(needs, |work| lean_fast::decode::<_, ()>(lanes, &code.core(), work, llrs, output)).unwrap();
+    with_memory(needs, |work| lean_fast::decode::<_, ()>(lanes, &code.core(), work, llrs, output))
+        .unwrap();
     message
 }
 
@@ -110,17 +141,23 @@ fn the_fast_decoder_gives_the_hosts_bits() {
     counted(300, [120], |seed| {
         let random = &mut seeded(seed);
         let (code, largest) = (any_code(random, 600), [2, 30, 128][random.random_range(0..3)]);
-        let (core, llrs) = (code.core(), convert::<i8>(&whole_llrs(random, code.length(), largest)));
+        let (core, llrs) =
+            (code.core(), convert::<i8>(&whole_llrs(random, code.length(), largest)));
         let (q_bits, limit) = [(8, 127), (5, 15)][random.random_range(0..2)];
         let options = DecoderOptions::from(Algorithm::Fast).q_bits(q_bits);
-        let expected = packed(&Decoder::with_options(&code, options).unwrap().decode(&llrs).unwrap().bits);
+        let expected =
+            packed(&Decoder::with_options(&code, options).unwrap().decode(&llrs).unwrap().bits);
         let lanes = Scalar::<i8, true, false, true> { limit };
         for needs in [lean_fast::needs(&core), lean_fast::small_needs(&core, 1)] {
             assert_eq!(fast(lanes, &code, needs, &llrs), expected, "{code}");
         }
         let is_standard = code.kernels().iter().all(Kernel::is_standard);
         if is_standard {
-            assert_eq!(fast(Dsp::<true> { limit }, &code, lean_fast::small_needs(&core, 4), &llrs), expected, "{code}");
+            assert_eq!(
+                fast(Dsp::<true> { limit }, &code, lean_fast::small_needs(&core, 4), &llrs),
+                expected,
+                "{code}"
+            );
         }
         [is_standard]
     });
@@ -148,7 +185,12 @@ fn the_5g_decoder_finds_what_the_hosts_does() {
         assert!(status == CrcStatus::Failed || payload == packed(&expected.bits), "{code}");
 
         let mut own = vec![0xff; code.message_bytes()];
-        let downlink = nr::DownlinkDecoder::<i16>::new().decode(format, nr::Algorithm::Adaptive(8), &llrs, &mut own);
+        let downlink = nr::DownlinkDecoder::<i16>::new().decode(
+            format,
+            nr::Algorithm::Adaptive(8),
+            &llrs,
+            &mut own,
+        );
         match format.channel() {
             nr::Channel::Uci => assert_eq!(downlink, Err(nr::Error::Uplink)),
             _ => assert_eq!((downlink, own), (Ok(status), payload), "{code}"),

@@ -1,75 +1,61 @@
 //! Reading the root's LLRs where the caller has them.
 
 use super::rows::Rows;
+use super::walk::Branch;
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::Arithmetic;
-use crate::arithmetic::slices::{put, view, view_mut};
-use crate::code::stage::Stage;
+use crate::arithmetic::slices::{split, view};
 use crate::code::table::Code;
 use crate::frame::channel::llr_at;
+use crate::limits::MAX_KERNEL_SIZE;
 
-/// The LLRs of the channel that are brought into range at a time.
-pub(super) const WINDOW: usize = 64;
+/// Room for a vector of each row, where the caller's LLRs cannot be read as they are.
+pub(super) type Window<T> = [T; MAX_KERNEL_SIZE];
 
 /// The caller's LLRs.
 #[derive(Clone, Copy)]
 pub(super) struct Channel<'a, T> {
     pub llrs: &'a [T],
-    /// How many at their front are known to be in range already.
+    /// How many at their front are in range. Usually all are, and checking that once costs less than
+    /// bringing them into range for each child.
     clean: usize,
 }
 
 impl<'a, T: Arithmetic> Channel<'a, T> {
-    /// For one lane, checking the LLRs once costs less than bringing them into range for each child.
     #[inline(always)]
     pub fn new<L: Lanes<Llr = T>>(lanes: L, llrs: &'a [T]) -> Self {
         let mut clean = 0;
-        while L::WIDTH == 1 && llrs.get(clean).is_some_and(|&llr| llr.is_clean(lanes.limit())) {
-            clean += 1;
+        for &vector in view(&llrs[..llrs.len() / L::WIDTH * L::WIDTH]) {
+            if !lanes.is_clean(vector) {
+                break;
+            }
+            clean += L::WIDTH;
         }
         Self { llrs, clean }
     }
 
-    /// `count` columns of the root from `first` on, which is a whole number of vectors.
+    /// Some whole vectors of the root's columns from `first` on, and how many columns those are.
     #[inline(always)]
     pub fn rows<'w, L: Lanes<Llr = T>>(
         self,
         lanes: L,
-        (code, root): (&Code, &Stage),
+        code: &Code,
+        root: Branch,
         first: usize,
-        count: usize,
-        window: &'w mut [T; WINDOW],
-    ) -> Option<Rows<'w, T>>
+        window: &'w mut Window<T>,
+    ) -> (Rows<'w, T>, usize)
     where
         'a: 'w,
     {
-        let (row, sent) = (root.row as usize, first.wrapping_sub(code.punctured()));
-        if L::WIDTH == 1
-            && sent < self.clean
-            && sent + root.len as usize - row + count <= self.clean
-        {
-            return Some(Rows { llrs: self.llrs.get(sent..)?, stride: row });
+        let sent =
+            self.llrs.get(first.wrapping_sub(code.punctured())..self.clean).unwrap_or_default();
+        let count = sent.len().saturating_sub(root.len() - root.row) / L::WIDTH * L::WIDTH;
+        if count != 0 {
+            return (Rows { llrs: sent, stride: root.row }, count);
         }
-        for index in 0..root.size as usize {
-            let target = window.get_mut(index * count..)?.get_mut(..count)?;
-            self.load(lanes, code, first + index * row, target);
+        for (at, llr) in split(window, root.size * L::WIDTH).0.iter_mut().enumerate() {
+            *llr = llr_at(lanes, code, self.llrs, first + at / L::WIDTH * root.row + at % L::WIDTH);
         }
-        Some(Rows { llrs: window, stride: count })
-    }
-
-    /// Fills `target` with the positions from `first` on.
-    #[inline(always)]
-    fn load<L: Lanes<Llr = T>>(self, lanes: L, code: &Code, first: usize, target: &mut [T]) {
-        let sent = self
-            .llrs
-            .get(first.wrapping_sub(code.punctured())..)
-            .and_then(|llrs| llrs.get(..target.len()));
-        if let (Some(sent), 2..) = (sent, L::WIDTH) {
-            let (sent, target) = (view(sent), view_mut(target));
-            return (0..sent.len()).for_each(|at| put(target, at, lanes.clean(sent[at])));
-        }
-        for at in 0..target.len() {
-            put(target, at, llr_at(lanes, code, self.llrs, first + at));
-        }
+        (Rows { llrs: window, stride: L::WIDTH }, L::WIDTH)
     }
 }

@@ -1,26 +1,28 @@
 //! The fast decoder on lean memory.
 
 use super::cell;
-use super::channel::{Channel, WINDOW};
+use super::channel::{Channel, Window};
+use super::message::deliver;
 use super::rows::{Phase, Rows};
 use super::sums::Sums;
-use super::walk::{Branch, Rest, Visitor, walk};
+use super::walk::{Branch, Visitor, checked, walk};
 use crate::arithmetic::bits::{self, WORD_BITS, pieces, words_for};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{split, view_mut};
 use crate::code::crc::CrcStatus;
 use crate::code::dynamic::Over;
-use crate::code::foresight::{Foresight, has_programs};
-use crate::code::stage::{KIND_SHARING_PROGRAM, Stage};
+use crate::code::stage::KIND_SHARING_PROGRAM;
 use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::channel::llr_at;
-use crate::frame::message::{Output, finish_bits};
+use crate::frame::message::Output;
 use crate::frame::scale::fitted;
 use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
-use crate::kernel::rules::Rule;
+use crate::limits::MAX_KERNEL_SIZE;
+use crate::plan::foresight::{Foresight, has_programs};
+use crate::plan::kinds::Kind;
 use crate::plan::leaf::{PlanKind, leaf};
 use crate::plan::planner::sharing_pays;
 use crate::plan::step::Action;
@@ -56,27 +58,25 @@ pub fn decode<P: Processor, K: Foresight>(
     code.check_frame(llrs.len(), output.message.len())?;
     work.check(small_needs(code, P::WIDTH))?;
     let lanes = fitted(lanes, code, llrs);
+    // Plain zeros would link a routine as large as a rule.
+    let window = &mut [core::hint::black_box([P::Llr::ZERO; 4]); MAX_KERNEL_SIZE / 4];
     let mut decoder = Decoder::<P, K> {
         lanes,
         code,
         channel: Channel::new(lanes, llrs),
-        cell_depth: match const { if let Some(code) = K::CODE { Some(cell::depth(&code)) } else { None } }
-        {
-            Some(depth) => depth,
-            None => cell::depth(code),
-        },
+        window: bytemuck::cast_mut(window),
         llrs: work.llrs,
         sums: Sums::zeros(split(work.words, words_for(code.inputs())).0),
         wide: view_mut(work.wide),
     };
     let may_be_one_check =
         const { !matches!(K::CODE, Some(code) if code.payload_bits() + 1 != code.inputs()) };
-    match may_be_one_check && decoder.leaf(0, 0) == Some(Action::Parity) {
+    match may_be_one_check && leaf(code, PlanKind::Fast, 0, 0) == Some(Action::Parity) {
         true => decoder.decide_root(),
-        false => walk(code.stages(), &mut decoder),
+        false => walk::<P, K, _>(code, &mut decoder),
     }
     .ok_or(Error::Table)?;
-    let crc = finish_bits::<P, K>(lanes, code, decoder.sums.words, true, &mut output);
+    let crc = deliver::<P, K>(code, decoder.sums.words, true, &mut output);
     Ok(verdict(crc, llrs, code.payload_bits(), 1))
 }
 
@@ -85,7 +85,7 @@ struct Decoder<'a, P: Processor, K> {
     code: &'a Code<'a>,
     /// Λ_0.
     channel: Channel<'a, P::Llr>,
-    cell_depth: usize,
+    window: &'a mut Window<P::Llr>,
     /// Λ_1 to Λ_s, each with room for a whole last vector.
     llrs: &'a mut [P::Llr],
     sums: Sums<'a, K>,
@@ -93,93 +93,88 @@ struct Decoder<'a, P: Processor, K> {
 }
 
 impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
+    const IS_LIST: bool = false;
+
     #[inline(always)]
-    fn visit(&mut self, branch: Branch) -> Option<Rest> {
+    fn visit(&mut self, branch: Branch, kind: Kind) -> Option<()> {
         let code = &K::known(self.code);
-        let (depth, first, len) = (branch.depth + 1, branch.first(), branch.row());
-        let (kind, rule) = (self.leaf(depth, first), self.rule(branch));
+        let (depth, first, len) = (branch.depth + 1, branch.first(), branch.row);
         // A sharing program must run all of its phases.
-        if !matches!(kind, Some(Action::Frozen | Action::Dynamic)) || rule == Rule::Sharing {
-            self.descend(branch, rule)?;
+        let shares = self.shares(branch);
+        if !matches!(kind, Kind::Frozen | Kind::Dynamic) || shares {
+            self.descend(branch, shares)?;
         }
-        let llrs = self.llrs.get_mut(child_llrs::<P>(code, branch)..)?;
-        match kind {
-            Some(Action::Frozen) => {}
-            Some(Action::Dynamic) => {
-                let bit = code.constraints().on(first, Over::Words)?.sum(self.sums.words, 0);
-                self.sums.toggle(first, bit);
+        let llrs = self.llrs.get_mut(child_llrs::<P>(branch)..)?;
+        let word = match kind {
+            Kind::Dynamic => code.constraints().on(first, Over::Words)?.sum(self.sums.words, 0),
+            Kind::Free | Kind::Parity => {
+                let checked = if kind == Kind::Free { 0 } else { checked::<P>(code, depth) };
+                return decide(self.lanes, &mut self.sums, llrs, first..first + len, checked);
             }
-            Some(Action::Free) => decide(self.lanes, &mut self.sums, llrs, first..first + len, 0)?,
-            Some(Action::Parity) => {
-                let checked = cell::checked::<P>(code.stages().get(depth)?);
-                decide(self.lanes, &mut self.sums, llrs, first..first + len, checked)?;
+            Kind::Cell => {
+                let open = cell::part_of::<K>(K::information(code), first, len);
+                cell::decode::<P, K>(self.lanes, code, depth, llrs, open)
             }
-            _ if depth >= self.cell_depth && !code.has_dynamic(first, len) => {
-                // Only a dynamic input leads below the top of a cell, whose function may be for the top alone.
-                if K::CODE.is_some() && depth > self.cell_depth {
-                    return Some(Rest::Children);
-                }
-                let open = code.information().read(first, len);
-                let word =
-                    cell::decode::<P, K>(self.lanes, code, code.stages().get(depth..)?, llrs, open);
-                self.sums.toggle(first, word);
-            }
-            _ => return Some(Rest::Children),
-        }
-        Some(Rest::Nothing)
+            _ => return Some(()),
+        };
+        self.sums.toggle(first, word);
+        Some(())
     }
 
     #[inline(always)]
-    fn combine(&mut self, stage: &Stage, start: usize) {
-        self.sums.combine::<P>(&K::known(self.code), stage, start);
+    fn combine(&mut self, branch: Branch) {
+        let positions = branch.start..branch.start + branch.len();
+        self.sums.multiply::<P>(
+            &K::known(self.code),
+            (branch.depth, branch.size, branch.row),
+            positions,
+            false,
+        );
     }
 }
 
 impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn leaf(&self, depth: usize, start: usize) -> Option<Action> {
-        leaf(&K::known(self.code), PlanKind::Fast, depth, start)
-    }
-
     #[inline(always)]
-    fn rule(&self, branch: Branch) -> Rule {
+    fn shares(&self, branch: Branch) -> bool {
         let code = &K::known(self.code);
-        let shares = const { has_programs::<P, K>() }
-            && branch.stage.kind == KIND_SHARING_PROGRAM
+        (const { has_programs::<P, K>() })
             && self.wide.len() >= needs(code).wide
-            && sharing_pays(code, branch.stage, branch.start);
-        if shares { Rule::Sharing } else { branch.stage.rule(branch.phase) }
+            && code.stages().get(branch.depth).is_some_and(|stage| {
+                stage.kind == KIND_SHARING_PROGRAM && sharing_pays(code, stage, branch.start)
+            })
     }
 
-    /// Computes a child's LLRs. Out of line, the window stays out of the stack under a cell.
-    #[inline(never)]
-    fn descend(&mut self, branch: Branch, rule: Rule) -> Option<()> {
-        let (code, Branch { stage, start, phase, .. }, row) =
-            (&K::known(self.code), branch, branch.row());
-        let (above, child) = self.llrs.split_at_mut_checked(child_llrs::<P>(code, branch))?;
-        let own = above.len().wrapping_sub(stage.len as usize + P::WIDTH - 1);
-        let window = &mut [core::hint::black_box([P::Llr::ZERO; 4]); WINDOW / 4];
-        let in_window = WINDOW.checked_div(stage.size as usize)? / P::WIDTH * P::WIDTH;
-        let phase = Phase { code, stage, phase, rule, sums: self.sums.words, first_sum: start };
-        for (first, count) in pieces(row, if branch.depth == 0 { in_window } else { row }) {
-            let count = count.next_multiple_of(P::WIDTH);
-            let rows = match branch.depth {
-                0 => self.channel.rows(
-                    self.lanes,
-                    (code, stage),
-                    first,
-                    count,
-                    bytemuck::cast_mut(window),
-                )?,
-                _ => Rows { llrs: above.get(own..)?, stride: row },
+    /// Computes a child's LLRs.
+    #[inline(always)]
+    fn descend(&mut self, branch: Branch, shares: bool) -> Option<()> {
+        let (code, Branch { depth, size, row, phase, start, .. }) = (&K::known(self.code), branch);
+        let (above, child) = self.llrs.split_at_mut_checked(child_llrs::<P>(branch))?;
+        let own = above.len().wrapping_sub(branch.len() + P::WIDTH - 1);
+        let phase = Phase {
+            code,
+            depth,
+            size,
+            row,
+            phase,
+            shares,
+            sums: self.sums.words,
+            first_sum: start,
+        };
+        let (child, mut first) = (child.get_mut(..row.next_multiple_of(P::WIDTH))?, 0);
+        while first < child.len() {
+            let (rows, count) = match depth {
+                0 => self.channel.rows(self.lanes, code, branch, first, self.window),
+                _ => (Rows { llrs: above.get(own.wrapping_add(first)..)?, stride: row }, WORD_BITS),
             };
-            phase.apply::<P, K, true>(
+            let end = child.len().min(first + count.min(WORD_BITS));
+            phase.piece::<P, K, true>(
                 self.lanes,
                 rows,
                 first,
-                child.get_mut(first..)?.get_mut(..count)?,
+                child.get_mut(first..end)?,
                 self.wide,
             )?;
+            first = end;
         }
         Some(())
     }
@@ -188,7 +183,7 @@ impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
     #[inline(always)]
     fn decide_root(&mut self) -> Option<()> {
         let code = &K::known(self.code);
-        let checked = cell::checked::<P>(code.stages().first()?);
+        let checked = checked::<P>(code, 0);
         let (mut is_odd, mut least, mut weakest) = (false, u32::MAX, 0);
         for at in 0..code.inputs() {
             let llr = llr_at(self.lanes, code, self.channel.llrs, at);
@@ -207,10 +202,8 @@ impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
 
 /// Where the LLRs of a branch's child start.
 #[inline(always)]
-fn child_llrs<P: Processor>(code: &Code, branch: Branch) -> usize {
-    let llrs =
-        (branch.stage.llrs.wrapping_add(branch.stage.len) as usize).wrapping_sub(code.inputs());
-    llrs.wrapping_add(branch.depth * (P::WIDTH - 1))
+fn child_llrs<P: Processor>(branch: Branch) -> usize {
+    branch.llrs_above + branch.depth * (P::WIDTH - 1)
 }
 
 /// Writes the signs of a leaf's `llrs` to its `positions`, and inverts the first of the weakest if the

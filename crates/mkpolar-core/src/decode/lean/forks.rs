@@ -12,20 +12,21 @@
 //!
 //! So every word is offered once, unless a better one that leads to it was already too bad.
 
+use super::cell;
 use super::list::{List, Path};
-use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces, words_for};
+use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, tail};
+use crate::arithmetic::slices::get;
 use crate::code::dynamic::Over;
-use crate::code::foresight::Foresight;
 use crate::code::table::Code;
-use crate::plan::step::Action;
+use crate::plan::foresight::Foresight;
+use crate::plan::kinds::{Cells, Kind};
 
 /// The node that is being decoded.
 #[derive(Clone, Copy)]
 pub(super) struct Leaf {
-    pub kind: Action,
+    pub kind: Kind,
     pub depth: usize,
     pub start: usize,
     pub len: usize,
@@ -51,13 +52,13 @@ impl Leaf {
     pub fn decode<P: Processor, K: Foresight>(self, list: &mut List<P, K>) -> Option<()> {
         for index in 0..list.count {
             let (penalty, offers) = match self.kind {
-                Action::Frozen | Action::Repetition => self.start_fixed(list, index)?,
+                Kind::Frozen | Kind::Repetition => self.start_fixed(list, index)?,
                 _ => self.start_hard(list, index)?,
             };
             let path = list.paths.get_mut(index)?;
             (path.metric, path.offers) = (P::Llr::add_penalties(path.metric, penalty), offers);
         }
-        if self.kind != Action::Frozen {
+        if self.kind != Kind::Frozen {
             self.take_forks(list)?;
         }
         // No frame is long enough for the metrics of bytes to saturate.
@@ -101,10 +102,15 @@ impl Leaf {
         list: &mut List<P, K>,
         path: usize,
     ) -> Option<(u32, Offers)> {
-        let code = &K::known(list.code);
+        let code = &list.code();
         let mut offset = self.dynamic_inputs(code, list.sums.words, path)?;
         if offset != 0 {
-            offset = self.word_of_inputs::<P>(code, offset);
+            offset = cell::transform::<P, ()>(
+                code,
+                Cells { depth: self.depth, len: self.len.min(WORD_BITS) },
+                offset,
+                false,
+            );
             list.sums.toggle(self.word_of(code, path), offset);
         }
         let (mut word, mut zero, mut one) = (self.repetition::<K>(code), 0, 0);
@@ -114,7 +120,7 @@ impl Leaf {
             one = P::Llr::add_penalties(one, llr.flipped(word as usize).penalty());
             (offset, word) = (offset >> 1, if K::IS_BINARY { word } else { word >> 1 });
         }
-        if self.kind == Action::Repetition && one < zero {
+        if self.kind == Kind::Repetition && one < zero {
             (zero, one) = (one, zero);
             self.repeat(list, path);
         }
@@ -129,7 +135,7 @@ impl Leaf {
         list: &mut List<P, K>,
         path: usize,
     ) -> Option<(u32, Offers)> {
-        let code = &K::known(list.code);
+        let code = &list.code();
         let mut sum = self.dynamic_inputs(code, list.sums.words, path)?;
         let (llrs, start) = (self.llrs_of(list.llrs, path)?, self.word_of(code, path));
         let (mut word, mut least, mut weakest) = (0, u32::MAX, 0);
@@ -143,7 +149,7 @@ impl Leaf {
                 (sum, word) = (sum ^ word, 0);
             }
         }
-        let is_odd = self.kind == Action::Parity && bits::parity(sum) == 1;
+        let is_odd = self.kind == Kind::Parity && bits::parity(sum) == 1;
         if is_odd {
             list.sums.toggle(start + weakest, 1);
         }
@@ -156,6 +162,9 @@ impl Leaf {
     #[inline(always)]
     fn dynamic_inputs(&self, code: &Code, sums: &[usize], path: usize) -> Option<usize> {
         let (constraints, mut inputs) = (code.constraints(), 0usize);
+        if constraints.count() == 0 {
+            return Some(0);
+        }
         for index in constraints.before(self.start)..constraints.count() {
             let terms = constraints.terms(index, Over::Words)?;
             let at = terms.end.wrapping_sub(self.start);
@@ -170,24 +179,10 @@ impl Leaf {
         Some(inputs)
     }
 
-    /// The word that some `inputs` of a short leaf are encoded to.
-    #[inline(always)]
-    fn word_of_inputs<P: Processor>(&self, code: &Code, mut inputs: usize) -> usize {
-        for stage in tail(code.stages(), self.depth) {
-            let first_rows = bits::repeated(
-                cut(usize::MAX, stage.row as usize),
-                stage.len as usize,
-                self.len.min(WORD_BITS),
-            );
-            inputs = stage.transform(code.words(), P::KERNELS).within_word(inputs, first_rows);
-        }
-        inputs
-    }
-
     /// Adds the word of the last input to a path's.
     #[inline(never)]
     fn repeat<P: Processor, K: Foresight>(&self, list: &mut List<P, K>, path: usize) {
-        let code = &K::known(list.code);
+        let code = &list.code();
         for (at, count) in pieces(self.len, WORD_BITS) {
             let word =
                 if at == 0 { self.repetition::<K>(code) } else { self.repetition::<K>(code) >> 32 };
@@ -197,81 +192,87 @@ impl Leaf {
 
     #[inline(always)]
     fn take_forks<P: Processor, K: Foresight>(&self, list: &mut List<P, K>) -> Option<()> {
-        let positions = if self.kind == Action::Repetition { 1 } else { self.len };
         let (mut parent, mut worst) = (0, Worst::of::<P::Llr>(list.paths, list.count));
-        while parent < list.count {
-            let path = list.paths.get_mut(parent)?;
-            let (metric, Offers { next, least, weakest }) = (path.metric, path.offers);
-            path.offers.next = positions as u32;
-            let mut resume = parent + 1;
-            let is_against = weakest % 2 == 1;
-            // A path that has the weakest LLR on its side pays at least that for any fork.
-            let is_hopeless = !is_against && P::Llr::add_penalties(metric, least) >= worst.metric;
-            if !is_hopeless && (next as usize) < positions {
-                let slot = get(&path.slots, self.depth.wrapping_sub(1));
-                for at in next as usize..positions {
-                    let magnitude = self.llrs_of(list.llrs, slot.into())?.get(at)?.magnitude();
-                    let cost = match self.kind {
-                        Action::Free => magnitude,
-                        Action::Parity if is_against => {
-                            P::Llr::subtract_penalties(magnitude, least)
-                        }
-                        Action::Parity => P::Llr::add_penalties(magnitude, least),
-                        _ => least,
-                    };
-                    let metric = P::Llr::add_penalties(metric, cost);
-                    if metric < worst.metric
-                        && (self.kind != Action::Parity || at != weakest as usize / 2)
-                    {
-                        let is_parity = u32::from(self.kind == Action::Parity);
-                        let child = list.paths.get_mut(worst.path)?;
-                        child.metric = metric;
-                        child.offers =
-                            Offers { next: at as u32 + 1, least, weakest: weakest ^ is_parity };
-                        self.fork(list, parent, worst.path, [at, weakest as usize / 2])?;
-                        resume = resume.min(worst.path);
-                        worst = Worst::of::<P::Llr>(list.paths, list.count);
-                    }
-                }
-            }
-            parent = resume;
+        let mut resume = 1;
+        while let Some(path) = list.paths.get_mut(..list.count)?.get_mut(parent) {
+            let Some((at, metric)) = self.next_fork(path, list.llrs, worst.metric) else {
+                // A fork may have replaced a path whose turn was over.
+                (parent, resume) = (resume, resume + 1);
+                continue;
+            };
+            self.fork(list, parent, worst.path, at, metric)?;
+            resume = resume.min(worst.path);
+            worst = Worst::of::<P::Llr>(list.paths, list.count);
         }
         Some(())
     }
 
-    /// Makes `child` a copy of `parent` that goes the other way at one position.
-    #[inline(never)]
+    /// Takes the position and the metric of the next fork that `path` offers below `bar`.
+    #[inline(always)]
+    fn next_fork<T: Arithmetic>(
+        &self,
+        path: &mut Path,
+        llrs: &[T],
+        bar: u32,
+    ) -> Option<(usize, u32)> {
+        let Offers { next, least, weakest } = path.offers;
+        path.offers.next = self.len as u32;
+        let is_against = weakest % 2 == 1;
+        // A path that goes with the weakest LLR pays at least that for any fork.
+        let with_least = T::add_penalties(path.metric, least);
+        if next as usize >= self.len || !is_against && with_least >= bar {
+            return None;
+        }
+        let (base, skipped) = match self.kind {
+            Kind::Repetition => return Some((0, with_least)),
+            Kind::Free => (path.metric, usize::MAX),
+            _ if is_against => (T::subtract_penalties(path.metric, least), weakest as usize / 2),
+            _ => (with_least, weakest as usize / 2),
+        };
+        let llrs = self.llrs_of(llrs, get(&path.slots, self.depth.wrapping_sub(1)).into())?;
+        for at in next as usize..llrs.len() {
+            let metric = T::add_penalties(base, llrs[at].magnitude());
+            // Floats may round below the path's own metric.
+            let metric = if T::FLOAT { metric.max(path.metric) } else { metric };
+            if metric < bar && at != skipped {
+                path.offers.next = at as u32 + 1;
+                return Some((at, metric));
+            }
+        }
+        None
+    }
+
+    /// Makes `child` a copy of `parent` that goes the other way at position `at`.
+    #[inline(always)]
     fn fork<P: Processor, K: Foresight>(
         &self,
         list: &mut List<P, K>,
         parent: usize,
         child: usize,
-        [at, weakest]: [usize; 2],
+        at: usize,
+        metric: u32,
     ) -> Option<()> {
-        let code = &K::known(list.code);
+        let code = &list.code();
         list.count = list.count.max(child + 1);
-        list.paths.get_mut(child)?.slots = list.paths.get(parent)?.slots;
-        let (from, to, end) =
-            (parent * code.inputs(), child * code.inputs(), self.start + self.len);
-        if code.inputs() % WORD_BITS == 0 {
-            for word in 0..words_for(end) {
-                *list.sums.words.get_mut(to / WORD_BITS + word)? =
-                    *list.sums.words.get(from / WORD_BITS + word)?;
-            }
-        } else {
-            for (first, count) in pieces(end, WORD_BITS) {
-                list.sums.toggle(
-                    to + first,
-                    cut(list.sums.read(to + first) ^ list.sums.read(from + first), count),
-                );
-            }
-        }
+        let Path { mut offers, slots, .. } = *list.paths.get(parent)?;
+        offers.weakest ^= u32::from(self.kind == Kind::Parity);
+        // Word by word, the copy links no routine.
+        let [a, b, c, d, e]: [u32; 5] = bytemuck::cast(slots);
+        *list.paths.get_mut(child)? =
+            Path { metric, offers, slots: bytemuck::cast([a, b, c, d, e]) };
+        list.sums.copy(
+            code,
+            parent * code.inputs(),
+            child * code.inputs(),
+            self.start + self.len,
+        )?;
+        let start = self.word_of(code, child);
         match self.kind {
-            Action::Repetition => self.repeat(list, child),
-            _ => list.sums.toggle(to + self.start + at, 1),
+            Kind::Repetition => self.repeat(list, child),
+            _ => list.sums.toggle(start + at, 1),
         }
-        if self.kind == Action::Parity {
-            list.sums.toggle(to + self.start + weakest, 1);
+        if self.kind == Kind::Parity {
+            list.sums.toggle(start + offers.weakest as usize / 2, 1);
         }
         Some(())
     }

@@ -6,30 +6,31 @@
 //! It keeps the same paths as the list on vectors, except where metrics tie.
 
 use super::forks::{Leaf, Offers};
-use super::rows::{Phase, Rows};
+use super::message;
+use super::rows::Phase;
 use super::sums::Sums;
-use super::walk::{Branch, Rest, Visitor, walk};
+use super::walk::{Branch, Visitor, walk};
 use crate::arithmetic::bits::{WORD_BITS, cut, pieces, words_for};
 use crate::arithmetic::dsp::Dsp;
 use crate::arithmetic::llr::{Arithmetic, Llr};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::scalar::Scalar;
-use crate::arithmetic::slices::{get, put, split, view, view_mut};
+use crate::arithmetic::slices::{put, split, view, view_mut};
 use crate::code::crc::CrcStatus;
-use crate::code::foresight::{Foresight, has_programs};
-use crate::code::stage::Stage;
 use crate::code::table::{Code, Field};
 use crate::decode::survivors::{Survivor, choose};
 use crate::error::Error;
 use crate::frame::channel::load_positions;
-use crate::frame::message::{Output, finish_bits};
+use crate::frame::message::Output;
 use crate::frame::scale::fitted;
 use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_STAGES;
-use crate::plan::leaf::{PlanKind, leaf};
+use crate::plan::foresight::{Foresight, has_programs};
+use crate::plan::kinds::Kind;
 
 /// The memory for `paths` paths.
+#[inline(always)]
 pub const fn needs(code: &Code, paths: usize) -> Needs {
     let inputs = code.inputs();
     Needs {
@@ -106,7 +107,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
     let (codeword, sums) = split(work.words, words_for(code.inputs()));
     let mut list = List::<P, K> {
         lanes,
-        code,
+        code: K::CODE.is_none().then_some(*code),
         llrs: work.llrs,
         sums: Sums::zeros(sums),
         wide: view_mut(work.wide),
@@ -114,7 +115,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
         count: 1,
         floor: 0,
     };
-    walk(code.stages(), &mut list).ok_or(Error::Table)?;
+    walk::<P, K, _>(code, &mut list).ok_or(Error::Table)?;
 
     let List { sums, paths, count, floor, .. } = list;
     let take_best = || {
@@ -131,7 +132,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
         for (at, count) in pieces(code.inputs(), WORD_BITS) {
             put(codeword, at / WORD_BITS, cut(sums.read(path * code.inputs() + at), count));
         }
-        finish_bits::<P, K>(lanes, code, codeword, true, output)
+        message::deliver::<P, K>(code, codeword, true, output)
     };
     let crc = choose(0, output, take_best, deliver, wanted)?;
     Ok(verdict(crc, llrs, code.payload_bits(), 1))
@@ -139,7 +140,8 @@ pub fn decode_on<P: Processor, K: Foresight>(
 
 pub(super) struct List<'a, P: Processor, K> {
     lanes: P,
-    pub code: &'a Code<'a>,
+    /// None for a constant, whose table would reach flash if this pointed to it.
+    code: Option<Code<'a>>,
     /// Λ_0 once, and then for each depth its slots.
     pub llrs: &'a mut [P::Llr],
     /// N for each path.
@@ -153,60 +155,73 @@ pub(super) struct List<'a, P: Processor, K> {
 }
 
 impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
+    const IS_LIST: bool = true;
+
     #[inline(always)]
-    fn visit(&mut self, branch: Branch) -> Option<Rest> {
-        let code = &K::known(self.code);
-        let target = self.slots_at(branch.stage.llrs.wrapping_add(branch.stage.len));
-        self.descend(branch, target)?;
-        let (depth, start) = (branch.depth + 1, branch.first());
-        let Some(kind) = leaf(code, PlanKind::List, depth, start) else {
-            return Some(Rest::Children);
-        };
-        Leaf { kind, depth, start, len: branch.row(), llrs: target }.decode(self)?;
-        Some(Rest::Nothing)
+    fn visit(&mut self, branch: Branch, kind: Kind) -> Option<()> {
+        let target = self.code().inputs() + branch.llrs_above * self.paths.len();
+        self.descend(&branch, target)?;
+        match kind {
+            Kind::Mixed => Some(()),
+            _ => Leaf {
+                kind,
+                depth: branch.depth + 1,
+                start: branch.first(),
+                len: branch.row,
+                llrs: target,
+            }
+            .decode(self),
+        }
     }
 
     #[inline(always)]
-    fn combine(&mut self, stage: &Stage, start: usize) {
-        let code = &K::known(self.code);
+    fn combine(&mut self, branch: Branch) {
+        let code = &self.code();
         for path in 0..self.count {
-            self.sums.combine::<P>(code, stage, path * code.inputs() + start);
+            let start = path * code.inputs() + branch.start;
+            self.sums.multiply::<P>(
+                code,
+                (branch.depth, branch.size, branch.row),
+                start..start + branch.len(),
+                false,
+            );
         }
     }
 }
 
-impl<P: Processor, K: Foresight> List<'_, P, K> {
-    /// Where the slots start of a depth below the root, whose LLRs start at `offset` for one path.
+impl<'a, P: Processor, K: Foresight> List<'a, P, K> {
     #[inline(always)]
-    fn slots_at(&self, offset: u32) -> usize {
-        let inputs = K::known(self.code).inputs();
-        (offset as usize).wrapping_sub(inputs).wrapping_mul(self.paths.len()).wrapping_add(inputs)
+    pub fn code(&self) -> Code<'a> {
+        K::known(&self.code.unwrap_or(Code::reopen(&[])))
     }
 
     /// Computes a child's LLRs for each path, in the slots from `target` on.
     #[inline(never)]
-    fn descend(&mut self, branch: Branch, target: usize) -> Option<()> {
-        let (code, Branch { stage, depth, phase, .. }, row) =
-            (&K::known(self.code), branch, branch.row());
-        let source = if depth == 0 { 0 } else { self.slots_at(stage.llrs) };
+    fn descend(&mut self, branch: &Branch, target: usize) -> Option<()> {
+        let (code, Branch { depth, row, phase, start, .. }) = (&self.code(), *branch);
+        let size = if K::IS_BINARY { 2 } else { branch.size };
+        // All paths have the root's one slot.
+        let (stride, depth) = (if depth == 0 { 0 } else { size * row }, depth.min(MAX_STAGES - 1));
         let (above, mut children) = self.llrs.split_at_mut_checked(target)?;
-        let (nodes, rule) = (above.get(source..)?, stage.rule(phase));
-        let mut first_sum = branch.start;
-        for (path, Path { slots, .. }) in self.paths.get_mut(..self.count)?.iter_mut().enumerate() {
-            let slot = if depth == 0 { 0 } else { get(slots, depth - 1) };
-            put(slots, depth, path as u8);
-            let node = nodes.get(usize::from(slot) * stage.len as usize..)?;
+        let nodes = above
+            .get(if depth == 0 { 0 } else { target.wrapping_sub(stride * self.paths.len()) }..)?;
+        let mut phase = Phase {
+            code,
+            depth,
+            size,
+            row,
+            phase,
+            shares: false,
+            sums: self.sums.words,
+            first_sum: start,
+        };
+        for (index, path) in self.paths.get_mut(..self.count)?.iter_mut().enumerate() {
+            let node = nodes.get(usize::from(path.slots[depth.saturating_sub(1)]) * stride..)?;
+            path.slots[depth] = index as u8;
             let child;
             (child, children) = children.split_at_mut_checked(row)?;
-            let phase = Phase { code, stage, phase, rule, sums: self.sums.words, first_sum };
-            phase.apply::<P, K, false>(
-                self.lanes,
-                Rows { llrs: node, stride: row },
-                0,
-                child,
-                self.wide,
-            )?;
-            first_sum += code.inputs();
+            phase.apply::<P, K, false>(self.lanes, node, child, self.wide)?;
+            phase.first_sum += code.inputs();
         }
         Some(())
     }

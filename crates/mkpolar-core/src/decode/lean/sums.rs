@@ -1,13 +1,13 @@
 //! Partial sums in place: a node's word replaces those of its children.
 
-use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces};
-use crate::arithmetic::lanes::Lanes;
-use crate::arithmetic::slices::{get, put};
-use crate::code::foresight::Foresight;
-use crate::code::stage::Stage;
+use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces, words_for};
+use crate::arithmetic::lanes::{Kernels, Lanes};
+use crate::arithmetic::slices::{get, put, span};
 use crate::code::table::Code;
-use crate::frame::packed::transform_nodes;
+use crate::kernel::transform::Transform;
+use crate::plan::foresight::{Binary, Foresight};
 use core::marker::PhantomData;
+use core::ops::Range;
 
 /// Packed bits. Under T2 alone, no piece of a node straddles two words.
 pub(super) struct Sums<'a, K> {
@@ -30,6 +30,11 @@ impl<'a, K: Foresight> Sums<'a, K> {
     pub fn zeros(words: &'a mut [usize]) -> Self {
         // Plain zeros would link a routine as large as a rule.
         words.fill(core::hint::black_box(0));
+        Self::over(words)
+    }
+
+    #[inline(always)]
+    pub fn over(words: &'a mut [usize]) -> Self {
         Self { words, foresight: PhantomData }
     }
 
@@ -52,14 +57,69 @@ impl<'a, K: Foresight> Sums<'a, K> {
         }
     }
 
-    /// Multiplies the node at `start` by its kernel.
+    /// Copies the first `len` of one path's to another's.
     #[inline(always)]
-    pub fn combine<L: Lanes>(&mut self, code: &Code, stage: &Stage, start: usize) {
-        if !K::IS_BINARY {
-            return transform_nodes::<L>(code, stage, self.words, start, stage.len as usize, false);
+    pub fn copy(&mut self, code: &Code, from: usize, to: usize, len: usize) -> Option<()> {
+        if code.inputs().is_multiple_of(WORD_BITS) {
+            for word in 0..words_for(len) {
+                *self.words.get_mut(to / WORD_BITS + word)? =
+                    *self.words.get(from / WORD_BITS + word)?;
+            }
+        } else if K::IS_BINARY {
+            self.toggle(to, cut(self.read(to) ^ self.read(from), len));
+        } else {
+            for (at, count) in pieces(len, WORD_BITS) {
+                self.toggle(to + at, cut(self.read(to + at) ^ self.read(from + at), count));
+            }
         }
-        for (at, count) in pieces(stage.row as usize, WORD_BITS) {
-            self.toggle(start + at, cut(self.read(start + stage.row as usize + at), count));
-        }
+        Some(())
     }
+
+    /// Multiplies the nodes at some `positions` by their kernel or its inverse. They are at a `depth`, and
+    /// have `size` rows of length `row`.
+    #[inline(always)]
+    pub fn multiply<L: Lanes>(
+        &mut self,
+        code: &Code,
+        (depth, size, row): (usize, usize, usize),
+        positions: Range<usize>,
+        inverse: bool,
+    ) {
+        if K::IS_BINARY {
+            return binary_across_words(self.words, row, positions);
+        }
+        let additions = match (L::KERNELS, code.stages().get(depth)) {
+            (Kernels::Standard | Kernels::Any, Some(stage)) => {
+                stage.transform(code.words(), L::KERNELS).additions
+            }
+            // T2's one addition is the first of T3's.
+            _ => span(Transform::t3(row, false).additions, 0, if size == 2 { 1 } else { 3 }),
+        };
+        across_words(
+            &Transform { additions, is_constant: false, inverse, size, row },
+            self.words,
+            positions,
+        );
+    }
+}
+
+#[inline(always)]
+fn binary_across_words(words: &mut [usize], row: usize, Range { mut start, end }: Range<usize>) {
+    let first_row = cut(usize::MAX, row.min(WORD_BITS));
+    while start < end {
+        if start & row == 0 {
+            let second = read::<Binary<true>>(words, start + row) & first_row;
+            put(
+                words,
+                start / WORD_BITS,
+                get(words, start / WORD_BITS) ^ second << (start % WORD_BITS),
+            );
+        }
+        start += WORD_BITS.min(2 * row);
+    }
+}
+
+#[inline(never)]
+fn across_words(kernel: &Transform, words: &mut [usize], positions: Range<usize>) {
+    kernel.across_words(words, positions.start, positions.end - positions.start);
 }

@@ -1,65 +1,91 @@
 //! The way through the decoding tree, depth first and without a stack.
 
-use crate::code::stage::Stage;
+use crate::arithmetic::lanes::{Kernels, Lanes};
+use crate::code::table::Code;
+use crate::plan::foresight::Foresight;
+use crate::plan::kinds::Kind;
+use crate::plan::leaf::Node;
 
 /// One child of a node.
 #[derive(Clone, Copy)]
-pub(super) struct Branch<'a> {
-    /// The node's stage, depth and first input.
-    pub stage: &'a Stage,
+pub(super) struct Branch {
+    /// The node's depth and first input.
     pub depth: usize,
     pub start: usize,
+    /// The number of its children, and the length of each.
+    pub size: usize,
+    pub row: usize,
     /// Which child it is.
     pub phase: usize,
+    /// The LLRs of one path between those of the root and those of the child.
+    pub llrs_above: usize,
 }
 
-impl Branch<'_> {
+impl Branch {
     /// The child's first input.
     #[inline(always)]
     pub fn first(&self) -> usize {
-        self.start + self.phase * self.row()
+        self.start + self.phase * self.row
     }
 
-    /// The child's length.
+    /// The node's length.
     #[inline(always)]
-    pub fn row(&self) -> usize {
-        self.stage.row as usize
+    pub fn len(&self) -> usize {
+        self.size * self.row
     }
 }
 
-/// What is left to do below a child.
-#[derive(PartialEq, Eq)]
-pub(super) enum Rest {
-    Nothing,
-    Children,
+/// The positions in the parity check of a node at `depth`, which repeat after 64.
+#[inline(always)]
+pub(super) fn checked<L: Lanes>(code: &Code, depth: usize) -> u64 {
+    if matches!(L::KERNELS, Kernels::Plain) { u64::MAX } else { code.patterns(depth).parity }
 }
 
-/// A decoder on its way. Each method gives `None` for a damaged table.
+/// A decoder on its way.
 pub(super) trait Visitor {
-    /// Computes a child's LLRs, and decodes it if it is a leaf.
-    fn visit(&mut self, branch: Branch) -> Option<Rest>;
-    /// Turns the words of a node's children into its own.
-    fn combine(&mut self, stage: &Stage, start: usize);
+    const IS_LIST: bool;
+
+    /// Computes a child's LLRs, and decodes it unless it is mixed. Gives `None` for a damaged table.
+    fn visit(&mut self, branch: Branch, kind: Kind) -> Option<()>;
+    /// Turns the words of a node's children into its own. The branch is any of them.
+    fn combine(&mut self, branch: Branch);
 }
 
 #[inline(always)]
-pub(super) fn walk(stages: &[Stage], visitor: &mut impl Visitor) -> Option<()> {
-    let mut branch = Branch { stage: stages.first()?, depth: 0, start: 0, phase: 0 };
+pub(super) fn walk<L: Lanes, K: Foresight, V: Visitor>(code: &Code, visitor: &mut V) -> Option<()> {
+    let (mut kinds, cells) = (K::KINDS[V::IS_LIST as usize].iter(), K::cells(code));
+    // The node in question, its next input, and whether it was only just entered.
+    let (mut depth, mut len, mut llrs_above) = (0, code.inputs(), 0);
+    let (mut next, mut is_new) = (0usize, true);
     loop {
-        if visitor.visit(branch)? == Rest::Children {
-            let depth = branch.depth + 1;
-            branch = Branch { stage: stages.get(depth)?, depth, start: branch.first(), phase: 0 };
+        let size = K::size(code, depth);
+        let row = len.checked_div(size)?;
+        let phase = next.checked_div(row)? % size;
+        let branch = Branch { depth, start: next - phase * row, size, row, phase, llrs_above };
+        if phase == 0 && !is_new {
+            visitor.combine(Branch { start: next - len, ..branch });
+            let Some(parent) = depth.checked_sub(1) else { return Some(()) };
+            (depth, len, llrs_above) = (parent, len * K::size(code, parent), llrs_above - len);
             continue;
         }
-        // On to the next sibling, of this child or of an ancestor that it completes.
-        while branch.phase + 1 >= branch.stage.size as usize {
-            visitor.combine(branch.stage, branch.start);
-            let depth = branch.depth.wrapping_sub(1);
-            let Some(stage) = stages.get(depth) else { return Some(()) };
-            let offset = (branch.start as u32).checked_rem(stage.len)?;
-            let phase = offset.checked_div(stage.row)? as usize;
-            branch = Branch { stage, depth, start: branch.start - offset as usize, phase };
+        let kind = if const { K::KINDS[V::IS_LIST as usize].is_empty() } {
+            // Being last matters only where a parity check and a repetition are the same.
+            let node = Node {
+                start: next,
+                len: row,
+                is_root: false,
+                is_last: row == 2,
+                checked: checked::<L>(code, depth + 1),
+            };
+            Kind::of_node(code, K::information(code), V::IS_LIST, &node, cells.len)
+        } else {
+            *kinds.next()?
+        };
+        visitor.visit(branch, kind)?;
+        is_new = kind == Kind::Mixed;
+        match is_new {
+            true => (depth, len, llrs_above) = (depth + 1, row, llrs_above + row),
+            false => next += row,
         }
-        branch.phase += 1;
     }
 }

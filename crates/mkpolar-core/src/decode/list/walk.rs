@@ -77,7 +77,7 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, cons
             #[inline(always)]
             |path, output| {
                 memory.codeword(frame * PATHS + path, scratch);
-                finish_bits::<_, ()>(lanes, code, scratch, true, output)
+                finish_bits(lanes, code, scratch, output)
             },
             &mut wanted,
         )?;
