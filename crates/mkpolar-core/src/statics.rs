@@ -44,13 +44,15 @@ pub trait StaticCode {
     const CODEWORD_BYTES: usize = Self::CODE.codeword_bytes();
 }
 
-/// The code `C`, for the compiler to see.
+/// The code `C`, for the compiler to see. A decoder that reads the whole table has no use for a copy of
+/// its mask.
 #[derive(Debug)]
-pub struct Fixed<C>(PhantomData<C>);
+pub struct Fixed<C, const READS_TABLE: bool = false>(PhantomData<C>);
 
-impl<C: StaticCode> Foresight for Fixed<C> {
+impl<C: StaticCode, const READS_TABLE: bool> Foresight for Fixed<C, READS_TABLE> {
     const CODE: Option<Code<'static>> = Some(C::CODE);
-    const INFORMATION: &'static [u32] = C::INFORMATION;
+    const INFORMATION: &'static [u32] =
+        if READS_TABLE { C::CODE.information().0 } else { C::INFORMATION };
     const KINDS: [&'static [Kind]; 2] = C::KINDS;
 }
 
@@ -111,12 +113,12 @@ macro_rules! algorithm {
 }
 
 algorithm!([] Sc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
-    sc::decode::<_, Fixed<C>, _, _>(lanes, &C::CODE, work, llrs, output)
+    sc::decode::<_, Fixed<C, true>, _, _>(lanes, &C::CODE, work, llrs, output)
 });
 
 algorithm!([] ExactSc, sc::needs(&C::CODE), |lanes, work, llrs, output| {
     const { assert!(T::FLOAT, "the exact rule needs f32 LLRs") };
-    sc::decode::<_, Fixed<C>, _, _>(Scalar::<T, ANY_KERNEL, true> { limit: lanes.limit }, &C::CODE, work, llrs, output)
+    sc::decode::<_, Fixed<C, true>, _, _>(Scalar::<T, ANY_KERNEL, true> { limit: lanes.limit }, &C::CODE, work, llrs, output)
 });
 
 algorithm!([] Fast, fast::needs(&C::CODE), |lanes, work, llrs, output| {

@@ -7,10 +7,6 @@ use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::slices::{split, view};
 use crate::code::table::Code;
 use crate::frame::channel::llr_at;
-use crate::limits::MAX_KERNEL_SIZE;
-
-/// Room for a vector of each row, where the caller's LLRs cannot be read as they are.
-pub(super) type Window<T> = [T; MAX_KERNEL_SIZE];
 
 /// The caller's LLRs.
 #[derive(Clone, Copy)]
@@ -34,7 +30,8 @@ impl<'a, T: Arithmetic> Channel<'a, T> {
         Self { llrs, clean }
     }
 
-    /// Some whole vectors of the root's columns from `first` on, and how many columns those are.
+    /// Some whole vectors of the root's columns from `first` on, and how many columns those are. Where
+    /// they cannot be read as they are, the `window` takes one vector of each row.
     #[inline(always)]
     pub fn rows<'w, L: Lanes<Llr = T>>(
         self,
@@ -42,7 +39,7 @@ impl<'a, T: Arithmetic> Channel<'a, T> {
         code: &Code,
         root: Branch,
         first: usize,
-        window: &'w mut Window<T>,
+        window: &'w mut [T],
     ) -> (Rows<'w, T>, usize)
     where
         'a: 'w,

@@ -1,12 +1,13 @@
 //! The fast decoder on lean memory.
 
 use super::cell;
-use super::channel::{Channel, Window};
+use super::channel::Channel;
 use super::message::deliver;
 use super::rows::{Phase, Rows};
 use super::sums::Sums;
 use super::walk::{Branch, Visitor, checked, walk};
 use crate::arithmetic::bits::{self, WORD_BITS, pieces, words_for};
+use crate::arithmetic::lanes::Kernels;
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{split, view_mut};
@@ -59,12 +60,18 @@ pub fn decode<P: Processor, K: Foresight>(
     work.check(small_needs(code, P::WIDTH))?;
     let lanes = fitted(lanes, code, llrs);
     // Plain zeros would link a routine as large as a rule.
-    let window = &mut [core::hint::black_box([P::Llr::ZERO; 4]); MAX_KERNEL_SIZE / 4];
+    let zeros = core::hint::black_box([P::Llr::ZERO; 4]);
+    let window: &mut [[P::Llr; 4]] = match (const { has_programs::<P, K>() }, P::KERNELS) {
+        (true, _) => &mut [zeros; MAX_KERNEL_SIZE / 4],
+        (false, Kernels::Plain) if P::WIDTH == 1 => &mut [zeros],
+        (false, Kernels::Plain) => &mut [zeros; 3],
+        (false, _) => &mut [zeros; 5],
+    };
     let mut decoder = Decoder::<P, K> {
         lanes,
         code,
         channel: Channel::new(lanes, llrs),
-        window: bytemuck::cast_mut(window),
+        window: window.as_flattened_mut(),
         llrs: work.llrs,
         sums: Sums::zeros(split(work.words, words_for(code.inputs())).0),
         wide: view_mut(work.wide),
@@ -85,7 +92,7 @@ struct Decoder<'a, P: Processor, K> {
     code: &'a Code<'a>,
     /// Λ_0.
     channel: Channel<'a, P::Llr>,
-    window: &'a mut Window<P::Llr>,
+    window: &'a mut [P::Llr],
     /// Λ_1 to Λ_s, each with room for a whole last vector.
     llrs: &'a mut [P::Llr],
     sums: Sums<'a, K>,

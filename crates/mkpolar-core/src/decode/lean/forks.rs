@@ -39,10 +39,9 @@ pub(super) struct Leaf {
 pub(super) struct Offers {
     /// The position of the first.
     pub next: u32,
-    /// In a repetition, the cost of the other word. Otherwise the magnitude of the weakest LLR.
-    pub least: u32,
-    /// Twice the position of that LLR, plus one if the path goes against it. Each fork in a parity
-    /// leaf inverts it too, which costs its magnitude or gives it back.
+    /// In a repetition, the cost of the other word. Otherwise twice the position of the weakest LLR, plus
+    /// one if the path goes against it. Each fork in a parity leaf inverts that too, which costs its
+    /// magnitude or gives it back.
     pub weakest: u32,
 }
 
@@ -124,7 +123,7 @@ impl Leaf {
             (zero, one) = (one, zero);
             self.repeat(list, path);
         }
-        Some((zero, Offers { next: 0, least: P::Llr::subtract_penalties(one, zero), weakest: 0 }))
+        Some((zero, Offers { next: 0, weakest: P::Llr::subtract_penalties(one, zero) }))
     }
 
     /// The same in a free or a parity leaf: the signs of its LLRs, with the weakest inverted if the
@@ -153,7 +152,7 @@ impl Leaf {
         if is_odd {
             list.sums.toggle(start + weakest, 1);
         }
-        let offers = Offers { next: 0, least, weakest: 2 * weakest as u32 + u32::from(is_odd) };
+        let offers = Offers { next: 0, weakest: 2 * weakest as u32 + u32::from(is_odd) };
         Some((if is_odd { least } else { 0 }, offers))
     }
 
@@ -215,21 +214,25 @@ impl Leaf {
         llrs: &[T],
         bar: u32,
     ) -> Option<(usize, u32)> {
-        let Offers { next, least, weakest } = path.offers;
+        let Offers { next, weakest } = path.offers;
         path.offers.next = self.len as u32;
-        let is_against = weakest % 2 == 1;
-        // A path that goes with the weakest LLR pays at least that for any fork.
-        let with_least = T::add_penalties(path.metric, least);
-        if next as usize >= self.len || !is_against && with_least >= bar {
+        if next as usize >= self.len {
             return None;
         }
-        let (base, skipped) = match self.kind {
-            Kind::Repetition => return Some((0, with_least)),
-            Kind::Free => (path.metric, usize::MAX),
-            _ if is_against => (T::subtract_penalties(path.metric, least), weakest as usize / 2),
-            _ => (with_least, weakest as usize / 2),
-        };
+        if self.kind == Kind::Repetition {
+            return Some((0, T::add_penalties(path.metric, weakest)))
+                .filter(|&(_, metric)| metric < bar);
+        }
         let llrs = self.llrs_of(llrs, get(&path.slots, self.depth.wrapping_sub(1)).into())?;
+        let (is_against, weakest) = (weakest % 2 == 1, weakest as usize / 2);
+        let least = llrs.get(weakest)?.magnitude();
+        let (base, skipped) = match T::add_penalties(path.metric, least) {
+            _ if is_against => (T::subtract_penalties(path.metric, least), weakest),
+            // A path that goes with the weakest LLR pays at least that for any fork.
+            with_least if with_least >= bar => return None,
+            with_least if self.kind == Kind::Parity => (with_least, weakest),
+            _ => (path.metric, usize::MAX),
+        };
         for at in next as usize..llrs.len() {
             let metric = T::add_penalties(base, llrs[at].magnitude());
             // Floats may round below the path's own metric.

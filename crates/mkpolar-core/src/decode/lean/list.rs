@@ -62,7 +62,7 @@ pub fn with_paths<const MOST: usize>(
 ) -> Result<CrcStatus, Error> {
     // Plain zeros would link a routine as large as a rule.
     let zero = core::hint::black_box(0);
-    let offers = Offers { next: zero, least: zero, weakest: zero };
+    let offers = Offers { next: zero, weakest: zero };
     let mut paths =
         [Path { metric: zero, offers, slots: bytemuck::cast([zero; MAX_STAGES / 4]) }; MOST];
     decode(paths.get_mut(..count).filter(|_| count != 0).ok_or(Error::ListSize { size: count })?)
@@ -107,7 +107,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
     let (codeword, sums) = split(work.words, words_for(code.inputs()));
     let mut list = List::<P, K> {
         lanes,
-        code: K::CODE.is_none().then_some(*code),
+        code: K::CODE.is_none().then_some(code),
         llrs: work.llrs,
         sums: Sums::zeros(sums),
         wide: view_mut(work.wide),
@@ -141,7 +141,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
 pub(super) struct List<'a, P: Processor, K> {
     lanes: P,
     /// None for a constant, whose table would reach flash if this pointed to it.
-    code: Option<Code<'a>>,
+    code: Option<&'a Code<'a>>,
     /// Λ_0 once, and then for each depth its slots.
     pub llrs: &'a mut [P::Llr],
     /// N for each path.
@@ -192,7 +192,7 @@ impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
 impl<'a, P: Processor, K: Foresight> List<'a, P, K> {
     #[inline(always)]
     pub fn code(&self) -> Code<'a> {
-        K::known(&self.code.unwrap_or(Code::reopen(&[])))
+        K::known(&self.code.copied().unwrap_or(Code::reopen(&[])))
     }
 
     /// Computes a child's LLRs for each path, in the slots from `target` on.
