@@ -1,5 +1,6 @@
 //! What the templates are told of a code and its decoder.
 
+use crate::layout::Layout;
 use crate::tree::{CELL_BITS, Kinds, Pruner, Tree, lengths};
 use mkpolar_codec::{Algorithm, Code, Kernel, PlanKind};
 use mkpolar_core::engine::{Over, Record};
@@ -50,8 +51,13 @@ pub struct Facts {
     /// Whether a pack of the frame may reach beyond the caller's LLRs.
     has_edges: bool,
 
+    piece: usize,
+    has_gaps: bool,
+    /// The field of a stage that holds the places of a node.
+    span: &'static str,
+    /// Whether a node may have a part of two words.
+    straddles: bool,
     words: usize,
-    spare_words: usize,
     sum_words: usize,
     llrs: usize,
     index_type: &'static str,
@@ -84,6 +90,7 @@ struct Constraint {
 #[derive(Serialize)]
 struct Stage {
     length: usize,
+    span: usize,
     llrs: usize,
     size: usize,
     additions: usize,
@@ -149,11 +156,19 @@ impl Facts {
             + if algorithm == Algorithm::Sc { 0 } else { OVERRUN };
 
         let kernels: BTreeSet<Kernel> = code.kernels().iter().copied().collect();
+        let is_binary = kernels.iter().all(|kernel| kernel.size() == 2);
+        let has_checks = algorithm == Algorithm::Fast && kernels.iter().any(|own| own.size() == 5);
+        // The masks of dynamic inputs, repetitions and checks have no gaps.
+        let layout = match Layout::packed(inputs) {
+            packed if is_list || has_checks || !code.constraints().is_empty() => packed,
+            packed => packed.of_cells(cell.length, llrs),
+        };
         let additions_before = |own: &Kernel| -> usize {
             kernels.range(..own).map(|kernel| additions(kernel).len() + 1).sum()
         };
         let stage = |depth: usize| Stage {
             length: lengths[depth],
+            span: layout.place(lengths[depth]),
             llrs: llrs_before(depth).min(llrs),
             size: code.kernels().get(depth).map_or(0, Kernel::size),
             additions: code.kernels().get(depth).map_or(0, additions_before),
@@ -179,11 +194,8 @@ impl Facts {
             kernels.iter().flat_map(own).collect()
         };
 
-        let is_binary = kernels.iter().all(|kernel| kernel.size() == 2);
-        let (words, spare_words) =
-            (inputs.div_ceil(32), usize::from(!is_binary || code.punctured() % 8 != 0));
+        let straddles = inputs > cell.length && layout.piece != cell.length;
         let dynamic = Dynamic::new(code, is_list);
-        let has_t5 = kernels.iter().any(|kernel| kernel.size() == 5);
         Self {
             name: name.to_lowercase(),
             header: header.into(),
@@ -202,8 +214,8 @@ impl Facts {
                 start: crc.start() << (32 - crc.width()),
             }),
             is_systematic: core.is_systematic(),
-            open_inputs: core.information().0[..words].to_vec(),
-            carriers: core.carriers().0[..words].to_vec(),
+            open_inputs: layout.mask(core.information().0),
+            carriers: layout.mask(core.carriers().0),
             precoder: (0..if core.has_precoder() { core.payload_bits() } else { 0 })
                 .map(|row| core.precoder_row(row).0[..core.payload_bits().div_ceil(32)].to_vec())
                 .collect(),
@@ -211,19 +223,22 @@ impl Facts {
             is_binary,
             additions: [false, true].map(ended),
             stages: (0..=tree.depth.max(cell.depth)).map(stage).collect(),
-            has_checks: algorithm == Algorithm::Fast && has_t5,
+            has_checks,
             has_repeats: is_list && !is_binary,
-            has_edges: code.length() != inputs || lengths[1] % (OVERRUN + 1) != 0,
+            has_edges: code.length() != inputs || [layout.piece, lengths[1]].iter().any(|run| run % (OVERRUN + 1) != 0),
             levels: tree.cells.into_iter().zip(tree.depth..).map(level).collect(),
             cell,
             plan: tree.plan,
             root_rules: tree.root_rules,
             rules: tree.rules,
-            words,
-            spare_words,
-            sum_words: paths * words + spare_words,
+            piece: layout.piece,
+            has_gaps: layout.has_gaps(),
+            span: if layout.has_gaps() { "span" } else { "length" },
+            straddles,
+            words: layout.words(),
+            sum_words: paths * layout.words() + usize::from(straddles),
             llrs,
-            index_type: type_for(llrs.max(inputs)),
+            index_type: type_for(llrs.max(layout.place(inputs))),
             mask_index_type: type_for(dynamic.input_terms.len()),
             dynamic,
         }

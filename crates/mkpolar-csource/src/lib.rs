@@ -14,6 +14,7 @@
 #![forbid(unsafe_code)]
 
 mod facts;
+mod layout;
 mod render;
 mod tree;
 

@@ -1,5 +1,6 @@
 //! Kernels: the small invertible matrices whose Kronecker product makes a code.
 
+use super::transform::Transform;
 use crate::error::{Error, const_for, const_try, or_panic};
 use crate::limits::MAX_KERNEL_SIZE;
 
@@ -105,10 +106,12 @@ impl Kernel {
     /// Shows `add` the target and the source row of each addition that applies it in place.
     #[doc(hidden)]
     pub fn each_addition(&self, mut add: impl FnMut(usize, usize)) {
-        let Ok(additions) = self.additions() else { return };
-        for addition in &additions.list[..additions.count] {
-            let [target, source] = addition.to_le_bytes();
-            add(target.into(), source.into());
+        let mut show = |addition: u32| add(addition as usize % 256, addition as usize / 256);
+        if self.same(&T3) {
+            // These are fewer than elimination finds.
+            Transform::t3(1, false).additions.iter().copied().for_each(show);
+        } else if let Ok(Additions { list, count, .. }) = self.additions() {
+            list[..count].iter().for_each(|&addition| show(addition.into()));
         }
     }
 
