@@ -5,7 +5,7 @@
 use crate::context::{Context, Job, carve, slice, slice_mut};
 use crate::status::*;
 use mkpolar_core::engine::{
-    Dsp, Grid, Needs, Processor, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
+    Dsp, Frugal, Grid, Needs, Processor, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
 };
 use mkpolar_core::{CrcStatus, Error, Llr, MAX_LIST};
 
@@ -26,7 +26,7 @@ fn by_sc<T: Llr>(
     message: &mut [u8],
 ) -> Result<CrcStatus, Error> {
     let work = carve(job.work, sc::needs(&job.code), ALIGN)?;
-    sc::decode::<_, (), _, _>(lanes, &job.code, work, llrs, message.into())
+    sc::decode::<_, Frugal, _, _>(lanes, &job.code, work, llrs, message.into())
 }
 
 #[inline(always)]
@@ -38,7 +38,7 @@ fn by_fast<T: Llr>(
 ) -> Result<CrcStatus, Error> {
     let (plan, work) = (job.plan()?, carve(job.work, lean_fast::needs(&job.code), ALIGN)?);
     plan.steps(&job.code, true)?;
-    lean_fast::decode::<_, ()>(lanes, &job.code, work, llrs, message.into())
+    lean_fast::decode::<_, Frugal>(lanes, &job.code, work, llrs, message.into())
 }
 
 #[inline(always)]
@@ -50,8 +50,8 @@ fn by_small<P: Processor>(
 ) -> Result<CrcStatus, Error> {
     let (plan, work) =
         (job.plan()?, carve(job.work, lean_fast::small_needs(&job.code, P::WIDTH), ALIGN)?);
-    plan.check_small(&job.code)?;
-    lean_fast::decode::<_, ()>(lanes, &job.code, work, llrs, message.into())
+    let symbols = Some(plan.symbols(&job.code)?);
+    lean_fast::decode_along::<_, Frugal>(lanes, &job.code, symbols, work, llrs, message.into())
 }
 
 #[inline(always)]
@@ -104,7 +104,7 @@ fn by_paths<T: Llr>(
         (job.plan()?, carve(job.work, lean_list::needs(&job.code, job.paths), ALIGN)?);
     plan.steps(&job.code, false)?;
     let passes = |path: &Survivor| path.passes();
-    lean_list::decode::<_, (), ANY_KERNEL>(
+    lean_list::decode::<_, Frugal, ANY_KERNEL>(
         lanes,
         &job.code,
         paths,

@@ -95,7 +95,7 @@ pub mod engine {
     pub use crate::frame::verdict::{Void, verdict, void};
     pub use crate::frame::workspace::{Needs, Workspace};
     pub use crate::kernel::rules::Rule;
-    pub use crate::plan::foresight::{Binary, Foresight};
+    pub use crate::plan::foresight::{Binary, Foresight, Frugal};
     pub use crate::plan::kinds::{CELL_BITS, Cells, Kind};
     pub use crate::plan::leaf::leaf;
     pub use crate::plan::records::Record;

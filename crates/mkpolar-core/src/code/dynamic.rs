@@ -77,6 +77,12 @@ impl<'a> Constraints<'a> {
         low
     }
 
+    /// Whether any of the `len` inputs from `start` is dynamic.
+    #[inline]
+    pub const fn any_among(&self, start: usize, len: usize) -> bool {
+        matches!(tail(self.entries, self.before(start)), [[next, ..], ..] if (*next as usize) < start + len)
+    }
+
     /// The terms of constraint `index`, which end at its input.
     #[inline]
     pub const fn terms(&self, index: usize, over: Over) -> Option<Terms<'a>> {

@@ -54,6 +54,7 @@ pub(crate) const DENSE: usize = 2;
 pub struct Code<'a> {
     header: &'a [u32; HEADER_WORDS],
     words: &'a [u32],
+    stages: &'a [[u32; STAGE_WORDS]],
     /// False if the dynamic frozen bits are known to be none.
     may_be_dynamic: bool,
 }
@@ -71,7 +72,7 @@ impl<'a> Code<'a> {
     /// Opens a table from [`Spec::write`](crate::Spec::write) or `mkpolar construct`.
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         let Some(header) = words.first_chunk() else { return Err(Error::Table) };
-        let code = Self { header, words, may_be_dynamic: true };
+        let code = Self::over(header, words);
         let stages = code.field(Field::Stages);
         let inputs = code.inputs();
         if !matches!(header[Field::Magic as usize], MAGIC | DYNAMIC_MAGIC)
@@ -88,11 +89,11 @@ impl<'a> Code<'a> {
         {
             return Err(Error::Table);
         }
-        let (mut len, mut records) = (inputs, code.stage_words());
-        if records.len() != stages * STAGE_WORDS {
+        let (mut len, mut records) = (inputs, code.stages);
+        if records.len() != stages {
             return Err(Error::Table);
         }
-        while let Some((record, rest)) = records.split_first_chunk() {
+        while let Some((record, rest)) = records.split_first() {
             let stage = Stage::from_words(record);
             let (size, row) = (stage.size as usize, stage.row as usize);
             if size < 2
@@ -140,9 +141,16 @@ impl<'a> Code<'a> {
     #[inline(always)]
     pub const fn reopen(words: &'a [u32]) -> Self {
         match words.first_chunk() {
-            Some(header) => Self { header, words, may_be_dynamic: true },
-            None => Self { header: &[0; HEADER_WORDS], words, may_be_dynamic: true },
+            Some(header) => Self::over(header, words),
+            None => Self::over(&[0; HEADER_WORDS], words),
         }
+    }
+
+    #[inline(always)]
+    const fn over(header: &'a [u32; HEADER_WORDS], words: &'a [u32]) -> Self {
+        let records = tail(words, HEADER_WORDS).as_chunks().0;
+        let stages = span(records, 0, header[Field::Stages as usize] as usize);
+        Self { header, words, stages, may_be_dynamic: true }
     }
 
     /// The bits sent per frame, which is also the LLRs that a decoder takes.
@@ -197,8 +205,8 @@ impl<'a> Code<'a> {
     /// Whether every kernel is T2 or T3.
     #[doc(hidden)]
     pub const fn has_only_t2_and_t3(&self) -> bool {
-        let mut stages = self.stage_words();
-        while let Some(([_, kind, ..], rest)) = stages.split_first_chunk::<STAGE_WORDS>() {
+        let mut stages = self.stages;
+        while let [[_, kind, ..], rest @ ..] = stages {
             if *kind > stage::KIND_T3 {
                 return false;
             }
@@ -286,19 +294,14 @@ impl<'a> Code<'a> {
     }
 
     #[inline(always)]
-    const fn stage_words(&self) -> &'a [u32] {
-        span(self.words, HEADER_WORDS, self.field(Field::Stages) * STAGE_WORDS)
-    }
-
-    #[inline(always)]
     pub(crate) fn stages(&self) -> &'a [Stage] {
-        view(self.stage_words())
+        view(self.stages)
     }
 
     /// `stages()[index]`, for `const fn`s.
     #[inline(always)]
     pub(crate) const fn stage(&self, index: usize) -> Option<Stage> {
-        match tail(self.stage_words(), index * STAGE_WORDS).first_chunk() {
+        match tail(self.stages, index).first() {
             Some(words) => Some(Stage::from_words(words)),
             None => None,
         }
@@ -346,8 +349,7 @@ impl<'a> Code<'a> {
     #[doc(hidden)]
     #[inline(always)]
     pub const fn has_dynamic(&self, start: usize, len: usize) -> bool {
-        self.constraints().count() != 0
-            && self.constraints().before(start) != self.constraints().before(start + len)
+        self.constraints().count() != 0 && self.constraints().any_among(start, len)
     }
 
     /// Where the payload stands: in the codeword if systematic, otherwise in the inputs.

@@ -21,6 +21,9 @@ pub trait Foresight {
     /// Whether no input is dynamic.
     const IS_STATIC: bool = matches!(Self::CODE, Some(code) if !code.has_dynamic(0, code.inputs()));
 
+    /// Whether the last levels of the tree are taken in registers. That costs flash and stack.
+    const HAS_CELLS: bool = true;
+
     /// The inputs of `code` that are not frozen.
     #[inline(always)]
     fn information<'a>(code: &Code<'a>) -> Mask<'a> {
@@ -31,6 +34,7 @@ pub trait Foresight {
     #[inline(always)]
     fn cells(code: &Code) -> Cells {
         match const { if let Some(code) = Self::CODE { Some(Cells::new(&code)) } else { None } } {
+            _ if !Self::HAS_CELLS => Cells { depth: code.stage_count(), len: 0 },
             Some(cells) => cells,
             None if Self::IS_BINARY => {
                 let height = code.stage_count().saturating_sub(1).min(CELL_BITS.ilog2() as usize);
@@ -79,6 +83,14 @@ const fn sizes(code: &Code) -> [u8; MAX_STAGES] {
 
 /// Nothing is known.
 impl Foresight for () {}
+
+/// Nothing is known, and flash is scarce.
+#[derive(Debug)]
+pub struct Frugal;
+
+impl Foresight for Frugal {
+    const HAS_CELLS: bool = false;
+}
 
 /// Any code on T2 alone, which has dynamic frozen bits only if `IS_STATIC` is false.
 #[derive(Debug)]

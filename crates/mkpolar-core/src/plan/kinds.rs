@@ -12,17 +12,17 @@ pub const CELL_BITS: usize = 32;
 /// What is done with a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// Its children are visited.
-    Mixed,
-    /// The same, in registers. Only one path does that.
-    Cell,
     /// None of its inputs is open.
     Frozen,
     /// All are.
     Free,
     /// All but the first are.
     Parity,
-    /// Only the last is. One path takes that for mixed.
+    /// Its children are visited.
+    Mixed,
+    /// The same, in registers. Only one path does that.
+    Cell,
+    /// Only its last input is open. One path takes that for mixed.
     Repetition,
     /// It is a single dynamic input. A list takes that for frozen.
     Dynamic,
@@ -82,7 +82,7 @@ impl Kind {
             Some(Action::Repetition) if is_list => Self::Repetition,
             Some(Action::Dynamic) => Self::Dynamic,
             // A dynamic input needs the partial sums before it in memory.
-            _ if !is_list && node.len == cell_len && !code.has_dynamic(node.start, node.len) => {
+            _ if !is_list && cell_len != 0 && node.len == cell_len && !code.has_dynamic(node.start, node.len) => {
                 Self::Cell
             }
             _ => Self::Mixed,

@@ -3,6 +3,7 @@
 //! A plan is a stored format: two words of header, then two words per step or the symbols of a
 //! small plan. It does not depend on the back end or the LLR type.
 
+use super::small::Symbols;
 use super::leaf::PlanKind;
 use super::planner::Planner;
 use super::records::Record;
@@ -59,12 +60,15 @@ impl<'a> Plan<'a> {
         planner.out.len
     }
 
-    /// Refuses it unless it is a small plan for `code`.
+    /// The symbols, unless it is no small plan for `code`.
     #[doc(hidden)]
     #[inline(always)]
-    pub const fn check_small(&self, code: &Code) -> Result<(), Error> {
+    pub const fn symbols(&self, code: &Code) -> Result<Symbols<'a>, Error> {
         let ours = self.fingerprint as usize == code.field(Field::Fingerprint);
-        if ours && self.magic == SMALL_MAGIC { Ok(()) } else { Err(Error::Plan) }
+        match ours && self.magic == SMALL_MAGIC {
+            true => Ok(Symbols { words: self.steps.as_flattened(), taken: 0 }),
+            false => Err(Error::Plan),
+        }
     }
 
     /// The steps, unless they are for another code, or for the other of the fast and list decoders.

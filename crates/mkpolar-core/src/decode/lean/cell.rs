@@ -23,7 +23,7 @@ const ANY: usize = usize::MAX;
 /// The `len` bits of `mask` for the cell that starts at `first`.
 #[inline(always)]
 pub(super) fn part_of<K: Foresight>(mask: Mask, first: usize, len: usize) -> usize {
-    let word = if K::IS_BINARY {
+    let word = if K::IS_BINARY || !K::HAS_CELLS {
         get_or_zero(mask.0, first / 32) >> (first % 32)
     } else {
         mask.word_from(first)

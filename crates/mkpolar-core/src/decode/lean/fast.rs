@@ -24,9 +24,8 @@ use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_KERNEL_SIZE;
 use crate::plan::foresight::{Foresight, has_programs};
 use crate::plan::kinds::Kind;
-use crate::plan::leaf::{PlanKind, leaf};
 use crate::plan::planner::sharing_pays;
-use crate::plan::step::Action;
+use crate::plan::small::Symbols;
 
 /// The least memory, for vectors of `width` lanes.
 pub const fn small_needs(code: &Code, width: usize) -> Needs {
@@ -53,6 +52,19 @@ pub fn decode<P: Processor, K: Foresight>(
     code: &Code,
     work: Workspace<P::Llr>,
     llrs: &[P::Llr],
+    output: Output,
+) -> Result<CrcStatus, Error> {
+    decode_along::<P, K>(lanes, code, None, work, llrs, output)
+}
+
+/// The same, in less flash if it has the `symbols` of a small plan.
+#[inline(always)]
+pub fn decode_along<P: Processor, K: Foresight>(
+    lanes: P,
+    code: &Code,
+    mut symbols: Option<Symbols>,
+    work: Workspace<P::Llr>,
+    llrs: &[P::Llr],
     mut output: Output,
 ) -> Result<CrcStatus, Error> {
     let code = &K::known(code);
@@ -76,15 +88,30 @@ pub fn decode<P: Processor, K: Foresight>(
         sums: Sums::zeros(split(work.words, words_for(code.inputs())).0),
         wide: view_mut(work.wide),
     };
-    let may_be_one_check =
-        const { !matches!(K::CODE, Some(code) if code.payload_bits() + 1 != code.inputs()) };
-    match may_be_one_check && leaf(code, PlanKind::Fast, 0, 0) == Some(Action::Parity) {
-        true => decoder.decide_root(),
-        false => walk::<P, K, _>(code, &mut decoder),
+    let root = match &mut symbols {
+        Some(symbols) => symbols.next_kind(code.inputs()).ok_or(Error::Plan)?,
+        None if const { matches!(K::CODE, Some(code) if code.payload_bits() + 1 != code.inputs()) } => Kind::Mixed,
+        None if is_one_check::<P, K>(code) => Kind::Parity,
+        None => Kind::Mixed,
+    };
+    match root {
+        Kind::Frozen => Some(()),
+        Kind::Parity => decoder.decide_root(),
+        _ => walk::<P, K, _>(code, symbols, &mut decoder),
     }
     .ok_or(Error::Table)?;
     let crc = deliver::<P, K>(code, decoder.sums.words, true, &mut output);
     Ok(verdict(crc, llrs, code.payload_bits(), 1))
+}
+
+/// Whether the root is a parity leaf: only the first of more than two inputs is frozen.
+#[inline(always)]
+fn is_one_check<P: Processor, K: Foresight>(code: &Code) -> bool {
+    code.payload_bits() + 1 == code.inputs()
+        && code.inputs() > 2
+        && !K::information(code).has(0)
+        && checked::<P>(code, 0) != 0
+        && code.constraints().count() == 0
 }
 
 struct Decoder<'a, P: Processor, K> {
@@ -118,7 +145,7 @@ impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
                 let checked = if kind == Kind::Free { 0 } else { checked::<P>(code, depth) };
                 return decide(self.lanes, &mut self.sums, llrs, first..first + len, checked);
             }
-            Kind::Cell => {
+            Kind::Cell if K::HAS_CELLS => {
                 let open = cell::part_of::<K>(K::information(code), first, len);
                 cell::decode::<P, K>(self.lanes, code, depth, llrs, open)
             }

@@ -50,9 +50,10 @@ impl Leaf {
     #[inline(never)]
     pub fn decode<P: Processor, K: Foresight>(self, list: &mut List<P, K>) -> Option<()> {
         for index in 0..list.count {
+            let dynamic = self.dynamic_inputs(&list.code(), list.sums.words, index)?;
             let (penalty, offers) = match self.kind {
-                Kind::Frozen | Kind::Repetition => self.start_fixed(list, index)?,
-                _ => self.start_hard(list, index)?,
+                Kind::Frozen | Kind::Repetition => self.start_fixed(list, index, dynamic)?,
+                _ => self.start_hard(list, index, dynamic)?,
             };
             let path = list.paths.get_mut(index)?;
             (path.metric, path.offers) = (P::Llr::add_penalties(path.metric, penalty), offers);
@@ -100,9 +101,9 @@ impl Leaf {
         &self,
         list: &mut List<P, K>,
         path: usize,
+        dynamic: usize,
     ) -> Option<(u32, Offers)> {
-        let code = &list.code();
-        let mut offset = self.dynamic_inputs(code, list.sums.words, path)?;
+        let (code, mut offset) = (&list.code(), dynamic);
         if offset != 0 {
             offset = cell::transform::<P, ()>(
                 code,
@@ -133,9 +134,9 @@ impl Leaf {
         &self,
         list: &mut List<P, K>,
         path: usize,
+        dynamic: usize,
     ) -> Option<(u32, Offers)> {
-        let code = &list.code();
-        let mut sum = self.dynamic_inputs(code, list.sums.words, path)?;
+        let (code, mut sum) = (&list.code(), dynamic);
         let (llrs, start) = (self.llrs_of(list.llrs, path)?, self.word_of(code, path));
         let (mut word, mut least, mut weakest) = (0, u32::MAX, 0);
         for (at, &llr) in llrs.iter().enumerate().rev() {

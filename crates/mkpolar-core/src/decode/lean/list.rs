@@ -41,6 +41,7 @@ pub const fn needs(code: &Code, paths: usize) -> Needs {
 }
 
 /// A path's partial sums. Stored headers also name a bit for each dynamic frozen bit.
+#[inline(always)]
 pub const fn bits_per_path(code: &Code) -> usize {
     code.inputs() + code.constraints().running_bits()
 }
@@ -99,7 +100,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
     output: Output,
     wanted: impl FnMut(&Survivor) -> bool,
 ) -> Result<CrcStatus, Error> {
-    let code = &K::known(code);
+    let (given, code) = (code, &K::known(code));
     code.check_frame(llrs.len(), output.message.len())?;
     work.check(needs(code, paths.len()))?;
     let lanes = fitted(lanes, code, llrs);
@@ -107,7 +108,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
     let (codeword, sums) = split(work.words, words_for(code.inputs()));
     let mut list = List::<P, K> {
         lanes,
-        code: K::CODE.is_none().then_some(code),
+        code: if K::CODE.is_none() { given } else { const { &Code::reopen(&[]) } },
         llrs: work.llrs,
         sums: Sums::zeros(sums),
         wide: view_mut(work.wide),
@@ -115,7 +116,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
         count: 1,
         floor: 0,
     };
-    walk::<P, K, _>(code, &mut list).ok_or(Error::Table)?;
+    walk::<P, K, _>(code, None, &mut list).ok_or(Error::Table)?;
 
     let List { sums, paths, count, floor, .. } = list;
     let take_best = || {
@@ -140,8 +141,8 @@ pub fn decode_on<P: Processor, K: Foresight>(
 
 pub(super) struct List<'a, P: Processor, K> {
     lanes: P,
-    /// None for a constant, whose table would reach flash if this pointed to it.
-    code: Option<&'a Code<'a>>,
+    /// Empty for a constant, whose table would reach flash if this pointed to it.
+    code: &'a Code<'a>,
     /// Λ_0 once, and then for each depth its slots.
     pub llrs: &'a mut [P::Llr],
     /// N for each path.
@@ -192,7 +193,7 @@ impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
 impl<'a, P: Processor, K: Foresight> List<'a, P, K> {
     #[inline(always)]
     pub fn code(&self) -> Code<'a> {
-        K::known(&self.code.copied().unwrap_or(Code::reopen(&[])))
+        K::known(self.code)
     }
 
     /// Computes a child's LLRs for each path, in the slots from `target` on.

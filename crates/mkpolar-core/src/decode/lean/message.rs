@@ -31,12 +31,13 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
     let (bits, mut first) = (code.message_bits(), 0);
     // The latest bit of the payload is the lowest, and the message's last ones are kept apart.
     let (mut recent, mut taken, mut last) = (0u32, 0, 0);
+    let piece = if K::HAS_CELLS { cells.len } else { 32 };
     while first < code.inputs() {
-        let mut word = cut(sums.read(first), cells.len);
-        if is_turned {
+        let mut word = cut(sums.read(first), piece);
+        if is_turned && K::HAS_CELLS {
             word = cell::transform::<L, K>(code, cells, word, is_codeword);
         }
-        let mut left = cell::part_of::<K>(carriers, first, cells.len);
+        let mut left = cell::part_of::<K>(carriers, first, piece);
         while left != 0 {
             recent = recent << 1 | (word >> left.trailing_zeros()) as u32 & 1;
             (taken, left) = (taken + 1, left & (left - 1));
@@ -49,7 +50,7 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
                 last = recent;
             }
         }
-        first += cells.len;
+        first += piece;
     }
     if bits % 8 != 0 {
         let last = if code.crc().is_some() { last } else { recent };

@@ -95,15 +95,12 @@ impl<'a, K: Foresight> Sums<'a, K> {
             // T2's one addition is the first of T3's.
             _ => span(Transform::t3(row, false).additions, 0, if size == 2 { 1 } else { 3 }),
         };
-        across_words(
-            &Transform { additions, is_constant: false, inverse, size, row },
-            self.words,
-            positions,
-        );
+        let kernel = Transform { additions, is_constant: false, inverse, size, row };
+        apply::<K>(&kernel, self.words, positions);
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn binary_across_words(words: &mut [usize], row: usize, Range { mut start, end }: Range<usize>) {
     let first_row = cut(usize::MAX, row.min(WORD_BITS));
     while start < end {
@@ -120,6 +117,10 @@ fn binary_across_words(words: &mut [usize], row: usize, Range { mut start, end }
 }
 
 #[inline(never)]
-fn across_words(kernel: &Transform, words: &mut [usize], positions: Range<usize>) {
-    kernel.across_words(words, positions.start, positions.end - positions.start);
+fn apply<K: Foresight>(kernel: &Transform, words: &mut [usize], Range { start, end }: Range<usize>) {
+    // With cells, few nodes are shorter than a word.
+    match K::HAS_CELLS {
+        true => kernel.across_words(words, start, end - start),
+        false => kernel.across_bits(words, start, end - start),
+    }
 }

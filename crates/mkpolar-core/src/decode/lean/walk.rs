@@ -5,6 +5,7 @@ use crate::code::table::Code;
 use crate::plan::foresight::Foresight;
 use crate::plan::kinds::Kind;
 use crate::plan::leaf::Node;
+use crate::plan::small::Symbols;
 
 /// One child of a node.
 #[derive(Clone, Copy)]
@@ -51,8 +52,14 @@ pub(super) trait Visitor {
     fn combine(&mut self, branch: Branch);
 }
 
+/// The kinds of the nodes below the root are those of `symbols`, or else those that `K` knows, or else
+/// they are worked out.
 #[inline(always)]
-pub(super) fn walk<L: Lanes, K: Foresight, V: Visitor>(code: &Code, visitor: &mut V) -> Option<()> {
+pub(super) fn walk<L: Lanes, K: Foresight, V: Visitor>(
+    code: &Code,
+    mut symbols: Option<Symbols>,
+    visitor: &mut V,
+) -> Option<()> {
     let (mut kinds, cells) = (K::KINDS[V::IS_LIST as usize].iter(), K::cells(code));
     // The node in question, its next input, and whether it was only just entered.
     let (mut depth, mut len, mut llrs_above) = (0, code.inputs(), 0);
@@ -68,7 +75,9 @@ pub(super) fn walk<L: Lanes, K: Foresight, V: Visitor>(code: &Code, visitor: &mu
             (depth, len, llrs_above) = (parent, len * K::size(code, parent), llrs_above - len);
             continue;
         }
-        let kind = if const { K::KINDS[V::IS_LIST as usize].is_empty() } {
+        let kind = if let Some(symbols) = &mut symbols {
+            symbols.next_kind(row)?
+        } else if const { K::KINDS[V::IS_LIST as usize].is_empty() } {
             // Being last matters only where a parity check and a repetition are the same.
             let node = Node {
                 start: next,
