@@ -162,13 +162,6 @@ impl<'a> Mask<'a> {
         ((low | middle << 32) >> shift | high << 1 << (63 - shift)) as usize & low_bits(len)
     }
 
-    /// The 32 bits from bit `at`.
-    #[cfg_attr(target_os = "none", inline(never))]
-    pub const fn word_from(self, at: usize) -> u32 {
-        (self.word(at / 32) as u32) >> (at % 32)
-            | (self.word(at / 32 + 1) as u32) << 1 << (31 - at % 32)
-    }
-
     /// How many of the `len` bits from bit `at` are `bit`, up to the first that is not.
     #[cfg_attr(target_os = "none", inline(never))]
     pub const fn run(self, at: usize, len: usize, bit: bool) -> usize {

@@ -5,7 +5,7 @@
 //! is skipped.
 
 use super::rows::{Rows, by_rule, in_line};
-use crate::arithmetic::bits::{self, Mask, cut, repeated};
+use crate::arithmetic::bits::{self, Mask, WORD_BITS, cut, repeated};
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
@@ -25,8 +25,10 @@ const ANY: usize = usize::MAX;
 pub(super) fn part_of<K: Foresight>(mask: Mask, first: usize, len: usize) -> usize {
     let word = if K::IS_BINARY || !K::HAS_CELLS {
         get_or_zero(mask.0, first / 32) >> (first % 32)
+    } else if WORD_BITS == 32 {
+        bits::read(view(mask.0), first) as u32
     } else {
-        mask.word_from(first)
+        mask.read(first, len) as u32
     };
     cut(word as usize, len)
 }
@@ -128,8 +130,25 @@ pub(super) fn decode<P: Processor, K: Foresight>(
     depth: usize,
     llrs: &mut [P::Llr],
     open: usize,
-) -> usize {
-    below::<P, K, ANY>(lanes, code, depth, llrs, open)
+) -> Option<usize> {
+    // With a length that it knows, the compiler drops the checks of all levels.
+    let llrs = match const { room::<K>(P::WIDTH) } {
+        Some(room) => llrs.get_mut(..room)?,
+        None => llrs,
+    };
+    Some(below::<P, K, ANY>(lanes, code, depth, llrs, open))
+}
+
+/// The LLRs of a constant code's cell and of all below it, for vectors of `width` lanes.
+const fn room<K: Foresight>(width: usize) -> Option<usize> {
+    let Some(code) = K::CODE else { return None };
+    let mut room = width;
+    const_for!(depth in Cells::new(&code).depth..code.stage_count() => {
+        if let Some(stage) = code.stage(depth) {
+            room += stage.len as usize + width - 1;
+        }
+    });
+    Some(room)
 }
 
 /// The word of a node that is one level below `HEIGHT`, or else a whole cell. A constant code gets

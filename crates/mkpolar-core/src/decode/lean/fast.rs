@@ -147,7 +147,7 @@ impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
             }
             Kind::Cell if K::HAS_CELLS => {
                 let open = cell::part_of::<K>(K::information(code), first, len);
-                cell::decode::<P, K>(self.lanes, code, depth, llrs, open)
+                cell::decode::<P, K>(self.lanes, code, depth, llrs, open)?
             }
             _ => return Some(()),
         };

@@ -88,15 +88,7 @@ impl<'a, K: Foresight> Sums<'a, K> {
         if K::IS_BINARY {
             return binary_across_words(self.words, row, positions);
         }
-        let additions = match (L::KERNELS, code.stages().get(depth)) {
-            (Kernels::Standard | Kernels::Any, Some(stage)) => {
-                stage.transform(code.words(), L::KERNELS).additions
-            }
-            // T2's one addition is the first of T3's.
-            _ => span(Transform::t3(row, false).additions, 0, if size == 2 { 1 } else { 3 }),
-        };
-        let kernel = Transform { additions, is_constant: false, inverse, size, row };
-        apply::<K>(&kernel, self.words, positions);
+        apply::<L, K>(self.words, positions, row, size, inverse, code, depth);
     }
 }
 
@@ -116,8 +108,26 @@ fn binary_across_words(words: &mut [usize], row: usize, Range { mut start, end }
     }
 }
 
+/// Its arguments are single words, so that those which a constant code makes idle are not passed.
 #[inline(never)]
-fn apply<K: Foresight>(kernel: &Transform, words: &mut [usize], Range { start, end }: Range<usize>) {
+fn apply<L: Lanes, K: Foresight>(
+    words: &mut [usize],
+    Range { start, end }: Range<usize>,
+    row: usize,
+    size: usize,
+    inverse: bool,
+    code: &Code,
+    depth: usize,
+) {
+    let code = K::known(code);
+    let additions = match (L::KERNELS, code.stages().get(depth)) {
+        (Kernels::Standard | Kernels::Any, Some(stage)) => {
+            stage.transform(code.words(), L::KERNELS).additions
+        }
+        // T2's one addition is the first of T3's.
+        _ => span(Transform::t3(row, false).additions, 0, if size == 2 { 1 } else { 3 }),
+    };
+    let kernel = Transform { additions, is_constant: false, inverse, size, row };
     // With cells, few nodes are shorter than a word.
     match K::HAS_CELLS {
         true => kernel.across_words(words, start, end - start),
