@@ -86,7 +86,13 @@ fn run_decoder(code: &Code, llrs: &[f32], message: &mut [u8]) -> Result<(usize, 
     let mut words = [0, usize::MAX].map(|fill| vec![fill; held.words + GUARD]);
     for words in &mut words {
         let work = Workspace { llrs: &mut lambda, words, wide: &mut [] };
-        sc::decode::<_, (), _, _>(Scalar::<f32> { limit: f32::LIMIT }, code, work, llrs, (&mut *message).into())?;
+        sc::decode::<_, (), _, _>(
+            Scalar::<f32> { limit: f32::LIMIT },
+            code,
+            work,
+            llrs,
+            (&mut *message).into(),
+        )?;
     }
     let upsilon = bits::words_for(code.length());
     let pi = (upsilon * bits::WORD_BITS..words[0].len() * bits::WORD_BITS)

@@ -5,7 +5,8 @@
 use crate::context::{Context, Job, carve, slice, slice_mut};
 use crate::status::*;
 use mkpolar_core::engine::{
-    Dsp, Frugal, Grid, Needs, Processor, Scalar, Survivor, Workspace, encode, lean_fast, lean_list, sc,
+    Dsp, Frugal, Grid, Needs, Processor, Scalar, Survivor, Workspace, encode, lean_fast, lean_list,
+    sc,
 };
 use mkpolar_core::{CrcStatus, Error, Llr, MAX_LIST};
 

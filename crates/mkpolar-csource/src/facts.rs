@@ -225,7 +225,8 @@ impl Facts {
             stages: (0..=tree.depth.max(cell.depth)).map(stage).collect(),
             has_checks,
             has_repeats: is_list && !is_binary,
-            has_edges: code.length() != inputs || [layout.piece, lengths[1]].iter().any(|run| run % (OVERRUN + 1) != 0),
+            has_edges: code.length() != inputs
+                || [layout.piece, lengths[1]].iter().any(|run| run % (OVERRUN + 1) != 0),
             levels: tree.cells.into_iter().zip(tree.depth..).map(level).collect(),
             cell,
             plan: tree.plan,

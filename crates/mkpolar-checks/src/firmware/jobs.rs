@@ -44,23 +44,23 @@ pub const SOURCE: [Job; 7] = [
 
 #[rustfmt::skip]
 pub const RUST: [Job; 7] = [
-    job("sc", "long", Some(Sc), [2143, 2560, 384, 555_000]),
-    job("small", "long", Some(Fast), [1004, 2800, 320, 140_000]),
-    job("quick", "long", Some(Fast), [1045, 3400, 320, 60_000]),
-    job("encode", "long", None, [256, 1900, 160, 24_000]),
+    job("sc", "long", Some(Sc), [2143, 2560, 192, 520_000]),
+    job("small", "long", Some(Fast), [1004, 3160, 320, 140_000]),
+    job("quick", "long", Some(Fast), [1045, 3540, 344, 74_000]),
+    job("encode", "long", None, [256, 1750, 144, 22_000]),
     job("list", "short", Some(List(8)), [1352, 3584, 576, 85_000]),
-    job("mixed", "mixed", Some(List(4)), [400, 8400, 992, 83_500]),
+    job("mixed", "mixed", Some(List(4)), [400, 5500, 544, 36_000]),
     job("bch", "bch", Some(List(8)), [8192, 10_240, 1536, 250_000]),
 ];
 
 #[rustfmt::skip]
 pub const LIBRARY: [Job; 8] = [
-    job("sc", "long", Some(Sc), [2143, 5120, 384, 670_000]),
-    job("small", "long", Some(Fast), [1004, 5720, 448, 210_000]),
-    job("quick", "long", Some(Fast), [1045, 6480, 512, 133_000]),
-    job("fast", "long", Some(Fast), [1004, 8192, 512, 295_000]),
-    job("encode", "long", None, [256, 4900, 272, 31_000]),
-    job("list", "short", Some(List(8)), [1352, 11_650, 1216, 634_000]),
-    job("mixed", "mixed", Some(List(4)), [400, 11_650, 1216, 85_000]),
-    job("bch", "bch", Some(List(8)), [8192, 38_554, 14_564, 1_135_938]),
+    job("sc", "long", Some(Sc), [2143, 5000, 320, 580_000]),
+    job("small", "long", Some(Fast), [1004, 5550, 416, 196_000]),
+    job("quick", "long", Some(Fast), [1045, 5850, 432, 133_000]),
+    job("fast", "long", Some(Fast), [1004, 7700, 400, 212_000]),
+    job("encode", "long", None, [256, 4750, 272, 31_000]),
+    job("list", "short", Some(List(8)), [1352, 10_400, 1088, 122_000]),
+    job("mixed", "mixed", Some(List(4)), [400, 9750, 960, 42_000]),
+    job("bch", "bch", Some(List(8)), [8192, 30_000, 2900, 270_000]),
 ];

@@ -2,6 +2,7 @@
 
 mod commands;
 mod doors;
+mod firmware;
 mod meaning;
 mod release;
 mod results;

@@ -128,6 +128,21 @@ fn without_hints(constants: &str) -> String {
     )
 }
 
+/// A plan that needs the library's feature `any-kernel` is an array inside a struct, which a macro names.
+fn with_bare_plans(header: &str) -> String {
+    let mut plan = "";
+    let bare = |line| match str::strip_prefix(line, "    uint32_t words") {
+        Some(size) => format!("static const uint32_t {plan}{} = {{", size.trim_end_matches(';')),
+        None => {
+            if line.ends_with("_linked.words)") {
+                plan = line.split(' ').nth(1).unwrap();
+            }
+            line.replace("}};", "};")
+        }
+    };
+    Vec::from_iter(header.lines().map(bare)).join("\n")
+}
+
 /// `.ci/host-c` also compiles the released headers, and decodes in the sizes that they name.
 #[test]
 fn constants_and_the_c_header_keep_all_that_they_named() {
@@ -141,7 +156,10 @@ fn constants_and_the_c_header_keep_all_that_they_named() {
                 constants => constants,
             };
             assert_keeps(&old("rs.txt"), &written("--format rust".into()));
-            assert_keeps(&old("h"), &written(format!("--format c --name {name}")));
+            assert_keeps(
+                &old("h"),
+                &with_bare_plans(&written(format!("--format c --name {name}"))),
+            );
         }
         let header = include_str!("../../../mkpolar-capi/include/mkpolar.h");
         assert_keeps(&folder.read("mkpolar.h"), header);

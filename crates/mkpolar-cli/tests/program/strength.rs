@@ -10,7 +10,7 @@ fn round_trip(folder: &Folder, options: &str, message: &str) {
 #[test]
 fn both_ends_find_the_same_best_code() {
     let folder = Folder::new();
-    folder.notes("construct -n 20 -k 8 --best --list 2 -o best.toml", "", "cost  i8 bytes");
+    folder.notes("construct -n 20 -k 8 --best --list 2 -o best.toml", "", "PC cost    i8 RAM");
     let symbols = folder.clean("encode -n 20 -k 8 --best --list 2 --bpsk", "10110010");
     assert_eq!(folder.clean("decode --code best.toml", &symbols).trim(), "10110010");
     let points = folder.json("simulate -n 20 -k 8 --best --list 2 --ebn0 1,2 --max-frames 64");

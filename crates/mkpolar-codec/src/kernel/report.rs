@@ -77,7 +77,7 @@ impl Operations {
 /// decoder `shares` work between phases there.
 pub fn firmware_work(kernels: &[Kernel], shares: bool) -> f64 {
     /// An interpreted instruction takes as long as this many LLRs of T2, with all that a list does to them.
-    const INTERPRETED: f64 = 0.5;
+    const INTERPRETED: f64 = 1.5;
     let per_input = |kernel: &Kernel| {
         let size = kernel.size() as f64;
         if kernel.is_standard() {

@@ -82,7 +82,11 @@ impl Kind {
             Some(Action::Repetition) if is_list => Self::Repetition,
             Some(Action::Dynamic) => Self::Dynamic,
             // A dynamic input needs the partial sums before it in memory.
-            _ if !is_list && cell_len != 0 && node.len == cell_len && !code.has_dynamic(node.start, node.len) => {
+            _ if !is_list
+                && cell_len != 0
+                && node.len == cell_len
+                && !code.has_dynamic(node.start, node.len) =>
+            {
                 Self::Cell
             }
             _ => Self::Mixed,

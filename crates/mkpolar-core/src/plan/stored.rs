@@ -3,10 +3,10 @@
 //! A plan is a stored format: two words of header, then two words per step or the symbols of a
 //! small plan. It does not depend on the back end or the LLR type.
 
-use super::small::Symbols;
 use super::leaf::PlanKind;
 use super::planner::Planner;
 use super::records::Record;
+use super::small::Symbols;
 use super::step::Step;
 use crate::code::table::{Code, Field};
 use crate::error::Error;

@@ -99,6 +99,32 @@ fn every_decoder_of_a_fixed_code_equals_the_fast_one() {
     check_vectors!(Mixed, f32);
 }
 
+#[test]
+fn a_code_that_is_named_without_the_macro_decodes_alike() {
+    const PLAIN: &str = "111111111111111011101000111111101000000010000000111000001000000000000000";
+    static_code!(ByMacro = Spec::new(&[T2, T2, T2, T3, T3], PLAIN));
+    struct ByHand;
+    impl StaticCode for ByHand {
+        const CODE: mkpolar_core::Code<'static> = ByMacro::CODE;
+        const FAST_PLAN: Plan<'static> = ByMacro::FAST_PLAN;
+        const LIST_PLAN: Plan<'static> = ByMacro::LIST_PLAN;
+    }
+    macro_rules! message {
+        ($code:ty, $algorithm:ty, $llrs:expr) => {{
+            let mut message = [0; ByMacro::MESSAGE_BYTES];
+            <static_decoder!($code, $algorithm, i8)>::new()
+                .decode_slice($llrs, &mut message)
+                .unwrap();
+            message
+        }};
+    }
+    for seed in 0..20 {
+        let llrs = &convert(&whole_llrs(&mut seeded(seed), 72, 40));
+        assert_eq!(message!(ByHand, Fast, llrs), message!(ByMacro, Fast, llrs));
+        assert_eq!(message!(ByHand, List<2>, llrs), message!(ByMacro, List<2>, llrs));
+    }
+}
+
 const SUMS: &[(usize, &[usize])] = &[(16, &[9]), (27, &[9, 17, 25]), (43, &[16, 21, 42])];
 static_code!(Steered = Spec::new(&[T3, T5, T2, T2], FROZEN).dynamic(SUMS));
 

@@ -95,7 +95,14 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
         results.extend(message);
     };
     run(sc::needs(&core), &|work, message| {
-        _ = sc::decode(Scalar::<T> { limit: T::LIMIT }, &core, work, llrs, message.into()).unwrap()
+        _ = sc::decode::<_, (), _, _>(
+            Scalar::<T> { limit: T::LIMIT },
+            &core,
+            work,
+            llrs,
+            message.into(),
+        )
+        .unwrap()
     });
     let list = ListDecoder::new(unit, &core, 5, false);
     run(list.needs, &|work, message| {

@@ -4,7 +4,8 @@ use crate::lists::judge_survivors;
 use crate::nr::random_format;
 use crate::support::*;
 use mkpolar_core::engine::{
-    Binary, Dsp, Foresight, Needs, Processor, Scalar, Survivor, Workspace, lean_fast, lean_list,
+    Binary, Dsp, Foresight, Frugal, Needs, Processor, Scalar, Survivor, Workspace, lean_fast,
+    lean_list,
 };
 use mkpolar_simd::engine::Lean;
 use mkpolar_std::*;
@@ -109,6 +110,11 @@ fn four_lanes_and_foresight_change_no_list() {
             (convert::<i8>(&whole_llrs(random, code.length(), 128)), [127, 31][seed as usize % 2]);
         let expected = survivors::<_, ()>(Scalar::<i8> { limit }, &code, paths, &llrs);
         let is_standard = code.kernels().iter().all(Kernel::is_standard);
+        assert_eq!(
+            survivors::<_, Frugal>(Scalar::<i8> { limit }, &code, paths, &llrs),
+            expected,
+            "{code}"
+        );
         let is_binary = code.kernels().iter().all(|&kernel| kernel == T2);
         if is_standard {
             assert_eq!(
@@ -128,12 +134,22 @@ fn four_lanes_and_foresight_change_no_list() {
     });
 }
 
+/// Its message, which it finds with cells, without them, and along a small plan.
 fn fast<P: Processor<Llr = i8>>(lanes: P, code: &Code, needs: Needs, llrs: &[i8]) -> Vec<u8> {
-    let mut message = vec![0; code.message_bytes()];
-    let output = message[..].as_mut().into();
-    with_memory(needs, |work| lean_fast::decode::<_, ()>(lanes, &code.core(), work, llrs, output))
+    let (core, plan) = (code.core(), Plan::new(code.plan(PlanKind::Small)).unwrap());
+    let messages = [0, 1, 2].map(|way| {
+        let mut message = vec![0; code.message_bytes()];
+        let output = message[..].as_mut().into();
+        let symbols = (way == 2).then(|| plan.symbols(&core).unwrap());
+        with_memory(needs, |work| match way {
+            0 => lean_fast::decode::<_, ()>(lanes, &core, work, llrs, output),
+            _ => lean_fast::decode_along::<_, Frugal>(lanes, &core, symbols, work, llrs, output),
+        })
         .unwrap();
-    message
+        message
+    });
+    assert!(messages.iter().all(|message| *message == messages[0]), "{code}");
+    messages[0].clone()
 }
 
 #[test]
@@ -161,6 +177,42 @@ fn the_fast_decoder_gives_the_hosts_bits() {
         }
         [is_standard]
     });
+}
+
+#[test]
+fn a_frame_that_is_one_leaf_gives_the_hosts_bits() {
+    for kernels in [&[T2][..], &[T3], &[T5], &[T2, T3], &[T5, T3], &[T2, T5, T3, T3], &[T2; 7]] {
+        let inputs: usize = kernels.iter().map(Kernel::size).product();
+        for (seed, frozen) in [0, 1, inputs - 1].into_iter().cycle().take(30).enumerate() {
+            let frozen = Vec::from_iter((0..inputs).map(|input| input < frozen));
+            let code = Code::builder().kernels(kernels).frozen(&frozen).build().unwrap();
+            let llrs = convert::<i8>(&whole_llrs(&mut seeded(seed as u64), inputs, 2));
+            let expected =
+                Decoder::with_options(&code, Algorithm::Fast).unwrap().decode(&llrs).unwrap();
+            let found =
+                fast(Scalar::<i8> { limit: 127 }, &code, lean_fast::needs(&code.core()), &llrs);
+            assert_eq!(found, packed(&expected.bits), "{code}");
+        }
+    }
+}
+
+#[test]
+fn a_binary_table_that_is_written_on_the_device_is_the_usual_one() {
+    for stages in 1..=10 {
+        let random = &mut seeded(stages as u64);
+        let (kernels, open) = (vec![T2; stages], random_bits(random, 1 << stages));
+        let frozen = String::from_iter(open.iter().map(|&bit| if bit == 1 { '0' } else { '1' }));
+        let word = |bits: &[u8]| bits.iter().rev().fold(0, |word, &bit| word << 1 | u32::from(bit));
+        let (mask, count) =
+            (Vec::from_iter(open.chunks(32).map(word)), frozen.matches('0').count());
+        let [usual, own] = &mut [[0; 256]; 2];
+        let lengths = (
+            mkpolar_core::Spec::new(&kernels, &frozen).write(usual),
+            mkpolar_core::Spec::new(&kernels, "").write_binary(&mask, count, own),
+        );
+        assert!(lengths.0.is_ok() && lengths.0 == lengths.1, "{lengths:?}");
+        assert_eq!(usual, own, "{frozen}");
+    }
 }
 
 #[test]

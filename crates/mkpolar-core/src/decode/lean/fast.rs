@@ -90,7 +90,9 @@ pub fn decode_along<P: Processor, K: Foresight>(
     };
     let root = match &mut symbols {
         Some(symbols) => symbols.next_kind(code.inputs()).ok_or(Error::Plan)?,
-        None if const { matches!(K::CODE, Some(code) if code.payload_bits() + 1 != code.inputs()) } => Kind::Mixed,
+        None if const { matches!(K::CODE, Some(code) if code.payload_bits() + 1 != code.inputs()) } => {
+            Kind::Mixed
+        }
         None if is_one_check::<P, K>(code) => Kind::Parity,
         None => Kind::Mixed,
     };
