@@ -20,10 +20,16 @@ pub const WARNINGS: &str = "-std=c99 -Wall -Wextra -Wconversion -pedantic -Werro
 const SANITIZERS: &str = "-fsanitize=address,undefined -fno-sanitize-recover";
 /// With this, the C takes its packs of four, from a model of the instructions.
 const FOUR_LANES: &str = "-D__ARM_FEATURE_SIMD32";
+/// A Cortex-M0 is the likeliest to call a routine that the C does not name, such as `memset`.
+const BARE: &str =
+    "arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb -Os -ffreestanding -nostdlib -e link_decode -o bare";
 const FRAMES: usize = 40;
 
-/// What a code may have. Each must occur, under every decoder.
-const FEATURES: [(&str, fn(&Code) -> bool); 8] = [
+/// What a code may have, and whether it does.
+type Feature = (&'static str, fn(&Code) -> bool);
+
+/// Each must occur, under every decoder.
+const FEATURES: [Feature; 8] = [
     ("T2 alone", |code| code.kernels().iter().all(|&kernel| kernel == T2)),
     ("T3", |code| code.kernels().contains(&T3)),
     ("T5", |code| code.kernels().contains(&T5)),
@@ -93,7 +99,7 @@ fn random_llrs(random: &mut Random, frame: usize, codeword: &[u8]) -> Vec<i8> {
     codeword.iter().map(llr).collect()
 }
 
-/// Compiles the C, with every warning under both compilers, and has it turn `input` into its result.
+/// Compiles the C, with every warning and with no library but the compiler's own, and has it turn `input` into its result.
 fn run_in_c(
     code: &Code,
     algorithm: Algorithm,
@@ -112,6 +118,7 @@ fn run_in_c(
         compiler
     };
     output_of(&mut compiler(format!("clang {WARNINGS} -fsyntax-only {lanes}")))?;
+    output_of(compiler(format!("{BARE} {WARNINGS}")).arg("-lgcc"))?;
     output_of(
         compiler(format!("gcc {WARNINGS} {SANITIZERS} -O1 -o frames {lanes}"))
             .arg(own.join("frames.c")),
@@ -154,7 +161,7 @@ pub fn run(codes: u64) -> Result<()> {
         let code = drawn.find(|code| code.message_bits() > 0).context("there is no code")?;
         let paths = *[1, 2, 3, 4, 8, 8, 13, 32].choose(random).context("there is no list")?;
         let algorithm = [Algorithm::Sc, Algorithm::Fast, Algorithm::List(paths)][seed as usize % 3];
-        let lanes = if seed % 2 == 0 { FOUR_LANES } else { "" };
+        let lanes = if seed.is_multiple_of(2) { FOUR_LANES } else { "" };
         let like_host = check(random, &code, algorithm, lanes);
         let like_host = like_host.with_context(|| {
             format!(

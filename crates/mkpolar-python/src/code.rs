@@ -1,6 +1,6 @@
 //! Codes, and encoding.
 
-use crate::convert::{one_of, raise, reworded};
+use crate::convert::{Settings, one_of, raise, receiver, reworded};
 use crate::supervise::{Signals, supervise};
 use mkpolar_std::{
     CodeBuilder, Constraint, Construction, Dynamic, Encoder, Fit, Goal, files, format_kernels, nr,
@@ -140,6 +140,18 @@ impl Code {
 
     fn write(&self) -> String {
         files::write_code(&self.0)
+    }
+
+    /// The header, the source, and a note if the code needs another decoder.
+    fn c_source(
+        &self,
+        name: &str,
+        settings: Settings,
+    ) -> PyResult<(String, String, Option<String>)> {
+        let (receiver, note) = receiver(&self.0, &settings)?;
+        let source = mkpolar_csource::Source::new(name).decoder(receiver.options.algorithm);
+        let files = source.write(&self.0).map_err(raise)?;
+        Ok((files.header, files.source, note))
     }
 
     fn __str__(&self) -> String {

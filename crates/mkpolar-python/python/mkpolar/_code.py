@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import optional, progress_line, warn, whole, wrong_shape
+from ._arguments import optional, progress_line, settings, warn, whole, wrong_shape
 
 Kernels = str | Iterable[int | str | ArrayLike]
 
@@ -186,6 +186,18 @@ class Code:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a code file, which the program takes with --code."""
         Path(path).write_bytes(self._native.write().encode())
+
+    def c_source(
+        self, name: str, list_size: int | None = None, *, algorithm: str | None = None
+    ) -> dict[str, str]:
+        """The texts of `name`.h and `name`.c, by those names: an encoder and a decoder in plain C.
+
+        `algorithm` is "sc", "fast" or "list", with the defaults of a `Decoder`.
+        """
+        chosen = settings(algorithm, list_size, np.dtype(np.int8), None)
+        header, source, note = self._native.c_source(name, chosen)
+        warn([note] if note else [])
+        return {f"{name}.h": header, f"{name}.c": source}
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """Turns messages of the shape (..., K) into codewords of the shape (..., N)."""

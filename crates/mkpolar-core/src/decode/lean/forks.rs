@@ -234,6 +234,7 @@ impl Leaf {
             with_least if self.kind == Kind::Parity => (with_least, weakest),
             _ => (path.metric, usize::MAX),
         };
+        #[allow(clippy::needless_range_loop, reason = "skipping takes more flash")]
         for at in next as usize..llrs.len() {
             let metric = T::add_penalties(base, llrs[at].magnitude());
             // Floats may round below the path's own metric.
