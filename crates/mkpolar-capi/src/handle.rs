@@ -24,18 +24,23 @@ pub struct Options {
     pub llr_type: u32,
     /// The width at which integer LLRs saturate, from 4 up. By default it is that of their type.
     pub q_bits: u32,
+    /// Unless this is zero, the handle serves `mkpolar_decode_soft`.
+    pub soft: u32,
+    /// Unless this is zero, it does too, and fails each frame whose message is wrong with a higher
+    /// probability. Without a CRC, "adaptive" has 0.01 by default. See `mkpolar_set_scale`.
+    pub max_risk: f32,
     /// Must be zero.
-    pub reserved: [u32; 9],
+    pub reserved: [u32; 7],
 }
 
 /// A code with its decoder. One thread at a time may use it.
 pub struct Handle {
-    decoder: Typed,
+    pub(crate) decoder: Typed,
     /// It is made on first use.
     encoder: Option<Encoder>,
 }
 
-enum Typed {
+pub(crate) enum Typed {
     F32(Decoder<f32>),
     I16(Decoder<i16>),
     I8(Decoder<i8>),
@@ -50,6 +55,7 @@ macro_rules! with_decoder {
         }
     };
 }
+pub(crate) use with_decoder;
 
 /// # Safety
 /// `text` must be null, or end in a zero.
@@ -77,6 +83,12 @@ impl Options {
         };
         let mut options = DecoderOptions::from(algorithm);
         options.q_bits = given(self.q_bits);
+        if self.soft != 0 {
+            options = options.soft();
+        }
+        if self.max_risk != 0.0 {
+            options = options.max_risk(self.max_risk);
+        }
         Ok(match self.llr_type {
             0 | MKPOLAR_F32 => Typed::F32(Decoder::with_options(code, options)?),
             MKPOLAR_I16 => Typed::I16(Decoder::with_options(code, options)?),
@@ -106,7 +118,7 @@ unsafe fn open(
 
 /// # Safety
 /// `handle` must be null or open.
-unsafe fn opened<'a>(handle: *mut Handle) -> Result<&'a mut Handle, Fault> {
+pub(crate) unsafe fn opened<'a>(handle: *mut Handle) -> Result<&'a mut Handle, Fault> {
     // SAFETY: the caller vouches for it.
     Ok(&mut unsafe { slice_mut(handle, 1) }?[0])
 }
@@ -284,12 +296,30 @@ pub unsafe extern "C" fn mkpolar_quantize(
     llrs: *mut c_void,
 ) -> Status {
     // SAFETY: the caller vouches for the handle and the buffers.
+    unsafe { mkpolar_quantize_soft(handle, floats, count, llrs, std::ptr::null_mut()) }
+}
+
+/// The same, and unless `scales` is null gives it the factor of each frame, for `mkpolar_decode_soft`.
+///
+/// # Safety
+/// As above, and `scales` must have room for each frame.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_quantize_soft(
+    handle: *mut Handle,
+    floats: *const f32,
+    count: usize,
+    llrs: *mut c_void,
+    scales: *mut f32,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
     reported(|| unsafe {
         let floats = slice(floats, count)?;
+        let frames = if scales.is_null() { 0 } else { count / mkpolar_length(handle).max(1) };
         with_decoder!(&opened(handle)?.decoder, |decoder| quantize(
             decoder,
             floats,
-            slice_mut(llrs.cast(), count)?
+            slice_mut(llrs.cast(), count)?,
+            slice_mut(scales, frames)?
         ))
     })
 }
@@ -298,6 +328,7 @@ fn quantize<T: Precision>(
     decoder: &Decoder<T>,
     floats: &[f32],
     llrs: &mut [T],
+    scales: &mut [f32],
 ) -> Result<Status, Fault> {
     let length = decoder.code().length();
     if !floats.len().is_multiple_of(length) {
@@ -308,7 +339,12 @@ fn quantize<T: Precision>(
     }
     let frames = floats.chunks(length).zip(llrs.chunks_mut(length));
     let quantizer = decoder.quantizer();
-    frames.for_each(|(floats, llrs)| quantizer.quantize(floats, llrs));
+    for (frame, (floats, llrs)) in frames.enumerate() {
+        let scale = quantizer.quantize_scaled(floats, llrs);
+        if let Some(own) = scales.get_mut(frame) {
+            *own = scale;
+        }
+    }
     Ok(MKPOLAR_OK)
 }
 

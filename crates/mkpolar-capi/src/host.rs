@@ -89,6 +89,7 @@ fn decode<T: Precision>(
     let (code, frames) = (job.code, Frames { llrs, messages, statuses });
     let is_one = frames.count(Sizes::of(&code))? == 1;
     let wishes = Wishes {
+        soft: false,
         cpu: None,
         q_bits: Some(job.q_bits).filter(|&bits| bits != 0),
         room: job.work.len(),
@@ -107,6 +108,7 @@ fn decode<T: Precision>(
         crc_table: crc_table.as_ref(),
         memory: job.work,
         clears_words: true,
+        witness: None,
     };
     worst_of(frames, Sizes::of(&code), |frames| decode_frames(&vectors, job, frames, &mut OwnCrc))
 }

@@ -11,6 +11,8 @@ mod host;
 mod last_error;
 mod nr;
 mod scalar;
+#[cfg(feature = "handle")]
+mod soft;
 mod status;
 
 pub use context::Context;
@@ -22,6 +24,8 @@ pub use host::*;
 pub use last_error::mkpolar_last_error;
 pub use nr::*;
 pub use scalar::*;
+#[cfg(feature = "handle")]
+pub use soft::*;
 pub use status::*;
 
 /// Required, but linked only with the 5G functions, whose planning checks its indices.

@@ -15,7 +15,7 @@ enum Kind {
     Fast,
     /// A list on the pruned tree
     List,
-    /// Fast first, then growing lists until the CRC passes
+    /// Fast first, then growing lists until the frame passes its CRC and --max-risk
     Adaptive,
 }
 
@@ -31,6 +31,9 @@ pub struct DecoderArgs {
     /// Use the exact rule instead of min-sum (sc in f32 only)
     #[arg(long, conflicts_with = "list")]
     exact: bool,
+    /// Fail each frame whose message is wrong with a higher probability; it needs LLRs of the true scale [default: none, or 0.01 for adaptive without a CRC]
+    #[arg(long, value_name = "P", allow_hyphen_values = true, conflicts_with = "exact")]
+    max_risk: Option<f32>,
     /// The LLR type [default: f32, or the smallest that holds --q-bits]
     #[arg(long, value_name = "TYPE", value_parser = one_of([LlrType::F32, LlrType::I16, LlrType::I8].map(|kind| (kind.name(), kind))))]
     precision: Option<LlrType>,
@@ -87,6 +90,13 @@ impl DecoderArgs {
         let mut receiver = Receiver::new(algorithm, llr_type);
         (receiver.options.backend, receiver.options.q_bits) = (self.backend, self.q_bits);
         (receiver.channel_bits, receiver.scale) = (self.channel_bits, self.scale);
+        if let Some(risk) = self.max_risk {
+            ensure!(
+                (0.0..=1.0).contains(&risk),
+                "--max-risk is a probability from 0 to 1, such as 0.01"
+            );
+            receiver.options = receiver.options.max_risk(risk);
+        }
         Ok(receiver)
     }
 

@@ -12,6 +12,7 @@ mod messages;
 mod output;
 mod report;
 mod results_file;
+mod soft_args;
 mod stream_args;
 mod strength_args;
 mod sweep;

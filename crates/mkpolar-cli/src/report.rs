@@ -32,7 +32,7 @@ pub struct ReportArgs {
     /// Their form; merge reads json [default: by extension, else table, or json for merge]
     #[arg(long)]
     format: Option<Layout>,
-    /// Draw the frame error rate to an SVG file
+    /// Draw the frame error rate, and any rejected frames and undetected errors, to an SVG file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
     /// Draw the bit error rate (BER) instead
@@ -95,15 +95,17 @@ impl ReportArgs {
 impl Layout {
     pub fn heading(self, first: &Point) -> String {
         let (setup, probability) = (&first.setup, first.probability.is_some());
+        let optional = |is_there: bool, name: &'static str| if is_there { name } else { "" };
         match self {
-            Self::Csv => {
-                let columns =
-                    "ebn0_db,frames,frame_errors,bit_errors,fer,ber,fer_low,fer_high,seconds";
-                format!("{columns}{}\n", if probability { ",probability" } else { "" })
-            }
+            Self::Csv => format!(
+                "ebn0_db,frames,frame_errors,bit_errors,fer,ber,fer_low,fer_high,seconds{},rejected_frames,undetected_errors{}\n",
+                optional(probability, ",probability"),
+                optional(first.esn0_db.is_some(), ",esn0_db")
+            ),
             _ => format!(
-                "# {setup}\n# Eb/N0       frames  frame errors    bit errors        FER   FER, 95% interval        BER      Mb/s{}\n",
-                if probability { "  probability" } else { "" }
+                "# {setup}\n# Eb/N0       frames  frame errors    bit errors        FER   FER, 95% interval        BER      Mb/s{}    rejected  undetected{}\n",
+                optional(probability, "  probability"),
+                optional(first.esn0_db.is_some(), "   Es/N0")
             ),
         }
     }
@@ -112,15 +114,22 @@ impl Layout {
         let Point { ebn0_db, frames, frame_errors, bit_errors, seconds, probability, .. } = point;
         let ([low, high], fer, ber, speed) =
             (point.fer_interval(), point.fer(), point.ber(), point.info_mbps());
+        let [rejected, undetected] = [point.rejected_frames, point.undetected_errors]
+            .map(|count| count.map(|count| count.to_string()).unwrap_or_default());
         match self {
             Self::Csv => {
-                let last = probability.map(|value| format!(",{value:e}")).unwrap_or_default();
+                let mut last = probability.map(|value| format!(",{value:e}")).unwrap_or_default();
+                last += &format!(",{rejected},{undetected}");
+                last.extend(point.esn0_db.map(|value| format!(",{value}")));
                 format!(
                     "{ebn0_db},{frames},{frame_errors},{bit_errors},{fer:e},{ber:e},{low:e},{high:e},{seconds:.3}{last}\n"
                 )
             }
             _ => {
-                let last = probability.map(|value| format!(" {value:12.3e}")).unwrap_or_default();
+                let mut last =
+                    probability.map(|value| format!(" {value:12.3e}")).unwrap_or_default();
+                last += &format!(" {rejected:>11} {undetected:>11}");
+                last.extend(point.esn0_db.map(|value| format!(" {value:7.2}")));
                 format!(
                     "{ebn0_db:7.2} {frames:12} {frame_errors:13} {bit_errors:13} {fer:10.2e} {low:9.2e} {high:9.2e} {ber:10.2e} {speed:9.1}{last}\n"
                 )
@@ -149,6 +158,7 @@ impl Report {
         let Some(plot) = &mut self.plot else { return Ok(()) };
         let curves: Vec<Curve> = [Curve::of_rate(points, self.rate)]
             .into_iter()
+            .chain(Curve::of_checks(points).into_iter().filter(|checks| checks.rate == self.rate))
             .chain(self.overlays.iter().cloned())
             .collect();
         plot.replace(&mkpolar_sim::plot("", &curves)?)

@@ -22,7 +22,7 @@ const FORMATS: [(&str, Format); 6] = [
 ];
 
 /// The format that is given, or else the one that the file's extension names.
-fn format_of(given: Option<Format>, path: Option<&Path>) -> Format {
+pub fn format_of(given: Option<Format>, path: Option<&Path>) -> Format {
     let by_name = || {
         FORMATS.iter().find(|(name, format)| {
             *format != Format::Bytes

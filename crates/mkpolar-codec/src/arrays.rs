@@ -1,11 +1,12 @@
 //! Decoding whole arrays as a binding gets them: in any LLR type and sign, to one bit per byte or
 //! packed, with the notes that the program would print.
 
-use crate::decoder::Decoder;
+use crate::decoder::{Decoder, Survivor};
 use crate::error::{Error, Result};
 use crate::inspect::{Inspector, TOO_LARGE};
 use crate::packing::unpack;
 use crate::sign::SignProbe;
+use crate::soft::{ScaleProbe, Soft, joint_scale};
 use crate::stop::Stop;
 use mkpolar_core::CrcStatus;
 use mkpolar_core::engine::MAX_WIDTH;
@@ -26,6 +27,8 @@ pub struct Results<'a> {
     pub are_packed: bool,
     /// For each frame, whether its CRC passed. It may be empty.
     pub passed: &'a mut [bool],
+    /// Any soft output. Its scales are left empty, since they follow from the decoder's.
+    pub soft: Soft<'a>,
 }
 
 /// How given LLRs are to be read.
@@ -43,6 +46,9 @@ struct Worker<T: Precision> {
     decoder: Decoder<T>,
     reading: Reading,
     probe: SignProbe,
+    /// It ends once it has seen enough.
+    scale_probe: Option<ScaleProbe>,
+    scales: Vec<f32>,
     floats: Vec<f32>,
     llrs: Vec<T>,
     messages: Vec<u8>,
@@ -83,19 +89,41 @@ impl<T: Precision> ArrayDecoder<T> {
             notes.push(hint);
             self.has_hinted = true;
         }
+        let Worker { decoder, scale_probe, .. } = &mut self.workers[0];
+        // A frame at a time, it would be asked over and over.
+        if let Some(probe) = scale_probe.as_mut().filter(|probe| probe.has_grown()) {
+            let note = probe.note(decoder.scale());
+            if note.is_some() || probe.is_done() {
+                *scale_probe = None;
+            }
+            notes.extend(note);
+        }
         Ok(notes)
+    }
+
+    /// Every path of a list for one frame, best first, with metrics at the scale of `given`.
+    pub fn survivors<S: Precision>(&mut self, given: &[S]) -> Result<Vec<Survivor>> {
+        let worker = &mut self.workers[0];
+        let is_converted = worker.convert(given, &mut Inspector::default());
+        let llrs = if is_converted { &worker.llrs } else { bytemuck::cast_slice(given) };
+        let mut survivors = worker.decoder.survivors(llrs)?;
+        survivors
+            .iter_mut()
+            .for_each(|path| path.metric *= worker.decoder.scale() / worker.scales[0]);
+        Ok(survivors)
     }
 
     fn decode_in_shares<S: Precision>(
         &mut self,
         llrs: &[S],
-        Results { mut bits, are_packed, mut passed }: Results,
+        Results { mut bits, are_packed, mut passed, mut soft }: Results,
         threads: usize,
         poll: Poll,
     ) -> Result<Inspector> {
         while self.workers.len() < threads {
             let Worker { decoder, reading, .. } = &self.workers[0];
-            let copy = Decoder::with_options(decoder.code(), decoder.options())?;
+            let mut copy = Decoder::with_options(decoder.code(), decoder.options())?;
+            copy.set_scale(decoder.scale())?;
             self.workers.push(Worker::new(copy, *reading));
         }
         let (sizes, width) =
@@ -107,7 +135,16 @@ impl<T: Precision> ArrayDecoder<T> {
                 let frames = llrs.len() / sizes.length;
                 let bits = bits.split_off_mut(..frames * sizes.message_bytes).unwrap_or_default();
                 let passed = passed.split_off_mut(..frames).unwrap_or_default();
-                (llrs, Results { bits, are_packed, passed }, first)
+                (
+                    llrs,
+                    Results {
+                        bits,
+                        are_packed,
+                        passed,
+                        soft: soft.split_off(frames, sizes.length),
+                    },
+                    first,
+                )
             });
         let (stop, [own, others @ ..]) = (&Stop::default(), &mut self.workers[..]) else {
             unreachable!("there is always a worker")
@@ -142,8 +179,18 @@ impl<T: Precision> ArrayDecoder<T> {
 
 impl<T: Precision> Worker<T> {
     fn new(decoder: Decoder<T>, reading: Reading) -> Self {
-        let probe = SignProbe::default();
-        Self { decoder, reading, probe, floats: Vec::new(), llrs: Vec::new(), messages: Vec::new() }
+        let (probe, scale_probe) =
+            (SignProbe::default(), decoder.is_soft().then(ScaleProbe::default));
+        Self {
+            decoder,
+            reading,
+            probe,
+            scale_probe,
+            scales: Vec::new(),
+            floats: Vec::new(),
+            llrs: Vec::new(),
+            messages: Vec::new(),
+        }
     }
 
     fn sizes(&self, are_packed: bool) -> Sizes {
@@ -160,7 +207,7 @@ impl<T: Precision> Worker<T> {
         first: u64,
         poll: Poll,
     ) -> Result<Inspector> {
-        let Results { bits, are_packed, passed } = results;
+        let Results { bits, are_packed, passed, mut soft } = results;
         let (sizes, packed) = (self.sizes(are_packed), self.sizes(true));
         let mut inspector = Inspector::of(self.decoder.code());
         inspector.frames = first;
@@ -174,11 +221,12 @@ impl<T: Precision> Worker<T> {
             let is_converted = self.convert(given, &mut inspector);
             let llrs = if is_converted { &self.llrs } else { bytemuck::cast_slice(given) };
             self.messages.resize(statuses.len() * packed.message_bytes, 0);
-            self.decoder.decode_batch(
-                llrs,
-                if are_packed { out } else { &mut self.messages },
-                statuses,
-            )?;
+            let messages = if are_packed { &mut *out } else { &mut self.messages };
+            let own = Soft { scales: &self.scales, ..soft.split_off(statuses.len(), sizes.length) };
+            self.decoder.decode_batch_soft(llrs, messages, statuses, own)?;
+            if let Some(probe) = &mut self.scale_probe {
+                probe.observe(self.decoder.code(), llrs, &self.scales, messages)?;
+            }
             for frame in (0..statuses.len()).filter(|_| !are_packed) {
                 let bits = &mut out[frame * sizes.message_bytes..][..sizes.message_bytes];
                 unpack(&self.messages[frame * packed.message_bytes..], bits);
@@ -191,10 +239,13 @@ impl<T: Precision> Worker<T> {
     }
 
     /// Inspects `given`, and puts its LLRs in `self.llrs` unless they can be decoded as they are.
+    /// Either way, `self.scales` gets their scales.
     fn convert<S: Precision>(&mut self, given: &[S], inspector: &mut Inspector) -> bool {
         let (quantizer, length) = (self.decoder.quantizer(), self.decoder.code().length());
         let own: Option<&[T]> =
             (size_of::<S>() == size_of::<T>()).then(|| bytemuck::cast_slice(given));
+        self.scales.clear();
+        self.scales.resize(given.len().div_ceil(length), self.decoder.scale());
         let mut is_converted = false;
         let mut room = |llrs: &mut Vec<T>| {
             if !std::mem::replace(&mut is_converted, true) {
@@ -223,7 +274,8 @@ impl<T: Precision> Worker<T> {
                 room(&mut self.llrs);
                 // Scaled, bits would no longer be known for what they are.
                 let quantizer = if is_void { quantizer.with_scale(1.0) } else { quantizer };
-                quantizer.quantize(&self.floats, &mut self.llrs[at..][..length]);
+                let scale = quantizer.quantize_scaled(&self.floats, &mut self.llrs[at..][..length]);
+                self.scales[at / length] = joint_scale(self.decoder.scale(), scale);
             }
         }
         if self.reading.flips_sign {

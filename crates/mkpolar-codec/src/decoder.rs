@@ -3,12 +3,14 @@
 use crate::Setting;
 use crate::memory::{Buffer, zeros};
 use crate::nr::engine::{Blocks, Receiver};
+use crate::soft::{Batch, Scales, Soft, SoftDecoded, SoftState, check_scale};
 use crate::{
     Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, PlanKind, Precision, Quantizer,
     Result, unpack,
 };
+use mkpolar_core::engine::{MAX_WIDTH, Witness};
 use mkpolar_simd::engine::{
-    ALIGN, Cpu, Decoders, Frames, Job, OwnCrc, Vectors, Wishes, decode_frame, decode_frames,
+    ALIGN, Check, Cpu, Decoders, Frames, Job, OwnCrc, Vectors, Wishes, decode_frame, decode_frames,
 };
 use std::fmt;
 use std::sync::Arc;
@@ -42,6 +44,15 @@ pub struct Survivor {
 pub struct Decoder<T: Precision = f32> {
     code: Code,
     options: DecoderOptions,
+    engine: Engine<T>,
+    soft: Option<Box<SoftState<T>>>,
+    scale: f32,
+}
+
+/// The driver's decoders, and their memory.
+#[derive(Clone)]
+struct Engine<T: Precision> {
+    algorithm: Algorithm,
     vectors: Arc<Vectors<T, true>>,
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of one batch of blocks.
@@ -61,33 +72,53 @@ impl<T: Precision> Decoder<T> {
     /// A decoder with the given [`Algorithm`] or [`DecoderOptions`].
     pub fn with_options(code: &Code, options: impl Into<DecoderOptions>) -> Result<Self> {
         let options = options.into();
-        let mut decoder = Self {
-            code: code.clone(),
-            options,
+        let engine = Engine {
+            algorithm: options.algorithm,
             vectors: prepared(code, options)?,
             buffer: Buffer::default(),
             block_llrs: Vec::new(),
             block_messages: Vec::new(),
         };
+        let mut decoder = Self { code: code.clone(), options, engine, soft: None, scale: 1.0 };
         decoder.set_code(code).map(|()| decoder)
     }
 
-    /// Turns to another code, with the same options. It allocates only if that needs more memory, and
-    /// plans only if no such decoder was made for that code before. On an error it stays as it was.
+    /// Turns to another code, with the same options. Without soft output, it allocates only if that needs
+    /// more memory. It plans only if no such decoder was made for that code before. On an error it stays as it was.
     #[inline(never)]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         let vectors = prepared(code, self.options)?;
-        if self.buffer.bytes() < vectors.bytes() + ALIGN {
-            self.buffer = Buffer::new(vectors.bytes())?;
+        let is_soft = self.options.is_soft_for(code);
+        let soft = is_soft.then(|| SoftState::new(code, self.options).map(Box::new)).transpose()?;
+        let engine = &mut self.engine;
+        if engine.buffer.bytes() < vectors.bytes() + ALIGN {
+            engine.buffer = Buffer::new(vectors.bytes())?;
         }
         let blocks = if code.chain().is_some() { vectors.width() } else { 0 };
-        if self.block_llrs.len() < blocks * code.core().length() {
-            self.block_llrs = zeros(blocks * code.core().length())?;
+        if engine.block_llrs.len() < blocks * code.core().length() {
+            engine.block_llrs = zeros(blocks * code.core().length())?;
         }
-        self.block_messages.resize(blocks * code.core().message_bytes(), 0);
+        engine.block_messages.resize(blocks * code.core().message_bytes(), 0);
+        engine.vectors = vectors;
         self.code = code.clone();
-        self.vectors = vectors;
+        self.soft = soft;
         Ok(())
+    }
+
+    /// Says that the LLRs to come are `scale` times the true ones, as those of a [`Quantizer`] are. Only soft
+    /// output and a limit on the risk depend on it. It starts as 1.
+    pub fn set_scale(&mut self, scale: f32) -> Result<()> {
+        check_scale(scale).map(|()| self.scale = scale)
+    }
+
+    /// See [`set_scale`](Self::set_scale).
+    pub fn scale(&self) -> f32 {
+        self.scale
+    }
+
+    /// Whether it has soft output.
+    pub fn is_soft(&self) -> bool {
+        self.soft.is_some()
     }
 
     /// The code.
@@ -116,12 +147,12 @@ impl<T: Precision> Decoder<T> {
 
     /// [`decode_batch`](Self::decode_batch) is fastest on a multiple of this many frames.
     pub fn batch_size(&self) -> usize {
-        self.vectors.width()
+        self.engine.vectors.width()
     }
 
     /// The bytes of working memory, batches included.
     pub fn memory_bytes(&self) -> usize {
-        self.buffer.bytes()
+        self.engine.buffer.bytes()
     }
 
     /// Decodes one frame into a new message of one bit per byte.
@@ -134,12 +165,12 @@ impl<T: Precision> Decoder<T> {
     /// Decodes one frame into a packed message. If no path passes the CRC, that is the best one.
     #[inline]
     pub fn decode_packed(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        if self.code.chain().is_some() {
+        if self.code.chain().is_some() || self.soft.is_some() {
             let mut status = [CrcStatus::Failed];
             return self.decode_batch(llrs, message, &mut status).map(|()| status[0]);
         }
-        let job = &mut job(&self.code, self.options.algorithm, self.buffer.aligned());
-        Ok(decode_frame(&*self.vectors, job, llrs, message, &mut OwnCrc)?)
+        let job = &mut job(&self.code, self.options.algorithm, self.engine.buffer.aligned(), None);
+        Ok(decode_frame(&*self.engine.vectors, job, llrs, message, &mut OwnCrc)?)
     }
 
     /// Decodes any number of frames that lie one after another, side by side where that is
@@ -151,18 +182,80 @@ impl<T: Precision> Decoder<T> {
         messages: &mut [u8],
         statuses: &mut [CrcStatus],
     ) -> Result<()> {
-        let job = &mut job(&self.code, self.options.algorithm, self.buffer.aligned());
+        if self.soft.is_some() {
+            return self.decode_batch_soft(llrs, messages, statuses, Soft::default());
+        }
+        let (code, frames) = (&self.code, Frames { llrs, messages, statuses });
+        match receiver(code) {
+            Some(mut receiver) => self.engine.decode(code, frames, None, &mut receiver),
+            None => self.engine.decode(code, frames, None, &mut OwnCrc),
+        }
+    }
+
+    /// Decodes one frame, with its risk and its a-posteriori LLRs. The options must be
+    /// [`soft`](DecoderOptions::soft).
+    pub fn decode_soft(&mut self, llrs: &[T]) -> Result<SoftDecoded> {
+        let mut packed = vec![0; self.code.message_bytes()];
+        let (mut crc, mut risk, mut posterior) =
+            ([CrcStatus::Failed], [0.0], zeros(self.code.length())?);
+        let soft = Soft { scales: &[], risks: &mut risk, llrs: &mut posterior };
+        self.decode_batch_soft(llrs, &mut packed, &mut crc, soft)?;
+        Ok(SoftDecoded {
+            bits: unpacked(&self.code, &packed),
+            crc: crc[0],
+            risk: risk[0],
+            llrs: posterior,
+        })
+    }
+
+    /// [`decode_batch`](Self::decode_batch), with whichever parts of `soft` are not empty.
+    #[inline(never)]
+    pub fn decode_batch_soft(
+        &mut self,
+        llrs: &[T],
+        messages: &mut [u8],
+        statuses: &mut [CrcStatus],
+        mut soft: Soft,
+    ) -> Result<()> {
+        let Self { code, options, engine, soft: Some(state), scale } = self else {
+            if soft.risks.is_empty() && soft.llrs.is_empty() {
+                return self.decode_batch(llrs, messages, statuses);
+            }
+            return Err(Error::options(format!(
+                "this decoder has no soft output; make it with {}",
+                Setting::Soft
+            )));
+        };
         let frames = Frames { llrs, messages, statuses };
-        let Some((code, format)) = self.code.chain().zip(self.code.nr_format()) else {
-            return Ok(decode_frames(&*self.vectors, job, frames, &mut OwnCrc)?);
+        soft.check(frames.count(code.sizes())?, code.length())?;
+        let (max_risk, width) = (options.max_risk_for(code), engine.vectors.width());
+        let decode = |Frames { llrs: given, messages, statuses }: Frames<T>| -> Result<()> {
+            let own = soft.split_off(statuses.len(), code.length());
+            let (mut scales, mut risks): (Scales, _) = ([*scale; _], [0.0; MAX_WIDTH]);
+            scales[..own.scales.len()].copy_from_slice(own.scales);
+            // The odd bit of a 5G frame of two blocks is in neither.
+            own.llrs.fill(0.0);
+            let soft = Soft { scales: &scales, risks: &mut risks, llrs: own.llrs };
+            let batch = Batch { code, given, max_risk, soft };
+            let frames = Frames { llrs: given, messages, statuses };
+            match receiver(code) {
+                Some(receiver) => state.weigh(receiver, batch, |witness, check| {
+                    engine.decode(code, frames, Some(witness), check)
+                }),
+                None => state.weigh(OwnCrc, batch, |witness, check| {
+                    engine.decode(code, frames, Some(witness), check)
+                }),
+            }?;
+            own.risks.copy_from_slice(&risks[..own.risks.len()]);
+            // Two blocks may each be within the limit, and the frame not.
+            for (status, &risk) in statuses.iter_mut().zip(&risks) {
+                if max_risk.is_some_and(|most| risk > most) {
+                    *status = CrcStatus::Failed;
+                }
+            }
+            Ok(())
         };
-        let blocks = Blocks {
-            llrs: &mut self.block_llrs,
-            messages: &mut self.block_messages,
-            places: self.code.places(),
-        };
-        let receiver = &mut Receiver::new(code, format.rnti());
-        Ok(code.decode::<_, _, true>(&*self.vectors, job, blocks, frames, receiver)?)
+        frames.in_batches(code.sizes(), width, decode, |status| status)
     }
 
     /// Decodes one frame with the whole list, and returns every path, best first.
@@ -170,9 +263,9 @@ impl<T: Precision> Decoder<T> {
         self.code.check_plain("decoded into survivors")?;
         let (paths, _) = (self.options.algorithm.list())
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
-        let job = &mut job(&self.code, self.options.algorithm, self.buffer.aligned());
+        let job = &mut job(&self.code, self.options.algorithm, self.engine.buffer.aligned(), None);
         let (mut packed, mut survivors) = (vec![0; self.code.message_bytes()], Vec::new());
-        self.vectors.list(job, paths, llrs, &mut packed, &mut |path| {
+        self.engine.vectors.list(job, paths, llrs, &mut packed, &mut |path| {
             let bits = unpacked(&self.code, path.message);
             survivors.push(Survivor { bits, crc: path.crc, metric: T::metric_value(path.metric) });
             false
@@ -181,20 +274,51 @@ impl<T: Precision> Decoder<T> {
     }
 }
 
+impl<T: Precision> Engine<T> {
+    #[inline(always)]
+    fn decode(
+        &mut self,
+        code: &Code,
+        frames: Frames<T>,
+        witness: Option<&dyn Witness>,
+        check: &mut impl Check<T>,
+    ) -> Result<()> {
+        let job = &mut job(code, self.algorithm, self.buffer.aligned(), witness);
+        let Some(chain) = code.chain() else {
+            return Ok(decode_frames(&*self.vectors, job, frames, check)?);
+        };
+        let blocks = Blocks {
+            llrs: &mut self.block_llrs,
+            messages: &mut self.block_messages,
+            places: code.places(),
+        };
+        Ok(chain.decode::<_, _, true>(&*self.vectors, job, blocks, frames, check)?)
+    }
+}
+
+/// The check of a 5G channel.
+fn receiver(code: &Code) -> Option<Receiver<'_>> {
+    Some(Receiver::new(code.chain()?, code.nr_format()?.rnti()))
+}
+
 /// The decoders that `options` ask for, laid out and compiled once for each code.
 #[inline(never)]
 fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Vectors<T, true>>> {
     let prepare = || -> Result<Arc<dyn std::any::Any + Send + Sync>> {
-        let DecoderOptions { algorithm, backend, q_bits } = options;
+        let DecoderOptions { algorithm, backend, q_bits, .. } = options;
+        let soft = options.is_soft_for(code);
         let cpu = backend.map(Cpu::new).transpose()?;
         let mut vectors = Vectors::<T, true>::NONE;
-        let wishes = Wishes { cpu, q_bits, room: usize::MAX, batches: true, sharing: true };
+        let wishes = Wishes { cpu, q_bits, room: usize::MAX, batches: true, sharing: true, soft };
         vectors.prepare(&code.core(), algorithm, wishes)?;
-        if matches!(algorithm, Algorithm::Adaptive(_)) && code.crc().is_none() {
+        if let Some(risk) = options.max_risk_for(code).filter(|risk| !(0.0..=1.0).contains(risk)) {
             return Err(Error::options(format!(
-                "the adaptive decoder needs a code with a CRC; add {crc}",
-                crc = Setting::Crc
+                "{} is a probability from 0 to 1, not {risk}",
+                Setting::MaxRisk
             )));
+        }
+        if algorithm == Algorithm::ExactSc && soft {
+            return Err(Error::options("the exact rule has no soft output; take another decoder"));
         }
         if algorithm == Algorithm::ExactSc && !T::FLOAT {
             return Err(Error::options(format!(
@@ -203,7 +327,10 @@ fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Ve
             )));
         }
         // That makes the plans too, so that the first frame does not allocate.
-        vectors.compile(&code.core(), job(code, algorithm, &mut []).fast_plan)?;
+        vectors.compile(&code.core(), job(code, algorithm, &mut [], None).fast_plan)?;
+        if soft {
+            code.plan(PlanKind::SharingList);
+        }
         Ok(Arc::new(vectors))
     };
     let vectors = code.prepared().get_or_make((size_of::<T>(), options), prepare)?;
@@ -211,15 +338,22 @@ fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Ve
 }
 
 #[inline(always)]
-fn job<'a>(code: &'a Code, algorithm: Algorithm, memory: &'a mut [u8]) -> Job<'a> {
+fn job<'a>(
+    code: &'a Code,
+    algorithm: Algorithm,
+    memory: &'a mut [u8],
+    witness: Option<&'a dyn Witness>,
+) -> Job<'a> {
+    let list = algorithm.list().or(witness.map(|_| (1, PlanKind::SharingList)));
     Job {
         code: code.core(),
         algorithm,
         fast_plan: if algorithm.starts_fast() { code.plan(PlanKind::Fast) } else { &[] },
-        list_plan: algorithm.list().map_or(&[], |(_, kind)| code.plan(kind)),
+        list_plan: list.map_or(&[], |(_, kind)| code.plan(kind)),
         crc_table: code.crc_table(),
         memory,
         clears_words: false,
+        witness,
     }
 }
 

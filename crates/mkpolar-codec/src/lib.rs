@@ -33,6 +33,7 @@ mod parallel;
 mod search;
 mod setting;
 mod sign;
+mod soft;
 mod stop;
 mod systematic;
 mod table;
@@ -61,6 +62,7 @@ pub use options::DecoderOptions;
 pub use packing::{pack, unpack};
 pub use parallel::ParallelDecoder;
 pub use setting::Setting;
+pub use soft::{Soft, SoftDecoded};
 pub use trace::{Cell, TraceEvent, trace};
 
 /// What the other mkpolar crates build on. It is not part of the public API and may change in any release.
@@ -73,6 +75,7 @@ pub mod engine {
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
     pub use crate::parallel::on_own_threads;
     pub use crate::sign::SignProbe;
+    pub use crate::soft::{ScaleProbe, joint_scale};
     pub use crate::stop::Stop;
     pub use crate::table::bit_string;
 }

@@ -1,6 +1,6 @@
 //! The choices that make a decoder.
 
-use crate::{Algorithm, Backend};
+use crate::{Algorithm, Backend, Code};
 
 /// An [`Algorithm`], and how to run it. A bare algorithm converts into this.
 ///
@@ -22,7 +22,13 @@ pub struct DecoderOptions {
     pub backend: Option<Backend>,
     /// The width at which integer LLRs saturate, or that of their type.
     pub q_bits: Option<u32>,
+    is_soft: bool,
+    /// The bits of an `f32`, which unlike it can be compared for equality.
+    max_risk: Option<u32>,
 }
+
+/// The limit of an adaptive decoder that has nothing else to stop on.
+const USUAL_MAX_RISK: f32 = 0.01;
 
 impl DecoderOptions {
     /// Runs on `backend`. All back ends give the same bits.
@@ -33,6 +39,38 @@ impl DecoderOptions {
     /// Saturates all LLRs at `bits` bits, from 4 to the width of their type.
     pub fn q_bits(self, bits: u32) -> Self {
         Self { q_bits: Some(bits), ..self }
+    }
+
+    /// Prepares for [soft output](crate::Decoder::decode_soft), which needs LLRs of a
+    /// [known scale](crate::Decoder::set_scale). A list of one path then stands in for `Sc` and `Fast`,
+    /// with the same bits except where magnitudes tie.
+    pub fn soft(self) -> Self {
+        Self { is_soft: true, ..self }
+    }
+
+    /// The same, and fails each frame whose message is wrong with a probability above `risk`. An adaptive
+    /// decoder first tries longer lists, and without a CRC has a limit of 0.01 by default.
+    pub fn max_risk(self, risk: f32) -> Self {
+        Self { max_risk: Some(risk.to_bits()), ..self.soft() }
+    }
+
+    /// The limit on the risk that a decoder of `code` has with these options, if any.
+    pub fn max_risk_for(&self, code: &Code) -> Option<f32> {
+        let needs_one = matches!(self.algorithm, Algorithm::Adaptive(_)) && code.crc().is_none();
+        self.max_risk.map(f32::from_bits).or(needs_one.then_some(USUAL_MAX_RISK))
+    }
+
+    /// What a description of the decoder says of its soft output.
+    #[doc(hidden)]
+    pub fn soft_words(&self) -> String {
+        let without_limit = if self.is_soft { ", soft" } else { "" };
+        self.max_risk
+            .map_or(without_limit.into(), |risk| format!(", max risk {}", f32::from_bits(risk)))
+    }
+
+    /// Whether such a decoder has soft output.
+    pub fn is_soft_for(&self, code: &Code) -> bool {
+        self.is_soft || self.max_risk_for(code).is_some()
     }
 }
 

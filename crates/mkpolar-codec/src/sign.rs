@@ -25,6 +25,9 @@ impl SignProbe {
         llrs: &[T],
         statuses: &[CrcStatus],
     ) -> Result<()> {
+        if decoder.code().crc().is_none() {
+            return Ok(());
+        }
         self.frames += statuses.len() as u64;
         let frames = llrs.chunks(decoder.code().length()).zip(statuses);
         for (llrs, _) in frames.filter(|(_, status)| **status == CrcStatus::Failed) {

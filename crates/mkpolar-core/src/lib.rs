@@ -84,6 +84,7 @@ pub mod engine {
     pub use crate::code::dynamic::{Constraints, Over, Terms};
     pub use crate::code::table::{Patterns, check_packed, count_frames};
     pub use crate::decode::list::walk::Request;
+    pub use crate::decode::list::witness::{LeafReport, Witness};
     pub use crate::decode::survivors::Survivor;
     pub use crate::decode::vector::memory::Memory;
     pub use crate::decode::vector::parity::{Check, Mend};

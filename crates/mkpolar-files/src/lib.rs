@@ -17,6 +17,7 @@ mod lines;
 mod llr_reader;
 mod misread;
 mod npy;
+mod number_writer;
 mod numbers;
 mod raw;
 mod reliability;
@@ -37,6 +38,7 @@ pub use lines::read_text;
 pub use llr_reader::LlrReader;
 #[doc(hidden)]
 pub use mkpolar_codec::engine::scale_note;
+pub use number_writer::NumberWriter;
 pub use reliability::read_reliability;
 #[doc(hidden)]
 pub use tokens::refuse_error_mark;

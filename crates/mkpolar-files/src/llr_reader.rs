@@ -34,6 +34,7 @@ pub struct LlrReader<'a, T: Precision> {
     inspector: Inspector,
     wrong_type: Option<&'static str>,
     void: Vec<bool>,
+    scales: Vec<f32>,
 }
 
 impl<'a, T: Precision> LlrReader<'a, T> {
@@ -56,6 +57,7 @@ impl<'a, T: Precision> LlrReader<'a, T> {
             inspector: Inspector::default(),
             wrong_type: None,
             void: Vec::new(),
+            scales: Vec::new(),
         })
     }
 
@@ -104,6 +106,12 @@ impl<'a, T: Precision> LlrReader<'a, T> {
 
     /// The next whole frames, or none at the end. A fault is reported after the frames before it.
     pub fn read(&mut self) -> Result<&[T]> {
+        Ok(self.read_scaled()?.0)
+    }
+
+    /// The same, and for each frame the factor by which the stream's values were scaled.
+    pub fn read_scaled(&mut self) -> Result<(&[T], &[f32])> {
+        self.scales.clear();
         let quantizer = self.quantizer.or_rate(self.rate);
         let (fixed, length) = (quantizer.fixed_scale(), self.frames.frame);
         let (inspector, is_raw) = (&mut self.inspector, self.frames.is_raw);
@@ -128,7 +136,8 @@ impl<'a, T: Precision> LlrReader<'a, T> {
                     let llrs = bytemuck::cast_slice(bytes);
                     llrs.chunks(length)
                         .for_each(|frame| inspector.check_integers(&quantizer, frame));
-                    return Ok(llrs);
+                    self.scales.resize(self.void.len(), 1.0);
+                    return Ok((llrs, &self.scales));
                 }
                 self.widened.clear();
                 self.widened.extend(bytes.iter().map(|&byte| f32::from(byte)));
@@ -154,19 +163,20 @@ impl<'a, T: Precision> LlrReader<'a, T> {
                         .is_some_and(|[_, roomy, _]| TOO_LARGE * roomy < 1.0)
             };
             let as_it_is = || T::FLOAT || numbers.iter().all(is_whole) && !overflows();
-            match fixed.or_else(|| as_it_is().then_some(1.0)) {
+            let scale = match fixed.or_else(|| as_it_is().then_some(1.0)) {
                 Some(scale) => {
                     inspector.check_scale(&quantizer, numbers, scale);
                     // Scaled, bits would no longer be known for what they are.
-                    let scale = if is_void && numbers.iter().all(is_whole) { 1.0 } else { scale };
-                    quantizer.with_scale(scale).quantize(numbers, llrs);
+                    if T::FLOAT || is_void && numbers.iter().all(is_whole) { 1.0 } else { scale }
                 }
-                None => quantizer.quantize(numbers, llrs),
-            }
+                None => quantizer.scale_for(numbers),
+            };
+            quantizer.with_scale(scale).quantize(numbers, llrs);
+            self.scales.push(scale);
         }
         if self.flip {
             self.llrs.iter_mut().for_each(|llr| *llr = llr.negated());
         }
-        Ok(&self.llrs)
+        Ok((&self.llrs, &self.scales))
     }
 }

@@ -191,8 +191,9 @@ impl Code {
     }
 
     /// Writes a block's share of the payload, and says whether the padding before it is zero.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn deliver<const UPLINK: bool>(
+    pub fn deliver<const UPLINK: bool>(
         &self,
         block: usize,
         message: &[u8],

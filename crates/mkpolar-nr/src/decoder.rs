@@ -141,7 +141,14 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
         }
         if is_new || !self.decoders.serve(algorithm) {
             let room = parts.work.len();
-            let wishes = Wishes { cpu: None, q_bits: None, room, batches: false, sharing: false };
+            let wishes = Wishes {
+                cpu: None,
+                q_bits: None,
+                room,
+                batches: false,
+                sharing: false,
+                soft: false,
+            };
             self.decoders.prepare(&block, algorithm, wishes)?;
         }
         Ok(())
@@ -195,6 +202,7 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
             crc_table: None,
             memory: work,
             clears_words: false,
+            witness: None,
         };
         Ok((&self.code, Run { decoders: &self.decoders, job, block }))
     }

@@ -189,7 +189,8 @@ impl Format {
 
     /// E.
     #[inline]
-    pub(crate) fn block_length(&self) -> usize {
+    #[doc(hidden)]
+    pub fn block_length(&self) -> usize {
         self.length >> (self.blocks() - 1)
     }
 

@@ -114,7 +114,7 @@ impl<T: Precision> Check<T> for Receiver<'_> {
     }
 
     #[inline]
-    fn verdict(&mut self, message: &[u8], verdict: CrcStatus) -> CrcStatus {
+    fn settle(&mut self, _: usize, _: &[T], message: &mut [u8], verdict: CrcStatus) -> CrcStatus {
         match self.code.format.channel() {
             Channel::Uci => verdict,
             _ if self.code.rnti_of(message) == Some(self.rnti) => CrcStatus::Passed,

@@ -140,7 +140,7 @@ impl<T: Precision> Check<T> for Listener<'_, T> {
         false
     }
 
-    fn verdict(&mut self, message: &[u8], _: CrcStatus) -> CrcStatus {
+    fn settle(&mut self, _: usize, _: &[T], message: &mut [u8], _: CrcStatus) -> CrcStatus {
         let rnti = self
             .code
             .rnti_of(message)

@@ -44,6 +44,9 @@ fn argument(setting: Setting) -> Option<&'static str> {
         Setting::Precision => "dtype",
         Setting::FloatPrecision => "dtype=np.float32",
         Setting::Scale => "a dtype, which scales each frame, or LLRs scaled by",
+        Setting::InputScale => "input_scale",
+        Setting::Soft => "soft=True",
+        Setting::MaxRisk => "max_risk",
         Setting::FlipSign => "flip_sign=True",
         Setting::Bpsk => "1.0 - 2.0 * bits",
         Setting::Seed => "seed",
@@ -63,12 +66,12 @@ pub fn one_of<T>(
     })
 }
 
-/// The algorithm, the list size, the bytes of an LLR and Q.
-pub type Settings = (Option<String>, Option<usize>, usize, Option<u32>);
+/// The algorithm, the list size, the bytes of an LLR, Q and the limit on the risk.
+pub type Settings = (Option<String>, Option<usize>, usize, Option<u32>, Option<f32>);
 
 /// The receiver for `code`, and a note if the code needs another.
 pub fn receiver(code: &Code, settings: &Settings) -> PyResult<(Receiver, Option<String>)> {
-    let (name, list_size, llr_bytes, q_bits) = settings;
+    let (name, list_size, llr_bytes, q_bits, max_risk) = settings;
     let unknown = || {
         PyValueError::new_err(
             "algorithm must be 'fast', 'sc', 'list', 'adaptive', or without a list_size 'exact'",
@@ -86,5 +89,8 @@ pub fn receiver(code: &Code, settings: &Settings) -> PyResult<(Receiver, Option<
     };
     let mut receiver = Receiver::new(algorithm, llr_type);
     receiver.options.q_bits = *q_bits;
+    if let Some(risk) = max_risk {
+        receiver.options = receiver.options.max_risk(*risk);
+    }
     Ok((receiver, code.algorithm_note(algorithm, is_chosen).as_deref().map(reworded)))
 }

@@ -5,11 +5,12 @@ use crate::convert::{Settings, raise, receiver, reworded};
 use crate::supervise::Signals;
 use mkpolar_sim::{LlrType, Receiver};
 use mkpolar_std::engine::{ArrayDecoder, Reading, Results};
-use mkpolar_std::{MAX_LENGTH, Precision};
+use mkpolar_std::{CrcStatus, MAX_LENGTH, Precision, Soft};
 use numpy::{
     Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
 };
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
@@ -22,8 +23,16 @@ const LLRS_PER_THREAD: usize = 1 << 19;
 const MOST_DIMENSIONS: usize = 32;
 
 type Array<'py, T> = Bound<'py, PyArrayDyn<T>>;
-/// The messages, whether each CRC passed, and the notes.
-type Outcome<'py> = (Array<'py, u8>, Option<Array<'py, bool>>, Vec<String>);
+/// The messages, whether each passed, the notes, the risks and the a-posteriori LLRs.
+type Outcome<'py> = (
+    Array<'py, u8>,
+    Option<Array<'py, bool>>,
+    Vec<String>,
+    Option<Array<'py, f32>>,
+    Option<Array<'py, f32>>,
+);
+/// A path's message, its metric, and whether it passes the CRC.
+type Path = (Vec<u8>, f32, bool);
 
 enum Typed {
     F32(ArrayDecoder<f32>),
@@ -40,7 +49,10 @@ pub struct Decoder {
     note: Option<String>,
     length: usize,
     message_bits: usize,
-    has_crc: bool,
+    /// Whether a frame can fail, whether it gets a risk, and whether its bits get LLRs.
+    has_check: bool,
+    has_risks: bool,
+    has_llrs: bool,
     /// The bytes of the only LLRs that it takes, unless it converts.
     only_size: Option<usize>,
     threads: usize,
@@ -53,6 +65,45 @@ struct Recipe {
     code: mkpolar_std::Code,
     receiver: Receiver,
     reading: Reading,
+    input_scale: f32,
+}
+
+/// What a decoder makes of the LLRs that it is given, and what it gives back.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Manner {
+    flips_sign: bool,
+    /// Zero is one for each core.
+    threads: usize,
+    converts: bool,
+    scales: bool,
+    input_scale: f32,
+    is_soft: bool,
+}
+
+/// Does something with the decoder. It never waits for that: after a fork, the thread that has it is gone.
+macro_rules! with_decoder {
+    ($own:expr, |$decoder:ident| $body:expr) => {{
+        let work = |typed: &mut Typed| match typed {
+            Typed::F32($decoder) => $body,
+            Typed::I16($decoder) => $body,
+            Typed::I8($decoder) => $body,
+        };
+        match $own.typed.try_lock() {
+            Ok(mut typed) => work(&mut typed),
+            Err(_) => work(&mut $own.recipe.make()?),
+        }
+    }};
+}
+
+/// The values of a new array, or none.
+///
+/// # Safety
+/// Nothing else may refer to it.
+#[allow(clippy::mut_from_ref)]
+unsafe fn values<'a, T: Element>(array: &'a Option<Array<T>>) -> PyResult<&'a mut [T]> {
+    // SAFETY: the caller vouches for it.
+    Ok(array.as_ref().map(|array| unsafe { array.as_slice_mut() }).transpose()?.unwrap_or_default())
 }
 
 impl Recipe {
@@ -65,7 +116,8 @@ impl Recipe {
     }
 
     fn make_for<T: Precision>(&self) -> mkpolar_std::Result<ArrayDecoder<T>> {
-        let decoder = mkpolar_std::Decoder::with_options(&self.code, self.receiver.options)?;
+        let mut decoder = mkpolar_std::Decoder::with_options(&self.code, self.receiver.options)?;
+        decoder.set_scale(self.input_scale)?;
         Ok(ArrayDecoder::new(decoder, self.reading))
     }
 }
@@ -87,14 +139,16 @@ impl Decoder {
         are_packed: bool,
     ) -> PyResult<Outcome<'py>> {
         let (py, mut shape) = (llrs.py(), llrs.shape().to_vec());
+        let posterior = self.has_llrs.then(|| zeros(py, &shape)).transpose()?;
         shape.pop();
-        let passed = self.has_crc.then(|| zeros(py, &shape)).transpose()?;
+        let passed = self.has_check.then(|| zeros(py, &shape)).transpose()?;
+        let risks = self.has_risks.then(|| zeros(py, &shape)).transpose()?;
         shape.push(if are_packed { self.message_bits.div_ceil(8) } else { self.message_bits });
         let bits = zeros(py, &shape)?;
         // SAFETY: nothing else refers to these new arrays yet.
         let results = unsafe {
-            let passed = passed.as_ref().map(|passed| passed.as_slice_mut()).transpose()?;
-            Results { bits: bits.as_slice_mut()?, are_packed, passed: passed.unwrap_or_default() }
+            let soft = Soft { scales: &[], risks: values(&risks)?, llrs: values(&posterior)? };
+            Results { bits: bits.as_slice_mut()?, are_packed, passed: values(&passed)?, soft }
         };
         let borrowed = llrs.try_readonly()?;
         let llrs = borrowed.as_slice()?;
@@ -102,36 +156,36 @@ impl Decoder {
         let mut signals = Signals::default();
         let notes = py.detach(|| {
             let poll = &mut || signals.poll();
-            let decode = |typed: &mut Typed| match typed {
-                Typed::F32(decoder) => decoder.decode(llrs, results, shares, poll),
-                Typed::I16(decoder) => decoder.decode(llrs, results, shares, poll),
-                Typed::I8(decoder) => decoder.decode(llrs, results, shares, poll),
-            };
-            // It never waits for the decoder: after a fork, the thread that has it is gone.
-            match self.typed.try_lock() {
-                Ok(mut typed) => decode(&mut typed),
-                Err(_) => decode(&mut self.recipe.make()?),
-            }
+            with_decoder!(self, |decoder| decoder.decode(llrs, results, shares, poll))
         });
         let notes = signals.raised.map_or_else(|| notes.map_err(raise), Err)?;
-        Ok((bits, passed, notes.iter().map(|note| reworded(note)).collect()))
+        Ok((bits, passed, notes.iter().map(|note| reworded(note)).collect(), risks, posterior))
+    }
+
+    fn paths<S: Precision + Element>(&self, llrs: &Array<S>) -> PyResult<Vec<Path>> {
+        let borrowed = llrs.try_readonly()?;
+        let llrs = borrowed.as_slice()?;
+        let find = || with_decoder!(self, |decoder| decoder.survivors(llrs));
+        let survivors = find().map_err(raise)?.into_iter();
+        Ok(survivors.map(|path| (path.bits, path.metric, path.crc != CrcStatus::Failed)).collect())
     }
 }
 
 #[pymethods]
 impl Decoder {
     #[new]
-    fn new(
-        code: &Code,
-        settings: Settings,
-        flips_sign: bool,
-        threads: usize,
-        converts: bool,
-        scales: bool,
-    ) -> PyResult<Self> {
-        let (receiver, note) = receiver(&code.0, &settings)?;
-        let recipe =
-            Recipe { code: code.0.clone(), receiver, reading: Reading { flips_sign, scales } };
+    fn new(code: &Code, settings: Settings, manner: Manner) -> PyResult<Self> {
+        let Manner { flips_sign, threads, converts, scales, input_scale, is_soft } = manner;
+        let (mut receiver, note) = receiver(&code.0, &settings)?;
+        if is_soft {
+            receiver.options = receiver.options.soft();
+        }
+        let recipe = Recipe {
+            code: code.0.clone(),
+            receiver,
+            reading: Reading { flips_sign, scales },
+            input_scale,
+        };
         let typed = Mutex::new(recipe.make().map_err(raise)?);
         let only_size = (!converts).then_some(match receiver.llr_type {
             LlrType::F32 => 4,
@@ -147,7 +201,9 @@ impl Decoder {
             only_size,
             length: code.0.length(),
             message_bits: code.0.message_bits(),
-            has_crc: code.0.crc().is_some(),
+            has_check: code.0.crc().is_some() || receiver.options.max_risk_for(&code.0).is_some(),
+            has_risks: receiver.options.is_soft_for(&code.0),
+            has_llrs: is_soft,
             threads: if threads == 0 { cores } else { threads },
             effort,
         })
@@ -171,5 +227,13 @@ impl Decoder {
             _ => llrs.cast().ok().map(|llrs| self.run::<f32>(llrs, are_packed)),
         };
         outcome.transpose()
+    }
+
+    /// The paths of one frame, which is an array of one of the three types.
+    fn survivors(&self, llrs: &Bound<PyAny>) -> PyResult<Vec<Path>> {
+        let paths = (llrs.cast().map(|llrs| self.paths::<i8>(llrs)))
+            .or_else(|_| llrs.cast().map(|llrs| self.paths::<i16>(llrs)))
+            .or_else(|_| llrs.cast().map(|llrs| self.paths::<f32>(llrs)));
+        paths.map_err(|_| PyValueError::new_err("these are no LLRs"))?
     }
 }

@@ -7,7 +7,7 @@ use mkpolar_sim::{Channel, Limits, Point};
 use pyo3::prelude::*;
 
 /// Eb/N0, the frames, both counts of errors, the FER with its interval, the BER and the seconds.
-type Row = (f64, u64, u64, u64, f64, f64, f64, f64, f64);
+type Row = (f64, u64, u64, u64, f64, f64, f64, f64, f64, u64, u64);
 
 fn row(point: &Point) -> Row {
     let [low, high] = point.fer_interval();
@@ -21,6 +21,8 @@ fn row(point: &Point) -> Row {
         high,
         point.ber(),
         point.seconds,
+        point.rejected_frames.unwrap_or(0),
+        point.undetected_errors.unwrap_or(0),
     )
 }
 

@@ -5,7 +5,9 @@ use crate::noise::{GROUP, Noise};
 use crate::{Channel, Receiver};
 use mkpolar_simd::engine::Cpu;
 use mkpolar_std::Setting;
-use mkpolar_std::{Code, Decoder, Encoder, Error, Precision, Quantizer, Result, unpack};
+use mkpolar_std::{
+    Code, CrcStatus, Decoder, Encoder, Error, Precision, Quantizer, Result, Soft, unpack,
+};
 use std::ops::Range;
 
 /// Makes noisy frames of random messages.
@@ -102,6 +104,11 @@ impl<T: Precision> Transmitter<T> {
         })
     }
 
+    /// The factor from the true LLRs to those of its frames. See [`Decoder::set_scale`].
+    pub fn scale(&self) -> f32 {
+        if T::FLOAT { 1.0 } else { self.quantizer.scale_for(&[]) }
+    }
+
     /// The packed messages and the LLRs of `count` frames. They depend only on the seed, the
     /// Eb/N0, the number of the block and the count.
     pub fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], &[T])> {
@@ -134,16 +141,21 @@ pub(crate) struct Counts {
     pub frames: u64,
     pub frame_errors: u64,
     pub bit_errors: u64,
+    pub rejected_frames: u64,
+    pub undetected_errors: u64,
+    pub expected_errors: f64,
 }
 
 impl Counts {
-    /// Compares packed messages of `bytes` bytes each.
+    /// Compares packed messages of `bytes` bytes each, which have `statuses` unless none is checked.
     #[inline(always)]
-    pub fn between(sent: &[u8], decoded: &[u8], bytes: usize) -> Self {
+    pub fn between(sent: &[u8], decoded: &[u8], bytes: usize, statuses: &[CrcStatus]) -> Self {
         let mut counts = Self { frames: (sent.len() / bytes) as u64, ..Self::default() };
-        for (sent, decoded) in
-            sent.chunks(bytes).zip(decoded.chunks(bytes)).filter(|(sent, decoded)| sent != decoded)
-        {
+        counts.rejected_frames =
+            statuses.iter().filter(|&&status| status == CrcStatus::Failed).count() as u64;
+        let frames = sent.chunks(bytes).zip(decoded.chunks(bytes)).enumerate();
+        for (frame, (sent, decoded)) in frames.filter(|(_, (sent, decoded))| sent != decoded) {
+            counts.undetected_errors += u64::from(statuses.get(frame) != Some(&CrcStatus::Failed));
             counts.frame_errors += 1;
             counts.bit_errors +=
                 u64::from(sent.iter().zip(decoded).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>());
@@ -158,6 +170,9 @@ pub(crate) struct Chain<T: Precision> {
     transmitter: Transmitter<T>,
     decoder: Decoder<T>,
     decoded: Vec<u8>,
+    statuses: Vec<CrcStatus>,
+    /// Empty without soft output.
+    risks: Vec<f32>,
 }
 
 /// The frames in a block. Stored results count in blocks, so this is part of their format.
@@ -174,14 +189,15 @@ impl<T: Precision> Chain<T> {
         channel: Channel,
         ebn0_db: f64,
     ) -> Result<Self> {
+        let mut decoder = receiver.decoder(code)?;
+        let transmitter =
+            Transmitter::new(code, channel, ebn0_db, receiver.quantizer()?.with_rate(rate))?;
+        decoder.set_scale(transmitter.scale())?;
         Ok(Self {
-            decoder: receiver.decoder(code)?,
-            transmitter: Transmitter::new(
-                code,
-                channel,
-                ebn0_db,
-                receiver.quantizer()?.with_rate(rate),
-            )?,
+            statuses: vec![CrcStatus::Unchecked; block_frames(code)],
+            risks: vec![0.0; if decoder.is_soft() { block_frames(code) } else { 0 }],
+            decoder,
+            transmitter,
             decoded: vec![0; block_frames(code) * code.message_bytes()],
         })
     }
@@ -192,14 +208,26 @@ impl<T: Precision> Chain<T> {
         let (length, bytes) = (code.length(), code.message_bytes());
         let (sent, llrs) = self.transmitter.frames(seed, block, block_frames(code))?;
         let decoded = &mut self.decoded[..frames.len() * bytes];
-        self.decoder.decode_batch(
-            &llrs[frames.start * length..frames.end * length],
+        let statuses = &mut self.statuses[..frames.len()];
+        let risks = self.risks.get_mut(..frames.len()).unwrap_or_default();
+        let llrs = &llrs[frames.start * length..frames.end * length];
+        self.decoder.decode_batch_soft(
+            llrs,
             decoded,
-            &mut [],
+            statuses,
+            Soft { risks, ..Soft::default() },
         )?;
-        Ok(cpu.vectorise(
+        let counts = cpu.vectorise(
             #[inline(always)]
-            || Counts::between(&sent[frames.start * bytes..frames.end * bytes], decoded, bytes),
-        ))
+            || {
+                Counts::between(
+                    &sent[frames.start * bytes..frames.end * bytes],
+                    decoded,
+                    bytes,
+                    statuses,
+                )
+            },
+        );
+        Ok(Counts { expected_errors: risks.iter().map(|&risk| f64::from(risk)).sum(), ..counts })
     }
 }

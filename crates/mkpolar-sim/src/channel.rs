@@ -35,6 +35,9 @@ pub enum Channel {
     /// The same with 64-QAM.
     #[serde(rename = "awgn-64qam")]
     Awgn64Qam,
+    /// Nothing is sent, and the receiver takes the noise of [`Awgn`](Self::Awgn) for a frame. Each one
+    /// that passes is a false alarm.
+    Noise,
 }
 
 fn linear(ebn0_db: f64, rate: f64) -> f64 {
@@ -53,6 +56,7 @@ impl Channel {
             Self::Bsc,
             Self::Awgn16Qam,
             Self::Awgn64Qam,
+            Self::Noise,
         ]
         .into_iter()
     }
@@ -68,7 +72,15 @@ impl Channel {
             Self::Bsc => "bsc",
             Self::Awgn16Qam => "awgn-16qam",
             Self::Awgn64Qam => "awgn-64qam",
+            Self::Noise => "noise",
         }
+    }
+
+    /// The Eb/N0 of a code of this `rate`, given the Es/N0 of the channel's symbols, both in dB.
+    pub fn ebn0_at(self, esn0_db: f64, rate: f64) -> f64 {
+        let is_qpsk = matches!(self, Self::AwgnQpsk | Self::RayleighQpsk);
+        let symbol_bits = self.qam_bits().unwrap_or(if is_qpsk { 2 } else { 1 });
+        esn0_db - 10.0 * libm::log10(rate * symbol_bits as f64)
     }
 
     /// The erasure or crossover probability, for the channels that have one.
@@ -185,6 +197,10 @@ impl Link {
                 for (llr, &bit) in llrs.iter_mut().zip(bits) {
                     *llr = signed(bit) + deviation * *llr;
                 }
+            }
+            Channel::Noise => {
+                noise.normal(llrs);
+                llrs.iter_mut().for_each(|llr| *llr *= deviation);
             }
             Channel::Rayleigh | Channel::RayleighQpsk => {
                 noise.normal(llrs);

@@ -55,6 +55,25 @@ impl Curve {
         Self::of_table(table, rate)
     }
 
+    /// The rates of rejected frames and of undetected errors, if any frame was rejected.
+    pub fn of_checks(points: &[Point]) -> Vec<Self> {
+        let curve = |label: &str, count: fn(&Point) -> Option<u64>| {
+            let row = |point: &Point| {
+                let count = count(point).filter(|&count| count != 0)?;
+                let place = point.probability.unwrap_or(point.ebn0_db);
+                Some((place, count as f64 / point.frames as f64, Some(point.interval_of(count))))
+            };
+            let over_probability = points.iter().any(|point| point.probability.is_some());
+            let rows = points.iter().filter_map(row).collect();
+            Self::of_table(Table { label: label.into(), over_probability, rows }, ErrorRate::Frame)
+        };
+        let rejected = curve("rejected frames", |point| point.rejected_frames);
+        match rejected.points.is_empty() {
+            true => Vec::new(),
+            false => vec![rejected, curve("undetected errors", |point| point.undetected_errors)],
+        }
+    }
+
     fn of_table(Table { label, over_probability, mut rows }: Table, rate: ErrorRate) -> Self {
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
         let points = rows.iter().map(|row| (row.0, row.1)).collect();

@@ -35,4 +35,4 @@ pub use receiver::{LlrType, Receiver};
 pub use results::{Point, Setup, merge, printable, read_results, write_results};
 pub use shard::Shard;
 pub use simulation::{Limits, Simulation};
-pub use speed::{Speed, time_decoder, time_encoder, time_frames_by};
+pub use speed::{Speed, Tail, time_decoder, time_encoder, time_frames_by};

@@ -78,6 +78,7 @@ impl fmt::Display for Receiver {
         write!(f, "{}, {}", self.options.algorithm, self.llr_type.name())?;
         self.options.q_bits.map_or(Ok(()), |bits| write!(f, ", Q={bits}"))?;
         self.channel_bits.map_or(Ok(()), |bits| write!(f, ", channel Q={bits}"))?;
-        self.scale.map_or(Ok(()), |scale| write!(f, ", scale {scale}"))
+        self.scale.map_or(Ok(()), |scale| write!(f, ", scale {scale}"))?;
+        f.write_str(&self.options.soft_words())
     }
 }

@@ -1,6 +1,7 @@
 //! Measured points, their stored form, and adding up shards.
 
 use crate::Channel;
+use crate::chain::Counts;
 use mkpolar_std::Setting;
 use mkpolar_std::files::read_text;
 use mkpolar_std::{Error, Kernel, Result};
@@ -86,12 +87,25 @@ pub struct Point {
     /// The channel's erasure or crossover probability, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub probability: Option<f64>,
+    /// Es/N0 in dB, if the point was set by that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub esn0_db: Option<f64>,
     /// The frames sent.
     pub frames: u64,
     /// The frames with a wrong message.
     pub frame_errors: u64,
     /// The wrong message bits.
     pub bit_errors: u64,
+    /// The frames that failed their CRC or the limit on their risk. Like the next, it is unknown for
+    /// results that were begun without this count.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rejected_frames: Option<u64>,
+    /// The frames with a wrong message that were not rejected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub undetected_errors: Option<u64>,
+    /// The sum of all risks, if the decoder has soft output. It foretells `frame_errors`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected_errors: Option<f64>,
     /// The time taken, summed over shards.
     pub seconds: f64,
     /// The shards that these counts include.
@@ -157,8 +171,30 @@ impl Point {
         self.frames = self.frames.saturating_add(other.frames);
         self.frame_errors = self.frame_errors.saturating_add(other.frame_errors);
         self.bit_errors = self.bit_errors.saturating_add(other.bit_errors);
+        let sum = |own: Option<u64>, other: Option<u64>| Some(own?.saturating_add(other?));
+        self.rejected_frames = sum(self.rejected_frames, other.rejected_frames);
+        self.undetected_errors = sum(self.undetected_errors, other.undetected_errors);
+        self.expected_errors =
+            self.expected_errors.zip(other.expected_errors).map(|(own, other)| own + other);
         self.seconds += other.seconds;
         Ok(())
+    }
+
+    /// Adds the counts of more frames of its own run.
+    pub(crate) fn count(&mut self, counts: Counts) {
+        self.frames += counts.frames;
+        self.frame_errors += counts.frame_errors;
+        self.bit_errors += counts.bit_errors;
+        self.rejected_frames = self.rejected_frames.map(|sum| sum + counts.rejected_frames);
+        self.undetected_errors = self.undetected_errors.map(|sum| sum + counts.undetected_errors);
+        self.expected_errors = self.expected_errors.map(|sum| sum + counts.expected_errors);
+    }
+
+    /// The errors that end a point. In noise alone, every frame is wrong and only false alarms count.
+    #[doc(hidden)]
+    pub fn counted_errors(&self) -> u64 {
+        let false_alarms = self.undetected_errors.filter(|_| self.setup.channel == Channel::Noise);
+        false_alarms.unwrap_or(self.frame_errors)
     }
 
     /// The frame error rate.
@@ -173,10 +209,16 @@ impl Point {
 
     /// Wilson's 95% confidence interval of the frame error rate.
     pub fn fer_interval(&self) -> [f64; 2] {
-        let (errors, square) = (self.frame_errors as f64, QUANTILE * QUANTILE);
-        let spread = QUANTILE * (errors * (1.0 - self.fer()) + square / 4.0).sqrt();
+        self.interval_of(self.frame_errors)
+    }
+
+    /// The same for the rate of any `count` of frames.
+    pub(crate) fn interval_of(&self, count: u64) -> [f64; 2] {
+        let (errors, square) = (count as f64, QUANTILE * QUANTILE);
+        let rate = errors / self.frames.max(1) as f64;
+        let spread = QUANTILE * (errors * (1.0 - rate) + square / 4.0).sqrt();
         let bound = |spread: f64| (errors + square / 2.0 + spread) / (self.frames as f64 + square);
-        [bound(-spread).clamp(0.0, self.fer()), bound(spread).min(1.0).max(self.fer())]
+        [bound(-spread).clamp(0.0, rate), bound(spread).min(1.0).max(rate)]
     }
 
     /// The message bits simulated per second, in millions.
@@ -254,6 +296,8 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
         point.frame_errors <= point.frames.min(point.bit_errors)
             && point.bit_errors <= point.frame_errors.saturating_mul(point.setup.message_bits)
             && point.frames < 1 << 62
+            && point.rejected_frames.is_none_or(|rejected| rejected <= point.frames)
+            && point.undetected_errors.is_none_or(|undetected| undetected <= point.frame_errors)
             && (0.0..1e15).contains(&point.seconds)
             && point.seeds().iter().all(|run| {
                 run.shards.is_sorted_by(|a, b| a < b)

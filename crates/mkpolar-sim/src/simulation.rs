@@ -196,9 +196,13 @@ impl Simulation {
         Ok(Point {
             ebn0_db,
             probability,
+            esn0_db: None,
             frames: 0,
             frame_errors: 0,
             bit_errors: 0,
+            rejected_frames: Some(0),
+            undetected_errors: Some(0),
+            expected_errors: self.receiver.options.is_soft_for(&self.code).then_some(0.0),
             seconds: 0.0,
             shards,
             setup,
@@ -279,7 +283,7 @@ impl Simulation {
         let Limits { frame_errors, max_frames } = self.own_limits();
         let share =
             |done: u64, wanted: u64| if done >= wanted { 1.0 } else { done as f64 / wanted as f64 };
-        share(point.frames, max_frames).max(share(point.frame_errors, frame_errors))
+        share(point.frames, max_frames).max(share(point.counted_errors(), frame_errors))
     }
 
     fn own_limits(&self) -> Limits {
@@ -338,7 +342,7 @@ fn run_rounds<T: Precision>(
     let (Limits { frame_errors, max_frames }, size) =
         (simulation.own_limits(), block_frames(code) as u64);
     let mut round = chains.len() as u64;
-    while point.frames < max_frames && point.frame_errors < frame_errors {
+    while point.frames < max_frames && point.counted_errors() < frame_errors {
         let (started, done) = (Instant::now(), point.frames);
         let (next, end) =
             (AtomicU64::new(done / size), max_frames.div_ceil(size).min(done / size + round));
@@ -369,10 +373,8 @@ fn run_rounds<T: Precision>(
         let per_block = started.elapsed().as_secs_f64() / blocks.len() as f64;
         for (_, counts) in blocks {
             let counts = counts?;
-            if point.frame_errors < frame_errors {
-                point.frames += counts.frames;
-                point.frame_errors += counts.frame_errors;
-                point.bit_errors += counts.bit_errors;
+            if point.counted_errors() < frame_errors {
+                point.count(counts);
                 point.seconds += per_block;
             }
         }

@@ -2,12 +2,14 @@
 
 use crate::chain::Counts;
 use crate::{Channel, Receiver, Transmitter, with_llr_type};
-use mkpolar_std::{Backend, Code, CrcStatus, Encoder, Precision, Quantizer, Result};
+use mkpolar_std::{Algorithm, Backend, Code, CrcStatus, Encoder, Precision, Quantizer, Result};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 /// Enough different frames that no branch predictor learns them.
 const FRAMES: usize = 256;
+/// An adaptive decoder spends much of its time on one frame in a hundred, so it needs more.
+const ADAPTIVE_FRAMES: usize = 8192;
 /// Very long codes take fewer frames, to stay within this many LLRs.
 const MAX_LLRS: usize = 1 << 25;
 
@@ -25,6 +27,20 @@ pub struct Speed {
     pub frames: u64,
     /// How many of them were decoded wrongly.
     pub frame_errors: u64,
+    /// How the time differs from frame to frame.
+    pub tail: Option<Tail>,
+}
+
+/// The microseconds of frames that are decoded one by one. Each includes a reading of the clock.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tail {
+    /// Half the frames take no longer.
+    pub median_us: f64,
+    /// The same for 99 in 100.
+    pub p99_us: f64,
+    /// The slowest frame.
+    pub worst_us: f64,
 }
 
 /// The median microseconds of `pass`, repeated for `duration` after a first run.
@@ -40,8 +56,8 @@ fn median_micros(duration: Duration, mut pass: impl FnMut() -> Result<()>) -> Re
     Ok(times[times.len() / 2].as_secs_f64() * 1e6)
 }
 
-fn frame_count(code: &Code) -> usize {
-    FRAMES.min(MAX_LLRS / code.length())
+fn frame_count(code: &Code, most: usize) -> usize {
+    most.min(MAX_LLRS / code.length())
 }
 
 /// Times the decoding of noisy frames, in one `batch` or else one by one.
@@ -63,13 +79,40 @@ fn time_frames<T: Precision>(
     duration: Duration,
 ) -> Result<Speed> {
     let mut decoder = receiver.decoder::<T>(code)?;
-    let (quantizer, backend) = (receiver.quantizer()?, decoder.backend());
-    time_passes(code, quantizer, backend, ebn0_db, duration, |llrs, decoded| match batch {
-        true => decoder.decode_batch(llrs, decoded, &mut []),
+    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, receiver.quantizer()?)?;
+    decoder.set_scale(transmitter.scale())?;
+    let is_adaptive = matches!(receiver.options.algorithm, Algorithm::Adaptive(_));
+    let count = frame_count(code, if is_adaptive { ADAPTIVE_FRAMES } else { FRAMES });
+    let (sent, llrs) = transmitter.frames(0, 0, count)?;
+    let speed = time_passes(code, sent, decoder.backend(), duration, |decoded| match batch {
+        true => decoder.decode_batch(black_box(llrs), decoded, &mut []),
         false => {
             one_by_one(code, llrs, decoded, |llrs, message| decoder.decode_packed(llrs, message))
         }
-    })
+    })?;
+    let tail =
+        tail(code, llrs, duration / 10, |llrs, message| decoder.decode_packed(llrs, message))?;
+    Ok(Speed { tail: Some(tail), ..speed })
+}
+
+/// Each frame keeps its least time, so that the machine's interruptions do not pass for slow frames.
+fn tail<T>(
+    code: &Code,
+    llrs: &[T],
+    duration: Duration,
+    mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
+) -> Result<Tail> {
+    let mut times = vec![Duration::MAX; llrs.len() / code.length()];
+    let mut message = vec![0; code.message_bytes()];
+    median_micros(duration, || {
+        llrs.chunks(code.length()).zip(&mut times).try_for_each(|(llrs, least)| {
+            let before = Instant::now();
+            decode(llrs, &mut message).map(|_| *least = before.elapsed().min(*least))
+        })
+    })?;
+    times.sort_unstable();
+    let at = |share: f64| times[((times.len() - 1) as f64 * share) as usize].as_secs_f64() * 1e6;
+    Ok(Tail { median_us: at(0.5), p99_us: at(0.99), worst_us: at(1.0) })
 }
 
 /// Times any decoder of single frames.
@@ -80,7 +123,9 @@ pub fn time_frames_by<T: Precision>(
     duration: Duration,
     mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
 ) -> Result<Speed> {
-    time_passes(code, Quantizer::new(), Backend::best(), ebn0_db, duration, |llrs, decoded| {
+    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, Quantizer::new())?;
+    let (sent, llrs) = transmitter.frames(0, 0, frame_count(code, FRAMES))?;
+    time_passes(code, sent, Backend::best(), duration, |decoded| {
         one_by_one(code, llrs, decoded, &mut decode)
     })
 }
@@ -91,23 +136,23 @@ fn one_by_one<T>(
     decoded: &mut [u8],
     mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
 ) -> Result<()> {
-    let mut frames = llrs.chunks(code.length()).zip(decoded.chunks_mut(code.message_bytes()));
+    let mut frames =
+        black_box(llrs).chunks(code.length()).zip(decoded.chunks_mut(code.message_bytes()));
     frames.try_for_each(|(llrs, message)| decode(llrs, message).map(drop))
 }
 
-fn time_passes<T: Precision>(
+/// Times a `pass` that is to decode the messages that were `sent`.
+fn time_passes(
     code: &Code,
-    quantizer: Quantizer<T>,
+    sent: &[u8],
     backend: Backend,
-    ebn0_db: f64,
     duration: Duration,
-    mut pass: impl FnMut(&[T], &mut [u8]) -> Result<()>,
+    mut pass: impl FnMut(&mut [u8]) -> Result<()>,
 ) -> Result<Speed> {
-    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, quantizer)?;
-    let (sent, llrs) = transmitter.frames(0, 0, frame_count(code))?;
     let mut decoded = vec![0; sent.len()];
-    let micros = median_micros(duration, || pass(black_box(llrs), &mut decoded))?;
-    let Counts { frames, frame_errors, .. } = Counts::between(sent, &decoded, code.message_bytes());
+    let micros = median_micros(duration, || pass(&mut decoded))?;
+    let Counts { frames, frame_errors, .. } =
+        Counts::between(sent, &decoded, code.message_bytes(), &[]);
     let us_per_frame = micros / frames as f64;
     Ok(Speed {
         us_per_frame,
@@ -115,6 +160,7 @@ fn time_passes<T: Precision>(
         backend,
         frames,
         frame_errors,
+        tail: None,
     })
 }
 
@@ -122,7 +168,7 @@ fn time_passes<T: Precision>(
 pub fn time_encoder(code: &Code, backend: Backend, duration: Duration) -> Result<f64> {
     let mut transmitter: Transmitter<i8> =
         Transmitter::new(code, Channel::Awgn, 0.0, Quantizer::new())?;
-    let messages: &[u8] = transmitter.frames(0, 0, frame_count(code))?.0;
+    let messages: &[u8] = transmitter.frames(0, 0, frame_count(code, FRAMES))?.0;
     let (mut encoder, mut codeword): (Encoder, Vec<u8>) =
         (Encoder::with_backend(code, backend)?, vec![0; code.codeword_bytes()]);
     let pass = || {
@@ -130,5 +176,5 @@ pub fn time_encoder(code: &Code, backend: Backend, duration: Duration) -> Result
             .chunks(code.message_bytes())
             .try_for_each(|message| encoder.encode_packed(message, black_box(&mut codeword)))
     };
-    Ok(median_micros(duration, pass)? / frame_count(code) as f64)
+    Ok(median_micros(duration, pass)? / frame_count(code, FRAMES) as f64)
 }

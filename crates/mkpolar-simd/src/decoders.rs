@@ -176,9 +176,8 @@ const fn has_capacity(most: usize, vector_bytes: usize) -> bool {
     most != 16 || vector_bytes >= 32 || !cfg!(target_arch = "x86_64")
 }
 
-/// The frames that a list of up to 8 paths takes at once, where a vector has that many lanes.
-pub const LISTS_TOGETHER: usize = 4;
-const LANES_TOGETHER: usize = 8 * LISTS_TOGETHER;
+/// Where a vector has so many lanes, frames share them: each takes one for a list of one path, and else 8.
+const LANES_TOGETHER: usize = 32;
 
 /// A list on one lane, for memory that is too small for vectors.
 #[derive(Clone, Debug)]
@@ -238,7 +237,7 @@ impl<T: Precision> ListDecoder<T> {
     /// One for [`decode_together`](Self::decode_together), if that serves these lanes and `paths`.
     pub fn together(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Option<Self> {
         let width = with_lanes!(unit => T; |lanes| sizes_of(lanes).0);
-        (width == LANES_TOGETHER && paths * LISTS_TOGETHER <= width)
+        (width == LANES_TOGETHER && paths <= 8)
             .then(|| Self::with_copies(unit, code, paths, width, sharing))
     }
 
@@ -257,36 +256,36 @@ impl<T: Precision> ListDecoder<T> {
         self.layout.compile(self.unit, code);
     }
 
-    /// See [`list::decode`].
+    /// The frames that [`decode_together`](Self::decode_together) takes.
+    pub fn frames_together(&self) -> usize {
+        if self.paths == 1 { LANES_TOGETHER } else { LANES_TOGETHER / 8 }
+    }
+
+    /// See [`list::decode`]. The request must be for its paths.
     #[inline(never)]
     pub fn decode(
         &self,
         code: &Code,
-        plan: &Plan,
         work: Workspace<T>,
         llrs: &[T],
-        output: Output,
-        wanted: &mut dyn FnMut(&Survivor) -> bool,
+        request: Request<&mut dyn FnMut(&Survivor) -> bool>,
     ) -> Result<CrcStatus, Error> {
-        let (grid, request) =
-            (&self.layout.grid(code), Request { plan, paths: self.paths, output, wanted });
+        let grid = &self.layout.grid(code);
         with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, work, llrs, request))
     }
 
-    /// The same for [`LISTS_TOGETHER`] frames.
+    /// The same for frames side by side, each with its verdict in `verdicts`.
     #[inline(never)]
     pub fn decode_together(
         &self,
         code: &Code,
-        plan: &Plan,
         work: Workspace<T>,
         llrs: &[T],
-        output: Output,
-        wanted: &mut dyn FnMut(&Survivor) -> bool,
-    ) -> Result<[CrcStatus; LISTS_TOGETHER], Error> {
-        let (grid, request) =
-            (&self.layout.grid(code), Request { plan, paths: self.paths, output, wanted });
-        with_lanes!(self.unit => T; |lanes| together(lanes, grid, work, llrs, request))
+        request: Request<&mut dyn FnMut(&Survivor) -> bool>,
+        verdicts: &mut [CrcStatus],
+    ) -> Result<(), Error> {
+        let grid = &self.layout.grid(code);
+        with_lanes!(self.unit => T; |lanes| together(lanes, grid, work, llrs, request, verdicts))
     }
 }
 
@@ -297,9 +296,23 @@ fn together<P: Processor>(
     work: Workspace<P::Llr>,
     llrs: &[P::Llr],
     request: Request<&mut dyn FnMut(&Survivor) -> bool>,
-) -> Result<[CrcStatus; LISTS_TOGETHER], Error> {
+    verdicts: &mut [CrcStatus],
+) -> Result<(), Error> {
+    macro_rules! of {
+        ($paths:literal) => {
+            lanes.outline(
+                #[inline(always)]
+                move || {
+                    list::decode::<P, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
+                        lanes, grid, work, llrs, request,
+                    )
+                    .map(|found| verdicts.copy_from_slice(&found))
+                },
+            )
+        };
+    }
     if const { P::WIDTH == LANES_TOGETHER } {
-        list::decode::<P, LANES_TOGETHER, 8, LISTS_TOGETHER>(lanes, grid, work, llrs, request)
+        if request.paths == 1 { of!(1) } else { of!(8) }
     } else {
         Err(Error::Workspace)
     }

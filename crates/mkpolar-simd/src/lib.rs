@@ -33,6 +33,7 @@ mod precision;
 #[cfg(feature = "precompiled")]
 mod precompiled;
 mod quantize;
+mod soft;
 mod statics;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -48,7 +49,7 @@ pub use statics::quick::Quick;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::cpu::{ALIGN, Cpu, Unit};
-    pub use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, ListDecoder};
+    pub use crate::decoders::{BatchDecoder, FrameDecoder, ListDecoder};
     pub use crate::driver::{
         Algorithm, Check, Decoders, Frames, Job, Lean, OwnCrc, Sizes, Vectors, Wishes,
         decode_frame, decode_frames,
@@ -56,6 +57,7 @@ pub mod engine {
     pub use crate::precision::Element;
     #[cfg(feature = "precompiled")]
     pub use crate::precompiled::PRECOMPILED;
+    pub use crate::soft::{Masses, Rest, Watching};
     pub use crate::statics::decoder::lines;
     pub use crate::statics::unroll::doublings;
 }

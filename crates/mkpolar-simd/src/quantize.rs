@@ -146,8 +146,14 @@ impl<T: Precision> Quantizer<T> {
     }
 
     /// Converts `llrs` into `target`, as many as both hold.
-    #[inline(never)]
+    #[inline]
     pub fn quantize(&self, llrs: &[f32], target: &mut [T]) {
+        self.quantize_scaled(llrs, target);
+    }
+
+    /// The same, and returns the factor that it applied, which soft output needs.
+    #[inline(never)]
+    pub fn quantize_scaled(&self, llrs: &[f32], target: &mut [T]) -> f32 {
         let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
         self.cpu.vectorise(
             #[inline(always)]
@@ -158,6 +164,7 @@ impl<T: Precision> Quantizer<T> {
                 }
             },
         );
+        scale
     }
 }
 

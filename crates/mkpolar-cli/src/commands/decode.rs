@@ -2,15 +2,16 @@
 
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
-use crate::messages::{Progress, note};
+use crate::messages::{Progress, advise, note};
 use crate::output::Output;
+use crate::soft_args::SoftArgs;
 use crate::stream_args::{InputArgs, OutputArgs};
 use anyhow::{Context, Result};
 use clap::Args;
 use mkpolar_sim::with_llr_type;
-use mkpolar_std::engine::SignProbe;
+use mkpolar_std::engine::{ScaleProbe, SignProbe, joint_scale};
 use mkpolar_std::files::{BitWriter, LlrReader};
-use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision};
+use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision, Soft};
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, SyncSender, sync_channel};
@@ -19,13 +20,25 @@ use std::sync::mpsc::{self, SyncSender, sync_channel};
 const NAMED_FAILURES: u64 = 50;
 const QUEUED_BLOCKS: usize = 16;
 
-/// Packed messages, and their verdicts.
-type Block = (Vec<u8>, Vec<CrcStatus>);
+/// Some decoded frames, with whatever soft output is wanted.
+struct Block {
+    messages: Vec<u8>,
+    statuses: Vec<CrcStatus>,
+    risks: Vec<f32>,
+    llrs: Vec<f32>,
+}
+
+/// What looks for signs of a wrong input.
+#[derive(Default)]
+struct Probes {
+    sign: SignProbe,
+    scale: ScaleProbe,
+}
 
 /// Turn LLRs into messages
 ///
 /// An LLR is ln P(0)/P(1); GNU Radio's and Sionna's have the opposite sign, and need --flip-sign.
-/// A frame whose CRC fails is still written, and named on standard error.
+/// A frame that fails its CRC or --max-risk is still written, and named on standard error.
 #[derive(Args)]
 #[command(after_help = "Examples:
   echo '2 -1 3 4 -2 1 5 -3 2 1 -4 2' | mkpolar decode --kernels 2,2,3 -k 6
@@ -39,13 +52,15 @@ pub struct Decode {
     flip_sign: bool,
     #[command(flatten)]
     output: OutputArgs,
-    /// Write one line per frame: passed, failed, or unchecked if the code has no CRC
+    /// Write one line per frame: passed, failed, or unchecked without a CRC or --max-risk
     #[arg(long, value_name = "FILE")]
     crc_status: Option<PathBuf>,
     #[command(flatten)]
     code: CodeArgs,
     #[command(flatten)]
     decoder: DecoderArgs,
+    #[command(flatten)]
+    soft: SoftArgs,
 }
 
 impl Decode {
@@ -61,25 +76,35 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     in_use.extend(args.output.output.as_deref());
     let file =
         args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
+    in_use.extend(args.crc_status.as_deref());
+    let soft_places = args.soft.open(in_use)?;
     let code = args.code.build()?;
+    let mut soft_files = args.soft.files(soft_places, &code)?;
+    let wants_llrs = soft_files.llrs.is_some();
     let receiver = &args.decoder.receiver_for(&code)?;
-    let mut decoder = receiver.decoder::<T>(&code)?;
-    let mut probe = SignProbe::default();
+    let mut decoder = args.soft.decoder::<T>(*receiver, &code)?;
+    let mut probes = Probes::default();
     let mut writer = BitWriter::new(output, format, code.message_bits())?;
     let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
 
+    let check = match (code.crc(), receiver.options.max_risk_for(&code)) {
+        (_, None) => "CRC",
+        (None, _) => "risk check",
+        _ => "CRC or risk check",
+    };
     let mut checks =
-        Checks { file, frames: 0, failed: 0, progress: args.input.progress(&args.output) };
+        Checks { check, file, frames: 0, failed: 0, progress: args.input.progress(&args.output) };
     let (sender, blocks): (SyncSender<Block>, mpsc::Receiver<Block>) = sync_channel(QUEUED_BLOCKS);
     // Writing can take as long as decoding, so it has a thread of its own.
     let (ending, written) = std::thread::scope(|scope| {
         let writing = scope.spawn(|| {
-            blocks.into_iter().try_for_each(|(messages, statuses)| {
+            blocks.into_iter().try_for_each(|Block { messages, statuses, risks, llrs }| {
                 writer.write(&messages, statuses.len())?;
+                soft_files.write(&risks, &llrs)?;
                 checks.record(&statuses)
             })
         });
-        let ending = decode_all(&mut reader, &mut decoder, &mut probe, sender)
+        let ending = decode_all(&mut reader, &mut decoder, &mut probes, wants_llrs, sender)
             .with_context(|| args.input.name());
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
@@ -90,8 +115,9 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     }
     let finished = writer.finish();
     args.input.note_end(checks.frames == 0, reader.skipped_titles(), reader.notes());
-    let recorded = checks.finish();
-    probe.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
+    advise(probes.scale.note(decoder.scale()));
+    let recorded = checks.finish().and(soft_files.finish());
+    probes.sign.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
     recorded.and(ending)?;
     Ok(finished?)
 }
@@ -100,24 +126,37 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
 fn decode_all<T: Precision>(
     reader: &mut LlrReader<T>,
     decoder: &mut Decoder<T>,
-    probe: &mut SignProbe,
+    probes: &mut Probes,
+    wants_llrs: bool,
     sender: SyncSender<Block>,
 ) -> mkpolar_std::Result<()> {
-    while let llrs @ [_, ..] = reader.read()? {
-        let frames = llrs.len() / decoder.code().length();
-        let (mut messages, mut statuses) =
-            (vec![0; frames * decoder.code().message_bytes()], vec![CrcStatus::Unchecked; frames]);
-        decoder.decode_batch(llrs, &mut messages, &mut statuses)?;
-        probe.observe(decoder, llrs, &statuses)?;
-        if sender.send((messages, statuses)).is_err() {
+    while let (llrs @ [_, ..], scales) = reader.read_scaled()? {
+        let frames = scales.len();
+        let mut block = Block {
+            messages: vec![0; frames * decoder.code().message_bytes()],
+            statuses: vec![CrcStatus::Unchecked; frames],
+            risks: vec![0.0; if decoder.is_soft() { frames } else { 0 }],
+            llrs: vec![0.0; if wants_llrs { llrs.len() } else { 0 }],
+        };
+        let scales =
+            &Vec::from_iter(scales.iter().map(|&scale| joint_scale(decoder.scale(), scale)));
+        let soft = Soft { scales, risks: &mut block.risks, llrs: &mut block.llrs };
+        decoder.decode_batch_soft(llrs, &mut block.messages, &mut block.statuses, soft)?;
+        probes.sign.observe(decoder, llrs, &block.statuses)?;
+        if decoder.is_soft() {
+            probes.scale.observe(decoder.code(), llrs, scales, &block.messages)?;
+        }
+        if sender.send(block).is_err() {
             break;
         }
     }
     Ok(())
 }
 
-/// What the CRC said so far.
+/// The verdicts so far.
 struct Checks {
+    /// What a frame may fail.
+    check: &'static str,
     file: Option<Output>,
     frames: u64,
     failed: u64,
@@ -131,7 +170,7 @@ impl Checks {
         {
             self.failed += 1;
             if self.file.is_none() && self.failed <= NAMED_FAILURES {
-                note!("frame {frame}: CRC failed");
+                note!("frame {frame}: {} failed", self.check);
             }
         }
         self.frames += statuses.len() as u64;
@@ -152,9 +191,10 @@ impl Checks {
         let unnamed = self.file.is_none() && self.failed > NAMED_FAILURES;
         if self.failed != 0 {
             note!(
-                "{} of {} frames failed their CRC{}",
+                "{} of {} frames failed their {}{}",
                 self.failed,
                 self.frames,
+                self.check,
                 if unnamed { "; --crc-status FILE lists them all" } else { "" }
             );
         }

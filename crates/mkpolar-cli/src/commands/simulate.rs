@@ -43,12 +43,15 @@ impl std::fmt::Display for Interrupted {
   mpirun -n 8 mkpolar simulate --code link.toml --ebn0 4 --max-frames 1e9 --results part-{shard}.json")]
 pub struct Simulate {
     /// Eb/N0 in dB: FIRST:LAST:STEP, or values with commas between
-    #[arg(long, value_name = "SWEEP", value_parser = sweep::parse, allow_hyphen_values = true, required_unless_present = "probability")]
+    #[arg(long, value_name = "SWEEP", value_parser = sweep::parse, allow_hyphen_values = true, required_unless_present_any = ["probability", "esn0"])]
     ebn0: Option<Sweep>,
+    /// Es/N0 in dB instead, for each symbol of the channel
+    #[arg(long, value_name = "SWEEP", value_parser = sweep::parse, allow_hyphen_values = true, conflicts_with_all = ["ebn0", "probability"])]
+    esn0: Option<Sweep>,
     /// Erasure or crossover probabilities, for bec and bsc
     #[arg(long, value_name = "SWEEP", value_parser = sweep::parse, conflicts_with = "ebn0")]
     probability: Option<Sweep>,
-    /// The channel; awgn and rayleigh use BPSK
+    /// The channel; awgn and rayleigh use BPSK, and noise sends nothing, to count false alarms
     #[arg(long, default_value = "awgn", value_parser = one_of(Channel::all().map(|channel| (channel.name(), channel))))]
     channel: Channel,
     /// End a point at this many frame errors [default: 100, or no limit with --max-frames]
@@ -98,7 +101,7 @@ impl Simulate {
             );
         }
         advise(
-            [&self.ebn0, &self.probability]
+            [&self.ebn0, &self.esn0, &self.probability]
                 .into_iter()
                 .flatten()
                 .flat_map(|sweep| sweep.notes.clone()),
@@ -177,12 +180,19 @@ impl Simulate {
             point.probability = Some(probability);
             Ok(point)
         };
+        let at_esn0 = |&esn0_db: &f64| {
+            let mut point =
+                simulation.start(self.channel.ebn0_at(esn0_db, simulation.code().rate()))?;
+            point.esn0_db = Some(esn0_db);
+            Ok(point)
+        };
         let by_ebn0 = self
             .ebn0
             .iter()
             .flat_map(|sweep| &sweep.values)
             .map(|&ebn0_db| Ok(simulation.start(ebn0_db)?));
         by_ebn0
+            .chain(self.esn0.iter().flat_map(|sweep| &sweep.values).map(at_esn0))
             .chain(self.probability.iter().flat_map(|sweep| &sweep.values).map(at_probability))
             .collect()
     }
@@ -268,7 +278,7 @@ impl Run {
             let done = self.simulation.progress(point);
             let left = Duration::try_from_secs_f64(point.seconds * (1.0 - done) / done).ok();
             let left = left.filter(|left| left.as_secs() < 1 << 32).map_or("time left unknown".into(), |left| format!("{} left", HumanDuration(left)));
-            let Point { ebn0_db, frames, frame_errors, .. } = point;
+            let (Point { ebn0_db, frames, .. }, frame_errors) = (point, point.counted_errors());
             progress.line.set_message(format!("point {}/{count}, {ebn0_db:.2} dB: {frame_errors} errors in {frames} frames, {:.0}%, {left}", shown.len() + 1, 100.0 * done));
             if last_save.elapsed() >= SAVE_EVERY {
                 (saving, last_save) = (save(point), Instant::now());

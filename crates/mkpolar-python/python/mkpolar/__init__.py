@@ -12,9 +12,18 @@ True
 
 from ._arguments import Note
 from ._code import Code, Contender
-from ._decoder import Decoded, Decoder
+from ._decoder import Decoded, Decoder, Survivors
 from ._native import VERSION
 from ._simulate import Interrupted, simulate
 
 __version__ = VERSION
-__all__ = ["Code", "Contender", "Decoded", "Decoder", "Interrupted", "Note", "simulate"]
+__all__ = [
+    "Code",
+    "Contender",
+    "Decoded",
+    "Decoder",
+    "Interrupted",
+    "Note",
+    "Survivors",
+    "simulate",
+]

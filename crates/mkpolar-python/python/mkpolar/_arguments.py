@@ -44,10 +44,14 @@ def llr_type(dtype: DTypeLike) -> np.dtype[Any]:
 
 
 def settings(
-    algorithm: str | None, list_size: int | None, dtype: np.dtype[Any], q_bits: int | None
-) -> tuple[str | None, int | None, int, int | None]:
+    algorithm: str | None,
+    list_size: int | None,
+    dtype: np.dtype[Any],
+    q_bits: int | None,
+    max_risk: float | None = None,
+) -> tuple[str | None, int | None, int, int | None, float | None]:
     size = optional("list_size", list_size)
-    return algorithm, size, dtype.itemsize, optional("q_bits", q_bits, 4, 16)
+    return algorithm, size, dtype.itemsize, optional("q_bits", q_bits, 4, 16), max_risk
 
 
 def wrong_shape(what: str, array: NDArray[Any], last: int) -> ValueError:

@@ -11,13 +11,31 @@ from ._arguments import LLR_TYPES, MOST_THREADS, llr_type, optional, settings, w
 from ._code import Code
 
 
-class Decoded(NamedTuple):
-    """The result of `Decoder.decode`."""
-
+class _Pair(NamedTuple):
     bits: NDArray[np.uint8]
     """The messages: (..., K), or if packed (..., ceil(K/8)) as `numpy.packbits` has them."""
     crc_passed: NDArray[np.bool_] | None
-    """For each frame, whether its CRC passed. It is None if the code has no CRC."""
+    """For each frame, whether it passed its CRC and `max_risk`. With neither, it is None."""
+
+
+class Decoded(_Pair):
+    """The result of `Decoder.decode`. It unpacks into `bits` and `crc_passed`."""
+
+    risk: NDArray[np.float32] | None = None
+    """With soft output or a limit on it, the probability that each message is wrong."""
+    llrs: NDArray[np.float32] | None = None
+    """With soft output, the a-posteriori LLR of each bit that was sent: (..., N)."""
+
+
+class Survivors(NamedTuple):
+    """The paths that a list ends with, best first."""
+
+    bits: NDArray[np.uint8]
+    """Their messages: (paths, K)."""
+    metrics: NDArray[np.float32]
+    """The sum of the |LLR|s that each goes against, so that it is e^-metric times as likely."""
+    crc_passed: NDArray[np.bool_] | None
+    """Whether each passes the CRC, if there is one."""
 
 
 class Decoder:
@@ -31,6 +49,9 @@ class Decoder:
             default it follows the LLRs, with float32 for all but int16 and int8.
         q_bits: The width at which integers saturate.
         flip_sign: Take a positive LLR for 1, as Sionna and GNU Radio give them.
+        max_risk: Fail each frame whose message is wrong with a higher probability. It needs LLRs
+            of the true scale. Without a CRC, "adaptive" has 0.01 by default.
+        input_scale: The LLRs are this many times the true ones. Only risks and soft output care.
         threads: The most threads for a large batch. By default it has one per core.
     """
 
@@ -44,6 +65,8 @@ class Decoder:
         q_bits: int | None = None,
         flip_sign: bool = False,
         threads: int | None = None,
+        max_risk: float | None = None,
+        input_scale: float | None = None,
     ) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a mkpolar.Code, not {type(code).__name__}")
@@ -55,28 +78,33 @@ class Decoder:
             "q_bits": q_bits,
             "flip_sign": bool(flip_sign),
             "threads": optional("threads", threads, 1, MOST_THREADS),
+            "max_risk": max_risk,
+            "input_scale": input_scale,
         }
         if dtype is None and (q_bits is not None or algorithm == "exact"):
             dtype = np.float32 if q_bits is None else np.int8 if q_bits <= 8 else np.int16
         self._dtype = None if dtype is None else llr_type(dtype)
-        self._by_type: dict[np.dtype[Any], _native.Decoder] = {}
+        self._by_type: dict[tuple[np.dtype[Any], bool], _native.Decoder] = {}
         self._latest = self._native_for(LLR_TYPES[0])
         if self._latest.note:
             warn([self._latest.note])
 
-    def _native_for(self, given: np.dtype[Any]) -> _native.Decoder:
+    def _native_for(self, given: np.dtype[Any], is_soft: bool = False) -> _native.Decoder:
         options = self._options
         own = given if self._dtype is None else self._dtype
-        if own not in self._by_type:
-            self._by_type[own] = _native.Decoder(
-                self.code._native,
-                settings(options["algorithm"], options["list_size"], own, options["q_bits"]),
-                options["flip_sign"],
-                options["threads"] or 0,
-                self._dtype is not None,
-                options["dtype"] is not None,
-            )
-        return self._by_type[own]
+        if (own, is_soft) not in self._by_type:
+            algorithm, list_size = options["algorithm"], options["list_size"]
+            manner = {
+                "flips_sign": options["flip_sign"],
+                "threads": options["threads"] or 0,
+                "converts": self._dtype is not None,
+                "scales": options["dtype"] is not None,
+                "input_scale": 1.0 if options["input_scale"] is None else options["input_scale"],
+                "is_soft": is_soft,
+            }
+            chosen = settings(algorithm, list_size, own, options["q_bits"], options["max_risk"])
+            self._by_type[own, is_soft] = _native.Decoder(self.code._native, chosen, manner)
+        return self._by_type[own, is_soft]
 
     def _converted(self, llrs: NDArray[Any]) -> NDArray[Any]:
         if llrs.shape[-1:] != (self.code.length,):
@@ -92,22 +120,40 @@ class Decoder:
         with np.errstate(over="ignore"):
             return llrs.astype(native if native in LLR_TYPES else np.float32, order="C")
 
-    def decode(self, llrs: ArrayLike, *, packed: bool = False) -> Decoded:
-        """Turns LLRs of the shape (..., N) into messages. If a CRC fails, that is the best guess.
+    def decode(self, llrs: ArrayLike, *, packed: bool = False, soft: bool = False) -> Decoded:
+        """Turns LLRs of the shape (..., N) into messages. If a frame fails, that is the best guess.
 
+        With `soft`, the result has `risk` and `llrs` too, which need LLRs of the true scale.
         A C-contiguous array of the decoder's type is read in place, without the GIL.
         """
-        outcome = self._latest.decode(llrs, packed)
+        outcome = None if soft else self._latest.decode(llrs, packed)
         if outcome is None:
             array = self._converted(np.asarray(llrs))
-            native = self._latest = self._native_for(array.dtype)
+            native = self._native_for(array.dtype, bool(soft))
+            if not soft:
+                self._latest = native
             outcome = native.decode(array, packed)
             if outcome is None:
                 raise wrong_shape("LLRs", array, self.code.length)
         if outcome[2]:
             warn(outcome[2])
         # The named tuple's own constructor takes as long as a frame.
-        return tuple.__new__(Decoded, outcome[:2])
+        decoded = tuple.__new__(Decoded, outcome[:2])
+        if outcome[3] is not None:
+            decoded.risk, decoded.llrs = outcome[3:]
+        return decoded
+
+    def survivors(self, llrs: ArrayLike) -> Survivors:
+        """Decodes one frame of the shape (N,) with the whole list, and gives every path."""
+        array = self._converted(np.asarray(llrs))
+        if array.ndim != 1:
+            raise ValueError(f"survivors takes one frame, of the shape ({self.code.length},)")
+        paths = self._native_for(array.dtype).survivors(array)
+        return Survivors(
+            np.array([list(path[0]) for path in paths], np.uint8),
+            np.array([path[1] for path in paths], np.float32),
+            None if self.code.crc is None else np.array([path[2] for path in paths]),
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Decoder, **self._options), (self.code,)

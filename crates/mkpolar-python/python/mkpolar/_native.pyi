@@ -5,8 +5,10 @@ from numpy.typing import NDArray
 
 VERSION: str
 
-_Settings = tuple[str | None, int | None, int, int | None]
-_Row = tuple[float, int, int, int, float, float, float, float, float]
+_Settings = tuple[str | None, int | None, int, int | None, float | None]
+_Row = tuple[float, int, int, int, float, float, float, float, float, int, int]
+_Floats = NDArray[np.float32] | None
+_Outcome = tuple[NDArray[np.uint8], NDArray[np.bool_] | None, list[str], _Floats, _Floats]
 
 class Code:
     @staticmethod
@@ -32,18 +34,9 @@ class Code:
 
 class Decoder:
     note: str | None
-    def __init__(
-        self,
-        code: Code,
-        settings: _Settings,
-        flips_sign: bool,
-        threads: int,
-        converts: bool,
-        scales: bool,
-    ) -> None: ...
-    def decode(
-        self, llrs: object, packed: bool
-    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | None, list[str]] | None: ...
+    def __init__(self, code: Code, settings: _Settings, manner: Mapping[str, object]) -> None: ...
+    def decode(self, llrs: object, packed: bool) -> _Outcome | None: ...
+    def survivors(self, llrs: object) -> list[tuple[bytes, float, bool]]: ...
 
 class Simulation:
     def __init__(

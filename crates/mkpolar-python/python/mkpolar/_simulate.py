@@ -13,8 +13,9 @@ from ._code import Code
 Points = np.recarray[Any, np.dtype[np.record]]
 
 _COUNTS = ("frames", "frame_errors", "bit_errors")
-_FIELDS = ("ebn0_db", *_COUNTS, "fer", "fer_low", "fer_high", "ber", "seconds")
-_POINT = np.dtype([(name, np.int64 if name in _COUNTS else np.float64) for name in _FIELDS])
+_CHECKS = ("rejected_frames", "undetected_errors")
+_FIELDS = ("ebn0_db", *_COUNTS, "fer", "fer_low", "fer_high", "ber", "seconds", *_CHECKS)
+_POINT = np.dtype([(name, "i8" if name in _COUNTS + _CHECKS else "f8") for name in _FIELDS])
 
 
 class Interrupted(KeyboardInterrupt):
@@ -40,6 +41,7 @@ def simulate(
     algorithm: str | None = None,
     dtype: DTypeLike = np.float32,
     q_bits: int | None = None,
+    max_risk: float | None = None,
     channel: str = "awgn",
     frame_errors: int | None = None,
     max_frames: int | None = None,
@@ -60,7 +62,8 @@ def simulate(
 
     Returns:
         One record per point, with ebn0_db, frames, frame_errors, bit_errors, fer, fer_low and
-        fer_high (a 95% interval), ber and seconds. `pandas.DataFrame` takes it as it is.
+        fer_high (a 95% interval), ber, seconds, rejected_frames and undetected_errors.
+        `pandas.DataFrame` takes it as it is.
 
     Raises:
         Interrupted: On Ctrl-C.
@@ -74,7 +77,7 @@ def simulate(
         )
     simulation = _native.Simulation(
         code._native,
-        settings(algorithm, list_size, llr_type(dtype), q_bits),
+        settings(algorithm, list_size, llr_type(dtype), q_bits, max_risk),
         channel,
         optional("frame_errors", frame_errors, 1),
         optional("max_frames", max_frames, 1),

@@ -22,7 +22,7 @@ pub enum Algorithm {
     List(usize),
     /// List decoding bit by bit.
     UnprunedList(usize),
-    /// [`Fast`](Self::Fast), and then growing lists until the CRC passes.
+    /// [`Fast`](Self::Fast), and then growing lists until the CRC passes and the risk is within its limit.
     Adaptive(usize),
 }
 
@@ -64,14 +64,28 @@ impl Algorithm {
         matches!(self, Self::Fast | Self::Adaptive(_))
     }
 
-    /// The list sizes that are tried in turn, until the CRC passes.
+    /// The paths of the first try, unless that is no list. With soft output it always is one.
     #[inline]
-    pub(crate) fn ladder(self) -> impl Iterator<Item = usize> {
+    pub(crate) fn first_list(self, is_soft: bool) -> Option<usize> {
+        match self {
+            Self::List(paths) | Self::UnprunedList(paths) => Some(paths),
+            _ => is_soft.then_some(1),
+        }
+    }
+
+    /// The list sizes that are tried in turn after that, until a frame passes. Beyond 32 paths all take
+    /// about as long, so with soft output the ladder goes straight to the longest.
+    #[inline]
+    pub(crate) fn ladder(self, is_soft: bool) -> impl Iterator<Item = usize> {
         let (first, most) = match self {
-            Self::Adaptive(most) => (Some(most.min(LIST_GROWTH)), most),
-            _ => (self.list().map(|(paths, _)| paths), 0),
+            Self::Adaptive(most) if most > 1 => (Some(most.min(LIST_GROWTH)), most),
+            _ => (None, 0),
         };
-        let next = move |&paths: &usize| (paths < most).then(|| most.min(paths * LIST_GROWTH));
+        let next = move |&paths: &usize| match paths * LIST_GROWTH {
+            _ if paths >= most => None,
+            33.. if is_soft => Some(most),
+            longer => Some(most.min(longer)),
+        };
         core::iter::successors(first, next)
     }
 }

@@ -18,7 +18,8 @@ pub use frames::{Frames, Sizes};
 pub use lean::Lean;
 pub use vectors::{Vectors, Wishes};
 
-use mkpolar_core::engine::{CrcTable, Needs, Survivor, Workspace, void};
+use core::ops::Range;
+use mkpolar_core::engine::{CrcTable, Needs, Survivor, Witness, Workspace, void};
 use mkpolar_core::{Code, CrcStatus, Error, Llr};
 
 /// What a driver borrows.
@@ -39,6 +40,8 @@ pub struct Job<'a> {
     /// Packed bits are replaced by XOR, which a memory checker cannot follow through memory that was
     /// never written. With this they start as zeros.
     pub clears_words: bool,
+    /// Is shown the leaves of every list on vectors, for soft output.
+    pub witness: Option<&'a dyn Witness>,
 }
 
 impl Job<'_> {
@@ -54,15 +57,30 @@ impl Job<'_> {
 
 /// What a message must satisfy.
 pub trait Check<T> {
+    /// Whether it gives soft output, for which the decoders must have been prepared.
+    const IS_SOFT: bool = false;
+
+    /// A list of so many paths is about to take these frames of a batch.
+    fn begin(&mut self, _frames: Range<usize>, _paths: usize) {}
+
     /// Whether a list's search ends at `path`, which came of `llrs`. Its paths come best first.
     fn picks(&mut self, path: &Survivor, _llrs: &[T]) -> bool {
         path.passes()
     }
 
-    /// What becomes of the core's `verdict` on a decoder's `message`.
-    fn verdict(&mut self, _message: &[u8], verdict: CrcStatus) -> CrcStatus {
+    /// What becomes of the core's `verdict` on the `message` that a decoder made of a frame's `llrs`.
+    fn settle(
+        &mut self,
+        _frame: usize,
+        _llrs: &[T],
+        _message: &mut [u8],
+        verdict: CrcStatus,
+    ) -> CrcStatus {
         verdict
     }
+
+    /// That frame has had its last try.
+    fn conclude(&mut self, _frame: usize) {}
 }
 
 /// The code's own CRC, and nothing more.
@@ -126,63 +144,84 @@ pub fn decode_frame<T: Llr>(
     message: &mut [u8],
     check: &mut impl Check<T>,
 ) -> Result<CrcStatus, Error> {
-    let first = match job.algorithm {
-        Algorithm::List(paths) | Algorithm::UnprunedList(paths) => {
-            decoders.list(job, paths, llrs, message, &mut |path| check.picks(path, llrs))?
-        }
-        _ => decoders.single(job, llrs, message)?,
-    };
-    after_first_try(decoders, job, first, llrs, message, check)
+    Frame { index: 0, llrs, message }.decode(decoders, job, None, check)
 }
 
 /// Decodes any number of frames, each to the result that it would have alone.
-pub fn decode_frames<T: Llr>(
+pub fn decode_frames<T: Llr, C: Check<T>>(
     decoders: &impl Decoders<T>,
     job: &mut Job,
     frames: Frames<T>,
-    check: &mut impl Check<T>,
+    check: &mut C,
 ) -> Result<(), Error> {
     let sizes @ Sizes { length, message_bytes } = Sizes::of(&job.code);
     let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
         let batch = Frames { llrs, messages, statuses };
+        if let Some(paths) = job.algorithm.first_list(C::IS_SOFT) {
+            check.begin(0..batch.statuses.len(), paths);
+        }
         let is_tried = decoders.together(job, batch, &mut |path| {
             check.picks(path, &llrs[path.frame * length..][..length])
         })?;
-        for (frame, status) in statuses.iter_mut().enumerate() {
-            let llrs = &llrs[frame * length..][..length];
-            let message = &mut messages[frame * message_bytes..][..message_bytes];
-            *status = match is_tried {
-                true => after_first_try(decoders, job, *status, llrs, message, check)?,
-                false => decode_frame(decoders, job, llrs, message, check)?,
-            };
+        for (index, status) in statuses.iter_mut().enumerate() {
+            let llrs = &llrs[index * length..][..length];
+            let message = &mut messages[index * message_bytes..][..message_bytes];
+            let first = is_tried.then_some(*status);
+            *status = Frame { index, llrs, message }.decode(decoders, job, first, check)?;
         }
         Ok(())
     };
     frames.in_batches(sizes, decoders.width(), decode, |status| status)
 }
 
-/// Checks the `first` try's message, and has an adaptive decoder climb its ladder of lists.
-#[inline(always)]
-fn after_first_try<T: Llr, D: Decoders<T>>(
-    decoders: &D,
-    job: &mut Job,
-    first: CrcStatus,
-    llrs: &[T],
-    message: &mut [u8],
-    check: &mut impl Check<T>,
-) -> Result<CrcStatus, Error> {
-    let verdict = check.verdict(message, first);
-    let may_mend = verdict == CrcStatus::Failed
-        && matches!(job.algorithm, Algorithm::Adaptive(2..))
-        && void(llrs, job.code.payload_bits(), D::LANES).is_none();
-    if !may_mend {
-        return Ok(verdict);
-    }
-    for paths in job.algorithm.ladder() {
-        let own = decoders.list(job, paths, llrs, message, &mut |path| check.picks(path, llrs))?;
-        if check.verdict(message, own) == CrcStatus::Passed {
-            return Ok(CrcStatus::Passed);
+/// One frame, and its place in a batch.
+struct Frame<'a, T> {
+    index: usize,
+    llrs: &'a [T],
+    message: &'a mut [u8],
+}
+
+impl<T: Llr> Frame<'_, T> {
+    /// Makes the `first` try unless that has been made, checks its message, and has an adaptive decoder
+    /// climb its ladder of lists.
+    #[inline(always)]
+    fn decode<D: Decoders<T>, C: Check<T>>(
+        mut self,
+        decoders: &D,
+        job: &mut Job,
+        first: Option<CrcStatus>,
+        check: &mut C,
+    ) -> Result<CrcStatus, Error> {
+        let mut found = match (first, job.algorithm.first_list(C::IS_SOFT)) {
+            (Some(found), _) => found,
+            (None, Some(paths)) => self.by_list(decoders, job, paths, check)?,
+            (None, None) => decoders.single(job, self.llrs, self.message)?,
+        };
+        let mut ladder = job.algorithm.ladder(C::IS_SOFT);
+        loop {
+            let verdict = check.settle(self.index, self.llrs, self.message, found);
+            let may_mend = |_: &usize| {
+                verdict == CrcStatus::Failed
+                    && void(self.llrs, job.code.payload_bits(), D::LANES).is_none()
+            };
+            let Some(paths) = ladder.next().filter(may_mend) else {
+                check.conclude(self.index);
+                return Ok(verdict);
+            };
+            found = self.by_list(decoders, job, paths, check)?;
         }
     }
-    Ok(CrcStatus::Failed)
+
+    #[inline(always)]
+    fn by_list(
+        &mut self,
+        decoders: &impl Decoders<T>,
+        job: &mut Job,
+        paths: usize,
+        check: &mut impl Check<T>,
+    ) -> Result<CrcStatus, Error> {
+        check.begin(self.index..self.index + 1, paths);
+        let llrs = self.llrs;
+        decoders.list(job, paths, llrs, self.message, &mut |path| check.picks(path, llrs))
+    }
 }

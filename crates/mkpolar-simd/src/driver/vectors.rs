@@ -2,9 +2,11 @@
 
 use super::{Algorithm, Decoders, Frames, Job};
 use crate::cpu::{ALIGN, Cpu, Unit};
-use crate::decoders::{BatchDecoder, FrameDecoder, LISTS_TOGETHER, LeanListDecoder, ListDecoder};
+use crate::decoders::{BatchDecoder, FrameDecoder, LeanListDecoder, ListDecoder};
 use crate::precision::Precision;
-use mkpolar_core::engine::{MAX_WIDTH, Needs, Output, Scalar, Survivor, Workspace, own_limit, sc};
+use mkpolar_core::engine::{
+    MAX_WIDTH, Needs, Output, Request, Scalar, Survivor, Workspace, own_limit, sc,
+};
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
 /// With more LLRs than this in bytes, frames side by side miss the cache so often that taking them
@@ -30,6 +32,8 @@ pub struct Wishes {
     pub batches: bool,
     /// Whether the list's plan shares work between the phases of a kernel.
     pub sharing: bool,
+    /// Whether they are for soft output, so that a list of one path stands in for any other single one.
+    pub soft: bool,
 }
 
 /// What decodes one frame along one path.
@@ -130,14 +134,16 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
     #[inline(never)]
     fn prepare(&mut self, code: &Code, algorithm: Algorithm, wishes: Wishes) -> Result<(), Error> {
         self.algorithm = None;
-        let Wishes { cpu, q_bits, room, batches, sharing } = wishes;
+        let Wishes { cpu, q_bits, room, batches, sharing, soft } = wishes;
         let limit = q_bits.map_or(Ok(T::LIMIT), T::limit_for)?;
         let unit = Unit { cpu: cpu.unwrap_or_else(Cpu::best), limit };
         if !(1..=MAX_LIST).contains(&algorithm.paths()) {
             return Err(Error::ListSize { size: algorithm.paths() });
         }
         self.bytes = 0;
+        let first_list = algorithm.first_list(soft);
         self.single = match algorithm {
+            _ if soft => Single::None,
             Algorithm::List(_) | Algorithm::UnprunedList(_) => Single::None,
             Algorithm::Sc | Algorithm::ExactSc => {
                 self.bytes = sc::needs(code).bytes(size_of::<T>(), ALIGN);
@@ -151,7 +157,9 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
             }
         };
         self.ladder.iter_mut().for_each(|rung| *rung = None);
-        for (rung, paths) in (0..RUNGS).zip(algorithm.ladder()) {
+        // An adaptive decoder can always show its survivors.
+        let first_rung = first_list.or((algorithm == Algorithm::Adaptive(1)).then_some(1));
+        for (rung, paths) in (0..RUNGS).zip(first_rung.into_iter().chain(algorithm.ladder(soft))) {
             let list = |unit| Some(ListDecoder::new(unit, code, paths, sharing));
             self.ladder[rung] = Some(match self.widest(unit, room, list, |list| list.needs) {
                 Some(list) => Rung::Vectors(list),
@@ -163,8 +171,8 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
                 }
             });
         }
-        self.together = match algorithm {
-            Algorithm::Fast | Algorithm::Adaptive(_) if batches => {
+        self.together = match (algorithm, first_list) {
+            (Algorithm::Fast | Algorithm::Adaptive(_), None) if batches => {
                 let is_small = |batch: &BatchDecoder<T, CODELETS>| {
                     batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES
                 };
@@ -172,7 +180,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
                 self.widest(unit, room, batch, |batch| batch.needs)
                     .map_or(Together::None, Together::Fast)
             }
-            Algorithm::List(paths) | Algorithm::UnprunedList(paths) if batches => {
+            (_, Some(paths)) if batches => {
                 let lists = |unit| ListDecoder::together(unit, code, paths, sharing);
                 self.widest(unit, room.min(MAX_LIST_BATCH_BYTES), lists, |lists| lists.needs)
                     .map_or(Together::None, Together::Lists)
@@ -220,14 +228,9 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         for rung in self.ladder.iter().flatten() {
             match rung {
                 Rung::Vectors(list) if list.paths == paths => {
-                    return list.decode(
-                        &code,
-                        &plan,
-                        job.carve(list.needs, ALIGN)?,
-                        llrs,
-                        output,
-                        picks,
-                    );
+                    let request =
+                        Request { plan: &plan, paths, output, wanted: picks, witness: job.witness };
+                    return list.decode(&code, job.carve(list.needs, ALIGN)?, llrs, request);
                 }
                 Rung::Lean(list) if const { !CODELETS } && list.paths == paths => {
                     return list.decode(
@@ -250,7 +253,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         match &self.together {
             Together::None => 1,
             Together::Fast(batch) => batch.width,
-            Together::Lists(_) => LISTS_TOGETHER,
+            Together::Lists(lists) => lists.frames_together(),
         }
     }
 
@@ -272,13 +275,18 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
                 let plan = Plan::new(job.fast_plan)?;
                 batch.decode(&code, &plan, job.carve(batch.needs, ALIGN)?, frames, crc_table)?;
             }
-            Together::Lists(lists) if frames.statuses.len() == LISTS_TOGETHER => {
+            Together::Lists(lists) if frames.statuses.len() == lists.frames_together() => {
                 let plan = Plan::new(job.list_plan)?;
                 let output = Output { message: frames.messages, crc_table };
+                let request = Request {
+                    plan: &plan,
+                    paths: lists.paths,
+                    output,
+                    wanted: picks,
+                    witness: job.witness,
+                };
                 let work = job.carve(lists.needs, ALIGN)?;
-                let verdicts =
-                    lists.decode_together(&code, &plan, work, frames.llrs, output, picks)?;
-                frames.statuses.copy_from_slice(&verdicts);
+                lists.decode_together(&code, work, frames.llrs, request, frames.statuses)?;
             }
             _ => return Ok(false),
         }

@@ -9,6 +9,7 @@ use crate::arithmetic::llr::{Arithmetic, Key, larger};
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, put};
+use crate::plan::step::Action;
 use core::hint::select_unpredictable;
 
 /// How many of each path's weakest positions are found at once. Few leaves need more.
@@ -41,7 +42,7 @@ where
             && self.extent.positions <= u16::NONE.position()
         {
             let ((short, odd), mut weakest) =
-                (self.rank::<u16, u16>()?, [[Key::NONE; MOST]; RANKS]);
+                (self.rank::<u16, u16, RANKS>()?, [[Key::NONE; MOST]; RANKS]);
             for (keys, short) in weakest.iter_mut().zip(&short) {
                 for (key, &short) in keys.iter_mut().zip(short) {
                     let long = Key::new(short.magnitude(), short.position());
@@ -50,14 +51,16 @@ where
             }
             return Some((weakest, odd));
         }
-        self.rank::<_, u32>()
+        self.rank::<_, u32, RANKS>()
     }
 
-    /// The same in keys of type `K`, with the signs summed in `O`.
+    /// The same for `COUNT` ranks, in keys of type `K`, with the signs summed in `O`.
     #[inline(always)]
-    fn rank<K: Key, O: Key + Into<u32>>(&self) -> Option<([[K; MOST]; RANKS], PathSet<MOST>)> {
+    fn rank<K: Key, O: Key + Into<u32>, const COUNT: usize>(
+        &self,
+    ) -> Option<([[K; MOST]; COUNT], PathSet<MOST>)> {
         let (lanes, mut weakest, mut odd) =
-            (self.lanes(), [[K::NONE; MOST]; RANKS], [O::zeroed(); MOST]);
+            (self.lanes(), [[K::NONE; MOST]; COUNT], [O::zeroed(); MOST]);
         self.memory.each_entry(
             self.node,
             #[inline(always)]
@@ -95,29 +98,58 @@ where
         Some(least)
     }
 
+    /// A rate-1 or parity node, where each frame has one path and so no forks.
+    #[inline(always)]
+    pub(super) fn likeliest(&mut self, action: Action) -> Option<Origins<MOST>> {
+        let origins = Origins::unmoved();
+        self.memory.start_word(self.node, Some(&origins.slots))?;
+        if action == Action::Parity {
+            let ([weakest], odd) = self.rank::<_, u32, 1>()?;
+            self.invert_weakest(self.failing(odd), &weakest, &origins)?;
+        }
+        Some(origins)
+    }
+
+    /// The paths whose hard decisions fail the parity check, given those with an `odd` number of ones.
+    #[inline(always)]
+    fn failing(&self, odd: PathSet<MOST>) -> PathSet<MOST> {
+        match self.offsets {
+            None => odd,
+            Some(offsets) => odd.xor(self.lanes().matches(*offsets, 1)),
+        }
+    }
+
+    /// Inverts the `weakest` position of each of `paths`, which is that of its origin.
+    #[inline(always)]
+    fn invert_weakest(
+        &mut self,
+        mut paths: PathSet<MOST>,
+        weakest: &[KeyOf<P>; MOST],
+        origins: &Origins<MOST>,
+    ) -> Option<()> {
+        while let path = paths.first()
+            && path < MOST - PATHS + self.metrics[0].paths
+        {
+            let position = get(weakest, origins.of(path)).position();
+            self.memory.invert(self.node, position, PathSet::NONE.with(path, true))?;
+            paths = paths.with(path, false);
+        }
+        Some(())
+    }
+
     /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
     /// invert one more position, weakest first. Under parity each also toggles the weakest.
     #[inline(always)]
     pub(super) fn flips(&mut self, parity: bool) -> Option<Origins<MOST>> {
         let (weakest, odd) = self.survey()?;
-        let mut toggled = match (parity, self.offsets) {
-            (false, _) => PathSet::NONE,
-            (true, None) => odd,
-            (true, Some(offsets)) => odd.xor(self.lanes().matches(*offsets, 1)),
-        };
+        let mut toggled = if parity { self.failing(odd) } else { PathSet::NONE };
         let (mut origins, mut flips) = (Origins::unmoved(), heapless::Vec::new());
         for frame in 0..FRAMES {
             toggled = self.fork(frame, (parity, toggled), &weakest, &mut origins, &mut flips)?;
         }
 
         self.memory.start_word(self.node, Some(&origins.slots))?;
-        while let path = toggled.first()
-            && path < MOST - PATHS + self.metrics[0].paths
-        {
-            let position = get(&weakest[0], origins.of(path)).position();
-            self.memory.invert(self.node, position, PathSet::NONE.with(path, true))?;
-            toggled = toggled.with(path, false);
-        }
+        self.invert_weakest(toggled, &weakest[0], &origins)?;
         // A position belongs to the fork that took it and to all of that fork's descendants.
         if !flips.is_empty() {
             let mut descendants = [PathSet::NONE; MOST];

@@ -3,13 +3,14 @@
 
 use super::metrics::{Fork, Metrics, each, set};
 use super::origins::Origins;
-use super::paths::{Extent, Paths};
+use super::paths::{Entries, Extent, Paths};
 use super::running::Offsets;
+use super::witness::{LeafReport, Witness};
 use crate::arithmetic::bits::pieces;
 use crate::arithmetic::llr::{Arithmetic, larger, smaller};
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::get_or_zero;
+use crate::arithmetic::slices::{get_or_zero, view};
 use crate::plan::step::{Action, Step};
 use core::hint::select_unpredictable;
 
@@ -46,30 +47,78 @@ where
 {
     /// Extends the paths through the node, writes their words, and says where they came from.
     #[inline(always)]
-    pub fn decode(mut self, &Step { action, depth, .. }: &Step) -> Option<Origins<MOST>> {
-        let origins = match action {
-            Action::Free | Action::Parity => self.flips(action == Action::Parity)?,
-            _ => {
+    pub fn decode(mut self, step: &Step, witness: Option<&dyn Witness>) -> Option<Origins<MOST>> {
+        let mut before = None;
+        if witness.is_some() {
+            before = Some(self.all_metrics());
+        }
+        let origins = match step.action {
+            Action::Free | Action::Parity if const { PATHS == 1 } => self.likeliest(step.action)?,
+            Action::Free | Action::Parity => self.flips(step.action == Action::Parity)?,
+            action => {
                 self.memory.start_word(self.node, None)?;
-                let origins = match action {
-                    Action::Repetition => {
-                        self.repetition(self.memory.context().1.stages().get(depth)?.repetition())?
-                    }
-                    _ => {
-                        self.add(self.penalties_of(0)?);
-                        Origins::unmoved()
-                    }
-                };
+                let mut origins = Origins::unmoved();
+                if action == Action::Repetition {
+                    origins = self.repetition(self.repeated_word(step)?)?;
+                } else if const { PATHS > 1 } {
+                    self.add(self.penalties_of(0)?);
+                }
                 self.add_offsets(&origins)?;
                 origins
             }
         };
-        if action != Action::Free {
+        if let (Some(witness), Some(before)) = (witness, &before) {
+            self.report(step, witness, before, origins)?;
+        }
+        if step.action != Action::Free && const { PATHS > 1 } {
             for metrics in self.metrics {
                 metrics.normalise();
             }
         }
         Some(origins)
+    }
+
+    #[inline(always)]
+    fn repeated_word(&self, step: &Step) -> Option<u64> {
+        Some(self.memory.context().1.stages().get(step.depth)?.repetition())
+    }
+
+    #[inline(always)]
+    fn all_metrics(&self) -> [u32; MOST] {
+        let mut all = [0; MOST];
+        if const { PATHS > 1 } {
+            for (part, metrics) in all.as_chunks_mut().0.iter_mut().zip(&*self.metrics) {
+                *part = metrics.relative;
+            }
+        }
+        all
+    }
+
+    /// It hands out only copies, so that the originals may stay in registers.
+    #[inline(always)]
+    fn report(
+        &self,
+        step: &Step,
+        witness: &dyn Witness,
+        &before: &[u32; MOST],
+        origins: Origins<MOST>,
+    ) -> Option<()> {
+        let (Entries { llrs, block, room }, offsets) =
+            (self.memory.entries(self.node)?, self.offsets.copied());
+        witness.see(&LeafReport {
+            action: step.action,
+            start: step.start,
+            positions: self.extent.positions,
+            repetition: self.repeated_word(step).unwrap_or(1),
+            llrs: view(llrs),
+            block,
+            room,
+            offsets: offsets.as_ref().map_or(&[], |offsets| offsets),
+            before: &before,
+            after: &self.all_metrics(),
+            origins: &origins.slots,
+        });
+        Some(())
     }
 
     #[inline(always)]
@@ -143,7 +192,10 @@ where
     fn repetition(&mut self, word: u64) -> Option<Origins<MOST>> {
         let (lanes, zero, one) = (self.lanes(), self.penalties_of(0)?, self.penalties_of(word)?);
         let (mut ones, mut origins) = (PathSet::NONE, Origins::unmoved());
-        for (frame, metrics) in self.metrics.iter_mut().enumerate() {
+        if const { PATHS == 1 } {
+            ones = lanes.matches(each(lanes, |path| u32::from(one[path] < zero[path])), 1);
+        }
+        for (frame, metrics) in self.metrics.iter_mut().enumerate().filter(|_| PATHS > 1) {
             let (first, zero, one) = (
                 frame * PATHS,
                 metrics.plus(*part(&zero, frame)),

@@ -10,3 +10,4 @@ mod origins;
 pub mod paths;
 mod running;
 pub mod walk;
+pub mod witness;

@@ -15,6 +15,14 @@ pub(crate) struct Extent {
     pub block: usize,
 }
 
+/// A leaf's LLRs. Each position has an entry of one for each slot, and each `block` of positions has
+/// the `room` of so many entries.
+pub(crate) struct Entries<'a, T> {
+    pub llrs: &'a [T],
+    pub block: usize,
+    pub room: usize,
+}
+
 /// Memory for up to `MOST` paths. `origins` say for each path which it was before. Every method
 /// gives `None` for a damaged plan or table.
 pub(crate) trait Paths<const MOST: usize> {
@@ -39,6 +47,8 @@ pub(crate) trait Paths<const MOST: usize> {
         children: usize,
         origins: &[u8; MOST],
     ) -> Option<()>;
+    /// Those of a leaf, and whatever follows them.
+    fn entries(&self, node: &Self::Node) -> Option<Entries<'_, <Self::Lanes as Lanes>::Llr>>;
     /// Shows `visit` each position of a leaf in turn, with each path's LLR there.
     fn each_entry(
         &self,

@@ -5,6 +5,7 @@ use super::metrics::Metrics;
 use super::origins::Origins;
 use super::paths::Paths;
 use super::running::Running;
+use super::witness::Witness;
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::slices::{span, split, view_mut};
 use crate::code::crc::CrcStatus;
@@ -30,6 +31,8 @@ pub struct Request<'a, F> {
     pub output: Output<'a>,
     /// Is shown the survivors, best first.
     pub wanted: F,
+    /// Is shown each leaf.
+    pub witness: Option<&'a dyn Witness>,
 }
 
 impl<F> Request<'_, F> {
@@ -55,25 +58,26 @@ pub(crate) fn decode<M: Paths<MOST>, const MOST: usize, const PATHS: usize, cons
     memory: &mut M,
     scratch: &mut [usize],
     llrs: &[<M::Lanes as Lanes>::Llr],
-    Request { plan, paths, output, mut wanted }: Request<impl FnMut(&Survivor) -> bool>,
+    Request { plan, paths, output, mut wanted, witness }: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
     const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
     let mut metrics: [Metrics<_, PATHS>; FRAMES] =
         core::array::from_fn(|_| Metrics::one_path(memory.context().0, paths));
     let code = memory.context().1;
     let sums = split(view_mut(scratch), code.constraints().running_bits() / 32 * memory.slots()).0;
-    walk(memory, plan.steps(code, false)?, &mut metrics, sums).ok_or(Error::Plan)?;
+    walk(memory, plan.steps(code, false)?, &mut metrics, sums, witness).ok_or(Error::Plan)?;
     memory.finish();
     let (bytes, mut results) = (output.message.len() / FRAMES, [CrcStatus::Failed; FRAMES]);
     for (frame, result) in results.iter_mut().enumerate() {
         let message = split(split(output.message, frame * bytes).1, bytes).0;
         let output = Output { message, crc_table: output.crc_table };
         let (lanes, code) = memory.context();
+        let mut only = Some((0, 0));
         let crc = choose(
             frame,
             output,
             #[inline(always)]
-            || metrics[frame].take_best(),
+            || if const { PATHS == 1 } { only.take() } else { metrics[frame].take_best() },
             #[inline(always)]
             |path, output| {
                 memory.codeword(frame * PATHS + path, scratch);
@@ -93,6 +97,7 @@ fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usi
     mut rest: &[[u32; 2]],
     metrics: &mut [Metrics<M::Lanes, PATHS>; FRAMES],
     sums: &mut [u32],
+    witness: Option<&dyn Witness>,
 ) -> Option<()> {
     // Where the paths were when each open node began, and when the node that just ended began.
     let mut since = [Origins::unmoved(); MAX_STAGES];
@@ -106,7 +111,7 @@ fn walk<M: Paths<MOST>, const MOST: usize, const PATHS: usize, const FRAMES: usi
             _ => {
                 let offsets = Running { memory, sums, rest: &mut rest }.offsets();
                 moved = Leaf { memory, node: &node, extent, metrics, offsets: offsets.as_ref() }
-                    .decode(&step)?;
+                    .decode(&step, witness)?;
                 Running { memory, sums, rest: &mut rest }.advance(&node, extent, &moved)?;
                 continue;
             }

@@ -10,7 +10,7 @@ use crate::arithmetic::slices::{self, get, split, view, view_mut};
 use crate::code::crc::CrcStatus;
 use crate::code::stage::KIND_T2;
 use crate::code::table::{Code, Field};
-use crate::decode::list::paths::{Extent, Paths};
+use crate::decode::list::paths::{Entries, Extent, Paths};
 use crate::decode::list::walk::{self, Request};
 use crate::decode::survivors::Survivor;
 use crate::error::Error;
@@ -155,10 +155,16 @@ impl<P: Processor, const MOST: usize> Paths<MOST> for Memory<'_, P> {
     }
 
     #[inline(always)]
-    fn each_entry(&self, node: &Node, mut visit: impl FnMut(usize, &[P::Llr])) -> Option<()> {
+    fn entries(&self, node: &Node) -> Option<Entries<'_, P::Llr>> {
         let room = P::WIDTH.div_ceil(MOST);
         let block = if room == 1 { 1 } else { self.grid.shape.block };
-        let mut entries = view(self.llrs.get(node.llrs..)?).as_chunks::<MOST>().0;
+        Some(Entries { llrs: view(self.llrs.get(node.llrs..)?), block, room })
+    }
+
+    #[inline(always)]
+    fn each_entry(&self, node: &Node, mut visit: impl FnMut(usize, &[P::Llr])) -> Option<()> {
+        let Entries { llrs, block, room } = Paths::<MOST>::entries(self, node)?;
+        let mut entries = llrs.as_chunks::<MOST>().0;
         // Without idle lanes, all positions lie in one run.
         let run = if block == room { node.positions } else { block.min(node.positions) };
         let mut position = 0;

@@ -1,0 +1,92 @@
+//! The soft output of a handle.
+
+use crate::context::{slice, slice_mut};
+use crate::handle::{Handle, Typed, opened, with_decoder};
+use crate::last_error::{Fault, reported};
+use crate::status::*;
+use mkpolar_codec::{Decoder, Precision};
+use mkpolar_simd::engine::Frames;
+use std::ffi::c_void;
+
+/// What `mkpolar_decode_soft` takes besides the frames. Each pointer may be null.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Soft {
+    /// For each frame, the factor from its true LLRs to those that are given, as
+    /// `mkpolar_quantize_soft` finds it. Without them, all have that of `mkpolar_set_scale`.
+    pub scales: *const f32,
+    /// Takes the probability that each frame's message is wrong.
+    pub risks: *mut f32,
+    /// Takes one a-posteriori LLR for each that is given, at the true scale.
+    pub llrs: *mut f32,
+}
+
+/// Says that the LLRs to come are `scale` times the true ones. Only soft output and `max_risk` depend
+/// on it. It starts as 1.
+///
+/// # Safety
+/// The handle must be open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_set_scale(handle: *mut Handle, scale: f32) -> Status {
+    reported(|| {
+        // SAFETY: the caller vouches for it.
+        with_decoder!(&mut unsafe { opened(handle) }?.decoder, |decoder| decoder.set_scale(scale))?;
+        Ok(MKPOLAR_OK)
+    })
+}
+
+/// Decodes any number of frames of the handle's LLR type, as `mkpolar_decode_i8` and the like do, and
+/// with soft output. The handle's options must have `soft` or a `max_risk`. It does not allocate.
+///
+/// # Safety
+/// The handle must be open, each buffer must have its stated length, and those of `soft` must fit the frames.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_decode_soft(
+    handle: *mut Handle,
+    llrs: *const c_void,
+    llr_count: usize,
+    messages: *mut u8,
+    message_bytes: usize,
+    statuses: *mut Status,
+    status_count: usize,
+    soft: *const Soft,
+) -> Status {
+    // SAFETY: the caller vouches for the handle and the buffers.
+    reported(|| unsafe {
+        let (messages, statuses) =
+            (slice_mut(messages, message_bytes)?, slice_mut(statuses, status_count)?);
+        let soft = slice(soft, 1)?[0];
+        with_decoder!(&mut opened(handle)?.decoder, |decoder| {
+            decode(
+                decoder,
+                Frames { llrs: slice(llrs.cast(), llr_count)?, messages, statuses },
+                soft,
+            )
+        })
+    })
+}
+
+/// # Safety
+/// The buffers of `soft` must be null, or fit the frames.
+unsafe fn decode<T: Precision>(
+    decoder: &mut Decoder<T>,
+    frames: Frames<T, Status>,
+    Soft { scales, risks, llrs }: Soft,
+) -> Result<Status, Fault> {
+    let sizes = decoder.code().sizes();
+    let count = frames.count(sizes).map_err(of_error)?;
+    let len = |is_null: bool, len: usize| if is_null { 0 } else { len };
+    // SAFETY: the caller vouches for them.
+    let mut soft = unsafe {
+        mkpolar_codec::Soft {
+            scales: slice(scales, len(scales.is_null(), count))?,
+            risks: slice_mut(risks, len(risks.is_null(), count))?,
+            llrs: slice_mut(llrs, len(llrs.is_null(), frames.llrs.len()))?,
+        }
+    };
+    let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
+        let own = soft.split_off(statuses.len(), sizes.length);
+        decoder.decode_batch_soft(llrs, messages, statuses, own)
+    };
+    Ok(worst_of(frames, sizes, decode)?)
+}

@@ -1,0 +1,36 @@
+//! What a list shows of each leaf, to whoever weighs its paths.
+
+use crate::plan::step::Action;
+
+/// A leaf that has just been decoded. Every list in it has one value for each slot.
+#[derive(Debug)]
+pub struct LeafReport<'a> {
+    /// Frozen, free, parity or repetition.
+    pub action: Action,
+    /// Its first input.
+    pub start: usize,
+    /// Its length.
+    pub positions: usize,
+    /// The word of its last input alone.
+    pub repetition: u64,
+    /// The bytes of its LLRs, in entries of one LLR for each slot, as they were before any fork.
+    pub llrs: &'a [u8],
+    /// So many positions take one entry each, and then the rest of `room` entries are idle.
+    pub block: usize,
+    /// See [`block`](Self::block).
+    pub room: usize,
+    /// What the dynamic inputs add to each word, or to its parity. Without any, it is empty.
+    pub offsets: &'a [u32],
+    /// The metrics before the leaf. A list of one path keeps none.
+    pub before: &'a [u32],
+    /// The metrics after it.
+    pub after: &'a [u32],
+    /// The slot that each path came from. One that stayed took its likeliest word.
+    pub origins: &'a [u8],
+}
+
+/// Is shown every leaf of a list.
+pub trait Witness: core::fmt::Debug {
+    /// The next leaf.
+    fn see(&self, leaf: &LeafReport);
+}

@@ -1,0 +1,262 @@
+//! The probability of a list's paths, and of all that it drops. The method is that of Yuan, Duffy and
+//! Médard, *Soft-output successive cancellation list decoding*.
+//!
+//! A path's probability Q is the product of those of its words in all leaves so far. A leaf drops all valid
+//! words but those that the list keeps. Each frozen input from then on halves what they stand for, as it
+//! would for a random word. What is left of them at the end is the chance of a codeword outside the list.
+
+use super::eight::{Eight, each, exp2, larger, smaller, spread};
+use super::words::{MOST_BITS, Slots};
+use crate::cpu::Cpu;
+use crate::precision::Precision;
+use core::cell::RefCell;
+use core::f32::consts::LOG2_E;
+use core::marker::PhantomData;
+use mkpolar_core::engine::{Action, LeafReport, Witness};
+use mkpolar_core::{Code, MAX_LIST};
+
+/// The cost of a slot without a path.
+const DEAD: f32 = 1e30;
+/// Ratios of probabilities stay within this many bits of 1, so that their products are normal floats.
+/// At either end the risk can only grow by it.
+const RANGE: f32 = 60.0;
+const LEAST: f32 = 1.0 / (1u64 << RANGE as u32) as f32;
+
+/// One value for each slot.
+type BySlot = [Eight; MAX_LIST / 8];
+
+/// What lies beside a frame's best path, as multiples of its probability.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rest {
+    /// The list's other paths.
+    pub listed: f32,
+    /// The codewords outside the list.
+    pub dropped: f32,
+}
+
+/// Follows one list, of one frame or of several side by side.
+#[derive(Clone, Debug)]
+pub struct Masses<T> {
+    cpu: Cpu,
+    /// The inputs from here on follow from the shortened positions, and so check nothing.
+    checked_inputs: usize,
+    paths: usize,
+    frames: usize,
+    /// The slots of each frame. Zero until the first leaf.
+    share: usize,
+    /// Until the list has had more words than paths, it has dropped none.
+    open_inputs: usize,
+    /// The bits of one unit of each frame's LLRs, and then of each slot's.
+    bits: BySlot,
+    /// −log2 Q, above that of the frame's likeliest path.
+    costs: BySlot,
+    /// For each slot, what its frame has dropped, as a multiple of the Q of that path.
+    dropped: BySlot,
+    metrics: [u32; MAX_LIST],
+    scratch: Scratch,
+    llr: PhantomData<T>,
+}
+
+/// Costs during a leaf. They have those of the paths before it added.
+#[derive(Clone, Debug, Default)]
+struct Scratch {
+    signs: BySlot,
+    best: BySlot,
+    others: BySlot,
+    others_cost: BySlot,
+    least: BySlot,
+    lost: BySlot,
+}
+
+#[inline(always)]
+fn weight(cost: f32) -> f32 {
+    if cost < DEAD / 2.0 { exp2(smaller(larger(-cost, -RANGE), RANGE)) } else { 0.0 }
+}
+
+impl<T: Precision> Masses<T> {
+    /// One that works on `cpu`.
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            cpu,
+            checked_inputs: 0,
+            paths: 0,
+            frames: 0,
+            share: 0,
+            open_inputs: 0,
+            bits: BySlot::default(),
+            costs: BySlot::default(),
+            dropped: BySlot::default(),
+            metrics: [0; _],
+            scratch: Scratch::default(),
+            llr: PhantomData,
+        }
+    }
+
+    /// Starts on a list of `paths`, for frames whose LLRs are `scales` times the true ones.
+    pub fn begin(&mut self, code: &Code, paths: usize, scales: impl Iterator<Item = f32>) {
+        self.checked_inputs = code.punctured() + code.length();
+        (self.paths, self.frames, self.share, self.open_inputs) = (paths, 0, 0, 0);
+        for (bits, scale) in self.bits.as_flattened_mut().iter_mut().zip(scales) {
+            *bits = smaller(LOG2_E / scale, f32::MAX);
+            self.frames += 1;
+        }
+    }
+
+    /// That of one frame, after the last leaf.
+    pub fn rest(&self, frame: usize) -> Rest {
+        let first = frame * self.share;
+        let dropped = self.dropped.as_flattened()[first];
+        if self.paths == 1 {
+            return Rest { listed: 0.0, dropped };
+        }
+        // The metrics of whole codewords are exact, where their costs are not. Those serve only to
+        // compare the list with what it dropped.
+        let costs = &self.costs.as_flattened()[first..][..self.paths];
+        let metrics = &self.metrics[first..][..self.paths];
+        let best = metrics.iter().copied().min().unwrap_or(0);
+        let cost = |metric: u32| self.cost_of(first, T::subtract_metrics(metric, best));
+        let others = metrics.iter().filter(|&&metric| metric != best && metric < T::DEAD);
+        let ties = metrics.iter().filter(|&&metric| metric == best).count() - 1;
+        let listed = others.map(|&metric| weight(cost(metric))).sum::<f32>() + ties as f32;
+        let all: f32 = costs.iter().map(|&cost| weight(cost)).sum();
+        Rest { listed, dropped: dropped / all * (1.0 + listed) }
+    }
+
+    #[inline(always)]
+    fn cost_of(&self, slot: usize, metric: u32) -> f32 {
+        smaller(T::metric_value(metric) * self.bits.as_flattened()[slot], MOST_BITS * MOST_BITS)
+    }
+
+    /// Gives each frame its slots, with one path in the first.
+    #[inline(always)]
+    fn lay_out(&mut self, slots: usize) {
+        self.share = slots / self.frames;
+        for frame in (0..self.frames).rev() {
+            let (own, bits) =
+                (frame * self.share..(frame + 1) * self.share, self.bits.as_flattened()[frame]);
+            self.bits.as_flattened_mut()[own.clone()].fill(bits);
+            self.dropped.as_flattened_mut()[own.clone()].fill(0.0);
+            self.costs.as_flattened_mut()[own.clone()].fill(DEAD);
+            self.costs.as_flattened_mut()[own.start] = 0.0;
+        }
+    }
+
+    #[inline(always)]
+    fn see(&mut self, leaf: &LeafReport) {
+        let slots = leaf.origins.len();
+        if self.share == 0 {
+            self.lay_out(slots);
+        }
+        // A short list leaves the last of its slots idle.
+        let eights =
+            if self.frames == 1 { self.paths.div_ceil(8) } else { slots / 8 }.min(MAX_LIST / 8);
+        let llrs = bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0;
+        for index in 0..eights {
+            let words =
+                Slots { leaf, llrs, index, count: slots / 8, bits: self.bits[index] }.words();
+            let before = self.costs[index];
+            self.scratch.signs[index] = each(|lane| before[lane] + words.signs[lane]);
+            self.scratch.best[index] = each(|lane| before[lane] + words.best[lane]);
+            self.scratch.others[index] = words.others;
+            self.scratch.others_cost[index] = each(|lane| before[lane] + words.others_cost[lane]);
+            self.costs[index] = self.scratch.best[index];
+        }
+        if self.paths > 1 {
+            self.follow_forks(leaf, 8 * eights);
+        }
+        let open = match leaf.action {
+            Action::Free => leaf.positions,
+            Action::Parity => leaf.positions - 1,
+            Action::Repetition => 1,
+            _ => 0,
+        };
+        self.open_inputs += open;
+        // In every leaf, the frozen inputs come first.
+        let checks = (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
+        self.settle(eights, checks as f32, open != 0);
+    }
+
+    /// Gives the slots that took a fork its cost.
+    #[inline(always)]
+    fn follow_forks(&mut self, leaf: &LeafReport, slots: usize) {
+        self.metrics[..slots].copy_from_slice(&leaf.after[..slots]);
+        for (slot, &origin) in leaf.origins[..slots].iter().enumerate() {
+            let origin = usize::from(origin) % MAX_LIST;
+            if origin != slot {
+                let penalty = T::subtract_metrics(leaf.after[slot], leaf.before[origin]);
+                self.costs.as_flattened_mut()[slot] =
+                    self.scratch.signs.as_flattened()[origin] + self.cost_of(slot, penalty);
+            }
+        }
+    }
+
+    /// Adds what the leaf has dropped, and makes all relative to each frame's likeliest path again.
+    #[inline(always)]
+    fn settle(&mut self, eights: usize, checks: f32, has_choice: bool) {
+        let Scratch { best, others, others_cost, least, lost, .. } = &mut self.scratch;
+        for index in 0..eights {
+            least[index] = self.costs[index];
+        }
+        by_frame(&mut least[..eights], self.share, smaller);
+        for index in 0..eights {
+            self.costs[index] = each(|lane| self.costs[index][lane] - least[index][lane]);
+        }
+        if self.open_inputs <= self.paths.ilog2() as usize {
+            return;
+        }
+        for index in 0..eights {
+            let relative =
+                |costs: &BySlot, lane: usize| weight(costs[index][lane] - least[index][lane]);
+            lost[index] = [0.0; 8];
+            if has_choice {
+                lost[index] =
+                    each(|lane| larger(others[index][lane], LEAST) * relative(others_cost, lane));
+            }
+            if has_choice && self.paths > 1 {
+                // A slot that takes a fork loses its own best word, and keeps one of another's others.
+                let exchanged = each(|lane| relative(best, lane) - weight(self.costs[index][lane]));
+                lost[index] = each(|lane| lost[index][lane] + exchanged[lane]);
+            }
+        }
+        by_frame(&mut lost[..eights], self.share, |a, b| a + b);
+        for index in 0..eights {
+            let earlier =
+                each(|lane| self.dropped[index][lane] * weight(checks - least[index][lane]));
+            let sum = each(|lane| earlier[lane] + larger(lost[index][lane], 0.0));
+            self.dropped[index] = each(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
+        }
+    }
+}
+
+/// Gives each slot what `join` makes of those of its frame, which has a `share` of 1, 8 or all.
+#[inline(always)]
+fn by_frame(values: &mut [Eight], share: usize, join: impl Fn(f32, f32) -> f32 + Copy) {
+    match (share, &mut *values) {
+        (1, _) | (_, []) => {}
+        (8, _) => values.iter_mut().for_each(
+            #[inline(always)]
+            |eight| *eight = spread(*eight, join),
+        ),
+        (_, [first, rest @ ..]) => {
+            let mut all = *first;
+            for eight in rest {
+                all = each(|lane| join(all[lane], eight[lane]));
+            }
+            values.fill(spread(all, join));
+        }
+    }
+}
+
+impl<T: Precision> Witness for Watching<'_, T> {
+    fn see(&self, leaf: &LeafReport) {
+        let masses = &mut **self.0.borrow_mut();
+        masses.cpu.narrowed().vectorise(
+            #[inline(always)]
+            || masses.see(leaf),
+        );
+    }
+}
+
+/// [`Masses`] that a list writes to, and that the check of its paths reads.
+#[derive(Debug)]
+pub struct Watching<'a, T>(pub RefCell<&'a mut Masses<T>>);

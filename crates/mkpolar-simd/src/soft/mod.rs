@@ -1,0 +1,7 @@
+//! How much of a code's probability a list leaves unexplored.
+
+mod eight;
+mod masses;
+mod words;
+
+pub use masses::{Masses, Rest, Watching};
