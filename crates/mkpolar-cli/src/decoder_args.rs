@@ -32,7 +32,7 @@ pub struct DecoderArgs {
     #[arg(long, conflicts_with = "list")]
     exact: bool,
     /// Fail each frame whose message is wrong with a higher probability; it needs LLRs of the true scale [default: none, or 0.01 for adaptive without a CRC]
-    #[arg(long, value_name = "P", allow_hyphen_values = true, conflicts_with = "exact")]
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
     max_risk: Option<f32>,
     /// The LLR type [default: f32, or the smallest that holds --q-bits]
     #[arg(long, value_name = "TYPE", value_parser = one_of([LlrType::F32, LlrType::I16, LlrType::I8].map(|kind| (kind.name(), kind))))]

@@ -317,9 +317,6 @@ fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Ve
                 Setting::MaxRisk
             )));
         }
-        if algorithm == Algorithm::ExactSc && soft {
-            return Err(Error::options("the exact rule has no soft output; take another decoder"));
-        }
         if algorithm == Algorithm::ExactSc && !T::FLOAT {
             return Err(Error::options(format!(
                 "the exact rule needs f32 LLRs; give {float_precision}",

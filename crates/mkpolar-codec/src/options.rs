@@ -42,8 +42,8 @@ impl DecoderOptions {
     }
 
     /// Prepares for [soft output](crate::Decoder::decode_soft), which needs LLRs of a
-    /// [known scale](crate::Decoder::set_scale). A list of one path then stands in for `Sc` and `Fast`,
-    /// with the same bits except where magnitudes tie.
+    /// [known scale](crate::Decoder::set_scale). The messages stay the same, except that an adaptive
+    /// decoder may break ties otherwise.
     pub fn soft(self) -> Self {
         Self { is_soft: true, ..self }
     }

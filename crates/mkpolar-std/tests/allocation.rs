@@ -37,6 +37,13 @@ fn check<T: Precision>(code: &Code, backend: Backend) {
             allocations(|| _ = decoder.decode(&llrs[..code.length()])) > 0,
             "the counter is blind"
         );
+        let options = DecoderOptions::from(algorithm).backend(backend).max_risk(0.1);
+        let mut decoder = Decoder::with_options(code, options).unwrap();
+        let soft = Soft { scales: &[], risks: &mut [0.0; 70], llrs: &mut vec![0.0; llrs.len()] };
+        let count = allocations(|| {
+            decoder.decode_batch_soft(&llrs, &mut messages, &mut statuses, soft).unwrap()
+        });
+        assert_eq!(count, 0, "soft {decoder:?}");
     }
 }
 

@@ -25,6 +25,8 @@ pub struct SoftState<T> {
 struct Kept {
     messages: Vec<u8>,
     weights: Vec<f64>,
+    /// The message that a second opinion is to weigh.
+    adopted: Vec<u8>,
     most_paths: usize,
     tries: [Try; MAX_WIDTH],
     posterior: Posterior,
@@ -33,13 +35,23 @@ struct Kept {
 /// A frame's latest list. Weights are multiples of the probability of its best path.
 #[derive(Clone, Debug, Default)]
 struct Try {
-    /// Its places in [`Kept`]. The first is the chosen path's.
+    /// Its places in [`Kept`].
     kept: Range<usize>,
-    crc: Option<CrcStatus>,
+    chosen: Option<Chosen>,
     best_metric: f32,
+    /// The weight of the paths that are still to be shown.
+    unseen: f64,
     /// The weight of the other paths that pass, and of the codewords outside the list that would.
     rivals: f64,
     dropped: f64,
+}
+
+/// The path whose message the frame gets.
+#[derive(Clone, Copy, Debug)]
+struct Chosen {
+    place: usize,
+    crc: CrcStatus,
+    weight: f64,
 }
 
 /// For each frame of a batch, the factor from its true LLRs to those that are given.
@@ -47,11 +59,13 @@ pub type Scales = [f32; MAX_WIDTH];
 
 impl<T: Precision> SoftState<T> {
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
-        let most_paths = options.algorithm.paths();
+        let most_paths =
+            options.algorithm.second_opinion(true).unwrap_or(options.algorithm.paths());
         let places = most_paths + MAX_WIDTH;
         let kept = Kept {
             messages: zeros(places * code.core().message_bytes())?,
             weights: vec![0.0; places],
+            adopted: vec![0; code.core().message_bytes()],
             most_paths,
             tries: std::array::from_fn(|_| Try::default()),
             posterior: Posterior::new(code)?,
@@ -74,7 +88,8 @@ impl<T: Precision> SoftState<T> {
             watching,
             kept: &mut self.kept,
             batch,
-            first: 0,
+            first: None,
+            adopted: None,
             blocks_done: [0; _],
             fault: Ok(()),
         };
@@ -97,17 +112,19 @@ pub struct Weighing<'a, 'w, 'b, T, C> {
     watching: &'a Watching<'w, T>,
     kept: &'a mut Kept,
     batch: Batch<'b, T>,
-    /// The first frame of the list that is running.
-    first: usize,
+    /// The first frame of the list that is being weighed, if one is.
+    first: Option<usize>,
+    /// The core's verdict on the message that is to stand.
+    adopted: Option<CrcStatus>,
     blocks_done: [u8; MAX_WIDTH],
     fault: Result<()>,
 }
 
 impl Try {
-    fn risk(&self, weights: &[f64]) -> f32 {
+    fn risk(&self) -> f32 {
         let wrong = self.rivals + self.dropped;
-        match weights[self.kept.clone()].first() {
-            Some(&chosen) if chosen > 0.0 => (wrong / (wrong + chosen)) as f32,
+        match self.chosen {
+            Some(Chosen { weight, .. }) if weight > 0.0 => (wrong / (wrong + weight)) as f32,
             _ => 1.0,
         }
     }
@@ -124,18 +141,13 @@ impl<T: Precision, C> Weighing<'_, '_, '_, T, C> {
     fn crc_bits(&self) -> usize {
         self.batch.code.crc().map_or(0, |crc| crc.width())
     }
-
-    fn place(&mut self, index: usize) -> &mut [u8] {
-        let bytes = self.batch.code.core().message_bytes();
-        &mut self.kept.messages[index * bytes..][..bytes]
-    }
 }
 
 impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
     const IS_SOFT: bool = true;
 
     fn begin(&mut self, frames: Range<usize>, paths: usize) {
-        self.first = frames.start;
+        self.first = Some(frames.start);
         for frame in frames.clone() {
             let first = if frames.len() == 1 { 0 } else { self.kept.most_paths + frame * paths };
             self.kept.tries[frame] = Try { kept: first..first, ..Try::default() };
@@ -144,34 +156,54 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
         self.watching.0.borrow_mut().begin(&self.batch.code.core(), paths, scales);
     }
 
+    fn adopt(&mut self, message: &[u8], verdict: CrcStatus) {
+        self.kept.adopted.copy_from_slice(message);
+        self.adopted = Some(verdict);
+    }
+
     /// It goes on past the path that it chooses, and [`settle`](Self::settle) brings that one back.
     fn picks(&mut self, path: &Survivor, llrs: &[T]) -> bool {
-        let frame = self.first + path.frame;
+        let Some(frame) = self.first.map(|first| first + path.frame) else {
+            return self.inner.picks(path, llrs);
+        };
         let (crc_bits, scale) = (self.crc_bits(), self.scale(frame));
-        let is_one_enough = crc_bits == 0 && self.batch.soft.llrs.is_empty();
-        let Kept { tries, weights, .. } = &mut *self.kept;
+        let wants_all = !self.batch.soft.llrs.is_empty();
+        let Kept { tries, weights, messages, adopted, .. } = &mut *self.kept;
         let own = &mut tries[frame];
         let mut weight = 1.0;
         if path.is_best {
             let Rest { listed, dropped } = self.watching.0.borrow().rest(path.frame);
             own.best_metric = T::metric_value(path.metric);
-            own.rivals = if is_one_enough { listed.into() } else { 0.0 };
+            own.unseen = listed.into();
             own.dropped = f64::from(dropped) / (1u64 << crc_bits) as f64;
         } else {
-            let gap = (own.best_metric - T::metric_value(path.metric)) / scale;
-            weight = libm::exp(gap.min(0.0).into());
+            weight = libm::exp(
+                ((own.best_metric - T::metric_value(path.metric)) / scale).min(0.0).into(),
+            );
+            own.unseen = (own.unseen - weight).max(0.0);
         }
-        let chosen = weights[own.kept.clone()].first().copied();
         if self.inner.picks(path, llrs) {
-            own.rivals += if chosen.is_some() { weight } else { 0.0 };
-            own.crc.get_or_insert(path.crc);
-            let index = own.kept.end;
+            let place = own.kept.end;
             own.kept.end += 1;
-            weights[index] = weight;
-            self.place(index).copy_from_slice(path.message);
+            weights[place] = weight;
+            messages[place * path.message.len()..][..path.message.len()]
+                .copy_from_slice(path.message);
+            match own.chosen {
+                None if self.adopted.is_none() || adopted == path.message => {
+                    own.chosen = Some(Chosen { place, crc: path.crc, weight });
+                }
+                _ => own.rivals += weight,
+            }
         }
-        let is_negligible = chosen.is_some_and(|chosen| weight < NEGLIGIBLE * chosen);
-        is_one_enough || is_negligible && self.batch.soft.llrs.is_empty()
+        match own.chosen {
+            // Without a CRC, all the paths behind it would pass.
+            Some(_) if crc_bits == 0 && !wants_all => {
+                own.rivals += own.unseen;
+                true
+            }
+            Some(chosen) => weight < NEGLIGIBLE * chosen.weight && !wants_all,
+            None => false,
+        }
     }
 
     fn settle(
@@ -179,18 +211,22 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
         frame: usize,
         llrs: &[T],
         message: &mut [u8],
-        found: CrcStatus,
+        mut found: CrcStatus,
     ) -> CrcStatus {
-        let own = self.kept.tries[frame].clone();
-        let Some(crc) = own.crc else { return self.inner.settle(frame, llrs, message, found) };
-        message.copy_from_slice(self.place(own.kept.start));
-        let payload_bits = self.batch.code.core().payload_bits();
-        let found = verdict(crc, llrs, payload_bits, MAX_WIDTH);
+        let (own, payload_bits) = (&self.kept.tries[frame], self.batch.code.core().payload_bits());
+        if let Some(verdict) = self.adopted {
+            message.copy_from_slice(&self.kept.adopted);
+            found = verdict;
+        } else if let Some(Chosen { place, crc, .. }) = own.chosen {
+            message.copy_from_slice(&self.kept.messages[place * message.len()..][..message.len()]);
+            found = verdict(crc, llrs, payload_bits, MAX_WIDTH);
+        }
         match (self.inner.settle(frame, llrs, message, found), self.batch.max_risk) {
-            (CrcStatus::Failed, _) => CrcStatus::Failed,
-            (status, None) => status,
-            (_, Some(most)) if own.risk(&self.kept.weights) > most => CrcStatus::Failed,
-            _ => verdict(CrcStatus::Passed, llrs, payload_bits, MAX_WIDTH),
+            (_, Some(most)) if own.risk() > most => CrcStatus::Failed,
+            (CrcStatus::Unchecked, Some(_)) => {
+                verdict(CrcStatus::Passed, llrs, payload_bits, MAX_WIDTH)
+            }
+            (status, _) => status,
         }
     }
 
@@ -199,7 +235,10 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
         let Kept { messages, weights, tries, posterior, .. } = &mut *self.kept;
         let (own, block) = (&tries[frame], self.blocks_done[frame].into());
         self.blocks_done[frame] += 1;
-        soft.risks[frame] += (1.0 - soft.risks[frame]) * own.risk(weights);
+        if self.adopted.take().is_some() {
+            self.first = None;
+        }
+        soft.risks[frame] += (1.0 - soft.risks[frame]) * own.risk();
 
         let sent = frame * code.length()..(frame + 1) * code.length();
         let Some(llrs) = soft.llrs.get_mut(sent.clone()) else { return };

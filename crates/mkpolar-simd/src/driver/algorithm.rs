@@ -64,13 +64,24 @@ impl Algorithm {
         matches!(self, Self::Fast | Self::Adaptive(_))
     }
 
-    /// The paths of the first try, unless that is no list. With soft output it always is one.
+    /// The paths of the first try, unless that is no list. An adaptive decoder with soft output starts on a
+    /// list of one, which shows its leaves.
     #[inline]
     pub(crate) fn first_list(self, is_soft: bool) -> Option<usize> {
         match self {
             Self::List(paths) | Self::UnprunedList(paths) => Some(paths),
-            _ => is_soft.then_some(1),
+            Self::Adaptive(_) if is_soft => Some(1),
+            _ => None,
         }
+    }
+
+    /// The paths of a list that follows only to weigh the message. A short list underrates its own risk, since
+    /// it drops codewords that differ from its best in a few bits, and takes them for random ones.
+    #[doc(hidden)]
+    #[inline]
+    pub fn second_opinion(self, is_soft: bool) -> Option<usize> {
+        let is_short = self.paths() < USUAL_LIST && !matches!(self, Self::Adaptive(_));
+        (is_soft && is_short).then_some(USUAL_LIST)
     }
 
     /// The list sizes that are tried in turn after that, until a frame passes. Beyond 32 paths all take

@@ -60,8 +60,11 @@ pub trait Check<T> {
     /// Whether it gives soft output, for which the decoders must have been prepared.
     const IS_SOFT: bool = false;
 
-    /// A list of so many paths is about to take these frames of a batch.
+    /// A list of so many paths is about to take these frames of a batch, and to show the job's witness its leaves.
     fn begin(&mut self, _frames: Range<usize>, _paths: usize) {}
+
+    /// The next list is only to weigh this `message`, and the core's `verdict` on it stands.
+    fn adopt(&mut self, _message: &[u8], _verdict: CrcStatus) {}
 
     /// Whether a list's search ends at `path`, which came of `llrs`. Its paths come best first.
     fn picks(&mut self, path: &Survivor, _llrs: &[T]) -> bool {
@@ -157,11 +160,10 @@ pub fn decode_frames<T: Llr, C: Check<T>>(
     let sizes @ Sizes { length, message_bytes } = Sizes::of(&job.code);
     let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
         let batch = Frames { llrs, messages, statuses };
-        if let Some(paths) = job.algorithm.first_list(C::IS_SOFT) {
-            check.begin(0..batch.statuses.len(), paths);
-        }
-        let is_tried = decoders.together(job, batch, &mut |path| {
-            check.picks(path, &llrs[path.frame * length..][..length])
+        let is_tried = first_try(job, 0..batch.statuses.len(), check, |job, check| {
+            decoders.together(job, batch, &mut |path| {
+                check.picks(path, &llrs[path.frame * length..][..length])
+            })
         })?;
         for (index, status) in statuses.iter_mut().enumerate() {
             let llrs = &llrs[index * length..][..length];
@@ -172,6 +174,24 @@ pub fn decode_frames<T: Llr, C: Check<T>>(
         Ok(())
     };
     frames.in_batches(sizes, decoders.width(), decode, |status| status)
+}
+
+/// Has `decode` make the first try at some `frames`, which is weighed unless a second opinion follows.
+#[inline(always)]
+fn first_try<T, C: Check<T>, R>(
+    job: &mut Job,
+    frames: Range<usize>,
+    check: &mut C,
+    decode: impl FnOnce(&mut Job, &mut C) -> R,
+) -> R {
+    if job.algorithm.second_opinion(C::IS_SOFT).is_none() {
+        check.begin(frames, job.algorithm.first_list(C::IS_SOFT).unwrap_or(1));
+        return decode(job, check);
+    }
+    let witness = job.witness.take();
+    let result = decode(job, check);
+    job.witness = witness;
+    result
 }
 
 /// One frame, and its place in a batch.
@@ -192,11 +212,19 @@ impl<T: Llr> Frame<'_, T> {
         first: Option<CrcStatus>,
         check: &mut C,
     ) -> Result<CrcStatus, Error> {
+        let own = self.index..self.index + 1;
         let mut found = match (first, job.algorithm.first_list(C::IS_SOFT)) {
             (Some(found), _) => found,
-            (None, Some(paths)) => self.by_list(decoders, job, paths, check)?,
+            (None, Some(paths)) => first_try(job, own.clone(), check, |job, check| {
+                self.by_list(decoders, job, paths, check)
+            })?,
             (None, None) => decoders.single(job, self.llrs, self.message)?,
         };
+        if let Some(paths) = job.algorithm.second_opinion(C::IS_SOFT) {
+            check.adopt(self.message, found);
+            check.begin(own.clone(), paths);
+            self.by_list(decoders, job, paths, check)?;
+        }
         let mut ladder = job.algorithm.ladder(C::IS_SOFT);
         loop {
             let verdict = check.settle(self.index, self.llrs, self.message, found);
@@ -208,6 +236,7 @@ impl<T: Llr> Frame<'_, T> {
                 check.conclude(self.index);
                 return Ok(verdict);
             };
+            check.begin(own.clone(), paths);
             found = self.by_list(decoders, job, paths, check)?;
         }
     }
@@ -220,7 +249,6 @@ impl<T: Llr> Frame<'_, T> {
         paths: usize,
         check: &mut impl Check<T>,
     ) -> Result<CrcStatus, Error> {
-        check.begin(self.index..self.index + 1, paths);
         let llrs = self.llrs;
         decoders.list(job, paths, llrs, self.message, &mut |path| check.picks(path, llrs))
     }

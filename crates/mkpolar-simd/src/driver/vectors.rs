@@ -32,7 +32,7 @@ pub struct Wishes {
     pub batches: bool,
     /// Whether the list's plan shares work between the phases of a kernel.
     pub sharing: bool,
-    /// Whether they are for soft output, so that a list of one path stands in for any other single one.
+    /// Whether they are for soft output.
     pub soft: bool,
 }
 
@@ -143,7 +143,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         self.bytes = 0;
         let first_list = algorithm.first_list(soft);
         self.single = match algorithm {
-            _ if soft => Single::None,
+            Algorithm::Adaptive(_) if soft => Single::None,
             Algorithm::List(_) | Algorithm::UnprunedList(_) => Single::None,
             Algorithm::Sc | Algorithm::ExactSc => {
                 self.bytes = sc::needs(code).bytes(size_of::<T>(), ALIGN);
@@ -159,7 +159,12 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         self.ladder.iter_mut().for_each(|rung| *rung = None);
         // An adaptive decoder can always show its survivors.
         let first_rung = first_list.or((algorithm == Algorithm::Adaptive(1)).then_some(1));
-        for (rung, paths) in (0..RUNGS).zip(first_rung.into_iter().chain(algorithm.ladder(soft))) {
+        for (rung, paths) in (0..RUNGS).zip(
+            first_rung
+                .into_iter()
+                .chain(algorithm.second_opinion(soft))
+                .chain(algorithm.ladder(soft)),
+        ) {
             let list = |unit| Some(ListDecoder::new(unit, code, paths, sharing));
             self.ladder[rung] = Some(match self.widest(unit, room, list, |list| list.needs) {
                 Some(list) => Rung::Vectors(list),

@@ -107,7 +107,18 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
     let list = ListDecoder::new(unit, &core, 5, false);
     run(list.needs, &|work, message| {
         _ = list
-            .decode(&core, &list_plan, work, llrs, message.into(), &mut |path| path.passes())
+            .decode(
+                &core,
+                work,
+                llrs,
+                mkpolar_core::engine::Request {
+                    plan: &list_plan,
+                    paths: list.paths,
+                    output: message.into(),
+                    wanted: &mut |path| path.passes(),
+                    witness: None,
+                },
+            )
             .unwrap()
     });
     let plain = FrameDecoder::<T, false>::new(unit, &core);

@@ -59,7 +59,7 @@ fn the_lists_survivors_equal_the_oracle() {
 }
 
 /// A code that may be cut, and may have dynamic frozen bits.
-fn any_code(random: &mut Random, longest: usize) -> Code {
+pub fn any_code(random: &mut Random, longest: usize) -> Code {
     loop {
         let kernels = if random.random_bool(0.3) {
             vec![T2; random.random_range(1..=longest.ilog2() as usize)]

@@ -10,5 +10,6 @@ mod firmware;
 mod kernels;
 mod lists;
 mod nr;
+mod soft;
 mod streams;
 mod support;
