@@ -1,22 +1,21 @@
 //! Cutting a plan into codelets, and running it with them.
 
-use super::emit::Emitter;
-use super::memory::{executable, is_allowed};
-use super::registers::{SPILLS, assemble};
-use super::trace::{Entry, Recorder, Trace, Value};
+use super::machine::{Function, Machine, Workshop};
+use super::recorder::Recorder;
+use super::trace::{Address, Buffer, Entry, Unary, VECTOR_BYTES, Value, Vector, ZERO};
 use crate::cpu::Unit;
 use crate::precision::Element;
 use crate::x86::avx2::Avx2;
-use crate::x86::instructions::Native;
-use core::arch::x86_64::__m256i;
-use core::cell::RefCell;
 use core::mem::MaybeUninit;
 use core::ops::Range;
-use dynasmrt::mmap::ExecutableBuffer;
+use core::ptr::{from_mut, from_ref, slice_from_raw_parts, slice_from_raw_parts_mut};
 use mkpolar_core::engine::fast::Schedule;
-use mkpolar_core::engine::slices::view_mut;
-use mkpolar_core::engine::{Grid, Memory, Node, Processor, Step, carriers_in_cells, each_part};
-use mkpolar_core::{Error, Plan};
+use mkpolar_core::engine::slices::{view, view_mut};
+use mkpolar_core::engine::{
+    Action, Grid, Lanes, Memory, Node, Over, Processor, Step, Wide, carriers_in_cells, each_part,
+    each_term,
+};
+use mkpolar_core::{Error, Plan, engine::Arithmetic};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::vec;
@@ -26,21 +25,35 @@ use std::vec::Vec;
 const MOST_VECTORS: usize = 32;
 /// The same for a batch, which has far more codelets to make.
 const MOST_IN_A_BATCH: usize = 28;
-
-type Codelet = unsafe extern "sysv64" fn(*const __m256i, *mut u8, *const __m256i, *mut __m256i);
+/// The most dynamic frozen bits in a codelet.
+const MOST_DYNAMIC: usize = 64;
+/// Such codelets are never shared, so a code with more of those bits is interpreted around them.
+const MOST_DYNAMIC_IN_ALL: usize = 1024;
+/// The vectors of spill memory.
+const SPILLS: usize = 160;
 
 #[derive(Debug)]
 enum Item {
     /// A step outside the codelets.
     Step(Step, Node),
-    /// A subtree, whose codelet starts at `offset`. Its word is packed, and counted in bytes.
-    Call { offset: usize, llrs: Range<usize>, word: Range<usize> },
+    Call(Call),
+}
+
+/// A subtree, and its codelet.
+#[derive(Debug)]
+struct Call {
+    function: Function,
+    llrs: Range<usize>,
+    /// Its word is packed, and counted in bytes.
+    word: Range<usize>,
+    depth: usize,
+    /// Its dynamic inputs that have terms before it. It is given the sum of those, as an LLR.
+    inheritors: Vec<usize>,
 }
 
 #[derive(Debug)]
 struct Program {
-    machine_code: ExecutableBuffer,
-    constants: Vec<__m256i>,
+    machine: Machine,
     items: Vec<Item>,
     carriers: Vec<usize>,
 }
@@ -52,17 +65,23 @@ pub struct Codelets(Option<Arc<Program>>);
 impl Codelets {
     /// There are none without AVX2, or where the system refuses executable memory.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan) -> Self {
-        if !is_allowed(unit.cpu) {
-            return Self(None);
-        }
-        // SAFETY: a `Cpu` holds only a back end that was detected.
-        let trace = RefCell::new(Trace::new(unsafe { Native::new() }, size_of::<T>()));
-        let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&trace) };
-        let record = &|llrs: &mut [Value], sums: &mut [Value], steps: &[[u32; 2]]| {
-            let mut memory = Memory { lanes, grid, llrs, sums, wide: &mut [] };
-            each_part(&grid.code, steps, |step| memory.take::<()>(step, &memory.locate(step)?))
+        let compile = |workshop: Workshop| {
+            let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&workshop.trace) };
+            let mut memory = Memory {
+                lanes,
+                grid,
+                llrs: &mut vec![ZERO; grid.shape.llrs],
+                sums: &mut vec![ZERO; grid.shape.sums()],
+                wide: &mut [],
+            };
+            let items = cut(grid, plan, &mut |subtree| {
+                workshop.function(|| subtree.record(&mut memory))
+            })?;
+            let words = if grid.shape.copies == 1 { grid.shape.cell_words() } else { 0 };
+            let carriers = (0..words).map(|word| carriers_in_cells(grid, word)).collect();
+            Some(Arc::new(Program { machine: workshop.finish()?, items, carriers }))
         };
-        Self(compile(grid, plan, &trace, record).map(Arc::new))
+        Self(Workshop::open(unit.cpu, size_of::<T>()).and_then(compile))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -76,23 +95,80 @@ impl Codelets {
     }
 }
 
-/// Takes steps on LLRs and partial sums that are values of a trace.
-type Record<'a> = &'a dyn Fn(&mut [Value], &mut [Value], &[[u32; 2]]) -> Option<()>;
+/// What a codelet is to decode.
+struct Subtree<'a> {
+    node: Node,
+    steps: &'a [[u32; 2]],
+    /// See [`Call::inheritors`].
+    inheritors: Vec<usize>,
+}
 
-fn compile(grid: &Grid, plan: &Plan, trace: &RefCell<Trace>, record: Record) -> Option<Program> {
+type Recording<'a, 'r, T> = Memory<'a, Avx2<T, Recorder<'r>>>;
+
+impl Subtree<'_> {
+    fn record<T: Element>(&self, memory: &mut Recording<T>) -> Option<()> {
+        let (node, grid, trace) = (&self.node, memory.grid, memory.lanes.instructions.0);
+        for (vector, llr) in memory.llrs[node.llrs..][..node.len].iter_mut().enumerate() {
+            *llr = trace.borrow_mut().push(Entry::Stored(Buffer::Llrs.vector(vector)));
+        }
+        each_part(&grid.code, self.steps, |step| {
+            let node = memory.locate(step)?;
+            if step.action != Action::Dynamic {
+                return memory.take::<()>(step, &node);
+            }
+            memory.sums[node.word] = self.record_dynamic(memory, step)?;
+            Some(())
+        })?;
+        for (vector, &signs) in memory.sums[node.word..][..node.len].iter().enumerate() {
+            let cell = Address::In(Buffer::Sums, vector * grid.shape.width / 8);
+            trace.borrow_mut().push(Entry::StoreCell(cell, signs));
+        }
+        Some(())
+    }
+
+    /// To add up lanes takes long, so the latest terms, which are single bits, do without.
+    fn record_dynamic<T: Element>(&self, memory: &Recording<T>, step: &Step) -> Option<Value> {
+        let (lanes, trace) = (memory.lanes, memory.lanes.instructions.0);
+        let (mut spread, mut across) = (ZERO, ZERO);
+        if let Some(place) = self.inheritors.iter().position(|&input| input == step.start) {
+            let given = trace.borrow_mut().push(Entry::Stored(Buffer::Given.vector(place)));
+            spread = lanes.negative(given);
+        }
+        each_term(memory.grid, step.start, self.node.depth..step.depth, |term| {
+            let signs = *memory.sums.get(term.word)?;
+            if term.is_spread {
+                spread = lanes.xor(spread, signs);
+            } else {
+                across = lanes.xor(across, lanes.and(signs, lanes.signs(term.lanes)));
+            }
+            Some(())
+        })?;
+        if across != ZERO {
+            across = trace.borrow_mut().push(Entry::Unary(Unary::Parity, across));
+        }
+        Some(lanes.xor(spread, across))
+    }
+}
+
+/// Cuts `plan` into steps and calls, and has `compile` make a codelet of each new subtree.
+fn cut(
+    grid: &Grid,
+    plan: &Plan,
+    compile: &mut dyn FnMut(&Subtree) -> Option<Function>,
+) -> Option<Vec<Item>> {
+    let (code, constraints) = (&grid.code, grid.code.constraints());
     let most = if grid.shape.copies == 1 { MOST_VECTORS } else { MOST_IN_A_BATCH };
-    let is_small = |depth: &usize| grid.locate(*depth, 0).is_some_and(|node| node.len <= most);
-    let depths = (grid.code.standard_depth()..=grid.shape.block_depth).find(is_small)?
-        ..=grid.shape.block_depth;
-    let (mut llrs, mut sums) = (vec![Value(0); grid.shape.llrs], vec![Value(0); grid.shape.sums()]);
-    let (mut emitter, mut items, mut known) = (Emitter::new(), Vec::new(), FxHashMap::default());
-    let mut rest = plan.steps(&grid.code, true).ok()?;
+    let most_dynamic = if constraints.count() > MOST_DYNAMIC_IN_ALL { 0 } else { MOST_DYNAMIC };
+    let depths = code.standard_depth()..=grid.shape.block_depth;
+    let (mut items, mut known) = (Vec::new(), FxHashMap::default());
+    let mut rest = plan.steps(code, true).ok()?;
 
     while let Some(words) = rest.first() {
         let Step { depth, start, .. } = Step::from_words(words);
         let node = grid.locate(depth, start)?;
-        if !depths.contains(&depth) || grid.code.has_dynamic(start, node.positions) {
-            each_part(&grid.code, rest.split_off(..1)?, |step| {
+        let dynamic = constraints.before(start)..constraints.before(start + node.positions);
+        if !(depths.contains(&depth) && node.len <= most && dynamic.len() <= most_dynamic) {
+            each_part(code, rest.split_off(..1)?, |step| {
                 items.push(Item::Step(*step, grid.locate(step.depth, step.start)?));
                 Some(())
             })?;
@@ -101,42 +177,30 @@ fn compile(grid: &Grid, plan: &Plan, trace: &RefCell<Trace>, record: Record) -> 
         let is_inside = |step: &Step| step.depth >= depth && step.start < start + node.positions;
         let steps =
             rest.split_off(..rest.iter().map(Step::from_words).take_while(is_inside).count())?;
-        let (own, word) = (node.llrs..node.llrs + node.len, node.word..node.word + node.len);
-        // Subtrees with the same frozen inputs share a codelet.
-        let relative = |step: Step| Step { start: step.start.wrapping_sub(start), ..step };
+        // Subtrees with the same frozen inputs share a codelet, unless some are dynamic.
+        let shift = if dynamic.is_empty() { start } else { 0 };
+        let relative = |step: Step| Step { start: step.start.wrapping_sub(shift), ..step };
         let pattern: Vec<Step> = steps.iter().map(Step::from_words).map(relative).collect();
-        let offset = match known.get(&pattern) {
-            Some(&offset) => offset,
-            None => {
-                trace.borrow_mut().restart();
-                for (vector, llr) in llrs[own.clone()].iter_mut().enumerate() {
-                    *llr = trace.borrow_mut().push(Entry::Input(vector));
-                }
-                record(&mut llrs, &mut sums, steps)?;
-                for (vector, &signs) in sums[word.clone()].iter().enumerate() {
-                    trace.borrow_mut().push(Entry::Output(vector, signs));
-                }
-                *known.entry(pattern).or_insert(assemble(&trace.borrow(), &mut emitter)?)
-            }
+        let terms = dynamic.filter_map(|index| constraints.terms(index, Over::Words));
+        let inheritors = terms.filter(|terms| terms.first < start).map(|terms| terms.end).collect();
+        let subtree = Subtree { node, steps, inheritors };
+        let function = match known.get(&pattern) {
+            Some(&function) => function,
+            None => *known.entry(pattern).or_insert(compile(&subtree)?),
         };
+        if function.touched[Buffer::Spills as usize] > SPILLS * VECTOR_BYTES {
+            return None;
+        }
         let cell_bytes = grid.shape.width / 8;
-        items.push(Item::Call {
-            offset,
-            llrs: own,
-            word: word.start * cell_bytes..word.end * cell_bytes,
-        });
+        items.push(Item::Call(Call {
+            function,
+            llrs: node.llrs..node.llrs + node.len,
+            word: node.word * cell_bytes..(node.word + node.len) * cell_bytes,
+            depth,
+            inheritors: subtree.inheritors,
+        }));
     }
-    let bytes = emitter.finish().filter(|_| !known.is_empty())?;
-
-    Some(Program {
-        machine_code: executable(&bytes)?,
-        constants: trace.borrow().constants.list.clone(),
-        items,
-        carriers: match grid.shape.copies {
-            1 => (0..grid.shape.cell_words()).map(|word| carriers_in_cells(grid, word)).collect(),
-            _ => Vec::new(),
-        },
-    })
+    (!known.is_empty()).then_some(items)
 }
 
 struct Along<'a>(Option<&'a Program>, &'a Plan<'a>);
@@ -159,28 +223,31 @@ impl Schedule for Along<'_> {
 impl Program {
     #[inline(always)]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Option<()> {
-        let (mut spills, machine_code) =
-            (MaybeUninit::<[__m256i; SPILLS]>::uninit(), self.machine_code.as_ptr());
+        let mut spills = MaybeUninit::<[Vector; SPILLS]>::uninit();
+        let mut given = [MaybeUninit::<P::Vector>::uninit(); MOST_DYNAMIC];
         for item in &self.items {
-            match item {
-                Item::Step(step, node) => memory.call(step, node)?,
-                Item::Call { offset, llrs, word } => {
-                    let llrs = view_mut::<_, __m256i>(memory.llrs).get(llrs.clone())?;
-                    let word = view_mut::<_, u8>(memory.sums).get_mut(word.clone())?;
-                    // SAFETY: a program exists only with AVX2, and a codelet starts at this offset. It
-                    // reads `llrs`, its constants and its own spills, and writes `word` and the spills.
-                    unsafe {
-                        let codelet =
-                            core::mem::transmute::<*const u8, Codelet>(machine_code.add(*offset));
-                        codelet(
-                            llrs.as_ptr(),
-                            word.as_mut_ptr(),
-                            self.constants.as_ptr(),
-                            spills.as_mut_ptr().cast(),
-                        );
-                    }
+            let Call { function, llrs, word, depth, inheritors } = match item {
+                Item::Step(step, node) => {
+                    memory.call(step, node)?;
+                    continue;
                 }
+                Item::Call(call) => call,
+            };
+            let given = given.get_mut(..inheritors.len())?;
+            for (given, &input) in given.iter_mut().zip(inheritors) {
+                let one = memory.lanes.splat(P::Llr::narrowed(Wide::ONE, P::Llr::LIMIT));
+                given.write(memory.lanes.flip(memory.dynamic_sum(input, 0..*depth)?, one));
             }
+            let buffers = [
+                from_ref(view(memory.llrs.get(llrs.clone())?)),
+                from_mut(view_mut::<_, u8>(memory.sums).get_mut(word.clone())?),
+                slice_from_raw_parts(given.as_ptr().cast(), size_of_val(given)),
+                slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), size_of_val(&spills)),
+                &[],
+                &[],
+            ];
+            // SAFETY: a codelet stores only to its word and its spills, and reads no spill before that.
+            unsafe { self.machine.call(function, buffers)? };
         }
         Some(())
     }

@@ -1,14 +1,10 @@
 //! Giving a trace's values registers. When none is free, the value that is needed last gives way.
 
-use super::emit::{Address, Base, Emitter, Place};
-use super::trace::{Entry, Parity, Trace, Value};
-use dynasmrt::DynamicLabel;
+use super::trace::{Address, Buffer, Entry, Mending, Trace, Value};
+use super::x86::{Emitter, Label, Place, REGISTERS};
 use std::vec;
 use std::vec::Vec;
 
-const REGISTERS: usize = 16;
-/// The vectors of spill memory. The first take the registers during a call.
-pub const SPILLS: usize = 120;
 const NEVER: u32 = u32::MAX;
 
 /// Where a value is, and when it is next needed.
@@ -19,10 +15,17 @@ struct State {
     next_use: u32,
 }
 
-/// The rare path of a parity check, which is written after the codelet's end.
+/// An operand of an entry, and the next entry that needs it.
+#[derive(Clone, Copy)]
+struct Use {
+    value: Value,
+    next: u32,
+}
+
+/// The rare path of a parity check, which is written after the function's end.
 struct Detour<'a> {
-    labels: [DynamicLabel; 2],
-    parity: &'a Parity,
+    labels: [Label; 2],
+    mending: &'a Mending,
     /// Its LLRs and then its word.
     operands: Vec<State>,
     /// The registers that are needed afterwards.
@@ -30,70 +33,50 @@ struct Detour<'a> {
 }
 
 struct Allocator<'a> {
+    trace: &'a Trace,
     emitter: &'a mut Emitter,
     states: Vec<State>,
     held: [Option<Value>; REGISTERS],
-    free_spills: Vec<usize>,
+    free_spills: Vec<Address>,
     spills: usize,
+    detours: Vec<Detour<'a>>,
 }
 
-fn operands(trace: &Trace, entry: Entry, mut each: impl FnMut(Value)) {
-    match entry {
-        Entry::Constant(_) | Entry::Input(_) => {}
-        Entry::Apply(_, a, b) => [a, b].into_iter().for_each(each),
-        Entry::Blend { signs, set, clear } => [signs, set, clear].into_iter().for_each(each),
-        Entry::Copy(value) | Entry::Output(_, value) => each(value),
-        Entry::Parity(index) => {
-            trace.operands[trace.parities[index].operands.clone()].iter().copied().for_each(each)
-        }
-    }
-}
-
-/// Writes `trace` as a codelet, and returns its offset. Gives up if the spills do not fit.
-pub fn assemble(trace: &Trace, emitter: &mut Emitter) -> Option<usize> {
+/// Writes `trace` as the body of a function.
+pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
     // Going backwards finds the dead entries, and for each use of a value the one after it.
     let mut states =
         vec![State { register: None, home: None, next_use: NEVER }; trace.entries.len()];
-    let (mut wanted, mut later_uses) = (Vec::new(), Vec::new());
+    let (mut wanted, mut uses) = (Vec::new(), Vec::new());
     for (index, &entry) in trace.entries.iter().enumerate().rev() {
-        match entry {
-            Entry::Constant(constant) => {
-                states[index].home = Some(Address(Base::Constants, constant))
-            }
-            Entry::Input(vector) => states[index].home = Some(Address(Base::Llrs, vector)),
-            Entry::Apply(..) | Entry::Blend { .. } | Entry::Copy(_)
-                if states[index].next_use == NEVER => {}
-            _ => {
-                wanted.push((index, later_uses.len()));
-                operands(trace, entry, |value| {
-                    later_uses.push((
-                        value,
-                        core::mem::replace(&mut states[value.0 as usize].next_use, index as u32),
-                    ));
-                });
-            }
+        let has_effect = matches!(entry, Entry::Mend(_) | Entry::Store(..) | Entry::StoreCell(..));
+        if let Entry::Stored(address) = entry {
+            states[index].home = Some(address);
+        } else if has_effect || states[index].next_use != NEVER {
+            wanted.push((Value(index as u32), uses.len()));
+            trace.each_operand(entry, |value| {
+                let next = core::mem::replace(&mut states[value.0 as usize].next_use, index as u32);
+                uses.push(Use { value, next });
+            });
         }
     }
-    let offset = emitter.enter();
     let mut allocator = Allocator {
+        trace,
         emitter,
         states,
         held: [None; REGISTERS],
         free_spills: Vec::new(),
-        spills: REGISTERS,
+        spills: 0,
+        detours: Vec::new(),
     };
-    let mut detours = Vec::new();
-    for &(index, first_use) in wanted.iter().rev() {
-        allocator.entry(trace, Value(index as u32), &later_uses[first_use..], &mut detours);
-        later_uses.truncate(first_use);
+    for &(result, first_use) in wanted.iter().rev() {
+        allocator.entry(result, &uses[first_use..]);
+        uses.truncate(first_use);
     }
     allocator.emitter.leave();
-    let arguments = allocator.spills;
-    for detour in &detours {
-        detour.write(emitter, arguments);
+    for detour in &allocator.detours {
+        detour.write(allocator.emitter, allocator.spills);
     }
-    (arguments + detours.iter().map(|detour| detour.operands.len()).max().unwrap_or(0) <= SPILLS)
-        .then_some(offset)
 }
 
 impl Allocator<'_> {
@@ -101,56 +84,60 @@ impl Allocator<'_> {
         &mut self.states[value.0 as usize]
     }
 
-    /// Writes the entry that gives `result`. `uses` has its operands, each with its next use.
-    fn entry<'t>(
-        &mut self,
-        trace: &'t Trace,
-        result: Value,
-        uses: &[(Value, u32)],
-        detours: &mut Vec<Detour<'t>>,
-    ) {
-        match trace.entries[result.0 as usize] {
-            Entry::Apply(op, a, b) => {
+    /// Writes the entry that gives `result`.
+    fn entry(&mut self, result: Value, uses: &[Use]) {
+        match self.trace.entries[result.0 as usize] {
+            Entry::Stored(_) => {}
+            Entry::Load(part, address) => {
+                let to = self.result(result, uses);
+                self.emitter.load_part(part, to, address);
+            }
+            Entry::Unary(op, a) => {
+                let from = self.in_register(a);
+                let to = self.result(result, uses);
+                self.emitter.unary(op, to, from);
+            }
+            Entry::Binary(op, a, b) => {
                 let first = self.in_register(a);
-                let is_constant = self.state(b).home.is_some_and(|home| home.0 == Base::Constants);
                 let second = match *self.state(b) {
                     State { register: None, home: Some(home), .. }
-                        if is_constant || uses[1].1 == NEVER =>
+                        if matches!(home, Address::Constant(_)) || uses[1].next == NEVER =>
                     {
                         Place::Memory(home)
                     }
                     _ => Place::Register(self.in_register(b)),
                 };
                 let to = self.result(result, uses);
-                self.emitter.apply(op, to, first, second);
+                self.emitter.binary(op, to, first, second);
             }
             Entry::Blend { signs, set, clear } => {
                 let registers = [signs, set, clear].map(|value| self.in_register(value));
                 let to = self.result(result, uses);
                 self.emitter.blend(to, registers);
             }
-            Entry::Copy(value) => {
+            Entry::Store(address, value) => {
                 let from = self.in_register(value);
-                let to = self.result(result, uses);
-                self.emitter.load(to, Place::Register(from));
-            }
-            Entry::Output(vector, value) => {
-                let from = self.in_register(value);
-                self.emitter.output(vector, from, trace.lane_bytes);
+                self.emitter.store(address, from);
+                // It then needs no spill.
+                self.state(value).home.get_or_insert(address);
                 self.release(uses);
             }
-            Entry::Parity(index) => {
-                let (parity, sum) = (&trace.parities[index], self.in_register(uses[0].0));
-                let labels = self.emitter.branch_if_odd(sum, parity.bytes);
-                let operands = uses[1..].iter().map(|&(value, _)| *self.state(value)).collect();
+            Entry::StoreCell(address, value) => {
+                let from = self.in_register(value);
+                self.emitter.store_cell(address, from);
+                self.release(uses);
+            }
+            Entry::Mend(index) => {
+                let (mending, sum) = (&self.trace.mendings[index], self.in_register(uses[0].value));
+                let labels = self.emitter.branch_if_odd(sum, mending.lanes);
+                let operands = uses[1..].iter().map(|operand| *self.state(operand.value)).collect();
                 self.release(uses);
                 let live = (0..)
                     .zip(self.held)
                     .filter_map(|(register, value)| value.and(Some(register)))
                     .collect();
-                detours.push(Detour { labels, parity, operands, live });
+                self.detours.push(Detour { labels, mending, operands, live });
             }
-            Entry::Constant(_) | Entry::Input(_) => {}
         }
     }
 
@@ -158,13 +145,13 @@ impl Allocator<'_> {
         let State { register, home, .. } = *self.state(value);
         register.unwrap_or_else(|| {
             let register = self.claim(value);
-            self.emitter.load(register, Place::Memory(home.expect("a live value has a place")));
+            self.emitter.load(register, home.expect("a live value has a place"));
             register
         })
     }
 
     /// The register for a result, which may be that of an operand.
-    fn result(&mut self, value: Value, uses: &[(Value, u32)]) -> u8 {
+    fn result(&mut self, value: Value, uses: &[Use]) -> u8 {
         // A spill must not overwrite an operand that is still to be read from memory.
         let spills = self.free_spills.len();
         self.release(uses);
@@ -174,16 +161,16 @@ impl Allocator<'_> {
         register
     }
 
-    fn release(&mut self, uses: &[(Value, u32)]) {
+    fn release(&mut self, uses: &[Use]) {
         // Of two uses in one entry, the first knows the next entry.
-        for &(value, next_use) in uses.iter().rev() {
-            self.state(value).next_use = next_use;
-            if next_use == NEVER {
+        for &Use { value, next } in uses.iter().rev() {
+            self.state(value).next_use = next;
+            if next == NEVER {
                 if let Some(register) = self.state(value).register.take() {
                     self.held[usize::from(register)] = None;
                 }
-                if let Some(Address(Base::Spills, slot)) = self.state(value).home.take() {
-                    self.free_spills.push(slot);
+                if let Some(spill @ Address::In(Buffer::Spills, _)) = self.state(value).home.take() {
+                    self.free_spills.push(spill);
                 }
             }
         }
@@ -197,10 +184,12 @@ impl Allocator<'_> {
         if let Some(evicted) = self.held[register].replace(value) {
             self.state(evicted).register = None;
             if self.state(evicted).home.is_none() {
-                let slot = self.free_spills.pop().unwrap_or(self.spills);
-                self.spills = self.spills.max(slot + 1);
-                self.state(evicted).home = Some(Address(Base::Spills, slot));
-                self.emitter.store(Address(Base::Spills, slot), register as u8);
+                let spill = self.free_spills.pop().unwrap_or_else(|| {
+                    self.spills += 1;
+                    Buffer::Spills.vector(self.spills - 1)
+                });
+                self.state(evicted).home = Some(spill);
+                self.emitter.store(spill, register as u8);
             }
         }
         self.state(value).register = Some(register as u8);
@@ -209,10 +198,10 @@ impl Allocator<'_> {
 }
 
 impl Detour<'_> {
-    /// `arguments` is the first spill that the codelet does not use.
-    fn write(&self, emitter: &mut Emitter, arguments: usize) {
-        let saved = |register: u8| Address(Base::Spills, register.into());
-        let argument = |index: usize| Address(Base::Spills, arguments + index);
+    /// The registers and then the arguments go after the function's own `spills`.
+    fn write(&self, emitter: &mut Emitter, spills: usize) {
+        let saved = |register: u8| Buffer::Spills.vector(spills + usize::from(register));
+        let argument = |index: usize| Buffer::Spills.vector(spills + REGISTERS + index);
         let len = self.operands.len() / 2;
         emitter.label(self.labels[0]);
         self.live.iter().for_each(|&register| emitter.store(saved(register), register));
@@ -223,27 +212,19 @@ impl Detour<'_> {
         }
         for (index, operand) in self.operands.iter().enumerate() {
             if let (None, Some(home)) = (operand.register, operand.home) {
-                emitter.load(0, Place::Memory(home));
+                emitter.load(0, home);
                 emitter.store(argument(index), 0);
             }
         }
-        emitter.call(
-            self.parity.mender,
-            Address(Base::Constants, self.parity.check),
-            argument(0),
-            len,
-        );
+        emitter.call(self.mending.mender, self.mending.check, argument(0), len);
         let word = self.operands.iter().enumerate().skip(len);
         for (index, home) in word.clone().filter_map(|(index, signs)| Some((index, signs.home?))) {
-            emitter.load(0, Place::Memory(argument(index)));
+            emitter.load(0, argument(index));
             emitter.store(home, 0);
         }
         for &register in &self.live {
             let mended = word.clone().find(|(_, signs)| signs.register == Some(register));
-            emitter.load(
-                register,
-                Place::Memory(mended.map_or(saved(register), |(index, _)| argument(index))),
-            );
+            emitter.load(register, mended.map_or(saved(register), |(index, _)| argument(index)));
         }
         emitter.jump(self.labels[1]);
     }

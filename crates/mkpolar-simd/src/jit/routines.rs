@@ -1,75 +1,62 @@
-//! The programs of kernels without a closed form, as AVX2 machine code.
+//! The programs of kernels without a closed form, as machine code.
 //!
-//! A wide vector is two registers long, so a routine runs on each half. A program's first registers
-//! are the CPU's, and its others stay in memory. It reads its operands where the decoder keeps them, so each
-//! depth has routines of its own.
+//! A wide vector is two registers long, so a routine runs on each half. It reads its operands where the
+//! decoder keeps them, so each depth has routines of its own.
 
-use super::memory::{executable, is_allowed};
+use super::machine::{Function, Machine, Workshop};
+use super::trace::{Address, Binary, Buffer, Entry, Part, Trace, Unary, VECTOR_BYTES, Value, ZERO};
 use crate::cpu::Unit;
 use crate::precision::Element;
-use dynasmrt::mmap::ExecutableBuffer;
-use dynasmrt::x64::X64Relocation;
-use dynasmrt::{DynasmApi, VecAssembler, dynasm};
+use crate::x86::instructions::Op as Narrow;
+use bytemuck::{Pod, Zeroable, bytes_of, cast};
+use core::ptr::{from_mut, from_ref};
 use mkpolar_core::MAX_KERNEL_SIZE;
-use mkpolar_core::engine::program::{self, Buffers, Op, SLOTS_WORD};
+use mkpolar_core::engine::program::{self, Buffers, Op, REGISTERS_WORD, SLOTS_WORD};
 use mkpolar_core::engine::{Arithmetic, Grid, Node, Shape};
 use std::sync::Arc;
+use std::vec;
 use std::vec::Vec;
 
 /// The bytes of a wide vector.
-const WIDE: usize = 64;
+const WIDE: usize = 2 * VECTOR_BYTES;
 /// The bytes of LLRs that widen to half of that.
-const NARROW: usize = 16;
-/// The vector registers from here on are not the program's.
-const OWN: u8 = 12;
-const FIRST: u8 = OWN;
-const SECOND: u8 = OWN + 1;
-const THIRD: u8 = OWN + 2;
-const ZERO: u8 = OWN + 3;
-/// The general registers that hold the arguments.
-const LLRS: u8 = 7;
-const SUMS: u8 = 6;
-const REGISTERS: u8 = 2;
-const STATE: u8 = 1;
+const NARROW: usize = VECTOR_BYTES / 2;
 
-type Routine =
-    unsafe extern "sysv64" fn(*const u8, *const u8, *mut u8, *mut u8, *mut u8, &Constants);
-
-/// What routines need for one half.
-#[derive(Debug)]
+/// What a routine is given for one half.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-struct Constants {
+struct Given {
     /// For each 16 bits of a register, its lane's bit in a cell.
     places: [u16; 16],
     /// The bits of the least and the largest float that is widened.
-    range: [[u32; 4]; 2],
+    range: [[u32; 8]; 2],
 }
 
-impl Constants {
+impl Given {
     /// It stays out of the way of usual frames: an SSE instruction between routines slows both down.
     #[cold]
     #[inline(never)]
     fn new(places: &[u16; 16], bound: u32) -> Self {
-        Self { places: *places, range: [[bound | 1 << 31; 4], [bound; 4]] }
+        Self { places: *places, range: [[bound | 1 << 31; 8], [bound; 8]] }
     }
 }
 
-/// Where a routine starts, and the bytes that it touches of the first four [`Buffers`].
-#[derive(Clone, Debug)]
-struct Entry {
-    offset: usize,
-    bytes: [usize; 4],
+/// The routines of one depth.
+#[derive(Debug)]
+struct Stage {
+    /// The halves that hold anything.
+    halves: usize,
+    entries: Vec<Function>,
 }
 
 #[derive(Debug)]
 struct Compiled {
-    machine_code: ExecutableBuffer,
+    machine: Machine,
     /// For each half, and a frame of the usual scale.
-    constants: [Constants; 2],
+    given: [Given; 2],
     /// The bytes from the signs of one half to those of the other.
     half_signs: usize,
-    /// By depth: the halves that hold anything, and the entry points.
-    stages: Vec<(usize, Vec<Entry>)>,
+    stages: Vec<Stage>,
 }
 
 /// The machine code of one code's programs, if there is any.
@@ -79,12 +66,9 @@ pub struct Routines(Option<Arc<Compiled>>);
 impl Routines {
     /// Each kernel must have a closed form or a program.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, sign_bytes: usize) -> Self {
-        Self(
-            (is_allowed(unit.cpu) && grid.code.standard_depth() > 0)
-                .then(|| compile(grid, size_of::<T>(), sign_bytes))
-                .flatten()
-                .map(Arc::new),
-        )
+        let workshop = (grid.code.standard_depth() > 0).then(|| Workshop::open(unit.cpu, size_of::<T>()));
+        let compile = |workshop| compile(workshop, grid, size_of::<T>(), sign_bytes);
+        Self(workshop.flatten().and_then(compile).map(Arc::new))
     }
 
     #[inline(always)]
@@ -95,244 +79,188 @@ impl Routines {
 
 impl program::Routines for Compiled {
     fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: u32) -> Option<()> {
-        let (Buffers { llrs, sums, registers, state, result }, (halves, entries)) =
-            (buffers, self.stages.get(depth)?);
-        let Entry { offset, bytes } = entries.get(entry)?;
-        let lengths = [llrs.len(), sums.len(), registers.len(), state.len()];
-        if result.len() < WIDE || lengths.iter().zip(bytes).any(|(len, needed)| len < needed) {
-            return None;
-        }
-        // SAFETY: there is machine code only with AVX2, a routine starts at this offset, and it keeps
-        // within the lengths that were just checked.
-        unsafe {
-            let routine =
-                core::mem::transmute::<*const u8, Routine>(self.machine_code.as_ptr().add(*offset));
-            for (half, usual) in self.constants.iter().enumerate().take(*halves) {
-                let wide = |bytes: &mut [u8]| bytes.as_mut_ptr().wrapping_add(half * WIDE / 2);
-                let (llrs, sums) = (
-                    llrs.as_ptr().wrapping_add(half * NARROW),
-                    sums.as_ptr().wrapping_add(half * self.half_signs),
-                );
-                let constants = match bound == usual.range[1][0] {
-                    true => usual,
-                    false => &Constants::new(&usual.places, bound),
-                };
-                routine(llrs, sums, wide(registers), wide(state), wide(result), constants);
-            }
+        let Buffers { llrs, sums, registers, state, result } = buffers;
+        let stage = self.stages.get(depth)?;
+        let function = stage.entries.get(entry)?;
+        for (half, usual) in self.given.iter().enumerate().take(stage.halves) {
+            let given =
+                if bound == usual.range[1][0] { usual } else { &Given::new(&usual.places, bound) };
+            let buffers = [
+                from_ref(llrs.get(half * NARROW..)?),
+                from_ref(sums.get(half * self.half_signs..)?),
+                from_ref(bytes_of(given)),
+                from_mut(registers),
+                from_mut(state.get_mut(half * VECTOR_BYTES..).unwrap_or_default()),
+                from_mut(result.get_mut(half * VECTOR_BYTES..)?),
+            ];
+            // SAFETY: a routine stores only to the last three.
+            unsafe { self.machine.call(function, buffers)? };
         }
         Some(())
     }
 }
 
-fn compile(grid: &Grid, llr_bytes: usize, sign_bytes: usize) -> Option<Compiled> {
-    let (shape, mut out, mut stages) = (grid.shape, VecAssembler::new(0), Vec::new());
+fn compile(workshop: Workshop, grid: &Grid, llr_bytes: usize, sign_bytes: usize) -> Option<Compiled> {
+    let (shape, mut stages) = (grid.shape, Vec::new());
     for depth in 0..grid.code.stage_count() {
         let (node, mut entries) = (grid.locate(depth, 0)?, Vec::new());
-        let lanes = if node.row_lanes == 0 { shape.block * shape.copies } else { node.row_lanes };
-        let halves = if 2 * lanes <= shape.width { 1 } else { 2 };
         if let Some((size, words)) = grid.code.program(depth) {
-            let mut emitter = Emitter {
-                out: &mut out,
-                llr_bytes,
-                sign_bytes,
-                shape,
-                node,
-                halves,
-                bytes: [0; 4],
-            };
+            let registers = *words.get(REGISTERS_WORD)? as usize;
             for entry in 0..if *words.get(SLOTS_WORD)? == 0 { size } else { 2 * size } {
-                entries.push(emitter.routine(program::instructions(words, entry)?)?);
+                let function = workshop.function(|| {
+                    let trace = &mut workshop.trace.borrow_mut();
+                    let registers = vec![ZERO; registers];
+                    Translator { trace, llr_bytes, sign_bytes, shape, node, registers }
+                        .routine(program::instructions(words, entry)?)
+                })?;
+                // The program's registers are where it spills.
+                (function.touched[Buffer::Spills as usize] <= registers * WIDE).then_some(())?;
+                entries.push(function);
             }
         }
-        stages.push((halves, entries));
+        let lanes = if node.row_lanes == 0 { shape.block * shape.copies } else { node.row_lanes };
+        stages.push(Stage { halves: if 2 * lanes <= shape.width { 1 } else { 2 }, entries });
     }
     // The two halves of a float's cell share a byte.
     let first_place = |half: usize| if sign_bytes == 1 { 4 * half } else { 0 };
     let bound = if llr_bytes == size_of::<f32>() { f32::CEILING.bounded(f32::LIMIT) } else { 0.0 };
-    let constants = [0, 1].map(|half| {
+    let given = [0, 1].map(|half| {
         let places = core::array::from_fn(|word| 1 << (first_place(half) + word / llr_bytes));
-        Constants::new(&places, bound.to_bits())
+        Given::new(&places, bound.to_bits())
     });
-    let machine_code = executable(&out.finalize().ok()?)?;
-    Some(Compiled { machine_code, constants, half_signs: sign_bytes / 2, stages })
+    Some(Compiled { machine: workshop.finish()?, given, half_signs: sign_bytes / 2, stages })
 }
 
-/// Writes the routines of one depth.
-struct Emitter<'a> {
-    out: &'a mut VecAssembler<X64Relocation>,
+/// Writes one entry point of a program as a trace.
+struct Translator<'a> {
+    trace: &'a mut Trace,
     llr_bytes: usize,
     /// Signs are a vector, or else a cell of bits.
     sign_bytes: usize,
     shape: Shape,
     node: Node,
-    halves: usize,
-    /// See [`Entry::bytes`].
-    bytes: [usize; 4],
+    /// What the program's registers hold.
+    registers: Vec<Value>,
 }
 
-impl Emitter<'_> {
-    /// `offset`, from where `len` bytes of the buffer at `base` then count as touched.
-    fn touch(&mut self, base: u8, offset: usize, len: usize) -> i32 {
-        let buffer = [LLRS, SUMS, REGISTERS].iter().take_while(|&&other| other != base).count();
-        self.bytes[buffer] = self.bytes[buffer].max(offset + len);
-        offset as i32
+impl Translator<'_> {
+    fn routine(&mut self, instructions: &[[u32; 2]]) -> Option<()> {
+        let mut last = ZERO;
+        for (op, target, operands) in instructions.iter().map(Op::split) {
+            last = self.instruction(op, operands)?;
+            *self.registers.get_mut(target)? = last;
+        }
+        self.trace.push(Entry::Store(Buffer::Result.vector(0), last));
+        Some(())
     }
 
-    fn load(&mut self, to: u8, base: u8, index: usize) {
-        let offset = self.touch(base, index * WIDE, WIDE);
-        dynasm!(self.out; .arch x64; vmovdqu Ry(to), [Rq(base) + offset]);
+    fn instruction(&mut self, op: Op, operands: [usize; 3]) -> Option<Value> {
+        let [first, second, _] = operands;
+        match op {
+            Op::Load => return Some(self.llr(first % MAX_KERNEL_SIZE)),
+            Op::Sign => return Some(self.sign(first | second << 16)),
+            Op::Restore => return Some(self.trace.push(Entry::Stored(self.slot(first)))),
+            Op::Save => return self.save(first, self.slot(second)),
+            _ => {}
+        }
+        let [a, b, signs] = operands.map(|register| self.registers.get(register).copied());
+        let (a, b, signs) = (a?, b?, signs?);
+        Some(match op {
+            Op::Add => self.wide(Binary::AddWide, a, b),
+            Op::Subtract => self.wide(Binary::SubtractWide, a, b),
+            Op::Max => self.wide(Binary::MaxWide, a, b),
+            Op::Negate => self.negated(a),
+            Op::Select => self.trace.blend(signs, b, a),
+            Op::Flip => {
+                let negated = self.negated(a);
+                self.trace.blend(signs, negated, a)
+            }
+            Op::Abs => {
+                let negated = self.negated(a);
+                self.wide(Binary::MaxWide, a, negated)
+            }
+            Op::HalfDifference => {
+                let difference = self.wide(Binary::SubtractWide, a, b);
+                self.halved(difference)
+            }
+            _ => {
+                let larger = self.wide(Binary::MaxWide, a, b);
+                let (smaller, negated) = (self.wide(Binary::MinWide, a, b), self.negated(larger));
+                self.wide(Binary::MaxWide, smaller, negated)
+            }
+        })
     }
 
-    fn store(&mut self, base: u8, index: usize, from: u8) {
-        let offset = self.touch(base, index * WIDE, WIDE);
-        dynasm!(self.out; .arch x64; vmovdqu [Rq(base) + offset], Ry(from));
+    /// The compiler of kernels has merged equal operations. To merge more would only keep values longer.
+    fn wide(&mut self, op: Binary, a: Value, b: Value) -> Value {
+        self.trace.push(Entry::Binary(op, a, b))
+    }
+
+    fn negated(&mut self, a: Value) -> Value {
+        self.wide(Binary::SubtractWide, ZERO, a)
+    }
+
+    fn halved(&mut self, a: Value) -> Value {
+        if self.llr_bytes != size_of::<f32>() {
+            return self.trace.push(Entry::Unary(Unary::HalveWideIntegers, a));
+        }
+        let half = self.trace.constant(cast([0.5f64; 4]));
+        self.wide(Binary::MultiplyWideFloats, a, half)
+    }
+
+    fn slot(&self, slot: usize) -> Address {
+        Address::In(Buffer::State, slot * self.shape.span * WIDE)
+    }
+
+    /// [`Op::Save`]. What was restored from the same slot may still be needed.
+    fn save(&mut self, register: usize, slot: Address) -> Option<Value> {
+        for held in &mut self.registers {
+            if self.trace.entries[held.0 as usize] == Entry::Stored(slot) {
+                *held = self.trace.push(Entry::Unary(Unary::Copy, *held));
+            }
+        }
+        let value = *self.registers.get(register)?;
+        self.trace.push(Entry::Store(slot, value));
+        Some(value)
+    }
+
+    fn given(&mut self, vector: usize) -> Value {
+        self.trace.once(Entry::Stored(Buffer::Given.vector(vector)))
     }
 
     /// [`Op::Load`].
-    fn llr(&mut self, to: u8, row: usize) {
+    fn llr(&mut self, row: usize) -> Value {
         let lane = self.shape.lane_of_row(&self.node, row);
-        let offset = self.touch(LLRS, lane * self.llr_bytes, self.halves * NARROW);
-        match self.llr_bytes {
-            1 => dynasm!(self.out; .arch x64; vpmovsxbw Ry(to), OWORD [Rq(LLRS) + offset]),
-            2 => dynasm!(self.out; .arch x64; vpmovsxwd Ry(to), OWORD [Rq(LLRS) + offset]),
-            _ => dynasm!(self.out; .arch x64
-                ; vmovups Rx(to), [Rq(LLRS) + offset]
-                ; vmaxps Rx(to), Rx(to), [r9 + 32]
-                ; vminps Rx(to), Rx(to), [r9 + 48]
-                ; vcvtps2pd Ry(to), Rx(to)
-            ),
+        let address = Address::In(Buffer::Llrs, lane * self.llr_bytes);
+        if self.llr_bytes != size_of::<f32>() {
+            return self.trace.push(Entry::Load(Part::WidenedHalf, address));
         }
+        let mut floats = self.trace.push(Entry::Load(Part::Half, address));
+        for (op, vector) in [(Narrow::MaxF32, 1), (Narrow::MinF32, 2)] {
+            let bound = self.given(vector);
+            floats = self.trace.apply(op, floats, bound);
+        }
+        self.trace.push(Entry::Unary(Unary::WidenFloats, floats))
     }
 
-    /// [`Op::Sign`], as a mask. Nothing but [`select`](Self::select) reads it.
-    fn sign(&mut self, to: u8, phases: usize) {
-        let (is_cell, mut sum) = (self.sign_bytes < NARROW, ZERO);
-        if is_cell {
-            dynasm!(self.out; .arch x64; xor eax, eax);
-        }
-        for phase in (0..MAX_KERNEL_SIZE).filter(|phase| phases >> phase & 1 == 1) {
-            let offset =
-                self.touch(SUMS, phase * self.node.stride * self.sign_bytes, self.sign_bytes);
-            match (is_cell, self.llr_bytes) {
-                (true, 1) => dynasm!(self.out; .arch x64; xor ax, WORD [Rq(SUMS) + offset]),
-                (true, _) => dynasm!(self.out; .arch x64; xor al, BYTE [Rq(SUMS) + offset]),
-                _ => dynasm!(self.out; .arch x64; vpxor Rx(to), Rx(sum), [Rq(SUMS) + offset]),
-            }
-            sum = to;
-        }
-        match (is_cell, self.llr_bytes) {
-            (true, _) => dynasm!(self.out; .arch x64
-                ; vmovd Rx(to), eax
-                ; vpbroadcastw Ry(to), Rx(to)
-                ; vpand Ry(to), Ry(to), [r9]
-                ; vpcmpeqw Ry(to), Ry(to), [r9]
-            ),
-            (_, 1) => dynasm!(self.out; .arch x64; vpmovsxbw Ry(to), Rx(sum)),
-            (_, 2) => dynasm!(self.out; .arch x64; vpmovsxwd Ry(to), Rx(sum)),
-            _ => dynasm!(self.out; .arch x64; vpmovsxdq Ry(to), Rx(sum)),
-        }
-    }
-
-    /// The CPU's register that holds the program's `register`, which may be loaded into `spare`.
-    fn fetch(&mut self, register: usize, spare: u8) -> u8 {
-        if register < OWN.into() {
-            return register as u8;
-        }
-        self.load(spare, REGISTERS, register);
-        spare
-    }
-
-    /// [`Op::Add`], [`Op::Subtract`], [`Op::Max`], or for any other the minimum.
-    fn apply(&mut self, op: Op, to: u8, a: u8, b: u8) {
-        macro_rules! by_width {
-            ($words:ident $doubles:ident $floats:ident) => {
-                match self.llr_bytes {
-                    1 => dynasm!(self.out; .arch x64; $words Ry(to), Ry(a), Ry(b)),
-                    2 => dynasm!(self.out; .arch x64; $doubles Ry(to), Ry(a), Ry(b)),
-                    _ => dynasm!(self.out; .arch x64; $floats Ry(to), Ry(a), Ry(b)),
-                }
-            };
-        }
-        match op {
-            Op::Add => by_width!(vpaddw vpaddd vaddpd),
-            Op::Subtract => by_width!(vpsubw vpsubd vsubpd),
-            Op::Max => by_width!(vpmaxsw vpmaxsd vmaxpd),
-            _ => by_width!(vpminsw vpminsd vminpd),
-        }
-    }
-
-    /// `one` where the program's register `sign` is negative, and else `zero`.
-    fn select(&mut self, to: u8, zero: u8, one: u8, sign: usize) {
-        let sign = self.fetch(sign, THIRD);
-        match self.llr_bytes {
-            4 => dynasm!(self.out; .arch x64; vblendvpd Ry(to), Ry(zero), Ry(one), Ry(sign)),
-            _ => dynasm!(self.out; .arch x64; vpblendvb Ry(to), Ry(zero), Ry(one), Ry(sign)),
-        }
-    }
-
-    fn halve(&mut self, to: u8) {
-        match self.llr_bytes {
-            1 => dynasm!(self.out; .arch x64; vpsraw Ry(to), Ry(to), 1),
-            2 => dynasm!(self.out; .arch x64; vpsrad Ry(to), Ry(to), 1),
-            _ => dynasm!(self.out; .arch x64
-                ; mov rax, QWORD 0.5f64.to_bits() as i64
-                ; vmovq Rx(THIRD), rax
-                ; vpbroadcastq Ry(THIRD), Rx(THIRD)
-                ; vmulpd Ry(to), Ry(to), Ry(THIRD)
-            ),
-        }
-    }
-
-    fn instruction(&mut self, op: Op, to: u8, [a, b, c]: [usize; 3]) {
-        match op {
-            Op::Load => return self.llr(to, a % MAX_KERNEL_SIZE),
-            Op::Restore => return self.load(to, STATE, a * self.shape.span),
-            Op::Sign => return self.sign(to, a | b << 16),
-            _ => {}
-        }
-        let a = self.fetch(a, FIRST);
-        if op == Op::Save {
-            self.store(STATE, b * self.shape.span, a);
-            return dynasm!(self.out; .arch x64; vmovdqa Ry(to), Ry(a));
-        }
-        let b = match op {
-            Op::Negate => return self.apply(Op::Subtract, to, ZERO, a),
-            Op::Abs | Op::Flip => {
-                self.apply(Op::Subtract, SECOND, ZERO, a);
-                SECOND
-            }
-            _ => self.fetch(b, SECOND),
+    /// [`Op::Sign`], as a mask.
+    fn sign(&mut self, phases: usize) -> Value {
+        let part = match self.sign_bytes {
+            VECTOR_BYTES => Part::Half,
+            4 => Part::Pair,
+            _ => Part::Byte,
         };
-        match op {
-            Op::Abs => self.apply(Op::Max, to, a, b),
-            Op::Flip | Op::Select => self.select(to, a, b, c),
-            Op::HalfDifference => {
-                self.apply(Op::Subtract, to, a, b);
-                self.halve(to);
-            }
-            Op::Boxplus => {
-                self.apply(Op::Max, THIRD, a, b);
-                self.apply(Op::Subtract, THIRD, ZERO, THIRD);
-                self.apply(Op::Boxplus, to, a, b);
-                self.apply(Op::Max, to, to, THIRD);
-            }
-            _ => self.apply(op, to, a, b),
+        let mut sum = ZERO;
+        for phase in (0..MAX_KERNEL_SIZE).filter(|phase| phases >> phase & 1 == 1) {
+            let address = Address::In(Buffer::Sums, phase * self.node.stride * self.sign_bytes);
+            let signs = self.trace.once(Entry::Load(part, address));
+            sum = self.trace.apply(Narrow::Xor, sum, signs);
         }
-    }
-
-    /// None if an operand lies too far for an offset.
-    fn routine(&mut self, instructions: &[[u32; 2]]) -> Option<Entry> {
-        let (offset, mut last) = (self.out.offset().0, ZERO);
-        dynasm!(self.out; .arch x64; vpxor Ry(ZERO), Ry(ZERO), Ry(ZERO));
-        for (op, target, operands) in instructions.iter().map(Op::split) {
-            last = target.min(FIRST.into()) as u8;
-            self.instruction(op, last, operands);
-            if last == FIRST {
-                self.store(REGISTERS, target, last);
-            }
+        if part == Part::Half {
+            return self.trace.push(Entry::Unary(Unary::WidenIntegers, sum));
         }
-        dynasm!(self.out; .arch x64; vmovdqu [r8], Ry(last); ret);
-        let bytes = core::mem::take(&mut self.bytes);
-        bytes.iter().all(|&len| i32::try_from(len).is_ok()).then_some(Entry { offset, bytes })
+        let places = self.given(0);
+        let own = self.trace.apply(Narrow::And, sum, places);
+        self.trace.apply(Narrow::EqualI16, own, places)
     }
 }

@@ -1,102 +1,151 @@
-//! Recording instructions, without those whose result is already known.
+//! The one form of all machine code: a straight line of instructions, without those whose result is
+//! already known.
 
-use crate::precision::Element;
-use crate::x86::avx2::Avx2;
 use crate::x86::instructions::{Instructions, Native, Op};
 use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::__m256i;
-use core::cell::RefCell;
 use core::ops::Range;
-use mkpolar_core::engine::{Check, Kernels, Mend};
+use mkpolar_core::engine::Check;
 use rustc_hash::FxHashMap;
 use std::vec::Vec;
 
-/// The result of the entry with this index. The first is the constant zero.
+pub type Vector = __m256i;
+pub const VECTOR_BYTES: usize = size_of::<Vector>();
+
+/// The result of the entry with this index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Value(pub u32);
 
-const ZERO: Value = Value(0);
+/// The first entry of every trace.
+pub const ZERO: Value = Value(0);
+
+/// The memory that a function is given, in the order of its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Buffer {
+    Llrs,
+    Sums,
+    /// What its caller has worked out for it.
+    Given,
+    Spills,
+    /// What a kernel's phases pass to each other.
+    State,
+    Result,
+}
+
+pub const BUFFERS: usize = 6;
+
+/// A place in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Address {
+    /// So many bytes into a buffer.
+    In(Buffer, usize),
+    /// One of [`Trace::constants`].
+    Constant(usize),
+}
+
+impl Buffer {
+    pub fn vector(self, index: usize) -> Address {
+        Address::In(self, index * VECTOR_BYTES)
+    }
+}
+
+/// How less than a vector is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Part {
+    /// Into the low half.
+    Half,
+    /// The same, widened as by [`Unary::WidenIntegers`].
+    WidenedHalf,
+    /// A byte, over and over.
+    Byte,
+    /// Two bytes, likewise.
+    Pair,
+}
+
+/// *Wide* lanes are twice as long as those of an LLR, and so half a vector fills one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Unary {
+    /// A value of its own, which outlasts or may differ from its source.
+    Copy,
+    WidenIntegers,
+    WidenFloats,
+    HalveWideIntegers,
+    /// All ones if an odd number of lanes are negative, and otherwise zero.
+    Parity,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Narrow(Op),
+    AddWide,
+    SubtractWide,
+    MinWide,
+    MaxWide,
+    MultiplyWideFloats,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Entry {
-    /// One of the [`Constants`].
-    Constant(usize),
-    /// A vector of the subtree's LLRs.
-    Input(usize),
-    Apply(Op, Value, Value),
+    /// A vector that stays in memory for as long as it is needed.
+    Stored(Address),
+    Load(Part, Address),
+    Unary(Unary, Value),
+    Binary(Binary, Value, Value),
     Blend {
         signs: Value,
         set: Value,
         clear: Value,
     },
-    /// A value of its own, which a parity check may change.
-    Copy(Value),
-    /// One of [`Trace::parities`].
-    Parity(usize),
-    /// Stores a cell of the subtree's word.
-    Output(usize, Value),
+    /// One of [`Trace::mendings`].
+    Mend(usize),
+    Store(Address, Value),
+    /// Stores one bit for each lane.
+    StoreCell(Address, Value),
 }
 
 /// Takes a check's [`Check`], and `len` vectors of LLRs followed by `len` of signs.
-pub type Mender = unsafe extern "sysv64" fn(*const Check, *mut __m256i, usize);
+pub type Mender = unsafe extern "sysv64" fn(*const Check, *mut Vector, usize);
 
-/// See [`Mend::mend_if_odd`].
-pub struct Parity {
+/// See [`Mend::mend_if_odd`](mkpolar_core::engine::Mend::mend_if_odd).
+pub struct Mending {
     /// The sum, the LLRs and the word, in [`Trace::operands`].
     pub operands: Range<usize>,
-    /// The bytes of the sum that count.
-    pub bytes: u32,
+    /// The lanes of the sum that count.
+    pub lanes: usize,
     /// The constant that holds the [`Check`].
-    pub check: usize,
+    pub check: Address,
     pub mender: Mender,
 }
 
-/// The vectors that all codelets share.
-#[derive(Default)]
-pub struct Constants {
-    pub list: Vec<__m256i>,
-    known: FxHashMap<[u64; 4], usize>,
-}
-
-impl Constants {
-    fn index_of(&mut self, vector: __m256i) -> usize {
-        *self.known.entry(cast(vector)).or_insert_with(|| {
-            self.list.push(vector);
-            self.list.len() - 1
-        })
-    }
-}
-
-/// A straight line of instructions.
+/// One function at a time, and the constants of all.
 pub struct Trace {
     native: Native,
-    pub lane_bytes: usize,
     pub entries: Vec<Entry>,
-    pub parities: Vec<Parity>,
+    pub mendings: Vec<Mending>,
     pub operands: Vec<Value>,
-    pub constants: Constants,
+    pub constants: Vec<Vector>,
+    known_constants: FxHashMap<[u64; 4], usize>,
     known: FxHashMap<Entry, Value>,
 }
 
 impl Trace {
-    pub fn new(native: Native, lane_bytes: usize) -> Self {
-        let (constants, known) = Default::default();
+    pub fn new(native: Native) -> Self {
         Self {
             native,
-            lane_bytes,
             entries: Vec::new(),
-            parities: Vec::new(),
+            mendings: Vec::new(),
             operands: Vec::new(),
-            constants,
-            known,
+            constants: Vec::new(),
+            known_constants: FxHashMap::default(),
+            known: FxHashMap::default(),
         }
     }
 
-    /// Begins a line, with the constants of those before.
+    /// Begins a function.
     pub fn restart(&mut self) {
         self.entries.clear();
-        self.parities.clear();
+        self.mendings.clear();
         self.operands.clear();
         self.known.clear();
         self.constant(Zeroable::zeroed());
@@ -107,26 +156,34 @@ impl Trace {
         Value(self.entries.len() as u32 - 1)
     }
 
-    fn once(&mut self, entry: Entry) -> Value {
+    /// The same, unless an equal entry is there already.
+    pub fn once(&mut self, entry: Entry) -> Value {
         *self.known.entry(entry).or_insert_with(|| {
             self.entries.push(entry);
             Value(self.entries.len() as u32 - 1)
         })
     }
 
-    fn constant(&mut self, vector: __m256i) -> Value {
-        let index = self.constants.index_of(vector);
-        self.once(Entry::Constant(index))
+    pub fn address_of(&mut self, constant: Vector) -> Address {
+        Address::Constant(*self.known_constants.entry(cast(constant)).or_insert_with(|| {
+            self.constants.push(constant);
+            self.constants.len() - 1
+        }))
     }
 
-    fn bytes_of(&self, value: Value) -> Option<[u8; 32]> {
+    pub fn constant(&mut self, vector: Vector) -> Value {
+        let address = self.address_of(vector);
+        self.once(Entry::Stored(address))
+    }
+
+    fn bytes_of(&self, value: Value) -> Option<[u8; VECTOR_BYTES]> {
         match self.entries[value.0 as usize] {
-            Entry::Constant(index) => Some(cast(self.constants.list[index])),
+            Entry::Stored(Address::Constant(index)) => Some(cast(self.constants[index])),
             _ => None,
         }
     }
 
-    fn apply(&mut self, op: Op, a: Value, b: Value) -> Value {
+    pub fn apply(&mut self, op: Op, a: Value, b: Value) -> Value {
         match (op, self.bytes_of(a), self.bytes_of(b)) {
             (_, Some(a), Some(b)) => self.constant(self.native.apply(op, cast(a), cast(b))),
             (Op::Xor, ..) if a == ZERO => b,
@@ -134,97 +191,40 @@ impl Trace {
             (Op::And, ..) if a == ZERO || b == ZERO => ZERO,
             (Op::MinI8, _, Some(limit)) if limit == [i8::MAX as u8; 32] => a,
             (Op::MinI16, _, Some(limit)) if cast::<_, [i16; 16]>(limit) == [i16::MAX; 16] => a,
-            _ => self.once(Entry::Apply(op, a, b)),
+            _ => self.once(Entry::Binary(Binary::Narrow(op), a, b)),
         }
+    }
+
+    pub fn blend(&mut self, signs: Value, set: Value, clear: Value) -> Value {
+        if signs == ZERO { clear } else { self.once(Entry::Blend { signs, set, clear }) }
     }
 
     /// `a` before it was saturated, which changed no sign.
-    fn unsaturated(&self, a: Value) -> Value {
-        let all = |limit: Value, holds: fn(i8) -> bool| {
-            self.bytes_of(limit).is_some_and(|bytes| bytes.iter().all(|&byte| holds(byte as i8)))
+    pub fn unsaturated(&self, a: Value) -> Value {
+        let Entry::Binary(Binary::Narrow(op), sum, limit) = self.entries[a.0 as usize] else {
+            return a;
         };
-        match self.entries[a.0 as usize] {
-            Entry::Apply(Op::MaxI8, sum, limit) if all(limit, i8::is_negative) => {
-                self.unsaturated(sum)
-            }
-            Entry::Apply(Op::MinI8, sum, limit) if all(limit, i8::is_positive) => {
-                self.unsaturated(sum)
-            }
+        let keeps_sign = |&byte: &u8| match op {
+            Op::MaxI8 => byte.cast_signed() < 0,
+            Op::MinI8 => byte.cast_signed() > 0,
+            _ => false,
+        };
+        match self.bytes_of(limit) {
+            Some(bytes) if bytes.iter().all(keeps_sign) => self.unsaturated(sum),
             _ => a,
         }
     }
-}
 
-#[derive(Clone, Copy)]
-pub struct Recorder<'a>(pub &'a RefCell<Trace>);
-
-impl Instructions for Recorder<'_> {
-    type Register = Value;
-
-    const KERNELS: Kernels = Kernels::Standard;
-
-    fn outline<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
-
-    #[inline(never)]
-    fn constant(self, bytes: [u8; 32]) -> Value {
-        self.0.borrow_mut().constant(cast(bytes))
-    }
-
-    #[inline(never)]
-    fn apply(self, op: Op, a: Value, b: Value) -> Value {
-        self.0.borrow_mut().apply(op, a, b)
-    }
-
-    #[inline(never)]
-    fn blend(self, signs: Value, set: Value, clear: Value) -> Value {
-        let mut trace = self.0.borrow_mut();
-        match (signs, clear) {
-            (ZERO, _) => clear,
-            _ => trace.once(Entry::Blend { signs, set, clear }),
+    /// Shows `visit` the values that `entry` reads.
+    pub fn each_operand(&self, entry: Entry, mut visit: impl FnMut(Value)) {
+        match entry {
+            Entry::Stored(_) | Entry::Load(..) => {}
+            Entry::Unary(_, a) | Entry::Store(_, a) | Entry::StoreCell(_, a) => visit(a),
+            Entry::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
+            Entry::Blend { signs, set, clear } => [signs, set, clear].into_iter().for_each(visit),
+            Entry::Mend(index) => {
+                self.operands[self.mendings[index].operands.clone()].iter().copied().for_each(visit)
+            }
         }
     }
-
-    #[inline(never)]
-    fn byte_signs(self, a: Value) -> Value {
-        self.0.borrow().unsaturated(a)
-    }
-}
-
-impl<T: Element> Mend for Avx2<T, Recorder<'_>> {
-    fn mend_if_odd(self, sum: Value, check: Check, llrs: &[Value], word: &mut [Value]) {
-        let mut trace = self.instructions.0.borrow_mut();
-        word.iter_mut().for_each(|signs| *signs = trace.push(Entry::Copy(*signs)));
-        let first = trace.operands.len();
-        trace.operands.extend([sum].iter().chain(llrs).chain(&*word));
-        let bytes = (0..check.positions)
-            .fold(0, |bytes, lane| bytes | 1 << (lane as usize * size_of::<T>()));
-        let check = trace.constants.index_of(cast(Padded(check, 0)));
-        let parity =
-            Parity { operands: first..trace.operands.len(), bytes, check, mender: mender::<T> };
-        trace.parities.push(parity);
-        let index = trace.parities.len() - 1;
-        trace.push(Entry::Parity(index));
-    }
-}
-
-/// A [`Check`] as large as a vector.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Padded(Check, u64);
-
-/// # Safety
-/// The CPU must have AVX2, and the arguments must be as [`Mender`] says.
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-unsafe extern "sysv64" fn mender<T: Element>(
-    check: *const Check,
-    vectors: *mut __m256i,
-    len: usize,
-) {
-    // SAFETY: the caller vouches for all three.
-    let (instructions, check, vectors) =
-        unsafe { (Native::new(), *check, core::slice::from_raw_parts_mut(vectors, 2 * len)) };
-    let (llrs, word) = vectors.split_at_mut(len);
-    check.mend(Avx2 { limit: T::LIMIT, instructions }, llrs, word);
 }

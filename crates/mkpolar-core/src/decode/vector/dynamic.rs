@@ -1,22 +1,74 @@
-//! The fast decoder's dynamic frozen bits on vectors. They need the real values of signs, so no
-//! codelet has one.
+//! The fast decoder's dynamic frozen bits on vectors.
 
 use super::memory::Memory;
 use crate::arithmetic::bits::{WORD_BITS, low_bits, pieces};
 use crate::arithmetic::processor::Processor;
-use crate::code::dynamic::{Over, Terms};
-use crate::frame::grid::Node;
+use crate::code::dynamic::Over;
+use crate::frame::grid::{Grid, Node};
 use crate::plan::step::{Action, Known, Step, may};
+use core::ops::Range;
+
+/// The part of a dynamic input's sum that lies in one vector of partial sums.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    /// That vector.
+    pub word: usize,
+    /// The lanes that count.
+    pub lanes: u64,
+    /// Whether it is one position, so that each lane has its own frame's part already.
+    pub is_spread: bool,
+}
+
+/// Shows `visit` the terms of a dynamic `input` that lie in the finished children of the open nodes at
+/// `depths`. The grid has one copy, or one in each lane.
+#[inline(always)]
+pub fn each_term(
+    grid: &Grid,
+    input: usize,
+    depths: Range<usize>,
+    mut visit: impl FnMut(Term) -> Option<()>,
+) -> Option<()> {
+    let (shape, terms) = (&grid.shape, grid.code.constraints().on(input, Over::Words)?);
+    for depth in depths {
+        let stage = grid.code.stages().get(depth)?;
+        let (start, end) = stage.around(input)?;
+        if end <= start.max(terms.first) {
+            continue;
+        }
+        let node = grid.locate(depth, start)?;
+        // A finished word holds one block, or inside a block one child.
+        let (positions, stride, skipped) = match node.row_lanes {
+            0 => (shape.block, shape.span, shape.block_of(terms.first.saturating_sub(start))),
+            _ => (stage.row as usize, node.stride, 0),
+        };
+        let (first, together) = (start + skipped * positions, WORD_BITS / positions);
+        let mut first_word = node.sums + skipped * stride;
+        for (at, len) in pieces(end - first, together * positions) {
+            let mut wanted = terms.among(first + at, len);
+            let mut word = first_word;
+            while wanted != 0 {
+                let lanes = (wanted & low_bits(positions)).wrapping_mul(low_bits(shape.copies));
+                if lanes != 0 {
+                    visit(Term { word, lanes: lanes as u64, is_spread: positions == 1 })?;
+                }
+                wanted = wanted.wrapping_shr(positions as u32);
+                word += stride;
+            }
+            first_word += together * stride;
+        }
+    }
+    Some(())
+}
 
 impl<P: Processor> Memory<'_, P> {
     /// Takes one [part](Step::part) of any step of a fast plan.
     #[inline(always)]
     pub fn take_any<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         match step.action {
-            Action::Dynamic if const { may::<K>(Action::Dynamic) } => self.lanes.outline(
-                #[inline(always)]
-                move || self.dynamic(step.start, node),
-            ),
+            Action::Dynamic if const { may::<K>(Action::Dynamic) } => {
+                *self.sums.get_mut(node.word)? = self.dynamic_sum(step.start, 0..node.depth)?;
+                Some(())
+            }
             _ => self.take::<K>(step, node),
         }
     }
@@ -30,44 +82,22 @@ impl<P: Processor> Memory<'_, P> {
         )
     }
 
+    /// The sum of [those terms](each_term), in every lane of its frame.
     #[inline(always)]
-    fn dynamic(&mut self, input: usize, node: &Node) -> Option<()> {
-        let (terms, mut ones) = (self.grid.code.constraints().on(input, Over::Words)?, 0);
-        for depth in 0..node.depth {
-            ones ^= self.sum_in(depth, &terms)?;
-        }
-        *self.sums.get_mut(node.word)? = self.lanes.signs(ones.wrapping_mul(node.repeats()));
-        Some(())
-    }
-
-    /// The copies for which the `terms` in the finished children of the open node at `depth` add up
-    /// to one. There is one copy, or one in each lane.
-    #[inline(always)]
-    fn sum_in(&self, depth: usize, terms: &Terms) -> Option<u64> {
-        let (lanes, shape, stage) =
-            (self.lanes, &self.grid.shape, self.grid.code.stages().get(depth)?);
-        let (start, end) = stage.around(terms.end)?;
-        if end <= start.max(terms.first) {
-            return Some(0);
-        }
-        let (node, copies) = (self.grid.locate(depth, start)?, shape.copies);
-        // A finished word holds one block, or inside a block one child.
-        let (positions, stride, skipped) = match node.row_lanes {
-            0 => (shape.block, shape.span, shape.block_of(terms.first.saturating_sub(start))),
-            _ => (stage.row as usize, node.stride, 0),
-        };
-        let (first, mut word, mut sum) =
-            (start + skipped * positions, node.sums + skipped * stride, 0);
-        let (own, all) = (low_bits(positions), low_bits(copies) as u64);
-        let (sums, together) = (&*self.sums, WORD_BITS / positions);
-        for (at, len) in pieces(end - first, together * positions) {
-            let (mut wanted, mut next) = (terms.among(first + at, len), word);
-            while wanted != 0 {
-                sum ^= lanes.bits(*sums.get(next)?) & ((wanted & own) as u64).wrapping_mul(all);
-                (wanted, next) = (wanted.wrapping_shr(positions as u32), next + stride);
-            }
-            word += together * stride;
-        }
-        Some(if copies == 1 { u64::from(sum.count_ones() % 2) } else { sum })
+    pub fn dynamic_sum(&self, input: usize, depths: Range<usize>) -> Option<P::Signs> {
+        let lanes = self.lanes;
+        let sum = lanes.outline(
+            #[inline(always)]
+            move || {
+                let mut sum = 0;
+                each_term(self.grid, input, depths, |term| {
+                    sum ^= lanes.bits(*self.sums.get(term.word)?) & term.lanes;
+                    Some(())
+                })?;
+                let is_across = self.grid.shape.copies == 1;
+                Some(if is_across { u64::from(sum.count_ones() % 2).wrapping_neg() } else { sum })
+            },
+        )?;
+        Some(lanes.signs(sum))
     }
 }

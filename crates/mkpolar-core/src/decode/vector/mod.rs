@@ -1,6 +1,6 @@
 //! Decoding in memory that is laid out in whole vectors.
 
-mod dynamic;
+pub mod dynamic;
 pub mod fast;
 pub mod memory;
 pub mod parity;
