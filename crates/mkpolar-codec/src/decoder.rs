@@ -324,10 +324,11 @@ fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Ve
             )));
         }
         // That makes the plans too, so that the first frame does not allocate.
-        vectors.compile(&code.core(), job(code, algorithm, &mut [], None).fast_plan)?;
-        if soft {
-            code.plan(PlanKind::SharingList);
+        let mut job = job(code, algorithm, &mut [], None);
+        if soft && job.list_plan.is_empty() {
+            job.list_plan = code.plan(PlanKind::SharingList);
         }
+        vectors.compile(&job)?;
         Ok(Arc::new(vectors))
     };
     let vectors = code.prepared().get_or_make((size_of::<T>(), options), prepare)?;

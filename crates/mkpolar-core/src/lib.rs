@@ -80,10 +80,13 @@ pub mod engine {
         Cell, Processor, deposit_by_runs, extract_by_runs, permute_by_lane,
     };
     pub use crate::arithmetic::scalar::Scalar;
+    pub use crate::arithmetic::short_leaf::{ShortLeaf, Words};
     pub use crate::code::crc::CrcTable;
     pub use crate::code::dynamic::{Constraints, Over, Terms};
     pub use crate::code::table::{Patterns, check_packed, count_frames};
-    pub use crate::decode::list::walk::Request;
+    pub use crate::decode::list::frame::Request;
+    pub use crate::decode::list::origins::Follower;
+    pub use crate::decode::list::walk::Shortcuts;
     pub use crate::decode::list::witness::{LeafReport, Witness};
     pub use crate::decode::survivors::Survivor;
     pub use crate::decode::vector::dynamic::{Term, each_term};
@@ -117,7 +120,7 @@ pub mod engine {
         encode as encode,
         decode::sc as sc,
         decode::vector::fast as fast,
-        decode::vector::paths as list,
+        decode::list::frame as list,
         decode::lean::fast as lean_fast,
         decode::lean::list as lean_list
     );

@@ -4,10 +4,10 @@ use crate::backend::Backend;
 use crate::batch;
 use crate::cpu::{Unit, sizes_of, with_lanes};
 use crate::driver::Frames;
-use crate::jit::{Codelets, Routines};
+use crate::jit::{Codelets, Routines, Shortcuts};
 use crate::precision::Precision;
 use mkpolar_core::engine::{
-    Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace,
+    self, Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace,
     fast, lean_fast, lean_list, list,
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
@@ -219,6 +219,9 @@ impl<T: Precision> LeanListDecoder<T> {
 pub struct ListDecoder<T> {
     unit: Unit<T>,
     layout: Layout,
+    shortcuts: Shortcuts,
+    /// The slots of one frame.
+    share: usize,
     /// The list size.
     pub paths: usize,
     /// The memory that it needs.
@@ -231,7 +234,7 @@ impl<T: Precision> ListDecoder<T> {
         let vector_bytes = with_lanes!(unit => T; |lanes| sizes_of(lanes).0 * size_of::<T>());
         let fits = |&most: &usize| paths <= most && has_capacity(most, vector_bytes);
         let copies = CAPACITIES.into_iter().find(fits).unwrap_or(MAX_LIST);
-        Self::with_copies(unit, code, paths, copies, sharing)
+        Self { share: copies, ..Self::with_copies(unit, code, paths, copies, sharing) }
     }
 
     /// One for [`decode_together`](Self::decode_together), if that serves these lanes and `paths`.
@@ -248,17 +251,19 @@ impl<T: Precision> ListDecoder<T> {
         let grid = &blocks.grid(*code);
         let mut needs = list::needs(grid, sign_bytes);
         needs.wide += if sharing { list::sharing_state(grid) } else { 0 };
-        Self { unit, layout: Layout::new(blocks, sign_bytes), paths, needs }
+        let (layout, share) = (Layout::new(blocks, sign_bytes), if paths == 1 { 1 } else { 8 });
+        Self { unit, layout, shortcuts: Shortcuts::default(), share, paths, needs }
     }
 
-    /// Runs kernel programs as machine code, where that can be made.
-    pub fn compile(&mut self, code: &Code) {
+    /// Runs kernel programs and the short steps of `plan` as machine code, where that can be made.
+    pub fn compile(&mut self, code: &Code, plan: &Plan) {
         self.layout.compile(self.unit, code);
+        self.shortcuts = Shortcuts::new(self.unit, &self.layout.grid(code), plan, self.share);
     }
 
     /// The frames that [`decode_together`](Self::decode_together) takes.
     pub fn frames_together(&self) -> usize {
-        if self.paths == 1 { LANES_TOGETHER } else { LANES_TOGETHER / 8 }
+        LANES_TOGETHER / self.share
     }
 
     /// See [`list::decode`]. The request must be for its paths.
@@ -270,8 +275,8 @@ impl<T: Precision> ListDecoder<T> {
         llrs: &[T],
         request: Request<&mut dyn FnMut(&Survivor) -> bool>,
     ) -> Result<CrcStatus, Error> {
-        let grid = &self.layout.grid(code);
-        with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, work, llrs, request))
+        let (grid, shortcuts) = (&self.layout.grid(code), self.shortcuts.get());
+        with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, shortcuts, work, llrs, request))
     }
 
     /// The same for frames side by side, each with its verdict in `verdicts`.
@@ -284,8 +289,8 @@ impl<T: Precision> ListDecoder<T> {
         request: Request<&mut dyn FnMut(&Survivor) -> bool>,
         verdicts: &mut [CrcStatus],
     ) -> Result<(), Error> {
-        let grid = &self.layout.grid(code);
-        with_lanes!(self.unit => T; |lanes| together(lanes, grid, work, llrs, request, verdicts))
+        let (grid, shortcuts) = (&self.layout.grid(code), self.shortcuts.get());
+        with_lanes!(self.unit => T; |lanes| together(lanes, grid, shortcuts, work, llrs, request, verdicts))
     }
 }
 
@@ -293,6 +298,7 @@ impl<T: Precision> ListDecoder<T> {
 fn together<P: Processor>(
     lanes: P,
     grid: &Grid,
+    shortcuts: Option<&dyn engine::Shortcuts>,
     work: Workspace<P::Llr>,
     llrs: &[P::Llr],
     request: Request<&mut dyn FnMut(&Survivor) -> bool>,
@@ -304,7 +310,7 @@ fn together<P: Processor>(
                 #[inline(always)]
                 move || {
                     list::decode::<P, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
-                        lanes, grid, work, llrs, request,
+                        lanes, grid, shortcuts, work, llrs, request,
                     )
                     .map(|found| verdicts.copy_from_slice(&found))
                 },
@@ -322,6 +328,7 @@ fn together<P: Processor>(
 fn by_size<P: Processor>(
     lanes: P,
     grid: &Grid,
+    shortcuts: Option<&dyn engine::Shortcuts>,
     work: Workspace<P::Llr>,
     llrs: &[P::Llr],
     request: Request<&mut dyn FnMut(&Survivor) -> bool>,
@@ -330,7 +337,7 @@ fn by_size<P: Processor>(
         ($most:expr) => {
             lanes.outline(
                 #[inline(always)]
-                move || list::decode::<P, $most, $most, 1>(lanes, grid, work, llrs, request),
+                move || list::decode::<P, $most, $most, 1>(lanes, grid, shortcuts, work, llrs, request),
             )
         };
     }

@@ -19,7 +19,7 @@ fn entries<T: Precision>(
     wishes: Wishes,
 ) -> Result<(), Error> {
     vectors.prepare(&job.code, job.algorithm, wishes)?;
-    vectors.compile(&job.code, job.fast_plan)?;
+    vectors.compile(job)?;
     vectors.single(job, frames.llrs, frames.messages)?;
     vectors.list(job, 1, frames.llrs, frames.messages, &mut |_| true)?;
     vectors.together(job, frames, &mut |_| true).map(drop)

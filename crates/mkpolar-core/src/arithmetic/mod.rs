@@ -7,4 +7,5 @@ pub mod llr;
 pub mod path_set;
 pub mod processor;
 pub mod scalar;
+pub mod short_leaf;
 pub mod slices;

@@ -43,11 +43,17 @@ impl<const MOST: usize> PathSet<MOST> {
         self
     }
 
-    /// The same paths among `ALL`, from slot `first` on. Unless that is zero, they must fit one word.
+    /// The same paths so many `slots` on. Unless that is zero, they must stay within one word.
     #[inline(always)]
-    pub(crate) fn placed<const ALL: usize>(mut self, first: usize) -> PathSet<ALL> {
-        self.0[0] <<= first;
-        PathSet(self.0)
+    pub(crate) fn shifted(mut self, slots: usize) -> Self {
+        self.0[0] = self.0[0].wrapping_shl(slots as u32);
+        self
+    }
+
+    /// The paths from slot `first` to the end of its word.
+    #[inline(always)]
+    pub(crate) fn part(self, first: usize) -> u32 {
+        self.0[first / 32 % Self::WORDS] >> (first % 32)
     }
 
     /// The lowest path, or a number from `MOST` up.

@@ -3,6 +3,7 @@
 use super::lanes::Lanes;
 use super::llr::smaller;
 use super::path_set::PathSet;
+use super::short_leaf::ShortLeaf;
 use super::slices::{get, get_or_zero, tail, view_mut};
 use bytemuck::Pod;
 use core::ops::{BitAnd, BitXor};
@@ -74,6 +75,23 @@ pub trait Processor: Lanes {
     #[inline(always)]
     fn settled<T: Pod, const MOST: usize>(self, values: [T; MOST]) -> [T; MOST] {
         values
+    }
+
+    /// The lesser of two. Left alone, the compiler makes branches or vectors of a series of these.
+    #[inline(always)]
+    fn lesser(self, a: u64, b: u64) -> u64 {
+        a.min(b)
+    }
+
+    /// Decodes a leaf of a list in which each frame has `PATHS` slots, if it has a quicker way than the core's
+    /// to the same result. It says whether it did, and otherwise has changed only the words of a free or
+    /// parity leaf.
+    #[inline(always)]
+    fn short_leaf<const MOST: usize, const PATHS: usize>(
+        self,
+        _leaf: ShortLeaf<Self::Vector, Self::Signs, MOST>,
+    ) -> bool {
+        false
     }
 
     /// The least of `metrics`.

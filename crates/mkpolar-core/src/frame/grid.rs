@@ -22,18 +22,18 @@ pub struct Node {
     /// Its positions.
     pub positions: usize,
     /// Its kernel's size, and the kernel's kind.
-    pub(crate) size: usize,
+    pub size: usize,
     pub(crate) kind: u32,
     /// The first vector of its LLRs. Its child's follow them.
     pub llrs: usize,
     /// The vectors of its LLRs, and of its word.
     pub len: usize,
     /// The vectors of a child.
-    pub(crate) row: usize,
+    pub row: usize,
     /// The lanes of a child, if the node is split or lies inside a block. Otherwise zero.
     pub row_lanes: usize,
     /// Where its first child's word is.
-    pub(crate) sums: usize,
+    pub sums: usize,
     /// How far on each next one is.
     pub stride: usize,
     /// Where its own word goes.

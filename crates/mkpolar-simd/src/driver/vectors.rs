@@ -103,18 +103,19 @@ impl<T: Precision, const CODELETS: bool> Vectors<T, CODELETS> {
 
 impl<T: Precision> Vectors<T, true> {
     /// Makes machine code for them, where that can be made.
-    pub fn compile(&mut self, code: &Code, fast_plan: &[u32]) -> Result<(), Error> {
+    pub fn compile(&mut self, job: &Job) -> Result<(), Error> {
+        let Job { code, fast_plan, list_plan, .. } = job;
         if let Single::Fast(fast) = &mut self.single {
             fast.compile(code, &Plan::new(fast_plan)?);
         }
         match &mut self.together {
             Together::Fast(batch) => batch.compile(code, &Plan::new(fast_plan)?),
-            Together::Lists(lists) => lists.compile(code),
+            Together::Lists(lists) => lists.compile(code, &Plan::new(list_plan)?),
             Together::None => {}
         }
         for rung in &mut self.ladder {
             if let Some(Rung::Vectors(list)) = rung {
-                list.compile(code);
+                list.compile(code, &Plan::new(list_plan)?);
             }
         }
         Ok(())

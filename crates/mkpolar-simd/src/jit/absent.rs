@@ -36,3 +36,18 @@ impl Routines {
         None
     }
 }
+
+/// Never any.
+#[derive(Clone, Debug, Default)]
+pub struct Shortcuts(());
+
+impl Shortcuts {
+    pub fn new<T>(_unit: Unit<T>, _grid: &Grid, _plan: &Plan, _paths: usize) -> Self {
+        Self(())
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<&dyn mkpolar_core::engine::Shortcuts> {
+        None
+    }
+}

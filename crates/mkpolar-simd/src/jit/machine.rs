@@ -53,14 +53,16 @@ impl Workshop {
         let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
         buffer.set_len(bytes.len());
         buffer.copy_from_slice(&bytes);
-        Some(Machine { memory: buffer.make_exec().ok()?, start })
+        let memory = buffer.make_exec().ok()?;
+        Some(Machine { start: memory[start..].as_ptr().expose_provenance(), _memory: memory })
     }
 }
 
 /// Functions that can be called.
 #[derive(Debug)]
 pub struct Machine {
-    memory: ExecutableBuffer,
+    _memory: ExecutableBuffer,
+    /// The address of the first.
     start: usize,
 }
 
@@ -79,7 +81,7 @@ impl Machine {
         // SAFETY: there is a machine only with AVX2, and a function starts at this offset. It keeps
         // within the lengths that were just checked.
         unsafe {
-            let entry = self.memory.as_ptr().add(self.start + function.offset);
+            let entry = core::ptr::with_exposed_provenance(self.start + function.offset);
             core::mem::transmute::<*const u8, Signature>(entry)(llrs, sums, given, spills, state, result);
         }
         Some(())

@@ -1,12 +1,12 @@
 //! Machine code that is made at run time.
 //!
 //! ```text
-//! codelets ─► recorder ─┐
-//!                       ├─► trace ─► registers ─► x86 ─► machine
-//! routines ─────────────┘
+//! codelets ──┬─► recorder ─┐
+//! shortcuts ─┘             ├─► trace ─► registers ─► x86 ─► machine
+//! routines ────────────────┘
 //! ```
 //!
-//! There is no second decoder here. For a codelet, the core's own steps run on lanes whose
+//! There is no second decoder here. For a codelet or a shortcut, the core's own steps run on lanes whose
 //! instructions are recorded instead of executed. A routine is a kernel's program in the same form.
 //! Only `x86.rs` knows how an instruction is encoded.
 
@@ -20,12 +20,13 @@ with_machine_code! {
     mod recorder;
     mod registers;
     mod routines;
+    mod shortcuts;
     mod trace;
     mod x86;
-    pub use {codelets::Codelets, routines::Routines};
+    pub use {codelets::Codelets, routines::Routines, shortcuts::Shortcuts};
 }
 
 #[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
 mod absent;
 #[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
-pub use absent::{Codelets, Routines};
+pub use absent::{Codelets, Routines, Shortcuts};

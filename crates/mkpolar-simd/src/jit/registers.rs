@@ -2,6 +2,7 @@
 
 use super::trace::{Address, Buffer, Entry, Mending, Trace, Value};
 use super::x86::{Emitter, Label, Place, REGISTERS};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::vec;
 use std::vec::Vec;
 
@@ -37,21 +38,31 @@ struct Allocator<'a> {
     emitter: &'a mut Emitter,
     states: Vec<State>,
     held: [Option<Value>; REGISTERS],
+    /// What was in memory from the start, where the function stores something else.
+    tenants: FxHashMap<Address, Value>,
     free_spills: Vec<Address>,
     spills: usize,
     detours: Vec<Detour<'a>>,
 }
 
-/// Writes `trace` as the body of a function.
+/// Writes `trace` as the body of a function. It must not read an address again after it has stored there.
 pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
     // Going backwards finds the dead entries, and for each use of a value the one after it.
     let mut states =
         vec![State { register: None, home: None, next_use: NEVER }; trace.entries.len()];
     let (mut wanted, mut uses) = (Vec::new(), Vec::new());
+    let (mut written, mut tenants) = (FxHashSet::default(), FxHashMap::default());
     for (index, &entry) in trace.entries.iter().enumerate().rev() {
-        let has_effect = matches!(entry, Entry::Mend(_) | Entry::Store(..) | Entry::StoreCell(..));
+        let has_effect = match entry {
+            Entry::Store(address, _) | Entry::StoreFirst(_, address, _) => written.insert(address),
+            Entry::Mend(_) | Entry::StoreCell(..) => true,
+            _ => false,
+        };
         if let Entry::Stored(address) = entry {
             states[index].home = Some(address);
+            if matches!(address, Address::In(..)) && written.contains(&address) {
+                tenants.insert(address, Value(index as u32));
+            }
         } else if has_effect || states[index].next_use != NEVER {
             wanted.push((Value(index as u32), uses.len()));
             trace.each_operand(entry, |value| {
@@ -65,6 +76,7 @@ pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
         emitter,
         states,
         held: [None; REGISTERS],
+        tenants,
         free_spills: Vec::new(),
         spills: 0,
         detours: Vec::new(),
@@ -117,9 +129,15 @@ impl Allocator<'_> {
             }
             Entry::Store(address, value) => {
                 let from = self.in_register(value);
+                self.turn_out(address);
                 self.emitter.store(address, from);
                 // It then needs no spill.
                 self.state(value).home.get_or_insert(address);
+                self.release(uses);
+            }
+            Entry::StoreFirst(bytes, address, value) => {
+                let from = self.in_register(value);
+                self.emitter.store_first(bytes, address, from);
                 self.release(uses);
             }
             Entry::StoreCell(address, value) => {
@@ -138,6 +156,15 @@ impl Allocator<'_> {
                     .collect();
                 self.detours.push(Detour { labels, mending, operands, live });
             }
+        }
+    }
+
+    /// Takes what is still needed from `address`, before that is overwritten.
+    fn turn_out(&mut self, address: Address) {
+        let is_needed = |tenant: &Value| self.states[tenant.0 as usize].next_use != NEVER;
+        if let Some(tenant) = self.tenants.get(&address).copied().filter(is_needed) {
+            self.in_register(tenant);
+            self.state(tenant).home = None;
         }
     }
 

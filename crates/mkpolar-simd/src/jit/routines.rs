@@ -160,7 +160,11 @@ impl Translator<'_> {
             Op::Load => return Some(self.llr(first % MAX_KERNEL_SIZE)),
             Op::Sign => return Some(self.sign(first | second << 16)),
             Op::Restore => return Some(self.trace.push(Entry::Stored(self.slot(first)))),
-            Op::Save => return self.save(first, self.slot(second)),
+            Op::Save => {
+                let value = *self.registers.get(first)?;
+                self.trace.push(Entry::Store(self.slot(second), value));
+                return Some(value);
+            }
             _ => {}
         }
         let [a, b, signs] = operands.map(|register| self.registers.get(register).copied());
@@ -212,18 +216,6 @@ impl Translator<'_> {
         Address::In(Buffer::State, slot * self.shape.span * WIDE)
     }
 
-    /// [`Op::Save`]. What was restored from the same slot may still be needed.
-    fn save(&mut self, register: usize, slot: Address) -> Option<Value> {
-        for held in &mut self.registers {
-            if self.trace.entries[held.0 as usize] == Entry::Stored(slot) {
-                *held = self.trace.push(Entry::Unary(Unary::Copy, *held));
-            }
-        }
-        let value = *self.registers.get(register)?;
-        self.trace.push(Entry::Store(slot, value));
-        Some(value)
-    }
-
     fn given(&mut self, vector: usize) -> Value {
         self.trace.once(Entry::Stored(Buffer::Given.vector(vector)))
     }
@@ -247,8 +239,7 @@ impl Translator<'_> {
     fn sign(&mut self, phases: usize) -> Value {
         let part = match self.sign_bytes {
             VECTOR_BYTES => Part::Half,
-            4 => Part::Pair,
-            _ => Part::Byte,
+            cell => Part::Repeated(cell.div_ceil(2)),
         };
         let mut sum = ZERO;
         for phase in (0..MAX_KERNEL_SIZE).filter(|phase| phases >> phase & 1 == 1) {

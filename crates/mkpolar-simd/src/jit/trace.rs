@@ -28,8 +28,9 @@ pub enum Buffer {
     /// What its caller has worked out for it.
     Given,
     Spills,
-    /// What a kernel's phases pass to each other.
+    /// What a kernel's phases pass to each other, or where a list's paths went.
     State,
+    /// That of a routine, or the partial sums of a list's open block.
     Result,
 }
 
@@ -57,16 +58,14 @@ pub enum Part {
     Half,
     /// The same, widened as by [`Unary::WidenIntegers`].
     WidenedHalf,
-    /// A byte, over and over.
-    Byte,
-    /// Two bytes, likewise.
-    Pair,
+    /// So many bytes, over and over.
+    Repeated(usize),
 }
 
 /// *Wide* lanes are twice as long as those of an LLR, and so half a vector fills one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Unary {
-    /// A value of its own, which outlasts or may differ from its source.
+    /// A value of its own, which a parity check may change.
     Copy,
     WidenIntegers,
     WidenFloats,
@@ -83,6 +82,8 @@ pub enum Binary {
     MinWide,
     MaxWide,
     MultiplyWideFloats,
+    /// The floats of the second that the first names.
+    PermuteFloats,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -100,6 +101,8 @@ pub enum Entry {
     /// One of [`Trace::mendings`].
     Mend(usize),
     Store(Address, Value),
+    /// Stores so many bytes.
+    StoreFirst(usize, Address, Value),
     /// Stores one bit for each lane.
     StoreCell(Address, Value),
 }
@@ -219,7 +222,7 @@ impl Trace {
     pub fn each_operand(&self, entry: Entry, mut visit: impl FnMut(Value)) {
         match entry {
             Entry::Stored(_) | Entry::Load(..) => {}
-            Entry::Unary(_, a) | Entry::Store(_, a) | Entry::StoreCell(_, a) => visit(a),
+            Entry::Unary(_, a) | Entry::Store(_, a) | Entry::StoreFirst(_, _, a) | Entry::StoreCell(_, a) => visit(a),
             Entry::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
             Entry::Blend { signs, set, clear } => [signs, set, clear].into_iter().for_each(visit),
             Entry::Mend(index) => {

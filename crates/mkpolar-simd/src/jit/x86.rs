@@ -77,14 +77,18 @@ impl Emitter {
 
     pub fn load_part(&mut self, part: Part, to: u8, from: Address) {
         let len = match part {
-            Part::Byte => 1,
-            Part::Pair => 2,
+            Part::Repeated(bytes) => bytes,
             Part::Half | Part::WidenedHalf => VECTOR_BYTES / 2,
         };
         let (base, offset) = self.reach(from, len);
         match (part, self.lane_bytes) {
-            (Part::Byte, _) => dynasm!(self.out; .arch x64; vpbroadcastb Ry(to), BYTE [Rq(base) + offset]),
-            (Part::Pair, _) => dynasm!(self.out; .arch x64; vpbroadcastw Ry(to), WORD [Rq(base) + offset]),
+            (Part::Repeated(1), _) => dynasm!(self.out; .arch x64; vpbroadcastb Ry(to), BYTE [Rq(base) + offset]),
+            (Part::Repeated(2), _) => dynasm!(self.out; .arch x64; vpbroadcastw Ry(to), WORD [Rq(base) + offset]),
+            (Part::Repeated(8), _) => dynasm!(self.out; .arch x64; vpbroadcastq Ry(to), QWORD [Rq(base) + offset]),
+            (Part::Repeated(16), _) => dynasm!(self.out; .arch x64
+                ; vmovdqu Rx(to), [Rq(base) + offset]; vinserti128 Ry(to), Ry(to), Rx(to), 1
+            ),
+            (Part::Repeated(_), _) => self.load(to, from),
             (Part::Half, _) => dynasm!(self.out; .arch x64; vmovdqu Rx(to), [Rq(base) + offset]),
             (_, 1) => dynasm!(self.out; .arch x64; vpmovsxbw Ry(to), OWORD [Rq(base) + offset]),
             (_, 2) => dynasm!(self.out; .arch x64; vpmovsxwd Ry(to), OWORD [Rq(base) + offset]),
@@ -95,6 +99,15 @@ impl Emitter {
     pub fn store(&mut self, to: Address, from: u8) {
         let (base, offset) = self.reach(to, VECTOR_BYTES);
         dynasm!(self.out; .arch x64; vmovdqu [Rq(base) + offset], Ry(from));
+    }
+
+    pub fn store_first(&mut self, bytes: usize, to: Address, from: u8) {
+        let (base, offset) = self.reach(to, bytes);
+        match bytes {
+            8 => dynasm!(self.out; .arch x64; vmovq QWORD [Rq(base) + offset], Rx(from)),
+            16 => dynasm!(self.out; .arch x64; vmovdqu [Rq(base) + offset], Rx(from)),
+            _ => self.store(to, from),
+        }
     }
 
     pub fn unary(&mut self, op: Unary, to: u8, a: u8) {
@@ -137,6 +150,7 @@ impl Emitter {
                         dynasm!(self.out; .arch x64; vinserti128 Ry(to), Ry(a), Rx(b), 1)
                     }
                     (Binary::MultiplyWideFloats, _) => encode!(vmulpd),
+                    (Binary::PermuteFloats, _) => encode!(vpermd),
                     $((Binary::Narrow(Op::$narrow), _) => encode!($name $($last)?),)*
                     $((Binary::$wide, _) => match self.lane_bytes {
                         1 => encode!($words),

@@ -43,10 +43,10 @@ fn doubt(llr: f32) -> f32 {
 impl<T: Precision> Slots<'_, T> {
     #[inline(always)]
     pub fn words(&self) -> Words {
-        let offsets = self.leaf.offsets.as_chunks().0.get(self.index).copied().unwrap_or([0; 8]);
+        let parities = self.leaf.parities.as_chunks().0.get(self.index).copied().unwrap_or([0; 8]);
         match self.leaf.action {
-            Action::Free | Action::Parity => self.of_flips(offsets),
-            _ => self.of_fixed(offsets),
+            Action::Free | Action::Parity => self.of_flips(parities),
+            _ => self.of_fixed(),
         }
     }
 
@@ -71,7 +71,7 @@ impl<T: Precision> Slots<'_, T> {
 
     /// A frozen leaf has one word, and a repetition two.
     #[inline(always)]
-    fn of_fixed(&self, mut offsets: [u32; 8]) -> Words {
+    fn of_fixed(&self) -> Words {
         let is_repetition = self.leaf.action == Action::Repetition;
         let mut word = if is_repetition { self.leaf.repetition } else { 0 };
         let (mut next, mut signs) = (self.reader(), [0.0; 8]);
@@ -80,14 +80,12 @@ impl<T: Precision> Slots<'_, T> {
             let mut product = [1.0; 8];
             for _ in first..self.leaf.positions.min(first + RUN) {
                 let llrs = next();
-                let llrs = each(|lane| f32::from_bits(llrs[lane].to_bits() ^ offsets[lane] << 31));
                 let flip = (word as u32) << 31;
                 product = each(|lane| product[lane] * (1.0 + doubt(llrs[lane])));
                 zero = each(|lane| zero[lane] - smaller(llrs[lane], 0.0));
                 one = each(|lane| {
                     one[lane] - smaller(f32::from_bits(llrs[lane].to_bits() ^ flip), 0.0)
                 });
-                offsets.iter_mut().for_each(|offset| *offset >>= 1);
                 word >>= 1;
             }
             signs = each(|lane| signs[lane] + log2(product[lane]));
@@ -103,11 +101,11 @@ impl<T: Precision> Slots<'_, T> {
     /// A free leaf has all words, and a parity leaf half of them. The word of the signs is kept apart from
     /// the sums, since taking it out of them afterwards would leave little but rounding.
     #[inline(always)]
-    fn of_flips(&self, offsets: [u32; 8]) -> Words {
+    fn of_flips(&self, parities: [u32; 8]) -> Words {
         let (mut next, mut signs) = (self.reader(), [0.0; 8]);
         // The probabilities of no wrong sign, of an even number from two, and of an odd number.
         let (mut none, mut even, mut odd) = ([1.0; 8], [0.0; 8], [0.0; 8]);
-        let mut parity = each(|lane| f32::from_bits(offsets[lane] << 31));
+        let mut parity = each(|lane| f32::from_bits(parities[lane] << 31));
         let mut least = [MOST_BITS; 8];
         for first in (0..self.leaf.positions).step_by(RUN) {
             for _ in first..self.leaf.positions.min(first + RUN) {

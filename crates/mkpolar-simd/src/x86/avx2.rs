@@ -1,6 +1,7 @@
 //! The AVX2 back end. Signs are the high bits of bytes, so that deciding an `i8` costs nothing.
 
 use super::instructions::{Instructions, Native, Op};
+use super::lockstep;
 use super::microcode::has_quick_bit_moves;
 use super::transpose::transpose_tiles;
 use crate::batch::{TILES, Transpose};
@@ -10,7 +11,7 @@ use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::{get, put, view, view_mut};
 use mkpolar_core::engine::{
-    Kernels, Lanes, PathSet, Processor, deposit_by_runs, extract_by_runs, permute_by_lane,
+    Kernels, Lanes, PathSet, Processor, ShortLeaf, deposit_by_runs, extract_by_runs, permute_by_lane,
 };
 
 /// The bytes that a shuffle can reach.
@@ -296,7 +297,9 @@ impl<T: Element> Processor for Avx2<T> {
     #[inline(always)]
     fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
         if const { MOST > 32 } {
-            return indices.map(|index| get(table, usize::from(index) % MOST));
+            let mut found = self.settled(*table);
+            self.permute(&mut found, indices);
+            return found;
         }
         let mut bytes = [[0; 32]; 2];
         bytes[0][..MOST].copy_from_slice(table);
@@ -316,6 +319,26 @@ impl<T: Element> Processor for Avx2<T> {
             *piece = cast(self.instructions.opaque(cast(*piece)));
         }
         values
+    }
+
+    #[inline(always)]
+    fn short_leaf<const MOST: usize, const PATHS: usize>(
+        self,
+        leaf: ShortLeaf<__m256i, __m256i, MOST>,
+    ) -> bool {
+        if const { size_of::<T>() == 1 && PATHS > 1 && PATHS <= 16 } {
+            return lockstep::decode::<MOST, PATHS>(Avx2 { limit: i8::MAX, instructions: self.instructions }, leaf);
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn lesser(self, mut a: u64, b: u64) -> u64 {
+        // SAFETY: these instructions change only `a` and the flags.
+        unsafe {
+            core::arch::asm!("cmp {0}, {1}", "cmovae {0}, {1}", inout(reg) a, in(reg) b, options(pure, nomem, nostack))
+        };
+        a
     }
 
     #[inline(always)]

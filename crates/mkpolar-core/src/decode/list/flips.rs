@@ -1,15 +1,25 @@
-//! The rate-1 and parity leaves of a list, whose forks invert their weakest positions.
+//! The free and parity leaves of a list, whose forks invert their weakest positions.
+//!
+//! Each path starts from its hard decisions, and offers to invert one more position, weakest first. Under
+//! a parity check the very weakest is not on offer: it is *toggled* whenever the check would fail. With
+//! the magnitudes 2, 3 and 7, and signs that fail the check:
+//!
+//! ```text
+//! inverted    2 3 7   cost
+//! the path    x . .    2     toggled from the start
+//! its fork    . x .    3     inverts 3, and the toggle goes: 2 + (3 − 2)
+//! the next    . . x    7     the path's offer for 7. Its fork's is x x x, at 3 + (7 + 2).
+//! ```
 
-use super::leaf::{Leaf, part};
-use super::metrics::{Fork, each, set};
-use super::origins::Origins;
+use super::leaf::Leaf;
+use super::metrics::{Fork, each};
 use super::paths::Paths;
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, Key, larger};
 use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, put};
-use crate::plan::step::Action;
+use crate::frame::grid::Node;
 use core::hint::select_unpredictable;
 
 /// How many of each path's weakest positions are found at once. Few leaves need more.
@@ -17,8 +27,13 @@ const RANKS: usize = 6;
 
 type KeyOf<P> = <<P as Lanes>::Llr as Arithmetic>::Key;
 
-/// Each path's weakest positions, by rank.
-type Weakest<P, const MOST: usize> = [[KeyOf<P>; MOST]; RANKS];
+/// What the LLRs of each slot say, before any fork.
+struct Survey<K, const MOST: usize, const RANKS: usize> {
+    /// The weakest positions, by rank.
+    weakest: [[K; MOST]; RANKS],
+    /// The slots with an odd number of negative LLRs.
+    odd: PathSet<MOST>,
+}
 
 /// A fork that inverted one position.
 #[derive(Clone, Copy)]
@@ -28,48 +43,60 @@ struct Flip {
     position: u32,
 }
 
-impl<P, M, const MOST: usize, const PATHS: usize, const FRAMES: usize>
-    Leaf<'_, M, MOST, PATHS, FRAMES>
-where
-    P: Processor,
-    M: Paths<MOST, Lanes = P>,
+impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
+    Leaf<'_, '_, P, MOST, PATHS, FRAMES>
 {
-    /// The weakest positions, and the paths with odd hard decisions.
     #[inline(always)]
-    fn survey(&self) -> Option<(Weakest<P, MOST>, PathSet<MOST>)> {
-        // Many paths fit the registers only with short keys, which bytes allow.
-        if const { MOST >= 16 && size_of::<P::Llr>() == 1 }
-            && self.extent.positions <= u16::NONE.position()
-        {
-            let ((short, odd), mut weakest) =
-                (self.rank::<u16, u16, RANKS>()?, [[Key::NONE; MOST]; RANKS]);
-            for (keys, short) in weakest.iter_mut().zip(&short) {
-                for (key, &short) in keys.iter_mut().zip(short) {
-                    let long = Key::new(short.magnitude(), short.position());
-                    *key = select_unpredictable(short == Key::NONE, Key::NONE, long);
-                }
+    pub(super) fn flips(&mut self, has_parity: bool) -> Option<()> {
+        if const { PATHS == 1 } {
+            self.paths.decide_words(self.node, self.origins)?;
+            if has_parity {
+                let Survey { weakest: [weakest], odd } = self.survey()?;
+                self.toggle(self.failing(odd), &weakest)?;
             }
-            return Some((weakest, odd));
+            return Some(());
         }
-        self.rank::<_, u32, RANKS>()
+        let Survey { weakest, odd } = self.survey::<RANKS>()?;
+        let mut toggled = if has_parity { self.failing(odd) } else { PathSet::NONE };
+        let mut flips = heapless::Vec::new();
+        self.fork(has_parity, &weakest, &mut toggled, &mut flips)?;
+        self.paths.decide_words(self.node, self.origins)?;
+        if has_parity {
+            self.toggle(toggled, &weakest[0])?;
+        }
+        self.invert(&flips)
     }
 
-    /// The same for `COUNT` ranks, in keys of type `K`, with the signs summed in `O`.
     #[inline(always)]
-    fn rank<K: Key, O: Key + Into<u32>, const COUNT: usize>(
-        &self,
-    ) -> Option<([[K; MOST]; COUNT], PathSet<MOST>)> {
-        let (lanes, mut weakest, mut odd) =
-            (self.lanes(), [[K::NONE; MOST]; COUNT], [O::zeroed(); MOST]);
-        self.memory.each_entry(
+    fn survey<const RANKS: usize>(&self) -> Option<Survey<KeyOf<P>, MOST, RANKS>> {
+        // Many paths fit the registers only with short keys, which bytes allow.
+        if const { MOST >= 32 && size_of::<P::Llr>() == 1 } && self.node.positions <= u16::NONE.position() {
+            let Survey { weakest: short, odd } = self.survey_in::<u16, RANKS>()?;
+            let mut weakest = [[Key::NONE; MOST]; RANKS];
+            for (keys, short) in weakest.iter_mut().zip(&short) {
+                for (key, &short) in keys.iter_mut().zip(short) {
+                    *key = Key::new(short.magnitude(), short.position());
+                }
+                *keys = self.lanes().settled(*keys);
+            }
+            return Some(Survey { weakest, odd });
+        }
+        self.survey_in()
+    }
+
+    #[inline(always)]
+    fn survey_in<K: Key, const RANKS: usize>(&self) -> Option<Survey<K, MOST, RANKS>> {
+        let lanes = self.lanes();
+        let (mut weakest, mut odd) = ([[K::NONE; MOST]; RANKS], [K::zeroed(); MOST]);
+        self.paths.each_entry(
             self.node,
             #[inline(always)]
             |position, entry| {
-                for (path, &llr) in entry.iter().enumerate().take(MOST) {
-                    odd[path] = odd[path] ^ if llr < P::Llr::ZERO { O::NONE } else { O::zeroed() };
+                for (slot, &llr) in entry.iter().enumerate() {
+                    odd[slot] = odd[slot] ^ if llr < P::Llr::ZERO { K::NONE } else { K::zeroed() };
                     let mut key = K::new(llr.magnitude(), position);
                     for kept in &mut weakest {
-                        (kept[path], key) = (key.min(kept[path]), key.max(kept[path]));
+                        (kept[slot], key) = (key.min(kept[slot]), key.max(kept[slot]));
                     }
                 }
                 if const { MOST <= 16 || MOST * size_of::<K>() <= 64 } {
@@ -80,34 +107,8 @@ where
                 }
             },
         )?;
-        Some((weakest, lanes.matches(each(lanes, |path| odd[path].into()), O::NONE.into())))
-    }
-
-    /// The weakest position of the path in `slot` that ranks above `floor`.
-    #[inline(always)]
-    fn weakest_above(&self, slot: usize, floor: KeyOf<P>) -> Option<KeyOf<P>> {
-        let mut least = KeyOf::<P>::NONE;
-        self.memory.each_entry(
-            self.node,
-            #[inline(always)]
-            |position, entry| {
-                let key = KeyOf::<P>::new(get(entry, slot).magnitude(), position);
-                least = least.min(if key > floor { key } else { Key::NONE });
-            },
-        )?;
-        Some(least)
-    }
-
-    /// A rate-1 or parity node, where each frame has one path and so no forks.
-    #[inline(always)]
-    pub(super) fn likeliest(&mut self, action: Action) -> Option<Origins<MOST>> {
-        let origins = Origins::unmoved();
-        self.memory.start_word(self.node, Some(&origins.slots))?;
-        if action == Action::Parity {
-            let ([weakest], odd) = self.rank::<_, u32, 1>()?;
-            self.invert_weakest(self.failing(odd), &weakest, &origins)?;
-        }
-        Some(origins)
+        let odd = lanes.matches(each(lanes, |slot| u32::from(odd[slot] != K::zeroed())), 1);
+        Some(Survey { weakest, odd })
     }
 
     /// The paths whose hard decisions fail the parity check, given those with an `odd` number of ones.
@@ -119,112 +120,111 @@ where
         }
     }
 
-    /// Inverts the `weakest` position of each of `paths`, which is that of its origin.
+    /// Takes the forks, and notes them in `flips`.
     #[inline(always)]
-    fn invert_weakest(
+    fn fork(
         &mut self,
-        mut paths: PathSet<MOST>,
-        weakest: &[KeyOf<P>; MOST],
-        origins: &Origins<MOST>,
+        has_parity: bool,
+        weakest: &[[KeyOf<P>; MOST]; RANKS],
+        toggled: &mut PathSet<MOST>,
+        flips: &mut heapless::Vec<Flip, MOST>,
     ) -> Option<()> {
-        while let path = paths.first()
-            && path < MOST - PATHS + self.metrics[0].paths
-        {
-            let position = get(weakest, origins.of(path)).position();
-            self.memory.invert(self.node, position, PathSet::NONE.with(path, true))?;
-            paths = paths.with(path, false);
+        let (lanes, node, paths) = (self.lanes(), self.node, &*self.paths);
+        let first_rank = usize::from(has_parity);
+        // What a toggle costs, what each path offers to invert, and the rank of that.
+        let tolls = each::<P, MOST>(lanes, |slot| weakest[0][slot].magnitude() * first_rank as u32);
+        let mut offered = weakest[first_rank];
+        let mut ranks = [first_rank as u8; MOST];
+        let cost_of = |key: KeyOf<P>, toll: u32, is_toggled: bool| {
+            let without = P::Llr::subtract_penalties(key.magnitude(), toll);
+            select_unpredictable(is_toggled, without, P::Llr::add_penalties(key.magnitude(), toll))
+        };
+        let words = each::<P, MOST>(lanes, |slot| toggled.0[slot / 32]);
+        let is_toggled = |slot: usize| words[slot] & 1 << (slot % 32) != 0;
+        if has_parity {
+            let paid = each(lanes, |slot| tolls[slot] & u32::from(is_toggled(slot)).wrapping_neg());
+            self.metrics.relative = self.metrics.plus(paid);
+        }
+        let costs = each(lanes, |slot| cost_of(offered[slot], tolls[slot], is_toggled(slot)));
+        let origins = &mut *self.origins;
+        self.metrics.take_forks(
+            self.metrics.plus(costs),
+            #[inline(always)]
+            |Fork { parent, child, parents_metric, childs_metric }| {
+                let (origin, taken) = (origins.of(parent), get(&offered, parent));
+                let was_toggled = toggled.has(parent);
+                let position = taken.position() as u32;
+                flips.push(Flip { parent: parent as u8, child: child as u8, position }).ok()?;
+                origins.fork(parent, child);
+                *toggled = toggled.with(child, !was_toggled);
+
+                let rank = get(&ranks, parent) + 1;
+                let next = match weakest.get(usize::from(rank)) {
+                    Some(known) => get(known, origin),
+                    None => weakest_above(paths, node, origin, taken)?,
+                };
+                for slot in [parent, child] {
+                    put(&mut offered, slot, next);
+                    put(&mut ranks, slot, rank);
+                }
+                let offer = |metric: u32, is_toggled: bool| {
+                    let cost = cost_of(next, get(&tolls, origin), is_toggled);
+                    // Rounding must not let a later fork beat an earlier one.
+                    let offer = larger(P::Llr::add_penalties(metric, cost), childs_metric);
+                    select_unpredictable(usize::from(rank) < node.positions, offer, P::Llr::DEAD)
+                };
+                Some([offer(parents_metric, was_toggled), offer(childs_metric, !was_toggled)])
+            },
+        )
+    }
+
+    /// Inverts the `weakest` position of each of `slots`, which is that of its origin.
+    #[inline(always)]
+    fn toggle(&mut self, slots: PathSet<MOST>, weakest: &[KeyOf<P>; MOST]) -> Option<()> {
+        for (first, mut slots) in (0..MOST).step_by(32).zip(slots.0) {
+            while slots != 0 {
+                let slot = first + slots.trailing_zeros() as usize;
+                let position = get(weakest, self.origins.of(slot % MOST)).position();
+                self.paths.invert_one(self.node, position, slot)?;
+                slots &= slots - 1;
+            }
         }
         Some(())
     }
 
-    /// A rate-1 or parity node. Each path starts from its hard decisions and offers forks that
-    /// invert one more position, weakest first. Under parity each also toggles the weakest.
+    /// A position belongs to the fork that took it and to all of that fork's descendants.
     #[inline(always)]
-    pub(super) fn flips(&mut self, parity: bool) -> Option<Origins<MOST>> {
-        let (weakest, odd) = self.survey()?;
-        let mut toggled = if parity { self.failing(odd) } else { PathSet::NONE };
-        let (mut origins, mut flips) = (Origins::unmoved(), heapless::Vec::new());
-        for frame in 0..FRAMES {
-            toggled = self.fork(frame, (parity, toggled), &weakest, &mut origins, &mut flips)?;
-        }
-
-        self.memory.start_word(self.node, Some(&origins.slots))?;
-        self.invert_weakest(toggled, &weakest[0], &origins)?;
-        // A position belongs to the fork that took it and to all of that fork's descendants.
-        if !flips.is_empty() {
-            let mut descendants = [PathSet::NONE; MOST];
-            for &Flip { parent, child, position } in flips.iter().rev() {
-                let family = descendants.get(usize::from(child))?.with(child.into(), true);
-                let parents = descendants.get_mut(usize::from(parent))?;
-                *parents = parents.xor(family);
-                self.memory.invert(self.node, position as usize, family)?;
+    fn invert(&mut self, flips: &[Flip]) -> Option<()> {
+        let mut descendants = [[0; MOST]; 4];
+        for &Flip { parent, child, position } in flips.iter().rev() {
+            let (parent, child) = (usize::from(parent) % MOST, usize::from(child) % MOST);
+            let mut family = PathSet::<MOST>::NONE.with(child, true);
+            for (word, descendants) in family.0.iter_mut().zip(&mut descendants).take(MOST.div_ceil(32)) {
+                *word |= descendants[child];
+                descendants[parent] |= *word;
             }
+            self.paths.invert(self.node, position as usize, family)?;
         }
-        Some(origins)
+        Some(())
     }
+}
 
-    /// Takes one frame's forks. Returns the paths whose weakest position is then toggled.
-    #[inline(always)]
-    fn fork(
-        &mut self,
-        frame: usize,
-        (parity, mut toggled): (bool, PathSet<MOST>),
-        weakest: &Weakest<P, MOST>,
-        origins: &mut Origins<MOST>,
-        flips: &mut heapless::Vec<Flip, MOST>,
-    ) -> Option<PathSet<MOST>> {
-        let (lanes, first, least) =
-            (self.lanes(), frame * PATHS, part::<_, MOST, PATHS>(&weakest[0], frame));
-        let cost_of = |key: KeyOf<P>, least: KeyOf<P>, is_toggled: bool| {
-            let (cost, least) = (key.magnitude(), if parity { least.magnitude() } else { 0 });
-            select_unpredictable(
-                is_toggled,
-                P::Llr::subtract_metrics(cost, least),
-                P::Llr::add_metrics(cost, least),
-            )
-        };
-        // The position that each path offers to invert next, and its rank.
-        let mut offers = *part::<_, MOST, PATHS>(&weakest[usize::from(parity)], frame);
-        let mut ranks = [u8::from(parity); PATHS];
-        let all = each::<P, PATHS>(lanes, |path| toggled.0[path / 32] >> first);
-        let is_toggled = |path: usize| all[path] & 1 << (path % 32) != 0;
-        let metrics = &mut self.metrics[frame];
-        if parity {
-            let forced = each(lanes, |path| {
-                least[path].magnitude() & u32::from(is_toggled(path)).wrapping_neg()
-            });
-            metrics.relative = metrics.plus(forced);
-        }
-        let mut forks =
-            metrics.plus(each(lanes, |path| cost_of(offers[path], least[path], is_toggled(path))));
-
-        while let Some(Fork { parent, child, metric }) = self.metrics[frame].next_fork(&forks) {
-            let (slot, offer, rank) =
-                (origins.of(first + parent), get(&offers, parent), get(&ranks, parent) + 1);
-            let next = match weakest.get(usize::from(rank)) {
-                Some(known) => get(known, slot),
-                None => self.weakest_above(slot, offer)?,
-            };
-            flips
-                .push(Flip {
-                    parent: (first + parent) as u8,
-                    child: (first + child) as u8,
-                    position: offer.position() as u32,
-                })
-                .ok()?;
-            origins.fork(first + parent, first + child);
-            toggled = toggled.with(first + child, parity && !toggled.has(first + parent));
-            let parents = get(&self.metrics[frame].relative, parent);
-
-            for (path, own) in [(parent, parents), (child, metric)] {
-                let cost = cost_of(next, get(&weakest[0], slot), toggled.has(first + path));
-
-                let fork = larger(P::Llr::add_metrics(own, cost), metric);
-                set(lanes, &mut forks, path, if next == Key::NONE { P::Llr::DEAD } else { fork });
-                put(&mut offers, path, next);
-                put(&mut ranks, path, rank);
-            }
-        }
-        Some(toggled)
-    }
+/// The weakest position of the path in `slot` that ranks above `floor`.
+#[inline(always)]
+fn weakest_above<P: Processor, const MOST: usize>(
+    paths: &Paths<P, MOST>,
+    node: &Node,
+    slot: usize,
+    floor: KeyOf<P>,
+) -> Option<KeyOf<P>> {
+    let mut least = KeyOf::<P>::NONE;
+    paths.each_entry(
+        node,
+        #[inline(always)]
+        |position, entry| {
+            let key = KeyOf::<P>::new(get(entry, slot).magnitude(), position);
+            least = least.min(if key > floor { key } else { Key::NONE });
+        },
+    )?;
+    Some(least)
 }

@@ -1,9 +1,30 @@
 //! Path metrics, and which forks replace which paths.
+//!
+//! At a leaf, each path takes its likeliest word and *offers* a fork with the next likeliest. The best
+//! offer replaces the worst path for as long as it beats it. That keeps the best L of all without a sort.
+//! Here four paths meet a free leaf, and the two weakest LLRs of path `a` are 1 and 4:
+//!
+//! ```text
+//! slot        0    1    2    3
+//! path        a    b    c    d
+//! metric      0    3    6    9
+//! offer       1    8    8   12    1 beats 9, so slot 3 takes a′, which is a with its weakest bit inverted
+//!
+//! path        a    b    c    a′
+//! metric      0    3    6    1    a and a′ now both offer to invert the second weakest
+//! offer       4    8    8    5    4 beats 6, so slot 2 takes a″
+//!
+//! path        a    b    a″   a′
+//! metric      0    3    4    1    the best offer, 5, does not beat the worst path, 4: the leaf is done
+//! ```
+//!
+//! The origins are then 0, 1, 0, 0. Every tie goes to the first slot, and the codes that a search
+//! chooses depend on that.
 
+use super::tournament::Tournament;
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::put;
-use core::hint::select_unpredictable;
+use crate::arithmetic::slices::get;
 
 /// One value for each path.
 #[inline(always)]
@@ -18,104 +39,105 @@ pub(super) fn each<P: Processor, const MOST: usize>(
     lanes.settled(values)
 }
 
-/// `values[slot] = value`. Vectors blend it in, and so stay in their registers.
-#[inline(always)]
-pub(super) fn set<P: Processor, const MOST: usize>(
-    lanes: P,
-    values: &mut [u32; MOST],
-    slot: usize,
-    value: u32,
-) {
-    let (slots, new) = (lanes.settled([slot as u32; MOST]), lanes.settled([value; MOST]));
-    let old = lanes.settled(*values);
-    *values =
-        each(lanes, |path| select_unpredictable(slots[path] == path as u32, new[path], old[path]));
-}
-
 /// The path in slot `parent` forks into slot `child`.
+#[derive(Clone, Copy)]
 pub(super) struct Fork {
     pub parent: usize,
     pub child: usize,
-    pub metric: u32,
+    pub parents_metric: u32,
+    pub childs_metric: u32,
 }
 
-/// The metrics of a list's slots, in the form of [`Arithmetic::penalty`].
-#[derive(Clone, Copy)]
-pub(super) struct Metrics<P, const MOST: usize> {
-    pub lanes: P,
-    /// Each slot's metric above `floor`. Slots from `paths` on are dead.
+/// The metrics of `FRAMES` lists, which each have `PATHS` of the `MOST` slots. They have the form of
+/// [`Arithmetic::penalty`].
+pub(super) struct Metrics<P, const MOST: usize, const PATHS: usize, const FRAMES: usize> {
+    lanes: P,
+    /// Each slot's metric above its frame's floor. A slot without a path is dead.
     pub relative: [u32; MOST],
     /// Taken out of all metrics, so that they neither saturate nor lose digits.
-    floor: u32,
-    /// The slots in use.
-    pub paths: usize,
-    /// A mask of all ones for each of them.
+    floors: [u32; FRAMES],
+    /// The slots that each list may fill.
+    pub size: usize,
+    /// All ones for each of those.
     in_use: [u32; MOST],
 }
 
-impl<P: Processor, const MOST: usize> Metrics<P, MOST> {
+impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
+    Metrics<P, MOST, PATHS, FRAMES>
+{
+    /// For lists of one `size`.
     #[inline(always)]
-    pub fn one_path(lanes: P, paths: usize) -> Self {
-        let relative = each(lanes, |slot| if slot == 0 { 0 } else { P::Llr::DEAD });
+    pub fn one_path(lanes: P, size: usize) -> Self {
         Self {
             lanes,
-            relative,
-            floor: 0,
-            paths,
-            in_use: each(lanes, |slot| if slot < paths { u32::MAX } else { 0 }),
+            relative: each(lanes, |slot| if slot % PATHS == 0 { 0 } else { P::Llr::DEAD }),
+            floors: [0; _],
+            in_use: each(lanes, |slot| if slot % PATHS < size { u32::MAX } else { 0 }),
+            size,
         }
     }
 
-    /// Read whole, they stay whole from one leaf to the next.
+    /// Takes a frame's best path out, and returns its place in the list and its metric.
     #[inline(always)]
-    fn settled(&self) -> ([u32; MOST], [u32; MOST]) {
-        (self.lanes.settled(self.relative), self.lanes.settled(self.in_use))
-    }
-
-    /// Takes the best path out, and returns its slot and its metric.
-    #[inline(always)]
-    pub fn take_best(&mut self) -> Option<(usize, u32)> {
-        let best = self.lanes.least(self.relative);
-        let slot = self.first_slot(self.relative, best);
-        let metric = P::Llr::add_metrics(self.floor, best);
-        put(&mut self.relative, slot, P::Llr::DEAD);
-        (best < P::Llr::DEAD).then_some((slot, metric))
+    pub fn take_best(&mut self, frame: usize) -> Option<(usize, u32)> {
+        let own: &mut [u32; PATHS] = self.relative.as_chunks_mut().0.get_mut(frame)?;
+        let best = self.lanes.least(*own);
+        let path = self.lanes.matches(*own, best).first() % PATHS;
+        own[path] = P::Llr::DEAD;
+        (best < P::Llr::DEAD).then_some((path, P::Llr::add_metrics(get(&self.floors, frame), best)))
     }
 
     /// Each slot's metric with its cost added.
     #[inline(always)]
     pub fn plus(&self, costs: [u32; MOST]) -> [u32; MOST] {
-        let (relative, in_use) = self.settled();
+        let (relative, in_use) = (self.lanes.settled(self.relative), self.lanes.settled(self.in_use));
         each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
     }
 
     #[inline(always)]
     pub fn normalise(&mut self) {
-        let (relative, _) = self.settled();
-        let best = self.lanes.least(relative);
-        self.floor = P::Llr::add_metrics(self.floor, best);
-        self.relative = each(self.lanes, |slot| P::Llr::subtract_metrics(relative[slot], best));
-    }
-
-    /// If the best of `forks` beats the worst path, gives it that path's slot.
-    ///
-    /// Taking forks in this order keeps the best L of all without a sort, and most leaves stop
-    /// at the first question. A slot that took a fork, or that has one, is never the worst.
-    #[inline(always)]
-    pub fn next_fork(&mut self, &forks: &[u32; MOST]) -> Option<Fork> {
-        let (relative, in_use) = self.settled();
-        let inverted = each(self.lanes, |slot| !(relative[slot] & in_use[slot]));
-        let (metric, worst) = (self.lanes.least(forks), !self.lanes.least(inverted));
-        if metric >= worst {
-            return None;
+        for (own, floor) in self.relative.as_chunks_mut::<PATHS>().0.iter_mut().zip(&mut self.floors) {
+            let relative = self.lanes.settled(*own);
+            let best = self.lanes.least(relative);
+            *floor = P::Llr::add_metrics(*floor, best);
+            *own = each(self.lanes, |path| P::Llr::subtract_metrics(relative[path], best));
         }
-        let (parent, child) = (self.first_slot(forks, metric), self.first_slot(inverted, !worst));
-        set(self.lanes, &mut self.relative, child, metric);
-        Some(Fork { parent, child, metric })
     }
 
+    /// Takes all forks that beat a path, starting from each slot's first offer. `branch` is shown each
+    /// fork, and gives the next offers of its parent and its child.
     #[inline(always)]
-    fn first_slot(&self, metrics: [u32; MOST], wanted: u32) -> usize {
-        self.lanes.matches(metrics, wanted).first() % MOST
+    pub fn take_forks(
+        &mut self,
+        offers: [u32; MOST],
+        mut branch: impl FnMut(Fork) -> Option<[u32; 2]>,
+    ) -> Option<()> {
+        let lanes = self.lanes;
+        let (relative, in_use) = (lanes.settled(self.relative), lanes.settled(self.in_use));
+        // Inverted, the worst metric is the least.
+        let inverted = each::<P, MOST>(lanes, |slot| !(relative[slot] & in_use[slot]));
+        let frames = offers.as_chunks::<PATHS>().0.iter().zip(inverted.as_chunks::<PATHS>().0);
+        for (first, (offers, inverted)) in (0..MOST).step_by(PATHS).zip(frames) {
+            // Many leaves stop at the first question.
+            if PATHS <= 32 && lanes.least(*offers) >= !lanes.least(*inverted) {
+                continue;
+            }
+            let (mut bids, mut victims) = (Tournament::new(lanes, offers), Tournament::new(lanes, inverted));
+            while let ((parent, metric), (child, worst)) = (bids.winner(), victims.winner())
+                && metric < !worst
+            {
+                victims.set(child, !metric);
+                self.relative[(first + child) % MOST] = metric;
+                let [parents, childs] = branch(Fork {
+                    parent: (first + parent) % MOST,
+                    child: (first + child) % MOST,
+                    parents_metric: self.relative[(first + parent) % MOST],
+                    childs_metric: metric,
+                })?;
+                bids.set(parent, parents);
+                bids.set(child, childs);
+            }
+        }
+        Some(())
     }
 }

@@ -13,14 +13,15 @@ pub struct LeafReport<'a> {
     pub positions: usize,
     /// The word of its last input alone.
     pub repetition: u64,
-    /// The bytes of its LLRs, in entries of one LLR for each slot, as they were before any fork.
+    /// The bytes of its LLRs, in entries of one LLR for each slot, as they were before any fork. What
+    /// dynamic inputs add to a frozen leaf or a repetition has been taken off them.
     pub llrs: &'a [u8],
     /// So many positions take one entry each, and then the rest of `room` entries are idle.
     pub block: usize,
     /// See [`block`](Self::block).
     pub room: usize,
-    /// What the dynamic inputs add to each word, or to its parity. Without any, it is empty.
-    pub offsets: &'a [u32],
+    /// The parity that each word must have. It is empty where all are even.
+    pub parities: &'a [u32],
     /// The metrics before the leaf. A list of one path keeps none.
     pub before: &'a [u32],
     /// The metrics after it.

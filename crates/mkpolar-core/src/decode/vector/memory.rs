@@ -60,7 +60,7 @@ impl<L: Mend> Memory<'_, L> {
     }
 
     #[inline(always)]
-    pub(super) fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
+    pub(crate) fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         let lanes = self.lanes;
         if step.enters && node.row_lanes != 0 {
             // Unlike the frame's partial sums, the open block's do not start as zeros.
@@ -79,7 +79,7 @@ impl<L: Mend> Memory<'_, L> {
 
     /// Turns the children's words into the node's.
     #[inline(always)]
-    pub(super) fn combine(&mut self, node: &Node) -> Option<()> {
+    pub(crate) fn combine(&mut self, node: &Node) -> Option<()> {
         let (lanes, code) = (self.lanes, &self.grid.code);
         let general = || {
             Some(Transform {
@@ -136,7 +136,7 @@ impl<L: Mend> Memory<'_, L> {
 
     /// Makes a leaf's hard decisions its word. Returns its LLRs and that word.
     #[inline(always)]
-    pub(super) fn hard_decisions(&mut self, node: &Node) -> Option<Leaf<'_, L>> {
+    pub(crate) fn hard_decisions(&mut self, node: &Node) -> Option<Leaf<'_, L>> {
         let llrs = self.llrs.get(node.llrs..)?.get(..node.len)?;
         Some((llrs, decide(self.lanes, llrs, self.sums.get_mut(node.word..)?)?))
     }

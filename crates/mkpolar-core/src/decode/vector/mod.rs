@@ -4,5 +4,4 @@ pub mod dynamic;
 pub mod fast;
 pub mod memory;
 pub mod parity;
-pub mod paths;
 mod update;

@@ -1,0 +1,300 @@
+//! Machine code for a list's steps from one leaf to the next: a *leg* of its plan.
+
+use super::machine::{Function, Machine, Workshop};
+use super::recorder::Recorder;
+use super::trace::{Address, Binary, Buffer, Entry, Part, Trace, VECTOR_BYTES, Value, ZERO};
+use crate::cpu::Unit;
+use crate::precision::Element;
+use crate::x86::avx2::Avx2;
+use crate::x86::instructions::{Instructions, Op};
+use core::array::from_fn;
+use core::cell::RefMut;
+use core::mem::MaybeUninit;
+use core::ptr::{from_mut, slice_from_raw_parts_mut};
+use mkpolar_core::Plan;
+use mkpolar_core::engine::{self, Action, Follower, Grid, Memory, Node, Record, Step};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+use std::vec;
+use std::vec::Vec;
+
+/// The most vectors in the node of a recorded step. Above that, loops are as quick and much shorter.
+const MOST_VECTORS: usize = 32;
+const SPILL_BYTES: usize = 64 * VECTOR_BYTES;
+/// The bytes that a shuffle can reach.
+const HALF: usize = VECTOR_BYTES / 2;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Leg {
+    /// Zero where none begins.
+    steps: u32,
+    function: u32,
+    /// The byte of the frame's partial sums from which it counts.
+    base: usize,
+}
+
+#[derive(Debug)]
+struct Compiled {
+    machine: Machine,
+    functions: Vec<Function>,
+    /// By the steps that are left of the plan.
+    legs: Vec<Leg>,
+    /// The byte at which the partial sums of the open block start.
+    open_sums: usize,
+}
+
+/// The machine code of one list's plan, if there is any.
+#[derive(Clone, Debug, Default)]
+pub struct Shortcuts(Option<Arc<Compiled>>);
+
+impl Shortcuts {
+    /// There are none unless one instruction moves the `paths` of a frame.
+    pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan, paths: usize) -> Self {
+        let is_one_move = paths * size_of::<T>() <= HALF || T::FLOAT && paths == grid.shape.width;
+        let compile = |workshop: Workshop| {
+            let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&workshop.trace) };
+            let llrs = &mut vec![ZERO; grid.shape.llrs];
+            let sums = &mut vec![ZERO; grid.shape.sums()];
+            let memory = Memory { lanes, grid, llrs, sums, wide: &mut [] };
+            let mut recording = Recording { memory, forks: paths > 1, held: FxHashMap::default() };
+            let mut functions = Vec::new();
+            let legs = cut(grid, plan, &mut |steps, places| {
+                let function = workshop.function(|| recording.leg(steps, places))?;
+                functions.push(function);
+                (function.touched[Buffer::Spills as usize] <= SPILL_BYTES).then_some(())
+            })?;
+            let open_sums = Places::of(grid, &[]).open * VECTOR_BYTES;
+            Some(Arc::new(Compiled { machine: workshop.finish()?, functions, legs, open_sums }))
+        };
+        let is_of_use = is_one_move && (0..grid.code.stage_count()).any(|depth| is_recorded(grid, depth));
+        Self(is_of_use.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<&dyn engine::Shortcuts> {
+        self.0.as_deref().map(|compiled| compiled as _)
+    }
+}
+
+impl engine::Shortcuts for Compiled {
+    fn take(&self, left: usize, llrs: &mut [u8], sums: &mut [u8], moves: &mut [u8]) -> Option<usize> {
+        let leg = self.legs.get(left)?;
+        if leg.steps == 0 {
+            return Some(0);
+        }
+        let mut spills = MaybeUninit::<[u8; SPILL_BYTES]>::uninit();
+        let (frame, open) = sums.split_at_mut_checked(self.open_sums)?;
+        let buffers = [
+            from_mut(llrs).cast_const(),
+            from_mut(frame.get_mut(leg.base..)?),
+            &[],
+            slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), SPILL_BYTES),
+            from_mut(moves),
+            from_mut(open),
+        ];
+        // SAFETY: all that a leg stores to are writable, and it reads no spill before it has stored that.
+        unsafe { self.machine.call(self.functions.get(leg.function as usize)?, buffers)? };
+        Some(leg.steps as usize)
+    }
+}
+
+fn is_recorded(grid: &Grid, depth: usize) -> bool {
+    depth >= grid.code.standard_depth()
+        && grid.locate(depth, 0).is_some_and(|node| node.len <= MOST_VECTORS)
+}
+
+/// Where a leg finds the partial sums.
+#[derive(Clone, Copy)]
+struct Places {
+    /// The first vector that it touches of the frame's.
+    base: usize,
+    /// The first of the open block's.
+    open: usize,
+}
+
+impl Places {
+    fn of(grid: &Grid, steps: &[(Step, Node)]) -> Self {
+        let open = grid.shape.blocks * grid.shape.span;
+        Self { base: steps.iter().map(|(_, node)| node.word).fold(open, usize::min), open }
+    }
+
+    fn sums(self, vector: usize) -> Address {
+        match vector.checked_sub(self.open) {
+            Some(within) => Buffer::Result.vector(within),
+            None => Buffer::Sums.vector(vector - self.base),
+        }
+    }
+}
+
+/// Finds the legs of `plan`, and has `compile` make a function of each that is unlike those before.
+fn cut(
+    grid: &Grid,
+    plan: &Plan,
+    compile: &mut dyn FnMut(&[(Step, Node)], Places) -> Option<()>,
+) -> Option<Vec<Leg>> {
+    let mut rest = plan.steps(&grid.code, false).ok()?;
+    let (mut legs, mut known) = (vec![Leg::default(); rest.len() + 1], FxHashMap::default());
+    while !rest.is_empty() {
+        let is_inner = |step: &Step| {
+            matches!(step.action, Action::Descend | Action::Combine) && is_recorded(grid, step.depth)
+        };
+        let located = |step: Step| Some((step, grid.locate(step.depth, step.start)?));
+        let steps: Vec<_> =
+            rest.iter().map(Step::from_words).take_while(is_inner).map(located).collect::<Option<_>>()?;
+        if !steps.is_empty() {
+            let places = Places::of(grid, &steps);
+            let relative = |(step, node): &(Step, Node)| {
+                (Step { start: 0, ..*step }, places.sums(node.sums), places.sums(node.word))
+            };
+            let count = known.len() as u32;
+            let function = *known.entry(Vec::from_iter(steps.iter().map(relative))).or_insert(count);
+            if function == count {
+                compile(&steps, places)?;
+            }
+            legs[rest.len()] =
+                Leg { steps: steps.len() as u32, function, base: places.base * VECTOR_BYTES };
+        }
+        // The step after a leg is interpreted.
+        rest = rest.get(steps.len() + 1..).unwrap_or_default();
+        while Record::split_off(&mut rest).is_some() {}
+    }
+    Some(legs)
+}
+
+/// A list's memory, as values of a trace. Origins are a vector that repeats them.
+struct Recording<'a, 'r, T: Element> {
+    memory: Memory<'a, Avx2<T, Recorder<'r>>>,
+    forks: bool,
+    /// What the real memory holds at each place that the leg has touched.
+    held: FxHashMap<Address, Value>,
+}
+
+impl<'r, T: Element> Recording<'_, 'r, T> {
+    fn cpu(&self) -> Recorder<'r> {
+        self.memory.lanes.instructions
+    }
+
+    fn trace(&self) -> RefMut<'r, Trace> {
+        self.cpu().0.borrow_mut()
+    }
+
+    fn leg(&mut self, steps: &[(Step, Node)], places: Places) -> Option<()> {
+        self.held.clear();
+        let mut latest = self.origins(0);
+        for (step, node) in steps {
+            let (own, child) = (node.llrs..node.llrs + node.len, node.llrs + node.len);
+            let children = (0..node.size).flat_map(|at| (node.sums + at * node.stride..).take(node.row));
+            let sums: Vec<usize> = children.chain(node.word..node.word + node.len).collect();
+            for vector in own.clone() {
+                self.memory.llrs[vector] = self.read(Buffer::Llrs.vector(vector));
+            }
+            for &vector in &sums {
+                self.memory.sums[vector] = self.read(places.sums(vector));
+            }
+            let mut since = self.origins(1 + step.depth);
+            self.catch_up_and_step(step, node, &mut latest, &mut since)?;
+            if step.action == Action::Descend {
+                // The last child leaves the node's own LLRs of no more use.
+                let first = if step.phase + 1 == node.size { child } else { own.start };
+                for vector in first..child + node.row {
+                    self.write(Buffer::Llrs.vector(vector), self.memory.llrs[vector]);
+                }
+                self.write_origins(1 + step.depth, since);
+            }
+            for &vector in &sums {
+                self.write(places.sums(vector), self.memory.sums[vector]);
+            }
+        }
+        self.write_origins(0, latest);
+        Some(())
+    }
+
+    fn read(&mut self, address: Address) -> Value {
+        let trace = self.cpu().0;
+        *self.held.entry(address).or_insert_with(|| trace.borrow_mut().push(Entry::Stored(address)))
+    }
+
+    fn write(&mut self, address: Address, value: Value) {
+        if self.held.insert(address, value) != Some(value) {
+            self.trace().push(Entry::Store(address, value));
+        }
+    }
+
+    /// The place and the bytes of the origins with this `index`.
+    fn place_of(&self, index: usize) -> (Address, usize) {
+        let slots = self.memory.grid.shape.copies;
+        (Address::In(Buffer::State, index * slots), slots)
+    }
+
+    fn origins(&mut self, index: usize) -> Value {
+        let ((address, bytes), trace) = (self.place_of(index), self.cpu().0);
+        let load = || trace.borrow_mut().push(Entry::Load(Part::Repeated(bytes), address));
+        if self.forks { *self.held.entry(address).or_insert_with(load) } else { self.unmoved() }
+    }
+
+    fn write_origins(&mut self, index: usize, origins: Value) {
+        let (address, bytes) = self.place_of(index);
+        if self.forks && self.held.insert(address, origins) != Some(origins) {
+            self.trace().push(Entry::StoreFirst(bytes, address, origins));
+        }
+    }
+
+    /// Gives what moves one vector.
+    fn mover(&self, origins: Value) -> impl Fn(&mut Value) + use<'r, T> {
+        let (cpu, size) = (self.cpu(), size_of::<T>());
+        let slots = self.memory.grid.shape.copies.min(HALF);
+        let constant = |byte_at: &dyn Fn(usize) -> usize| cpu.constant(from_fn(|at| byte_at(at) as u8));
+        let map = match size {
+            1 if slots == HALF => origins,
+            1 => cpu.apply(Op::AddU8, origins, constant(&|at| at % HALF / slots * slots)),
+            2 => {
+                let spread = cpu.apply(Op::Shuffle, origins, constant(&|at| at / 2 % slots));
+                cpu.apply(Op::AddU8, cpu.apply(Op::AddU8, spread, spread), constant(&|at| at % 2))
+            }
+            _ => cpu.apply(Op::Shuffle, origins, constant(&|at| at / 4)),
+        };
+        let op = if T::FLOAT { Binary::PermuteFloats } else { Binary::Narrow(Op::Shuffle) };
+        move |vector| {
+            let (a, b) = if T::FLOAT { (map, *vector) } else { (*vector, map) };
+            *vector = cpu.0.borrow_mut().once(Entry::Binary(op, a, b));
+        }
+    }
+}
+
+impl<T: Element> Follower for Recording<'_, '_, T> {
+    type Origins = Value;
+
+    fn unmoved(&self) -> Value {
+        self.cpu().constant(from_fn(|slot| (slot % self.memory.grid.shape.copies) as u8))
+    }
+
+    fn any_moved(&self, origins: &Value) -> bool {
+        *origins != self.unmoved()
+    }
+
+    fn followed(&self, earlier: &Value, later: &Value) -> Value {
+        if self.any_moved(earlier) { self.cpu().apply(Op::Shuffle, *earlier, *later) } else { *later }
+    }
+
+    fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
+        self.memory.take::<()>(step, node)
+    }
+
+    fn move_llrs(&mut self, node: &Node, origins: &Value) -> Option<()> {
+        let mover = self.mover(*origins);
+        self.memory.llrs.get_mut(node.llrs..node.llrs + node.len)?.iter_mut().for_each(mover);
+        Some(())
+    }
+
+    fn move_state(&mut self, _node: &Node, _origins: &Value) -> Option<()> {
+        None
+    }
+
+    fn move_words(&mut self, node: &Node, children: usize, origins: &Value) -> Option<()> {
+        let mover = self.mover(*origins);
+        for first in (0..children).map(|child| node.sums + child * node.stride) {
+            self.memory.sums.get_mut(first..first + node.row)?.iter_mut().for_each(&mover);
+        }
+        Some(())
+    }
+}
