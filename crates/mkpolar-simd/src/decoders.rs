@@ -6,6 +6,7 @@ use crate::cpu::{Unit, sizes_of, with_lanes};
 use crate::driver::Frames;
 use crate::jit::{Codelets, Routines, Shortcuts};
 use crate::precision::Precision;
+use mkpolar_core::engine::slices::put;
 use mkpolar_core::engine::{
     self, Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace,
     fast, lean_fast, lean_list, list,
@@ -279,7 +280,7 @@ impl<T: Precision> ListDecoder<T> {
         with_lanes!(self.unit => T; |lanes| by_size(lanes, grid, shortcuts, work, llrs, request))
     }
 
-    /// The same for frames side by side, each with its verdict in `verdicts`.
+    /// The same for frames side by side, each with its verdict at its own place in `verdicts`.
     #[inline(never)]
     pub fn decode_together(
         &self,
@@ -304,6 +305,7 @@ fn together<P: Processor>(
     request: Request<&mut dyn FnMut(&Survivor) -> bool>,
     verdicts: &mut [CrcStatus],
 ) -> Result<(), Error> {
+    let frames = request.frames;
     macro_rules! of {
         ($paths:literal) => {
             lanes.outline(
@@ -312,7 +314,7 @@ fn together<P: Processor>(
                     list::decode::<P, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
                         lanes, grid, shortcuts, work, llrs, request,
                     )
-                    .map(|found| verdicts.copy_from_slice(&found))
+                    .map(|found| frames.iter().zip(found).for_each(|(&frame, found)| put(verdicts, frame.into(), found)))
                 },
             )
         };

@@ -22,5 +22,7 @@ fn entries<T: Precision>(
     vectors.compile(job)?;
     vectors.single(job, frames.llrs, frames.messages)?;
     vectors.list(job, 1, frames.llrs, frames.messages, &mut |_| true)?;
-    vectors.together(job, frames, &mut |_| true).map(drop)
+    let Frames { llrs, messages, statuses } = frames;
+    vectors.lists(job, 1, Frames { llrs, messages, statuses }, &[], &mut |_| true)?;
+    vectors.together(job, Frames { llrs, messages, statuses }).map(drop)
 }

@@ -19,15 +19,13 @@ pub struct SoftState<T> {
     kept: Kept,
 }
 
-/// The survivors that passed their check: first those of a frame alone, and then those of each frame of
-/// a batch, which must outlast the longer lists of the frames before it.
+/// The survivors of the latest list that passed their check.
 #[derive(Clone, Debug)]
 struct Kept {
     messages: Vec<u8>,
     weights: Vec<f64>,
     /// The message that a second opinion is to weigh.
     adopted: Vec<u8>,
-    most_paths: usize,
     tries: [Try; MAX_WIDTH],
     posterior: Posterior,
 }
@@ -61,12 +59,11 @@ impl<T: Precision> SoftState<T> {
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
         let most_paths =
             options.algorithm.second_opinion(true).unwrap_or(options.algorithm.paths());
-        let places = most_paths + MAX_WIDTH;
+        let places = most_paths.max(MAX_WIDTH);
         let kept = Kept {
             messages: zeros(places * code.core().message_bytes())?,
             weights: vec![0.0; places],
             adopted: vec![0; code.core().message_bytes()],
-            most_paths,
             tries: std::array::from_fn(|_| Try::default()),
             posterior: Posterior::new(code)?,
         };
@@ -88,7 +85,7 @@ impl<T: Precision> SoftState<T> {
             watching,
             kept: &mut self.kept,
             batch,
-            first: None,
+            group: None,
             adopted: None,
             blocks_done: [0; _],
             fault: Ok(()),
@@ -112,8 +109,8 @@ pub struct Weighing<'a, 'w, 'b, T, C> {
     watching: &'a Watching<'w, T>,
     kept: &'a mut Kept,
     batch: Batch<'b, T>,
-    /// The first frame of the list that is being weighed, if one is.
-    first: Option<usize>,
+    /// The frames of the list that is being weighed, if one is.
+    group: Option<[u8; MAX_WIDTH]>,
     /// The core's verdict on the message that is to stand.
     adopted: Option<CrcStatus>,
     blocks_done: [u8; MAX_WIDTH],
@@ -146,13 +143,12 @@ impl<T: Precision, C> Weighing<'_, '_, '_, T, C> {
 impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
     const IS_SOFT: bool = true;
 
-    fn begin(&mut self, frames: Range<usize>, paths: usize) {
-        self.first = Some(frames.start);
-        for frame in frames.clone() {
-            let first = if frames.len() == 1 { 0 } else { self.kept.most_paths + frame * paths };
-            self.kept.tries[frame] = Try { kept: first..first, ..Try::default() };
+    fn begin(&mut self, frames: &[u8], paths: usize) {
+        self.group.get_or_insert([0; _])[..frames.len()].copy_from_slice(frames);
+        for (first, &frame) in (0..).step_by(paths).zip(frames) {
+            self.kept.tries[usize::from(frame)] = Try { kept: first..first, ..Try::default() };
         }
-        let scales = frames.map(|frame| self.scale(frame));
+        let scales = frames.iter().map(|&frame| self.scale(frame.into()));
         self.watching.0.borrow_mut().begin(&self.batch.code.core(), paths, scales);
     }
 
@@ -163,7 +159,7 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
 
     /// It goes on past the path that it chooses, and [`settle`](Self::settle) brings that one back.
     fn picks(&mut self, path: &Survivor, llrs: &[T]) -> bool {
-        let Some(frame) = self.first.map(|first| first + path.frame) else {
+        let Some(frame) = self.group.as_ref().map(|group| usize::from(group[path.frame])) else {
             return self.inner.picks(path, llrs);
         };
         let (crc_bits, scale) = (self.crc_bits(), self.scale(frame));
@@ -236,7 +232,7 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
         let (own, block) = (&tries[frame], self.blocks_done[frame].into());
         self.blocks_done[frame] += 1;
         if self.adopted.take().is_some() {
-            self.first = None;
+            self.group = None;
         }
         soft.risks[frame] += (1.0 - soft.risks[frame]) * own.risk();
 

@@ -4,7 +4,7 @@ use super::grid::{Grid, Shape};
 use crate::arithmetic::lanes::{Lanes, MAX_WIDTH};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, span, split, tail, view_mut};
+use crate::arithmetic::slices::{get, split, tail, view_mut};
 use crate::code::table::Code;
 use bytemuck::Zeroable;
 
@@ -121,14 +121,13 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
 pub(crate) fn load_frames<P: Processor, const FRAMES: usize>(
     lanes: P,
     code: &Code,
-    llrs: &[P::Llr],
+    frames: &[&[P::Llr]; FRAMES],
     target: &mut [P::Vector],
 ) {
     const TILE: usize = 32;
     for (tile, vectors) in split(target, code.inputs()).0.chunks_mut(TILE).enumerate() {
         let mut rows = [[P::Llr::ZERO; TILE]; FRAMES];
-        for (frame, row) in rows.iter_mut().enumerate() {
-            let llrs = span(llrs, frame * code.length(), code.length());
+        for (llrs, row) in frames.iter().zip(&mut rows) {
             match tail(llrs, (tile * TILE).wrapping_sub(code.punctured())).first_chunk() {
                 Some(sent) => *row = *sent,
                 None => load_positions(lanes, code, llrs, tile * TILE, row),

@@ -116,6 +116,19 @@ impl Node {
         }
     }
 
+    /// The node with one of every so many `columns` of each row, in memory that is shrunk alike.
+    pub const fn shrunk(&self, columns: usize) -> Self {
+        Self {
+            llrs: self.llrs / columns,
+            len: self.len / columns,
+            row: self.row / columns,
+            sums: self.sums / columns,
+            stride: self.stride / columns,
+            word: self.word / columns,
+            ..*self
+        }
+    }
+
     /// Ones at the lanes where a node inside a block starts over. Any other starts once.
     #[inline(always)]
     pub(crate) const fn repeats(&self) -> u64 {

@@ -84,19 +84,15 @@ impl Algorithm {
         (is_soft && is_short).then_some(USUAL_LIST)
     }
 
-    /// The list sizes that are tried in turn after that, until a frame passes. Beyond 32 paths all take
-    /// about as long, so with soft output the ladder goes straight to the longest.
+    /// The list sizes that are tried in turn after that, until a frame passes. With soft output they start at
+    /// 8, since a shorter list saves little and underrates its risk.
     #[inline]
     pub(crate) fn ladder(self, is_soft: bool) -> impl Iterator<Item = usize> {
         let (first, most) = match self {
-            Self::Adaptive(most) if most > 1 => (Some(most.min(LIST_GROWTH)), most),
+            Self::Adaptive(most) if most > 1 => (Some(most.min(if is_soft { USUAL_LIST } else { LIST_GROWTH })), most),
             _ => (None, 0),
         };
-        let next = move |&paths: &usize| match paths * LIST_GROWTH {
-            _ if paths >= most => None,
-            33.. if is_soft => Some(most),
-            longer => Some(most.min(longer)),
-        };
+        let next = move |&paths: &usize| (paths < most).then(|| most.min(paths * LIST_GROWTH));
         core::iter::successors(first, next)
     }
 }

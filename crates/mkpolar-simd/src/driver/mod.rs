@@ -1,25 +1,27 @@
 //! The one driver behind Rust, C, Python and the program: what happens around a walk of the tree.
 //!
 //! ```text
-//! frames ─► side by side, if enough ─┬─► verdict ─► failed? ─► list of 4, 16, … ─► verdict
-//!           or else one by one ──────┘
+//! frames ─► first try ─► verdict ─► those that failed ─► a longer list ─► verdict ─► …
 //! ```
+//!
+//! Each try takes frames side by side if there are enough, and else one by one.
 //!
 //! It owns nothing. A [`Job`] lends it the code, the plans and the memory, and [`Decoders`] walk the
 //! tree: [`Vectors`] on a host, and [`Lean`] in firmware.
 
 mod algorithm;
+mod batch;
 mod frames;
 mod lean;
 mod vectors;
 
 pub use algorithm::Algorithm;
+pub use batch::{decode_frame, decode_frames};
 pub use frames::{Frames, Sizes};
 pub use lean::Lean;
 pub use vectors::{Vectors, Wishes};
 
-use core::ops::Range;
-use mkpolar_core::engine::{CrcTable, Needs, Survivor, Witness, Workspace, void};
+use mkpolar_core::engine::{CrcTable, Needs, Survivor, Witness, Workspace};
 use mkpolar_core::{Code, CrcStatus, Error, Llr};
 
 /// What a driver borrows.
@@ -61,7 +63,7 @@ pub trait Check<T> {
     const IS_SOFT: bool = false;
 
     /// A list of so many paths is about to take these frames of a batch, and to show the job's witness its leaves.
-    fn begin(&mut self, _frames: Range<usize>, _paths: usize) {}
+    fn begin(&mut self, _frames: &[u8], _paths: usize) {}
 
     /// The next list is only to weigh this `message`, and the core's `verdict` on it stands.
     fn adopt(&mut self, _message: &[u8], _verdict: CrcStatus) {}
@@ -97,7 +99,7 @@ pub trait Decoders<T> {
     /// Those that are yet to be prepared.
     const NONE: Self;
 
-    /// The most lanes that they have. See [`void`].
+    /// The most lanes that they have. See [`void`](mkpolar_core::engine::void).
     const LANES: usize;
 
     /// Whether a job must have the plans.
@@ -122,134 +124,30 @@ pub trait Decoders<T> {
         picks: &mut dyn FnMut(&Survivor) -> bool,
     ) -> Result<CrcStatus, Error>;
 
-    /// The most frames that [`together`](Self::together) takes.
+    /// The most frames that the first try takes at once.
     fn width(&self) -> usize {
         1
     }
 
-    /// Makes the first try at `frames` side by side, if that pays, and says whether it did.
-    fn together(
-        &self,
-        _job: &mut Job,
-        _frames: Frames<T>,
-        _picks: &mut dyn FnMut(&Survivor) -> bool,
-    ) -> Result<bool, Error> {
+    /// Decodes `frames` side by side along one path, if that pays, and says whether it did.
+    fn together(&self, _job: &mut Job, _frames: Frames<T>) -> Result<bool, Error> {
         Ok(false)
     }
-}
 
-/// Decodes one frame. If its verdict is a failure, the message is the best guess.
-#[inline]
-pub fn decode_frame<T: Llr>(
-    decoders: &impl Decoders<T>,
-    job: &mut Job,
-    llrs: &[T],
-    message: &mut [u8],
-    check: &mut impl Check<T>,
-) -> Result<CrcStatus, Error> {
-    Frame { index: 0, llrs, message }.decode(decoders, job, None, check)
-}
-
-/// Decodes any number of frames, each to the result that it would have alone.
-pub fn decode_frames<T: Llr, C: Check<T>>(
-    decoders: &impl Decoders<T>,
-    job: &mut Job,
-    frames: Frames<T>,
-    check: &mut C,
-) -> Result<(), Error> {
-    let sizes @ Sizes { length, message_bytes } = Sizes::of(&job.code);
-    let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
-        let batch = Frames { llrs, messages, statuses };
-        let is_tried = first_try(job, 0..batch.statuses.len(), check, |job, check| {
-            decoders.together(job, batch, &mut |path| {
-                check.picks(path, &llrs[path.frame * length..][..length])
-            })
-        })?;
-        for (index, status) in statuses.iter_mut().enumerate() {
-            let llrs = &llrs[index * length..][..length];
-            let message = &mut messages[index * message_bytes..][..message_bytes];
-            let first = is_tried.then_some(*status);
-            *status = Frame { index, llrs, message }.decode(decoders, job, first, check)?;
-        }
-        Ok(())
-    };
-    frames.in_batches(sizes, decoders.width(), decode, |status| status)
-}
-
-/// Has `decode` make the first try at some `frames`, which is weighed unless a second opinion follows.
-#[inline(always)]
-fn first_try<T, C: Check<T>, R>(
-    job: &mut Job,
-    frames: Range<usize>,
-    check: &mut C,
-    decode: impl FnOnce(&mut Job, &mut C) -> R,
-) -> R {
-    if job.algorithm.second_opinion(C::IS_SOFT).is_none() {
-        check.begin(frames, job.algorithm.first_list(C::IS_SOFT).unwrap_or(1));
-        return decode(job, check);
-    }
-    let witness = job.witness.take();
-    let result = decode(job, check);
-    job.witness = witness;
-    result
-}
-
-/// One frame, and its place in a batch.
-struct Frame<'a, T> {
-    index: usize,
-    llrs: &'a [T],
-    message: &'a mut [u8],
-}
-
-impl<T: Llr> Frame<'_, T> {
-    /// Makes the `first` try unless that has been made, checks its message, and has an adaptive decoder
-    /// climb its ladder of lists.
-    #[inline(always)]
-    fn decode<D: Decoders<T>, C: Check<T>>(
-        mut self,
-        decoders: &D,
-        job: &mut Job,
-        first: Option<CrcStatus>,
-        check: &mut C,
-    ) -> Result<CrcStatus, Error> {
-        let own = self.index..self.index + 1;
-        let mut found = match (first, job.algorithm.first_list(C::IS_SOFT)) {
-            (Some(found), _) => found,
-            (None, Some(paths)) => first_try(job, own.clone(), check, |job, check| {
-                self.by_list(decoders, job, paths, check)
-            })?,
-            (None, None) => decoders.single(job, self.llrs, self.message)?,
-        };
-        if let Some(paths) = job.algorithm.second_opinion(C::IS_SOFT) {
-            check.adopt(self.message, found);
-            check.begin(own.clone(), paths);
-            self.by_list(decoders, job, paths, check)?;
-        }
-        let mut ladder = job.algorithm.ladder(C::IS_SOFT);
-        loop {
-            let verdict = check.settle(self.index, self.llrs, self.message, found);
-            let may_mend = |_: &usize| {
-                verdict == CrcStatus::Failed
-                    && void(self.llrs, job.code.payload_bits(), D::LANES).is_none()
-            };
-            let Some(paths) = ladder.next().filter(may_mend) else {
-                check.conclude(self.index);
-                return Ok(verdict);
-            };
-            check.begin(own.clone(), paths);
-            found = self.by_list(decoders, job, paths, check)?;
-        }
+    /// How many frames a list of `paths` should take next, when so many are `waiting` for it.
+    fn group_size(&self, _paths: usize, _waiting: usize) -> usize {
+        1
     }
 
-    #[inline(always)]
-    fn by_list(
-        &mut self,
-        decoders: &impl Decoders<T>,
-        job: &mut Job,
+    /// Decodes a group of more than one: those `frames` of `batch`.
+    fn lists(
+        &self,
+        _job: &mut Job,
         paths: usize,
-        check: &mut impl Check<T>,
-    ) -> Result<CrcStatus, Error> {
-        let llrs = self.llrs;
-        decoders.list(job, paths, llrs, self.message, &mut |path| check.picks(path, llrs))
+        _batch: Frames<T>,
+        _frames: &[u8],
+        _picks: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<(), Error> {
+        Err(Error::ListSize { size: paths })
     }
 }

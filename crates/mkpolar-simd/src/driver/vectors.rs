@@ -46,14 +46,6 @@ enum Single<T, const CODELETS: bool> {
     Fast(FrameDecoder<T, CODELETS>),
 }
 
-/// What decodes several side by side.
-#[derive(Clone, Debug)]
-enum Together<T, const CODELETS: bool> {
-    None,
-    Fast(BatchDecoder<T, CODELETS>),
-    Lists(ListDecoder<T>),
-}
-
 /// One list of a ladder.
 #[derive(Clone, Debug)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap")]
@@ -69,7 +61,9 @@ enum Rung<T> {
 pub struct Vectors<T, const CODELETS: bool> {
     algorithm: Option<Algorithm>,
     single: Single<T, CODELETS>,
-    together: Together<T, CODELETS>,
+    batch: Option<BatchDecoder<T, CODELETS>>,
+    /// The first lists of the ladder, for several frames side by side.
+    groups: [Option<ListDecoder<T>>; 2],
     ladder: [Option<Rung<T>>; RUNGS],
     bytes: usize,
 }
@@ -78,6 +72,11 @@ impl<T: Precision, const CODELETS: bool> Vectors<T, CODELETS> {
     /// The working memory that they need, aligned to [`ALIGN`].
     pub fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    #[inline]
+    fn group(&self, paths: usize) -> Option<&ListDecoder<T>> {
+        self.groups.iter().flatten().find(|group| group.paths == paths)
     }
 
     /// What `lay_out` makes for the widest back end that has room, if any has.
@@ -108,10 +107,11 @@ impl<T: Precision> Vectors<T, true> {
         if let Single::Fast(fast) = &mut self.single {
             fast.compile(code, &Plan::new(fast_plan)?);
         }
-        match &mut self.together {
-            Together::Fast(batch) => batch.compile(code, &Plan::new(fast_plan)?),
-            Together::Lists(lists) => lists.compile(code, &Plan::new(list_plan)?),
-            Together::None => {}
+        if let Some(batch) = &mut self.batch {
+            batch.compile(code, &Plan::new(fast_plan)?);
+        }
+        for group in self.groups.iter_mut().flatten() {
+            group.compile(code, &Plan::new(list_plan)?);
         }
         for rung in &mut self.ladder {
             if let Some(Rung::Vectors(list)) = rung {
@@ -126,7 +126,8 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
     const NONE: Self = Self {
         algorithm: None,
         single: Single::None,
-        together: Together::None,
+        batch: None,
+        groups: [None, None],
         ladder: [const { None }; RUNGS],
         bytes: 0,
     };
@@ -177,22 +178,21 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
                 }
             });
         }
-        self.together = match (algorithm, first_list) {
-            (Algorithm::Fast | Algorithm::Adaptive(_), None) if batches => {
-                let is_small = |batch: &BatchDecoder<T, CODELETS>| {
-                    batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES
-                };
-                let batch = |unit| BatchDecoder::new(unit, code).filter(is_small);
-                self.widest(unit, room, batch, |batch| batch.needs)
-                    .map_or(Together::None, Together::Fast)
-            }
-            (_, Some(paths)) if batches => {
+        self.batch = None;
+        if batches && matches!(self.single, Single::Fast(_)) {
+            let is_small = |batch: &BatchDecoder<T, CODELETS>| {
+                batch.needs.llrs * size_of::<T>() <= MAX_BATCH_BYTES
+            };
+            let batch = |unit| BatchDecoder::new(unit, code).filter(is_small);
+            self.batch = self.widest(unit, room, batch, |batch| batch.needs);
+        }
+        let mut sizes = first_list.into_iter().chain(algorithm.ladder(soft)).filter(|_| batches);
+        for group in 0..self.groups.len() {
+            self.groups[group] = sizes.next().and_then(|paths| {
                 let lists = |unit| ListDecoder::together(unit, code, paths, sharing);
                 self.widest(unit, room.min(MAX_LIST_BATCH_BYTES), lists, |lists| lists.needs)
-                    .map_or(Together::None, Together::Lists)
-            }
-            _ => Together::None,
-        };
+            });
+        }
         self.algorithm = Some(algorithm);
         Ok(())
     }
@@ -235,7 +235,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
             match rung {
                 Rung::Vectors(list) if list.paths == paths => {
                     let request =
-                        Request { plan: &plan, paths, output, wanted: picks, witness: job.witness };
+                        Request { plan: &plan, paths, frames: &[0], output, wanted: picks, witness: job.witness };
                     return list.decode(&code, job.carve(list.needs, ALIGN)?, llrs, request);
                 }
                 Rung::Lean(list) if const { !CODELETS } && list.paths == paths => {
@@ -256,47 +256,50 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
 
     #[inline]
     fn width(&self) -> usize {
-        match &self.together {
-            Together::None => 1,
-            Together::Fast(batch) => batch.width,
-            Together::Lists(lists) => lists.frames_together(),
+        match (&self.batch, &self.groups) {
+            (Some(batch), _) => batch.width,
+            (_, [Some(group), _]) => group.frames_together(),
+            _ => 1,
         }
     }
 
     #[inline(never)]
-    fn together(
-        &self,
-        job: &mut Job,
-        frames: Frames<T>,
-        picks: &mut dyn FnMut(&Survivor) -> bool,
-    ) -> Result<bool, Error> {
+    fn together(&self, job: &mut Job, frames: Frames<T>) -> Result<bool, Error> {
         let (code, crc_table) = (job.code, job.crc_table);
         // Lanes have one limit for all their frames.
         let are_alike =
             || frames.llrs.chunks(code.length()).all(|llrs| own_limit(&code, llrs).is_none());
-        match &self.together {
-            Together::Fast(batch)
-                if frames.statuses.len() * MIN_BATCH_SHARE >= batch.width && are_alike() =>
-            {
-                let plan = Plan::new(job.fast_plan)?;
-                batch.decode(&code, &plan, job.carve(batch.needs, ALIGN)?, frames, crc_table)?;
+        match &self.batch {
+            Some(batch) if frames.statuses.len() * MIN_BATCH_SHARE >= batch.width && are_alike() => {
+                let (plan, work) = (Plan::new(job.fast_plan)?, job.carve(batch.needs, ALIGN)?);
+                batch.decode(&code, &plan, work, frames, crc_table).map(|()| true)
             }
-            Together::Lists(lists) if frames.statuses.len() == lists.frames_together() => {
-                let plan = Plan::new(job.list_plan)?;
-                let output = Output { message: frames.messages, crc_table };
-                let request = Request {
-                    plan: &plan,
-                    paths: lists.paths,
-                    output,
-                    wanted: picks,
-                    witness: job.witness,
-                };
-                let work = job.carve(lists.needs, ALIGN)?;
-                lists.decode_together(&code, work, frames.llrs, request, frames.statuses)?;
-            }
-            _ => return Ok(false),
+            _ => Ok(false),
         }
-        Ok(true)
+    }
+
+    #[inline]
+    fn group_size(&self, paths: usize, waiting: usize) -> usize {
+        let most = self.group(paths).map_or(1, ListDecoder::frames_together);
+        // They take about as long as two or three frames alone.
+        if waiting > 2 { waiting.min(most) } else { 1 }
+    }
+
+    #[inline(never)]
+    fn lists(
+        &self,
+        job: &mut Job,
+        paths: usize,
+        batch: Frames<T>,
+        frames: &[u8],
+        wanted: &mut dyn FnMut(&Survivor) -> bool,
+    ) -> Result<(), Error> {
+        let group = self.group(paths).ok_or(Error::ListSize { size: paths })?;
+        let (code, plan) = (job.code, &Plan::new(job.list_plan)?);
+        let output = Output { message: batch.messages, crc_table: job.crc_table };
+        let request = Request { plan, paths, frames, output, wanted, witness: job.witness };
+        let work = job.carve(group.needs, ALIGN)?;
+        group.decode_together(&code, work, batch.llrs, request, batch.statuses)
     }
 }
 

@@ -21,6 +21,7 @@ with_machine_code! {
     mod registers;
     mod routines;
     mod shortcuts;
+    mod sweep;
     mod trace;
     mod x86;
     pub use {codelets::Codelets, routines::Routines, shortcuts::Shortcuts};

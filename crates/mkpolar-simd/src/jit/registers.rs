@@ -43,6 +43,8 @@ struct Allocator<'a> {
     free_spills: Vec<Address>,
     spills: usize,
     detours: Vec<Detour<'a>>,
+    /// Where its loop begins, if it has one.
+    top: Option<Label>,
 }
 
 /// Writes `trace` as the body of a function. It must not read an address again after it has stored there.
@@ -52,9 +54,14 @@ pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
         vec![State { register: None, home: None, next_use: NEVER }; trace.entries.len()];
     let (mut wanted, mut uses) = (Vec::new(), Vec::new());
     let (mut written, mut tenants) = (FxHashSet::default(), FxHashMap::default());
+    let mut top = None;
     for (index, &entry) in trace.entries.iter().enumerate().rev() {
         let has_effect = match entry {
             Entry::Store(address, _) | Entry::StoreFirst(_, address, _) => written.insert(address),
+            Entry::Repeat { times, .. } => {
+                top = Some(emitter.begin_loop(times));
+                true
+            }
             Entry::Mend(_) | Entry::StoreCell(..) => true,
             _ => false,
         };
@@ -77,6 +84,7 @@ pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
         states,
         held: [None; REGISTERS],
         tenants,
+        top,
         free_spills: Vec::new(),
         spills: 0,
         detours: Vec::new(),
@@ -144,6 +152,9 @@ impl Allocator<'_> {
                 let from = self.in_register(value);
                 self.emitter.store_cell(address, from);
                 self.release(uses);
+            }
+            Entry::Repeat { times, sum_bytes } => {
+                self.top.into_iter().for_each(|top| self.emitter.end_loop(top, times, sum_bytes))
             }
             Entry::Mend(index) => {
                 let (mending, sum) = (&self.trace.mendings[index], self.in_register(uses[0].value));

@@ -2,6 +2,7 @@
 
 use super::machine::{Function, Machine, Workshop};
 use super::recorder::Recorder;
+use super::sweep;
 use super::trace::{Address, Binary, Buffer, Entry, Part, Trace, VECTOR_BYTES, Value, ZERO};
 use crate::cpu::Unit;
 use crate::precision::Element;
@@ -14,11 +15,12 @@ use core::ptr::{from_mut, slice_from_raw_parts_mut};
 use mkpolar_core::Plan;
 use mkpolar_core::engine::{self, Action, Follower, Grid, Memory, Node, Record, Step};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::vec;
 use std::vec::Vec;
 
-/// The most vectors in the node of a recorded step. Above that, loops are as quick and much shorter.
+/// The most vectors in the node of a step that is written out. Longer ones are [swept](sweep).
 const MOST_VECTORS: usize = 32;
 const SPILL_BYTES: usize = 64 * VECTOR_BYTES;
 /// The bytes that a shuffle can reach.
@@ -63,10 +65,10 @@ impl Shortcuts {
                 functions.push(function);
                 (function.touched[Buffer::Spills as usize] <= SPILL_BYTES).then_some(())
             })?;
-            let open_sums = Places::of(grid, &[]).open * VECTOR_BYTES;
+            let open_sums = Places::of(grid, &[], 1).open * VECTOR_BYTES;
             Some(Arc::new(Compiled { machine: workshop.finish()?, functions, legs, open_sums }))
         };
-        let is_of_use = is_one_move && (0..grid.code.stage_count()).any(|depth| is_recorded(grid, depth));
+        let is_of_use = is_one_move && grid.code.standard_depth() < grid.code.stage_count();
         Self(is_of_use.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
     }
 
@@ -78,47 +80,49 @@ impl Shortcuts {
 
 impl engine::Shortcuts for Compiled {
     fn take(&self, left: usize, llrs: &mut [u8], sums: &mut [u8], moves: &mut [u8]) -> Option<usize> {
-        let leg = self.legs.get(left)?;
-        if leg.steps == 0 {
-            return Some(0);
-        }
         let mut spills = MaybeUninit::<[u8; SPILL_BYTES]>::uninit();
         let (frame, open) = sums.split_at_mut_checked(self.open_sums)?;
-        let buffers = [
-            from_mut(llrs).cast_const(),
-            from_mut(frame.get_mut(leg.base..)?),
-            &[],
-            slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), SPILL_BYTES),
-            from_mut(moves),
-            from_mut(open),
-        ];
-        // SAFETY: all that a leg stores to are writable, and it reads no spill before it has stored that.
-        unsafe { self.machine.call(self.functions.get(leg.function as usize)?, buffers)? };
-        Some(leg.steps as usize)
+        let mut taken = 0;
+        while let leg @ Leg { steps: 1.., .. } = self.legs.get(left - taken)? {
+            let buffers = [
+                from_mut(llrs).cast_const(),
+                from_mut(frame.get_mut(leg.base..)?),
+                &[],
+                slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), SPILL_BYTES),
+                from_mut(moves),
+                from_mut(open),
+            ];
+            // SAFETY: all that a leg stores to are writable, and it reads no spill before it has stored that.
+            unsafe { self.machine.call(self.functions.get(leg.function as usize)?, buffers)? };
+            taken += leg.steps as usize;
+        }
+        Some(taken)
     }
 }
 
-fn is_recorded(grid: &Grid, depth: usize) -> bool {
-    depth >= grid.code.standard_depth()
-        && grid.locate(depth, 0).is_some_and(|node| node.len <= MOST_VECTORS)
-}
-
-/// Where a leg finds the partial sums.
+/// Where a leg finds its vectors.
 #[derive(Clone, Copy)]
 struct Places {
     /// The first vector that it touches of the frame's.
     base: usize,
     /// The first of the open block's.
     open: usize,
+    /// Those of its sweep, or one.
+    columns: usize,
 }
 
 impl Places {
-    fn of(grid: &Grid, steps: &[(Step, Node)]) -> Self {
+    fn of(grid: &Grid, steps: &[(Step, Node)], columns: usize) -> Self {
         let open = grid.shape.blocks * grid.shape.span;
-        Self { base: steps.iter().map(|(_, node)| node.word).fold(open, usize::min), open }
+        Self { base: steps.iter().map(|(_, node)| node.word).fold(open, usize::min), open, columns }
+    }
+
+    fn llrs(self, vector: usize) -> Address {
+        Buffer::Llrs.vector(vector * self.columns)
     }
 
     fn sums(self, vector: usize) -> Address {
+        let vector = vector * self.columns;
         match vector.checked_sub(self.open) {
             Some(within) => Buffer::Result.vector(within),
             None => Buffer::Sums.vector(vector - self.base),
@@ -135,15 +139,21 @@ fn cut(
     let mut rest = plan.steps(&grid.code, false).ok()?;
     let (mut legs, mut known) = (vec![Leg::default(); rest.len() + 1], FxHashMap::default());
     while !rest.is_empty() {
-        let is_inner = |step: &Step| {
-            matches!(step.action, Action::Descend | Action::Combine) && is_recorded(grid, step.depth)
+        let inner = rest.iter().map(Step::from_words).map_while(|step| {
+            let is_inner = matches!(step.action, Action::Descend | Action::Combine);
+            let node = grid.locate(step.depth, step.start)?;
+            (is_inner && step.depth >= grid.code.standard_depth()).then_some((step, node))
+        });
+        let is_long = |(_, node): &(Step, Node)| node.len > MOST_VECTORS;
+        let (count, columns) = match sweep::longest(inner.clone().take_while(is_long)) {
+            (0, _) => (inner.clone().take_while(|step| !is_long(step)).count(), 1),
+            sweep => sweep,
         };
-        let located = |step: Step| Some((step, grid.locate(step.depth, step.start)?));
-        let steps: Vec<_> =
-            rest.iter().map(Step::from_words).take_while(is_inner).map(located).collect::<Option<_>>()?;
+        let steps = Vec::from_iter(inner.take(count));
         if !steps.is_empty() {
-            let places = Places::of(grid, &steps);
+            let places = Places::of(grid, &steps, columns);
             let relative = |(step, node): &(Step, Node)| {
+                let node = node.shrunk(columns);
                 (Step { start: 0, ..*step }, places.sums(node.sums), places.sums(node.word))
             };
             let count = known.len() as u32;
@@ -154,8 +164,7 @@ fn cut(
             legs[rest.len()] =
                 Leg { steps: steps.len() as u32, function, base: places.base * VECTOR_BYTES };
         }
-        // The step after a leg is interpreted.
-        rest = rest.get(steps.len() + 1..).unwrap_or_default();
+        rest = &rest[steps.len().max(1)..];
         while Record::split_off(&mut rest).is_some() {}
     }
     Some(legs)
@@ -180,32 +189,37 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
 
     fn leg(&mut self, steps: &[(Step, Node)], places: Places) -> Option<()> {
         self.held.clear();
-        let mut latest = self.origins(0);
+        let (mut latest, mut open) = (self.origins(0), BTreeMap::new());
         for (step, node) in steps {
+            let node = &node.shrunk(places.columns);
             let (own, child) = (node.llrs..node.llrs + node.len, node.llrs + node.len);
             let children = (0..node.size).flat_map(|at| (node.sums + at * node.stride..).take(node.row));
             let sums: Vec<usize> = children.chain(node.word..node.word + node.len).collect();
             for vector in own.clone() {
-                self.memory.llrs[vector] = self.read(Buffer::Llrs.vector(vector));
+                self.memory.llrs[vector] = self.read(places.llrs(vector));
             }
             for &vector in &sums {
                 self.memory.sums[vector] = self.read(places.sums(vector));
             }
-            let mut since = self.origins(1 + step.depth);
+            let mut since = open.remove(&step.depth).unwrap_or_else(|| self.origins(1 + step.depth));
             self.catch_up_and_step(step, node, &mut latest, &mut since)?;
             if step.action == Action::Descend {
                 // The last child leaves the node's own LLRs of no more use.
                 let first = if step.phase + 1 == node.size { child } else { own.start };
                 for vector in first..child + node.row {
-                    self.write(Buffer::Llrs.vector(vector), self.memory.llrs[vector]);
+                    self.write(places.llrs(vector), self.memory.llrs[vector]);
                 }
-                self.write_origins(1 + step.depth, since);
+                open.insert(step.depth, since);
             }
             for &vector in &sums {
                 self.write(places.sums(vector), self.memory.sums[vector]);
             }
         }
+        if places.columns > 1 {
+            self.trace().push(Entry::Repeat { times: places.columns, sum_bytes: VECTOR_BYTES });
+        }
         self.write_origins(0, latest);
+        open.into_iter().for_each(|(depth, since)| self.write_origins(1 + depth, since));
         Some(())
     }
 

@@ -5,7 +5,7 @@
 
 #![allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
 
-use super::trace::{Address, BUFFERS, Binary, Mender, Part, Unary, VECTOR_BYTES, Vector};
+use super::trace::{Address, BUFFERS, Binary, Buffer, Mender, Part, Unary, VECTOR_BYTES, Vector};
 use crate::x86::instructions::Op;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
@@ -66,6 +66,22 @@ impl Emitter {
         offset
     }
 
+    /// Begins what is to be done so many `times`.
+    pub fn begin_loop(&mut self, times: usize) -> Label {
+        let top = self.out.new_dynamic_label();
+        dynasm!(self.out; .arch x64; mov r11d, times as i32; =>top);
+        top
+    }
+
+    /// See [`Entry::Repeat`](super::trace::Entry::Repeat).
+    pub fn end_loop(&mut self, top: Label, times: usize, sum_bytes: usize) {
+        for (buffer, bytes) in [(Buffer::Llrs, VECTOR_BYTES), (Buffer::Sums, sum_bytes)] {
+            self.touched[buffer as usize] += (times - 1) * bytes;
+            dynasm!(self.out; .arch x64; add Rq(ARGUMENTS[buffer as usize]), bytes as i32);
+        }
+        dynasm!(self.out; .arch x64; dec r11d; jnz =>top);
+    }
+
     pub fn leave(&mut self) {
         dynasm!(self.out; .arch x64; ret);
     }
@@ -84,6 +100,7 @@ impl Emitter {
         match (part, self.lane_bytes) {
             (Part::Repeated(1), _) => dynasm!(self.out; .arch x64; vpbroadcastb Ry(to), BYTE [Rq(base) + offset]),
             (Part::Repeated(2), _) => dynasm!(self.out; .arch x64; vpbroadcastw Ry(to), WORD [Rq(base) + offset]),
+            (Part::Repeated(4), _) => dynasm!(self.out; .arch x64; vpbroadcastd Ry(to), DWORD [Rq(base) + offset]),
             (Part::Repeated(8), _) => dynasm!(self.out; .arch x64; vpbroadcastq Ry(to), QWORD [Rq(base) + offset]),
             (Part::Repeated(16), _) => dynasm!(self.out; .arch x64
                 ; vmovdqu Rx(to), [Rq(base) + offset]; vinserti128 Ry(to), Ry(to), Rx(to), 1

@@ -3,10 +3,18 @@
 
 pub type Eight = [f32; 8];
 
-#[inline(always)]
-pub fn each(value: impl Fn(usize) -> f32) -> Eight {
-    [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
+/// The value of an expression in each lane. A closure might not be inlined, and then runs lane by lane.
+macro_rules! each {
+    (|$lane:ident| $value:expr) => {{
+        let mut values = [0.0f32; 8];
+        for $lane in 0..8 {
+            values[$lane] = $value;
+        }
+        values
+    }};
 }
+
+pub(super) use each;
 
 /// Unlike `f32::min`, this is one instruction.
 #[inline(always)]
@@ -19,19 +27,19 @@ pub fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
-/// 2 to a `power` from −126 to 126, within a few parts in ten million.
+/// 2 to a `power` from −126 to 126, within four parts in a million.
 #[inline(always)]
 pub fn exp2(power: f32) -> f32 {
     // Adding this leaves the nearest whole number in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
     let rounded = power + ROUNDER;
-    let x = (power - (rounded - ROUNDER)) * core::f32::consts::LN_2;
-    let high = 1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0));
-    let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * high)));
+    let x = power - (rounded - ROUNDER);
+    // Fitted to the least relative error, with the right value at zero.
+    let series = (1.0 + x * 0.693_124_2) + x * x * (0.240_241_0 + x * (0.055_906_5 + x * 0.009_582_9));
     f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
-/// The binary logarithm of a positive, normal `value`, as exactly.
+/// The binary logarithm of a positive, normal `value`, within a few parts in ten million.
 #[inline(always)]
 pub fn log2(value: f32) -> f32 {
     // The value is 2^exponent times a mantissa near 1, whose logarithm is 2·artanh(z).
@@ -47,9 +55,9 @@ pub fn log2(value: f32) -> f32 {
 /// Gives each lane what `join` makes of all eight.
 #[inline(always)]
 pub fn spread(values: Eight, join: impl Fn(f32, f32) -> f32) -> Eight {
-    let fours = each(|lane| join(values[lane], values[lane ^ 4]));
-    let twos = each(|lane| join(fours[lane], fours[lane ^ 2]));
-    each(|lane| join(twos[lane], twos[lane ^ 1]))
+    let fours = each!(|lane| join(values[lane], values[lane ^ 4]));
+    let twos = each!(|lane| join(fours[lane], fours[lane ^ 2]));
+    each!(|lane| join(twos[lane], twos[lane ^ 1]))
 }
 
 #[cfg(test)]
@@ -61,7 +69,7 @@ mod tests {
         for step in -6000..6000 {
             let power = step as f32 * 0.01003;
             let exact = f64::from(power).exp2();
-            assert!((f64::from(super::exp2(power)) / exact - 1.0).abs() < 4e-7, "{power}");
+            assert!((f64::from(super::exp2(power)) / exact - 1.0).abs() < 4e-6, "{power}");
             let error = f64::from(super::log2(exact as f32) - power).abs();
             assert!(error < 2e-7 * f64::from(1.0 + power.abs()), "{power}");
         }

@@ -70,7 +70,8 @@ struct Scratch {
 
 #[inline(always)]
 fn weight(cost: f32) -> f32 {
-    if cost < DEAD / 2.0 { exp2(smaller(larger(-cost, -RANGE), RANGE)) } else { 0.0 }
+    let is_alive = u32::from(cost < DEAD / 2.0).wrapping_neg();
+    f32::from_bits(exp2(smaller(larger(-cost, -RANGE), RANGE)).to_bits() & is_alive)
 }
 
 impl<T: Precision> Masses<T> {
@@ -97,7 +98,7 @@ impl<T: Precision> Masses<T> {
         self.checked_inputs = code.punctured() + code.length();
         (self.paths, self.frames, self.share, self.open_inputs) = (paths, 0, 0, 0);
         for (bits, scale) in self.bits.as_flattened_mut().iter_mut().zip(scales) {
-            *bits = smaller(LOG2_E / scale, f32::MAX);
+            *bits = smaller(LOG2_E / scale, if T::FLOAT { f32::MAX } else { MOST_BITS });
             self.frames += 1;
         }
     }
@@ -129,9 +130,9 @@ impl<T: Precision> Masses<T> {
 
     /// Gives each frame its slots, with one path in the first.
     #[inline(always)]
-    fn lay_out(&mut self, slots: usize) {
-        self.share = slots / self.frames;
-        for frame in (0..self.frames).rev() {
+    fn lay_out(&mut self, slots: usize, share: usize) {
+        self.share = share;
+        for frame in (0..slots / share).rev() {
             let (own, bits) =
                 (frame * self.share..(frame + 1) * self.share, self.bits.as_flattened()[frame]);
             self.bits.as_flattened_mut()[own.clone()].fill(bits);
@@ -145,25 +146,23 @@ impl<T: Precision> Masses<T> {
     fn see(&mut self, leaf: &LeafReport) {
         let slots = leaf.origins.len();
         if self.share == 0 {
-            self.lay_out(slots);
+            self.lay_out(slots, leaf.share);
         }
         // A short list leaves the last of its slots idle.
         let eights =
-            if self.frames == 1 { self.paths.div_ceil(8) } else { slots / 8 }.min(MAX_LIST / 8);
+            ((self.frames - 1) * self.share + self.paths).div_ceil(8).min(MAX_LIST / 8);
         let llrs = bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0;
         for index in 0..eights {
             let words =
                 Slots { leaf, llrs, index, count: slots / 8, bits: self.bits[index] }.words();
             let before = self.costs[index];
-            self.scratch.signs[index] = each(|lane| before[lane] + words.signs[lane]);
-            self.scratch.best[index] = each(|lane| before[lane] + words.best[lane]);
+            self.scratch.signs[index] = each!(|lane| before[lane] + words.signs[lane]);
+            self.scratch.best[index] = each!(|lane| before[lane] + words.best[lane]);
             self.scratch.others[index] = words.others;
-            self.scratch.others_cost[index] = each(|lane| before[lane] + words.others_cost[lane]);
+            self.scratch.others_cost[index] = each!(|lane| before[lane] + words.others_cost[lane]);
             self.costs[index] = self.scratch.best[index];
         }
-        if self.paths > 1 {
-            self.follow_forks(leaf, 8 * eights);
-        }
+        let has_forked = self.paths > 1 && self.follow_forks(leaf, eights);
         let open = match leaf.action {
             Action::Free => leaf.positions,
             Action::Parity => leaf.positions - 1,
@@ -173,57 +172,64 @@ impl<T: Precision> Masses<T> {
         self.open_inputs += open;
         // In every leaf, the frozen inputs come first.
         let checks = (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
-        self.settle(eights, checks as f32, open != 0);
+        self.settle(eights, checks as f32, open != 0, has_forked);
     }
 
-    /// Gives the slots that took a fork its cost.
+    /// Gives the slots that took a fork its cost, and says whether any did.
     #[inline(always)]
-    fn follow_forks(&mut self, leaf: &LeafReport, slots: usize) {
-        self.metrics[..slots].copy_from_slice(&leaf.after[..slots]);
-        for (slot, &origin) in leaf.origins[..slots].iter().enumerate() {
-            let origin = usize::from(origin) % MAX_LIST;
-            if origin != slot {
-                let penalty = T::subtract_metrics(leaf.after[slot], leaf.before[origin]);
-                self.costs.as_flattened_mut()[slot] =
-                    self.scratch.signs.as_flattened()[origin] + self.cost_of(slot, penalty);
+    fn follow_forks(&mut self, leaf: &LeafReport, eights: usize) -> bool {
+        let mut has_forked = false;
+        let slots = leaf.origins.as_chunks::<8>().0.iter().zip(leaf.after.as_chunks::<8>().0);
+        for (index, (&origins, &after)) in slots.enumerate().take(eights) {
+            self.metrics.as_chunks_mut().0[index] = after;
+            let own = 0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * index as u64;
+            let mut moved = u64::from_le_bytes(origins) ^ own;
+            while moved != 0 {
+                let lane = moved.trailing_zeros() as usize / 8;
+                let origin = usize::from(origins[lane]) % MAX_LIST;
+                let penalty = T::subtract_metrics(after[lane], leaf.before[origin]);
+                self.costs[index][lane] =
+                    self.scratch.signs.as_flattened()[origin] + self.cost_of(8 * index + lane, penalty);
+                (moved, has_forked) = (moved & !(0xff << (8 * lane)), true);
             }
         }
+        has_forked
     }
 
     /// Adds what the leaf has dropped, and makes all relative to each frame's likeliest path again.
     #[inline(always)]
-    fn settle(&mut self, eights: usize, checks: f32, has_choice: bool) {
+    fn settle(&mut self, eights: usize, checks: f32, has_choice: bool, has_forked: bool) {
         let Scratch { best, others, others_cost, least, lost, .. } = &mut self.scratch;
         for index in 0..eights {
             least[index] = self.costs[index];
         }
         by_frame(&mut least[..eights], self.share, smaller);
         for index in 0..eights {
-            self.costs[index] = each(|lane| self.costs[index][lane] - least[index][lane]);
+            self.costs[index] = each!(|lane| self.costs[index][lane] - least[index][lane]);
         }
         if self.open_inputs <= self.paths.ilog2() as usize {
             return;
         }
         for index in 0..eights {
-            let relative =
-                |costs: &BySlot, lane: usize| weight(costs[index][lane] - least[index][lane]);
+            let (least, costs) = (least[index], self.costs[index]);
             lost[index] = [0.0; 8];
             if has_choice {
-                lost[index] =
-                    each(|lane| larger(others[index][lane], LEAST) * relative(others_cost, lane));
+                let (others, cost) = (others[index], others_cost[index]);
+                lost[index] = each!(|lane| larger(others[lane], LEAST) * weight(cost[lane] - least[lane]));
             }
-            if has_choice && self.paths > 1 {
+            if has_forked {
                 // A slot that takes a fork loses its own best word, and keeps one of another's others.
-                let exchanged = each(|lane| relative(best, lane) - weight(self.costs[index][lane]));
-                lost[index] = each(|lane| lost[index][lane] + exchanged[lane]);
+                let best = best[index];
+                let exchanged = each!(|lane| weight(best[lane] - least[lane]) - weight(costs[lane]));
+                lost[index] = each!(|lane| lost[index][lane] + exchanged[lane]);
             }
         }
         by_frame(&mut lost[..eights], self.share, |a, b| a + b);
         for index in 0..eights {
             let earlier =
-                each(|lane| self.dropped[index][lane] * weight(checks - least[index][lane]));
-            let sum = each(|lane| earlier[lane] + larger(lost[index][lane], 0.0));
-            self.dropped[index] = each(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
+                each!(|lane| self.dropped[index][lane] * weight(checks - least[index][lane]));
+            let sum = each!(|lane| earlier[lane] + larger(lost[index][lane], 0.0));
+            self.dropped[index] = each!(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
         }
     }
 }
@@ -240,7 +246,7 @@ fn by_frame(values: &mut [Eight], share: usize, join: impl Fn(f32, f32) -> f32 +
         (_, [first, rest @ ..]) => {
             let mut all = *first;
             for eight in rest {
-                all = each(|lane| join(all[lane], eight[lane]));
+                all = each!(|lane| join(all[lane], eight[lane]));
             }
             values.fill(spread(all, join));
         }

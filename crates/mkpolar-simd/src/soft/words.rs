@@ -63,9 +63,8 @@ impl<T: Precision> Slots<'_, T> {
             if left == 0 {
                 (at, left) = (at + (room - block) * self.count, block);
             }
-            each(|lane| {
-                smaller(larger(llrs[lane].to_f32() * self.bits[lane], -MOST_BITS), MOST_BITS)
-            })
+            let bits = each!(|lane| llrs[lane].to_f32() * self.bits[lane]);
+            if T::FLOAT { each!(|lane| smaller(larger(bits[lane], -MOST_BITS), MOST_BITS)) } else { bits }
         }
     }
 
@@ -81,20 +80,20 @@ impl<T: Precision> Slots<'_, T> {
             for _ in first..self.leaf.positions.min(first + RUN) {
                 let llrs = next();
                 let flip = (word as u32) << 31;
-                product = each(|lane| product[lane] * (1.0 + doubt(llrs[lane])));
-                zero = each(|lane| zero[lane] - smaller(llrs[lane], 0.0));
-                one = each(|lane| {
+                product = each!(|lane| product[lane] * (1.0 + doubt(llrs[lane])));
+                zero = each!(|lane| zero[lane] - smaller(llrs[lane], 0.0));
+                one = each!(|lane| {
                     one[lane] - smaller(f32::from_bits(llrs[lane].to_bits() ^ flip), 0.0)
                 });
                 word >>= 1;
             }
-            signs = each(|lane| signs[lane] + log2(product[lane]));
+            signs = each!(|lane| signs[lane] + log2(product[lane]));
         }
         Words {
             signs,
-            best: each(|lane| signs[lane] + smaller(zero[lane], one[lane])),
+            best: each!(|lane| signs[lane] + smaller(zero[lane], one[lane])),
             others: [if is_repetition { 1.0 } else { 0.0 }; 8],
-            others_cost: each(|lane| signs[lane] + larger(zero[lane], one[lane])),
+            others_cost: each!(|lane| signs[lane] + larger(zero[lane], one[lane])),
         }
     }
 
@@ -105,40 +104,40 @@ impl<T: Precision> Slots<'_, T> {
         let (mut next, mut signs) = (self.reader(), [0.0; 8]);
         // The probabilities of no wrong sign, of an even number from two, and of an odd number.
         let (mut none, mut even, mut odd) = ([1.0; 8], [0.0; 8], [0.0; 8]);
-        let mut parity = each(|lane| f32::from_bits(parities[lane] << 31));
+        let mut parity = each!(|lane| f32::from_bits(parities[lane] << 31));
         let mut least = [MOST_BITS; 8];
         for first in (0..self.leaf.positions).step_by(RUN) {
             for _ in first..self.leaf.positions.min(first + RUN) {
                 let llrs = next();
-                let doubts = each(|lane| doubt(llrs[lane]));
+                let doubts = each!(|lane| doubt(llrs[lane]));
                 (even, odd) = (
-                    each(|lane| even[lane] + odd[lane] * doubts[lane]),
-                    each(|lane| odd[lane] + (none[lane] + even[lane]) * doubts[lane]),
+                    each!(|lane| even[lane] + odd[lane] * doubts[lane]),
+                    each!(|lane| odd[lane] + (none[lane] + even[lane]) * doubts[lane]),
                 );
-                parity = each(|lane| f32::from_bits(parity[lane].to_bits() ^ llrs[lane].to_bits()));
-                least = each(|lane| smaller(least[lane], llrs[lane].abs()));
+                parity = each!(|lane| f32::from_bits(parity[lane].to_bits() ^ llrs[lane].to_bits()));
+                least = each!(|lane| smaller(least[lane], llrs[lane].abs()));
             }
-            let total = each(|lane| none[lane] + even[lane] + odd[lane]);
-            let share = each(|lane| 1.0 / total[lane]);
-            signs = each(|lane| signs[lane] + log2(total[lane]));
-            none = each(|lane| none[lane] * share[lane]);
-            even = each(|lane| even[lane] * share[lane]);
-            odd = each(|lane| odd[lane] * share[lane]);
+            let total = each!(|lane| none[lane] + even[lane] + odd[lane]);
+            let share = each!(|lane| 1.0 / total[lane]);
+            signs = each!(|lane| signs[lane] + log2(total[lane]));
+            none = each!(|lane| none[lane] * share[lane]);
+            even = each!(|lane| even[lane] * share[lane]);
+            odd = each!(|lane| odd[lane] * share[lane]);
         }
         let mut words = Words {
             signs,
             best: signs,
-            others: each(|lane| even[lane] + odd[lane]),
+            others: each!(|lane| even[lane] + odd[lane]),
             others_cost: [0.0; 8],
         };
         if self.leaf.action == Action::Parity {
             // Under odd signs, the likeliest valid word goes against the weakest.
-            let others = each(|lane| larger(odd[lane] - none[lane] * doubt(least[lane]), 0.0));
+            let others = each!(|lane| larger(odd[lane] - none[lane] * doubt(least[lane]), 0.0));
             let pick = |lane: usize, if_odd: f32, if_even: f32| {
                 if parity[lane].is_sign_negative() { if_odd } else { if_even }
             };
-            words.best = each(|lane| signs[lane] + pick(lane, least[lane], 0.0));
-            words.others = each(|lane| pick(lane, others[lane], even[lane]));
+            words.best = each!(|lane| signs[lane] + pick(lane, least[lane], 0.0));
+            words.others = each!(|lane| pick(lane, others[lane], even[lane]));
         }
         words
     }

@@ -114,6 +114,7 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
                 mkpolar_core::engine::Request {
                     plan: &list_plan,
                     paths: list.paths,
+                    frames: &[0],
                     output: message.into(),
                     wanted: &mut |path| path.passes(),
                     witness: None,

@@ -29,7 +29,9 @@ pub struct Request<'a, F> {
     pub plan: &'a Plan<'a>,
     /// The list size.
     pub paths: usize,
-    /// Where the message goes, or one after another those of several frames.
+    /// Which frames it is to take, of those that lie one after another.
+    pub frames: &'a [u8],
+    /// Where the messages of all those go, likewise.
     pub output: Output<'a>,
     /// Is shown the survivors, best first.
     pub wanted: F,
@@ -54,7 +56,7 @@ pub const fn sharing_state(grid: &Grid) -> usize {
     grid.shape.state * grid.shape.width
 }
 
-/// Decodes `FRAMES` frames side by side, with up to `PATHS` paths each. `grid` has `MOST` copies, which
+/// Decodes up to `FRAMES` frames side by side, with up to `PATHS` paths each. `grid` has `MOST` copies, which
 /// is their product. Several frames must fill one vector.
 #[inline(always)]
 pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
@@ -66,16 +68,22 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     request: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
     const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
-    let Request { plan, paths: size, output, mut wanted, witness } = request;
+    let Request { plan, paths: size, frames, output, mut wanted, witness } = request;
     let code = &grid.code;
     if size == 0 || size > PATHS {
         return Err(Error::ListSize { size });
     }
-    code.check_frame(llrs.len() / FRAMES, output.message.len() / FRAMES)?;
+    let (length, bytes) = (code.length(), code.message_bytes());
+    if const { FRAMES == 1 } {
+        code.check_frame(llrs.len(), output.message.len())?;
+    }
+    // Lanes without a frame take the first.
+    let index = |frame: usize| usize::from(*frames.get(frame).or(frames.first()).unwrap_or(&0));
+    let llrs: [_; FRAMES] = core::array::from_fn(|frame| span(llrs, index(frame) * length, length));
     work.check(needs(grid, size_of::<P::Signs>()))?;
     // It holds the running sums, and then one codeword.
     let (sums, scratch) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
-    let lanes = fitted(lanes, code, llrs);
+    let lanes = fitted(lanes, code, llrs[0]);
     let memory = Memory {
         lanes,
         grid,
@@ -84,9 +92,9 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
         wide: view_mut(work.wide),
     };
     if const { FRAMES == 1 } {
-        channel::load_copies::<P, MOST>(lanes, grid, llrs, memory.llrs);
+        channel::load_copies::<P, MOST>(lanes, grid, llrs[0], memory.llrs);
     } else {
-        channel::load_frames::<P, FRAMES>(lanes, code, llrs, memory.llrs);
+        channel::load_frames::<P, FRAMES>(lanes, code, &llrs, memory.llrs);
     }
     let mut paths = Paths::<P, MOST> { memory };
     let mut metrics = Metrics::<P, MOST, PATHS, FRAMES>::one_path(lanes, size);
@@ -95,10 +103,9 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
         .ok_or(Error::Plan)?;
     paths.finish();
 
-    let (length, bytes) = (code.length(), code.message_bytes());
     let mut verdicts = [CrcStatus::Failed; FRAMES];
-    for (frame, own) in verdicts.iter_mut().enumerate() {
-        let message = split(split(output.message, frame * bytes).1, bytes).0;
+    for (frame, own) in verdicts.iter_mut().enumerate().take(frames.len()) {
+        let message = split(split(output.message, index(frame) * bytes).1, bytes).0;
         let mut only = Some((0, 0));
         let crc = choose(
             frame,
@@ -112,7 +119,7 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
             },
             &mut wanted,
         )?;
-        *own = verdict(crc, span(llrs, frame * length, length), code.payload_bits(), P::WIDTH);
+        *own = verdict(crc, llrs[frame], code.payload_bits(), P::WIDTH);
     }
     Ok(verdicts)
 }

@@ -100,6 +100,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         let parities = self.offsets.filter(|_| step.action == Action::Parity);
         witness.see(&LeafReport {
             action: step.action,
+            share: PATHS,
             start: step.start,
             positions: self.node.positions,
             repetition: self.repeated_word(),

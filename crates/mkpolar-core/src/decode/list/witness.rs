@@ -7,6 +7,8 @@ use crate::plan::step::Action;
 pub struct LeafReport<'a> {
     /// Frozen, free, parity or repetition.
     pub action: Action,
+    /// The slots of each frame.
+    pub share: usize,
     /// Its first input.
     pub start: usize,
     /// Its length.
