@@ -22,6 +22,12 @@ pub(crate) trait Transpose: Processor {
     /// Sets lane `r` of vector `c` of tile `t` to lane `c` of `row(r)[t]`.
     fn transpose(self, row: impl Fn(usize) -> [Self::Vector; TILES], tiles: &mut [Self::Vector]);
 
+    /// Shows `take` each lane, with its bit of each of `cells`.
+    #[inline(always)]
+    fn transpose_cells(self, cells: &[Self::Cell; WORD_BITS], take: impl FnMut(usize, usize)) {
+        by_corners::<Self>(cells, take);
+    }
+
     /// Starts to bring the line at `address` into the cache.
     #[inline(always)]
     fn prefetch(self, _address: *const u8) {}
@@ -63,7 +69,7 @@ pub(crate) fn decode<L: Transpose>(
         )?;
         lanes.outline(
             #[inline(always)]
-            || unload::<L>(cells, payloads, payload_words),
+            || unload(lanes, cells, payloads, payload_words),
         );
         for (lane, frame) in (first..first + together).enumerate() {
             let (message, payload) = (
@@ -128,30 +134,40 @@ fn row_of<L: Processor>(lanes: L, llrs: &[L::Llr]) -> [L::Vector; TILES] {
 
 /// Turns one cell per payload bit into `payload_words` words per frame.
 #[inline(always)]
-fn unload<L: Processor>(cells: &[L::Cell], payloads: &mut [usize], payload_words: usize) {
-    let ((whole, rest), mut last) =
-        (cells.as_chunks::<WORD_BITS>(), [Zeroable::zeroed(); WORD_BITS]);
+fn unload<L: Transpose>(lanes: L, cells: &[L::Cell], payloads: &mut [usize], payload_words: usize) {
+    let (whole, rest) = cells.as_chunks::<WORD_BITS>();
+    let mut last = [Zeroable::zeroed(); WORD_BITS];
     last[..rest.len()].copy_from_slice(rest);
     for (word, cells) in (0..payload_words).zip(whole.iter().chain([&last])) {
-        // Each row holds several square tiles of bits side by side.
-        let mut rows = [0; WORD_BITS];
-        for (row, bits) in rows.iter_mut().enumerate().take(L::WIDTH) {
-            for tile in 0..WORD_BITS / L::WIDTH {
-                *bits |= cells[tile * L::WIDTH + row].word() << (tile * L::WIDTH);
-            }
-        }
-        swap_corners::<L, 32>(&mut rows);
-        swap_corners::<L, 16>(&mut rows);
-        swap_corners::<L, 8>(&mut rows);
-        swap_corners::<L, 4>(&mut rows);
-        swap_corners::<L, 2>(&mut rows);
-        swap_corners::<L, 1>(&mut rows);
         let Some(column) = payloads.get_mut(word..=word + (L::WIDTH - 1) * payload_words) else {
             return;
         };
-        for (frame, &bits) in rows.iter().enumerate().take(L::WIDTH) {
-            put(column, frame * payload_words, bits);
+        lanes.transpose_cells(
+            cells,
+            #[inline(always)]
+            |frame, bits| put(column, frame * payload_words, bits),
+        );
+    }
+}
+
+/// [`Transpose::transpose_cells`] in plain words.
+#[inline(always)]
+pub(crate) fn by_corners<L: Processor>(cells: &[L::Cell; WORD_BITS], mut take: impl FnMut(usize, usize)) {
+    // Each row holds several square tiles of bits side by side.
+    let mut rows = [0; WORD_BITS];
+    for (row, bits) in rows.iter_mut().enumerate().take(L::WIDTH) {
+        for tile in 0..WORD_BITS / L::WIDTH {
+            *bits |= cells[tile * L::WIDTH + row].word() << (tile * L::WIDTH);
         }
+    }
+    swap_corners::<L, 32>(&mut rows);
+    swap_corners::<L, 16>(&mut rows);
+    swap_corners::<L, 8>(&mut rows);
+    swap_corners::<L, 4>(&mut rows);
+    swap_corners::<L, 2>(&mut rows);
+    swap_corners::<L, 1>(&mut rows);
+    for (frame, &bits) in rows.iter().enumerate().take(L::WIDTH) {
+        take(frame, bits);
     }
 }
 

@@ -4,6 +4,7 @@
 //! and gain from partial sums that are 8 to 32 times smaller.
 
 use crate::batch::{TILES, Transpose};
+use mkpolar_core::engine::bits::WORD_BITS;
 use mkpolar_core::engine::{Cell, Lanes, Processor};
 
 #[derive(Clone, Copy)]
@@ -107,6 +108,11 @@ impl<P: Processor> Processor for Packed<P> {
 impl<P: Transpose> Transpose for Packed<P> {
     delegate! {
         prefetch(address: *const u8) -> ();
+    }
+
+    #[inline(always)]
+    fn transpose_cells(self, cells: &[P::Cell; WORD_BITS], take: impl FnMut(usize, usize)) {
+        self.0.transpose_cells(cells, take);
     }
 
     #[inline(always)]

@@ -2,15 +2,16 @@
 
 use super::machine::{Function, Machine, Workshop};
 use super::recorder::Recorder;
-use super::trace::{Address, Buffer, Entry, Unary, VECTOR_BYTES, Value, Vector, ZERO};
+use super::sweep;
+use super::trace::{Address, Buffer, Entry, Part, Unary, VECTOR_BYTES, Value, Vector, ZERO};
 use crate::cpu::Unit;
 use crate::precision::Element;
 use crate::x86::avx2::Avx2;
 use core::mem::MaybeUninit;
 use core::ops::Range;
-use core::ptr::{from_mut, from_ref, slice_from_raw_parts, slice_from_raw_parts_mut};
+use core::ptr::{from_mut, slice_from_raw_parts, slice_from_raw_parts_mut};
 use mkpolar_core::engine::fast::Schedule;
-use mkpolar_core::engine::slices::{view, view_mut};
+use mkpolar_core::engine::slices::view_mut;
 use mkpolar_core::engine::{
     Action, Grid, Lanes, Memory, Node, Over, Processor, Step, Wide, carriers_in_cells, each_part,
     each_term,
@@ -25,12 +26,13 @@ use std::vec::Vec;
 const MOST_VECTORS: usize = 32;
 /// The same for a batch, which has far more codelets to make.
 const MOST_IN_A_BATCH: usize = 28;
+const LONGEST_PARITY: usize = 64;
 /// The most dynamic frozen bits in a codelet.
 const MOST_DYNAMIC: usize = 64;
 /// Such codelets are never shared, so a code with more of those bits is interpreted around them.
 const MOST_DYNAMIC_IN_ALL: usize = 1024;
 /// The vectors of spill memory.
-const SPILLS: usize = 160;
+const SPILLS: usize = 240;
 
 #[derive(Debug)]
 enum Item {
@@ -39,16 +41,30 @@ enum Item {
     Call(Call),
 }
 
-/// A subtree, and its codelet.
+/// A codelet for a subtree, or a [sweep].
 #[derive(Debug)]
 struct Call {
     function: Function,
-    llrs: Range<usize>,
+    /// The first vector of its node.
+    llrs: usize,
     /// Its word is packed, and counted in bytes.
     word: Range<usize>,
     depth: usize,
     /// Its dynamic inputs that have terms before it. It is given the sum of those, as an LLR.
     inheritors: Vec<usize>,
+}
+
+impl Call {
+    fn on(grid: &Grid, node: &Node, function: Function) -> Self {
+        let cell_bytes = grid.shape.width / 8;
+        Self {
+            function,
+            llrs: node.llrs,
+            word: node.word * cell_bytes..(node.word + node.len) * cell_bytes,
+            depth: node.depth,
+            inheritors: Vec::new(),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -76,6 +92,9 @@ impl Codelets {
             };
             let items = cut(grid, plan, &mut |subtree| {
                 workshop.function(|| subtree.record(&mut memory))
+            })?;
+            let items = swept(grid, items, &mut |steps, columns| {
+                workshop.function(|| record_sweep(&mut memory, steps, columns))
             })?;
             let words = if grid.shape.copies == 1 { grid.shape.cell_words() } else { 0 };
             let carriers = (0..words).map(|word| carriers_in_cells(grid, word)).collect();
@@ -164,7 +183,9 @@ fn cut(
     let mut rest = plan.steps(code, true).ok()?;
 
     while let Some(words) = rest.first() {
-        let Step { depth, start, .. } = Step::from_words(words);
+        let Step { action, depth, start, .. } = Step::from_words(words);
+        // There are few different parity nodes, so longer ones cost little.
+        let most = if action == Action::Parity { LONGEST_PARITY } else { most };
         let node = grid.locate(depth, start)?;
         let dynamic = constraints.before(start)..constraints.before(start + node.positions);
         if !(depths.contains(&depth) && node.len <= most && dynamic.len() <= most_dynamic) {
@@ -191,16 +212,96 @@ fn cut(
         if function.touched[Buffer::Spills as usize] > SPILLS * VECTOR_BYTES {
             return None;
         }
-        let cell_bytes = grid.shape.width / 8;
-        items.push(Item::Call(Call {
-            function,
-            llrs: node.llrs..node.llrs + node.len,
-            word: node.word * cell_bytes..(node.word + node.len) * cell_bytes,
-            depth,
-            inheritors: subtree.inheritors,
-        }));
+        items.push(Item::Call(Call { inheritors: subtree.inheritors, ..Call::on(grid, &node, function) }));
     }
     (!known.is_empty()).then_some(items)
+}
+
+/// Steps down from one node, each to a child of the one before.
+type Descent = [(Step, Node)];
+
+/// Has `compile` make sweeps of the descents among `items`.
+fn swept(
+    grid: &Grid,
+    items: Vec<Item>,
+    compile: &mut dyn FnMut(&Descent, usize) -> Option<Function>,
+) -> Option<Vec<Item>> {
+    let (mut rest, mut swept, mut known) = (items.into_iter(), Vec::new(), FxHashMap::default());
+    // How far the LLRs of the open node at each depth lie before their usual place.
+    let mut shifts = vec![0; grid.code.stage_count() + 2];
+    while !rest.as_slice().is_empty() {
+        let mut is_open = true;
+        let descent = rest.as_slice().iter().map_while(|item| {
+            let Item::Step(step, node) = item else { return None };
+            let is_part = matches!(step.action, Action::Descend | Action::Decide)
+                && core::mem::replace(&mut is_open, step.action == Action::Descend)
+                && step.depth >= grid.code.standard_depth()
+                && node.row_lanes == 0;
+            is_part.then_some((*step, *node))
+        });
+        let mut steps = Vec::from_iter(descent);
+        let (count, columns) = sweep::longest(steps.iter().copied());
+        steps.truncate(count);
+        let (Some((_, top)), Some(&(last, node))) = (steps.first(), steps.last()) else {
+            let mut item = rest.next()?;
+            let (Item::Step(_, Node { llrs, depth, .. }) | Item::Call(Call { llrs, depth, .. })) = &mut item;
+            *llrs -= shifts[*depth];
+            shifts[*depth + 1] = shifts[*depth];
+            swept.push(item);
+            continue;
+        };
+        let pattern = Vec::from_iter(steps.iter().map(|&(step, _)| Step { start: 0, ..step }));
+        let function = match known.get(&pattern) {
+            Some(&function) => function,
+            None => *known.entry(pattern).or_insert(compile(&steps, columns)?),
+        };
+        let llrs = top.llrs - shifts[top.depth];
+        swept.push(Item::Call(Call { llrs, ..Call::on(grid, top, function) }));
+        for (step, node) in &steps {
+            shifts[step.depth + 1] = shifts[step.depth] + overlap(step, node);
+        }
+        if last.action == Action::Decide && last.phase + 1 == node.size {
+            swept.push(Item::Step(Step { action: Action::Combine, ..last }, node));
+        }
+        rest.nth(count - 1);
+    }
+    Some(swept)
+}
+
+/// A last child takes the place of its node's last row, which is in the cache.
+fn overlap(step: &Step, node: &Node) -> usize {
+    if step.phase + 1 == node.size { node.row } else { 0 }
+}
+
+/// Records one of the `columns`. The words lie packed in memory.
+fn record_sweep<T: Element>(memory: &mut Recording<T>, steps: &Descent, columns: usize) -> Option<()> {
+    let (lanes, trace) = (memory.lanes, memory.lanes.instructions.0);
+    let (top, cell_bytes) = (steps.first()?.1.shrunk(columns), memory.grid.shape.width / 8);
+    let llrs = |vector: usize| Buffer::Llrs.vector((vector - top.llrs) * columns);
+    let cell = |vector: usize| Address::In(Buffer::Sums, (vector - top.word) * columns * cell_bytes);
+    let push = |entry: Entry| trace.borrow_mut().push(entry);
+    for vector in top.llrs..top.llrs + top.len {
+        memory.llrs[vector] = push(Entry::Stored(llrs(vector)));
+    }
+    let mut shift = 0;
+    for (step, node) in steps {
+        let node = &node.shrunk(columns);
+        shift += overlap(step, node);
+        let finished = node.sums..node.sums + step.phase * node.row;
+        for vector in finished.clone() {
+            let load = || lanes.signs_of(push(Entry::Load(Part::Repeated(cell_bytes), cell(vector))));
+            memory.sums[vector] = if step.enters { ZERO } else { load() };
+        }
+        memory.take::<()>(&Step { action: Action::Descend, ..*step }, node)?;
+        for (vector, word) in (node.llrs + node.len..).zip(finished.end..).take(node.row) {
+            push(match step.action {
+                Action::Decide => Entry::StoreCell(cell(word), lanes.negative(memory.llrs[vector])),
+                _ => Entry::Store(llrs(vector - shift), memory.llrs[vector]),
+            });
+        }
+    }
+    push(Entry::Repeat { times: columns, sum_bytes: cell_bytes });
+    Some(())
 }
 
 struct Along<'a>(Option<&'a Program>, &'a Plan<'a>);
@@ -239,14 +340,14 @@ impl Program {
                 given.write(memory.lanes.flip(memory.dynamic_sum(input, 0..*depth)?, one));
             }
             let buffers = [
-                from_ref(view(memory.llrs.get(llrs.clone())?)),
+                from_mut(view_mut(memory.llrs.get_mut(*llrs..)?)).cast_const(),
                 from_mut(view_mut::<_, u8>(memory.sums).get_mut(word.clone())?),
                 slice_from_raw_parts(given.as_ptr().cast(), size_of_val(given)),
                 slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), size_of_val(&spills)),
                 &[],
                 &[],
             ];
-            // SAFETY: a codelet stores only to its word and its spills, and reads no spill before that.
+            // SAFETY: a function stores only to the LLRs, its word and its spills, and reads no spill before that.
             unsafe { self.machine.call(function, buffers)? };
         }
         Some(())

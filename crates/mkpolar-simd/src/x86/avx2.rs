@@ -3,15 +3,15 @@
 use super::instructions::{Instructions, Native, Op};
 use super::lockstep;
 use super::microcode::has_quick_bit_moves;
-use super::transpose::transpose_tiles;
-use crate::batch::{TILES, Transpose};
+use super::transpose::{byte_planes, transpose_tiles};
+use crate::batch::{TILES, Transpose, by_corners};
 use crate::periodic::counting;
 use crate::precision::Element;
 use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::{get, put, view, view_mut};
 use mkpolar_core::engine::{
-    Kernels, Lanes, PathSet, Processor, ShortLeaf, deposit_by_runs, extract_by_runs, permute_by_lane,
+    Cell, Kernels, Lanes, PathSet, Processor, ShortLeaf, deposit_by_runs, extract_by_runs, permute_by_lane,
 };
 
 /// The bytes that a shuffle can reach.
@@ -51,19 +51,28 @@ impl<T: Element, I: Instructions> Avx2<T, I> {
         self.instructions.apply(ops[size_of::<T>() / 2], a, b)
     }
 
-    /// In each lane its bit of `bits`, at its [`places`].
+    /// The cell of `bits`, over and over.
     #[inline(always)]
-    fn own_bits(self, bits: u64) -> I::Register {
+    fn cells(self, bits: u64) -> I::Register {
+        self.instructions.constant(filled(T::Cell256::of(bits)))
+    }
+
+    /// In each lane its bit of those `cells`, at its [`places`].
+    #[inline(always)]
+    fn own_bits(self, mut cells: I::Register) -> I::Register {
         let cpu = self.instructions;
-        let held = match size_of::<T>() {
-            1 => {
-                let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
-                cpu.apply(Op::Shuffle, cpu.constant(filled(bits as u32)), cpu.constant(bytes))
-            }
-            2 => cpu.constant(filled(bits as u16)),
-            _ => cpu.constant(filled(bits as u8)),
-        };
-        self.and(held, cpu.constant(const { places::<T>() }))
+        if size_of::<T>() == 1 {
+            let bytes = cast([0, 1, 2, 3].map(|byte| [byte as u8; 8]));
+            cells = cpu.apply(Op::Shuffle, cells, cpu.constant(bytes));
+        }
+        self.and(cells, cpu.constant(const { places::<T>() }))
+    }
+
+    /// [`Lanes::signs`], from a register that repeats their cell.
+    #[inline(always)]
+    pub fn signs_of(self, cells: I::Register) -> I::Register {
+        let places = self.instructions.constant(const { places::<T>() });
+        self.typed([Op::EqualI8, Op::EqualI16, Op::EqualI8], self.own_bits(cells), places)
     }
 
     /// The bytes of `a` that `bytes` names, from either half.
@@ -164,8 +173,7 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
 
     #[inline(always)]
     fn signs(self, bits: u64) -> I::Register {
-        let places = self.instructions.constant(const { places::<T>() });
-        self.typed([Op::EqualI8, Op::EqualI16, Op::EqualI8], self.own_bits(bits), places)
+        self.signs_of(self.cells(bits))
     }
 
     #[inline(always)]
@@ -237,10 +245,10 @@ impl<T: Element> Processor for Avx2<T> {
         unsafe {
             // Any bit makes the largest integer wrap to a negative one.
             match size_of::<T>() {
-                1 => _mm256_sign_epi8(a, _mm256_add_epi8(self.own_bits(bits), cast([i8::MAX; 32]))),
+                1 => _mm256_sign_epi8(a, _mm256_add_epi8(self.own_bits(self.cells(bits)), cast([i8::MAX; 32]))),
                 2 => _mm256_sign_epi16(
                     a,
-                    _mm256_add_epi16(self.own_bits(bits), cast([i16::MAX; 16])),
+                    _mm256_add_epi16(self.own_bits(self.cells(bits)), cast([i16::MAX; 16])),
                 ),
                 _ => {
                     let highest = _mm256_sllv_epi32(
@@ -418,6 +426,21 @@ impl<T: Element> Transpose for Avx2<T> {
     fn prefetch(self, address: *const u8) {
         // SAFETY: a prefetch never faults, whatever its address.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+    }
+
+    #[inline(always)]
+    fn transpose_cells(self, cells: &[T::Cell256; 64], mut take: impl FnMut(usize, usize)) {
+        let [first, second] = view::<_, [[u32; 8]; 4]>(cells) else {
+            return by_corners::<Self>(cells, take);
+        };
+        let planes = byte_planes(self.instructions, first).into_iter();
+        for (byte, (mut low, mut high)) in planes.zip(byte_planes(self.instructions, second)).enumerate() {
+            for bit in (0..8).rev() {
+                take(8 * byte + bit, (self.bits(low) | self.bits(high) << 32) as usize);
+                low = self.instructions.apply(Op::AddU8, low, low);
+                high = self.instructions.apply(Op::AddU8, high, high);
+            }
+        }
     }
 
     #[inline(always)]
