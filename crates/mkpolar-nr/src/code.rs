@@ -157,10 +157,10 @@ impl Code {
             (bytemuck::bytes_of_mut(word), span(&self.interleaver[1], 0, format.block_bits()));
         bits::gather(message, order, word);
         // Any padding must be zero too, and then adds nothing.
-        let mut received = 0u64;
-        for at in format.payload_bits()..format.block_bits() {
-            received = received << 1 | u64::from(bits::bit(word, at));
-        }
+        let bytes = span(word, format.payload_bits() / 8, 6);
+        let bytes = bytes.iter().fold(0, |all, &byte| all << 8 | u64::from(byte));
+        let received = bytes << (16 + format.payload_bits() % 8)
+            >> (64 - (format.block_bits() - format.payload_bits()));
         (received ^ u64::from(self.checksum(word))).try_into().ok()
     }
 }

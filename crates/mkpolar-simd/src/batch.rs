@@ -152,7 +152,10 @@ fn unload<L: Transpose>(lanes: L, cells: &[L::Cell], payloads: &mut [usize], pay
 
 /// [`Transpose::transpose_cells`] in plain words.
 #[inline(always)]
-pub(crate) fn by_corners<L: Processor>(cells: &[L::Cell; WORD_BITS], mut take: impl FnMut(usize, usize)) {
+pub(crate) fn by_corners<L: Processor>(
+    cells: &[L::Cell; WORD_BITS],
+    mut take: impl FnMut(usize, usize),
+) {
     // Each row holds several square tiles of bits side by side.
     let mut rows = [0; WORD_BITS];
     for (row, bits) in rows.iter_mut().enumerate().take(L::WIDTH) {

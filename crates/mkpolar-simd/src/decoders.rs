@@ -8,8 +8,8 @@ use crate::jit::{Codelets, Routines, Shortcuts};
 use crate::precision::Precision;
 use mkpolar_core::engine::slices::put;
 use mkpolar_core::engine::{
-    self, Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor, Workspace,
-    fast, lean_fast, lean_list, list,
+    self, Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor,
+    Workspace, fast, lean_fast, lean_list, list,
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
@@ -118,20 +118,15 @@ pub struct BatchDecoder<T, const CODELETS: bool> {
     pub needs: Needs,
 }
 
-/// [`with_lanes`] for a [`BatchDecoder`]. Codelets are AVX2, and beat an interpreter on AVX-512.
-macro_rules! with_batch_lanes {
-    ($unit:expr; |$lanes:ident| $body:expr) => {
-        match CODELETS {
-            true => with_lanes!($unit => T: crate::packed::Packed; |$lanes| $body),
-            false => with_lanes!($unit => T, Avx512: crate::packed::Packed; |$lanes| $body),
-        }
-    };
-}
-
 impl<T: Precision, const CODELETS: bool> BatchDecoder<T, CODELETS> {
     /// Interprets its plan. The scalar back end has none.
-    pub fn new(unit: Unit<T>, code: &Code) -> Option<Self> {
-        let (width, sign_bytes) = with_batch_lanes!(unit; |lanes| sizes_of(lanes));
+    pub fn new(mut unit: Unit<T>, code: &Code) -> Option<Self> {
+        // The routines of large kernels are for AVX2, and beat an interpreter on AVX-512.
+        if CODELETS && code.standard_depth() > 0 {
+            unit.cpu = unit.cpu.narrowed();
+        }
+        let (width, sign_bytes) =
+            with_lanes!(unit => T, Avx512: crate::packed::Packed; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, width);
         let needs = batch::needs(&blocks.grid(*code), sign_bytes);
         let decoder = Self {
@@ -155,7 +150,7 @@ impl<T: Precision, const CODELETS: bool> BatchDecoder<T, CODELETS> {
         crc_table: Option<&CrcTable>,
     ) -> Result<(), Error> {
         let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
-        with_batch_lanes!(self.unit; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
+        with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
     }
 }
 
@@ -314,7 +309,12 @@ fn together<P: Processor>(
                     list::decode::<P, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
                         lanes, grid, shortcuts, work, llrs, request,
                     )
-                    .map(|found| frames.iter().zip(found).for_each(|(&frame, found)| put(verdicts, frame.into(), found)))
+                    .map(|found| {
+                        frames
+                            .iter()
+                            .zip(found)
+                            .for_each(|(&frame, found)| put(verdicts, frame.into(), found))
+                    })
                 },
             )
         };
@@ -339,7 +339,9 @@ fn by_size<P: Processor>(
         ($most:expr) => {
             lanes.outline(
                 #[inline(always)]
-                move || list::decode::<P, $most, $most, 1>(lanes, grid, shortcuts, work, llrs, request),
+                move || {
+                    list::decode::<P, $most, $most, 1>(lanes, grid, shortcuts, work, llrs, request)
+                },
             )
         };
     }

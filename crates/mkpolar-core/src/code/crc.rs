@@ -108,7 +108,9 @@ impl Crc {
     #[inline]
     fn advance(&self, register: u32, bits: usize) -> u32 {
         let feedback = self.polynomial.wrapping_shl(self.padding());
-        (0..bits).fold(register, |register, _| register << 1 ^ (register >> 31).wrapping_neg() & feedback)
+        (0..bits).fold(register, |register, _| {
+            register << 1 ^ (register >> 31).wrapping_neg() & feedback
+        })
     }
 }
 

@@ -39,6 +39,9 @@ pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse
         let row = stage.row as usize;
         if !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {
             transform_aligned(split(words, words_for(code.inputs())).0, row);
+        } else if L::WIDTH > 1 && stage.len.is_power_of_two() {
+            let kernel = Transform { inverse, row, ..stage.transform(code.words(), L::KERNELS) };
+            kernel.across_aligned(split(words, words_for(code.inputs())).0);
         } else {
             transform_nodes::<L>(code, stage, words, 0, code.inputs(), inverse);
         }

@@ -1,6 +1,6 @@
 //! Multiplying partial sums by a kernel in place, as a list of additions of one row to another.
 
-use crate::arithmetic::bits::{self, WORD_BITS, cut, pieces};
+use crate::arithmetic::bits::{self, WORD_BITS, cut, every, low_bits, pieces};
 use crate::arithmetic::slices::{get, put};
 use bytemuck::Pod;
 
@@ -77,6 +77,11 @@ impl Transform<'_> {
     ) -> Option<()> {
         for index in 0..self.additions.len() {
             let (target, source) = self.addition(index);
+            if columns == 1 {
+                let sum = xor(*items.get(target * self.row)?, *items.get(source * self.row)?);
+                *items.get_mut(target * self.row)? = sum;
+                continue;
+            }
             let rows = [target, source].map(|row| row * self.row..row * self.row + columns);
             let [targets, sources] = items.get_disjoint_mut(rows).ok()?;
             for (target, source) in targets.iter_mut().zip(sources) {
@@ -132,7 +137,34 @@ impl Transform<'_> {
         self.across_words(words, start, len);
     }
 
-    /// The same for nodes that are longer than a word.
+    /// The same for all of `words`, where no row crosses from one word into part of another.
+    #[inline(always)]
+    pub fn across_aligned(&self, words: &mut [usize]) {
+        let node = self.size * self.row;
+        let (first_rows, part) = (every(node) as usize, low_bits(self.row));
+        for index in 0..self.additions.len() {
+            if node <= WORD_BITS {
+                for word in words.iter_mut() {
+                    *word = self.add(index, *word, first_rows.wrapping_mul(part));
+                }
+                continue;
+            }
+            let (target, source) = self.addition(index);
+            for first in (0..words.len() * WORD_BITS).step_by(node) {
+                for at in (first..first + self.row).step_by(WORD_BITS) {
+                    let (to, from) = (at + target * self.row, at + source * self.row);
+                    let bits = get(words, from / WORD_BITS) >> (from % WORD_BITS) & part;
+                    put(
+                        words,
+                        to / WORD_BITS,
+                        get(words, to / WORD_BITS) ^ bits << (to % WORD_BITS),
+                    );
+                }
+            }
+        }
+    }
+
+    /// [`across_bits`](Self::across_bits) for nodes that are longer than a word.
     #[inline(always)]
     pub fn across_words(&self, words: &mut [usize], start: usize, len: usize) {
         let node = self.size * self.row;

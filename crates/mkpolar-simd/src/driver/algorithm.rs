@@ -89,7 +89,9 @@ impl Algorithm {
     #[inline]
     pub(crate) fn ladder(self, is_soft: bool) -> impl Iterator<Item = usize> {
         let (first, most) = match self {
-            Self::Adaptive(most) if most > 1 => (Some(most.min(if is_soft { USUAL_LIST } else { LIST_GROWTH })), most),
+            Self::Adaptive(most) if most > 1 => {
+                (Some(most.min(if is_soft { USUAL_LIST } else { LIST_GROWTH })), most)
+            }
             _ => (None, 0),
         };
         let next = move |&paths: &usize| (paths < most).then(|| most.min(paths * LIST_GROWTH));

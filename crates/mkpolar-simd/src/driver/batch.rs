@@ -67,7 +67,9 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
                 };
                 let group = span(&waiting, next, size);
                 match list {
-                    Some(paths) => self.by_list(paths, group, algorithm.second_opinion(C::IS_SOFT).is_none())?,
+                    Some(paths) => {
+                        self.by_list(paths, group, algorithm.second_opinion(C::IS_SOFT).is_none())?
+                    }
                     None if is_tried => {}
                     None => self.by_one_path(next)?,
                 }
@@ -108,7 +110,8 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
         if MOST == 1 || group.len() == 1 {
             let frame = get(group, 0).into();
             let (llrs, message) = frames.one(*sizes, frame);
-            let status = decoders.list(job, paths, llrs, message, &mut |path| check.picks(path, llrs))?;
+            let status =
+                decoders.list(job, paths, llrs, message, &mut |path| check.picks(path, llrs))?;
             put(frames.statuses, frame, status);
         } else {
             let (all, length) = (frames.llrs, sizes.length);
@@ -150,7 +153,11 @@ impl<'f, T> Frames<'f, T> {
 
     /// The LLRs and the message of one `frame`.
     #[inline(always)]
-    fn one(&mut self, Sizes { length, message_bytes }: Sizes, frame: usize) -> (&'f [T], &mut [u8]) {
+    fn one(
+        &mut self,
+        Sizes { length, message_bytes }: Sizes,
+        frame: usize,
+    ) -> (&'f [T], &mut [u8]) {
         let message = split(split(self.messages, frame * message_bytes).1, message_bytes).0;
         (span(self.llrs, frame * length, length), message)
     }

@@ -234,8 +234,14 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         for rung in self.ladder.iter().flatten() {
             match rung {
                 Rung::Vectors(list) if list.paths == paths => {
-                    let request =
-                        Request { plan: &plan, paths, frames: &[0], output, wanted: picks, witness: job.witness };
+                    let request = Request {
+                        plan: &plan,
+                        paths,
+                        frames: &[0],
+                        output,
+                        wanted: picks,
+                        witness: job.witness,
+                    };
                     return list.decode(&code, job.carve(list.needs, ALIGN)?, llrs, request);
                 }
                 Rung::Lean(list) if const { !CODELETS } && list.paths == paths => {
@@ -270,7 +276,9 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         let are_alike =
             || frames.llrs.chunks(code.length()).all(|llrs| own_limit(&code, llrs).is_none());
         match &self.batch {
-            Some(batch) if frames.statuses.len() * MIN_BATCH_SHARE >= batch.width && are_alike() => {
+            Some(batch)
+                if frames.statuses.len() * MIN_BATCH_SHARE >= batch.width && are_alike() =>
+            {
                 let (plan, work) = (Plan::new(job.fast_plan)?, job.carve(batch.needs, ALIGN)?);
                 batch.decode(&code, &plan, work, frames, crc_table).map(|()| true)
             }

@@ -90,12 +90,14 @@ impl Codelets {
                 sums: &mut vec![ZERO; grid.shape.sums()],
                 wide: &mut [],
             };
-            let items = cut(grid, plan, &mut |subtree| {
+            let mut items = cut(grid, plan, &mut |subtree| {
                 workshop.function(|| subtree.record(&mut memory))
             })?;
-            let items = swept(grid, items, &mut |steps, columns| {
-                workshop.function(|| record_sweep(&mut memory, steps, columns))
-            })?;
+            if registers::<T>(grid) == 1 {
+                items = swept(grid, items, &mut |steps, columns| {
+                    workshop.function(|| record_sweep(&mut memory, steps, columns))
+                })?;
+            }
             let words = if grid.shape.copies == 1 { grid.shape.cell_words() } else { 0 };
             let carriers = (0..words).map(|word| carriers_in_cells(grid, word)).collect();
             Some(Arc::new(Program { machine: workshop.finish()?, items, carriers }))
@@ -114,6 +116,11 @@ impl Codelets {
     }
 }
 
+/// The registers to a vector of `grid`. A codelet takes the halves of AVX-512's in turn.
+fn registers<T>(grid: &Grid) -> usize {
+    grid.shape.width * size_of::<T>() / VECTOR_BYTES
+}
+
 /// What a codelet is to decode.
 struct Subtree<'a> {
     node: Node,
@@ -128,7 +135,7 @@ impl Subtree<'_> {
     fn record<T: Element>(&self, memory: &mut Recording<T>) -> Option<()> {
         let (node, grid, trace) = (&self.node, memory.grid, memory.lanes.instructions.0);
         for (vector, llr) in memory.llrs[node.llrs..][..node.len].iter_mut().enumerate() {
-            *llr = trace.borrow_mut().push(Entry::Stored(Buffer::Llrs.vector(vector)));
+            *llr = trace.borrow_mut().push(Entry::Stored(Buffer::Llrs.vector(vector * registers::<T>(grid))));
         }
         each_part(&grid.code, self.steps, |step| {
             let node = memory.locate(step)?;
@@ -142,6 +149,9 @@ impl Subtree<'_> {
             let cell = Address::In(Buffer::Sums, vector * grid.shape.width / 8);
             trace.borrow_mut().push(Entry::StoreCell(cell, signs));
         }
+        if let times @ 2.. = registers::<T>(grid) {
+            trace.borrow_mut().push(Entry::Repeat { times, sum_bytes: grid.shape.width / 8 / times });
+        }
         Some(())
     }
 
@@ -150,7 +160,7 @@ impl Subtree<'_> {
         let (lanes, trace) = (memory.lanes, memory.lanes.instructions.0);
         let (mut spread, mut across) = (ZERO, ZERO);
         if let Some(place) = self.inheritors.iter().position(|&input| input == step.start) {
-            let given = trace.borrow_mut().push(Entry::Stored(Buffer::Given.vector(place)));
+            let given = trace.borrow_mut().push(Entry::Stored(Buffer::Given.vector(place * registers::<T>(memory.grid))));
             spread = lanes.negative(given);
         }
         each_term(memory.grid, step.start, self.node.depth..step.depth, |term| {

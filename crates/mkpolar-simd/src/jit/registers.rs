@@ -7,6 +7,8 @@ use std::vec;
 use std::vec::Vec;
 
 const NEVER: u32 = u32::MAX;
+/// The most constants that keep a register throughout a loop.
+const MOST_KEPT: usize = 6;
 
 /// Where a value is, and when it is next needed.
 #[derive(Clone, Copy)]
@@ -45,6 +47,8 @@ struct Allocator<'a> {
     detours: Vec<Detour<'a>>,
     /// Where its loop begins, if it has one.
     top: Option<Label>,
+    /// The first registers, which hold constants throughout that.
+    kept: usize,
 }
 
 /// Writes `trace` as the body of a function. It must not read an address again after it has stored there.
@@ -54,12 +58,12 @@ pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
         vec![State { register: None, home: None, next_use: NEVER }; trace.entries.len()];
     let (mut wanted, mut uses) = (Vec::new(), Vec::new());
     let (mut written, mut tenants) = (FxHashSet::default(), FxHashMap::default());
-    let mut top = None;
+    let mut repeats = None;
     for (index, &entry) in trace.entries.iter().enumerate().rev() {
         let has_effect = match entry {
             Entry::Store(address, _) | Entry::StoreFirst(_, address, _) => written.insert(address),
             Entry::Repeat { times, .. } => {
-                top = Some(emitter.begin_loop(times));
+                repeats = Some(times);
                 true
             }
             Entry::Mend(_) | Entry::StoreCell(..) => true,
@@ -84,11 +88,15 @@ pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
         states,
         held: [None; REGISTERS],
         tenants,
-        top,
+        top: None,
+        kept: 0,
         free_spills: Vec::new(),
         spills: 0,
         detours: Vec::new(),
     };
+    if let Some(times) = repeats {
+        allocator.begin_loop(times, &uses);
+    }
     for &(result, first_use) in wanted.iter().rev() {
         allocator.entry(result, &uses[first_use..]);
         uses.truncate(first_use);
@@ -102,6 +110,19 @@ pub fn assemble(trace: &Trace, emitter: &mut Emitter) {
 impl Allocator<'_> {
     fn state(&mut self, value: Value) -> &mut State {
         &mut self.states[value.0 as usize]
+    }
+
+    /// Loads are what bounds a loop, so its constants stay in registers.
+    fn begin_loop(&mut self, times: usize, uses: &[Use]) {
+        for &Use { value, .. } in uses.iter().rev() {
+            if let State { register: None, home: Some(Address::Constant(_)), .. } = *self.state(value)
+                && self.kept < MOST_KEPT
+            {
+                self.in_register(value);
+                self.kept += 1;
+            }
+        }
+        self.top = Some(self.emitter.begin_loop(times));
     }
 
     /// Writes the entry that gives `result`.
@@ -203,7 +224,8 @@ impl Allocator<'_> {
         // Of two uses in one entry, the first knows the next entry.
         for &Use { value, next } in uses.iter().rev() {
             self.state(value).next_use = next;
-            if next == NEVER {
+            let register = self.state(value).register;
+            if next == NEVER && register.is_none_or(|register| usize::from(register) >= self.kept) {
                 if let Some(register) = self.state(value).register.take() {
                     self.held[usize::from(register)] = None;
                 }
@@ -218,7 +240,7 @@ impl Allocator<'_> {
         let needed_at = |register: &usize| {
             self.held[*register].map_or(NEVER, |held| self.states[held.0 as usize].next_use)
         };
-        let register = (0..REGISTERS).rev().max_by_key(needed_at).unwrap_or(0);
+        let register = (self.kept..REGISTERS).rev().max_by_key(needed_at).unwrap_or(0);
         if let Some(evicted) = self.held[register].replace(value) {
             self.state(evicted).register = None;
             if self.state(evicted).home.is_none() {

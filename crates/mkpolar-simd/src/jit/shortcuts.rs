@@ -50,15 +50,15 @@ struct Compiled {
 pub struct Shortcuts(Option<Arc<Compiled>>);
 
 impl Shortcuts {
-    /// There are none unless one instruction moves the `paths` of a frame.
+    /// There are none unless the `paths` of a frame fit one vector, and are no 16 `i16`s.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan, paths: usize) -> Self {
-        let is_one_move = paths * size_of::<T>() <= HALF || T::FLOAT && paths == grid.shape.width;
+        let fits = paths * size_of::<T>() <= if size_of::<T>() == 2 { HALF } else { VECTOR_BYTES };
         let compile = |workshop: Workshop| {
             let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&workshop.trace) };
             let llrs = &mut vec![ZERO; grid.shape.llrs];
             let sums = &mut vec![ZERO; grid.shape.sums()];
             let memory = Memory { lanes, grid, llrs, sums, wide: &mut [] };
-            let mut recording = Recording { memory, forks: paths > 1, held: FxHashMap::default() };
+            let mut recording = Recording { memory, paths, held: FxHashMap::default() };
             let mut functions = Vec::new();
             let legs = cut(grid, plan, &mut |steps, places| {
                 let function = workshop.function(|| recording.leg(steps, places))?;
@@ -68,8 +68,7 @@ impl Shortcuts {
             let open_sums = Places::of(grid, &[], 1).open * VECTOR_BYTES;
             Some(Arc::new(Compiled { machine: workshop.finish()?, functions, legs, open_sums }))
         };
-        let is_of_use = is_one_move && grid.code.standard_depth() < grid.code.stage_count();
-        Self(is_of_use.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
+        Self(fits.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
     }
 
     #[inline(always)]
@@ -140,9 +139,10 @@ fn cut(
     let (mut legs, mut known) = (vec![Leg::default(); rest.len() + 1], FxHashMap::default());
     while !rest.is_empty() {
         let inner = rest.iter().map(Step::from_words).map_while(|step| {
-            let is_inner = matches!(step.action, Action::Descend | Action::Combine);
+            let has_closed_form = step.depth >= grid.code.standard_depth();
+            let is_recorded = step.action == Action::Combine || step.action == Action::Descend && has_closed_form;
             let node = grid.locate(step.depth, step.start)?;
-            (is_inner && step.depth >= grid.code.standard_depth()).then_some((step, node))
+            is_recorded.then_some((step, node))
         });
         let is_long = |(_, node): &(Step, Node)| node.len > MOST_VECTORS;
         let (count, columns) = match sweep::longest(inner.clone().take_while(is_long)) {
@@ -170,10 +170,16 @@ fn cut(
     Some(legs)
 }
 
+/// The vectors that hold the words of a node's first `children`.
+fn words_of(node: &Node, children: usize) -> impl Iterator<Item = usize> {
+    (0..children).flat_map(|child| (node.sums + child * node.stride..).take(node.row))
+}
+
 /// A list's memory, as values of a trace. Origins are a vector that repeats them.
 struct Recording<'a, 'r, T: Element> {
     memory: Memory<'a, Avx2<T, Recorder<'r>>>,
-    forks: bool,
+    /// The slots of a frame.
+    paths: usize,
     /// What the real memory holds at each place that the leg has touched.
     held: FxHashMap<Address, Value>,
 }
@@ -193,8 +199,7 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
         for (step, node) in steps {
             let node = &node.shrunk(places.columns);
             let (own, child) = (node.llrs..node.llrs + node.len, node.llrs + node.len);
-            let children = (0..node.size).flat_map(|at| (node.sums + at * node.stride..).take(node.row));
-            let sums: Vec<usize> = children.chain(node.word..node.word + node.len).collect();
+            let sums: Vec<usize> = words_of(node, node.size).chain(node.word..node.word + node.len).collect();
             for vector in own.clone() {
                 self.memory.llrs[vector] = self.read(places.llrs(vector));
             }
@@ -243,18 +248,26 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
     fn origins(&mut self, index: usize) -> Value {
         let ((address, bytes), trace) = (self.place_of(index), self.cpu().0);
         let load = || trace.borrow_mut().push(Entry::Load(Part::Repeated(bytes), address));
-        if self.forks { *self.held.entry(address).or_insert_with(load) } else { self.unmoved() }
+        if self.paths > 1 { *self.held.entry(address).or_insert_with(load) } else { self.unmoved() }
     }
 
     fn write_origins(&mut self, index: usize, origins: Value) {
         let (address, bytes) = self.place_of(index);
-        if self.forks && self.held.insert(address, origins) != Some(origins) {
+        if self.paths > 1 && self.held.insert(address, origins) != Some(origins) {
             self.trace().push(Entry::StoreFirst(bytes, address, origins));
         }
     }
 
-    /// Gives what moves one vector.
-    fn mover(&self, origins: Value) -> impl Fn(&mut Value) + use<'r, T> {
+    /// The bytes of `vector` that `map` names.
+    fn shuffled(&self, vector: Value, map: Value) -> Value {
+        match self.paths > HALF {
+            true => self.memory.lanes.crossing(vector, map),
+            false => self.cpu().apply(Op::Shuffle, vector, map),
+        }
+    }
+
+    /// Gives each lane of `vector` what its origin had.
+    fn moved(&self, vector: Value, origins: Value) -> Value {
         let (cpu, size) = (self.cpu(), size_of::<T>());
         let slots = self.memory.grid.shape.copies.min(HALF);
         let constant = |byte_at: &dyn Fn(usize) -> usize| cpu.constant(from_fn(|at| byte_at(at) as u8));
@@ -267,10 +280,9 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
             }
             _ => cpu.apply(Op::Shuffle, origins, constant(&|at| at / 4)),
         };
-        let op = if T::FLOAT { Binary::PermuteFloats } else { Binary::Narrow(Op::Shuffle) };
-        move |vector| {
-            let (a, b) = if T::FLOAT { (map, *vector) } else { (*vector, map) };
-            *vector = cpu.0.borrow_mut().once(Entry::Binary(op, a, b));
+        match T::FLOAT {
+            true => self.trace().once(Entry::Binary(Binary::PermuteFloats, map, vector)),
+            false => self.shuffled(vector, map),
         }
     }
 }
@@ -287,7 +299,7 @@ impl<T: Element> Follower for Recording<'_, '_, T> {
     }
 
     fn followed(&self, earlier: &Value, later: &Value) -> Value {
-        if self.any_moved(earlier) { self.cpu().apply(Op::Shuffle, *earlier, *later) } else { *later }
+        if self.any_moved(earlier) { self.shuffled(*earlier, *later) } else { *later }
     }
 
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
@@ -295,8 +307,9 @@ impl<T: Element> Follower for Recording<'_, '_, T> {
     }
 
     fn move_llrs(&mut self, node: &Node, origins: &Value) -> Option<()> {
-        let mover = self.mover(*origins);
-        self.memory.llrs.get_mut(node.llrs..node.llrs + node.len)?.iter_mut().for_each(mover);
+        for vector in node.llrs..node.llrs + node.len {
+            self.memory.llrs[vector] = self.moved(self.memory.llrs[vector], *origins);
+        }
         Some(())
     }
 
@@ -305,9 +318,8 @@ impl<T: Element> Follower for Recording<'_, '_, T> {
     }
 
     fn move_words(&mut self, node: &Node, children: usize, origins: &Value) -> Option<()> {
-        let mover = self.mover(*origins);
-        for first in (0..children).map(|child| node.sums + child * node.stride) {
-            self.memory.sums.get_mut(first..first + node.row)?.iter_mut().for_each(&mover);
+        for vector in words_of(node, children) {
+            self.memory.sums[vector] = self.moved(self.memory.sums[vector], *origins);
         }
         Some(())
     }

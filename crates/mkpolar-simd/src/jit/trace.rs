@@ -101,8 +101,8 @@ pub enum Entry {
     /// One of [`Trace::mendings`].
     Mend(usize),
     Store(Address, Value),
-    /// Takes all entries before it so many times, each time one vector further into the LLRs, and so many
-    /// bytes into the sums. No later entry may touch those buffers.
+    /// Takes all entries before it so many times, each time one vector further into the LLRs and what is
+    /// given, and so many bytes into the sums. No later entry may touch those buffers.
     Repeat { times: usize, sum_bytes: usize },
     /// Stores so many bytes.
     StoreFirst(usize, Address, Value),

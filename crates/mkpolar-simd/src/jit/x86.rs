@@ -75,7 +75,10 @@ impl Emitter {
 
     /// See [`Entry::Repeat`](super::trace::Entry::Repeat).
     pub fn end_loop(&mut self, top: Label, times: usize, sum_bytes: usize) {
-        for (buffer, bytes) in [(Buffer::Llrs, VECTOR_BYTES), (Buffer::Sums, sum_bytes)] {
+        for (buffer, bytes) in [(Buffer::Llrs, VECTOR_BYTES), (Buffer::Given, VECTOR_BYTES), (Buffer::Sums, sum_bytes)] {
+            if self.touched[buffer as usize] == 0 {
+                continue;
+            }
             self.touched[buffer as usize] += (times - 1) * bytes;
             dynasm!(self.out; .arch x64; add Rq(ARGUMENTS[buffer as usize]), bytes as i32);
         }

@@ -149,8 +149,7 @@ impl<T: Precision> Masses<T> {
             self.lay_out(slots, leaf.share);
         }
         // A short list leaves the last of its slots idle.
-        let eights =
-            ((self.frames - 1) * self.share + self.paths).div_ceil(8).min(MAX_LIST / 8);
+        let eights = ((self.frames - 1) * self.share + self.paths).div_ceil(8).min(MAX_LIST / 8);
         let llrs = bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0;
         for index in 0..eights {
             let words =
@@ -188,8 +187,8 @@ impl<T: Precision> Masses<T> {
                 let lane = moved.trailing_zeros() as usize / 8;
                 let origin = usize::from(origins[lane]) % MAX_LIST;
                 let penalty = T::subtract_metrics(after[lane], leaf.before[origin]);
-                self.costs[index][lane] =
-                    self.scratch.signs.as_flattened()[origin] + self.cost_of(8 * index + lane, penalty);
+                self.costs[index][lane] = self.scratch.signs.as_flattened()[origin]
+                    + self.cost_of(8 * index + lane, penalty);
                 (moved, has_forked) = (moved & !(0xff << (8 * lane)), true);
             }
         }
@@ -215,12 +214,14 @@ impl<T: Precision> Masses<T> {
             lost[index] = [0.0; 8];
             if has_choice {
                 let (others, cost) = (others[index], others_cost[index]);
-                lost[index] = each!(|lane| larger(others[lane], LEAST) * weight(cost[lane] - least[lane]));
+                lost[index] =
+                    each!(|lane| larger(others[lane], LEAST) * weight(cost[lane] - least[lane]));
             }
             if has_forked {
                 // A slot that takes a fork loses its own best word, and keeps one of another's others.
                 let best = best[index];
-                let exchanged = each!(|lane| weight(best[lane] - least[lane]) - weight(costs[lane]));
+                let exchanged =
+                    each!(|lane| weight(best[lane] - least[lane]) - weight(costs[lane]));
                 lost[index] = each!(|lane| lost[index][lane] + exchanged[lane]);
             }
         }

@@ -64,7 +64,11 @@ impl<T: Precision> Slots<'_, T> {
                 (at, left) = (at + (room - block) * self.count, block);
             }
             let bits = each!(|lane| llrs[lane].to_f32() * self.bits[lane]);
-            if T::FLOAT { each!(|lane| smaller(larger(bits[lane], -MOST_BITS), MOST_BITS)) } else { bits }
+            if T::FLOAT {
+                each!(|lane| smaller(larger(bits[lane], -MOST_BITS), MOST_BITS))
+            } else {
+                bits
+            }
         }
     }
 
@@ -114,7 +118,8 @@ impl<T: Precision> Slots<'_, T> {
                     each!(|lane| even[lane] + odd[lane] * doubts[lane]),
                     each!(|lane| odd[lane] + (none[lane] + even[lane]) * doubts[lane]),
                 );
-                parity = each!(|lane| f32::from_bits(parity[lane].to_bits() ^ llrs[lane].to_bits()));
+                parity =
+                    each!(|lane| f32::from_bits(parity[lane].to_bits() ^ llrs[lane].to_bits()));
                 least = each!(|lane| smaller(least[lane], llrs[lane].abs()));
             }
             let total = each!(|lane| none[lane] + even[lane] + odd[lane]);

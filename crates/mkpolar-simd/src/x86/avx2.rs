@@ -11,7 +11,8 @@ use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::{get, put, view, view_mut};
 use mkpolar_core::engine::{
-    Cell, Kernels, Lanes, PathSet, Processor, ShortLeaf, deposit_by_runs, extract_by_runs, permute_by_lane,
+    Cell, Kernels, Lanes, PathSet, Processor, ShortLeaf, deposit_by_runs, extract_by_runs,
+    permute_by_lane,
 };
 
 /// The bytes that a shuffle can reach.
@@ -77,7 +78,7 @@ impl<T: Element, I: Instructions> Avx2<T, I> {
 
     /// The bytes of `a` that `bytes` names, from either half.
     #[inline(always)]
-    fn crossing(self, a: I::Register, bytes: I::Register) -> I::Register {
+    pub fn crossing(self, a: I::Register, bytes: I::Register) -> I::Register {
         let cpu = self.instructions;
         let low =
             cpu.apply(Op::Shuffle, cpu.apply(Op::LowHalves, a, a), self.plus(bytes, 0x80 - HALF));
@@ -245,7 +246,10 @@ impl<T: Element> Processor for Avx2<T> {
         unsafe {
             // Any bit makes the largest integer wrap to a negative one.
             match size_of::<T>() {
-                1 => _mm256_sign_epi8(a, _mm256_add_epi8(self.own_bits(self.cells(bits)), cast([i8::MAX; 32]))),
+                1 => _mm256_sign_epi8(
+                    a,
+                    _mm256_add_epi8(self.own_bits(self.cells(bits)), cast([i8::MAX; 32])),
+                ),
                 2 => _mm256_sign_epi16(
                     a,
                     _mm256_add_epi16(self.own_bits(self.cells(bits)), cast([i16::MAX; 16])),
@@ -334,8 +338,11 @@ impl<T: Element> Processor for Avx2<T> {
         self,
         leaf: ShortLeaf<__m256i, __m256i, MOST>,
     ) -> bool {
-        if const { size_of::<T>() == 1 && PATHS > 1 && PATHS <= 16 } {
-            return lockstep::decode::<MOST, PATHS>(Avx2 { limit: i8::MAX, instructions: self.instructions }, leaf);
+        if const { size_of::<T>() == 1 && PATHS > 1 && PATHS <= 32 } {
+            return lockstep::decode::<MOST, PATHS>(
+                Avx2 { limit: i8::MAX, instructions: self.instructions },
+                leaf,
+            );
         }
         false
     }
@@ -434,7 +441,9 @@ impl<T: Element> Transpose for Avx2<T> {
             return by_corners::<Self>(cells, take);
         };
         let planes = byte_planes(self.instructions, first).into_iter();
-        for (byte, (mut low, mut high)) in planes.zip(byte_planes(self.instructions, second)).enumerate() {
+        for (byte, (mut low, mut high)) in
+            planes.zip(byte_planes(self.instructions, second)).enumerate()
+        {
             for bit in (0..8).rev() {
                 take(8 * byte + bit, (self.bits(low) | self.bits(high) << 32) as usize);
                 low = self.instructions.apply(Op::AddU8, low, low);

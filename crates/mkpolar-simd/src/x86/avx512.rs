@@ -1,12 +1,12 @@
 //! The AVX-512 back end, for one frame per lane. Its signs are mask registers.
 
 use super::features::outlined;
-use super::transpose::transpose_tiles;
-use crate::batch::{TILES, Transpose};
+use super::transpose::{transpose_square, transpose_tiles};
+use crate::batch::{TILES, Transpose, by_corners};
 use crate::precision::Element;
 use bytemuck::{Zeroable, cast};
 use core::arch::x86_64::*;
-use mkpolar_core::engine::slices::view_mut;
+use mkpolar_core::engine::slices::{view, view_mut};
 use mkpolar_core::engine::{Cell, Lanes, Processor};
 
 #[derive(Clone, Copy)]
@@ -151,6 +151,46 @@ impl<T: Element> Processor for Avx512<T> {
 }
 
 impl<T: Element> Transpose for Avx512<T> {
+    #[inline(always)]
+    fn prefetch(self, address: *const u8) {
+        // SAFETY: a prefetch never faults, whatever its address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+    }
+
+    #[inline(always)]
+    fn transpose_cells(self, cells: &[T::Cell512; 64], mut take: impl FnMut(usize, usize)) {
+        let Ok(&eights) = <&[[u64; 8]; 8]>::try_from(view(cells)) else {
+            return by_corners::<Self>(cells, take);
+        };
+        let by_byte = cast(core::array::from_fn::<_, 64, _>(|at| (at % 8 * 8 + at / 8) as u8));
+        let zip = cast::<_, [__m512i; 2]>(core::array::from_fn::<_, 16, _>(|at| {
+            (at / 2 + at % 2 * 8) as u64
+        }));
+        let mut rows: [__m512i; 8] = cast(eights);
+        // SAFETY: `self` proves that the CPU has these instructions.
+        unsafe {
+            for row in &mut rows {
+                *row = _mm512_permutexvar_epi8(by_byte, *row);
+            }
+            let planes = transpose_square(
+                rows,
+                #[inline(always)]
+                |a, b| {
+                    [
+                        _mm512_permutex2var_epi64(a, zip[0], b),
+                        _mm512_permutex2var_epi64(a, zip[1], b),
+                    ]
+                },
+            );
+            for (byte, mut plane) in planes.into_iter().enumerate() {
+                for bit in (0..8).rev() {
+                    take(8 * byte + bit, _mm512_movepi8_mask(plane) as usize);
+                    plane = _mm512_add_epi8(plane, plane);
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     fn transpose(self, row: impl Fn(usize) -> [__m512i; TILES], tiles: &mut [__m512i]) {
         macro_rules! by {

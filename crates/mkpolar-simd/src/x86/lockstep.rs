@@ -11,7 +11,7 @@
 //! source      0     1     2     0     so slot 3, the worst, takes all that slot 0 has
 //! ```
 //!
-//! That leaves a metric 12 or 13 bits. A leaf for which they are too few is left to the core.
+//! That leaves a metric 11 to 13 bits. A leaf for which they are too few is left to the core.
 
 use super::avx2::Avx2;
 use super::instructions::{Instructions, Op};
@@ -24,7 +24,7 @@ use mkpolar_core::engine::{Arithmetic, Lanes, ShortLeaf, Words};
 
 /// The longest leaf. A position then fits seven bits.
 const LONGEST: usize = 128;
-/// No fork that is taken or offered costs a path more than seven magnitudes.
+/// No fork that is taken or offered costs a path more than eight magnitudes.
 const HEADROOM: u16 = 1024;
 /// The metric of a slot without a path, the key of no position, and as a byte no position.
 const NONE: u16 = u16::MAX;
@@ -103,7 +103,7 @@ struct Round<const MOST: usize, const PATHS: usize> {
 
 impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     /// A metric is multiplied by this, to make room for a slot's number.
-    const ROOM: u16 = if PATHS > 8 { 16 } else { 8 };
+    const ROOM: u16 = PATHS as u16;
 
     #[inline(always)]
     fn frozen(&mut self) -> Option<()> {
@@ -128,7 +128,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         }
         let (lanes, moves, ones) = (self.lanes, self.byte_moves(self.origins), ones.narrowed());
         for word in self.leaf.word.iter_mut() {
-            *word = lanes.xor(lanes.instructions.apply(Op::Shuffle, *word, moves), ones);
+            *word = lanes.xor(moved::<PATHS>(lanes, *word, moves), ones);
         }
         self.finish()
     }
@@ -159,9 +159,11 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         if has_parity {
             let odd = lanes.instructions.apply(Op::Or, odd, self.layout.idle);
             let odd = lanes.xor(odd, self.layout.idle);
-            let mut failing = Slots::widened(lanes.instructions, odd, odd).folded(Join::Parity).marked();
+            let mut failing =
+                Slots::widened(lanes.instructions, odd, odd).folded(Join::Parity).marked();
             if let Some(parities) = self.leaf.parities {
-                failing = failing ^ none.all(0).minus(Slots::load(lanes.instructions, parities, u32::MAX));
+                failing = failing
+                    ^ none.all(0).minus(Slots::load(lanes.instructions, parities, u32::MAX));
             }
             mark = none.all(MARK);
             toggle = weakest | failing & mark;
@@ -173,11 +175,13 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         loop {
             let toll = none.all(MARK).clears(toggle).high_byte();
             let cost = offered.high_byte().plus((toll ^ toggle.marked()).minus(toggle.marked()));
-            let offers = self.metrics.saturating_plus(cost.times(none.all(Self::ROOM))) | offered.marked();
+            let offers =
+                self.metrics.saturating_plus(cost.times(none.all(Self::ROOM))) | offered.marked();
             let Some(round) = self.round(offers, in_use) else { break };
             let taken = offered.taken_from(round.bidder);
             toggle = toggle.taken_from(round.sources) ^ round.children & mark;
-            offered = round.forked.select(weakest_above(&keys, taken).taken_from(self.origins), offered);
+            offered =
+                round.forked.select(weakest_above(&keys, taken).taken_from(self.origins), offered);
             self.invert(Some(self.byte_moves(round.sources)), taken, round.children);
         }
         if has_parity {
@@ -214,16 +218,21 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
 
     /// Moves the words, and inverts that of each of `slots` at the position of its key.
     #[inline(always)]
-    fn invert(&mut self, moves: Option<Vector>, keys: Slots<MOST, PATHS>, slots: Slots<MOST, PATHS>) {
+    fn invert(
+        &mut self,
+        moves: Option<Vector>,
+        keys: Slots<MOST, PATHS>,
+        slots: Slots<MOST, PATHS>,
+    ) {
         let (lanes, cpu) = (self.lanes, self.lanes.instructions);
         let wanted = slots.select(keys & keys.all(0xff), keys.all(NONE)).narrowed();
         let mut positions = self.layout.first;
         for word in self.leaf.word.iter_mut() {
-            let moved = match moves {
- Some(moves) => cpu.apply(Op::Shuffle, *word, moves),
- None => *word,
- };
-            *word = lanes.xor(moved, lanes.equal(positions, wanted));
+            let word_before = match moves {
+                Some(moves) => moved::<PATHS>(lanes, *word, moves),
+                None => *word,
+            };
+            *word = lanes.xor(word_before, lanes.equal(positions, wanted));
             positions = cpu.apply(Op::AddU8, positions, self.layout.step);
         }
     }
@@ -245,7 +254,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
 
     #[inline(always)]
     fn in_use(&self) -> Slots<MOST, PATHS> {
-        let places = self.metrics.numbers() & self.metrics.all(PATHS as u16 - 1);
+        let places = self.metrics.numbers();
         places.minus(places.all(self.leaf.size as u16)).marked()
     }
 
@@ -277,6 +286,16 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         let origins: [u8; 32] = cast(self.byte_moves(self.origins));
         self.leaf.origins.copy_from_slice(origins.get(..MOST)?);
         Some(())
+    }
+}
+
+/// The bytes of `word` that `moves` names.
+#[inline(always)]
+fn moved<const PATHS: usize>(lanes: Avx2<i8>, word: Vector, moves: Vector) -> Vector {
+    if PATHS == 32 {
+        lanes.crossing(word, moves)
+    } else {
+        lanes.instructions.apply(Op::Shuffle, word, moves)
     }
 }
 

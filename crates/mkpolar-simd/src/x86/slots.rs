@@ -6,6 +6,7 @@
 //! ```text
 //! 8 paths      a0…a7 | a0…a7
 //! 16 paths     a0…a7 | a0…a7     a8…a15 | a8…a15
+//! 32 paths     a0…a7 | a16…a23   a8…a15 | a24…a31
 //! 4 × 8        a0…a7 | c0…c7     b0…b7  | d0…d7
 //! ```
 //!
@@ -66,9 +67,6 @@ macro_rules! operators {
 operators!(BitAnd bitand _mm256_and_si256, BitOr bitor _mm256_or_si256, BitXor bitxor _mm256_xor_si256);
 
 impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
-    /// Whether a frame has both registers.
-    const ARE_JOINT: bool = PATHS > 8;
-
     binary! {
         pub min = _mm256_min_epu16;
         pub max = _mm256_max_epu16;
@@ -98,11 +96,11 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         Self::splat(self.1, value)
     }
 
-    /// Each slot's number among those of its half, or of both registers where those are joint.
+    /// Each slot's number among those of its frame.
     #[inline(always)]
     pub fn numbers(self) -> Self {
-        let from = |first: u16| cast(from_fn::<_, 16, _>(|lane| first + lane as u16 % 8));
-        Self([from(0), from(if Self::ARE_JOINT { 8 } else { 0 })], self.1)
+        let number = |at: usize| ((8 * Self::EIGHTS[at / 16][at / 8 % 2] + at % 8) % PATHS) as u16;
+        Self(cast(from_fn::<_, 32, _>(number)), self.1)
     }
 
     /// All ones where the highest bit is set.
@@ -143,13 +141,14 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     #[inline(always)]
     pub fn least_of_frame(self) -> Self {
         let mut least = self;
-        if Self::ARE_JOINT {
+        if PATHS >= 16 {
             least = least.min(Self([least.0[1], least.0[0]], self.1));
             least.0[1] = least.0[0];
         }
-        if PATHS >= 8 {
-            least = least.min(both!(self, |at| _mm256_shuffle_epi32::<0b01_00_11_10>(least.0[at])));
+        if PATHS == 32 {
+            least = least.min(least.halves_swapped());
         }
+        least = least.min(both!(self, |at| _mm256_shuffle_epi32::<0b01_00_11_10>(least.0[at])));
         least = least.min(both!(self, |at| _mm256_shuffle_epi32::<0b10_11_00_01>(least.0[at])));
         let neighbours = cast(from_fn::<_, 32, _>(|byte| byte as u8 ^ 2));
         least.min(least.shuffled(Self([self.1.opaque(neighbours); 2], self.1)))
@@ -159,13 +158,30 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     #[inline(always)]
     pub fn taken_from(self, sources: Self) -> Self {
         let bytes = sources.times(self.all(0x0202)).plus(self.all(0x0100));
-        if !Self::ARE_JOINT {
+        if PATHS == 8 {
             return self.shuffled(bytes);
         }
-        let [low, high] = self.0.map(|register| Self([register; 2], self.1));
+        if PATHS == 16 {
+            return self.of_either_register(bytes);
+        }
+        let crosses = ((sources ^ self.numbers()) & self.all(16)).equals(self.all(16));
+        let bytes = bytes & self.all(0x1f1f);
+        crosses
+            .select(self.halves_swapped().of_either_register(bytes), self.of_either_register(bytes))
+    }
+
+    /// Within each half, the `bytes` below 16 are of the first register, and the others of the second.
+    #[inline(always)]
+    fn of_either_register(self, bytes: Self) -> Self {
+        let [first, second] = [Self([self.0[0]; 2], self.1), Self([self.0[1]; 2], self.1)];
         // A shuffle gives zero for a byte whose highest bit is set.
         let bytes = bytes.plus(self.all(0x7070));
-        low.shuffled(bytes) | high.shuffled(bytes ^ self.all(0x8080))
+        first.shuffled(bytes) | second.shuffled(bytes ^ self.all(0x8080))
+    }
+
+    #[inline(always)]
+    fn halves_swapped(self) -> Self {
+        both!(self, |at| _mm256_permute4x64_epi64::<0b01_00_11_10>(self.0[at]))
     }
 
     /// The numbers with the `low` and `high` bytes of each lane. They are not yet slots, unless a vector
@@ -190,7 +206,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
             all = all.joined(join, Self([all.0[1], all.0[0]], self.1));
         }
         if MOST <= 16 {
-            all = all.joined(join, both!(self, |at| _mm256_permute4x64_epi64::<0b01_00_11_10>(all.0[at])));
+            all = all.joined(join, all.halves_swapped());
         }
         all
     }
@@ -232,7 +248,10 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         }
         both!(Self::splat(cpu, 0), |at| {
             let [low, high] = Self::EIGHTS[at];
-            _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(eights[low], eights[high]))
+            _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(
+                eights[low],
+                eights[high],
+            ))
         })
     }
 

@@ -9,9 +9,9 @@ use mkpolar_core::engine::slices::put;
 
 /// Transposes `SIDE` items of `SIDE` parts each, by interleaving halves log2(`SIDE`) times.
 #[inline(always)]
-fn transpose_square<V: Copy, const SIDE: usize>(
+pub fn transpose_square<V: Copy, const SIDE: usize>(
     mut items: [V; SIDE],
-    zip: &impl Fn(V, V) -> [V; 2],
+    zip: impl Copy + Fn(V, V) -> [V; 2],
 ) -> [V; SIDE] {
     for _ in 0..SIDE.ilog2() {
         let before = items;
@@ -27,8 +27,8 @@ fn transpose_square<V: Copy, const SIDE: usize>(
 pub fn transpose_tiles<V: Pod, const PIECES: usize, const SIDE: usize>(
     row: impl Fn(usize) -> [V; TILES],
     tiles: &mut [V],
-    zip_pieces: impl Fn(V, V) -> [V; 2],
-    zip_lanes: impl Fn(V, V) -> [V; 2],
+    zip_pieces: impl Copy + Fn(V, V) -> [V; 2],
+    zip_lanes: impl Copy + Fn(V, V) -> [V; 2],
 ) {
     for first in 0..SIDE {
         let mut whole = [[Zeroable::zeroed(); TILES]; PIECES];
@@ -44,13 +44,13 @@ pub fn transpose_tiles<V: Pod, const PIECES: usize, const SIDE: usize>(
             for (vector, whole) in rows.iter_mut().zip(&whole) {
                 *vector = whole[index];
             }
-            for (piece, &vector) in transpose_square(rows, &zip_pieces).iter().enumerate() {
+            for (piece, &vector) in transpose_square(rows, zip_pieces).iter().enumerate() {
                 put(tile, piece * SIDE + first, vector);
             }
         }
     }
     for square in tiles.as_chunks_mut::<SIDE>().0 {
-        *square = transpose_square(*square, &zip_lanes);
+        *square = transpose_square(*square, zip_lanes);
     }
 }
 

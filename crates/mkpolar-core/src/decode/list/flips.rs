@@ -27,14 +27,6 @@ const RANKS: usize = 6;
 
 type KeyOf<P> = <<P as Lanes>::Llr as Arithmetic>::Key;
 
-/// What the LLRs of each slot say, before any fork.
-struct Survey<K, const MOST: usize, const RANKS: usize> {
-    /// The weakest positions, by rank.
-    weakest: [[K; MOST]; RANKS],
-    /// The slots with an odd number of negative LLRs.
-    odd: PathSet<MOST>,
-}
-
 /// A fork that inverted one position.
 #[derive(Clone, Copy)]
 struct Flip {
@@ -51,12 +43,14 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         if const { PATHS == 1 } {
             self.paths.decide_words(self.node, self.origins)?;
             if has_parity {
-                let Survey { weakest: [weakest], odd } = self.survey()?;
-                self.toggle(self.failing(odd), &weakest)?;
+                let mut weakest = [[Key::NONE; MOST]];
+                let odd = self.survey(&mut weakest)?;
+                self.toggle(self.failing(odd), &weakest[0])?;
             }
             return Some(());
         }
-        let Survey { weakest, odd } = self.survey::<RANKS>()?;
+        let mut weakest = [[Key::NONE; MOST]; RANKS];
+        let odd = self.survey(&mut weakest)?;
         let mut toggled = if has_parity { self.failing(odd) } else { PathSet::NONE };
         let mut flips = heapless::Vec::new();
         self.fork(has_parity, &weakest, &mut toggled, &mut flips)?;
@@ -67,27 +61,34 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         self.invert(&flips)
     }
 
+    /// Finds each slot's `weakest` positions, by rank. Returns the slots with an odd number of negative LLRs.
     #[inline(always)]
-    fn survey<const RANKS: usize>(&self) -> Option<Survey<KeyOf<P>, MOST, RANKS>> {
+    fn survey<const RANKS: usize>(
+        &self,
+        weakest: &mut [[KeyOf<P>; MOST]; RANKS],
+    ) -> Option<PathSet<MOST>> {
         // Many paths fit the registers only with short keys, which bytes allow.
-        if const { MOST >= 32 && size_of::<P::Llr>() == 1 } && self.node.positions <= u16::NONE.position() {
-            let Survey { weakest: short, odd } = self.survey_in::<u16, RANKS>()?;
-            let mut weakest = [[Key::NONE; MOST]; RANKS];
-            for (keys, short) in weakest.iter_mut().zip(&short) {
+        if const { MOST >= 32 && size_of::<P::Llr>() == 1 }
+            && self.node.positions <= u16::NONE.position()
+        {
+            let mut short = [[u16::NONE; MOST]; RANKS];
+            let odd = self.survey_in(&mut short)?;
+            for (keys, short) in weakest.iter_mut().zip(&short).take(self.node.positions) {
                 for (key, &short) in keys.iter_mut().zip(short) {
                     *key = Key::new(short.magnitude(), short.position());
                 }
-                *keys = self.lanes().settled(*keys);
             }
-            return Some(Survey { weakest, odd });
+            return Some(odd);
         }
-        self.survey_in()
+        self.survey_in(weakest)
     }
 
     #[inline(always)]
-    fn survey_in<K: Key, const RANKS: usize>(&self) -> Option<Survey<K, MOST, RANKS>> {
-        let lanes = self.lanes();
-        let (mut weakest, mut odd) = ([[K::NONE; MOST]; RANKS], [K::zeroed(); MOST]);
+    fn survey_in<K: Key, const RANKS: usize>(
+        &self,
+        weakest: &mut [[K; MOST]; RANKS],
+    ) -> Option<PathSet<MOST>> {
+        let (lanes, mut odd) = (self.lanes(), [K::zeroed(); MOST]);
         self.paths.each_entry(
             self.node,
             #[inline(always)]
@@ -95,20 +96,19 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
                 for (slot, &llr) in entry.iter().enumerate() {
                     odd[slot] = odd[slot] ^ if llr < P::Llr::ZERO { K::NONE } else { K::zeroed() };
                     let mut key = K::new(llr.magnitude(), position);
-                    for kept in &mut weakest {
+                    for kept in &mut *weakest {
                         (kept[slot], key) = (key.min(kept[slot]), key.max(kept[slot]));
                     }
                 }
                 if const { MOST <= 16 || MOST * size_of::<K>() <= 64 } {
                     odd = lanes.settled(odd);
-                    for kept in &mut weakest {
+                    for kept in &mut *weakest {
                         *kept = lanes.settled(*kept);
                     }
                 }
             },
         )?;
-        let odd = lanes.matches(each(lanes, |slot| u32::from(odd[slot] != K::zeroed())), 1);
-        Some(Survey { weakest, odd })
+        Some(lanes.matches(each(lanes, |slot| u32::from(odd[slot] != K::zeroed())), 1))
     }
 
     /// The paths whose hard decisions fail the parity check, given those with an `odd` number of ones.
@@ -199,7 +199,9 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         for &Flip { parent, child, position } in flips.iter().rev() {
             let (parent, child) = (usize::from(parent) % MOST, usize::from(child) % MOST);
             let mut family = PathSet::<MOST>::NONE.with(child, true);
-            for (word, descendants) in family.0.iter_mut().zip(&mut descendants).take(MOST.div_ceil(32)) {
+            for (word, descendants) in
+                family.0.iter_mut().zip(&mut descendants).take(MOST.div_ceil(32))
+            {
                 *word |= descendants[child];
                 descendants[parent] |= *word;
             }

@@ -15,7 +15,14 @@ use crate::frame::grid::Node;
 use crate::plan::step::{Action, Step};
 
 /// A leaf of `FRAMES` frames, which each have `PATHS` of the `MOST` slots.
-pub(super) struct Leaf<'a, 'm, P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize> {
+pub(super) struct Leaf<
+    'a,
+    'm,
+    P: Processor,
+    const MOST: usize,
+    const PATHS: usize,
+    const FRAMES: usize,
+> {
     pub paths: &'a mut Paths<'m, P, MOST>,
     pub node: &'a Node,
     pub metrics: &'a mut Metrics<P, MOST, PATHS, FRAMES>,
@@ -91,7 +98,13 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     /// The word of the node's last input alone.
     #[inline(always)]
     pub fn repeated_word(&self) -> u64 {
-        self.paths.memory.grid.code.stages().get(self.node.depth).map_or(1, |stage| stage.repetition())
+        self.paths
+            .memory
+            .grid
+            .code
+            .stages()
+            .get(self.node.depth)
+            .map_or(1, |stage| stage.repetition())
     }
 
     #[inline(always)]

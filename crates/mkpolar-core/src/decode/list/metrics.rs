@@ -60,6 +60,8 @@ pub(super) struct Metrics<P, const MOST: usize, const PATHS: usize, const FRAMES
     pub size: usize,
     /// All ones for each of those.
     in_use: [u32; MOST],
+    bids: Tournament<P, PATHS>,
+    victims: Tournament<P, PATHS>,
 }
 
 impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
@@ -74,6 +76,8 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
             floors: [0; _],
             in_use: each(lanes, |slot| if slot % PATHS < size { u32::MAX } else { 0 }),
             size,
+            bids: Tournament::empty(lanes),
+            victims: Tournament::empty(lanes),
         }
     }
 
@@ -90,13 +94,16 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     /// Each slot's metric with its cost added.
     #[inline(always)]
     pub fn plus(&self, costs: [u32; MOST]) -> [u32; MOST] {
-        let (relative, in_use) = (self.lanes.settled(self.relative), self.lanes.settled(self.in_use));
+        let (relative, in_use) =
+            (self.lanes.settled(self.relative), self.lanes.settled(self.in_use));
         each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
     }
 
     #[inline(always)]
     pub fn normalise(&mut self) {
-        for (own, floor) in self.relative.as_chunks_mut::<PATHS>().0.iter_mut().zip(&mut self.floors) {
+        for (own, floor) in
+            self.relative.as_chunks_mut::<PATHS>().0.iter_mut().zip(&mut self.floors)
+        {
             let relative = self.lanes.settled(*own);
             let best = self.lanes.least(relative);
             *floor = P::Llr::add_metrics(*floor, best);
@@ -122,7 +129,9 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
             if PATHS <= 32 && lanes.least(*offers) >= !lanes.least(*inverted) {
                 continue;
             }
-            let (mut bids, mut victims) = (Tournament::new(lanes, offers), Tournament::new(lanes, inverted));
+            let (bids, victims) = (&mut self.bids, &mut self.victims);
+            bids.start(offers);
+            victims.start(inverted);
             while let ((parent, metric), (child, worst)) = (bids.winner(), victims.winner())
                 && metric < !worst
             {
@@ -135,7 +144,10 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
                     childs_metric: metric,
                 })?;
                 bids.set(parent, parents);
-                bids.set(child, childs);
+                // What the victim offered can beat no path that is left.
+                if childs != P::Llr::DEAD {
+                    bids.set(child, childs);
+                }
             }
         }
         Some(())

@@ -67,14 +67,16 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
             let descent = &Step { action: Action::Descend, enters: false, ..*step };
             return match (step.action, step.phase) {
                 (Action::Combine, _) => self.memory.combine(node),
-                (_, 0) => self.memory
+                (_, 0) => self
+                    .memory
                     .descend::<ByRule<{ T2_0 as usize }>>(&Step { rule: T2_0, ..*descent }, node),
-                _ => self.memory
+                _ => self
+                    .memory
                     .descend::<ByRule<{ T2_1 as usize }>>(&Step { rule: T2_1, ..*descent }, node),
             };
         }
         // With copies for the call, the other steps keep theirs in registers.
-        self.memory.call(&{ *step }, &self.memory.locate(step)?)
+        self.memory.call(&{ *step }, &{ *node })
     }
 
     #[inline(always)]
@@ -91,7 +93,10 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
         let (lanes, code) = (self.memory.lanes, &self.memory.grid.code);
         let len = code.stages().get(node.depth)?.state_slots(code.words()) * node.row;
         let state = view_mut(
-            self.memory.wide.get_mut(code.field(Field::Registers) + node.state..)?.get_mut(..len)?,
+            self.memory
+                .wide
+                .get_mut(code.field(Field::Registers) + node.state..)?
+                .get_mut(..len)?,
         );
         lanes.outline(
             #[inline(always)]
@@ -101,9 +106,20 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
     }
 
     #[inline(always)]
-    fn move_words(&mut self, node: &Node, children: usize, Origins { slots }: &Origins<MOST>) -> Option<()> {
+    fn move_words(
+        &mut self,
+        node: &Node,
+        children: usize,
+        Origins { slots }: &Origins<MOST>,
+    ) -> Option<()> {
+        if node.stride == node.row {
+            let words = self.memory.sums.get_mut(node.sums..node.sums + children * node.row)?;
+            self.memory.lanes.permute::<P::Llr, MOST>(view_mut(words), slots);
+            return Some(());
+        }
         for child in 0..children {
-            let word = self.memory.sums.get_mut(node.sums + child * node.stride..)?.get_mut(..node.row)?;
+            let word =
+                self.memory.sums.get_mut(node.sums + child * node.stride..)?.get_mut(..node.row)?;
             self.memory.lanes.permute::<P::Llr, MOST>(view_mut(word), slots);
         }
         Some(())
@@ -121,7 +137,11 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
 
     /// Shows `visit` each position of a leaf in turn, with each path's LLR there.
     #[inline(always)]
-    pub fn each_entry(&self, node: &Node, mut visit: impl FnMut(usize, &[P::Llr; MOST])) -> Option<()> {
+    pub fn each_entry(
+        &self,
+        node: &Node,
+        mut visit: impl FnMut(usize, &[P::Llr; MOST]),
+    ) -> Option<()> {
         let Entries { llrs, block, room } = self.entries(node)?;
         let mut entries = llrs.as_chunks::<MOST>().0;
         // Without idle lanes, all positions lie in one run.
@@ -158,7 +178,8 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     #[inline(always)]
     pub fn decide_words(&mut self, node: &Node, origins: &Origins<MOST>) -> Option<()> {
         let lanes = self.memory.lanes;
-        lanes.permute::<P::Llr, MOST>(view_mut(self.memory.hard_decisions(node)?.1), &origins.slots);
+        lanes
+            .permute::<P::Llr, MOST>(view_mut(self.memory.hard_decisions(node)?.1), &origins.slots);
         Some(())
     }
 
@@ -212,7 +233,13 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
 
     /// The same for some `lanes` in one `vector` of the position.
     #[inline(always)]
-    fn invert_lanes(&mut self, node: &Node, position: usize, vector: usize, lanes: u32) -> Option<()> {
+    fn invert_lanes(
+        &mut self,
+        node: &Node,
+        position: usize,
+        vector: usize,
+        lanes: u32,
+    ) -> Option<()> {
         let (first, mask) = if const { MOST >= P::WIDTH } {
             (position * (MOST / P::WIDTH), u64::from(lanes))
         } else {
@@ -277,8 +304,11 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     pub fn codeword(&self, path: usize, codeword: &mut [usize]) {
         if packs_paths::<P, MOST>(self.memory.grid) {
             let inputs = self.memory.grid.shape.blocks;
-            let cells =
-                view::<_, [u64; 32]>(slices::span(self.memory.llrs, 0, inputs.div_ceil(64) * PACKED_WORD));
+            let cells = view::<_, [u64; 32]>(slices::span(
+                self.memory.llrs,
+                0,
+                inputs.div_ceil(64) * PACKED_WORD,
+            ));
             for ((word, cells), (_, count)) in
                 codeword.iter_mut().zip(cells).zip(pieces(inputs, 64))
             {

@@ -18,13 +18,18 @@ impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
     const HEATS: usize = PATHS.div_ceil(HEAT);
 
     #[inline(always)]
-    pub fn new(lanes: P, values: &[u32; PATHS]) -> Self {
-        let mut own = Self { lanes, entrants: [0; _], winners: [0; _] };
-        for (slot, (own, &value)) in own.entrants.iter_mut().zip(values).enumerate() {
+    pub fn empty(lanes: P) -> Self {
+        Self { lanes, entrants: [0; _], winners: [0; _] }
+    }
+
+    #[inline(always)]
+    pub fn start(&mut self, values: &[u32; PATHS]) {
+        for (slot, (own, &value)) in self.entrants.iter_mut().zip(values).enumerate() {
             *own = entrant(slot, value);
         }
-        (0..Self::HEATS).for_each(|heat| own.run_heat(heat));
-        own
+        for heat in 0..Self::HEATS {
+            self.run_heat(heat);
+        }
     }
 
     #[inline(always)]
@@ -46,7 +51,9 @@ impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
         let winner = match Self::HEATS {
             1 => self.least(&self.entrants),
             ..=HEAT => self.least(&self.winners[..Self::HEATS]),
-            _ => self.lanes.lesser(self.least(&self.winners[..HEAT]), self.least(&self.winners[HEAT..])),
+            _ => self
+                .lanes
+                .lesser(self.least(&self.winners[..HEAT]), self.least(&self.winners[HEAT..])),
         };
         (winner as usize % PATHS, (winner >> u32::BITS) as u32)
     }

@@ -15,7 +15,13 @@ use crate::plan::step::{Action, Step};
 pub trait Shortcuts: core::fmt::Debug + Sync {
     /// Takes as many as it can of the last `left` steps, and says how many. `moves` has those inside the
     /// node that ended last, and then those of the open node at each depth.
-    fn take(&self, left: usize, llrs: &mut [u8], sums: &mut [u8], moves: &mut [u8]) -> Option<usize>;
+    fn take(
+        &self,
+        left: usize,
+        llrs: &mut [u8],
+        sums: &mut [u8],
+        moves: &mut [u8],
+    ) -> Option<usize>;
 }
 
 #[inline(always)]
@@ -43,7 +49,8 @@ pub(super) fn walk<P: Processor, const MOST: usize, const PATHS: usize, const FR
         }
         let offsets = Running { paths, sums, rest: &mut rest }.offsets();
         *latest = Origins::unmoved();
-        Leaf { paths, node, metrics, origins: latest, offsets: offsets.as_ref() }.decode(&step, witness)?;
+        Leaf { paths, node, metrics, origins: latest, offsets: offsets.as_ref() }
+            .decode(&step, witness)?;
         Running { paths, sums, rest: &mut rest }.advance(node, latest)?;
     }
 }

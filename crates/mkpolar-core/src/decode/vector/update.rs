@@ -39,7 +39,7 @@ impl<L: Lanes> Update<'_, L> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn by_program(
         self,
         grid: &Grid,
