@@ -290,3 +290,36 @@ def test_released_pickles_open():
     symbols = np.array((folder / "stream.txt").read_text().split(), float)
     frame = -symbols[: stored["code"].length]
     assert stored["decoder"].decode(frame, packed=True).bits.tobytes() == b"Every s"
+
+
+@pytest.mark.parametrize("dtype", [None, np.int8])
+def test_soft_output_is_the_programs(dtype, tmp_path):
+    code = Code(96, 48)
+    code.save(tmp_path / "code.toml")
+    llrs = (noisy(code, (70,))[1] / (2 * 0.8**2)).astype(np.float32)
+    np.save(tmp_path / "llrs.npy", llrs)
+    line = "decode --code code.toml llrs.npy --list 8 --risk risks.npy --soft-output bits.npy"
+    program(line + (" --precision i8" if dtype else ""), tmp_path)
+    result = Decoder(code, 8, dtype=dtype, max_risk=0.01).decode(llrs, soft=True)
+    assert (result.risk == np.load(tmp_path / "risks.npy").reshape(-1)).all()
+    assert (result.llrs == np.load(tmp_path / "bits.npy")).all()
+    assert (result.crc_passed == (result.risk <= 0.01)).all() and 0 < result.crc_passed.sum() < 70
+
+
+def test_survivors_have_the_metrics_of_their_codewords():
+    code = Code(48, 20)
+    llrs = noisy(code, ())[1]
+    paths = Decoder(code, 8).survivors(llrs)
+    against = (code.encode(paths.bits) != (llrs < 0)) @ abs(llrs)
+    assert len({bytes(bits) for bits in paths.bits}) == 8
+    assert np.allclose(paths.metrics, against, rtol=1e-5) and (np.diff(paths.metrics) >= 0).all()
+
+
+def test_a_wrong_scale_gets_a_note():
+    code = Code(256, 64)
+    llrs = noisy(code, (100,))[1] * 5
+    with pytest.warns(mkpolar.Note, match="input_scale"):
+        Decoder(code, 8).decode(llrs, soft=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        Decoder(code, 8, input_scale=10 * 0.8**2).decode(llrs, soft=True)

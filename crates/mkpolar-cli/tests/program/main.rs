@@ -6,6 +6,7 @@ mod firmware;
 mod meaning;
 mod release;
 mod results;
+mod soft;
 mod streams;
 mod strength;
 mod support;

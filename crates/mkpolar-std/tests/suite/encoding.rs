@@ -164,7 +164,7 @@ fn wrong_sizes_are_named() {
             "expected 24, found 23",
         ),
         (Decoder::<i8>::with_options(&code, Algorithm::List(129)).map(drop), "list size"),
-        (Decoder::<i8>::with_options(&code, Algorithm::Adaptive(4)).map(drop), "CRC"),
+        (Decoder::<i8>::with_options(&code, Algorithm::Adaptive(0)).map(drop), "list size"),
         (
             Decoder::<i8>::with_options(&code, DecoderOptions::default().q_bits(9)).map(drop),
             "Q must be",

@@ -259,3 +259,30 @@ fn integer_metrics_never_wrap() {
     assert_eq!((&survivors[0].bits[..], survivors[0].metric), (&[1, 0][..], 0.0));
     assert!(survivors[1].metric >= 32767.0);
 }
+
+/// Strong LLRs take metrics beyond what a back end's short ones hold, and weak ones make ties.
+#[test]
+fn long_frames_of_bytes_have_the_same_survivors_on_every_back_end() {
+    for (seed, (length, bits)) in
+        [(2048, 5), (1536, 100), (1024, 900), (972, 486)].into_iter().enumerate()
+    {
+        let (code, random) = (Code::new(length, bits).unwrap(), &mut seeded(seed as u64));
+        let codeword = Encoder::new(&code).encode(&random_bits(random, bits)).unwrap();
+        for (paths, strength) in [(3, 127), (8, 127), (8, 1), (16, 60), (16, 1), (32, 20), (32, 2)]
+        {
+            let noisy = |&bit: &u8| {
+                (strength * (1 - 2 * i16::from(bit)) + random.random_range(-3..=3)).clamp(-127, 127)
+                    as i8
+            };
+            let llrs = Vec::from_iter(codeword.iter().map(noisy));
+            let survivors = |backend| {
+                used_decoder::<i8>(&code, Algorithm::List(paths), backend).survivors(&llrs).unwrap()
+            };
+            assert_eq!(
+                survivors(Backend::best()),
+                survivors(Backend::Portable),
+                "{code}, L = {paths}"
+            );
+        }
+    }
+}

@@ -39,7 +39,11 @@ fn brute_force(code: &Code, llrs: &[f32], message: &[u8]) -> (f64, Vec<f64>) {
 fn a_list_of_every_codeword_equals_brute_force() {
     counted(400, [60, 10, 10], |seed| {
         let random = &mut seeded(seed);
-        let code = any_code(random, 14);
+        let mut code = any_code(random, 14);
+        if seed % 3 == 0 && code.message_bits() > 2 && code.length() == code.frozen().len() {
+            let builder = Code::builder().kernels(code.kernels()).frozen(code.frozen());
+            code = builder.crc(Crc::new(2, 3).unwrap()).build().unwrap();
+        }
         let payload_bits = code.message_bits() + code.crc().map_or(0, |crc| crc.width());
         if code.message_bits() == 0 || payload_bits > 7 {
             return [false; 3];
