@@ -67,8 +67,13 @@ typedef struct mkpolar_options {
   uint32_t llr_type;
   // The width at which integer LLRs saturate, from 4 up. By default it is that of their type.
   uint32_t q_bits;
+  // Unless this is zero, the handle serves `mkpolar_decode_soft`.
+  uint32_t soft;
+  // Unless this is zero, it does too, and fails each frame whose message is wrong with a higher
+  // probability. Without a CRC, "adaptive" has 0.01 by default. See `mkpolar_set_scale`.
+  float max_risk;
   // Must be zero.
-  uint32_t reserved[9];
+  uint32_t reserved[7];
 } mkpolar_options;
 
 // A code and the memory to work in. Set what a call does not use to zero.
@@ -118,6 +123,17 @@ typedef struct mkpolar_nr_candidate {
   // Their number, E.
   size_t length;
 } mkpolar_nr_candidate;
+
+// What `mkpolar_decode_soft` takes besides the frames. Each pointer may be null.
+typedef struct mkpolar_soft {
+  // For each frame, the factor from its true LLRs to those that are given, as
+  // `mkpolar_quantize_soft` finds it. Without them, all have that of `mkpolar_set_scale`.
+  const float *scales;
+  // Takes the probability that each frame's message is wrong.
+  float *risks;
+  // Takes one a-posteriori LLR for each that is given, at the true scale.
+  float *llrs;
+} mkpolar_soft;
 
 // Success. If the code has a CRC, it passed.
 #define MKPOLAR_OK 0
@@ -253,6 +269,16 @@ mkpolar_status mkpolar_quantize(struct mkpolar_handle *handle,
                                 const float *floats,
                                 size_t count,
                                 void *llrs);
+
+// The same, and unless `scales` is null gives it the factor of each frame, for `mkpolar_decode_soft`.
+//
+// # Safety
+// As above, and `scales` must have room for each frame.
+mkpolar_status mkpolar_quantize_soft(struct mkpolar_handle *handle,
+                                     const float *floats,
+                                     size_t count,
+                                     void *llrs,
+                                     float *scales);
 
 // Decodes any number of frames of `int8_t` LLRs, for a handle of that type.
 //
@@ -538,6 +564,28 @@ mkpolar_status mkpolar_short_list_i8(const struct mkpolar_context *context,
                                      size_t llr_count,
                                      uint8_t *message,
                                      size_t message_bytes);
+
+// Says that the LLRs to come are `scale` times the true ones. Only soft output and `max_risk` depend
+// on it. It starts as 1.
+//
+// # Safety
+// The handle must be open.
+mkpolar_status mkpolar_set_scale(struct mkpolar_handle *handle,
+                                 float scale);
+
+// Decodes any number of frames of the handle's LLR type, as `mkpolar_decode_i8` and the like do, and
+// with soft output. The handle's options must have `soft` or a `max_risk`. It does not allocate.
+//
+// # Safety
+// The handle must be open, each buffer must have its stated length, and those of `soft` must fit the frames.
+mkpolar_status mkpolar_decode_soft(struct mkpolar_handle *handle,
+                                   const void *llrs,
+                                   size_t llr_count,
+                                   uint8_t *messages,
+                                   size_t message_bytes,
+                                   mkpolar_status *statuses,
+                                   size_t status_count,
+                                   const struct mkpolar_soft *soft);
 
 // A status in words. The text is constant.
 const char *mkpolar_status_text(mkpolar_status status);
