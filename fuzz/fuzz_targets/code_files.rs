@@ -3,7 +3,7 @@
 #![no_main]
 
 use mkpolar_std::files::*;
-use mkpolar_std::{format_kernels, parse_kernels};
+use mkpolar_std::{format_kernels, parse_kernels, parse_taps};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(code) = read_code(bytes) {
@@ -35,6 +35,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = &String::from_utf8_lossy(bytes);
     if let Ok(kernels) = parse_kernels(text) {
         assert_eq!(parse_kernels(&format_kernels(&kernels)).unwrap(), kernels);
+    }
+    if let Ok(taps) = parse_taps(text) {
+        assert_eq!(parse_taps(&format!("{taps:b}")).unwrap(), taps);
     }
     if let Ok(crc) = parse_crc(text) {
         assert_eq!(parse_crc(&format_crc(&crc)).unwrap(), crc);

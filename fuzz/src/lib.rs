@@ -1,7 +1,7 @@
 //! What the targets share.
 
 use arbitrary::Arbitrary;
-use mkpolar_std::{Code, Crc, Dynamic, Fit, Kernel, T2, T3, T5};
+use mkpolar_std::{Code, Crc, Dynamic, Fit, Kernel, Order, PacMessage, T2, T3, T5};
 
 const MAX_INPUTS: usize = 200;
 
@@ -17,6 +17,10 @@ pub struct Recipe {
     systematic: bool,
     crc: Option<(u8, u32)>,
     subcode: Option<[u8; 2]>,
+    /// Taps that the message stands before.
+    pac: Option<u8>,
+    order: u8,
+    final_xor: bool,
 }
 
 impl Recipe {
@@ -44,11 +48,18 @@ impl Recipe {
             Some([late, early]) => builder.dynamic(Dynamic::Subcode { late, early }),
             None => builder,
         };
+        let builder = match self.pac {
+            Some(taps) => builder.dynamic(Dynamic::Pac(taps.into())).pac_message(PacMessage::V),
+            None => builder,
+        };
+        let orders = [Order::Natural, Order::Natural, Order::Interleaved, Order::BitReversed];
+        let builder = builder.order(orders[usize::from(self.order) % orders.len()]);
         match self.crc {
-            Some((width, polynomial)) => builder
-                .crc(Crc::new(u32::from(width % 32) + 1, polynomial >> (31 - width % 32)).ok()?)
-                .build()
-                .ok(),
+            Some((width, polynomial)) => {
+                let crc =
+                    Crc::new(u32::from(width % 32) + 1, polynomial >> (31 - width % 32)).ok()?;
+                builder.crc(crc.with_final_xor(self.final_xor.into()).ok()?).build().ok()
+            }
             None => builder.build().ok(),
         }
     }

@@ -50,6 +50,9 @@
 // The broadcast channel.
 #define MKPOLAR_NR_BCH 2
 
+// The chain of DCI with a plain CRC24C, as in MATLAB's example and Sionna.
+#define MKPOLAR_NR_DOWNLINK 3
+
 // A code with its decoder. One thread at a time may use it.
 typedef struct mkpolar_handle mkpolar_handle;
 
@@ -72,8 +75,10 @@ typedef struct mkpolar_options {
   // Unless this is zero, it does too, and fails each frame whose message is wrong with a higher
   // probability. Without a CRC, "adaptive" has 0.01 by default. See `mkpolar_set_scale`.
   float max_risk;
+  // Unless this is zero, the handle's packed bytes have their first bit in the lowest place.
+  uint32_t lsb_first;
   // Must be zero.
-  uint32_t reserved[7];
+  uint32_t reserved[6];
 } mkpolar_options;
 
 // A code and the memory to work in. Set what a call does not use to zero.
@@ -98,7 +103,7 @@ typedef struct mkpolar_context {
 
 // A 5G channel, a decoder and the memory to work in. Set what a call does not use to zero.
 typedef struct mkpolar_nr_context {
-  // `MKPOLAR_NR_UCI`, `_DCI` or `_BCH`.
+  // `MKPOLAR_NR_UCI`, `_DCI`, `_BCH` or `_DOWNLINK`.
   uint32_t channel;
   // The RNTI of a DCI.
   uint32_t rnti;
@@ -116,6 +121,20 @@ typedef struct mkpolar_nr_context {
   size_t work_bytes;
 } mkpolar_nr_context;
 
+// What PBCH says.
+typedef struct mkpolar_nr_mib {
+  // The 24 bits of the message. Its bits 1 to 6 are the SFN's highest, and are sent as `sfn` has them.
+  uint8_t message[3];
+  // The SSB's index, below L_max.
+  uint8_t ssb_index;
+  // The system frame number, up to 1023.
+  uint16_t sfn;
+  // Unless this is zero, the SSB is in the second half of that frame.
+  uint8_t half_frame;
+  // The highest bit of k_SSB, which a cell with L_max = 64 does not send.
+  uint8_t k_ssb_high;
+} mkpolar_nr_mib;
+
 // One place that may hold a DCI.
 typedef struct mkpolar_nr_candidate {
   // Its descrambled LLRs.
@@ -123,6 +142,16 @@ typedef struct mkpolar_nr_candidate {
   // Their number, E.
   size_t length;
 } mkpolar_nr_candidate;
+
+// What a search found in one candidate.
+typedef struct mkpolar_nr_dci {
+  // The bits of its payload, or zero if there is no DCI.
+  uint32_t payload_bits;
+  // Its RNTI.
+  uint16_t rnti;
+  // Its packed payload, and then zeros.
+  uint8_t payload[18];
+} mkpolar_nr_dci;
 
 // What `mkpolar_decode_soft` takes besides the frames. Each pointer may be null.
 typedef struct mkpolar_soft {
@@ -179,7 +208,7 @@ typedef struct mkpolar_soft {
 extern "C" {
 #endif // __cplusplus
 
-// The plans of a code with a kernel other than T2 and T3 refer to this. So a program that decodes
+// The plans of a code with a kernel other than T2 and T3, or a table of version 3, refer to this. So a program that decodes
 // such a code links only with a library that was built with the feature `any-kernel`.
 extern const uint8_t mkpolar_needs_feature_any_kernel;
 
@@ -194,7 +223,7 @@ mkpolar_status mkpolar_open(const char *text,
                             struct mkpolar_handle **handle);
 
 // Opens a handle for the code of `mkpolar construct -n length -k message_bits`. `crc` is null, a
-// name such as "11-5G", or "WIDTH:POLYNOMIAL[:START]".
+// name such as "11-5G", or "WIDTH:POLYNOMIAL[:START[:XOR]][:reflected]".
 //
 // # Safety
 // The pointers must be valid or null.
@@ -342,6 +371,45 @@ mkpolar_status mkpolar_simd_decode(const struct mkpolar_context *context,
 // next one fails.
 const char *mkpolar_last_error(void);
 
+// Gives the `bits` of a syndrome, or fails if the handle's code has none.
+//
+// # Safety
+// The handle must be open, and `bits` valid.
+mkpolar_status mkpolar_syndrome_bits(struct mkpolar_handle *handle, size_t *bits);
+
+// Gives the packed syndrome of any packed word of the code's length.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_syndrome(struct mkpolar_handle *handle,
+                                const uint8_t *word,
+                                size_t word_bytes,
+                                uint8_t *syndrome,
+                                size_t syndrome_bytes);
+
+// Gives the packed word that has this packed syndrome, and fits one frame of the handle's LLR type best.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_decode_syndrome(struct mkpolar_handle *handle,
+                                       const void *llrs,
+                                       size_t llr_count,
+                                       const uint8_t *syndrome,
+                                       size_t syndrome_bytes,
+                                       uint8_t *word,
+                                       size_t word_bytes);
+
+// Tries frames of the handle's LLR type with the other sign and in other orders. If one of those fits
+// the code far better, `text` gets as much of the advice as it holds, and otherwise an empty string.
+//
+// # Safety
+// The handle must be open, and each buffer must have its stated length.
+mkpolar_status mkpolar_hint(struct mkpolar_handle *handle,
+                            const void *llrs,
+                            size_t llr_count,
+                            char *text,
+                            size_t text_bytes);
+
 // The rule of the standard that the context breaks, or null if it breaks none. The text is constant.
 //
 // # Safety
@@ -397,6 +465,50 @@ mkpolar_status mkpolar_nr_decode_f32(const struct mkpolar_nr_context *context,
                                      mkpolar_status *statuses,
                                      size_t status_count);
 
+// Scrambles the `length` packed bits of a DCI for PDCCH, in place. Unless the network has set others,
+// `id` is the cell's and `rnti` is zero.
+//
+// # Safety
+// The buffer must have its stated length.
+mkpolar_status mkpolar_nr_scramble(uint16_t id,
+                                   uint16_t rnti,
+                                   size_t length,
+                                   uint8_t *bits,
+                                   size_t bytes);
+
+// Undoes that on the LLRs of one candidate, in place. They take `llr_bytes` each: 1, 2, or 4 for `float`.
+//
+// # Safety
+// The buffer must have its stated length.
+mkpolar_status mkpolar_nr_descramble(uint16_t id,
+                                     uint16_t rnti,
+                                     uint32_t llr_bytes,
+                                     void *llrs,
+                                     size_t llr_count);
+
+// Writes the 864 packed and scrambled bits of PBCH. `cell` is up to 1007, and `l_max` is 4, 8 or 64.
+//
+// # Safety
+// `mib` must be valid, and the buffer must have its stated length.
+mkpolar_status mkpolar_nr_encode_mib(uint32_t cell,
+                                     uint32_t l_max,
+                                     const struct mkpolar_nr_mib *mib,
+                                     uint8_t *sent,
+                                     size_t sent_bytes);
+
+// Finds the MIB in the 864 scrambled LLRs of any SSB, which take `llr_bytes` each. Of the context it
+// uses the list and the memory. If no SSB passes, it gives `MKPOLAR_CRC_FAILED` and leaves `mib` as it is.
+//
+// # Safety
+// `mib` must be valid, and each buffer must have its stated length.
+mkpolar_status mkpolar_nr_find_mib(const struct mkpolar_nr_context *context,
+                                   uint32_t cell,
+                                   uint32_t l_max,
+                                   uint32_t llr_bytes,
+                                   const void *llrs,
+                                   size_t llr_count,
+                                   struct mkpolar_nr_mib *mib);
+
 // Looks for a DCI of the context's `payload_bits` in each candidate, whose LLRs take `llr_bytes`
 // each: 1, 2, or 4 for `float`.
 //
@@ -414,6 +526,21 @@ mkpolar_status mkpolar_nr_search(const struct mkpolar_nr_context *context,
                                  int32_t *found,
                                  uint8_t *payloads,
                                  size_t payload_bytes);
+
+// The same for DCIs of any of several payload `sizes`. Each candidate gets one entry of `found`: the DCI
+// that fits its LLRs best, and among equals the shortest.
+//
+// # Safety
+// Each buffer must have its stated length, and `found` that of `candidates`.
+mkpolar_status mkpolar_nr_search_sizes(const struct mkpolar_nr_context *context,
+                                       uint32_t llr_bytes,
+                                       const struct mkpolar_nr_candidate *candidates,
+                                       size_t candidate_count,
+                                       const size_t *sizes,
+                                       size_t size_count,
+                                       const uint16_t *rntis,
+                                       size_t rnti_count,
+                                       struct mkpolar_nr_dci *found);
 
 // Encodes one packed message into a packed codeword.
 //

@@ -3,6 +3,7 @@
 use crate::status::*;
 use core::ffi::c_void;
 use core::ptr::NonNull;
+use mkpolar_core::engine::slices::view_mut;
 use mkpolar_core::engine::{Needs, Workspace};
 use mkpolar_core::{Code, Error, Llr, Plan};
 
@@ -99,8 +100,20 @@ impl<'a> Job<'a> {
         if !context.work.addr().is_multiple_of(align) {
             return Err(MKPOLAR_MISALIGNED);
         }
-        let code = Code::new(table).map_err(of_error)?;
+        let code = if cfg!(feature = "any-kernel") { Code::new(table) } else { Code::plain(table) };
+        let code = code.map_err(of_error)?;
         Ok(Self { code, plan, work, paths: context.list_size as usize, q_bits: context.q_bits })
+    }
+
+    /// Takes room for a frame in the natural order off the working memory, if the code has another.
+    #[inline(always)]
+    pub fn room_to_reorder<T: Llr>(&mut self, align: usize) -> Result<&'a mut [T], Error> {
+        let count = if cfg!(feature = "any-kernel") { self.code.reordered_llrs() } else { 0 };
+        if count == 0 {
+            return Ok(&mut []);
+        }
+        let room = self.work.split_off_mut(..(count * size_of::<T>()).next_multiple_of(align));
+        view_mut(room.ok_or(Error::Workspace)?).get_mut(..count).ok_or(Error::Workspace)
     }
 
     #[inline(always)]

@@ -29,8 +29,10 @@ pub struct Options {
     /// Unless this is zero, it does too, and fails each frame whose message is wrong with a higher
     /// probability. Without a CRC, "adaptive" has 0.01 by default. See `mkpolar_set_scale`.
     pub max_risk: f32,
+    /// Unless this is zero, the handle's packed bytes have their first bit in the lowest place.
+    pub lsb_first: u32,
     /// Must be zero.
-    pub reserved: [u32; 7],
+    pub reserved: [u32; 6],
 }
 
 /// A code with its decoder. One thread at a time may use it.
@@ -38,6 +40,25 @@ pub struct Handle {
     pub(crate) decoder: Typed,
     /// It is made on first use.
     encoder: Option<Encoder>,
+    lsb_first: bool,
+}
+
+impl Handle {
+    pub(crate) fn code(&self) -> &Code {
+        with_decoder!(&self.decoder, |decoder| decoder.code())
+    }
+
+    pub(crate) fn encoder(&mut self) -> &mut Encoder {
+        let decoder = &self.decoder;
+        self.encoder
+            .get_or_insert_with(|| Encoder::new(with_decoder!(decoder, |decoder| decoder.code())))
+    }
+
+    /// Turns the caller's packed bytes into the library's, or back.
+    #[inline]
+    pub(crate) fn mirror(&self, packed: &mut [u8]) {
+        mkpolar_files::mirror_if(self.lsb_first, packed);
+    }
 }
 
 pub(crate) enum Typed {
@@ -110,8 +131,8 @@ unsafe fn open(
         let handle = &mut slice_mut(handle, 1)?[0];
         *handle = std::ptr::null_mut();
         let options = if options.is_null() { Options::default() } else { slice(options, 1)?[0] };
-        *handle =
-            Box::into_raw(Box::new(Handle { decoder: options.decoder(&code()?)?, encoder: None }));
+        let (decoder, lsb_first) = (options.decoder(&code()?)?, options.lsb_first != 0);
+        *handle = Box::into_raw(Box::new(Handle { decoder, encoder: None, lsb_first }));
         Ok(MKPOLAR_OK)
     })
 }
@@ -150,7 +171,7 @@ pub unsafe extern "C" fn mkpolar_open(
 }
 
 /// Opens a handle for the code of `mkpolar construct -n length -k message_bits`. `crc` is null, a
-/// name such as "11-5G", or "WIDTH:POLYNOMIAL[:START]".
+/// name such as "11-5G", or "WIDTH:POLYNOMIAL[:START[:XOR]][:reflected]".
 ///
 /// # Safety
 /// The pointers must be valid or null.
@@ -275,11 +296,13 @@ pub unsafe extern "C" fn mkpolar_encode_with(
 ) -> Status {
     // SAFETY: the caller vouches for the handle and the buffers.
     reported(|| unsafe {
-        let Handle { decoder, encoder } = opened(handle)?;
-        let encoder = encoder
-            .get_or_insert_with(|| Encoder::new(with_decoder!(decoder, |decoder| decoder.code())));
-        encoder
-            .encode_packed(slice(message, message_bytes)?, slice_mut(codeword, codeword_bytes)?)?;
+        let (handle, codeword) = (opened(handle)?, slice_mut(codeword, codeword_bytes)?);
+        let mut message = Cow::from(slice(message, message_bytes)?);
+        if handle.lsb_first {
+            handle.mirror(message.to_mut());
+        }
+        handle.encoder().encode_packed(&message, codeword)?;
+        handle.mirror(codeword);
         Ok(MKPOLAR_OK)
     })
 }
@@ -359,15 +382,15 @@ unsafe fn decode<T: Precision>(
 ) -> Status {
     // SAFETY: the caller vouches for the handle and the buffers.
     reported(|| unsafe {
-        let decoder = with_decoder!(&mut opened(handle)?.decoder, |decoder| (decoder
-            as &mut dyn Any)
+        let (handle, messages) = (opened(handle)?, slice_mut(messages.0, messages.1)?);
+        let decoder = with_decoder!(&mut handle.decoder, |decoder| (decoder as &mut dyn Any)
             .downcast_mut::<Decoder<T>>());
         let decoder = decoder.ok_or_else(|| {
             Fault::new(MKPOLAR_BAD_OPTION, "the handle was opened for another llr_type")
         })?;
         let frames = Frames {
             llrs: slice(llrs.0, llrs.1)?,
-            messages: slice_mut(messages.0, messages.1)?,
+            messages,
             statuses: slice_mut(statuses.0, statuses.1)?,
         };
         let sizes = decoder.code().sizes();
@@ -375,7 +398,9 @@ unsafe fn decode<T: Precision>(
             [status] => decoder.decode_packed(llrs, messages).map(|verdict| *status = verdict),
             _ => decoder.decode_batch(llrs, messages, statuses),
         };
-        Ok(worst_of(frames, sizes, decode)?)
+        let worst = worst_of(frames, sizes, decode)?;
+        handle.mirror(messages);
+        Ok(worst)
     })
 }
 

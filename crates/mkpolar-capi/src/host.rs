@@ -74,7 +74,7 @@ pub unsafe extern "C" fn mkpolar_simd_decode(
 }
 
 fn decode<T: Precision>(
-    job: Job,
+    mut job: Job,
     decoder: u32,
     llrs: &[T],
     messages: &mut [u8],
@@ -87,7 +87,8 @@ fn decode<T: Precision>(
         _ => return Ok(MKPOLAR_BAD_OPTION),
     };
     let (code, frames) = (job.code, Frames { llrs, messages, statuses });
-    let is_one = frames.count(Sizes::of(&code))? == 1;
+    let natural = job.room_to_reorder(ALIGN)?;
+    let is_one = frames.count(Sizes::of(&code))? == 1 || !natural.is_empty();
     let wishes = Wishes {
         soft: false,
         cpu: None,
@@ -110,5 +111,15 @@ fn decode<T: Precision>(
         clears_words: true,
         witness: None,
     };
-    worst_of(frames, Sizes::of(&code), |frames| decode_frames(&vectors, job, frames, &mut OwnCrc))
+    let mut decode = |frames: Frames<T>| decode_frames(&vectors, job, frames, &mut OwnCrc);
+    worst_of(frames, Sizes::of(&code), |frames| {
+        if natural.is_empty() {
+            return decode(frames);
+        }
+        let restored = |Frames { llrs, messages, statuses }: Frames<T>| {
+            code.order().restore(llrs, natural);
+            decode(Frames { llrs: natural, messages, statuses })
+        };
+        frames.in_batches(Sizes::of(&code), 1, restored, |status| status)
+    })
 }

@@ -50,7 +50,7 @@ impl From<Error> for Fault {
 }
 
 /// Those that an argument or a code file can be at fault for.
-fn word(setting: Setting) -> Option<&'static str> {
+pub(crate) fn word(setting: Setting) -> Option<&'static str> {
     Some(match setting {
         Setting::Length => "length",
         Setting::MessageBits => "message_bits",
@@ -60,6 +60,11 @@ fn word(setting: Setting) -> Option<&'static str> {
         Setting::Systematic => "systematic",
         Setting::Subcode => "subcode",
         Setting::BinaryKernelSet => "kernels of size 2",
+        Setting::PacMessage => "the convolution",
+        Setting::Interleave => "--interleave",
+        Setting::BitReversed => "--bit-reversed",
+        Setting::FlipSign => "a negation of the LLRs",
+        Setting::Nr => "a 5G channel",
         Setting::FloatPrecision => "MKPOLAR_F32",
         _ => return None,
     })

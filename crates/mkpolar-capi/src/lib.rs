@@ -9,7 +9,10 @@ mod handle;
 mod host;
 #[cfg(feature = "handle")]
 mod last_error;
+#[cfg(feature = "handle")]
+mod links;
 mod nr;
+mod nr_air;
 mod scalar;
 #[cfg(feature = "handle")]
 mod soft;
@@ -22,7 +25,10 @@ pub use handle::*;
 pub use host::*;
 #[cfg(feature = "handle")]
 pub use last_error::mkpolar_last_error;
+#[cfg(feature = "handle")]
+pub use links::*;
 pub use nr::*;
+pub use nr_air::*;
 pub use scalar::*;
 #[cfg(feature = "handle")]
 pub use soft::*;

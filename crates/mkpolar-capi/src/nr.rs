@@ -3,7 +3,7 @@
 use crate::context::{slice, slice_mut};
 use crate::status::*;
 use core::ffi::{c_char, c_void};
-use mkpolar_nr::{Algorithm, Channel, Code, Decoder, Error, Format, Precision, Rntis};
+use mkpolar_nr::{Algorithm, Channel, Code, Decoder, Error, Format, Precision};
 use mkpolar_simd::engine::{Frames, Sizes};
 
 /// Uplink control information.
@@ -12,6 +12,8 @@ pub const MKPOLAR_NR_UCI: u32 = 0;
 pub const MKPOLAR_NR_DCI: u32 = 1;
 /// The broadcast channel.
 pub const MKPOLAR_NR_BCH: u32 = 2;
+/// The chain of DCI with a plain CRC24C, as in MATLAB's example and Sionna.
+pub const MKPOLAR_NR_DOWNLINK: u32 = 3;
 
 /// A list's bookkeeping is on the stack.
 const MOST_PATHS: usize = if cfg!(target_os = "none") { 8 } else { 128 };
@@ -20,7 +22,7 @@ const MOST_PATHS: usize = if cfg!(target_os = "none") { 8 } else { 128 };
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct NrContext {
-    /// `MKPOLAR_NR_UCI`, `_DCI` or `_BCH`.
+    /// `MKPOLAR_NR_UCI`, `_DCI`, `_BCH` or `_DOWNLINK`.
     pub channel: u32,
     /// The RNTI of a DCI.
     pub rnti: u32,
@@ -51,7 +53,9 @@ pub struct NrCandidate {
 pub(crate) fn of_nr_error(error: Error) -> Status {
     match error {
         Error::Buffer(error) => of_error(error),
-        Error::Size { .. } => MKPOLAR_OUTSIDE_STANDARD,
+        Error::Size { .. } | Error::Cell { .. } | Error::LMax { .. } | Error::Mib { .. } => {
+            MKPOLAR_OUTSIDE_STANDARD
+        }
         _ => MKPOLAR_BAD_OPTION,
     }
 }
@@ -62,7 +66,7 @@ pub(crate) fn format(
     length: usize,
     rnti: u32,
 ) -> Result<Format, Error> {
-    let channel = *Channel::ALL.get(channel as usize).ok_or(Error::Channel)?;
+    let channel = Channel::all().nth(channel as usize).ok_or(Error::Channel)?;
     let rnti = u16::try_from(rnti).map_err(|_| Error::Rnti)?;
     Format::new(channel, payload_bits, length, Some(rnti).filter(|&rnti| rnti != 0))
 }
@@ -70,7 +74,7 @@ pub(crate) fn format(
 impl NrContext {
     /// # Safety
     /// `context` must be null or valid.
-    unsafe fn open<'a>(context: *const Self) -> Result<&'a Self, Status> {
+    pub(crate) unsafe fn open<'a>(context: *const Self) -> Result<&'a Self, Status> {
         // SAFETY: the caller vouches for it.
         unsafe { slice(context, 1) }?.first().ok_or(MKPOLAR_NULL_POINTER)
     }
@@ -79,7 +83,7 @@ impl NrContext {
         format(self.channel, self.payload_bits, self.length, self.rnti)
     }
 
-    fn algorithm(&self) -> Algorithm {
+    pub(crate) fn algorithm(&self) -> Algorithm {
         match (self.list_size as usize, self.adaptive) {
             (0, _) => Algorithm::Fast,
             (paths, 0) => Algorithm::List(paths),
@@ -90,7 +94,7 @@ impl NrContext {
     /// # Safety
     /// The working memory must have its stated length.
     #[inline(always)]
-    unsafe fn decoder<'a, T: Precision>(
+    pub(crate) unsafe fn decoder<'a, T: Precision>(
         &self,
     ) -> Result<Decoder<T, MOST_PATHS, &'a mut [u8]>, Status> {
         if !self.work.addr().is_multiple_of(8) {
@@ -231,72 +235,4 @@ pub unsafe extern "C" fn mkpolar_nr_decode_f32(
     flatten(unsafe {
         decode(context, (llrs, llr_count), (payloads, payload_bytes), (statuses, status_count))
     })
-}
-
-/// # Safety
-/// The working memory and each candidate must have their stated lengths.
-unsafe fn search<T: Precision>(
-    context: &NrContext,
-    candidates: &[NrCandidate],
-    rntis: Rntis,
-    found: &mut [i32],
-    payloads: &mut [u8],
-) -> Result<Status, Status> {
-    // SAFETY: the caller vouches for it.
-    let (mut decoder, bytes) =
-        (unsafe { context.decoder::<T>() }?, context.payload_bits.div_ceil(8));
-    if Some(payloads.len()) != bytes.checked_mul(candidates.len()) {
-        return Err(MKPOLAR_WRONG_LENGTH);
-    }
-    found.fill(-1);
-    for (index, candidate) in candidates.iter().enumerate() {
-        // SAFETY: as above.
-        let llrs = unsafe { slice(candidate.llrs.cast(), candidate.length) }?;
-        let keep = |dci: mkpolar_nr::Found| {
-            found[index] = dci.rnti.into();
-            payloads[index * bytes..][..bytes].copy_from_slice(dci.payload);
-        };
-        decoder
-            .search(context.payload_bits, context.algorithm(), [llrs], rntis, keep)
-            .map_err(of_nr_error)?;
-    }
-    Ok(MKPOLAR_OK)
-}
-
-/// Looks for a DCI of the context's `payload_bits` in each candidate, whose LLRs take `llr_bytes`
-/// each: 1, 2, or 4 for `float`.
-///
-/// It takes a DCI for any of `rntis`, or if `rnti_count` is zero for anyone. For each candidate,
-/// `found` gets its RNTI or -1, and `payloads` has room for its payload.
-///
-/// # Safety
-/// Each buffer must have its stated length, and `found` that of `candidates`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn mkpolar_nr_search(
-    context: *const NrContext,
-    llr_bytes: u32,
-    candidates: *const NrCandidate,
-    candidate_count: usize,
-    rntis: *const u16,
-    rnti_count: usize,
-    found: *mut i32,
-    payloads: *mut u8,
-    payload_bytes: usize,
-) -> Status {
-    // SAFETY: the caller vouches for the buffers.
-    let run = || unsafe {
-        let (context, candidates) =
-            (NrContext::open(context)?, slice(candidates, candidate_count)?);
-        let (found, payloads) =
-            (slice_mut(found, candidate_count)?, slice_mut(payloads, payload_bytes)?);
-        let rntis =
-            if rnti_count == 0 { Rntis::Any } else { Rntis::Among(slice(rntis, rnti_count)?) };
-        match llr_bytes {
-            1 => search::<i8>(context, candidates, rntis, found, payloads),
-            2 => search::<i16>(context, candidates, rntis, found, payloads),
-            4 => search::<f32>(context, candidates, rntis, found, payloads),
-            _ => Err(MKPOLAR_BAD_OPTION),
-        }
-    };
-    flatten(run())
 }

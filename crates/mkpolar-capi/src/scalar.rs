@@ -126,11 +126,16 @@ unsafe fn decode<T: Llr>(
     (message, message_bytes): (*mut u8, usize),
 ) -> Result<Status, Status> {
     // SAFETY: the caller vouches for the buffers.
-    let (job, llrs, message) = unsafe {
+    let (mut job, mut llrs, message) = unsafe {
         (Job::open(context, ALIGN)?, slice(llrs, llr_count)?, slice_mut(message, message_bytes)?)
     };
     if !ANY_KERNEL && !job.code.has_only_t2_and_t3() {
         return Err(MKPOLAR_UNSUPPORTED);
+    }
+    let natural = job.room_to_reorder(ALIGN).map_err(of_error)?;
+    if !natural.is_empty() && natural.len() == llrs.len() {
+        job.code.order().restore(llrs, natural);
+        llrs = natural;
     }
     algorithm(Scalar { limit: job.limit().map_err(of_error)? }, job, llrs, message)
         .map(of_crc)
@@ -161,8 +166,15 @@ pub unsafe extern "C" fn mkpolar_encode(
         let needs = Needs { words: encode::scalar_words(&job.code), ..Needs::default() };
         let work: Workspace<i8> = carve(job.work, needs, ALIGN).map_err(of_error)?;
         let lanes = Scalar::<i8> { limit: i8::MAX };
-        encode::encode(lanes, &Grid::of_one_lane(job.code), work.words, message, None, codeword)
-            .map_err(of_error)
+        encode::encode::<_, ANY_KERNEL>(
+            lanes,
+            &Grid::of_one_lane(job.code),
+            work.words,
+            message,
+            None,
+            codeword,
+        )
+        .map_err(of_error)
     };
     run().err().unwrap_or(MKPOLAR_OK)
 }
@@ -393,7 +405,7 @@ pub unsafe extern "C" fn mkpolar_short_list_i8(
     })
 }
 
-/// The plans of a code with a kernel other than T2 and T3 refer to this. So a program that decodes
+/// The plans of a code with a kernel other than T2 and T3, or a table of version 3, refer to this. So a program that decodes
 /// such a code links only with a library that was built with the feature `any-kernel`.
 #[cfg(feature = "any-kernel")]
 #[unsafe(no_mangle)]

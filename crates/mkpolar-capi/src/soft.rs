@@ -55,14 +55,16 @@ pub unsafe extern "C" fn mkpolar_decode_soft(
     reported(|| unsafe {
         let (messages, statuses) =
             (slice_mut(messages, message_bytes)?, slice_mut(statuses, status_count)?);
-        let soft = slice(soft, 1)?[0];
-        with_decoder!(&mut opened(handle)?.decoder, |decoder| {
+        let (soft, handle) = (slice(soft, 1)?[0], opened(handle)?);
+        let worst = with_decoder!(&mut handle.decoder, |decoder| {
             decode(
                 decoder,
                 Frames { llrs: slice(llrs.cast(), llr_count)?, messages, statuses },
                 soft,
             )
-        })
+        })?;
+        handle.mirror(messages);
+        Ok(worst)
     })
 }
 

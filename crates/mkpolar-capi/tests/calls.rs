@@ -6,7 +6,10 @@
 )]
 
 use mkpolar::*;
-use mkpolar_std::{Algorithm, Code, Crc, Decoder, Dynamic, Encoder, PlanKind, Precision, nr};
+use mkpolar_std::{
+    Algorithm, Code, Crc, Decoder, Dynamic, Encoder, Order, PacMessage, PlanKind, Precision, T2,
+    T5, nr,
+};
 use std::ffi::CStr;
 use std::ptr::{null, null_mut};
 
@@ -36,7 +39,24 @@ fn context(code: &Code, kind: PlanKind, memory: &mut Memory) -> Context {
 }
 
 fn check<T: Precision>(sc: Decode<T>, fast: Decode<T>, small: Decode<T>, list: Decode<T>) {
-    let (code, mut memory) = (code(), Memory([7; 1 << 16]));
+    let builder =
+        Code::builder().kernels(&[T2, T5, T5]).message_bits(9).crc(Crc::new(2, 3).unwrap());
+    let linked =
+        builder.dynamic(Dynamic::Pac(0o133)).pac_message(PacMessage::V).order(Order::Interleaved);
+    for code in [code(), linked.build().unwrap()] {
+        check_on(code, [sc, fast, small, list]);
+    }
+}
+
+fn check_on<T: Precision>(code: Code, [sc, fast, small, list]: [Decode<T>; 4]) {
+    let mut memory = Memory([7; 1 << 16]);
+    let (own, mut codewords) = (context(&code, PlanKind::Fast, &mut memory), [[0xff; 7]; 2]);
+    assert_eq!(
+        unsafe { mkpolar_encode(&own, [0x9d, 0x80].as_ptr(), 2, codewords[0].as_mut_ptr(), 7) },
+        MKPOLAR_OK
+    );
+    Encoder::new(&code).encode_packed(&[0x9d, 0x80], &mut codewords[1]).unwrap();
+    assert_eq!(codewords[0], codewords[1]);
     let llrs: Vec<T> = (0..70 * 50).map(|at| T::from_f32((at * at % 97 - 40) as f32)).collect();
     for (call, decoder, algorithm, kind) in [
         (sc, MKPOLAR_SC, Algorithm::Sc, PlanKind::Fast),
@@ -282,5 +302,134 @@ fn a_handle_says_what_is_wrong_in_the_words_of_c() {
             MKPOLAR_NULL_POINTER
         );
         mkpolar_close(handle);
+    }
+}
+
+#[test]
+fn a_handle_has_syndromes_hints_and_bytes_with_the_lowest_bit_first() {
+    let (mut handle, options) = (null_mut(), Options { lsb_first: 1, ..Options::default() });
+    let lowest_first =
+        |bytes: &[u8]| Vec::from_iter((0..8 * bytes.len()).map(|at| bytes[at / 8] >> (at % 8) & 1));
+    let llrs = |bits: &[u8]| Vec::from_iter(bits.iter().map(|&bit| 2.0 - 4.0 * f32::from(bit)));
+    let builder = Code::builder().length(256).message_bits(128);
+    let (word, mut encoder) =
+        (*b"any thirty-two bytes make a word", Encoder::new(&builder.build().unwrap()));
+    let (mut bits, mut syndrome, mut found, mut text) = (0, [0; 16], [0; 32], [1; 300]);
+    unsafe {
+        assert_eq!(mkpolar_open_sized(256, 128, null(), &options, &mut handle), MKPOLAR_OK);
+        assert_eq!((mkpolar_syndrome_bits(handle, &mut bits), bits), (MKPOLAR_OK, 128));
+        assert_eq!(
+            mkpolar_syndrome(handle, word.as_ptr(), 32, syndrome.as_mut_ptr(), 16),
+            MKPOLAR_OK
+        );
+        assert_eq!(lowest_first(&syndrome), encoder.syndrome(&lowest_first(&word)).unwrap());
+        let mut copy = llrs(&lowest_first(&word));
+        copy[77] *= -1.0;
+        for (bytes, status) in [(15, MKPOLAR_WRONG_LENGTH), (16, MKPOLAR_OK)] {
+            let (llrs, syndrome) = (copy.as_ptr().cast(), syndrome.as_ptr());
+            assert_eq!(
+                mkpolar_decode_syndrome(handle, llrs, 256, syndrome, bytes, found.as_mut_ptr(), 32),
+                status
+            );
+        }
+        assert_eq!(found, word);
+
+        assert_eq!(
+            mkpolar_encode_with(handle, word.as_ptr(), 16, found.as_mut_ptr(), 32),
+            MKPOLAR_OK
+        );
+        assert_eq!(lowest_first(&found), encoder.encode(&lowest_first(&word[..16])).unwrap());
+        let sent = llrs(&lowest_first(&found));
+        assert_eq!(
+            mkpolar_decode_f32(
+                handle,
+                sent.as_ptr(),
+                256,
+                syndrome.as_mut_ptr(),
+                16,
+                null_mut(),
+                0
+            ),
+            MKPOLAR_OK
+        );
+        assert_eq!(syndrome, word[..16]);
+
+        let reversed = Vec::from_iter((0..=255u8).map(|at| sent[usize::from(at.reverse_bits())]));
+        assert_eq!(
+            mkpolar_hint(handle, reversed.as_ptr().cast(), 256, text.as_mut_ptr(), 300),
+            MKPOLAR_OK
+        );
+        assert!(CStr::from_ptr(text.as_ptr()).to_string_lossy().contains("bit-reversed"));
+        mkpolar_close(handle);
+    }
+}
+
+#[test]
+fn the_air_interface_goes_both_ways() {
+    let mut memory = Memory([7; 1 << 16]);
+    let (work, work_bytes) = (memory.0.as_mut_ptr().cast(), memory.0.len());
+    let context = NrContext {
+        channel: MKPOLAR_NR_DCI,
+        rnti: 77,
+        payload_bits: 40,
+        length: 216,
+        list_size: 8,
+        adaptive: 0,
+        work,
+        work_bytes,
+    };
+    let llrs = |bytes: &[u8]| {
+        Vec::from_iter(
+            (0..8 * bytes.len()).map(|at| if bytes[at / 8] << (at % 8) < 0x80 { 6i8 } else { -6 }),
+        )
+    };
+    let mib =
+        NrMib { message: [0x82, 0x34, 0x56], ssb_index: 6, sfn: 21, half_frame: 1, k_ssb_high: 1 };
+    let (mut sent, mut found, mut dci) = ([0; 108], NrMib::default(), NrDci::default());
+    unsafe {
+        assert_eq!(
+            mkpolar_nr_encode_mib(1008, 8, &mib, sent.as_mut_ptr(), 108),
+            MKPOLAR_OUTSIDE_STANDARD
+        );
+        assert_eq!(mkpolar_nr_encode_mib(500, 8, &mib, sent.as_mut_ptr(), 108), MKPOLAR_OK);
+        for (cell, status) in [(501, MKPOLAR_CRC_FAILED), (500, MKPOLAR_OK)] {
+            assert_eq!(
+                mkpolar_nr_find_mib(
+                    &context,
+                    cell,
+                    8,
+                    1,
+                    llrs(&sent).as_ptr().cast(),
+                    864,
+                    &mut found
+                ),
+                status
+            );
+        }
+        assert_eq!(found, mib);
+
+        assert_eq!(
+            mkpolar_nr_encode(&context, b"hello".as_ptr(), 5, sent.as_mut_ptr(), 27),
+            MKPOLAR_OK
+        );
+        assert_eq!(mkpolar_nr_scramble(500, 0, 216, sent.as_mut_ptr(), 27), MKPOLAR_OK);
+        let mut llrs = llrs(&sent[..27]);
+        assert_eq!(mkpolar_nr_descramble(500, 0, 1, llrs.as_mut_ptr().cast(), 216), MKPOLAR_OK);
+        let candidate = NrCandidate { llrs: llrs.as_ptr().cast(), length: 216 };
+        assert_eq!(
+            mkpolar_nr_search_sizes(
+                &context,
+                1,
+                &candidate,
+                1,
+                [60, 40, 41].as_ptr(),
+                3,
+                null(),
+                0,
+                &mut dci
+            ),
+            MKPOLAR_OK
+        );
+        assert_eq!((dci.payload_bits, dci.rnti, &dci.payload[..6]), (40, 77, &b"hello\0"[..]));
     }
 }

@@ -6,7 +6,7 @@ use crate::tools::{output_of, project};
 use anyhow::{Context, Result, ensure};
 use mkpolar_csource::Source;
 use mkpolar_std::{
-    Algorithm, Code, Crc, CrcStatus, Dynamic, Encoder, Fit, Kernel, T2, T3, T5, unpack,
+    Algorithm, Code, Crc, CrcStatus, Dynamic, Encoder, Fit, Kernel, Order, T2, T3, T5, unpack,
 };
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -29,7 +29,7 @@ const FRAMES: usize = 40;
 type Feature = (&'static str, fn(&Code) -> bool);
 
 /// Each must occur, under every decoder.
-const FEATURES: [Feature; 8] = [
+const FEATURES: [Feature; 9] = [
     ("T2 alone", |code| code.kernels().iter().all(|&kernel| kernel == T2)),
     ("T3", |code| code.kernels().contains(&T3)),
     ("T5", |code| code.kernels().contains(&T5)),
@@ -38,6 +38,7 @@ const FEATURES: [Feature; 8] = [
     ("a CRC", |code| code.crc().is_some()),
     ("a systematic message", |code| code.systematic_positions().is_some()),
     ("dynamic frozen bits", |code| !code.constraints().is_empty()),
+    ("another order", |code| code.order() != Order::Natural),
 ];
 
 fn random_kernels(random: &mut Random) -> Vec<Kernel> {
@@ -60,7 +61,16 @@ fn random_code(random: &mut Random) -> mkpolar_std::Result<Code> {
     if random.random_bool(0.4) {
         let width = random.random_range(1..=32);
         let mut value = || random.random::<u32>() >> (32 - width);
-        builder = builder.crc(Crc::new(width, value())?.with_start(value())?);
+        let crc = Crc::new(width, value())?.with_start(value())?;
+        builder = builder.crc(crc.with_final_xor(value()).unwrap_or(crc));
+    }
+    if random.random_bool(0.3) {
+        let is_binary = kernels.iter().all(|&kernel| kernel == T2);
+        builder = builder.order(if is_binary && random.random() {
+            Order::BitReversed
+        } else {
+            Order::Interleaved
+        });
     }
     builder = match random.random_range(0..8) {
         0 => builder.dynamic(Dynamic::Pac(random.random_range(1..64) * 2 + 1)),

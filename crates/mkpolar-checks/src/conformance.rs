@@ -2,7 +2,8 @@
 //!
 //! A case is a folder with `case.toml`, `frozen.txt`, and one frame per line in `message.txt`,
 //! `codeword.txt`, `llr.txt` and `decoded.txt`. In the last, `-` stands for any result. A `.jsonl` file
-//! has one 5G frame a line, with its `channel`, `payload`, `coded` bits and any `rnti`.
+//! has one 5G frame a line, with its `channel`, `payload`, `coded` bits and any `rnti`. One with
+//! `llrs` has captured frames instead.
 
 use crate::tools::{find, read};
 use anyhow::{Result, ensure};
@@ -29,7 +30,10 @@ pub fn run(folder: &Path) -> Result<()> {
     let mut failed = 0;
     for (file, case) in cases.iter().filter_map(|file| Some((file, file.parent()?))) {
         let result = if is_nr(file) {
-            read(file, files::read_text).and_then(|text| crate::nr::check_vectors(&text))
+            read(file, files::read_text).and_then(|text| match text.contains("\"llrs\"") {
+                true => crate::captures::check(&text),
+                false => crate::nr::check_vectors(&text),
+            })
         } else {
             check(case)
         };
@@ -53,7 +57,7 @@ pub fn run(folder: &Path) -> Result<()> {
 }
 
 fn is_nr(path: &Path) -> bool {
-    path.extension().is_some_and(|kind| kind == "jsonl") && !path.ends_with("captures.jsonl")
+    path.extension().is_some_and(|kind| kind == "jsonl")
 }
 
 fn check(folder: &Path) -> Result<String> {

@@ -2,6 +2,7 @@
 
 mod aff3ct;
 mod c_source;
+mod captures;
 mod compare;
 mod conformance;
 mod curves;

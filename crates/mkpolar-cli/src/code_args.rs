@@ -6,9 +6,10 @@ use crate::messages::{advise, note, while_doing};
 use crate::strength_args::StrengthArgs;
 use anyhow::{Context, Result, bail};
 use clap::Args;
+use mkpolar_sim::Channel;
 use mkpolar_std::{
     Candidate, Code, CodeBuilder, Construction, Contender, Crc, Fit, Goal, Kernel, KernelReport,
-    Layout, files, nr, parse_kernels,
+    Layout, Order, files, nr, parse_kernels,
 };
 use std::path::{Path, PathBuf};
 
@@ -40,7 +41,7 @@ pub struct CodeArgs {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["construction", "design_ebn0"])]
     reliability: Option<PathBuf>,
     /// How to choose the frozen set [default: ga]
-    #[arg(long, value_name = "METHOD", value_parser = one_of(Construction::all().map(|method| (method.name(), method))))]
+    #[arg(long, value_name = "METHOD", value_parser = one_of(Construction::named()))]
     construction: Option<Construction>,
     /// The Eb/N0 to design for [default: where SC reaches FER 1e-3]
     #[arg(long, value_name = "DB", allow_hyphen_values = true)]
@@ -48,12 +49,18 @@ pub struct CodeArgs {
     /// The frames of the monte-carlo construction
     #[arg(long, value_name = "COUNT", value_parser = crate::sweep::count)]
     design_frames: Option<u64>,
-    /// WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or a name such as 11-5G or 32-GZIP. 16-5G is the standard's 0x1021; AFF3CT's 16-5G is 16:0x1023
+    /// WIDTH:POLYNOMIAL[:START[:XOR]][:reflected], such as 16:0x1021, or a name such as 11-5G or 32-GZIP. 16-5G is the standard's 0x1021; AFF3CT's 16-5G is 16:0x1023
     #[arg(long, value_parser = |text: &str| files::parse_crc(text).map(|crc| (crc, files::crc_notes(text))))]
     crc: Option<(Crc, Vec<String>)>,
     /// Make the message appear in the codeword
     #[arg(long)]
     systematic: bool,
+    /// Send the bits in a pseudo-random order, which suits QAM and fading
+    #[arg(long, conflicts_with = "bit_reversed")]
+    interleave: bool,
+    /// Send the bits in bit-reversed order, as GNU Radio does
+    #[arg(long)]
+    bit_reversed: bool,
     /// How to reach the length N [default: auto]
     #[arg(long, value_name = "WAY", value_parser = one_of(Fit::NAMED.to_vec()))]
     fit: Option<Fit>,
@@ -63,14 +70,17 @@ pub struct CodeArgs {
     /// What -n picks the kernel order by [default: fer]
     #[arg(long, value_name = "GOAL", value_parser = one_of(Goal::NAMED.to_vec()))]
     rank_by: Option<Goal>,
-    /// A control channel of 5G NR, with the payload -k and the bits sent -n
-    #[arg(long, value_name = "CHANNEL", value_parser = one_of(nr::Channel::ALL.map(|channel| (channel.name(), channel))), conflicts_with_all = ["kernels", "cde", "code", "frozen", "reliability", "construction", "design_ebn0", "design_frames", "crc", "systematic", "fit", "kernel_set", "rank_by", "best", "dynamic"])]
+    /// A control channel of 5G NR, with the payload -k and the bits sent -n; downlink is DCI's chain with a plain CRC
+    #[arg(long, value_name = "CHANNEL", value_parser = one_of(nr::Channel::all().map(|channel| (channel.name(), channel))), conflicts_with_all = ["kernels", "cde", "code", "frozen", "reliability", "construction", "design_ebn0", "design_frames", "crc", "systematic", "fit", "kernel_set", "rank_by", "best", "dynamic", "interleave", "bit_reversed"])]
     nr: Option<nr::Channel>,
     /// The RNTI of a DCI, such as 17921 or 0x4601 [default: 0]
     #[arg(long, value_name = "R", requires = "nr", value_parser = rnti)]
     rnti: Option<u16>,
     #[command(flatten)]
     pub strength: StrengthArgs,
+    /// The channel to design for, and any probability of it, if the command has those.
+    #[arg(skip)]
+    pub design_channel: Option<(Channel, Option<f64>)>,
 }
 
 /// A code, and what it was chosen among, if there was a choice.
@@ -80,7 +90,7 @@ pub struct Built {
     pub contenders: Vec<Contender>,
 }
 
-fn rnti(text: &str) -> Result<u16, &'static str> {
+pub fn rnti(text: &str) -> Result<u16, &'static str> {
     let hexadecimal = text.strip_prefix("0x").or(text.strip_prefix("0X"));
     hexadecimal
         .map_or(text.parse(), |digits| u16::from_str_radix(digits, 16))
@@ -109,6 +119,12 @@ impl CodeArgs {
 
     fn crc(&self) -> Option<Crc> {
         self.crc.as_ref().map(|(crc, _)| *crc)
+    }
+
+    fn order(&self) -> Option<Order> {
+        self.interleave
+            .then_some(Order::Interleaved)
+            .or(self.bit_reversed.then_some(Order::BitReversed))
     }
 
     /// Whether the frozen set is still to be designed.
@@ -162,7 +178,12 @@ impl CodeArgs {
             fit(self.fit),
             kernel_set(&self.kernel_set),
             goal(self.rank_by),
+            order(self.order()),
         );
+        if let Some((channel, probability)) = self.design_channel {
+            builder = channel.design_for(builder, self.design_ebn0)?;
+            mkpolar_std::choose!(builder: design_probability(probability));
+        }
         let tell =
             |path: &Path, how: Option<String>| how.map(|how| note!("{}: {how}", path.display()));
         if let Some(path) = &self.frozen {
@@ -254,6 +275,8 @@ impl CodeArgs {
             ("-k", self.message_bits.is_some_and(|bits| bits != code.message_bits())),
             ("--crc", self.crc.is_some() && self.crc() != code.crc()),
             ("--systematic", self.systematic && code.systematic_positions().is_none()),
+            ("--interleave", self.interleave && code.order() != Order::Interleaved),
+            ("--bit-reversed", self.bit_reversed && code.order() != Order::BitReversed),
         ];
         match clashes.iter().find(|(_, clashes)| *clashes) {
             Some((option, _)) => bail!("{option} contradicts the code file, which holds {code}"),

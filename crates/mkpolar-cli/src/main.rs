@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod bit_stream;
 mod choice;
 mod code_args;
 mod commands;
@@ -16,10 +17,13 @@ mod soft_args;
 mod stream_args;
 mod strength_args;
 mod sweep;
+mod syndromes;
 mod wording;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{bench, construct, decode, demo, encode, kernel, memory, merge, simulate, trace};
+use commands::{
+    bench, construct, decode, demo, encode, kernel, memory, merge, nr, simulate, trace,
+};
 use messages::note;
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -50,6 +54,8 @@ enum Command {
     Encode(encode::Encode),
     Decode(decode::Decode),
     Construct(construct::Construct),
+    #[command(subcommand)]
+    Nr(nr::Nr),
     Simulate(simulate::Simulate),
     Merge(merge::Merge),
     Bench(bench::Bench),
@@ -71,6 +77,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Decode(command) => command.run(),
         Command::Construct(command) => command.run(),
         Command::Simulate(command) => command.run(),
+        Command::Nr(command) => command.run(),
         Command::Merge(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Memory(command) => command.run(),

@@ -4,7 +4,7 @@ use crate::choice::one_of;
 use crate::input;
 use crate::messages::{Progress, advise, note};
 use crate::output::{Output, note_misnamed};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use mkpolar_sim::Receiver;
 use mkpolar_std::files::{Format, LlrReader};
@@ -12,10 +12,11 @@ use mkpolar_std::{Code, Precision};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-const FORMATS: [(&str, Format); 6] = [
+const FORMATS: [(&str, Format); 7] = [
     ("text", Format::Text),
     ("f32", Format::F32),
     ("i8", Format::I8),
+    ("i16", Format::I16),
     ("npy", Format::Npy),
     ("packed", Format::Packed),
     ("bytes", Format::Bytes),
@@ -99,6 +100,15 @@ pub struct OutputArgs {
     /// How to store the bits; i8 is one bit per byte, and bytes restores a whole file [default: the file's extension, or text]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     output_format: Option<Format>,
+}
+
+/// Refuses `--lsb-first` where none of the `formats` packs bits into bytes.
+pub fn check_lsb_first(lsb_first: bool, formats: &[Format]) -> Result<()> {
+    ensure!(
+        !lsb_first || formats.iter().any(|format| matches!(format, Format::Packed | Format::Bytes)),
+        "--lsb-first orders the bits of a byte; give packed or bytes to --input-format or --output-format"
+    );
+    Ok(())
 }
 
 impl OutputArgs {

@@ -1,10 +1,13 @@
 //! The options that make a code stronger for a list.
 
+use crate::choice::one_of;
 use crate::input::read_file;
 use crate::messages::Progress;
 use anyhow::Result;
 use clap::Args;
-use mkpolar_std::{Algorithm, CodeBuilder, Contender, Dynamic, Footprint, files};
+use mkpolar_std::{
+    Algorithm, CodeBuilder, Contender, Dynamic, Footprint, PacMessage, files, parse_taps,
+};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -20,9 +23,12 @@ pub struct StrengthArgs {
     /// A polar subcode: LATE dynamic frozen bits raise the distance, and EARLY ones end wrong paths
     #[arg(long, value_name = "LATE[,EARLY]", group = "dynamic", conflicts_with = "code", value_parser = subcode)]
     subcode: Option<Dynamic>,
-    /// A PAC code with this polynomial in binary, such as 1011011
+    /// A PAC code with this polynomial in binary or octal, such as 1011011 or 0o133
     #[arg(long, value_name = "TAPS", group = "dynamic", conflicts_with = "code", value_parser = pac)]
     pac: Option<Dynamic>,
+    /// Where its message stands: u is after the convolution, and v before it, as in most other tools [default: u]
+    #[arg(long, value_name = "WHERE", requires = "pac", value_parser = one_of(PacMessage::NAMED.to_vec()))]
+    pac_message: Option<PacMessage>,
     /// Dynamic frozen bits, one a line: `12: 3 5 9` makes input 12 the XOR of the other three
     #[arg(long, value_name = "FILE", group = "dynamic", conflicts_with = "code")]
     pub constraints: Option<PathBuf>,
@@ -42,10 +48,8 @@ fn subcode(text: &str) -> Result<Dynamic, &'static str> {
     Ok(Dynamic::Subcode { late, early })
 }
 
-fn pac(text: &str) -> Result<Dynamic, &'static str> {
-    u64::from_str_radix(text, 2)
-        .map(Dynamic::Pac)
-        .map_err(|_| "write up to 64 taps in binary, such as 1011011")
+fn pac(text: &str) -> mkpolar_std::Result<Dynamic> {
+    parse_taps(text).map(Dynamic::Pac)
 }
 
 impl StrengthArgs {
@@ -60,6 +64,7 @@ impl StrengthArgs {
         {
             builder = builder.dynamic(dynamic);
         }
+        builder = builder.pac_message(self.pac_message.unwrap_or_default());
         if let Some(factor) = self.max_cost {
             builder = builder.max_cost(factor);
         }

@@ -1,11 +1,11 @@
 //! Decoding whole arrays as a binding gets them: in any LLR type and sign, to one bit per byte or
 //! packed, with the notes that the program would print.
 
+use crate::conventions::ConventionProbe;
 use crate::decoder::{Decoder, Survivor};
 use crate::error::{Error, Result};
 use crate::inspect::{Inspector, TOO_LARGE};
 use crate::packing::unpack;
-use crate::sign::SignProbe;
 use crate::soft::{ScaleProbe, Soft, joint_scale};
 use crate::stop::Stop;
 use mkpolar_core::CrcStatus;
@@ -45,7 +45,7 @@ pub struct Reading {
 struct Worker<T: Precision> {
     decoder: Decoder<T>,
     reading: Reading,
-    probe: SignProbe,
+    probe: ConventionProbe,
     /// It ends once it has seen enough.
     scale_probe: Option<ScaleProbe>,
     scales: Vec<f32>,
@@ -82,7 +82,7 @@ impl<T: Precision> ArrayDecoder<T> {
             0 | 1 => self.workers[0].decode(llrs, results, 0, poll)?,
             _ => self.decode_in_shares(llrs, results, threads, poll)?,
         };
-        let (mut notes, mut probe) = (inspector.notes(), SignProbe::default());
+        let (mut notes, mut probe) = (inspector.notes(), ConventionProbe::default());
         self.workers.iter().for_each(|worker| probe.add(&worker.probe));
         let Worker { decoder, reading, .. } = &self.workers[0];
         if let Some(hint) = probe.hint(decoder, reading.flips_sign).filter(|_| !self.has_hinted) {
@@ -180,7 +180,7 @@ impl<T: Precision> ArrayDecoder<T> {
 impl<T: Precision> Worker<T> {
     fn new(decoder: Decoder<T>, reading: Reading) -> Self {
         let (probe, scale_probe) =
-            (SignProbe::default(), decoder.is_soft().then(ScaleProbe::default));
+            (ConventionProbe::default(), decoder.is_soft().then(ScaleProbe::default));
         Self {
             decoder,
             reading,
@@ -227,11 +227,12 @@ impl<T: Precision> Worker<T> {
             if let Some(probe) = &mut self.scale_probe {
                 probe.observe(self.decoder.code(), llrs, &self.scales, messages)?;
             }
+            self.probe.observe(&mut self.decoder, llrs, messages, statuses)?;
             for frame in (0..statuses.len()).filter(|_| !are_packed) {
                 let bits = &mut out[frame * sizes.message_bytes..][..sizes.message_bytes];
                 unpack(&self.messages[frame * packed.message_bytes..], bits);
             }
-            self.probe.observe(&mut self.decoder, llrs, statuses)
+            Ok(())
         };
         let frames = Frames { llrs, messages: bits, statuses: passed };
         frames.in_batches(sizes, block, decode, |status| status == CrcStatus::Passed)?;

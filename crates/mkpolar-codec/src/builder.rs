@@ -3,15 +3,15 @@
 use crate::Setting;
 use crate::code::Parts;
 use crate::design::brief::{Brief, Designed};
-use crate::design::construction::Construction;
-use crate::design::dynamic::Dynamic;
+use crate::design::construction::{Construction, DesignChannel};
+use crate::design::dynamic::{Dynamic, PacMessage};
 use crate::design::frame::Frame;
 use crate::design::search::{self, Candidate, Fit, Goal, Search};
 use crate::design::{brief, monte_carlo};
 use crate::kernel::compiled::Compiled;
-use crate::once::Order;
+use crate::once::Order as _;
 use crate::{Code, CodeError, Error, Result};
-use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, T2, T3, T5};
+use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, Order, T2, T3, T5};
 use std::ops::ControlFlow;
 
 /// Design points are accepted this far from 0 dB.
@@ -44,6 +44,10 @@ pub struct CodeBuilder {
     pub(crate) uncorrected: bool,
     pub(crate) design_ebn0: Option<f64>,
     pub(crate) design_frames: Option<u64>,
+    pub(crate) design_channel: DesignChannel,
+    pub(crate) design_probability: Option<f64>,
+    pub(crate) order: Order,
+    pub(crate) pac_message: PacMessage,
     pub(crate) crc: Option<Crc>,
     pub(crate) systematic: bool,
     pub(crate) dynamic: Option<Dynamic>,
@@ -155,7 +159,17 @@ impl CodeBuilder {
 
     /// The Eb/N0 to design for, in dB. The default is where SC reaches a frame error rate of 1e-3.
     pub fn design_ebn0(self, ebn0_db: f64) -> Self {
-        Self { design_ebn0: Some(ebn0_db), ..self }
+        Self { design_ebn0: Some(ebn0_db), design_probability: None, ..self }
+    }
+
+    /// The channel to design for.
+    pub fn design_channel(self, channel: DesignChannel) -> Self {
+        Self { design_channel: channel, ..self }
+    }
+
+    /// Its erasure or crossover probability, instead of an Eb/N0.
+    pub fn design_probability(self, probability: f64) -> Self {
+        Self { design_probability: Some(probability), design_ebn0: None, ..self }
     }
 
     /// The frames that [`Construction::MonteCarlo`] simulates.
@@ -178,6 +192,63 @@ impl CodeBuilder {
         Self { dynamic: Some(dynamic), ..self }
     }
 
+    /// Where the message of a [PAC code](Dynamic::Pac) stands.
+    pub fn pac_message(self, message: PacMessage) -> Self {
+        Self { pac_message: message, ..self }
+    }
+
+    /// The order in which the bits are sent.
+    pub fn order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Message bits per bit sent.
+    #[doc(hidden)]
+    pub fn rate(&self) -> Result<f64> {
+        Ok(self.message_bits.unwrap_or_default().max(1) as f64 / self.frames()?[0].length() as f64)
+    }
+
+    /// The Eb/N0 to design for, if it or a probability is given.
+    fn design_point(&self) -> Result<Option<f64>> {
+        let Some(probability) = self.design_probability else { return Ok(self.design_ebn0) };
+        let (setting, channel) = (Setting::DesignProbability, Setting::DesignChannel);
+        let esn0 = self.design_channel.esn0(probability).ok_or_else(|| {
+            Error::options(format!(
+                "{setting} needs {channel} to be bec, with a value between 0 and 1, or bsc, with one between 0 and 0.5"
+            ))
+        })?;
+        Ok(Some((10.0 * libm::log10(esn0 / self.rate()?)).clamp(-MAX_EBN0_DB, MAX_EBN0_DB)))
+    }
+
+    /// The polynomial that the message stands before, if any.
+    fn convolution(&self) -> Result<Option<u64>> {
+        match (self.pac_message, &self.dynamic) {
+            (PacMessage::U, _) => Ok(None),
+            (PacMessage::V, Some(Dynamic::Pac(polynomial))) => Ok(Some(*polynomial)),
+            _ => Err(Error::options(format!(
+                "{} needs the taps of {}",
+                Setting::PacMessage,
+                Setting::Pac
+            ))),
+        }
+    }
+
+    /// The search runs in the natural order, which on its channel is as good as any.
+    pub(crate) fn finalists(&self, best: Best, observe: Observer) -> Result<Vec<Contender>> {
+        self.convolution()?;
+        let mut plain =
+            Self { design_ebn0: self.design_point()?, design_probability: None, ..self.clone() };
+        if self.order == Order::BitReversed {
+            plain = plain.kernels(&self.frames()?[0].kernels);
+        }
+        let mut finalists = (best.finalists)(&plain, best.paths, observe)?;
+        for finalist in finalists.iter_mut().filter(|_| self.order != Order::Natural) {
+            finalist.code =
+                Code::from_parts(Parts { order: self.order, ..finalist.code.parts().clone() })?;
+        }
+        Ok(finalists)
+    }
+
     /// Makes the code.
     pub fn build(&self) -> Result<Code> {
         Ok(self.build_ranked()?.0)
@@ -192,11 +263,12 @@ impl CodeBuilder {
     /// The code, and the candidates that it was chosen among, if there was a choice.
     #[doc(hidden)]
     pub fn build_ranked(&self) -> Result<(Code, Vec<Candidate>)> {
-        if let Some(Best { paths, finalists }) = self.best {
-            let mut finalists = finalists(self, paths, &mut |_| ControlFlow::Continue(()))?;
+        if let Some(best) = self.best {
+            let mut finalists = self.finalists(best, &mut |_| ControlFlow::Continue(()))?;
             return Ok((finalists.swap_remove(0).code, Vec::new()));
         }
-        let (frames, mut candidates) = (self.frames()?, Vec::new());
+        let (frames, convolution, mut candidates) =
+            (self.frames()?, self.convolution()?, Vec::new());
         if self.frozen.is_some() && matches!(self.dynamic, Some(Dynamic::Subcode { .. })) {
             return Err(Error::options(format!(
                 "a subcode chooses its own frozen set; give it {message_bits}, and {reliability} if any, instead of {frozen}",
@@ -262,6 +334,8 @@ impl CodeBuilder {
             systematic: self.systematic,
             carriers: None,
             design,
+            order: self.order,
+            convolution,
         })?;
         match self.message_bits {
             Some(bits) if bits != code.message_bits() => Err(Error::options(format!(
@@ -291,7 +365,9 @@ impl CodeBuilder {
             search.finish()
         };
         let found = rank(*brief)?;
-        if self.design_ebn0.is_some() || found[0].design.predicted_fer > brief::DEFAULT_FER / 5.0 {
+        if self.design_point()?.is_some()
+            || found[0].design.predicted_fer > brief::DEFAULT_FER / 5.0
+        {
             return Ok(found);
         }
         brief.ebn0_db = brief.default_ebn0(&found[0].frame())?;
@@ -333,9 +409,26 @@ impl CodeBuilder {
                 )));
             }
             (None, Some(length), set) => {
-                search::mothers(set.unwrap_or(&[T2, T3, T5]), length, self.fit)
+                let usual: &[Kernel] = match (self.order, self.construction) {
+                    (Order::BitReversed, _) => &[T2],
+                    (_, Some(Construction::De)) => &[T2, T3],
+                    _ => &[T2, T3, T5],
+                };
+                search::mothers(set.unwrap_or(usual), length, self.fit)
             }
         };
+        if self.order == Order::BitReversed {
+            frames.retain(|frame| {
+                frame.length() == frame.inputs() && frame.kernels.iter().all(|kernel| *kernel == T2)
+            });
+            if frames.is_empty() {
+                return Err(Error::options(format!(
+                    "{}; leave out {}",
+                    CodeError::BitReversal,
+                    Setting::BitReversed
+                )));
+            }
+        }
         let can_be_systematic = |frame: &Frame| {
             frame.inputs() <= crate::MAX_DENSE_LENGTH
                 || frame.kernels.iter().all(Kernel::is_triangular)
@@ -401,14 +494,18 @@ impl CodeBuilder {
 
     fn brief(&self, frames: &[Frame]) -> Result<Brief> {
         let mut brief = Brief {
-            construction: self.construction.unwrap_or_default(),
+            construction: self.construction.unwrap_or(match self.design_channel {
+                DesignChannel::Bec => Construction::Bec,
+                _ => Construction::Ga,
+            }),
+            channel: self.design_channel,
             uncorrected: self.uncorrected,
             payload: self.payload(frames[0].length())?,
             message_bits: self.message_bits.unwrap_or_default(),
             ebn0_db: 0.0,
             frames: self.design_frames,
         };
-        brief.ebn0_db = match self.design_ebn0 {
+        brief.ebn0_db = match self.design_point()? {
             Some(ebn0_db) => check_ebn0(ebn0_db)?,
             None => {
                 // A power of one kernel is the likeliest winner.

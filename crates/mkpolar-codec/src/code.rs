@@ -12,7 +12,7 @@ use crate::systematic::Placement;
 use crate::table::Table;
 use crate::{Algorithm, CodeError, DecoderOptions, Error, Result};
 use mkpolar_core::engine::CrcTable;
-use mkpolar_core::{Crc, Kernel, Layout, Plan, PlanKind, T2, T3};
+use mkpolar_core::{Crc, Kernel, Layout, Order, Plan, PlanKind, T2, T3};
 use mkpolar_nr as nr;
 use mkpolar_simd::engine::Sizes;
 use std::any::Any;
@@ -42,6 +42,26 @@ pub struct Parts {
     /// The positions that carry a systematic payload, if they are not the information set.
     pub carriers: Option<Vec<bool>>,
     pub design: Option<Design>,
+    pub order: Order,
+    /// The polynomial of a PAC code whose message stands before the convolution.
+    pub convolution: Option<u64>,
+}
+
+impl Parts {
+    /// Those of a code with nothing but a frozen set.
+    pub fn plain(frame: Frame, frozen: Vec<bool>) -> Self {
+        Self {
+            frame,
+            frozen,
+            constraints: Vec::new(),
+            crc: None,
+            systematic: false,
+            carriers: None,
+            design: None,
+            order: Order::Natural,
+            convolution: None,
+        }
+    }
 }
 
 /// The bytes of an LLR, and the options.
@@ -57,6 +77,8 @@ struct Shared {
     chain: Option<nr::Code>,
     /// Where the chain puts the LLRs of a block, if a table of that saves time.
     places: Vec<u16>,
+    /// Where each position is sent, unless the order is the natural one.
+    sent_places: Vec<u32>,
     /// What decoders have laid out and compiled.
     prepared: Cache<DecoderKey, Arc<dyn Any + Send + Sync>>,
     length: usize,
@@ -102,14 +124,11 @@ impl Code {
         let block = chain.block();
         let constraints = (0..block.inputs())
             .filter_map(|input| Some((input, chain.parity_sources(input)?.collect())));
+        let frozen = (0..block.inputs()).map(|input| !block.is_information(input)).collect();
         let parts = Parts {
-            frame: Frame::whole(&vec![T2; block.stage_count()]),
-            frozen: (0..block.inputs()).map(|input| !block.is_information(input)).collect(),
             constraints: constraints.collect(),
             crc: block.crc(),
-            systematic: false,
-            carriers: None,
-            design: None,
+            ..Parts::plain(Frame::whole(&vec![T2; block.stage_count()]), frozen)
         };
         let (length, message_bits) = (format.length(), format.payload_bits());
         let mut places = Vec::new();
@@ -125,7 +144,8 @@ impl Code {
     fn share(mut parts: Parts) -> Result<Shared> {
         let layout = Layout::new(&parts.frame.kernels)?;
         Compiled::check(&parts.frame.kernels)?;
-        let Parts { frame, frozen, constraints, carriers, systematic, crc, .. } = &mut parts;
+        let Parts { frame, frozen, constraints, carriers, systematic, convolution, .. } =
+            &mut parts;
         let (frame, frozen) = (&*frame, &*frozen);
         if let Some(wrong) = [Some(frozen), carriers.as_ref()]
             .into_iter()
@@ -154,14 +174,28 @@ impl Code {
             )));
         }
         dynamic::settle(frame, frozen, constraints)?;
-        let placement = match *systematic {
-            true => Placement::systematic(frame, frozen, constraints, carriers.as_deref())?,
-            false => Placement::Inputs,
+        let placement = match (*systematic, *convolution) {
+            (true, None) => Placement::systematic(frame, frozen, constraints, carriers.as_deref())?,
+            (false, None) => Placement::Inputs,
+            (false, Some(polynomial)) => {
+                dynamic::check_convolution(frame, frozen, constraints, polynomial)?;
+                Placement::convolved(polynomial)
+            }
+            (true, Some(_)) => {
+                return Err(Error::options(format!(
+                    "a message stands in the codeword or before the convolution; leave out {} or {}",
+                    Setting::Systematic,
+                    Setting::PacMessage
+                )));
+            }
         };
-        let table = Table::new(frame, frozen, constraints, *crc, &placement)?;
+        let table = Table::new(&parts, &placement)?;
         parts.carriers = match placement {
             Placement::Dense { carriers, .. }
-                if carriers.iter().zip(frozen).any(|(carries, frozen)| carries == frozen) =>
+                if carriers
+                    .iter()
+                    .zip(&parts.frozen)
+                    .any(|(carries, frozen)| carries == frozen) =>
             {
                 Some(carriers)
             }
@@ -169,7 +203,9 @@ impl Code {
         };
         let crc_table = parts.crc.map(|crc| Box::new(CrcTable::new(&crc)));
         let (length, message_bits) = (table.code().length(), table.code().message_bits());
+        let reordered = if parts.order == Order::Natural { 0 } else { length };
         Ok(Shared {
+            sent_places: (0..reordered).map(|at| parts.order.place(at, length) as u32).collect(),
             parts,
             layout,
             table,
@@ -257,8 +293,42 @@ impl Code {
     pub fn systematic_positions(&self) -> Option<Vec<usize>> {
         let Parts { frozen, carriers, systematic, .. } = self.parts();
         let carries = |at: &usize| carriers.as_ref().map_or(!frozen[*at], |carriers| carriers[*at]);
-        systematic
-            .then(|| (0..frozen.len()).filter(carries).map(|at| at - self.punctured()).collect())
+        let place = |at: usize| self.order().place(at - self.punctured(), self.length());
+        systematic.then(|| (0..frozen.len()).filter(carries).map(place).collect())
+    }
+
+    /// The order in which the bits are sent.
+    pub fn order(&self) -> Order {
+        self.parts().order
+    }
+
+    /// Where each position is sent, or none for the natural order.
+    #[inline]
+    pub(crate) fn sent_places(&self) -> &[u32] {
+        &self.shared.sent_places
+    }
+
+    /// Fills the front of `natural` with the frames that were `received` in another order.
+    #[inline]
+    pub(crate) fn restore_order<T: Copy>(&self, received: &[T], natural: &mut [T]) {
+        let places = self.sent_places();
+        for (received, natural) in
+            received.chunks(places.len()).zip(natural.chunks_mut(places.len()))
+        {
+            natural
+                .iter_mut()
+                .zip(places)
+                .for_each(|(llr, &place)| *llr = received[place as usize]);
+        }
+    }
+
+    /// One frame in its natural order. One of the wrong length stays as it is.
+    pub(crate) fn in_natural_order<T: Copy>(&self, received: &[T]) -> Vec<T> {
+        let mut natural = received.to_vec();
+        if self.order() != Order::Natural && received.len() == self.length() {
+            self.restore_order(received, &mut natural);
+        }
+        natural
     }
 
     /// How the frozen set was chosen, unless it was given.
@@ -306,7 +376,7 @@ impl Code {
     pub fn prediction_is_unsure(&self) -> bool {
         let is_gaussian = self.kernels().iter().all(|kernel| [T2, T3].contains(kernel));
         let is_unsure = |design: &Design| {
-            design.construction != Construction::Bec
+            !matches!(design.construction, Construction::Bec | Construction::De)
                 && design.list.is_none()
                 && (!is_gaussian || design.predicted_fer < LOWEST_SURE_FER)
         };
@@ -395,6 +465,7 @@ impl Code {
         &self.shared.parts
     }
 
+    /// The code in its natural order, as the decoders take it.
     #[inline]
     #[doc(hidden)]
     pub fn core(&self) -> mkpolar_core::Code<'_> {
@@ -465,7 +536,15 @@ impl fmt::Display for Code {
         if let Some(crc) = self.crc() {
             write!(f, ", CRC-{}", crc.width())?;
         }
-        f.write_str(if self.parts().systematic { ", systematic" } else { "" })
+        if let Some(polynomial) = self.parts().convolution {
+            write!(f, ", message before the taps {polynomial:b}")?;
+        }
+        f.write_str(if self.parts().systematic { ", systematic" } else { "" })?;
+        f.write_str(match self.order() {
+            Order::Natural => "",
+            Order::BitReversed => ", bit-reversed",
+            _ => ", interleaved",
+        })
     }
 }
 

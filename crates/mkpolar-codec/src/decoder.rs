@@ -2,7 +2,8 @@
 
 use crate::Setting;
 use crate::memory::{Buffer, zeros};
-use crate::nr::engine::{Blocks, Receiver};
+use crate::nr::Rntis;
+use crate::nr::engine::{Blocks, Listener, Receiver};
 use crate::soft::{Batch, Scales, Soft, SoftDecoded, SoftState, check_scale};
 use crate::{
     Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, PlanKind, Precision, Quantizer,
@@ -55,7 +56,8 @@ struct Engine<T: Precision> {
     algorithm: Algorithm,
     vectors: Arc<Vectors<T, true>>,
     buffer: Buffer,
-    /// For a 5G channel, the LLRs and the messages of one batch of blocks.
+    /// For a 5G channel, the LLRs and the messages of one batch of blocks. For a code in another
+    /// order, the LLRs of one batch in the natural one.
     block_llrs: Vec<T>,
     block_messages: Vec<u8>,
 }
@@ -94,7 +96,7 @@ impl<T: Precision> Decoder<T> {
         if engine.buffer.bytes() < vectors.bytes() + ALIGN {
             engine.buffer = Buffer::new(vectors.bytes())?;
         }
-        let blocks = if code.chain().is_some() { vectors.width() } else { 0 };
+        let blocks = if !is_direct(code) { vectors.width() } else { 0 };
         if engine.block_llrs.len() < blocks * code.core().length() {
             engine.block_llrs = zeros(blocks * code.core().length())?;
         }
@@ -165,7 +167,7 @@ impl<T: Precision> Decoder<T> {
     /// Decodes one frame into a packed message. If no path passes the CRC, that is the best one.
     #[inline]
     pub fn decode_packed(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
-        if self.code.chain().is_some() || self.soft.is_some() {
+        if !is_direct(&self.code) || self.soft.is_some() {
             let mut status = [CrcStatus::Failed];
             return self.decode_batch(llrs, message, &mut status).map(|()| status[0]);
         }
@@ -258,6 +260,20 @@ impl<T: Precision> Decoder<T> {
         frames.in_batches(code.sizes(), width, decode, |status| status)
     }
 
+    /// Decodes a candidate for a DCI, and gives its RNTI if that is one of `rntis`.
+    pub(crate) fn listen(
+        &mut self,
+        llrs: &[T],
+        rntis: Rntis,
+        payload: &mut [u8],
+    ) -> Result<Option<u16>> {
+        let Self { code, engine, .. } = self;
+        let Some(chain) = code.chain() else { return Ok(None) };
+        Listener::hear(chain, llrs, rntis, payload, |frames, check| {
+            engine.decode(code, frames, None, check)
+        })
+    }
+
     /// Decodes one frame with the whole list, and returns every path, best first.
     pub fn survivors(&mut self, llrs: &[T]) -> Result<Vec<Survivor>> {
         self.code.check_plain("decoded into survivors")?;
@@ -265,11 +281,21 @@ impl<T: Precision> Decoder<T> {
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
         let job = &mut job(&self.code, self.options.algorithm, self.engine.buffer.aligned(), None);
         let (mut packed, mut survivors) = (vec![0; self.code.message_bytes()], Vec::new());
-        self.engine.vectors.list(job, paths, llrs, &mut packed, &mut |path| {
-            let bits = unpacked(&self.code, path.message);
-            survivors.push(Survivor { bits, crc: path.crc, metric: T::metric_value(path.metric) });
-            false
-        })?;
+        self.engine.vectors.list(
+            job,
+            paths,
+            &self.code.in_natural_order(llrs),
+            &mut packed,
+            &mut |path| {
+                let bits = unpacked(&self.code, path.message);
+                survivors.push(Survivor {
+                    bits,
+                    crc: path.crc,
+                    metric: T::metric_value(path.metric),
+                });
+                false
+            },
+        )?;
         Ok(survivors)
     }
 }
@@ -285,7 +311,20 @@ impl<T: Precision> Engine<T> {
     ) -> Result<()> {
         let job = &mut job(code, self.algorithm, self.buffer.aligned(), witness);
         let Some(chain) = code.chain() else {
-            return Ok(decode_frames(&*self.vectors, job, frames, check)?);
+            let mut decode = |frames: Frames<T>| decode_frames(&*self.vectors, job, frames, check);
+            if code.sent_places().is_empty() {
+                return Ok(decode(frames)?);
+            }
+            let restored = |Frames { llrs, messages, statuses }: Frames<T>| {
+                code.restore_order(llrs, &mut self.block_llrs);
+                decode(Frames { llrs: &self.block_llrs[..llrs.len()], messages, statuses })
+            };
+            return Ok(frames.in_batches(
+                code.sizes(),
+                self.vectors.width(),
+                restored,
+                |status| status,
+            )?);
         };
         let blocks = Blocks {
             llrs: &mut self.block_llrs,
@@ -294,6 +333,12 @@ impl<T: Precision> Engine<T> {
         };
         Ok(chain.decode::<_, _, true>(&*self.vectors, job, blocks, frames, check)?)
     }
+}
+
+/// Whether a frame goes to the driver as it is.
+#[inline(always)]
+fn is_direct(code: &Code) -> bool {
+    code.chain().is_none() && code.sent_places().is_empty()
 }
 
 /// The check of a 5G channel.

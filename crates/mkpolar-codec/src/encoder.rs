@@ -1,7 +1,7 @@
 //! The encoder of a code chosen at run time.
 
 use crate::{Backend, Code, Error, Result, pack, unpack};
-use mkpolar_core::engine::{Blocks, encode};
+use mkpolar_core::engine::{Blocks, check_packed, encode};
 use mkpolar_simd::engine::Cpu;
 
 /// Encodes frames of one [`Code`].
@@ -11,6 +11,8 @@ pub struct Encoder {
     cpu: Cpu,
     blocks: Blocks,
     words: Vec<usize>,
+    /// The packed codeword before it is put in another order.
+    natural: Vec<u8>,
 }
 
 impl Encoder {
@@ -27,7 +29,17 @@ impl Encoder {
     fn on(code: &Code, cpu: Cpu) -> Self {
         let blocks = cpu.encoder_blocks(&code.core());
         let words = vec![0; encode::words(&blocks.grid(code.core()))];
-        Self { code: code.clone(), cpu, blocks, words }
+        Self {
+            code: code.clone(),
+            cpu,
+            blocks,
+            words,
+            natural: vec![0; code.sent_places().len().div_ceil(8)],
+        }
+    }
+
+    pub(crate) fn code(&self) -> &Code {
+        &self.code
     }
 
     /// Encodes K bits, one per byte, into a new codeword of one bit per byte.
@@ -70,6 +82,16 @@ impl Encoder {
             )?);
         }
         let grid = self.blocks.grid(self.code.core());
-        Ok(self.cpu.encode(&grid, &mut self.words, message, self.code.crc_table(), codeword)?)
+        let target = if self.natural.is_empty() { &mut *codeword } else { &mut self.natural };
+        self.cpu.encode(&grid, &mut self.words, message, self.code.crc_table(), target)?;
+        if !self.natural.is_empty() {
+            check_packed(self.natural.len(), codeword.len())?;
+            codeword.fill(0);
+            for (at, &place) in self.code.sent_places().iter().enumerate() {
+                codeword[place as usize / 8] |=
+                    (self.natural[at / 8] << (at % 8) & 0x80) >> (place % 8);
+            }
+        }
+        Ok(())
     }
 }

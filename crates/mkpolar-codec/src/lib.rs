@@ -17,6 +17,7 @@ mod arrays;
 mod builder;
 mod cache;
 mod code;
+mod conventions;
 mod decoder;
 mod design;
 mod encoder;
@@ -25,6 +26,7 @@ mod inspect;
 mod kernel;
 mod limits;
 mod memory;
+mod monitor;
 mod once;
 mod options;
 mod packing;
@@ -32,9 +34,9 @@ mod parallel;
 #[cfg(feature = "search")]
 mod search;
 mod setting;
-mod sign;
 mod soft;
 mod stop;
+mod syndrome;
 mod systematic;
 mod table;
 mod trace;
@@ -42,8 +44,8 @@ mod trace;
 pub use builder::{CodeBuilder, Contender};
 pub use code::{Code, format_kernels, parse_kernels};
 pub use decoder::{Decoded, Decoder, Survivor};
-pub use design::construction::{Construction, Design};
-pub use design::dynamic::{Constraint, Dynamic};
+pub use design::construction::{Construction, Design, DesignChannel};
+pub use design::dynamic::{Constraint, Dynamic, PacMessage, parse_taps};
 pub use design::search::{Candidate, Fit, Goal};
 pub use encoder::Encoder;
 pub use error::{Error, Result};
@@ -53,11 +55,12 @@ pub use limits::MAX_DENSE_LENGTH;
 pub use memory::Footprint;
 pub use mkpolar_core::{
     Crc, CrcStatus, Error as CodeError, K9, K10, K11, K12, K14, K15, K16, K32, Kernel, Layout,
-    MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Plan, PlanKind, T2, T3, T5,
+    MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Order, Plan, PlanKind, T2, T3, T5,
 };
 pub use mkpolar_nr as nr;
 pub use mkpolar_simd::engine::Algorithm;
 pub use mkpolar_simd::{Backend, Precision, Quantizer, Unavailable};
+pub use monitor::{Dci, Monitor};
 pub use options::DecoderOptions;
 pub use packing::{pack, unpack};
 pub use parallel::ParallelDecoder;
@@ -70,12 +73,13 @@ pub use trace::{Cell, TraceEvent, trace};
 pub mod engine {
     pub use crate::arrays::{ArrayDecoder, Reading, Results};
     pub use crate::code::{Parts, stored_kernels};
+    pub use crate::conventions::ConventionProbe;
     pub use crate::design::frame::Frame;
     pub use crate::error::check_c_name;
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
     pub use crate::parallel::on_own_threads;
-    pub use crate::sign::SignProbe;
     pub use crate::soft::{ScaleProbe, joint_scale};
     pub use crate::stop::Stop;
+    pub use crate::syndrome::Coset;
     pub use crate::table::bit_string;
 }

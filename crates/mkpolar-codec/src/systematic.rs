@@ -11,6 +11,8 @@ use mkpolar_core::Kernel;
 pub enum Placement {
     /// In the information inputs.
     Inputs,
+    /// Before the convolution by these taps, as [`Spec`](mkpolar_core::Spec) takes them.
+    Convolved([u32; 2]),
     /// In the codeword, at the information positions of triangular kernels.
     Triangular,
     /// In the codeword at `carriers`. `words` is what [`Spec`](mkpolar_core::Spec) takes.
@@ -34,6 +36,12 @@ fn information_rows(
 }
 
 impl Placement {
+    /// Before the convolution by a `polynomial` whose highest bit is the first tap.
+    pub fn convolved(polynomial: u64) -> Self {
+        let taps = polynomial.reverse_bits() >> polynomial.leading_zeros() >> 1;
+        Self::Convolved([taps as u32, (taps >> 32) as u32])
+    }
+
     /// Puts the payload at `carriers` if they are given. Otherwise it prefers the information
     /// positions, and then the latest others.
     pub fn systematic(

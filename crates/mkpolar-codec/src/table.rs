@@ -1,24 +1,18 @@
 //! From a code's parts to the table that the core reads.
 
-use crate::design::dynamic::Constraint;
-use crate::design::frame::Frame;
+use crate::code::Parts;
 use crate::error::Result;
 use crate::kernel::compiled::Compiled;
 use crate::systematic::Placement;
-use mkpolar_core::{Crc, Spec};
+use mkpolar_core::Spec;
 use std::sync::Arc;
 
 /// A code in the form that the core reads.
 pub struct Table(pub Vec<u32>);
 
 impl Table {
-    pub fn new(
-        frame: &Frame,
-        frozen: &[bool],
-        constraints: &[Constraint],
-        crc: Option<Crc>,
-        placement: &Placement,
-    ) -> Result<Self> {
+    pub fn new(parts: &Parts, placement: &Placement) -> Result<Self> {
+        let Parts { frame, frozen, constraints, crc, order, .. } = parts;
         let text = bit_string(frozen);
         let compiled: Vec<Arc<Compiled>> = frame.kernels.iter().map(Compiled::of).collect();
         let programs: Vec<&[u32]> = compiled.iter().map(|compiled| &compiled.program[..]).collect();
@@ -27,10 +21,12 @@ impl Table {
         let spec = Spec::new(&frame.kernels, &text)
             .dynamic(&sums)
             .programs(&programs)
+            .order(*order)
             .unsent(frame.punctured, frame.shortened);
         let spec = crc.map_or(spec, |crc| spec.crc(crc));
         let spec = match placement {
             Placement::Inputs => spec,
+            Placement::Convolved(taps) => spec.convolved_by(taps),
             Placement::Triangular => spec.systematic(),
             Placement::Dense { words, .. } => spec.systematic_by(words),
         };
@@ -40,9 +36,10 @@ impl Table {
         Ok(Self(words))
     }
 
+    /// The code in its natural order.
     #[inline]
     pub fn code(&self) -> mkpolar_core::Code<'_> {
-        mkpolar_core::Code::reopen(&self.0)
+        mkpolar_core::Code::reopen(mkpolar_core::Code::without_prefix(&self.0))
     }
 }
 

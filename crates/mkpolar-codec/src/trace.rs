@@ -51,6 +51,7 @@ pub fn trace<T: Precision>(
     if llrs.len() != code.length() {
         return Err(CodeError::LlrLength { expected: code.length(), found: llrs.len() }.into());
     }
+    let llrs = &code.in_natural_order(llrs);
     let lanes: Scalar<T> = Scalar { limit: q_bits.map_or(Ok(T::LIMIT), T::limit_for)? };
     let needs = sc::needs(&code.core());
     let mut buffer = Buffer::new(needs.bytes(size_of::<T>(), ALIGN))?;

@@ -5,11 +5,12 @@ use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get_or_zero, split};
 use crate::code::crc::CrcTable;
 use crate::code::dynamic::Over;
+use crate::code::order::Order;
 use crate::code::table::{Code, Field, TRIANGULAR, check_packed};
 use crate::error::Error;
 use crate::frame::cells::transform;
 use crate::frame::grid::Grid;
-use crate::frame::message::{compact, from_bytes, to_bytes};
+use crate::frame::message::{compact, convolve, from_bytes, to_bytes};
 use crate::limits::{MAX_KERNEL_SIZE, MAX_STAGES};
 
 /// The words of working memory.
@@ -22,9 +23,10 @@ pub const fn scalar_words(code: &Code) -> usize {
     words(&Grid::of_one_lane(*code))
 }
 
-/// Encodes a packed message into a packed codeword.
+/// Encodes a packed message into a packed codeword. Without `PREFIXED`, which saves flash, the code's
+/// table must have no prefix.
 #[inline(always)]
-pub fn encode<P: Processor>(
+pub fn encode<P: Processor, const PREFIXED: bool>(
     lanes: P,
     grid: &Grid,
     work: &mut [usize],
@@ -46,6 +48,9 @@ pub fn encode<P: Processor>(
     if let Some(crc) = code.crc() {
         let check = crc.register(message, code.message_bits(), crc_table).reverse_bits();
         bits::write(payload, code.message_bits(), crc.width(), check as usize);
+    }
+    if PREFIXED && let Some(convolution) = code.convolution() {
+        convolve(code, convolution, payload, false);
     }
     if code.has_precoder() {
         precode(code, payload, frame);
@@ -77,8 +82,25 @@ pub fn encode<P: Processor>(
             (lanes.extract(word, used), low_bits(per_word) & !low_bits(unsent))
         },
     );
-    to_bytes(frame, code.length(), codeword);
+    match code.order() {
+        order if PREFIXED && order != Order::Natural => {
+            send_in_order(order, frame, code.length(), codeword)
+        }
+        _ => to_bytes(frame, code.length(), codeword),
+    }
     Ok(())
+}
+
+/// Packs the first `length` bits of `frame`, each at its place.
+#[inline(always)]
+fn send_in_order(order: Order, frame: &[usize], length: usize, codeword: &mut [u8]) {
+    codeword.fill(0);
+    for position in (0..length).filter(|&position| bits::bit(frame, position) == 1) {
+        let place = order.place(position, length);
+        if let Some(byte) = codeword.get_mut(place / 8) {
+            *byte |= 0x80 >> (place % 8);
+        }
+    }
 }
 
 /// The positions in a word of cells.

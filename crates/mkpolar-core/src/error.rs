@@ -45,6 +45,10 @@ pub enum Error {
     DynamicInput { input: usize },
     /// The constraint on `input` names `source`, which does not come before it.
     DynamicSource { input: usize, source: usize },
+    /// The bit-reversed order was asked of a code that is not binary, or not whole.
+    BitReversal,
+    /// A CRC with a final XOR has a polynomial without the term 1.
+    FinalXor,
 }
 
 impl Error {
@@ -73,6 +77,10 @@ impl Error {
                 "each constraint must set another frozen input of the code, in rising order"
             }
             Self::DynamicSource { .. } => "a dynamic frozen bit may depend only on earlier inputs",
+            Self::BitReversal => {
+                "only a code on the kernel 2 alone, neither shortened nor punctured, has a bit-reversed order"
+            }
+            Self::FinalXor => "a CRC with a final XOR needs a polynomial with the term 1",
             Self::Workspace => "the working memory is too small or misaligned",
             Self::Table => "the code table is damaged or has an unknown format version",
             Self::Plan => "the plan is damaged or was made for another code or decoder",

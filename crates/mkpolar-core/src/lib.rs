@@ -26,7 +26,8 @@
 //! | [`Small`], [`Fast`] | M_LLR − N | N |
 //! | [`List<L>`] | N + L·(M_LLR − N) | L·N + N |
 //!
-//! A path also holds one bit for each dynamic frozen bit, in words of 32.
+//! A path also holds one bit for each dynamic frozen bit, in words of 32. A code that is sent in
+//! another [`Order`] takes room for a frame's LLRs too.
 //!
 //! The layout is that of V. Bioglio, C. Condo and I. Land, *Memory Management in
 //! Successive-Cancellation based Decoders for Multi-Kernel Polar Codes*.
@@ -58,6 +59,7 @@ mod statics;
 pub use arithmetic::llr::Llr;
 pub use code::crc::{Crc, CrcStatus};
 pub use code::layout::Layout;
+pub use code::order::Order;
 pub use code::spec::Spec;
 pub use code::table::Code;
 pub use error::Error;
@@ -96,6 +98,7 @@ pub mod engine {
     pub use crate::frame::cells::transform_stage;
     pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
     pub use crate::frame::message::{Output, carriers_in_cells, deliver};
+    pub use crate::frame::packed::transform_bits;
     pub use crate::frame::scale::own_limit;
     pub use crate::frame::verdict::{Void, verdict, void};
     pub use crate::frame::workspace::{Needs, Workspace};

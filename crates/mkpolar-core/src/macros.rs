@@ -80,7 +80,7 @@ macro_rules! static_decoder {
             $code,
             $algorithm,
             $llr,
-            { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.llrs },
+            { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.llrs + <$code as $crate::StaticCode>::CODE.reordered_llrs() },
             { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.words },
             { <$algorithm as $crate::engine::Algorithm<$code>>::NEEDS.wide },
         >

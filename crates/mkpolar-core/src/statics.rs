@@ -2,6 +2,7 @@
 
 use crate::arithmetic::llr::{Llr, Wide};
 use crate::arithmetic::scalar::Scalar;
+use crate::arithmetic::slices::split;
 use crate::code::crc::CrcStatus;
 use crate::code::table::Code;
 use crate::decode::lean::{fast, list};
@@ -167,6 +168,7 @@ impl<
     pub const fn new() -> Self {
         const {
             let Needs { llrs, words, wide } = A::NEEDS;
+            let llrs = llrs + C::CODE.reordered_llrs();
             assert!(llrs == LLRS && words == WORDS && wide == WIDE, "wrong size for this code");
         }
         Self {
@@ -206,7 +208,14 @@ impl<
     #[inline(always)]
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         let limit = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
-        let work = Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
+        let (own, natural) = split(&mut self.llrs, A::NEEDS.llrs);
+        let llrs = if const { C::CODE.reordered_llrs() != 0 } && llrs.len() == C::LENGTH {
+            const { C::CODE.order() }.restore(llrs, natural);
+            natural
+        } else {
+            llrs
+        };
+        let work = Workspace { llrs: own, words: &mut self.words, wide: &mut self.wide };
         if const { C::CODE.has_only_t2_and_t3() } {
             A::decode::<T, false>(Scalar { limit }, work, llrs, message)
         } else {
@@ -254,7 +263,7 @@ impl<C: StaticCode, const WORDS: usize> StaticEncoder<C, WORDS> {
         const { assert!(K == C::MESSAGE_BYTES && N == C::CODEWORD_BYTES, "wrong length for this code") };
         let lanes = Scalar::<i8> { limit: i8::MAX };
         // The only errors are wrong sizes, which did not compile.
-        encode::encode(
+        encode::encode::<_, true>(
             lanes,
             &Grid::of_one_lane(C::CODE),
             &mut self.words,

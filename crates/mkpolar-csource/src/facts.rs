@@ -26,6 +26,7 @@ pub struct Facts {
     shortened: usize,
     message_bits: usize,
     crc: Option<Crc>,
+    order: Option<Order>,
     is_systematic: bool,
     open_inputs: Vec<u32>,
     carriers: Vec<u32>,
@@ -62,6 +63,26 @@ pub struct Facts {
     llrs: usize,
     index_type: &'static str,
     mask_index_type: &'static str,
+}
+
+/// An order other than the natural one.
+#[derive(Serialize)]
+struct Order {
+    /// The binary digits of a place.
+    digits: u32,
+    /// Those of the interleaver, or none to reverse the digits.
+    factors: Vec<u32>,
+}
+
+impl Order {
+    fn of(code: &Code) -> Option<Self> {
+        let factors = match code.order() {
+            mkpolar_core::Order::Natural => return None,
+            mkpolar_core::Order::BitReversed => Vec::new(),
+            _ => mkpolar_core::Order::FACTORS.to_vec(),
+        };
+        Some(Self { digits: code.length().next_power_of_two().ilog2(), factors })
+    }
 }
 
 /// With its values in the high bits.
@@ -208,7 +229,8 @@ impl Facts {
             punctured: code.punctured(),
             shortened: code.shortened(),
             message_bits: code.message_bits(),
-            crc: code.crc().map(|crc| Crc {
+            order: Order::of(code),
+            crc: core.crc().map(|crc| Crc {
                 width: crc.width(),
                 polynomial: crc.polynomial() << (32 - crc.width()),
                 start: crc.start() << (32 - crc.width()),
@@ -226,6 +248,7 @@ impl Facts {
             has_checks,
             has_repeats: is_list && !is_binary,
             has_edges: code.length() != inputs
+                || Order::of(code).is_some()
                 || [layout.piece, lengths[1]].iter().any(|run| run % (OVERRUN + 1) != 0),
             levels: tree.cells.into_iter().zip(tree.depth..).map(level).collect(),
             cell,

@@ -93,6 +93,10 @@ impl Source {
                 "C source serves the kernels T2, T3 and T5; design the code with {}, or write it as constants for the C library, which serves any kernel",
                 Setting::StandardKernelSet
             ),
+            _ if code.parts().convolution.is_some() => format!(
+                "C source has the message after a PAC code's convolution; leave out {}, or write the code as constants for the C library",
+                Setting::PacMessage
+            ),
             _ if code.message_bits() == 0 => {
                 "C source needs a code with at least one message bit".into()
             }

@@ -3,7 +3,7 @@
 use crate::Format;
 use crate::frames::{Block, FrameReader};
 use crate::tokens::Content;
-use crate::whole_file::Splitter;
+use crate::whole_file::{Splitter, mirror_if};
 use mkpolar_codec::Setting;
 use mkpolar_codec::{Error, Result, pack};
 use std::io::Read;
@@ -25,6 +25,7 @@ pub struct BitReader<'a> {
     frames_read: u64,
     /// Whether a packed frame had ones after its last bit.
     dropped_ones: bool,
+    lsb_first: bool,
     packed: Vec<u8>,
     deferred: Option<Error>,
 }
@@ -44,9 +45,19 @@ impl<'a> BitReader<'a> {
             bits,
             frames_read: 0,
             dropped_ones: false,
+            lsb_first: false,
             packed: Vec::new(),
             deferred: None,
         })
+    }
+
+    /// Takes the first bit from the lowest place of each byte, in the packed and bytes formats.
+    #[must_use]
+    pub fn lsb_first(mut self, lsb_first: bool) -> Self {
+        if let Input::File(splitter) = &mut self.input {
+            splitter.lsb_first = lsb_first;
+        }
+        Self { lsb_first, ..self }
     }
 
     /// How many lines were skipped as titles so far, and the number of the first.
@@ -86,7 +97,9 @@ impl<'a> BitReader<'a> {
         };
         let stray = match block {
             Block::Bytes(bytes) if is_packed => {
-                let packed = bytemuck::cast_slice(bytes);
+                self.packed.extend_from_slice(bytemuck::cast_slice(bytes));
+                mirror_if(self.lsb_first, &mut self.packed);
+                let packed = &self.packed[..];
                 let spare = !(0xff << (bits.wrapping_neg() % 8));
                 self.dropped_ones |= packed
                     .chunks(bits.div_ceil(8))

@@ -1,7 +1,7 @@
 //! Writing streams of bits.
 
 use crate::Format;
-use crate::whole_file::Joiner;
+use crate::whole_file::{Joiner, mirror_if};
 use mkpolar_codec::Setting;
 use mkpolar_codec::{Error, Result, unpack};
 use mkpolar_core::engine::check_packed;
@@ -16,6 +16,7 @@ pub struct BitWriter<W: Write> {
     format: Format,
     bits: usize,
     bpsk: bool,
+    lsb_first: bool,
     frames: u64,
     /// An array's header counts its rows, so they wait here.
     spool: Option<File>,
@@ -31,7 +32,17 @@ impl<W: Write> BitWriter<W> {
             return Err(Error::options("the bytes format needs at least one message bit"));
         }
         let joiner = (format == Format::Bytes).then(Joiner::default);
-        Ok(Self { target, format, bits, bpsk: false, frames: 0, spool, joiner, bytes: Vec::new() })
+        Ok(Self {
+            target,
+            format,
+            bits,
+            bpsk: false,
+            lsb_first: false,
+            frames: 0,
+            spool,
+            joiner,
+            bytes: Vec::new(),
+        })
     }
 
     /// Writes 1 for bit 0 and −1 for bit 1, which a decoder takes as LLRs.
@@ -45,6 +56,13 @@ impl<W: Write> BitWriter<W> {
         }
     }
 
+    /// Puts the first bit in the lowest place of each byte, in the packed and bytes formats.
+    #[must_use]
+    pub fn lsb_first(mut self, lsb_first: bool) -> Self {
+        self.joiner.iter_mut().for_each(|joiner| joiner.lsb_first = lsb_first);
+        Self { lsb_first, ..self }
+    }
+
     /// Writes `frames` packed frames, each of which starts on a byte.
     pub fn write(&mut self, packed: &[u8], frames: usize) -> Result<()> {
         let size = self.bits.div_ceil(8);
@@ -56,7 +74,10 @@ impl<W: Write> BitWriter<W> {
             return Ok(self.target.flush()?);
         }
         if self.format == Format::Packed {
-            self.target.write_all(packed)?;
+            self.bytes.clear();
+            self.bytes.extend(packed);
+            mirror_if(self.lsb_first, &mut self.bytes);
+            self.target.write_all(&self.bytes)?;
             return Ok(self.target.flush()?);
         }
         let stride = self.bits + usize::from(self.format == Format::Text);
@@ -80,6 +101,14 @@ impl<W: Write> BitWriter<W> {
                     .bytes
                     .iter()
                     .flat_map(|&value| f32::from(value as i8).to_le_bytes())
+                    .collect();
+                &widened
+            }
+            (Format::I16, _) => {
+                widened = self
+                    .bytes
+                    .iter()
+                    .flat_map(|&value| i16::from(value as i8).to_le_bytes())
                     .collect();
                 &widened
             }

@@ -1,12 +1,16 @@
 //! A whole code as TOML.
 
 use crate::constraints::{read_constraints, write_constraints};
-use crate::lines::{quoted, read_text_unless};
+use crate::crc_text::{format_crc, parse_crc};
+use crate::lines::read_text_unless;
 use mkpolar_codec::engine::Frame;
 use mkpolar_codec::engine::bit_string;
 use mkpolar_codec::engine::{Parts, stored_kernels};
 use mkpolar_codec::nr;
-use mkpolar_codec::{Code, CodeError, Crc, Design, Error, MAX_LIST, Result, parse_kernels};
+use mkpolar_codec::{
+    Code, CodeError, Construction, Design, Error, MAX_LIST, Order, Result, parse_kernels,
+    parse_taps,
+};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::Read;
@@ -15,7 +19,13 @@ const FORMAT_VERSION: u32 = 1;
 /// Only dynamic frozen bits and 5G channels need it.
 const DYNAMIC_VERSION: u32 = 2;
 /// Only a design for a list needs it.
-const LATEST_VERSION: u32 = 3;
+const LIST_VERSION: u32 = 3;
+/// Only another order, a message before a convolution, a final XOR, density evolution and the plain
+/// downlink need it.
+const LATEST_VERSION: u32 = 4;
+
+const ORDERS: [(&str, Order); 2] =
+    [("interleaved", Order::Interleaved), ("bit-reversed", Order::BitReversed)];
 
 /// Read first and alone, since a later format may differ in everything else.
 #[derive(Deserialize)]
@@ -48,70 +58,13 @@ struct CodeFile {
     crc: Option<String>,
     #[serde(default)]
     systematic: bool,
+    order: Option<String>,
+    /// The taps that the message stands before.
+    convolution: Option<String>,
     frozen: String,
     carriers: Option<String>,
     constraints: Option<String>,
     design: Option<Design>,
-}
-
-/// Reads a CRC's name or `WIDTH:POLYNOMIAL`, either with an optional `:START`, as in
-/// `16:0x1021:0xFFFF`. The polynomial may include its leading term.
-pub fn parse_crc(text: &str) -> Result<Crc> {
-    let number = |field: &str| match field.strip_prefix("0x").or(field.strip_prefix("0X")) {
-        Some(digits) => u64::from_str_radix(digits, 16).ok(),
-        None => field.parse().ok(),
-    };
-    let narrow = |value: u64| u32::try_from(value).map_err(|_| CodeError::CrcParameters);
-    let unknown = || {
-        let names = Crc::names().collect::<Vec<&str>>().join(", ");
-        Error::options(format!(
-            "{} is no CRC: give WIDTH:POLYNOMIAL[:START], such as 16:0x1021, or one of {names}",
-            quoted(text)
-        ))
-    };
-    let mut fields = text.split(':').map(str::trim);
-    let first = fields.next().unwrap_or_default();
-    let named = |name: &str| {
-        Crc::named(name).or_else(|| {
-            Crc::named(&format!("16-{name}")).filter(|_| name.eq_ignore_ascii_case("ccitt"))
-        })
-    };
-    let crc = match named(first) {
-        Some(crc) => crc,
-        None => {
-            let (width, polynomial) =
-                number(first).zip(fields.next().and_then(number)).ok_or_else(unknown)?;
-            Crc::new(narrow(width)?, narrow(polynomial & !(1 << width.min(32)))?)?
-        }
-    };
-    match (fields.next().map(number), fields.next()) {
-        (None, _) => Ok(crc),
-        (Some(Some(start)), None) => Ok(crc.with_start(narrow(start)?)?),
-        _ => Err(unknown()),
-    }
-}
-
-/// Where [`parse_crc`] may have read `text` otherwise than it was meant, with the cure.
-pub fn crc_notes(text: &str) -> Vec<String> {
-    let Ok(crc) = parse_crc(text) else { return Vec::new() };
-    let is_decimal =
-        |field: &&str| field.len() > 1 && field.bytes().all(|digit| digit.is_ascii_digit());
-    let mut notes: Vec<String> = (text.split(':').skip(1).map(str::trim).filter(is_decimal))
-        .map(|field| format!("{field} was read as decimal, which gives the CRC {}; write 0x{field} if it is hexadecimal", format_crc(&crc)))
-        .collect();
-    if crc.polynomial() & 1 == 0 {
-        notes.push(format!(
-            "the polynomial of {} lacks the term 1, which weakens the CRC; give its usual form, such as 0x1021, and not a reflected or Koopman's form",
-            format_crc(&crc)
-        ));
-    }
-    notes
-}
-
-/// Writes what [`parse_crc`] reads.
-pub fn format_crc(crc: &Crc) -> String {
-    let start = if crc.start() == 0 { String::new() } else { format!(":{:#X}", crc.start()) };
-    format!("{}:{:#X}{start}", crc.width(), crc.polynomial())
 }
 
 /// The code as TOML. It lists the frozen set in full, so it means the same in every release.
@@ -120,17 +73,28 @@ pub fn write_code(code: &Code) -> String {
         let (length, message_bits, nr) =
             (code.length(), code.message_bits(), format.channel().name().into());
         return to_toml(&NrFile {
-            format_version: DYNAMIC_VERSION,
+            format_version: if format.channel() == nr::Channel::Downlink {
+                LATEST_VERSION
+            } else {
+                DYNAMIC_VERSION
+            },
             nr,
             length,
             message_bits,
             rnti: format.rnti(),
         });
     }
-    let Parts { frame, frozen, constraints, crc, systematic, carriers, design } = code.parts();
+    let Parts { frame, frozen, constraints, crc, systematic, carriers, design, order, convolution } =
+        code.parts();
+    let order = ORDERS.iter().find(|(_, own)| own == order).map(|(name, _)| name.to_string());
+    let needs_latest = order.is_some()
+        || convolution.is_some()
+        || crc.is_some_and(|crc| crc.final_xor() != 0)
+        || design.is_some_and(|design| design.construction == Construction::De);
     let file = CodeFile {
         format_version: match design.and_then(|design| design.list) {
-            Some(_) => LATEST_VERSION,
+            _ if needs_latest => LATEST_VERSION,
+            Some(_) => LIST_VERSION,
             None if constraints.is_empty() => FORMAT_VERSION,
             None => DYNAMIC_VERSION,
         },
@@ -141,6 +105,8 @@ pub fn write_code(code: &Code) -> String {
         shortened: frame.shortened,
         crc: crc.as_ref().map(format_crc),
         systematic: *systematic,
+        order,
+        convolution: convolution.map(|polynomial| format!("{polynomial:b}")),
         frozen: bit_string(frozen),
         carriers: carriers.as_deref().map(bit_string),
         constraints: (!constraints.is_empty()).then(|| write_constraints(constraints)),
@@ -192,6 +158,12 @@ pub fn read_code(source: impl Read) -> Result<Code> {
         };
         text.chars().filter(|symbol| !symbol.is_whitespace()).map(bit).collect()
     };
+    let order = |name: &str| {
+        let known = ORDERS.iter().find(|(own, _)| *own == name).map(|(_, order)| *order);
+        known.ok_or_else(|| {
+            Error::format("the order must be interleaved or bit-reversed, or left out")
+        })
+    };
     let code = Code::from_parts(Parts {
         frame: Frame {
             kernels: parse_kernels(&file.kernels)?,
@@ -204,6 +176,8 @@ pub fn read_code(source: impl Read) -> Result<Code> {
         systematic: file.systematic,
         carriers: file.carriers.as_deref().map(bits).transpose()?,
         design: file.design,
+        order: file.order.as_deref().map_or(Ok(Order::Natural), order)?,
+        convolution: file.convolution.as_deref().map(parse_taps).transpose()?,
     })?;
     if (code.length(), code.message_bits()) != (file.length, file.message_bits) {
         return Err(Error::format(format!(

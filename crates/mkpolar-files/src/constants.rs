@@ -1,14 +1,14 @@
 //! A code as constants for flash, in Rust or C.
 
 use mkpolar_codec::engine::check_c_name;
-use mkpolar_codec::{Code, PlanKind, Result};
+use mkpolar_codec::{Code, Order, PlanKind, Result};
 use mkpolar_core::engine::{Needs, encode, lean_fast, lean_list, sc};
 use mkpolar_simd::engine::ALIGN;
 
 /// The alignment of the C library's workspaces on one lane.
 const C_ALIGN: usize = 8;
 
-/// What the C library defines if it serves kernels other than T2 and T3.
+/// What the C library defines if it serves kernels other than T2 and T3, and tables of version 3.
 const ANY_KERNEL: &str = "mkpolar_needs_feature_any_kernel";
 
 fn arrays(code: &Code) -> [(&'static str, &[u32]); 3] {
@@ -79,9 +79,13 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     text += "\n/* Bytes of working memory, for LLRs of llr_bytes each. Align it to 8 bytes. */\n";
     let rounded =
         |bytes: String| format!("(({bytes}) + {}u) / {C_ALIGN}u * {C_ALIGN}u", C_ALIGN - 1);
+    let reordered = match code.order() {
+        Order::Natural => String::new(),
+        _ => format!(" + {}", rounded(format!("{}u * (llr_bytes)", code.length()))),
+    };
     let bytes = |llrs: String, words: String, wide: usize| {
         format!(
-            "({} + {words} + {})",
+            "({} + {words} + {}{reordered})",
             rounded(format!("({llrs}) * (llr_bytes)")),
             rounded(format!("{}u * (llr_bytes)", 2 * wide))
         )
@@ -113,7 +117,8 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
         simd_bytes(code)
     );
 
-    if !core.has_only_t2_and_t3() {
+    let is_plain = core.has_only_t2_and_t3() && mkpolar_core::Code::plain(code.table()).is_ok();
+    if !is_plain {
         text += "\n/* The plans link only with a library that has this code's kernels. */\n";
         text += &format!(
             "#ifdef __cplusplus\nextern \"C\"\n#else\nextern\n#endif\nconst uint8_t {ANY_KERNEL};\n"
@@ -126,7 +131,7 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
         text += &format!("\n#define {upper}_{what}_WORDS {}u\n", words.len());
         let (size, rows) = (format!("[{upper}_{what}_WORDS]"), rows(words));
         text += &match what {
-            _ if what == "TABLE" || core.has_only_t2_and_t3() => {
+            _ if what == "TABLE" || is_plain => {
                 format!("static const uint32_t {array}{size} = {{\n{rows}}};\n")
             }
             _ => format!(

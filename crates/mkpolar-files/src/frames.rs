@@ -29,6 +29,8 @@ pub enum Format {
     Packed,
     /// A whole file of any size, spread across the messages of as many frames as it needs.
     Bytes,
+    /// Little-endian 16-bit integers.
+    I16,
 }
 
 /// One or more whole frames, or none at the end.
@@ -81,6 +83,7 @@ impl<'a> FrameReader<'a> {
             _ if format == Format::Npy || is_array => Input::Raw(npy::open(source, frame, frames)?),
             Format::F32 => Input::Raw(raw(source, Kind::F32)),
             Format::I8 => Input::Raw(raw(source, Kind::I8)),
+            Format::I16 => Input::Raw(raw(source, Kind::I16)),
             _ => Input::Text(Text::new(source, content, frame)?),
         };
         let is_raw = !is_array && matches!(format, Format::F32 | Format::I8);

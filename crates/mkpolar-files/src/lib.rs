@@ -11,6 +11,7 @@ mod bit_writer;
 mod code_file;
 mod constants;
 mod constraints;
+mod crc_text;
 mod frames;
 mod frozen;
 mod lines;
@@ -29,9 +30,10 @@ mod whole_file;
 pub use aff3ct::{read_cde, read_pc, write_cde, write_pc};
 pub use bit_reader::BitReader;
 pub use bit_writer::BitWriter;
-pub use code_file::{crc_notes, format_crc, parse_crc, read_code, write_code};
+pub use code_file::{read_code, write_code};
 pub use constants::{write_c, write_rust};
 pub use constraints::{read_constraints, write_constraints};
+pub use crc_text::{crc_notes, format_crc, parse_crc};
 pub use frames::Format;
 pub use frozen::{read_frozen, read_frozen_set, write_frozen};
 pub use lines::read_text;
@@ -42,6 +44,8 @@ pub use number_writer::NumberWriter;
 pub use reliability::read_reliability;
 #[doc(hidden)]
 pub use tokens::refuse_error_mark;
+#[doc(hidden)]
+pub use whole_file::mirror_if;
 
 /// The most bytes in a line of text, and in a file that is read whole. Code files and constraints
 /// may be longer.

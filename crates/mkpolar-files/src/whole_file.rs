@@ -19,10 +19,18 @@ fn append_bits(bits: &mut Vec<u8>, bytes: &[u8], count: usize) {
     unpack(bytes, &mut bits[start..]);
 }
 
+/// Turns bytes with their lowest bit first into those with their highest first, or back.
+pub fn mirror_if(lsb_first: bool, bytes: &mut [u8]) {
+    if lsb_first {
+        bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    }
+}
+
 /// Cuts a file into messages.
 pub struct Splitter<'a> {
     source: Option<Source<'a>>,
     frame: usize,
+    pub lsb_first: bool,
     length: u64,
     checksum: Hasher,
     /// The start of the next frame, one bit per byte.
@@ -31,7 +39,14 @@ pub struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     pub fn new(source: Source<'a>, frame: usize) -> Self {
-        Self { source: Some(source), frame, length: 0, checksum: Hasher::new(), bits: Vec::new() }
+        Self {
+            source: Some(source),
+            frame,
+            lsb_first: false,
+            length: 0,
+            checksum: Hasher::new(),
+            bits: Vec::new(),
+        }
     }
 
     /// Appends the next packed messages, or none at the end.
@@ -43,6 +58,7 @@ impl<'a> Splitter<'a> {
                 Ok(count) => {
                     self.checksum.update(&block[..count]);
                     self.length += count as u64;
+                    mirror_if(self.lsb_first, &mut block[..count]);
                     append_bits(&mut self.bits, &block, 8 * count);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -75,6 +91,7 @@ impl<'a> Splitter<'a> {
 /// Puts a file together from messages.
 #[derive(Debug, Default)]
 pub struct Joiner {
+    pub lsb_first: bool,
     length: u64,
     checksum: Hasher,
     /// What may be padding or the trailer, one bit per byte.
@@ -85,6 +102,7 @@ impl Joiner {
     fn take(&mut self, count: usize, bytes: &mut Vec<u8>) {
         bytes.resize(count, 0);
         pack(&self.bits, bytes);
+        mirror_if(self.lsb_first, bytes);
         self.bits.drain(..8 * count);
         self.checksum.update(bytes);
         self.length += count as u64;

@@ -263,7 +263,7 @@ impl Code {
             }
             let (message, codeword) =
                 (&message[..block.message_bytes()], &mut codeword[..block.codeword_bytes()]);
-            encode::encode(
+            encode::encode::<_, false>(
                 Scalar::<i8> { limit: i8::MAX },
                 &Grid::of_one_lane(block),
                 &mut work,

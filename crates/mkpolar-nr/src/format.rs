@@ -21,15 +21,23 @@ pub enum Channel {
     Dci,
     /// The broadcast channel.
     Bch,
+    /// The chain of DCI with a plain CRC24C, as in MATLAB's example and Sionna. It is no channel of the
+    /// standard.
+    Downlink,
 }
 
 impl Channel {
-    /// Every channel.
+    /// The channels of the standard.
     pub const ALL: [Self; 3] = [Self::Uci, Self::Dci, Self::Bch];
 
-    /// `uci`, `dci` or `bch`.
+    /// Those, and [`Downlink`](Self::Downlink).
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        [Self::Uci, Self::Dci, Self::Bch, Self::Downlink].into_iter()
+    }
+
+    /// `uci`, `dci`, `bch` or `downlink`.
     pub const fn name(self) -> &'static str {
-        ["uci", "dci", "bch"][self as usize]
+        ["uci", "dci", "bch", "downlink"][self as usize]
     }
 }
 
@@ -37,10 +45,7 @@ impl core::str::FromStr for Channel {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::ALL
-            .into_iter()
-            .find(|channel| channel.name().eq_ignore_ascii_case(text))
-            .ok_or(Error::Channel)
+        Self::all().find(|channel| channel.name().eq_ignore_ascii_case(text)).ok_or(Error::Channel)
     }
 }
 
@@ -90,7 +95,7 @@ impl Format {
         }
         match channel {
             Channel::Uci => check(payload_bits, 12, 1706, c"TS 38.212 (6.3.1.2.1, 5.2.1) limits the payload A of polar-coded UCI, and has block codes for shorter ones"),
-            Channel::Dci => check(payload_bits, 1, 140, c"TS 38.212 (7.3.3, 5.3.1.1) limits the payload A of DCI to what its input interleaver holds"),
+            Channel::Dci | Channel::Downlink => check(payload_bits, 1, 140, c"TS 38.212 (7.3.3, 5.3.1.1) limits the payload A of DCI to what its input interleaver holds"),
             Channel::Bch => check(payload_bits, 32, 32, c"TS 38.212 (7.1.1) fixes the payload A of BCH")
                 .and(check(length, 864, 864, c"TS 38.212 (7.1.5) fixes the length E of BCH")),
         }?;
@@ -214,7 +219,7 @@ impl fmt::Display for Format {
         write!(
             f,
             "5G {} ({},{})",
-            ["UCI", "DCI", "BCH"][self.channel as usize],
+            ["UCI", "DCI", "BCH", "downlink"][self.channel as usize],
             self.length,
             self.payload_bits
         )?;

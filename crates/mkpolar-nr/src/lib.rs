@@ -15,13 +15,14 @@
 //! # Ok::<(), mkpolar_nr::Error>(())
 //! ```
 //!
-//! Bits are packed with the first on top of byte 0, and an LLR below zero means 1. Scrambling,
-//! modulation and the interleaving of BCH's payload are the caller's.
+//! Bits are packed with the first on top of byte 0, and an LLR below zero means 1. [`Scrambling`] and
+//! [`Cell`] go on to the bits of PDCCH and PBCH. Modulation is the caller's.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
 mod bits;
+mod broadcast;
 mod chain;
 mod code;
 mod decoder;
@@ -30,9 +31,11 @@ mod format;
 mod memory;
 mod rate;
 mod receiver;
+mod scrambling;
 mod search;
 mod tables;
 
+pub use broadcast::{Cell, Mib};
 pub use code::Code;
 pub use decoder::{Algorithm, Decoder, DownlinkDecoder};
 pub use error::Error;
@@ -42,6 +45,7 @@ pub use memory::PLAN_WORDS;
 pub use memory::{DownlinkMemory, Memory};
 pub use mkpolar_core::CrcStatus;
 pub use mkpolar_simd::Precision;
+pub use scrambling::Scrambling;
 pub use search::{Found, Rntis};
 
 /// What the other mkpolar crates build on. It is not part of the public API and may change in any
@@ -50,4 +54,5 @@ pub use search::{Found, Rntis};
 pub mod engine {
     pub use crate::chain::Blocks;
     pub use crate::receiver::Receiver;
+    pub use crate::search::{Listener, search_sizes};
 }

@@ -39,6 +39,8 @@ pub struct Found<'a> {
     pub candidate: usize,
     /// Its RNTI.
     pub rnti: u16,
+    /// The bits of its payload.
+    pub payload_bits: usize,
     /// Its packed payload.
     pub payload: &'a [u8],
 }
@@ -71,39 +73,87 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
         algorithm: Algorithm,
         candidates: impl IntoIterator<Item = &'a [T]>,
         rntis: Rntis,
-        mut found: impl FnMut(Found),
+        found: impl FnMut(Found),
     ) -> Result<(), Error> {
-        let shortest = Format::dci(payload_bits, MAX_SENT, 0)?.block_bits();
-        let payload = &mut [0; MAX_PAYLOAD_BYTES][..payload_bits.div_ceil(8)];
-        for (candidate, llrs) in
-            candidates.into_iter().enumerate().filter(|(_, llrs)| llrs.len() >= shortest)
-        {
-            self.plan(Format::dci(payload_bits, llrs.len(), 0)?, algorithm)?;
+        self.search_sizes(&[payload_bits], algorithm, candidates, rntis, found)
+    }
+
+    /// The same for DCIs of any of several `sizes`. A candidate gives at most one: that which fits its
+    /// LLRs best, and among equals the shortest, since a DCI also fits the codes of longer ones.
+    pub fn search_sizes<'a>(
+        &mut self,
+        sizes: &[usize],
+        algorithm: Algorithm,
+        candidates: impl IntoIterator<Item = &'a [T]>,
+        rntis: Rntis,
+        found: impl FnMut(Found),
+    ) -> Result<(), Error> {
+        let listen = |format, llrs: &[T], payload: &mut [u8]| {
+            self.plan(format, algorithm)?;
             let (code, mut run) = self.split(algorithm)?;
-            let mut listener = Listener {
-                code,
-                llrs,
-                rntis,
-                rival: Rival::default(),
-                is_behind_zero: false,
-                rnti: 0,
-            };
-            let mut status = [CrcStatus::Failed];
-            run.decode(
-                code,
-                Frames { llrs, messages: payload, statuses: &mut status },
-                &mut listener,
-            )?;
-            if status == [CrcStatus::Passed] {
-                found(Found { candidate, rnti: listener.rnti, payload });
-            }
-        }
-        Ok(())
+            Ok(Listener::hear(code, llrs, rntis, payload, |frames, check| {
+                run.decode(code, frames, check)
+            })?)
+        };
+        search_sizes(sizes, candidates, listen, found)
     }
 }
 
+/// What one size made of a candidate.
+#[derive(Clone, Copy)]
+struct Hit {
+    format: Format,
+    payload: [u8; MAX_PAYLOAD_BYTES],
+}
+
+impl Hit {
+    fn payload(&self) -> &[u8] {
+        &self.payload[..self.format.payload_bits().div_ceil(8)]
+    }
+
+    /// Lower is better.
+    #[inline(never)]
+    fn rank<T: Precision>(&self, llrs: &[T]) -> (Option<f32>, usize) {
+        let misfit = misfit(&Code::new(self.format), self.format.rnti(), self.payload(), llrs);
+        (misfit, self.format.payload_bits())
+    }
+}
+
+/// The search of [`Decoder::search_sizes`]. `listen` decodes a candidate in one format, and gives the RNTI
+/// of any DCI that it takes.
+pub fn search_sizes<'a, T: Precision, E: From<Error>>(
+    sizes: &[usize],
+    candidates: impl IntoIterator<Item = &'a [T]>,
+    mut listen: impl FnMut(Format, &[T], &mut [u8]) -> Result<Option<u16>, E>,
+    mut found: impl FnMut(Found),
+) -> Result<(), E> {
+    let shortest = |size: usize| Format::dci(size, MAX_SENT, 0).map(|format| format.block_bits());
+    sizes.iter().try_for_each(|&size| shortest(size).map(drop))?;
+    for (candidate, llrs) in candidates.into_iter().enumerate() {
+        let mut best: Option<Hit> = None;
+        for &size in sizes {
+            if llrs.len() < shortest(size)? {
+                continue;
+            }
+            let (format, mut payload) = (Format::dci(size, llrs.len(), 0)?, [0; MAX_PAYLOAD_BYTES]);
+            if let Some(rnti) = listen(format, llrs, &mut payload[..size.div_ceil(8)])? {
+                let hit = Hit { format: Format::dci(size, llrs.len(), rnti)?, payload };
+                if best.is_none_or(|best| hit.rank(llrs) < best.rank(llrs)) {
+                    best = Some(hit);
+                }
+            }
+        }
+        if let Some(hit @ Hit { format, .. }) = &best {
+            let (rnti, payload_bits) = (format.rnti().unwrap_or(0), format.payload_bits());
+            found(Found { candidate, rnti, payload_bits, payload: hit.payload() });
+        }
+    }
+    Ok(())
+}
+
 /// The check of one candidate.
-struct Listener<'a, T> {
+#[derive(Debug)]
+pub struct Listener<'a, T> {
     code: &'a Code,
     llrs: &'a [T],
     rntis: Rntis<'a>,
@@ -114,7 +164,22 @@ struct Listener<'a, T> {
     rnti: u16,
 }
 
-impl<T: Precision> Listener<'_, T> {
+impl<'a, T: Precision> Listener<'a, T> {
+    /// Has `decode` turn `llrs` into `payload` under this check, and gives the RNTI if that passes.
+    pub fn hear<E>(
+        code: &'a Code,
+        llrs: &'a [T],
+        rntis: Rntis<'a>,
+        payload: &mut [u8],
+        decode: impl FnOnce(Frames<T>, &mut Self) -> Result<(), E>,
+    ) -> Result<Option<u16>, E> {
+        let mut listener =
+            Self { code, llrs, rntis, rival: Rival::default(), is_behind_zero: false, rnti: 0 };
+        let mut status = [CrcStatus::Failed];
+        decode(Frames { llrs, messages: payload, statuses: &mut status }, &mut listener)?;
+        Ok((status == [CrcStatus::Passed]).then_some(listener.rnti))
+    }
+
     fn wants(&self, rnti: u16, message: &[u8]) -> bool {
         match self.rntis {
             Rntis::Among(rntis) => rntis.contains(&rnti),
@@ -154,25 +219,26 @@ fn is_zero(message: &[u8]) -> bool {
     message.iter().all(|&byte| byte == 0)
 }
 
+/// The sum of the magnitudes of the `llrs` that speak against a DCI.
+fn misfit<T: Precision>(code: &Code, rnti: Option<u16>, payload: &[u8], llrs: &[T]) -> Option<f32> {
+    let coded = &mut [0; MAX_SENT / 8][..llrs.len().div_ceil(8)];
+    code.encode_for(rnti, payload, coded).ok()?;
+    let values = llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32()).enumerate();
+    let against = values.filter(|&(at, llr)| u8::from(llr < 0.0) != bits::bit(coded, at));
+    Some(against.map(|(_, llr)| llr.abs()).sum())
+}
+
 /// Whether noise would hardly come as close to any DCI as `llrs` come to `message`.
 ///
 /// It is Chernoff's bound for random signs on these magnitudes, so it needs no scale and holds
 /// under fading.
 fn beats_noise<T: Precision>(code: &Code, rnti: u16, message: &[u8], llrs: &[T]) -> bool {
-    let (format, mut coded, mut payload) = (code.format, [0; MAX_SENT / 8], [0; MAX_PAYLOAD_BYTES]);
-    let (coded, payload) =
-        (&mut coded[..llrs.len().div_ceil(8)], &mut payload[..format.payload_bits().div_ceil(8)]);
+    let format = code.format;
+    let payload = &mut [0; MAX_PAYLOAD_BYTES][..format.payload_bits().div_ceil(8)];
     code.deliver::<false>(0, message, payload);
-    if code.encode_for(Some(rnti), payload, coded).is_err() {
-        return false;
-    }
+    let Some(against) = misfit(code, Some(rnti), payload, llrs) else { return false };
     let values = || llrs.iter().map(|llr| llr.cleaned(T::LIMIT).to_f32());
     let mean = values().map(f32::abs).sum::<f32>() / llrs.len() as f32;
-    let against: f32 = values()
-        .enumerate()
-        .filter(|&(at, llr)| u8::from(llr < 0.0) != bits::bit(coded, at))
-        .map(|(_, llr)| llr.abs())
-        .sum();
     let words = format.payload_bits() + 24 - OPEN_BITS;
     [2.0, 1.0, 4.0, 0.5, 8.0, 64.0].into_iter().any(|steepness| {
         let slope = steepness / mean;

@@ -1,10 +1,11 @@
 //! Codes, and encoding.
 
-use crate::convert::{Settings, one_of, raise, receiver, reworded};
+use crate::convert::{Settings, channel, one_of, raise, receiver, reworded};
 use crate::supervise::{Signals, supervise};
+use mkpolar_std::engine::Coset;
 use mkpolar_std::{
-    CodeBuilder, Constraint, Construction, Dynamic, Encoder, Fit, Goal, files, format_kernels, nr,
-    parse_kernels,
+    CodeBuilder, Constraint, Construction, CrcStatus, Dynamic, Encoder, Fit, Goal, Order,
+    PacMessage, files, format_kernels, nr, parse_kernels,
 };
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::exceptions::PyValueError;
@@ -35,6 +36,11 @@ struct Choices {
     pac: Option<u64>,
     constraints: Option<Vec<Constraint>>,
     max_cost: Option<f64>,
+    pac_message: String,
+    interleave: bool,
+    bit_reversed: bool,
+    channel: Option<String>,
+    probability: Option<f64>,
 }
 
 impl Choices {
@@ -43,14 +49,25 @@ impl Choices {
         let mut notes = self.crc.as_deref().map(files::crc_notes).unwrap_or_default();
         let kernels =
             |text: Option<String>| text.as_deref().map(parse_kernels).transpose().map_err(raise);
-        let methods = Construction::all().map(|method| (method.name(), method));
+        let methods = Construction::named();
         let subcode = self.subcode.map(|(late, early)| Dynamic::Subcode { late, early });
         let mut dynamic =
             [subcode, self.pac.map(Dynamic::Pac), self.constraints.map(Dynamic::Constraints)]
                 .into_iter()
                 .flatten();
+        let order = match (self.interleave, self.bit_reversed) {
+            (false, false) => Order::Natural,
+            (true, false) => Order::Interleaved,
+            (false, true) => Order::BitReversed,
+            _ => return Err(PyValueError::new_err("give only one of interleave and bit_reversed")),
+        };
+        if self.probability.is_some() && self.design_ebn0.is_some() {
+            return Err(PyValueError::new_err("give only one of probability and design_ebn0"));
+        }
         let mut builder = mkpolar_std::Code::builder()
             .systematic(self.systematic)
+            .order(order)
+            .pac_message(one_of("pac_message", &self.pac_message, PacMessage::NAMED.to_vec())?)
             .fit(one_of("fit", &self.fit, Fit::NAMED.to_vec())?)
             .goal(one_of("rank_by", &self.rank_by, Goal::NAMED.to_vec())?);
         mkpolar_std::choose!(builder:
@@ -65,7 +82,11 @@ impl Choices {
             crc(self.crc.as_deref().map(files::parse_crc).transpose().map_err(raise)?),
             dynamic(dynamic.next()),
             max_cost(self.max_cost),
+            design_probability(self.probability),
         );
+        if let Some(name) = &self.channel {
+            builder = channel(name)?.design_for(builder, self.design_ebn0).map_err(raise)?;
+        }
         if let Some(text) = self.frozen {
             let inputs = builder.inputs().map_err(raise)?;
             let (frozen, how) = files::read_frozen_set(text.as_bytes(), inputs).map_err(raise)?;
@@ -184,6 +205,32 @@ impl Code {
 
     fn systematic_positions(&self) -> Option<Vec<usize>> {
         self.0.systematic_positions()
+    }
+
+    fn order(&self) -> (bool, bool) {
+        (self.0.order() == Order::Interleaved, self.0.order() == Order::BitReversed)
+    }
+
+    fn syndrome_bits(&self) -> PyResult<usize> {
+        self.0.syndrome_bits().map_err(raise)
+    }
+
+    fn syndrome(&self, py: Python, word: &[u8]) -> PyResult<Vec<u8>> {
+        py.detach(|| Encoder::new(&self.0).syndrome(word)).map_err(raise)
+    }
+
+    fn coset(&self, py: Python, syndrome: &[u8]) -> PyResult<Vec<u8>> {
+        py.detach(|| Coset::new(&self.0, syndrome)).map(|coset| coset.0).map_err(raise)
+    }
+
+    /// Whether each frame may pass, whatever its CRC says.
+    fn may_pass(&self, llrs: PyReadonlyArrayDyn<f32>) -> PyResult<Vec<bool>> {
+        let verdict = |llrs: &[f32]| Coset::verdict(&self.0, CrcStatus::Passed, llrs);
+        Ok(llrs
+            .as_slice()?
+            .chunks(self.0.length())
+            .map(|llrs| verdict(llrs) == CrcStatus::Passed)
+            .collect())
     }
 
     fn encode(

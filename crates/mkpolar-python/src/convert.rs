@@ -1,6 +1,6 @@
 //! Python's arguments as the library's, and its errors as Python's.
 
-use mkpolar_sim::{LlrType, Receiver};
+use mkpolar_sim::{Channel, LlrType, Receiver};
 use mkpolar_std::{Algorithm, Code, Error, Setting};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -33,6 +33,13 @@ fn argument(setting: Setting) -> Option<&'static str> {
         Setting::Reliability => "reliability",
         Setting::GaConstruction => "construction=\"ga\"",
         Setting::BecConstruction => "construction=\"bec\"",
+        Setting::DeConstruction => "construction=\"de\"",
+        Setting::DesignChannel => "channel",
+        Setting::DesignProbability => "probability",
+        Setting::Interleave => "interleave=True",
+        Setting::BitReversed => "bit_reversed=True",
+        Setting::Pac => "pac",
+        Setting::PacMessage => "pac_message=\"v\"",
         Setting::DesignEbn0 => "design_ebn0",
         Setting::Crc => "crc",
         Setting::Systematic => "systematic",
@@ -64,6 +71,10 @@ pub fn one_of<T>(
     index.map(|index| values.swap_remove(index)).ok_or_else(|| {
         PyValueError::new_err(format!("{argument} must be one of {names:?}, not {name:?}"))
     })
+}
+
+pub fn channel(name: &str) -> PyResult<Channel> {
+    one_of("channel", name, Channel::all().map(|channel| (channel.name(), channel)))
 }
 
 /// The algorithm, the list size, the bytes of an LLR, Q and the limit on the risk.

@@ -1,6 +1,7 @@
 //! The native half of the Python package. It only converts: `python/mkpolar` has the interface, and
 //! the other crates do the work.
 
+mod air;
 mod code;
 mod convert;
 mod decoder;
@@ -11,6 +12,9 @@ mod supervise;
 mod _native {
     #[pymodule_export]
     use crate::{code::Code, decoder::Decoder, simulation::Simulation};
+
+    #[pymodule_export]
+    use crate::air::{encode_mib, find_mibs, scrambling_bits, search};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

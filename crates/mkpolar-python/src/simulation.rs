@@ -1,9 +1,9 @@
 //! Measuring error rates.
 
 use crate::code::Code;
-use crate::convert::{Settings, one_of, raise, receiver, reworded};
+use crate::convert::{Settings, raise, receiver, reworded};
 use crate::supervise::supervise;
-use mkpolar_sim::{Channel, Limits, Point};
+use mkpolar_sim::{Limits, Point};
 use pyo3::prelude::*;
 
 /// Eb/N0, the frames, both counts of errors, the FER with its interval, the BER and the seconds.
@@ -44,8 +44,7 @@ impl Simulation {
         max_frames: Option<u64>,
         seed: u64,
     ) -> PyResult<Self> {
-        let channel =
-            one_of("channel", channel, Channel::all().map(|channel| (channel.name(), channel)))?;
+        let channel = crate::convert::channel(channel)?;
         let (receiver, note) = receiver(&code.0, &settings)?;
         let simulation = mkpolar_sim::Simulation::new(&code.0).receiver(receiver).channel(channel);
         Ok(Self {

@@ -37,7 +37,8 @@ def noisy(code, shape, deviation=0.8):
 
 def test_the_manual_and_the_docstring_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    pages = ["docs/python.md", "docs/nr.md", "docs/links.md"]
+    manual = "".join((ROOT / page).read_text(encoding="utf-8") for page in pages)
     examples = [block.split("```")[0] for block in manual.split("```python\n")[1:]]
     assert len(examples) >= 4
     exec("\n".join(examples), {})
@@ -323,3 +324,48 @@ def test_a_wrong_scale_gets_a_note():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         Decoder(code, 8, input_scale=10 * 0.8**2).decode(llrs, soft=True)
+
+
+def test_other_tools_conventions():
+    bits = np.random.default_rng(1).integers(0, 2, (20, 128), np.uint8)
+    reverse = [int(f"{at:08b}"[::-1], 2) for at in range(256)]
+    plain, theirs = Code(256, 128), Code(256, 128, bit_reversed=True)
+    llrs = 4.0 * plain.encode(bits)[:, reverse] - 2
+    with pytest.warns(mkpolar.Note, match="bit_reversed=True"):
+        Decoder(plain, flip_sign=True).decode(llrs)
+    decoder = pickle.loads(pickle.dumps(Decoder(theirs, flip_sign=True)))
+    packed = decoder.decode(llrs, packed=True, lsb_first=True).bits
+    assert (np.unpackbits(packed, axis=-1, bitorder="little") == bits).all()
+
+    pac = Code(kernels=[2] * 5, message_bits=16, pac=0o133, pac_message="v")
+    v = np.zeros(32, int)
+    v[~pac.frozen] = bits[0, :16]
+    generator = np.array([[int(row & column == column) for column in range(32)] for row in range(32)])
+    assert (pac.encode(bits[0, :16]) == np.convolve(v, [1, 0, 1, 1, 0, 1, 1])[:32] @ generator % 2).all()
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.float32])
+def test_syndromes_give_the_words_back(dtype):
+    code = Code(200, 80, crc="11-5G", construction="de", channel="bsc", probability=0.03)
+    words = np.random.default_rng(2).integers(0, 2, (2, 3, 200), np.uint8)
+    syndromes, llrs = code.syndrome(words), np.where(words, -8, 8).astype(dtype)
+    llrs[..., 5] *= -1
+    llrs[..., 9] = np.where(words[..., 9], -128, 127)
+    found = Decoder(code, 4).decode(llrs, syndrome=syndromes)
+    assert (found.bits == words).all() and found.crc_passed.all()
+    assert Decoder(code).decode(llrs[0, 0], syndrome=syndromes[0, 0]).crc_passed
+    for wrong in syndromes[..., 1:], syndromes[0]:
+        with pytest.raises(ValueError, match="syndrome"):
+            Decoder(code).decode(llrs, syndrome=wrong)
+
+
+def test_a_search_takes_candidates_of_any_lengths():
+    payload = np.arange(39) % 3 // 2
+    sent = Code.nr("dci", 432, 39, rnti=9).encode(payload) ^ mkpolar.nr.scrambling(432, 500)
+    candidates = [np.zeros(108), np.where(sent, -9, 9).astype(np.int8)]
+    for rntis in None, [3, 9]:
+        (dci,) = mkpolar.nr.search(candidates, [60, 39], rntis, cell=500)
+        assert dci[:2] == (1, 9) and (dci.payload == payload).all()
+    assert mkpolar.nr.search(candidates, 39, [3], cell=500) == []
+    with pytest.raises(ValueError, match="1007"):
+        mkpolar.nr.find_mib(np.zeros(864), 1008, 4)

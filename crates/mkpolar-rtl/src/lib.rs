@@ -148,6 +148,12 @@ impl Core {
                     "it checks no CRC; leave out {Crc}, add its width to {MessageBits}, and check it after the core"
                 ),
             ),
+            (
+                code.order() != mkpolar_std::Order::Natural || code.parts().convolution.is_some(),
+                format!(
+                    "it takes its LLRs in the natural order; leave out {Interleave} and {BitReversed}"
+                ),
+            ),
             (code.message_bits() == 0, format!("the code has no message; raise {MessageBits}")),
             (
                 code.layout().length > MAX_INPUTS,

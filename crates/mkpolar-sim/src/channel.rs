@@ -2,6 +2,7 @@
 
 use crate::noise::Noise;
 use crate::qam::Qam;
+use mkpolar_std::{CodeBuilder, DesignChannel, Result};
 use serde::{Deserialize, Serialize};
 
 /// The widest range of Eb/N0, in dB either side of zero.
@@ -29,7 +30,7 @@ pub enum Channel {
     Bec,
     /// The binary symmetric channel of hard decisions on BPSK.
     Bsc,
-    /// 16-QAM with 5G's Gray mapping in white Gaussian noise. Bits go out in the codeword's order.
+    /// 16-QAM with 5G's Gray mapping in white Gaussian noise. Bits go out in the code's order.
     #[serde(rename = "awgn-16qam")]
     Awgn16Qam,
     /// The same with 64-QAM.
@@ -38,6 +39,12 @@ pub enum Channel {
     /// Nothing is sent, and the receiver takes the noise of [`Awgn`](Self::Awgn) for a frame. Each one
     /// that passes is a false alarm.
     Noise,
+    /// 16-QAM with a new Rayleigh gain for each symbol, which the receiver knows.
+    #[serde(rename = "rayleigh-16qam")]
+    Rayleigh16Qam,
+    /// The same with 64-QAM.
+    #[serde(rename = "rayleigh-64qam")]
+    Rayleigh64Qam,
 }
 
 fn linear(ebn0_db: f64, rate: f64) -> f64 {
@@ -56,6 +63,8 @@ impl Channel {
             Self::Bsc,
             Self::Awgn16Qam,
             Self::Awgn64Qam,
+            Self::Rayleigh16Qam,
+            Self::Rayleigh64Qam,
             Self::Noise,
         ]
         .into_iter()
@@ -72,6 +81,8 @@ impl Channel {
             Self::Bsc => "bsc",
             Self::Awgn16Qam => "awgn-16qam",
             Self::Awgn64Qam => "awgn-64qam",
+            Self::Rayleigh16Qam => "rayleigh-16qam",
+            Self::Rayleigh64Qam => "rayleigh-64qam",
             Self::Noise => "noise",
         }
     }
@@ -105,10 +116,10 @@ impl Channel {
     }
 
     /// The bits of a QAM symbol.
-    fn qam_bits(self) -> Option<usize> {
+    pub(crate) fn qam_bits(self) -> Option<usize> {
         match self {
-            Self::Awgn16Qam => Some(4),
-            Self::Awgn64Qam => Some(6),
+            Self::Awgn16Qam | Self::Rayleigh16Qam => Some(4),
+            Self::Awgn64Qam | Self::Rayleigh64Qam => Some(6),
             _ => None,
         }
     }
@@ -128,12 +139,31 @@ impl Channel {
         llrs
     }
 
+    /// Has `builder` design for this channel, at `ebn0_db` if that is given.
+    pub fn design_for(self, builder: CodeBuilder, ebn0_db: Option<f64>) -> Result<CodeBuilder> {
+        let builder = builder.design_channel(self.model());
+        let Some(ebn0_db) = ebn0_db else { return Ok(builder) };
+        // The builder refuses any other.
+        let is_in_range = ebn0_db.abs() <= MAX_EBN0_DB;
+        let equal = if is_in_range { self.design_ebn0(ebn0_db, builder.rate()?) } else { ebn0_db };
+        Ok(builder.design_ebn0(equal))
+    }
+
+    /// The nearest channel that a design knows.
+    pub(crate) fn model(self) -> DesignChannel {
+        match self {
+            Self::Bec => DesignChannel::Bec,
+            Self::Bsc => DesignChannel::Bsc,
+            _ => DesignChannel::Awgn,
+        }
+    }
+
     /// The Eb/N0 at which AWGN has the same Bhattacharyya parameter, for designing the code.
     pub(crate) fn design_ebn0(self, ebn0_db: f64, rate: f64) -> f64 {
         let exponent = match (self, self.probability(ebn0_db, rate)) {
             (Self::Rayleigh | Self::RayleighQpsk, _) => libm::log1p(linear(ebn0_db, rate)),
             (Self::Bsc, Some(crossover)) => -0.5 * libm::log(4.0 * crossover * (1.0 - crossover)),
-            (Self::Awgn16Qam | Self::Awgn64Qam, _) => {
+            _ if self.qam_bits().is_some() => {
                 let terms = self
                     .pilot(ebn0_db, rate)
                     .into_iter()
@@ -217,6 +247,12 @@ impl Link {
             Channel::Awgn16Qam | Channel::Awgn64Qam => {
                 noise.normal(llrs);
                 self.qam.iter().for_each(|qam| qam.transmit(bits, llrs));
+            }
+            Channel::Rayleigh16Qam | Channel::Rayleigh64Qam => {
+                noise.normal(llrs);
+                noise.normal(&mut self.scratch);
+                let gains = self.scratch.as_chunks().0;
+                self.qam.iter().for_each(|qam| qam.transmit_faded(bits, gains, llrs));
             }
             Channel::Bec | Channel::Bsc => {
                 noise.fill(&mut self.scratch);

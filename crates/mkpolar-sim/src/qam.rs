@@ -38,9 +38,7 @@ impl Qam {
                 let distances = (0..1 << bits)
                     .filter(move |label| label >> bit & 1 == value)
                     .map(|label| (point as f64 - level(label)) * step / deviation);
-                let logs = distances.map(|distance| -0.5 * distance * distance);
-                let most = logs.clone().fold(f64::MIN, f64::max);
-                most + libm::log(logs.map(|log| libm::exp(log - most)).sum())
+                log_sum(distances.map(|distance| -0.5 * distance * distance))
             };
             if bit < bits { (side(0) - side(1)) as f32 } else { 0.0 }
         };
@@ -56,12 +54,7 @@ impl Qam {
     pub fn transmit(&self, bits: &[u8], llrs: &mut [f32]) {
         for (bits, llrs) in bits.chunks(2 * self.bits).zip(llrs.chunks_mut(2 * self.bits)) {
             for axis in 0..llrs.len().min(2) {
-                let label = bits[axis..]
-                    .iter()
-                    .step_by(2)
-                    .rev()
-                    .fold(0, |label, &bit| label << 1 | usize::from(bit));
-                let received = self.levels[label] + self.deviation * llrs[axis];
+                let received = self.levels[label_of(&bits[axis..])] + self.deviation * llrs[axis];
                 let point = (received as usize).min(POINTS - 1);
                 let (low, high) = (self.llrs[point], self.llrs[point + 1]);
                 for (bit, llr) in llrs[axis..].iter_mut().step_by(2).enumerate() {
@@ -70,4 +63,38 @@ impl Qam {
             }
         }
     }
+
+    /// The same with a gain for each symbol, whose two parts are standard normal values. No table serves
+    /// all gains, so the LLRs are worked out.
+    pub fn transmit_faded(&self, bits: &[u8], gains: &[[f32; 2]], llrs: &mut [f32]) {
+        let symbols = bits.chunks(2 * self.bits).zip(llrs.chunks_mut(2 * self.bits));
+        for ((bits, llrs), [real, imaginary]) in symbols.zip(gains) {
+            let gain = (0.5 * (real * real + imaginary * imaginary)).sqrt();
+            // In deviations of the noise. Only their differences matter.
+            let levels = self.levels.map(|level| gain * level / self.deviation);
+            for axis in 0..llrs.len().min(2) {
+                let received = levels[label_of(&bits[axis..])] + llrs[axis];
+                let logs = levels.map(|level| -0.5 * (received - level) * (received - level));
+                for (bit, llr) in llrs[axis..].iter_mut().step_by(2).enumerate() {
+                    let side = |value: usize| {
+                        let labels = (0..1 << self.bits)
+                            .filter(move |label: &usize| label >> bit & 1 == value);
+                        log_sum(labels.map(|label| f64::from(logs[label])))
+                    };
+                    *llr = (side(0) - side(1)) as f32;
+                }
+            }
+        }
+    }
+}
+
+/// The label on the axis whose first bit is the first of `bits`.
+fn label_of(bits: &[u8]) -> usize {
+    bits.iter().step_by(2).rev().fold(0, |label, &bit| label << 1 | usize::from(bit))
+}
+
+/// The logarithm of the sum of what has these `logs`.
+fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let most = logs.clone().fold(f64::MIN, f64::max);
+    most + libm::log(logs.map(|log| libm::exp(log - most)).sum())
 }

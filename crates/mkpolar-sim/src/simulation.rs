@@ -5,9 +5,9 @@
 
 use crate::chain::{Chain, Counts, block_frames, check_point};
 use crate::{Channel, LlrType, Point, Receiver, Setup, Shard, with_llr_type};
-use mkpolar_std::Setting;
 use mkpolar_std::files::{format_crc, scale_note, write_constraints, write_frozen};
 use mkpolar_std::{Code, CodeBuilder, Construction, Crc, Error, Fit, Precision, Result};
+use mkpolar_std::{Order, Setting};
 use rayon::prelude::*;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -242,6 +242,9 @@ impl Simulation {
             && self.code.design().is_some_and(is_gaussian);
         // Only the signs matter on the erasure channel.
         let has_scale = self.receiver.llr_type != LlrType::F32 && self.channel != Channel::Bec;
+        let lacks_interleaver = self.channel.qam_bits().is_some()
+            && self.code.order() == Order::Natural
+            && self.code.nr_format().is_none();
         let notes = [
             self.uncorrected.then(|| format!(
                 "an earlier release began these results, so they go on with its design and scale, which may lose more frames; give {results} a new file to start afresh",
@@ -254,6 +257,10 @@ impl Simulation {
             is_misfit.then(|| format!(
                 "the frozen set was designed for Gaussian noise; {bec_construction} designs one for erasures",
                 bec_construction = Setting::BecConstruction
+            )),
+            lacks_interleaver.then(|| format!(
+                "neighbouring bits of a QAM symbol have unequal LLRs, and this code sends its own side by side; {} often loses far fewer frames",
+                Setting::Interleave
             )),
             has_scale.then(|| with_llr_type!(self.receiver.llr_type, scale_fault(self, ebn0_db))).flatten(),
         ];
@@ -307,7 +314,10 @@ impl Simulation {
         let simulation = self.like(point)?;
         let code = match simulation.redesign.clone().zip(simulation.construction()) {
             Some((builder, construction)) => {
-                let builder = builder.construction(construction).design_ebn0(design_ebn0);
+                let builder = builder
+                    .construction(construction)
+                    .design_channel(self.channel.model())
+                    .design_ebn0(design_ebn0);
                 if simulation.uncorrected { builder.uncorrected() } else { builder }.build()?
             }
             None => self.code.clone(),
@@ -317,8 +327,13 @@ impl Simulation {
 }
 
 fn checksum_of(code: &Code) -> u32 {
+    let parts = code.parts();
+    let conventions = match (parts.order, parts.convolution) {
+        (Order::Natural, None) => String::new(),
+        others => format!("{others:?}"),
+    };
     let definition = format!(
-        "{}{}{:?}{:?}",
+        "{}{}{:?}{:?}{conventions}",
         write_frozen(code),
         write_constraints(code.constraints()),
         code.crc().as_ref().map(format_crc),

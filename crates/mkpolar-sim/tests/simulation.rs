@@ -215,3 +215,33 @@ fn uncoded_qam_matches_theory() {
         );
     }
 }
+
+/// Without a code, Gray-mapped 16-QAM on Rayleigh fading has a bit error rate in closed form.
+#[test]
+fn faded_qam_has_the_textbook_error_rate() {
+    let code = Code::builder()
+        .kernels(&[mkpolar_std::T2; 6])
+        .message_bits(64)
+        .systematic(true)
+        .build()
+        .unwrap();
+    let mut transmitter = mkpolar_sim::Transmitter::<f32>::new(
+        &code,
+        Channel::Rayleigh16Qam,
+        10.0,
+        Default::default(),
+    )
+    .unwrap();
+    let (messages, llrs) = transmitter.frames(1, 0, 4000).unwrap();
+    let wrong = llrs
+        .iter()
+        .enumerate()
+        .filter(|(at, llr)| (**llr < 0.0) != (messages[at / 8] << (at % 8) >= 0x80));
+    let tail = |distance: f64| {
+        let snr = 0.4 * 10.0 * distance * distance;
+        0.5 * (1.0 - (snr / (1.0 + snr)).sqrt())
+    };
+    let expected = (3.0 * tail(1.0) + 2.0 * tail(3.0) - tail(5.0)) / 4.0;
+    let found = wrong.count() as f64 / llrs.len() as f64;
+    assert!((found / expected - 1.0).abs() < 0.06, "{found} for {expected}");
+}

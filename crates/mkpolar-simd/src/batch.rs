@@ -74,7 +74,7 @@ pub(crate) fn decode<L: Transpose>(
         for (lane, frame) in (first..first + together).enumerate() {
             let (message, payload) = (
                 &mut messages[frame * bytes..][..bytes],
-                span(payloads, lane * payload_words, payload_words),
+                &mut payloads[lane * payload_words..][..payload_words],
             );
             let crc = deliver(code, payload, &mut Output { message, crc_table });
             if let Some(status) = statuses.get_mut(frame) {

@@ -130,6 +130,6 @@ impl Cpu {
         crc_table: Option<&CrcTable>,
         codeword: &mut [u8],
     ) -> Result<(), Error> {
-        with_lanes!(self.unit() => i8, Scalar; |lanes| encode::encode(lanes, grid, work, message, crc_table, codeword))
+        with_lanes!(self.unit() => i8, Scalar; |lanes| encode::encode::<_, true>(lanes, grid, work, message, crc_table, codeword))
     }
 }

@@ -1,13 +1,15 @@
 //! `mkpolar construct`.
 
+use crate::choice::one_of;
 use crate::code_args::{Built, CodeArgs};
 use crate::firmware::{SourceFiles, tell_of_constants};
 use crate::messages::{advise, note};
 use crate::output::{Output, note_misnamed};
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
+use mkpolar_sim::Channel;
 use mkpolar_std::{
-    Algorithm, Candidate, Code, Construction, Plan, PlanKind, files, format_kernels,
+    Algorithm, Candidate, Code, Construction, Order, Plan, PlanKind, files, format_kernels,
 };
 use std::path::PathBuf;
 
@@ -82,6 +84,12 @@ pub struct Construct {
     /// Its list size, and the one that --best designs for [default: 1, which is SC]
     #[arg(long, short = 'L', value_name = "L")]
     list: Option<usize>,
+    /// The channel to design for, on which --design-ebn0 then counts [default: awgn]
+    #[arg(long, value_parser = one_of(Channel::all().filter(|channel| *channel != Channel::Noise).map(|channel| (channel.name(), channel))), conflicts_with_all = ["code", "frozen", "reliability", "nr"])]
+    channel: Option<Channel>,
+    /// Its erasure or crossover probability, for bec and bsc
+    #[arg(long, value_name = "P", conflicts_with_all = ["design_ebn0", "code", "frozen", "reliability", "nr"])]
+    probability: Option<f64>,
     #[command(flatten)]
     code: CodeArgs,
 }
@@ -157,6 +165,9 @@ impl Construct {
     pub fn run(mut self) -> Result<()> {
         let chosen = self.algorithm()?;
         self.code.strength.paths = self.list.or(chosen.map(Algorithm::paths));
+        if self.channel.is_some() || self.probability.is_some() {
+            self.code.design_channel = Some((self.channel.unwrap_or_default(), self.probability));
+        }
         let source_files = match self.format {
             Some(Form::CSource) => {
                 Some(SourceFiles::new(self.output.as_deref(), &self.code.paths())?)
@@ -204,10 +215,23 @@ impl Construct {
                 _ if code.prediction_is_unsure() => " (unsure; simulate measures it)",
                 _ => "",
             };
+            let point = match (
+                self.channel.filter(|channel| *channel != Channel::Awgn),
+                self.probability,
+            ) {
+                (Some(channel), Some(probability)) => {
+                    format!("on {} at {probability}", channel.name())
+                }
+                (Some(channel), None) => format!(
+                    "on {} that is as good as AWGN at {:.2} dB",
+                    channel.name(),
+                    design.ebn0_db
+                ),
+                _ => format!("at {} dB", design.ebn0_db),
+            };
             note!(
-                "{} at {} dB: predicted FER {:.2e}{doubt}{distance}",
+                "{} {point}: predicted FER {:.2e}{doubt}{distance}",
                 design.construction,
-                design.ebn0_db,
                 design.predicted_fer
             );
             if self.code.searches() && self.top != 0 {
@@ -228,6 +252,14 @@ impl Construct {
             note!(
                 "note: this form leaves out the {} dynamic frozen bits; --format constraints writes them, and toml the whole code",
                 code.constraints().len()
+            );
+        }
+        let has_conventions = code.order() != Order::Natural || code.parts().convolution.is_some();
+        if has_conventions
+            && matches!(form, Form::Frozen | Form::Constraints | Form::Cde | Form::Pc)
+        {
+            note!(
+                "note: this form leaves out the order of the bits and the place of the message; toml has the whole code"
             );
         }
         let algorithm = chosen.unwrap_or(code.algorithm());

@@ -5,15 +5,16 @@ use crate::decoder_args::DecoderArgs;
 use crate::messages::{Progress, advise, note};
 use crate::output::Output;
 use crate::soft_args::SoftArgs;
-use crate::stream_args::{InputArgs, OutputArgs};
-use anyhow::{Context, Result};
+use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first, format_of};
+use crate::syndromes::Syndromes;
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use mkpolar_sim::with_llr_type;
-use mkpolar_std::engine::{ScaleProbe, SignProbe, joint_scale};
+use mkpolar_std::engine::{ConventionProbe, Coset, ScaleProbe, joint_scale};
 use mkpolar_std::files::{BitWriter, LlrReader};
 use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision, Soft};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, SyncSender, sync_channel};
 
 /// The failed frames that are named on standard error.
@@ -31,13 +32,13 @@ struct Block {
 /// What looks for signs of a wrong input.
 #[derive(Default)]
 struct Probes {
-    sign: SignProbe,
+    conventions: ConventionProbe,
     scale: ScaleProbe,
 }
 
 /// Turn LLRs into messages
 ///
-/// An LLR is ln P(0)/P(1); GNU Radio's and Sionna's have the opposite sign, and need --flip-sign.
+/// An LLR is ln P(0)/P(1). Sionna's need --flip-sign, and GNU Radio's that and --bit-reversed.
 /// A frame that fails its CRC or --max-risk is still written, and named on standard error.
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -55,6 +56,12 @@ pub struct Decode {
     /// Write one line per frame: passed, failed, or unchecked without a CRC or --max-risk
     #[arg(long, value_name = "FILE")]
     crc_status: Option<PathBuf>,
+    /// Write the word of N bits that has each syndrome of this file and fits the LLRs best; its extension gives its format
+    #[arg(long, value_name = "FILE")]
+    syndrome: Option<PathBuf>,
+    /// Packed bytes have their first bit in the lowest place
+    #[arg(long)]
+    lsb_first: bool,
     #[command(flatten)]
     code: CodeArgs,
     #[command(flatten)]
@@ -72,7 +79,14 @@ impl Decode {
 
 fn decode<T: Precision>(args: &Decode) -> Result<()> {
     let mut in_use = [args.code.paths(), vec![args.input.path()]].concat();
+    in_use.extend(args.syndrome.as_deref());
     let (output, format) = args.output.open(&in_use)?;
+    let syndrome_format = format_of(None, args.syndrome.as_deref());
+    check_lsb_first(args.lsb_first, &[format, syndrome_format])?;
+    ensure!(
+        args.syndrome.as_deref() != Some(Path::new("-")) || args.input.path() != Path::new("-"),
+        "the syndromes and the LLRs cannot both come from standard input; name a file for one"
+    );
     in_use.extend(args.output.output.as_deref());
     let file =
         args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
@@ -84,7 +98,10 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     let receiver = &args.decoder.receiver_for(&code)?;
     let mut decoder = args.soft.decoder::<T>(*receiver, &code)?;
     let mut probes = Probes::default();
-    let mut writer = BitWriter::new(output, format, code.message_bits())?;
+    let open = |path| Syndromes::open(path, syndrome_format, args.lsb_first, &code);
+    let syndromes = args.syndrome.as_deref().map(open).transpose()?;
+    let bits = if syndromes.is_some() { code.length() } else { code.message_bits() };
+    let mut writer = BitWriter::new(output, format, bits)?.lsb_first(args.lsb_first);
     let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
 
     let check = match (code.crc(), receiver.options.max_risk_for(&code)) {
@@ -104,8 +121,8 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
                 checks.record(&statuses)
             })
         });
-        let ending = decode_all(&mut reader, &mut decoder, &mut probes, wants_llrs, sender)
-            .with_context(|| args.input.name());
+        let work = Work { decoder: &mut decoder, probes: &mut probes, syndromes, wants_llrs };
+        let ending = work.decode_all(&mut reader, &args.input.name(), sender);
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     checks.progress = None;
@@ -117,40 +134,87 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     args.input.note_end(checks.frames == 0, reader.skipped_titles(), reader.notes());
     advise(probes.scale.note(decoder.scale()));
     let recorded = checks.finish().and(soft_files.finish());
-    probes.sign.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
+    probes.conventions.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
     recorded.and(ending)?;
     Ok(finished?)
 }
 
-/// Sends blocks until the input ends, or nobody takes them any more.
-fn decode_all<T: Precision>(
-    reader: &mut LlrReader<T>,
+/// What turns LLRs into blocks.
+struct Work<'a, T: Precision> {
+    decoder: &'a mut Decoder<T>,
+    probes: &'a mut Probes,
+    syndromes: Option<Syndromes>,
+    wants_llrs: bool,
+}
+
+impl<T: Precision> Work<'_, T> {
+    /// Sends blocks until the input called `name` ends, or nobody takes them any more.
+    fn decode_all(
+        mut self,
+        reader: &mut LlrReader<T>,
+        name: &str,
+        sender: SyncSender<Block>,
+    ) -> Result<()> {
+        let code = self.decoder.code().clone();
+        while let (llrs @ [_, ..], scales) =
+            reader.read_scaled().with_context(|| name.to_owned())?
+        {
+            let Some(syndromes) = &mut self.syndromes else {
+                if sender
+                    .send(decode_block(self.decoder, self.probes, llrs, scales, self.wants_llrs)?)
+                    .is_err()
+                {
+                    return Ok(());
+                }
+                continue;
+            };
+            let cosets = scales.iter().map(|_| syndromes.next()).collect::<Result<Vec<_>>>()?;
+            let mut flipped = llrs.to_vec();
+            flipped
+                .chunks_mut(code.length())
+                .zip(&cosets)
+                .for_each(|(llrs, coset)| coset.flip(llrs));
+            let mut block =
+                decode_block(self.decoder, self.probes, &flipped, scales, self.wants_llrs)?;
+            block.messages = syndromes.words(&cosets, &block.messages)?;
+            block
+                .llrs
+                .chunks_mut(code.length())
+                .zip(&cosets)
+                .for_each(|(llrs, coset)| coset.flip(llrs));
+            for (status, llrs) in block.statuses.iter_mut().zip(llrs.chunks(code.length())) {
+                *status = Coset::verdict(&code, *status, llrs);
+            }
+            if sender.send(block).is_err() {
+                return Ok(());
+            }
+        }
+        self.syndromes.map_or(Ok(()), Syndromes::finish)
+    }
+}
+
+fn decode_block<T: Precision>(
     decoder: &mut Decoder<T>,
     probes: &mut Probes,
+    llrs: &[T],
+    scales: &[f32],
     wants_llrs: bool,
-    sender: SyncSender<Block>,
-) -> mkpolar_std::Result<()> {
-    while let (llrs @ [_, ..], scales) = reader.read_scaled()? {
-        let frames = scales.len();
-        let mut block = Block {
-            messages: vec![0; frames * decoder.code().message_bytes()],
-            statuses: vec![CrcStatus::Unchecked; frames],
-            risks: vec![0.0; if decoder.is_soft() { frames } else { 0 }],
-            llrs: vec![0.0; if wants_llrs { llrs.len() } else { 0 }],
-        };
-        let scales =
-            &Vec::from_iter(scales.iter().map(|&scale| joint_scale(decoder.scale(), scale)));
-        let soft = Soft { scales, risks: &mut block.risks, llrs: &mut block.llrs };
-        decoder.decode_batch_soft(llrs, &mut block.messages, &mut block.statuses, soft)?;
-        probes.sign.observe(decoder, llrs, &block.statuses)?;
-        if decoder.is_soft() {
-            probes.scale.observe(decoder.code(), llrs, scales, &block.messages)?;
-        }
-        if sender.send(block).is_err() {
-            break;
-        }
+) -> Result<Block> {
+    let frames = scales.len();
+    let mut block = Block {
+        messages: vec![0; frames * decoder.code().message_bytes()],
+        statuses: vec![CrcStatus::Unchecked; frames],
+        risks: vec![0.0; if decoder.is_soft() { frames } else { 0 }],
+        llrs: vec![0.0; if wants_llrs { llrs.len() } else { 0 }],
+    };
+    let scales = &Vec::from_iter(scales.iter().map(|&scale| joint_scale(decoder.scale(), scale)));
+    let soft = Soft { scales, risks: &mut block.risks, llrs: &mut block.llrs };
+    decoder.decode_batch_soft(llrs, &mut block.messages, &mut block.statuses, soft)?;
+    probes.conventions.observe(decoder, llrs, &block.messages, &block.statuses)?;
+    if decoder.is_soft() {
+        probes.scale.observe(decoder.code(), llrs, scales, &block.messages)?;
     }
-    Ok(())
+    Ok(block)
 }
 
 /// The verdicts so far.

@@ -1,16 +1,13 @@
 //! `mkpolar encode`.
 
+use crate::bit_stream::BitStream;
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
-use crate::input;
-use crate::stream_args::{InputArgs, OutputArgs};
-use anyhow::{Context, Result, ensure};
+use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first};
+use anyhow::{Result, ensure};
 use clap::Args;
-use mkpolar_std::Encoder;
-use mkpolar_std::files::{BitReader, BitWriter, Format};
-
-/// The codeword bits that are written at once.
-const BLOCK_BITS: usize = 1 << 18;
+use mkpolar_std::files::{BitWriter, Format};
+use mkpolar_std::{Encoder, pack, unpack};
 
 /// Turn messages into codewords
 #[derive(Args)]
@@ -26,6 +23,12 @@ pub struct Encode {
     /// Write 1 for bit 0 and -1 for bit 1, which `decode` takes as LLRs
     #[arg(long)]
     bpsk: bool,
+    /// Read any words of N bits, and write their syndromes, for `decode --syndrome`
+    #[arg(long, conflicts_with = "bpsk")]
+    syndrome: bool,
+    /// Packed bytes have their first bit in the lowest place
+    #[arg(long)]
+    lsb_first: bool,
     #[command(flatten)]
     code: CodeArgs,
     /// Accepted so that both ends can share their options. Only the back end and the list size of --best matter.
@@ -42,47 +45,24 @@ impl Encode {
             format != Format::Bytes,
             "bytes holds messages, not codewords; give it to --input-format, and packed to --output-format"
         );
+        check_lsb_first(self.lsb_first, &[format, self.input.format()])?;
         let code = self.code.build()?;
         let mut encoder = Encoder::with_backend(&code, self.decoder.backend())?;
-        let writer = BitWriter::new(output, format, code.length())?;
-        let mut writer = if self.bpsk { writer.bpsk()? } else { writer };
-        let reader = BitReader::new(
-            input::open(Some(self.input.path()))?,
-            self.input.format(),
-            code.message_bits(),
-        );
-        let mut reader = reader.with_context(|| self.input.name())?;
-
-        let (mut codewords, mut done, progress) =
-            (Vec::new(), 0, self.input.progress(&self.output));
-        let ending = loop {
-            let messages = match reader.read().with_context(|| self.input.name()) {
-                Ok([]) => break Ok(()),
-                Ok(messages) => messages,
-                Err(error) if codewords.is_empty() => return Err(error),
-                Err(error) => break Err(error),
-            };
-            for messages in
-                messages.chunks(BLOCK_BITS.div_ceil(code.length()) * code.message_bytes())
-            {
-                let frames = messages.len() / code.message_bytes();
-                codewords.resize(frames * code.codeword_bytes(), 0);
-                for (message, codeword) in messages
-                    .chunks(code.message_bytes())
-                    .zip(codewords.chunks_mut(code.codeword_bytes()))
-                {
-                    encoder.encode_packed(message, codeword)?;
-                }
-                writer.write(&codewords, frames)?;
-                done += frames;
-                progress.iter().for_each(|progress| {
-                    progress.line.set_message(format!("{done} frames encoded"))
-                });
-            }
+        let sizes = match self.syndrome {
+            true => [code.length(), code.syndrome_bits()?],
+            false => [code.message_bits(), code.length()],
         };
-        drop(progress);
-        writer.finish()?;
-        self.input.note_end(codewords.is_empty(), reader.skipped_titles(), reader.notes());
-        ending
+        let writer = BitWriter::new(output, format, sizes[1])?.lsb_first(self.lsb_first);
+        let writer = if self.bpsk { writer.bpsk()? } else { writer };
+        let stream =
+            BitStream { input: &self.input, output: &self.output, lsb_first: self.lsb_first };
+        stream.turn(sizes, writer, |given, result| {
+            if !self.syndrome {
+                return encoder.encode_packed(given, result);
+            }
+            let mut word = vec![0; code.length()];
+            unpack(given, &mut word);
+            encoder.syndrome(&word).map(|syndrome| pack(&syndrome, result))
+        })
     }
 }

@@ -8,5 +8,6 @@ pub mod encode;
 pub mod kernel;
 pub mod memory;
 pub mod merge;
+pub mod nr;
 pub mod simulate;
 pub mod trace;

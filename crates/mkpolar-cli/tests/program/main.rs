@@ -3,6 +3,7 @@
 mod commands;
 mod doors;
 mod firmware;
+mod links;
 mod meaning;
 mod release;
 mod results;

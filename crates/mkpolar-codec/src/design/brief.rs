@@ -1,9 +1,9 @@
 //! Choosing a frozen set from predicted error rates.
 
-use super::construction::{Construction, Design};
+use super::construction::{Construction, Design, DesignChannel};
 use super::frame::Frame;
 use super::screen::{self, Screen};
-use super::{distance, evolution, logs};
+use super::{density, distance, evolution, logs};
 use crate::{CodeError, Error, Result};
 
 /// The frame error rate at which a code is designed, unless a point is given.
@@ -13,6 +13,7 @@ pub const DEFAULT_FER: f64 = 1e-3;
 #[derive(Clone, Copy, Debug)]
 pub struct Brief {
     pub construction: Construction,
+    pub channel: DesignChannel,
     pub message_bits: usize,
     /// The message and CRC bits.
     pub payload: usize,
@@ -65,6 +66,7 @@ impl Brief {
     pub fn gaussian(message_bits: usize, payload: usize) -> Self {
         Self {
             construction: Construction::Ga,
+            channel: DesignChannel::Awgn,
             message_bits,
             payload,
             ebn0_db: 0.0,
@@ -92,6 +94,7 @@ impl Brief {
             Construction::Bec => {
                 (evolution::erasure_odds(frame, esn0), evolution::erasure_log_error)
             }
+            Construction::De => (density::merits(frame, self.channel, esn0)?, |merit| -merit),
             _ => (evolution::gaussian_odds(frame, esn0), evolution::gaussian_log_error),
         };
         let (frozen, distance) = match construction {

@@ -19,12 +19,46 @@ pub enum Construction {
     Distance,
     /// The Gaussian approximation on the leading kernels, and distances on the last.
     Hybrid,
+    /// Density evolution of min-sum on the [`DesignChannel`], for T2 and T3.
+    De,
+}
+
+/// The channel that a frozen set is designed for. Its design point is the Eb/N0 at which AWGN has the same
+/// Bhattacharyya parameter, and only [`Construction::De`] looks further than that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DesignChannel {
+    /// BPSK in white Gaussian noise.
+    #[default]
+    Awgn,
+    /// The binary erasure channel. It makes [`Construction::Bec`] the default.
+    Bec,
+    /// The binary symmetric channel.
+    Bsc,
+}
+
+impl DesignChannel {
+    /// The linear Es/N0 of AWGN that matches this erasure or crossover `probability`, if it can be one.
+    pub(crate) fn esn0(self, probability: f64) -> Option<f64> {
+        match self {
+            Self::Bec if probability > 0.0 && probability < 1.0 => Some(-libm::log(probability)),
+            Self::Bsc if probability > 0.0 && probability < 0.5 => {
+                Some(-0.5 * libm::log(4.0 * probability * (1.0 - probability)))
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Construction {
-    /// Every construction.
+    /// Every construction that serves any kernel.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         [Self::Ga, Self::Bec, Self::MonteCarlo, Self::Distance, Self::Hybrid].into_iter()
+    }
+
+    /// Those and [`De`](Self::De), each with its name.
+    pub fn named() -> impl Iterator<Item = (&'static str, Self)> + Clone {
+        Self::all().chain([Self::De]).map(|method| (method.name(), method))
     }
 
     /// The name that code files and the command line use.
@@ -35,6 +69,7 @@ impl Construction {
             Self::MonteCarlo => "monte-carlo",
             Self::Distance => "distance",
             Self::Hybrid => "hybrid",
+            Self::De => "de",
         }
     }
 

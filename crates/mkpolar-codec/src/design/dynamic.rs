@@ -39,6 +39,61 @@ pub enum Dynamic {
     Pac(u64),
 }
 
+/// Where the message of a PAC code stands. The codewords are the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PacMessage {
+    /// In the open inputs, after the convolution.
+    #[default]
+    U,
+    /// Before the convolution, as in Arıkan's paper and most other tools.
+    V,
+}
+
+impl PacMessage {
+    /// Each with the name that the command line uses.
+    pub const NAMED: &[(&str, Self)] = &[("u", Self::U), ("v", Self::V)];
+}
+
+/// Reads the polynomial of a PAC code in binary or in octal: `1011011`, `133` or `0o133`. Without `0o`,
+/// zeros and ones alone are binary.
+pub fn parse_taps(text: &str) -> Result<u64> {
+    let taps = match text.strip_prefix("0o") {
+        Some(digits) => u64::from_str_radix(digits, 8),
+        None if text.bytes().all(|digit| digit <= b'1') => u64::from_str_radix(text, 2),
+        None => u64::from_str_radix(text, 8),
+    };
+    taps.map_err(|_| {
+        Error::options("write up to 64 taps in binary or octal, such as 1011011 or 0o133")
+    })
+}
+
+/// Refuses a code whose frozen inputs are not what the convolution by `polynomial` makes of zeros.
+pub(crate) fn check_convolution(
+    frame: &Frame,
+    frozen: &[bool],
+    constraints: &[Constraint],
+    polynomial: u64,
+) -> Result<()> {
+    let mut own = Dynamic::Pac(polynomial).apply(frame, &mut frozen.to_vec(), Vec::new)?;
+    settle(frame, frozen, &mut own)?;
+    if own != constraints {
+        return Err(Error::options("the constraints are not those of the PAC code's taps"));
+    }
+    let is_open = |frozen: &bool| !frozen;
+    let between =
+        frozen.iter().position(is_open).unwrap_or(0)..frozen.iter().rposition(is_open).unwrap_or(0);
+    match unusable(frame)[between].contains(&true) {
+        true => Err(Error::options(format!(
+            "this shortening or puncturing fixes inputs within the convolution; leave out {}, or take {} and {}",
+            Setting::PacMessage,
+            Setting::BinaryKernelSet,
+            Setting::FitShorten
+        ))),
+        false => Ok(()),
+    }
+}
+
 impl Dynamic {
     /// The inputs that must be open beyond the payload, before [`apply`](Self::apply).
     pub(crate) fn extra_inputs(&self) -> usize {

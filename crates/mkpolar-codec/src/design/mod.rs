@@ -2,6 +2,7 @@
 
 pub mod brief;
 pub mod construction;
+mod density;
 mod distance;
 pub mod dynamic;
 pub mod evolution;

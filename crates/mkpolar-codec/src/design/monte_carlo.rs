@@ -6,6 +6,7 @@ use super::evolution::{gaussian_log_error, gaussian_odds};
 use super::frame::Frame;
 use super::logs::{log_add, log_tail};
 use crate::Result;
+use crate::code::Parts;
 use crate::memory::Buffer;
 use crate::once::in_parallel;
 use crate::table::Table;
@@ -67,13 +68,8 @@ struct Counts {
 
 /// Simulates at a linear Es/N0.
 fn simulate(frame: &Frame, esn0: f64, frames: u64, first_seed: u64) -> Result<Counts> {
-    let table = Table::new(
-        frame,
-        &vec![true; frame.inputs()],
-        &[],
-        None,
-        &crate::systematic::Placement::Inputs,
-    )?;
+    let parts = Parts::plain(frame.clone(), vec![true; frame.inputs()]);
+    let table = Table::new(&parts, &crate::systematic::Placement::Inputs)?;
     let (code, per_part) = (table.code(), frames.div_ceil(PARTS).max(1));
     let needs = sc::needs(&code);
     let part = |seed: u64| -> Result<Vec<Tally>> {

@@ -194,9 +194,9 @@ pub(crate) struct Search {
 
 impl Search {
     pub fn new(brief: Brief, goal: Goal) -> Self {
-        // Simulating every candidate would take too long.
-        let simulated = brief.construction == Construction::MonteCarlo;
-        let construction = if simulated { Construction::Ga } else { brief.construction };
+        // These would take too long for every candidate.
+        let is_slow = matches!(brief.construction, Construction::MonteCarlo | Construction::De);
+        let construction = if is_slow { Construction::Ga } else { brief.construction };
         Self {
             brief: Brief { construction, ..brief },
             goal,

@@ -45,7 +45,7 @@ impl CodeBuilder {
         let best = self
             .best
             .ok_or_else(|| Error::options("only a search for the best code has contenders"))?;
-        (best.finalists)(self, best.paths, &mut observe)
+        self.finalists(best, &mut observe)
     }
 
     fn contest(&self, paths: usize, racer: Racer, observe: Observer) -> Result<Vec<Contender>> {

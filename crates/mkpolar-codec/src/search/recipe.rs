@@ -110,13 +110,11 @@ impl Mother {
         let (frame, design) = (self.frame.clone(), Some(design));
         Ok((
             Code::from_parts(Parts {
-                frame,
-                frozen,
                 constraints,
                 crc,
                 systematic,
-                carriers: None,
                 design,
+                ..Parts::plain(frame, frozen)
             })?,
             log_bound,
         ))

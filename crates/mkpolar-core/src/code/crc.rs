@@ -1,13 +1,14 @@
 //! Cyclic redundancy checks of any width up to 32, chosen at run time.
 
-use crate::error::Error;
+use crate::error::{Error, const_try};
 
-/// A CRC that is taken most significant bit first, with no reflection and no final XOR.
+/// A CRC of a string of bits. Its own bits follow them, from the highest power down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Crc {
     pub(crate) width: u32,
     pub(crate) polynomial: u32,
     pub(crate) start: u32,
+    pub(crate) final_xor: u32,
 }
 
 /// What the CRC said of a decoded frame.
@@ -40,7 +41,7 @@ impl Crc {
         if width == 0 || width > 32 || polynomial == 0 || polynomial as u64 >> width != 0 {
             return Err(Error::CrcParameters);
         }
-        Ok(Self { width, polynomial, start: 0 })
+        Ok(Self { width, polynomial, start: 0, final_xor: 0 })
     }
 
     /// The same CRC with another start value.
@@ -51,11 +52,38 @@ impl Crc {
         Ok(Self { start, ..self })
     }
 
+    /// The same CRC, with `final_xor` added to its result.
+    pub const fn with_final_xor(self, final_xor: u32) -> Result<Self, Error> {
+        if final_xor as u64 >> self.width != 0 {
+            return Err(Error::CrcParameters);
+        }
+        if final_xor != 0 && self.polynomial & 1 == 0 {
+            return Err(Error::FinalXor);
+        }
+        Ok(Self { final_xor, ..self })
+    }
+
+    /// The CRC of a register that shifts to the right and is sent lowest bit first, given as that
+    /// register has its values. zlib's is `reflected(32, 0xEDB8_8320, !0, !0)`.
+    pub const fn reflected(
+        width: u32,
+        polynomial: u32,
+        start: u32,
+        final_xor: u32,
+    ) -> Result<Self, Error> {
+        const_try!(const_try!(Self::new(width, polynomial)).with_start(start | final_xor));
+        let padding = 32 - width;
+        let (polynomial, start) =
+            (polynomial.reverse_bits() >> padding, start.reverse_bits() >> padding);
+        Self { width, polynomial, start, final_xor: 0 }
+            .with_final_xor(final_xor.reverse_bits() >> padding)
+    }
+
     /// The CRC with one of the [`names`](Self::names), in either case. A name gives the
     /// polynomial alone: the register starts at zero.
     pub fn named(name: &str) -> Option<Self> {
         let &(_, width, polynomial) = NAMED.iter().find(|crc| crc.0.eq_ignore_ascii_case(name))?;
-        Some(Self { width, polynomial, start: 0 })
+        Some(Self { width, polynomial, start: 0, final_xor: 0 })
     }
 
     /// The names that [`named`](Self::named) knows.
@@ -78,16 +106,39 @@ impl Crc {
         self.start
     }
 
+    /// What is added to the result.
+    pub const fn final_xor(&self) -> u32 {
+        self.final_xor
+    }
+
+    /// The register that `bits` zeros turn into `register`. The polynomial must have the term 1.
+    #[doc(hidden)]
+    pub const fn rewound(&self, mut register: u32, mut bits: usize) -> u32 {
+        while bits != 0 && register != 0 {
+            let fed_back = register & 1;
+            register =
+                (register ^ (fed_back * self.polynomial)) >> 1 | fed_back << (self.width - 1);
+            bits -= 1;
+        }
+        register
+    }
+
+    /// The CRC that gives the same for messages of `bits` bits by its start value alone. Tables hold
+    /// this one, so that no decoder pays for a final XOR.
+    pub(crate) const fn folded(self, bits: usize) -> Self {
+        Self { start: self.start ^ self.rewound(self.final_xor, bits), final_xor: 0, ..self }
+    }
+
     /// The CRC of the first `bits` bits of `message`, each byte's highest bit first.
     pub fn checksum(&self, message: &[u8], bits: usize) -> u32 {
-        self.register(message, bits, None).wrapping_shr(self.padding())
+        self.register(message, bits, None).wrapping_shr(self.padding()) ^ self.final_xor
     }
 
     const fn padding(&self) -> u32 {
         32u32.wrapping_sub(self.width)
     }
 
-    /// The CRC in the high bits of a word.
+    /// The CRC before any final XOR, in the high bits of a word.
     #[inline]
     pub(crate) fn register(&self, message: &[u8], bits: usize, table: Option<&CrcTable>) -> u32 {
         let mut register = self.start.wrapping_shl(self.padding());

@@ -1,8 +1,10 @@
 //! Codes: the layout, the CRC and the stored table.
 
+pub mod convolution;
 pub mod crc;
 pub mod dynamic;
 pub mod layout;
+pub mod order;
 pub mod spec;
 pub mod stage;
 pub mod table;

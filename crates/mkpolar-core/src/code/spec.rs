@@ -3,11 +3,15 @@
 use super::crc::Crc;
 use super::dynamic::{self, Sum};
 use super::layout::Layout;
+use super::order::Order;
 use super::stage::{
     KIND_ENUMERATED, KIND_PROGRAM, KIND_SHARING_PROGRAM, KIND_T2, KIND_T3, KIND_T5, STAGE_WORDS,
     Stage,
 };
-use super::table::{DENSE, DYNAMIC_MAGIC, Field, HEADER_WORDS, IN_INPUTS, MAGIC, TRIANGULAR};
+use super::table::{
+    CONVOLVED, DENSE, DYNAMIC_MAGIC, Field, HEADER_WORDS, IN_INPUTS, MAGIC, PREFIX_MAGIC,
+    PREFIX_WORDS, TRIANGULAR,
+};
 use super::writer::{Writer, hash};
 use crate::error::{Error, const_for, const_try};
 use crate::kernel::matrix::{Kernel, T2, T3, T5};
@@ -30,6 +34,7 @@ pub struct Spec<'a> {
     dynamic: &'a [Sum<'a>],
     punctured: usize,
     shortened: usize,
+    order: Order,
 }
 
 impl Writer<'_> {
@@ -61,6 +66,7 @@ impl<'a> Spec<'a> {
             dynamic: &[],
             punctured: 0,
             shortened: 0,
+            order: Order::Natural,
         }
     }
 
@@ -79,6 +85,18 @@ impl<'a> Spec<'a> {
     /// be triangular; `mkpolar construct` serves the others.
     pub const fn systematic(self) -> Self {
         Self { placement: TRIANGULAR, ..self }
+    }
+
+    /// Sends the bits in `order`.
+    pub const fn order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Puts the payload before a convolution. `taps` are the low and the high word of those after the
+    /// first, and the dynamic frozen bits must be the convolution's.
+    #[doc(hidden)]
+    pub const fn convolved_by(self, taps: &'a [u32; 2]) -> Self {
+        Self { placement: CONVOLVED, dense: taps, ..self }
     }
 
     /// Makes any code systematic. `dense` is the mask of carrying positions, followed by the
@@ -103,6 +121,21 @@ impl<'a> Spec<'a> {
     /// Writes the table to `words` and returns its length. If that is more than `words.len()`,
     /// the table is incomplete: pass an empty slice first to learn the size.
     pub const fn write(&self, words: &mut [u32]) -> Result<usize, Error> {
+        if matches!(self.order, Order::Natural) && self.placement != CONVOLVED {
+            return self.write_plain(words);
+        }
+        let rest = match words {
+            [magic, order, rest @ ..] => {
+                (*magic, *order) = (PREFIX_MAGIC, self.order as u32);
+                rest
+            }
+            _ => &mut [],
+        };
+        Ok(PREFIX_WORDS + const_try!(self.write_plain(rest)))
+    }
+
+    /// Writes all that follows any prefix.
+    const fn write_plain(&self, words: &mut [u32]) -> Result<usize, Error> {
         let layout = const_try!(Layout::new(self.kernels));
         let message_bits = const_try!(self.message_bits(layout.length));
         let mut out = Writer { words, len: HEADER_WORDS + self.kernels.len() * STAGE_WORDS };
@@ -125,7 +158,11 @@ impl<'a> Spec<'a> {
                 return Err(Error::DynamicInput { input });
             }
         });
-        self.finish(&mut out, &layout, message_bits, fingerprint)
+        let folded = match self.crc {
+            Some(crc) => self.crc(crc.folded(message_bits)),
+            None => *self,
+        };
+        folded.finish(&mut out, &layout, message_bits, fingerprint)
     }
 
     /// Writes the table of this code on T2 alone, whose inputs that are not frozen are those in `open`,
@@ -198,7 +235,7 @@ impl<'a> Spec<'a> {
         }
         let crc = match self.crc {
             Some(crc) => crc,
-            None => Crc { width: 0, polynomial: 0, start: 0 },
+            None => Crc { width: 0, polynomial: 0, start: 0, final_xor: 0 },
         };
         out.field(
             Field::Magic,
@@ -242,6 +279,10 @@ impl<'a> Spec<'a> {
         const_for!(stage in 0..self.kernels.len() => {
             if self.placement == TRIANGULAR && !(self.kernels[stage].is_triangular() && self.dynamic.is_empty()) {
                 return Err(Error::NotSystematic);
+            }
+            let is_whole_binary = self.kernels[stage].same(&T2) && self.punctured + self.shortened == 0;
+            if matches!(self.order, Order::BitReversed) && !is_whole_binary {
+                return Err(Error::BitReversal);
             }
         });
         match self.crc {

@@ -2,16 +2,19 @@
 //!
 //! The table is a stored format: a header, one record per stage, the information mask, the
 //! systematic data, the kernels, and from version 2 the dynamic frozen bits. [`Spec`](crate::Spec)
-//! writes it and [`Code`] reads it.
+//! writes it and [`Code`] reads it. Version 3 is two words and then such a table: its magic, and the
+//! order of the bits.
 
+use super::convolution::Convolution;
 use super::crc::Crc;
 use super::dynamic::Constraints;
+use super::order::Order;
 use super::stage::{self, STAGE_WORDS, Stage};
 use super::writer::Writer;
 use crate::arithmetic::bits::Mask;
 use crate::arithmetic::lanes::Kernels;
 use crate::arithmetic::slices::{span, tail, view};
-use crate::error::{Error, const_for};
+use crate::error::{Error, const_for, const_try};
 use crate::kernel::program::MAX_REGISTERS;
 use crate::limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_STAGES};
 
@@ -19,6 +22,9 @@ use crate::limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_STAGES};
 pub(crate) const MAGIC: u32 = 0x4D4B_4301;
 /// Only a code with dynamic frozen bits has version 2.
 pub(crate) const DYNAMIC_MAGIC: u32 = MAGIC + 1;
+/// Only a code in another order, or with its message before a convolution, has version 3.
+pub(crate) const PREFIX_MAGIC: u32 = MAGIC + 2;
+pub(crate) const PREFIX_WORDS: usize = 2;
 
 /// The words of the header.
 #[derive(Clone, Copy)]
@@ -48,6 +54,7 @@ pub(crate) const HEADER_WORDS: usize = Field::State as usize + 1;
 pub(crate) const IN_INPUTS: usize = 0;
 pub(crate) const TRIANGULAR: usize = 1;
 pub(crate) const DENSE: usize = 2;
+pub(crate) const CONVOLVED: usize = 4;
 
 /// A borrowed code table: everything that encoders and decoders need to know.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +64,8 @@ pub struct Code<'a> {
     stages: &'a [[u32; STAGE_WORDS]],
     /// False if the dynamic frozen bits are known to be none.
     may_be_dynamic: bool,
+    /// Decoders take the natural order, so whoever calls them restores it.
+    order: Order,
 }
 
 /// What the nodes at one depth have in common, one bit for each of up to 64 positions.
@@ -71,6 +80,20 @@ pub struct Patterns {
 impl<'a> Code<'a> {
     /// Opens a table from [`Spec::write`](crate::Spec::write) or `mkpolar construct`.
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
+        let [PREFIX_MAGIC, order, rest @ ..] = words else { return Self::plain(words) };
+        let code = const_try!(Self::plain(rest));
+        let order = match *order {
+            0 => Order::Natural,
+            1 => Order::Interleaved,
+            2 if code.length().is_power_of_two() => Order::BitReversed,
+            _ => return Err(Error::Table),
+        };
+        Ok(Self { order, ..code })
+    }
+
+    /// Opens a table of version 1 or 2, in less flash.
+    #[doc(hidden)]
+    pub const fn plain(words: &'a [u32]) -> Result<Self, Error> {
         let Some(header) = words.first_chunk() else { return Err(Error::Table) };
         let code = Self::over(header, words);
         let stages = code.field(Field::Stages);
@@ -136,7 +159,14 @@ impl<'a> Code<'a> {
             && self.field(Field::PartialSums) == llrs - missing_column
     }
 
-    /// Opens a table that [`Spec::write`](crate::Spec::write) has just made, without checks.
+    /// What follows any prefix of a table.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn without_prefix(words: &[u32]) -> &[u32] {
+        if let [PREFIX_MAGIC, _, rest @ ..] = words { rest } else { words }
+    }
+
+    /// Opens a table without a prefix that [`Spec::write`](crate::Spec::write) has just made, without checks.
     #[doc(hidden)]
     #[inline(always)]
     pub const fn reopen(words: &'a [u32]) -> Self {
@@ -150,7 +180,7 @@ impl<'a> Code<'a> {
     const fn over(header: &'a [u32; HEADER_WORDS], words: &'a [u32]) -> Self {
         let records = tail(words, HEADER_WORDS).as_chunks().0;
         let stages = span(records, 0, header[Field::Stages as usize] as usize);
-        Self { header, words, stages, may_be_dynamic: true }
+        Self { header, words, stages, may_be_dynamic: true, order: Order::Natural }
     }
 
     /// The bits sent per frame, which is also the LLRs that a decoder takes.
@@ -183,7 +213,7 @@ impl<'a> Code<'a> {
         self.length().div_ceil(8)
     }
 
-    /// The CRC that follows the message, if any.
+    /// The CRC that follows the message, if any. A final XOR is folded into its start value.
     #[inline(always)]
     pub const fn crc(&self) -> Option<Crc> {
         match self.header[Field::CrcWidth as usize] {
@@ -192,6 +222,7 @@ impl<'a> Code<'a> {
                 width,
                 polynomial: self.header[Field::CrcPolynomial as usize],
                 start: self.header[Field::CrcStart as usize],
+                final_xor: 0,
             }),
         }
     }
@@ -199,7 +230,31 @@ impl<'a> Code<'a> {
     /// Whether the message appears in the codeword.
     #[inline(always)]
     pub const fn is_systematic(&self) -> bool {
-        self.field(Field::Placement) != IN_INPUTS
+        self.field(Field::Placement) & (TRIANGULAR | DENSE) != 0
+    }
+
+    /// The order in which the bits are sent.
+    #[inline(always)]
+    pub const fn order(&self) -> Order {
+        self.order
+    }
+
+    /// The LLRs that it takes to restore the natural order of a frame.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn reordered_llrs(&self) -> usize {
+        if matches!(self.order, Order::Natural) { 0 } else { self.length() }
+    }
+
+    /// The convolution that the payload stands before, if any.
+    #[inline(always)]
+    pub(crate) const fn convolution(&self) -> Option<Convolution> {
+        match self.after_masks(1) {
+            [low, high, ..] if self.field(Field::Placement) == CONVOLVED => {
+                Some(Convolution::new((*high as u64) << 32 | *low as u64))
+            }
+            _ => None,
+        }
     }
 
     /// Whether every kernel is T2 or T3.

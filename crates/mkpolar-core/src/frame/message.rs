@@ -7,6 +7,7 @@ use super::packed::transform_bits;
 use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
 use crate::arithmetic::processor::{Processor, deposit_by_runs};
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
+use crate::code::convolution::Convolution;
 use crate::code::crc::{CrcStatus, CrcTable};
 use crate::code::table::Code;
 use core::hint::select_unpredictable;
@@ -124,12 +125,31 @@ pub(crate) fn message_of<P: Processor>(
 
 /// Writes the message at the front of `payload`, and checks the CRC that follows it.
 #[inline(always)]
-pub fn deliver(code: &Code, payload: &[usize], output: &mut Output) -> CrcStatus {
+pub fn deliver(code: &Code, payload: &mut [usize], output: &mut Output) -> CrcStatus {
+    if let Some(convolution) = code.convolution() {
+        convolve(code, convolution, payload, true);
+    }
     to_bytes(payload, code.message_bits(), output.message);
     let Some(crc) = code.crc() else { return CrcStatus::Unchecked };
     let received = bits::read(payload, code.message_bits()) & low_bits(crc.width());
     let expected = crc.register(output.message, code.message_bits(), output.crc_table);
     if expected.reverse_bits() == received as u32 { CrcStatus::Passed } else { CrcStatus::Failed }
+}
+
+/// Turns the `payload` of a PAC code into its open inputs, or with `inverse` those into it.
+#[inline(never)]
+pub(crate) fn convolve(
+    code: &Code,
+    mut convolution: Convolution,
+    payload: &mut [usize],
+    inverse: bool,
+) {
+    let open = (0..code.inputs()).filter(|&input| code.is_information(input));
+    for (at, input) in open.enumerate() {
+        let Some(word) = payload.get_mut(at / WORD_BITS) else { return };
+        let bit = (*word >> (at % WORD_BITS)) as u32 & 1;
+        *word ^= ((bit ^ convolution.turn(input, bit, inverse)) as usize) << (at % WORD_BITS);
+    }
 }
 
 /// Packs the first `count` bits of `words` into `bytes`, with zeros after the last.

@@ -34,7 +34,7 @@ fn transform_nodes<L: Lanes>(
 
 /// Multiplies a frame by G or by its inverse, in place.
 #[inline(always)]
-pub(crate) fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
+pub fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
     for stage in code.stages() {
         let row = stage.row as usize;
         if !L::SAVES_FLASH && stage.kind == KIND_T2 && row.is_power_of_two() {

@@ -1,7 +1,7 @@
 """Multi-kernel polar codes of any length, and 5G NR control channels.
 
 An LLR is ln P(0)/P(1), so a negative one means 1. Sionna's and GNU Radio's have the opposite
-sign, and need ``flip_sign=True``.
+sign, and need ``flip_sign=True``. GNU Radio's codes also need ``bit_reversed=True``.
 
 >>> import numpy as np, mkpolar
 >>> code = mkpolar.Code(1000, 500)
@@ -10,6 +10,7 @@ sign, and need ``flip_sign=True``.
 True
 """
 
+from . import nr
 from ._arguments import Note
 from ._code import Code, Contender
 from ._decoder import Decoded, Decoder, Survivors
@@ -25,5 +26,6 @@ __all__ = [
     "Interrupted",
     "Note",
     "Survivors",
+    "nr",
     "simulate",
 ]

@@ -3,12 +3,12 @@
 import numbers
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 LLR_TYPES = (np.dtype(np.float32), np.dtype(np.int16), np.dtype(np.int8))
 MOST_THREADS = 4096
@@ -56,6 +56,45 @@ def settings(
 
 def wrong_shape(what: str, array: NDArray[Any], last: int) -> ValueError:
     return ValueError(f"{what} must have the shape (..., {last}), not {array.shape}")
+
+
+def as_bits(what: str, values: ArrayLike) -> NDArray[np.uint8]:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{what} must hold 0 and 1, not {array.dtype}")
+    if array.dtype != np.uint8 and not ((array == 0) | (array == 1)).all():
+        raise ValueError(f"{what} must hold only 0 and 1")
+    return np.require(array, np.uint8, "C")
+
+
+def as_llrs(values: ArrayLike, length: int | None = None) -> NDArray[Any]:
+    """An array of frames that the library can read in place."""
+    llrs = np.asarray(values)
+    if length is not None and llrs.shape[-1:] != (length,):
+        raise wrong_shape("LLRs", llrs, length)
+    if llrs.dtype.kind not in "if":
+        raise TypeError(
+            f"LLRs of the shape (..., {length or 'E'}) must be floats or signed integers, "
+            f"not {llrs.dtype}; for hard bits, give 1.0 - 2.0 * bits"
+        )
+    if llrs.dtype in LLR_TYPES and llrs.flags.c_contiguous and llrs.flags.aligned:
+        return llrs
+    native = llrs.dtype.newbyteorder("=")
+    with np.errstate(over="ignore"):
+        return llrs.astype(native if native in LLR_TYPES else np.float32, order="C")
+
+
+def each_frame(
+    what: str, frames: ArrayLike, sizes: tuple[int, int], turn: Callable[[bytes], bytes]
+) -> NDArray[np.uint8]:
+    """Has `turn` make each frame of bits into another, given the lengths of both."""
+    given = as_bits(what, frames)
+    if given.shape[-1:] != (sizes[0],):
+        raise wrong_shape(what, given, sizes[0])
+    results = np.empty((*given.shape[:-1], sizes[1]), np.uint8)
+    for index in np.ndindex(given.shape[:-1]):
+        results[index] = np.frombuffer(turn(given[index].tobytes()), np.uint8)
+    return results
 
 
 class Show(Protocol):

@@ -11,7 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import optional, progress_line, settings, warn, whole, wrong_shape
+from ._arguments import (
+    as_bits,
+    each_frame,
+    optional,
+    progress_line,
+    settings,
+    warn,
+    whole,
+    wrong_shape,
+)
 
 Kernels = str | Iterable[int | str | ArrayLike]
 
@@ -20,18 +29,9 @@ def _kernels(kernels: Kernels | None) -> str | None:
     def name(kernel: int | str | ArrayLike) -> str:
         if np.ndim(kernel) != 2:
             return str(kernel)
-        return "/".join("".join(map(str, row)) for row in _bits("a kernel", kernel))
+        return "/".join("".join(map(str, row)) for row in as_bits("a kernel", kernel))
 
     return kernels if kernels is None or isinstance(kernels, str) else ",".join(map(name, kernels))
-
-
-def _bits(what: str, values: ArrayLike) -> NDArray[np.uint8]:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{what} must hold 0 and 1, not {array.dtype}")
-    if array.dtype != np.uint8 and not ((array == 0) | (array == 1)).all():
-        raise ValueError(f"{what} must hold only 0 and 1")
-    return np.require(array, np.uint8, "C")
 
 
 def _frozen(frozen: ArrayLike | Iterable[int] | None) -> str | None:
@@ -78,13 +78,18 @@ class Code:
         rank_by: What picks the kernel order: "fer" or "memory".
         frozen: A mask with True at each frozen input, or the indices of those inputs.
         reliability: All inputs, from the most to the least reliable.
-        construction: "ga", "bec", "monte-carlo", "distance" or "hybrid".
+        construction: "ga", "bec", "monte-carlo", "distance", "hybrid" or "de".
+        channel: The channel to design for, as `simulate` names it.
+        probability: Its erasure or crossover probability, for "bec" and "bsc".
         design_ebn0: The Eb/N0 to design for, in dB.
         design_frames: The frames of "monte-carlo".
-        crc: A name such as "11-5G", or "WIDTH:POLYNOMIAL[:START]".
+        crc: A name such as "11-5G", or "WIDTH:POLYNOMIAL[:START[:XOR]][:reflected]".
         systematic: Whether the message appears in the codeword.
         subcode: The late dynamic frozen bits of a polar subcode, or the late and the early ones.
-        pac: The polynomial of a PAC code, such as 0b1011011.
+        pac: The polynomial of a PAC code, such as 0b1011011 or 0o133.
+        pac_message: "v" puts its message before the convolution, as most other tools do.
+        interleave: Send the bits in a pseudo-random order, which suits QAM and fading.
+        bit_reversed: Send the bits in bit-reversed order, as GNU Radio does.
         constraints: For each dynamic frozen input, the earlier inputs whose XOR it is.
         best: Search for the lowest error rate at `list_size`, within `max_cost` times the binary
             code's decoding cost. The finalists are then in `contenders`.
@@ -116,6 +121,11 @@ class Code:
         list_size: int | None = None,
         max_cost: float | None = None,
         progress: bool | None = None,
+        pac_message: str = "u",
+        interleave: bool = False,
+        bit_reversed: bool = False,
+        channel: str | None = None,
+        probability: float | None = None,
     ) -> None:
         counts = subcode if subcode is None or isinstance(subcode, Iterable) else (subcode, 0)
         sums = [
@@ -140,6 +150,11 @@ class Code:
             "pac": optional("pac", pac),
             "constraints": sums or None,
             "max_cost": max_cost,
+            "pac_message": pac_message,
+            "interleave": bool(interleave),
+            "bit_reversed": bool(bit_reversed),
+            "channel": channel,
+            "probability": probability,
         }
         if best:
             with progress_line(progress) as show:
@@ -168,7 +183,8 @@ class Code:
     ) -> Code:
         """The 5G NR channel "uci", "dci" or "bch", with E = `length` and A = `message_bits`.
 
-        The default sizes are those of BCH. Scrambling and modulation are the caller's.
+        The default sizes are those of BCH. "downlink" is the chain of DCI with a plain CRC24C.
+        `mkpolar.nr` has the scrambling.
         """
         sizes = whole("length", length), whole("message_bits", message_bits)
         return cls._of(_native.Code.nr(channel, *sizes, optional("rnti", rnti, 0, 0xFFFF)))
@@ -201,12 +217,31 @@ class Code:
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """Turns messages of the shape (..., K) into codewords of the shape (..., N)."""
-        messages = _bits(f"messages of the shape (..., {self.message_bits})", bits)
+        messages = as_bits(f"messages of the shape (..., {self.message_bits})", bits)
         if messages.shape[-1:] != (self.message_bits,):
             raise wrong_shape("messages", messages, self.message_bits)
         codewords = np.empty((*messages.shape[:-1], self.length), np.uint8)
         self._native.encode(messages.reshape(-1), codewords.reshape(-1))
         return codewords
+
+    def syndrome(self, words: ArrayLike) -> NDArray[np.uint8]:
+        """The syndromes of any words of the shape (..., N), for `Decoder.decode`."""
+        return each_frame("words", words, (self.length, self.syndrome_bits), self._native.syndrome)
+
+    @property
+    def syndrome_bits(self) -> int:
+        """The bits of a syndrome: the frozen inputs, and any CRC of the others."""
+        return self._native.syndrome_bits()
+
+    @property
+    def interleaved(self) -> bool:
+        """Whether the bits are sent in a pseudo-random order."""
+        return self._native.order()[0]
+
+    @property
+    def bit_reversed(self) -> bool:
+        """Whether they are sent in bit-reversed order."""
+        return self._native.order()[1]
 
     @property
     def length(self) -> int:

@@ -7,7 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._arguments import LLR_TYPES, MOST_THREADS, llr_type, optional, settings, warn, wrong_shape
+from ._arguments import (
+    LLR_TYPES,
+    MOST_THREADS,
+    as_llrs,
+    each_frame,
+    llr_type,
+    optional,
+    settings,
+    warn,
+    wrong_shape,
+)
 from ._code import Code
 
 
@@ -25,6 +35,17 @@ class Decoded(_Pair):
     """With soft output or a limit on it, the probability that each message is wrong."""
     llrs: NDArray[np.float32] | None = None
     """With soft output, the a-posteriori LLR of each bit that was sent: (..., N)."""
+
+
+def _decoded(
+    bits: NDArray[np.uint8],
+    passed: NDArray[np.bool_] | None,
+    risk: NDArray[np.float32] | None,
+    llrs: NDArray[np.float32] | None,
+) -> Decoded:
+    decoded = Decoded(bits, passed)
+    decoded.risk, decoded.llrs = risk, llrs
+    return decoded
 
 
 class Survivors(NamedTuple):
@@ -106,29 +127,38 @@ class Decoder:
             self._by_type[own, is_soft] = _native.Decoder(self.code._native, chosen, manner)
         return self._by_type[own, is_soft]
 
-    def _converted(self, llrs: NDArray[Any]) -> NDArray[Any]:
-        if llrs.shape[-1:] != (self.code.length,):
-            raise wrong_shape("LLRs", llrs, self.code.length)
-        if llrs.dtype.kind not in "if":
-            raise TypeError(
-                f"LLRs of the shape (..., {self.code.length}) must be floats or signed integers, "
-                f"not {llrs.dtype}; for hard bits, give 1.0 - 2.0 * bits"
-            )
-        native = llrs.dtype.newbyteorder("=")
-        if llrs.dtype in LLR_TYPES and llrs.flags.c_contiguous and llrs.flags.aligned:
-            return llrs
-        with np.errstate(over="ignore"):
-            return llrs.astype(native if native in LLR_TYPES else np.float32, order="C")
-
-    def decode(self, llrs: ArrayLike, *, packed: bool = False, soft: bool = False) -> Decoded:
+    def decode(
+        self,
+        llrs: ArrayLike,
+        *,
+        packed: bool = False,
+        soft: bool = False,
+        syndrome: ArrayLike | None = None,
+        lsb_first: bool = False,
+    ) -> Decoded:
         """Turns LLRs of the shape (..., N) into messages. If a frame fails, that is the best guess.
 
         With `soft`, the result has `risk` and `llrs` too, which need LLRs of the true scale.
         A C-contiguous array of the decoder's type is read in place, without the GIL.
+
+        With a `syndrome` for each frame, `bits` has the words of N bits that have those syndromes.
+        With `lsb_first`, packed bytes have their first bit in the lowest place.
         """
+        if syndrome is not None or lsb_first:
+            if lsb_first and not packed:
+                raise ValueError("lsb_first orders the bits of a byte, and so needs packed=True")
+            whole = (
+                self.decode(llrs, soft=soft)
+                if syndrome is None
+                else self._recover(as_llrs(llrs, self.code.length), syndrome, soft)
+            )
+            if not packed:
+                return whole
+            bits = np.packbits(whole.bits, axis=-1, bitorder="little" if lsb_first else "big")
+            return _decoded(bits, whole.crc_passed, whole.risk, whole.llrs)
         outcome = None if soft else self._latest.decode(llrs, packed)
         if outcome is None:
-            array = self._converted(np.asarray(llrs))
+            array = as_llrs(llrs, self.code.length)
             native = self._native_for(array.dtype, bool(soft))
             if not soft:
                 self._latest = native
@@ -143,9 +173,29 @@ class Decoder:
             decoded.risk, decoded.llrs = outcome[3:]
         return decoded
 
+    def _recover(self, llrs: NDArray[Any], syndrome: ArrayLike, soft: bool) -> Decoded:
+        """A word is a codeword plus the coset word of its syndrome."""
+        code = self.code
+        sizes = code.syndrome_bits, code.length
+        cosets = each_frame("syndromes", syndrome, sizes, code._native.coset)
+        if cosets.shape != llrs.shape:
+            raise ValueError(
+                f"LLRs of the shape {llrs.shape} need one syndrome for each frame, "
+                f"not {np.shape(syndrome)}"
+            )
+        signs = 1 - 2 * cosets.astype(np.int8)
+        # The lowest integer has no negative.
+        least = -np.iinfo(llrs.dtype).max if llrs.dtype.kind == "i" else -np.inf
+        found = self.decode(np.maximum(llrs, llrs.dtype.type(least)) * signs, soft=soft)
+        passed = found.crc_passed
+        if passed is not None:
+            passed &= np.reshape(code._native.may_pass(llrs.astype(np.float32)), passed.shape) > 0
+        posterior = None if found.llrs is None else found.llrs * signs
+        return _decoded(code.encode(found.bits) ^ cosets, passed, found.risk, posterior)
+
     def survivors(self, llrs: ArrayLike) -> Survivors:
         """Decodes one frame of the shape (N,) with the whole list, and gives every path."""
-        array = self._converted(np.asarray(llrs))
+        array = as_llrs(llrs, self.code.length)
         if array.ndim != 1:
             raise ValueError(f"survivors takes one frame, of the shape ({self.code.length},)")
         paths = self._native_for(array.dtype).survivors(array)

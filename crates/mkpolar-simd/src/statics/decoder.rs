@@ -34,7 +34,12 @@ pub const fn lines<C: StaticCode, T>() -> usize {
         fast::needs(&Blocks::new(&C::CODE, width, 1).grid(C::CODE), width * llr).bytes(llr, ALIGN)
     }
     let (narrow, wide) = (bytes::<C>(size_of::<T>(), 16), bytes::<C>(size_of::<T>(), 32));
-    (if narrow > wide { narrow } else { wide }) / ALIGN
+    (if narrow > wide { narrow } else { wide }) / ALIGN + reordered_lines::<C, T>()
+}
+
+/// Those among them that take a frame in its natural order.
+const fn reordered_lines<C: StaticCode, T>() -> usize {
+    (C::CODE.reordered_llrs() * size_of::<T>()).div_ceil(ALIGN)
 }
 
 /// The fast decoder for code `C` on the CPU's vectors, with all of its memory inside.
@@ -124,7 +129,15 @@ where
     ) -> Result<CrcStatus, Error> {
         let grid = Laid::<C, P>::GRID;
         let needs = const { fast::needs(Laid::<C, P>::GRID, size_of::<P::Signs>()) };
-        let work = Workspace::carve(bytemuck::cast_slice_mut(&mut self.lines), needs, ALIGN)?;
+        let (natural, lines) = self.lines.split_at_mut(const { reordered_lines::<C, T>() });
+        let llrs = if !natural.is_empty() && llrs.len() == C::LENGTH {
+            let natural = &mut bytemuck::cast_slice_mut(natural)[..C::LENGTH];
+            const { C::CODE.order() }.restore(llrs, natural);
+            natural
+        } else {
+            llrs
+        };
+        let work = Workspace::carve(bytemuck::cast_slice_mut(lines), needs, ALIGN)?;
         fast::decode(lanes, grid, schedule, work, llrs, message.into())
     }
 }

@@ -263,3 +263,27 @@ fn constants_of_format_version_2_still_work() {
     ];
     assert_eq!((statuses, [&*first, &*second]), ([Ok(CrcStatus::Passed); 2], [b"Every s"; 2]));
 }
+
+const XORED: Crc = mkpolar_core::engine::or_panic(Crc::reflected(4, 0xC, 3, 5));
+static_code!(
+    Interleaved = Spec::new(&[T2, T2, T3, T5], FROZEN).crc(XORED).order(Order::Interleaved)
+);
+
+#[test]
+fn static_coders_follow_the_order_and_the_final_xor() {
+    let (frozen, random) =
+        (Vec::from_iter(FROZEN.bytes().map(|symbol| symbol == b'1')), &mut seeded(1));
+    let builder = Code::builder().kernels(&[T2, T2, T3, T5]).frozen(&frozen);
+    let code = builder.crc(XORED).order(Order::Interleaved).build().unwrap();
+    let bits = random_bits(random, code.message_bits());
+    let word = Encoder::new(&code).encode(&bits).unwrap();
+    let llrs = Vec::from_iter(word.iter().map(|&bit| 9 - 18 * bit as i8));
+    let (mut message, mut codeword) =
+        ([0; Interleaved::MESSAGE_BYTES], [0xff; Interleaved::CODEWORD_BYTES]);
+    let mut list: static_decoder!(Interleaved, List<2>, i8) = StaticDecoder::new();
+    assert_eq!(list.decode_slice(&llrs, &mut message), Ok(CrcStatus::Passed));
+    assert_eq!(message[..], packed(&bits));
+    <static_encoder!(Interleaved)>::new().encode(&message, &mut codeword);
+    assert_eq!(codeword[..], packed(&word));
+    check_vectors!(Interleaved, i8);
+}

@@ -1,8 +1,11 @@
 //! The library against the oracle, the paper and published values.
 
+mod air;
 mod backends;
 mod best;
 mod construction;
+mod conventions;
+mod density;
 mod dynamic;
 mod encoding;
 mod files;
@@ -13,3 +16,4 @@ mod nr;
 mod soft;
 mod streams;
 mod support;
+mod syndromes;

@@ -3,7 +3,7 @@
 use super::cell;
 use super::sums::Sums;
 use crate::arithmetic::bits::cut;
-use crate::arithmetic::lanes::Lanes;
+use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::slices::put;
 use crate::code::crc::CrcStatus;
 use crate::code::table::Code;
@@ -32,6 +32,10 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
     // The latest bit of the payload is the lowest, and the message's last ones are kept apart.
     let (mut recent, mut taken, mut last) = (0u32, 0, 0);
     let piece = if K::HAS_CELLS { cells.len } else { 32 };
+    // A library that leaves out the rarer kernels leaves this out too.
+    let may_convolve = const { K::CODE.is_some() || !matches!(L::KERNELS, Kernels::Plain) };
+    let mut convolution =
+        if may_convolve { K::CODE.as_ref().unwrap_or(code).convolution() } else { None };
     while first < code.inputs() {
         let mut word = cut(sums.read(first), piece);
         if is_turned && K::HAS_CELLS {
@@ -39,7 +43,11 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
         }
         let mut left = cell::part_of::<K>(carriers, first, piece);
         while left != 0 {
-            recent = recent << 1 | (word >> left.trailing_zeros()) as u32 & 1;
+            let mut bit = (word >> left.trailing_zeros()) as u32 & 1;
+            if let Some(convolution) = &mut convolution {
+                bit = convolution.turn(first + left.trailing_zeros() as usize, bit, true);
+            }
+            recent = recent << 1 | bit;
             (taken, left) = (taken + 1, left & (left - 1));
             if taken % 8 == 0
                 && let Some(byte) = output.message.get_mut(taken / 8 - 1)
