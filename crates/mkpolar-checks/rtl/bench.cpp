@@ -1,7 +1,8 @@
 // Drives a core, whose class is Vcore. usage: bench LENGTH Q STALL_PERCENT RESETS < frames
 //
-// The frames are 16-bit LLRs. It prints "message BITS CYCLES" for each. With RESETS, it pulls the
-// reset at random times and sends again whatever had not come out.
+// The frames are 16-bit LLRs. It prints "message BITS CYCLES" for each, and then the "period"
+// between the last two. With RESETS, it pulls the reset at random times and sends again whatever had
+// not come out.
 
 #include "Vcore.h"
 #include <cstdint>
@@ -26,6 +27,7 @@ int main(int, char **argv) {
     std::string message;
     std::deque<unsigned> cycles;
     size_t sent = 0, received = 0, idle = 0, until_reset = 0, period = 1000;
+    size_t latest = 0, gap = 0;
     unsigned decoding = 0;
     bool was_refused = false, refused_bit = false, is_offering = false;
 
@@ -55,6 +57,7 @@ int main(int, char **argv) {
                     printf("message %s %u\n", message.c_str(), cycles.front());
                     period = cycles.front() + 4 * length;
                     message.clear(), cycles.pop_front(), received++;
+                    gap = time - latest, latest = time;
                 }
             }
         }
@@ -63,4 +66,5 @@ int main(int, char **argv) {
         core.eval();
         if (core.rst) puts("reset");
     }
+    printf("period %zu\n", gap);
 }

@@ -159,7 +159,13 @@ fn check(random: &mut Random, code: &Code, algorithm: Algorithm, lanes: &str) ->
     let found = run_in_c(code, algorithm, lanes, &input, tempfile::tempdir()?.path())?;
     ensure!(found.len() == expected.concat().len(), "it did not finish");
     for (frame, (found, expected)) in found.chunks(expected[0].len()).zip(&expected).enumerate() {
-        ensure!(found == expected, "frame {frame} gives {found:02x?}, and not {expected:02x?}");
+        let end = (frame + 1) * input.len() / FRAMES;
+        let llrs =
+            Vec::from_iter(input[end - code.length()..end].iter().map(|llr| llr.cast_signed()));
+        ensure!(
+            found == expected,
+            "frame {frame} gives {found:02x?}, and not {expected:02x?}, for {llrs:?}"
+        );
     }
     Ok(like_host)
 }

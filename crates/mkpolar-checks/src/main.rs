@@ -67,7 +67,7 @@ enum Task {
     },
     /// Simulate the Verilog core against the library, and place it on an iCE40
     Rtl {
-        /// Only two small codes, and no placing
+        /// Only small codes, and no placing
         #[arg(long)]
         quick: bool,
     },

@@ -25,6 +25,8 @@ pub fn by_firmware(code: &Code, algorithm: Algorithm, llrs: &[i8]) -> Result<Dec
         return Ok((message, status));
     }
     let (core, needs) = (code.core(), lean_list::needs(&code.core(), paths));
+    let mut natural = llrs.to_vec();
+    code.order().restore(llrs, &mut natural);
     let work = Workspace {
         llrs: &mut vec![0; needs.llrs],
         words: &mut vec![0; needs.words],
@@ -37,7 +39,7 @@ pub fn by_firmware(code: &Code, algorithm: Algorithm, llrs: &[i8]) -> Result<Dec
             &core,
             paths,
             work,
-            llrs,
+            &natural,
             output,
             |path: &Survivor| path.passes(),
         )

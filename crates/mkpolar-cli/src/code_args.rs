@@ -107,6 +107,12 @@ impl CodeArgs {
             .collect()
     }
 
+    /// The mother code has at least so many inputs.
+    pub fn least_inputs(&self) -> usize {
+        let layout = self.kernels.as_deref().and_then(|kernels| Layout::new(kernels).ok());
+        layout.map(|layout| layout.length).or(self.length).unwrap_or(0)
+    }
+
     /// Whether the program picks the kernels.
     pub fn searches(&self) -> bool {
         self.kernels.is_none() && self.cde.is_none() && self.code.is_none() && self.nr.is_none()

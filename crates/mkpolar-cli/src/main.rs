@@ -18,6 +18,7 @@ mod stream_args;
 mod strength_args;
 mod sweep;
 mod syndromes;
+mod verilog_args;
 mod wording;
 
 use clap::{CommandFactory, Parser, Subcommand};

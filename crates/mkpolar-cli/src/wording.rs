@@ -57,6 +57,8 @@ fn option(setting: Setting) -> Option<&'static str> {
         Setting::CoreName => "--name",
         Setting::CoreQBits => "--q-bits",
         Setting::CoreElements => "--elements",
+        Setting::CorePortWidth => "--port-width",
+        Setting::PrunedCore => "--decoder fast",
         _ => return None,
     })
 }

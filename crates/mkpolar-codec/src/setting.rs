@@ -89,6 +89,8 @@ settings! {
     CoreName = "`Core::new`",
     CoreQBits = "`Core::q_bits`",
     CoreElements = "`Core::elements`",
+    CorePortWidth = "`Core::port_width`",
+    PrunedCore = "`Core::pruned`",
 }
 
 impl Setting {

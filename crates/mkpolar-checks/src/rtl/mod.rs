@@ -1,36 +1,32 @@
-//! The Verilog core: simulated against the library, and synthesised for an iCE40.
+//! The Verilog cores: simulated against the library, and placed on an ECP5.
 
 mod design;
+mod pruned;
 mod simulation;
 mod synthesis;
 
 use crate::losses::twos_first;
 use anyhow::{Result, ensure};
-use design::Design;
+use design::{Design, core};
 use mkpolar_std::{Code, Fit, T2, T3, T5};
 use rayon::prelude::*;
 use simulation::Model;
 use std::process::Command;
 
-const TOOLS: [(&str, &str); 6] = [
-    ("iverilog", "iverilog"),
-    ("verilator", "verilator"),
-    ("g++", "g++"),
-    ("make", "make"),
-    ("yosys", "yosys"),
-    ("nextpnr-ice40", "nextpnr-ice40"),
-];
-/// The semi-parallel decoder of Leroux et al. takes 2N + (N/P)·log2(N/4P).
+const TOOLS: [&str; 5] = ["iverilog", "verilator", "g++", "make", "yosys"];
+/// The semi-parallel decoder of Leroux et al. takes 2N + (N/P)·log2(N/4P) for (1024,512) at P = 64.
 const CLASSIC_CYCLES: u64 = 2080;
-const LEAST_MHZ: f64 = 50.0;
 
-/// Checks one code at P = 1 and at `elements`, and returns a row of the table.
+/// Checks the SC core of one code at P = 1 and at `elements`, and returns a row of the table.
 fn check(code: &Code, q_bits: u32, elements: usize) -> Result<String> {
-    let (serial, wide) =
-        (Design::new(code, q_bits, 1, true)?, Design::new(code, q_bits, elements, true)?);
+    let (serial, wide) = (
+        Design::new(code, q_bits, core(1), None)?,
+        Design::new(code, q_bits, core(elements), None)?,
+    );
     let cycles =
         [Model::new(&serial, false)?.check_bits()?, Model::new(&wide, false)?.check_bits()?];
-    let writes = Model::new(&Design::new(code, q_bits, 1, false)?, true)?.check_trace()?;
+    let writes =
+        Model::new(&Design::new(code, q_bits, core(1).skips(false), None)?, true)?.check_trace()?;
     let (layout, stored) = (code.layout(), synthesis::stored_bits(&serial)?);
     let expected = q_bits as usize * layout.llrs + layout.partial_sums + layout.length;
     ensure!(stored == expected, "{code} stores {stored} bits, not {expected}");
@@ -40,45 +36,92 @@ fn check(code: &Code, q_bits: u32, elements: usize) -> Result<String> {
     ))
 }
 
-/// Places cores on an HX8K, and prints what they take.
-fn place(mixed: &Code, binary: &Code) -> Result<()> {
+/// What a core takes and gives.
+struct Row {
+    cycles: usize,
+    stored: usize,
+    placed: synthesis::Placed,
+}
+
+impl Row {
+    fn new(code: &Code, elements: usize, is_pruned: bool) -> Result<Self> {
+        let design = Design::new(
+            code,
+            6,
+            if is_pruned { core(elements).pruned() } else { core(elements) },
+            None,
+        )?;
+        let cycles = match is_pruned {
+            true => pruned::simulate(&design, pruned::VERILATOR)?[0],
+            false => Model::new(&design, false)?.period()? as usize,
+        };
+        Ok(Self {
+            cycles,
+            stored: synthesis::stored_bits(&design)?,
+            placed: synthesis::place(&design)?,
+        })
+    }
+
+    fn frames_per_microsecond(&self) -> f64 {
+        self.placed.mhz / self.cycles as f64
+    }
+}
+
+/// Places both cores, prints what they take, and holds the pruned one to its budgets.
+fn compare(binary: &Code, mixed: &Code) -> Result<()> {
+    let unskipped = Design::new(binary, 6, core(64).skips(false), None)?;
+    let cycles = Model::new(&unskipped, false)?.check_bits()?;
+    ensure!(cycles <= CLASSIC_CYCLES, "without skipping, {binary} takes {cycles} cycles");
+
+    // The code, P, the most cycles, and the least gain in throughput.
+    let cases = [(binary, 64, 360, 4.0), (mixed, 27, 360, 4.0), (mixed, 3, 2200, 1.8)];
+    let row = |index: usize| Row::new(cases[index / 2].0, cases[index / 2].1, index % 2 == 1);
+    let rows = (0..2 * cases.len())
+        .into_par_iter()
+        .with_max_len(1)
+        .map(row)
+        .collect::<Result<Vec<_>>>()?;
     println!(
-        "\n| Code | P | Stored bits | LUTs | Flip-flops | Block RAMs | MHz | Cycles | Without skipping |\n|---|{}",
-        "--:|".repeat(8)
+        "\n| Code | P | Core | Cycles | MHz | Mb/s | LUTs | Flip-flops | Block RAMs | Stored bits | The paper's |"
     );
-    let row = |&(code, elements): &(&Code, usize)| -> Result<String> {
-        let design = Design::new(code, 6, elements, true)?;
-        let cycles = Model::new(&design, false)?.check_bits()?;
-        let unskipped = Model::new(&Design::new(code, 6, elements, false)?, false)?.check_bits()?;
-        let synthesis::Placed { luts, flip_flops, rams, mhz } = synthesis::place(&design)?;
-        ensure!(elements < 64 || unskipped <= CLASSIC_CYCLES, "{code} takes {unskipped} cycles");
-        ensure!(
-            elements > 1 || mhz >= Some(LEAST_MHZ),
-            "{code} reaches {mhz:?} MHz, not {LEAST_MHZ}"
-        );
-        let (stored, mhz) = (
-            synthesis::stored_bits(&design)?,
-            mhz.map_or("too large".into(), |mhz| format!("{mhz:.0}")),
-        );
-        Ok(format!(
-            "| ({},{}) | {elements} | {stored} | {luts} | {flip_flops} | {rams} | {mhz} | {cycles} | {unskipped} |",
+    println!("|---|--:|---|{}", "--:|".repeat(8));
+    for (index, row @ Row { cycles, stored, placed }) in rows.iter().enumerate() {
+        let ((code, elements, ..), synthesis::Placed { luts, flip_flops, rams, mhz }) =
+            (cases[index / 2], placed);
+        let (layout, bits, kind) = (code.layout(), code.message_bits(), ["sc", "fast"][index % 2]);
+        println!(
+            "| ({},{bits}) | {elements} | `{kind}` | {cycles} | {mhz:.1} | {:.1} | {luts} | {flip_flops} | {rams} | {stored} | {} |",
             code.length(),
-            code.message_bits()
-        ))
-    };
-    let cases = [(mixed, 1), (mixed, 3), (mixed, 9), (binary, 1), (binary, 4), (binary, 64)];
-    cases.par_iter().map(row).collect::<Result<Vec<_>>>()?.iter().for_each(|row| println!("{row}"));
+            row.frames_per_microsecond() * bits as f64,
+            6 * layout.llrs + layout.partial_sums + layout.length
+        );
+    }
+    for ((code, elements, most_cycles, least_gain), [sc, fast]) in
+        cases.iter().zip(rows.as_chunks().0)
+    {
+        let gain = fast.frames_per_microsecond() / sc.frames_per_microsecond();
+        ensure!(
+            fast.cycles <= *most_cycles
+                && gain >= *least_gain
+                && fast.placed.luts <= 2 * sc.placed.luts,
+            "{code} at P = {elements} must take at most {most_cycles} cycles and twice the LUTs, and gain {least_gain} times, not {gain:.2}"
+        );
+    }
     Ok(())
 }
 
 pub fn run(quick: bool) -> Result<()> {
-    let lacks = |tool: &&(&str, &str)| Command::new(tool.0).arg("--version").output().is_err();
-    let missing: Vec<_> =
-        TOOLS[..TOOLS.len() - usize::from(quick)].iter().filter(lacks).map(|tool| tool.1).collect();
+    let lacks = |tool: &&str| Command::new(tool).arg("--version").output().is_err();
+    let missing: Vec<_> = TOOLS.into_iter().filter(lacks).collect();
     ensure!(
         missing.is_empty(),
         "tools are missing. On Debian, run:\n  apt-get install {}",
         missing.join(" ")
+    );
+    ensure!(
+        quick || !lacks(&synthesis::PLACER),
+        "the placer is missing. Give --quick, or run:\n  pip install {}",
+        synthesis::PLACER
     );
 
     let half = |twos: u32, threes: u32| {
@@ -106,14 +149,11 @@ pub fn run(quick: bool) -> Result<()> {
     let rows = cases.par_iter().map(|(code, q_bits, elements)| check(code, *q_bits, *elements));
     rows.collect::<Result<Vec<_>>>()?.iter().for_each(|row| println!("{row}"));
 
-    let broken =
-        Design::edited(&cases[0].0, 6, 1, true, Some(("flip(u0 ^ u1, l2)", "flip(u1, l2)")))?;
+    let broken = Design::new(&cases[0].0, 6, core(1), Some(("flip(u0 ^ u1, l2)", "flip(u1, l2)")))?;
     ensure!(Model::new(&broken, false)?.check_bits().is_err(), "a broken rule went unnoticed");
-    if !quick {
-        place(&half(2, 5)?, &half(10, 0)?)?;
-    }
     println!(
-        "\nAll cores give the library's bits and writes, and one with a broken rule does not."
+        "\nAll SC cores give the library's bits and writes, and one with a broken rule does not."
     );
-    Ok(())
+    pruned::check(if quick { 24 } else { 200 })?;
+    if quick { Ok(()) } else { compare(&half(10, 0)?, &half(2, 5)?) }
 }

@@ -1,4 +1,4 @@
-//! Running a core under Verilator, beside the library.
+//! Running the SC core under Verilator, beside the library.
 
 use super::design::Design;
 use crate::tools::{output_of, project};
@@ -58,7 +58,7 @@ impl<'a> Model<'a> {
             code.length(),
             u8::from(resets)
         );
-        output_of(self.0.command("sh").args(["-c", &line]))
+        self.0.run(&line)
     }
 
     /// Holds the messages against SC's: back to back, and saturating under stalls and resets. Returns
@@ -72,7 +72,8 @@ impl<'a> Model<'a> {
         for (gain, stall_percent, resets) in [(1, 0, false), (9, 40, true)] {
             let llrs = self.frames(FRAMES, gain)?;
             let text = self.run(&llrs, stall_percent, resets)?;
-            let messages: Vec<_> = text.lines().filter(|line| *line != "reset").collect();
+            let messages: Vec<_> =
+                text.lines().filter(|line| line.starts_with("message")).collect();
             ensure!(
                 messages.len() == FRAMES,
                 "{code} at P = {lanes} gives the wrong number of messages"
@@ -85,6 +86,13 @@ impl<'a> Model<'a> {
             }
         }
         Ok(cycles)
+    }
+
+    /// The cycles from one message to the next in a stream, with input and output counted.
+    pub fn period(&self) -> Result<u64> {
+        let text = self.run(&self.frames(4, 1)?, 0, false)?;
+        let period = text.lines().find_map(|line| line.strip_prefix("period "));
+        Ok(period.context("the bench gave no period")?.parse()?)
     }
 
     /// Holds each write to Λ and Π against the trace, and counts them. A step writes its rows in

@@ -5,11 +5,12 @@ use crate::code_args::{Built, CodeArgs};
 use crate::firmware::{SourceFiles, tell_of_constants};
 use crate::messages::{advise, note};
 use crate::output::{Output, note_misnamed};
+use crate::verilog_args::VerilogArgs;
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use mkpolar_sim::Channel;
 use mkpolar_std::{
-    Algorithm, Candidate, Code, Construction, Order, Plan, PlanKind, files, format_kernels,
+    Algorithm, Candidate, Construction, Order, Plan, PlanKind, files, format_kernels,
 };
 use std::path::PathBuf;
 
@@ -55,7 +56,8 @@ enum Kind {
   mkpolar construct -n 1000 -k 500 --best --list 8 -o best.toml
   mkpolar construct -n 1000 -k 500 --crc 16-5G -o link.toml
   mkpolar construct -n 972 -k 486 --kernel-set 2 --fit puncture
-  mkpolar construct --code link.toml --format c-source --name link -o link.c")]
+  mkpolar construct --code link.toml --format c-source --name link -o link.c
+  mkpolar construct --code link.toml --format verilog --decoder fast -P 16 -o link.v --test-bench bench.v")]
 pub struct Construct {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -66,19 +68,10 @@ pub struct Construct {
     /// The prefix of the identifiers in C, or the module in Verilog [default: polar]
     #[arg(long)]
     name: Option<String>,
-    /// The width of the LLRs in Verilog [default: 6]
-    #[arg(long, value_name = "Q")]
-    q_bits: Option<u32>,
-    /// The most processing elements in Verilog [default: 1]
-    #[arg(long, short = 'P', value_name = "P")]
-    elements: Option<usize>,
-    /// Let the Verilog core visit frozen subtrees too, as `trace` does
-    #[arg(long)]
-    no_skip: bool,
     /// How many of the candidates for -n to show
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
     top: usize,
-    /// The decoder for a microcontroller [default: fast, or the list that the code was designed for]
+    /// The decoder for a microcontroller [default: fast, or the list that the code was designed for], or in Verilog [default: sc]
     #[arg(long)]
     decoder: Option<Kind>,
     /// Its list size, and the one that --best designs for [default: 1, which is SC]
@@ -92,6 +85,8 @@ pub struct Construct {
     probability: Option<f64>,
     #[command(flatten)]
     code: CodeArgs,
+    #[command(flatten)]
+    verilog: VerilogArgs,
 }
 
 /// The first `top` candidates as a table.
@@ -126,25 +121,23 @@ impl Construct {
         self.name.as_deref().unwrap_or("polar")
     }
 
-    fn verilog(&self, code: &Code) -> Result<String> {
-        let (core, most) =
-            (mkpolar_rtl::Core::new(self.name()).skips(!self.no_skip), self.elements.unwrap_or(1));
-        let core = self.q_bits.into_iter().fold(core.elements(most), mkpolar_rtl::Core::q_bits);
-        let (text, lanes) = (core.write(code)?, core.lanes(code));
-        if lanes != most {
-            note!(
-                "note: the core has {lanes} processing elements and not {most}, since that must be a product of the last kernels; another order of --kernels allows others"
-            );
-        }
-        Ok(text)
-    }
-
     /// The decoder that the options name, if any.
     fn algorithm(&self) -> Result<Option<Algorithm>> {
         let is_for_firmware = matches!(self.format, Some(Form::CSource | Form::C | Form::Rust));
+        if matches!(self.format, Some(Form::Verilog)) {
+            ensure!(
+                self.list.is_none() || self.code.strength.best,
+                "a Verilog core has no list; leave out --list"
+            );
+            return match self.decoder {
+                Some(Kind::List) => bail!("a Verilog core has no list; take --decoder fast or sc"),
+                Some(Kind::Fast) => Ok(Some(Algorithm::Fast)),
+                _ => Ok(None),
+            };
+        }
         ensure!(
             is_for_firmware || self.decoder.is_none(),
-            "--decoder needs --format c-source, c or rust"
+            "--decoder needs --format c-source, c, rust or verilog"
         );
         ensure!(
             is_for_firmware || self.list.is_none() || self.code.strength.best,
@@ -188,11 +181,19 @@ impl Construct {
         {
             note!("note: --name does nothing without --format c-source, c or verilog");
         }
-        if (self.q_bits.is_some() || self.elements.is_some() || self.no_skip)
-            && !matches!(self.format, Some(Form::Verilog))
-        {
-            note!("note: --q-bits, --elements and --no-skip do nothing without --format verilog");
-        }
+        let verilog = match self.format {
+            Some(Form::Verilog) => {
+                let in_use = [self.code.paths(), Vec::from_iter(self.output.as_deref())].concat();
+                let is_pruned = chosen == Some(Algorithm::Fast);
+                Some(self.verilog.open(
+                    self.name(),
+                    is_pruned,
+                    self.code.least_inputs(),
+                    &in_use,
+                )?)
+            }
+            _ => self.verilog.note_idle().map(|()| None)?,
+        };
         let Built { code, mut candidates, contenders } = self.code.build_ranked()?;
         if !contenders.is_empty() && self.top != 0 {
             note!("{}", self.code.strength.ranking(&contenders, self.top)?);
@@ -285,7 +286,7 @@ impl Construct {
             Form::Frozen => files::write_frozen(&code),
             Form::Rust => files::write_rust(&code),
             Form::C => files::write_c(&code, self.name())?,
-            Form::Verilog => self.verilog(&code)?,
+            Form::Verilog => verilog.context("there is no core")?.write(&code)?,
             Form::Cde => files::write_cde(code.kernels()),
             Form::Pc => files::write_pc(&code)?,
             Form::Plan => Plan::new(code.plan(PlanKind::Fast))?.to_string(),

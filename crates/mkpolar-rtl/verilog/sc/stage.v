@@ -1,5 +1,4 @@
-// Stage j + 1 of the paper: the memories Lambda_j and Pi_(j+1), and which child of the open node is
-// being decoded. Lambda has one bank for each output of the kernel, and Pi one for each input.
+// Stage j + 1 of the paper: its memories, and which child of the open node is being decoded.
 module mkpolar_stage #(
     parameter Q = 6,
     parameter LANES = 1,
@@ -42,10 +41,6 @@ module mkpolar_stage #(
   localparam IS_WHOLE = SIZE * ROW <= LANES;
   localparam [31:0] LAST_ADDRESS = WORDS - 1, LAST_BANK = SIZE - 1, RADIX = SIZE;
   localparam NODE_BITS = NODES > 1 ? $clog2(NODES) : 1;
-  // Bit 5 * r + c is row r and column c.
-  localparam [24:0] KERNEL = SIZE == 2 ? 25'b00000_00000_00000_00011_00001 :
-                             SIZE == 3 ? 25'b00000_00000_00110_00101_00111 :
-                                         25'b11100_00111_01001_00001_11111;
 
   reg [4:0] waiting, done;
   reg [BITS-1:0] first_child;
@@ -62,57 +57,26 @@ module mkpolar_stage #(
     if (fill) {waiting, done, first_child} <= {live, 5'd0, node * RADIX[BITS-1:0]};
     else if (finish) {waiting, done} <= {waiting & ~phase, done | phase};
 
-  // The children's words, of which a whole node takes the last as it arrives, and their products.
-  wire [5*WIDTH-1:0] columns;
-  reg [5*WIDTH-1:0] products;
-  integer r, c;
-  always @* begin
-    products = 0;
-    for (r = 0; r < SIZE; r = r + 1)
-      for (c = 0; c < SIZE; c = c + 1)
-        if (KERNEL[5*r+c])
-          products[c*WIDTH+:WIDTH] = products[c*WIDTH+:WIDTH] ^
-              (IS_WHOLE && phase[r] ? sums_in[WIDTH-1:0] : columns[r*WIDTH+:WIDTH]);
-  end
-  wire [LANES+5*WIDTH-1:0] padded = {{LANES{1'b0}}, products};
-  assign word = IS_WHOLE ? padded[LANES-1:0] : padded[bank*WIDTH+:LANES];
+  // A whole node takes its last child's word as it arrives. Nothing follows the root's last child, so
+  // its word is not kept.
+  mkpolar_memories #(Q, LANES, BITS, SIZE, ROW, SIZE - IS_ROOT, 1) memories (
+      .clk(clk), .fill(fill), .fill_bank(bank), .fill_address(address), .llrs_in(llrs_in),
+      .store(store ? phase : 5'd0), .flat(flat), .sums_in(sums_in),
+      .given(IS_WHOLE ? phase : 5'd0), .given_sums(sums_in), .keep(1'b0), .address(address),
+      .llrs_address(read_address), .sums_address(read_address), .done(done), .bank(bank),
+      .llrs(llrs), .sums(sums), .word(word));
 
   genvar b;
   generate
-    for (b = 0; b < 5; b = b + 1) begin : banks
-      localparam [31:0] BANK = b;
-      wire [WIDTH*Q-1:0] llr_word;
-      wire [WIDTH-1:0] sum_word;
-
-      if (b < SIZE) begin : llrs_of
+    for (b = 0; b < 5; b = b + 1) begin : children
+      if (b < SIZE) begin : present
         localparam [NODES-1:0] VISITED = LIVE[NODES*b+:NODES];
         assign live[b] = VISITED[node[NODE_BITS-1:0]];
-        mkpolar_ram #(WIDTH * Q, WORDS, BITS) lambda (
-            clk, fill && (IS_WHOLE || bank == BANK[2:0]),
-            address, llrs_in[(IS_WHOLE ? b : 0)*WIDTH*Q+:WIDTH*Q], read_address, llr_word);
-      end else begin : no_llrs
+      end else begin : absent
         assign live[b] = 1'b0;
-        assign llr_word = {WIDTH{1'b0, {(Q - 1) {1'b1}}}};
-      end
-
-      // Nothing follows the root's last child, so its word is not kept.
-      if (b < SIZE - IS_ROOT) begin : sums_of
-        mkpolar_ram #(WIDTH, WORDS, BITS) pi (
-            clk, store && phase[b], flat, sums_in[WIDTH-1:0], read_address, sum_word);
-      end else begin : no_sums
-        assign sum_word = 0;
-      end
-
-      // A child that is skipped reads as zeros, so it costs no cycle.
-      assign columns[b*WIDTH+:WIDTH] = sum_word & {WIDTH{done[b]}};
-      assign llrs[b*LANES*Q+:WIDTH*Q] = llr_word;
-      assign sums[b*LANES+:WIDTH] = columns[b*WIDTH+:WIDTH];
-      if (WIDTH < LANES) begin : idle_lanes
-        assign llrs[(b*LANES+WIDTH)*Q+:(LANES-WIDTH)*Q] = 0;
-        assign sums[b*LANES+WIDTH+:LANES-WIDTH] = 0;
       end
     end
   endgenerate
 
-  wire unused = &{llrs_in, sums_in, index, padded};
+  wire unused = &index;
 endmodule

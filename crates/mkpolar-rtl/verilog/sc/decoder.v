@@ -116,7 +116,7 @@ module mkpolar #(
   mkpolar_source #(Q, LANES, BITS, PUNCTURED, LENGTH) source (
       clk, state[LOAD] && !rst, in_valid, in_ready, in_llr, has_word, received);
 
-  genvar j, lane;
+  genvar j;
   generate
     for (j = 0; j < STAGES; j = j + 1) begin : stages
       localparam SIZE = size_of(j), ROW = span(j + 1), NODES = N / span(j);
@@ -166,26 +166,9 @@ module mkpolar #(
           .llrs(llrs), .sums(sums), .phase(phase), .child(child), .has_more(has_more[j]),
           .word(word));
     end
-
-    wire [5*LANES*Q-1:0] chosen_llrs;
-    wire [5*LANES-1:0] chosen_sums;
-    wire [4:0] chosen_phase;
-    assign {chosen_phase, chosen_sums, chosen_llrs} = stages[STAGES-1].operands;
-    wire unused_sums = &chosen_sums[4*LANES+:LANES];
-
-    for (lane = 0; lane < LANES; lane = lane + 1) begin : lanes
-      wire [5*Q-1:0] llrs;
-      wire [3:0] sums;
-      for (j = 0; j < 5; j = j + 1) begin : rows
-        assign llrs[j*Q+:Q] = chosen_llrs[(j*LANES+lane)*Q+:Q];
-        if (j < 4) begin : decided
-          assign sums[j] = chosen_sums[j*LANES+lane];
-        end
-      end
-      mkpolar_element #(Q, N % 3 == 0 ? 1 : 0, N % 5 == 0 ? 1 : 0) element (
-          |(at & is_t5), chosen_phase, llrs, sums, results[lane*Q+:Q]);
-    end
   endgenerate
+
+  mkpolar_elements #(Q, LANES, N) elements (|(at & is_t5), stages[STAGES-1].operands, results);
 
   wire [BITS-1:0] leaf_index = stages[STAGES-1].child;
 
