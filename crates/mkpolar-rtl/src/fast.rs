@@ -8,6 +8,8 @@ use mkpolar_std::{Code, Kernel};
 const DECODER: &str = include_str!("../verilog/fast/decoder.v");
 const ENCODER: &str = include_str!("../verilog/fast/encoder.v");
 const SEQUENCER: &str = include_str!("../verilog/fast/sequencer.v");
+/// No instance has the defaults of its module's parameters. In a file with two top modules, Verilator 5.006
+/// would give those to later instances too.
 const PARTS: [&str; 11] = [
     include_str!("../verilog/fast/loader.v"),
     include_str!("../verilog/fast/leaves.v"),

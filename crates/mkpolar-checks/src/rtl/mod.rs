@@ -154,6 +154,6 @@ pub fn run(quick: bool) -> Result<()> {
     println!(
         "\nAll SC cores give the library's bits and writes, and one with a broken rule does not."
     );
-    pruned::check(if quick { 24 } else { 200 })?;
+    if quick { pruned::check(16, 80) } else { pruned::check(60, 256) }?;
     if quick { Ok(()) } else { compare(&half(10, 0)?, &half(2, 5)?) }
 }

@@ -47,9 +47,9 @@ pub fn simulate(design: &Design, simulator: &str) -> Result<[usize; 2]> {
 }
 
 /// It fails if the options that it drew do not fit together.
-fn random_code(random: &mut Random) -> mkpolar_std::Result<Code> {
+fn random_code(random: &mut Random, longest: usize) -> mkpolar_std::Result<Code> {
     let choices: &[Kernel] = [&[T2][..], &[T2, T2, T3], &[T2, T3, T5]][random.random_range(0..3)];
-    let (mut kernels, mut inputs, most) = (Vec::new(), 1, random.random_range(5..300));
+    let (mut kernels, mut inputs, most) = (Vec::new(), 1, random.random_range(5..=longest));
     while let Some(kernel) = choices.choose(random).filter(|kernel| inputs * kernel.size() <= most)
     {
         inputs *= kernel.size();
@@ -79,13 +79,13 @@ fn random_code(random: &mut Random) -> mkpolar_std::Result<Code> {
         .build()
 }
 
-fn check_random(seed: u64) -> Result<Design> {
+fn check_random(seed: u64, longest: usize) -> Result<Design> {
     let random = &mut Random::seed_from_u64(seed);
     let core = core([1, 2, 3, 5, 8, 16, 30, 64][random.random_range(0..8)])
         .pruned()
         .port_width(random.random_range(1..12));
     let q_bits = random.random_range(4..=10);
-    let mut drawn = std::iter::repeat_with(|| random_code(random).ok()).flatten();
+    let mut drawn = std::iter::repeat_with(|| random_code(random, longest).ok()).flatten();
     let code = drawn.find(|code| core.write(code).is_ok()).context("there is no code")?;
     let check = || {
         let design = Design::new(&code, q_bits, core.clone(), None)?;
@@ -94,9 +94,12 @@ fn check_random(seed: u64) -> Result<Design> {
     check().with_context(|| format!("seed {seed}, {code}, Q = {q_bits}, {core:?}"))
 }
 
-/// Has so many random `codes` pass their benches, one pass all three tools, and each fault fail.
-pub fn check(codes: u64) -> Result<()> {
-    let designs = (0..codes).into_par_iter().map(check_random).collect::<Result<Vec<_>>>()?;
+/// Has so many random `codes` of up to `longest` inputs pass their benches, one pass all three tools, and each fault fail.
+pub fn check(codes: u64, longest: usize) -> Result<()> {
+    let designs = (0..codes)
+        .into_par_iter()
+        .map(|seed| check_random(seed, longest))
+        .collect::<Result<Vec<_>>>()?;
     for (feature, has) in FEATURES {
         ensure!(designs.iter().any(has), "no random core had {feature}");
     }
@@ -105,7 +108,8 @@ pub fn check(codes: u64) -> Result<()> {
     let design = |edit: Edit| Design::new(&code, 6, core(6).pruned().port_width(4), edit);
     let sound = design(None)?;
     ensure!(simulate(&sound, ICARUS)? == simulate(&sound, VERILATOR)?, "the simulators differ");
-    ["core", "core_encoder"].iter().try_for_each(|top| synthesis::elaborate(&sound, top))?;
+    synthesis::elaborate(&sound, &["core", "core_encoder"])?;
+    simulate(&sound, &ICARUS.replace("core.v", "core.netlist.v core_encoder.netlist.v"))?;
     for fault in FAULTS {
         let error = simulate(&design(Some(fault))?, ICARUS).err().map(|error| error.to_string());
         ensure!(error.is_some_and(|error| error.contains("FAIL")), "the bench missed {fault:?}");

@@ -39,10 +39,16 @@ pub fn stored_bits(design: &Design) -> Result<usize> {
     )?[0])
 }
 
-/// Has Yosys elaborate the module `top`, which must have no loop, no latch and no wire with two drivers.
-pub fn elaborate(design: &Design, top: &str) -> Result<()> {
-    let checks = "proc; flatten; opt_clean; check -assert; select -assert-none t:$dlatch";
-    count(design, &format!("hierarchy -check -top {top}; {checks}"), []).map(drop)
+/// Has Yosys write each of `tops` as it understands it, to `TOP.netlist.v`. There must be no loop, no latch
+/// and no wire without exactly one driver.
+pub fn elaborate(design: &Design, tops: &[&str]) -> Result<()> {
+    let checks = "proc; flatten; opt_clean -purge; check -assert; select -assert-none t:$dlatch";
+    let script = |top| {
+        format!(
+            "hierarchy -check -top {top}; {checks}; memory_collect; write_verilog -noattr {top}.netlist.v"
+        )
+    };
+    tops.iter().try_for_each(|top| count(design, &script(top), []).map(drop))
 }
 
 /// Places and routes the decoder on an LFE5U-85F of speed grade 6.

@@ -96,12 +96,24 @@ fn verilog_is_written_or_refused() {
         "",
         "has 3 processing elements",
     );
+    let pruned = "construct -n 256 -k 40 --crc 6-5G --format verilog --decoder fast -P 16";
+    let text = folder.clean(&format!("{pruned} --port-width 4 --test-bench bench.v"), "");
+    assert!(text.contains("[31:0] s_axis_tdata") && text.contains("module polar_encoder ("));
+    assert!(folder.read("bench.v").contains("  polar decoder ("));
+    folder.notes(&format!("{pruned} --port-width 1"), "", "waits for its input");
     for (options, cause) in [
         ("--kernels K16", "T2, T3 and T5"),
         ("-n 16 --systematic", "--systematic"),
         ("-n 16 --crc 3:3", "--crc"),
         ("-n 16 --name wire", "keyword"),
         ("-n 16 -P 0", "--elements"),
+        ("-n 1000000 --best", "at most 32768 inputs"),
+        ("-n 16 --port-width 4", "--decoder fast"),
+        ("-n 16 --test-bench bench.v", "--decoder fast"),
+        ("-n 16 --decoder list", "no list"),
+        ("-n 16 --decoder fast --interleave", "--interleave"),
+        ("--kernels 2,2,3 --decoder fast --systematic", "--kernel-set 2"),
+        ("-n 16 --decoder fast -o core.v --test-bench core.v", "core.v"),
     ] {
         folder.fails(&format!("construct -k 6 --format verilog {options}"), "", cause);
     }

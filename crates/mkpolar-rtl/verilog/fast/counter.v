@@ -1,6 +1,6 @@
 // Counts through the words of BANKS banks, and round again.
 module mkpolar_counter #(
-    parameter BANKS = 2,
+    parameter BANKS = 4,
     parameter WORDS = 1
 ) (
     input  wire        clk,

@@ -2,7 +2,7 @@
 module mkpolar_crc #(
     parameter MESSAGE_BITS = 6,
     parameter CRC_BITS = 0,
-    parameter [31:0] POLYNOMIAL = 0,  // These two stand in the high bits.
+    parameter [31:0] POLYNOMIAL = 1,  // These two stand in the high bits.
     parameter [31:0] START = 0
 ) (
     input  wire       clk,

@@ -154,14 +154,17 @@ module mkpolar (
       offers, m_axis_tready, m_axis_tdata, m_axis_tlast, m_axis_tuser);
   assign m_axis_tvalid = offers && !rst;
 
+  wire [1:0] loaded = {has_loaded && loaded_frame, has_loaded && !loaded_frame};
+  wire [1:0] freed = {has_emitted && decoded_frame, has_emitted && !decoded_frame};
+
   always @(posedge clk) begin
-    if (has_loaded) begin
-      {is_loaded[loaded_frame], loaded_frame} <= {1'b1, !loaded_frame};
-      {is_misframed[loaded_frame], is_void[loaded_frame]} <= {loads_misframed, loads_void};
-    end
+    is_loaded <= is_loaded & ~freed | loaded;
+    is_misframed <= is_misframed & ~loaded | {2{loads_misframed}} & loaded;
+    is_void <= is_void & ~loaded | {2{loads_void}} & loaded;
+    if (has_loaded) loaded_frame <= !loaded_frame;
     if (has_emitted) begin
-      {is_loaded[decoded_frame], decoded_frame, is_sending} <= {1'b0, !decoded_frame, 1'b1};
       {sends_misframed, sends_void} <= {is_misframed[decoded_frame], is_void[decoded_frame]};
+      {decoded_frame, is_sending} <= {!decoded_frame, 1'b1};
     end
     if (has_sent) is_sending <= 1'b0;
     if (rst) {is_loaded, loaded_frame, decoded_frame, is_sending} <= 0;

@@ -1,7 +1,7 @@
 // Makes each frame of a stream BEATS long: a short one is filled with zeros, and a long one is cut.
 // BEFORE beats of zeros go before it, and more follow it until `clear`.
 module mkpolar_framer #(
-    parameter WIDTH = 8,
+    parameter WIDTH = 1,
     parameter BEFORE = 0,
     parameter BEATS = 1
 ) (

@@ -1,6 +1,6 @@
 // Turns groups of IN items into groups of OUT, the earliest lowest. It starts with HELD zeros.
 module mkpolar_gearbox #(
-    parameter ITEM = 1,  // The bits of an item.
+    parameter ITEM = 2,  // The bits of an item.
     parameter IN = 1,
     parameter OUT = 1,
     parameter HELD = 0

@@ -68,11 +68,12 @@ module mkpolar_leaves #(
     // Its sums saturate in the order of plain SC.
     if (HAS_REPETITION != 0) begin : repetition
       localparam [3*Q-1:0] SURE = {3{1'b0, {(Q - 1) {1'b1}}}};
-      wire [Q-1:0] even, odd, total;
+      wire [Q-1:0] even, odd;
       mkpolar_element #(Q, 0, 0) evens (1'b0, 5'd2, {SURE, llrs[2*Q+:Q], llrs[0+:Q]}, 4'd0, even);
       mkpolar_element #(Q, 0, 0) odds (1'b0, 5'd2, {SURE, llrs[3*Q+:Q], llrs[Q+:Q]}, 4'd0, odd);
-      mkpolar_element #(Q, 0, 0) both (1'b0, 5'd2, {SURE, odd, even}, 4'd0, total);
-      assign is_repeated_one = total[Q-1] && |total[Q-2:0];
+      // Of the last sum only the sign is needed, which is known sooner.
+      wire [Q-2:0] a = even[Q-2:0], b = odd[Q-2:0];
+      assign is_repeated_one = even[Q-1] && odd[Q-1] ? |{a, b} : even[Q-1] && a > b || odd[Q-1] && b > a;
     end else begin : no_repetition
       assign is_repeated_one = 1'b0;
     end
