@@ -47,11 +47,10 @@ pub unsafe extern "C" fn mkpolar_nr_scramble(
     bits: *mut u8,
     bytes: usize,
 ) -> Status {
-    // SAFETY: the caller vouches for the buffer.
     let run = || {
-        Scrambling::pdcch_for(id, rnti)
-            .bits(unsafe { slice_mut(bits, bytes) }?, length)
-            .map_err(of_nr_error)
+        // SAFETY: the caller vouches for the buffer.
+        let bits = unsafe { slice_mut(bits, bytes) }?;
+        Scrambling::pdcch_for(id, rnti).bits(bits, length).map_err(of_nr_error)
     };
     run().err().unwrap_or(MKPOLAR_OK)
 }

@@ -340,8 +340,12 @@ def test_other_tools_conventions():
     pac = Code(kernels=[2] * 5, message_bits=16, pac=0o133, pac_message="v")
     v = np.zeros(32, int)
     v[~pac.frozen] = bits[0, :16]
-    generator = np.array([[int(row & column == column) for column in range(32)] for row in range(32)])
-    assert (pac.encode(bits[0, :16]) == np.convolve(v, [1, 0, 1, 1, 0, 1, 1])[:32] @ generator % 2).all()
+    generator = np.array(
+        [[int(row & column == column) for column in range(32)] for row in range(32)]
+    )
+    assert (
+        pac.encode(bits[0, :16]) == np.convolve(v, [1, 0, 1, 1, 0, 1, 1])[:32] @ generator % 2
+    ).all()
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.float32])

@@ -129,11 +129,14 @@ impl Places {
     }
 }
 
+/// Makes a function of some steps.
+type Compile<'a> = &'a mut dyn FnMut(&[(Step, Node)], Places) -> Option<()>;
+
 /// Finds the legs of `plan`, and has `compile` make a function of each that is unlike those before.
 fn cut(
     grid: &Grid,
     plan: &Plan,
-    compile: &mut dyn FnMut(&[(Step, Node)], Places) -> Option<()>,
+    compile: Compile,
 ) -> Option<Vec<Leg>> {
     let mut rest = plan.steps(&grid.code, false).ok()?;
     let (mut legs, mut known) = (vec![Leg::default(); rest.len() + 1], FxHashMap::default());

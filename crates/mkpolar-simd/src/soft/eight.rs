@@ -36,7 +36,7 @@ pub fn exp2(power: f32) -> f32 {
     let x = power - (rounded - ROUNDER);
     // Fitted to the least relative error, with the right value at zero.
     let series =
-        (1.0 + x * 0.693_124_2) + x * x * (0.240_241_0 + x * (0.055_906_5 + x * 0.009_582_9));
+        (1.0 + x * 0.693_124_2) + x * x * (0.240_241 + x * (0.055_906_5 + x * 0.009_582_9));
     f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 

@@ -199,12 +199,11 @@ impl<T: Precision> Masses<T> {
     #[inline(always)]
     fn settle(&mut self, eights: usize, checks: f32, has_choice: bool, has_forked: bool) {
         let Scratch { best, others, others_cost, least, lost, .. } = &mut self.scratch;
-        for index in 0..eights {
-            least[index] = self.costs[index];
-        }
+        // For so few, a call to copy memory would take longer.
+        least.iter_mut().zip(&self.costs[..eights]).for_each(|(least, costs)| *least = *costs);
         by_frame(&mut least[..eights], self.share, smaller);
-        for index in 0..eights {
-            self.costs[index] = each!(|lane| self.costs[index][lane] - least[index][lane]);
+        for (costs, least) in self.costs[..eights].iter_mut().zip(least.iter()) {
+            *costs = each!(|lane| costs[lane] - least[lane]);
         }
         if self.open_inputs <= self.paths.ilog2() as usize {
             return;

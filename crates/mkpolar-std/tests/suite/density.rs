@@ -98,3 +98,21 @@ fn what_it_cannot_design_is_refused() {
             .contains(&Setting::DesignChannel)
     );
 }
+
+/// Both ends of a link may design their code apart, on any platform and in any release.
+#[test]
+fn designs_never_change() {
+    let builder = Code::builder().kernels(&[T2, T3, T2, T2, T2, T2]).length(90).fit(Fit::Shorten);
+    let builder = builder.message_bits(45).construction(Construction::De);
+    let codes = [
+        builder.clone().design_ebn0(3.0).build().unwrap(),
+        designed(&builder, DesignChannel::Bsc, 0.04),
+        designed(&builder, DesignChannel::Bec, 0.3),
+    ];
+    let expected = [
+        "111111111111111011111100100000001110100010000000111010001011111110000000001111110000000000111111",
+        "111111111111110011111100100000001110100010000000111110001011111110000000001111110000000000111111",
+        "111111111111111011111110100000001110100010000000111010001011111100000000001111110000000000111111",
+    ];
+    assert_eq!(codes.map(|code| files::write_frozen(&code).trim().to_owned()), expected);
+}
