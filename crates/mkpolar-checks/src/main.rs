@@ -70,6 +70,9 @@ enum Task {
         /// Only small codes, and no placing
         #[arg(long)]
         quick: bool,
+        /// Only the placing, and its table
+        #[arg(long, conflicts_with = "quick")]
+        place: bool,
     },
     /// Write the C header
     Header {
@@ -95,7 +98,7 @@ fn main() -> ExitCode {
         Task::Nr => nr::run(),
         Task::Firmware { doors, quick } => firmware::run(&doors, quick),
         Task::CSource { codes } => c_source::run(codes),
-        Task::Rtl { quick } => rtl::run(quick),
+        Task::Rtl { quick, place } => rtl::run(quick, place),
         Task::Header { check } => header::run(check),
     };
     result.map_or_else(

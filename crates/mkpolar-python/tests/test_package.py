@@ -125,7 +125,7 @@ def test_large_batches_are_shared_and_not_copied():
         (TypeError, "complex", lambda c: Decoder(c).decode(np.ones(8, complex))),
         (TypeError, "float32, int16 or int8", lambda c: Decoder(c, dtype=float)),
         (ValueError, "1 to 128", lambda c: Decoder(c, 129)),
-        (ValueError, "add crc", lambda c: Decoder(c, algorithm="adaptive")),
+        (ValueError, "max_risk is a probability", lambda c: Decoder(c, max_risk=2)),
         (ValueError, "whole number", lambda c: Code(-1, 4)),
         (ValueError, "K > N", lambda c: Code(8, 9)),
         (ValueError, "earlier", lambda c: Code(8, 4, constraints={1: [5]})),

@@ -25,7 +25,7 @@ enum Content {
 }
 
 /// The first ones fill the core, so that the time of frame [`STEADY`] is that of a stream.
-const FRAMES: [Content; 14] = {
+const FRAMES: [Content; 17] = {
     use Content::*;
     [
         Noisy(5),
@@ -42,6 +42,9 @@ const FRAMES: [Content; 14] = {
         Short,
         Ties,
         Noisy(20),
+        Ties,
+        Ties,
+        Ties,
     ]
 };
 const STEADY: usize = 3;

@@ -110,7 +110,7 @@ fn compare(binary: &Code, mixed: &Code) -> Result<()> {
     Ok(())
 }
 
-pub fn run(quick: bool) -> Result<()> {
+pub fn run(quick: bool, only_places: bool) -> Result<()> {
     let lacks = |tool: &&str| Command::new(tool).arg("--version").output().is_err();
     let missing: Vec<_> = TOOLS.into_iter().filter(lacks).collect();
     ensure!(
@@ -128,6 +128,9 @@ pub fn run(quick: bool) -> Result<()> {
         twos_first(twos as usize, threes as usize, 2usize.pow(twos) * 3usize.pow(threes) / 2)
             .build()
     };
+    if only_places {
+        return compare(&half(10, 0)?, &half(2, 5)?);
+    }
     let cut = |kernels: &[_], length: usize, fit| {
         Code::builder().kernels(kernels).length(length).message_bits(length / 2).fit(fit).build()
     };

@@ -103,9 +103,9 @@ pub fn check(codes: u64, longest: usize) -> Result<()> {
     for (feature, has) in FEATURES {
         ensure!(designs.iter().any(has), "no random core had {feature}");
     }
-    let builder = Code::builder().kernels(&[T2, T5, T2, T3]).length(55).fit(Fit::Shorten);
+    let builder = Code::builder().kernels(&[T3, T2, T2, T2, T2]).length(47).fit(Fit::Shorten);
     let code = builder.message_bits(27).crc(Crc::new(6, 0x21)?).build()?;
-    let design = |edit: Edit| Design::new(&code, 6, core(6).pruned().port_width(4), edit);
+    let design = |edit: Edit| Design::new(&code, 6, core(4).pruned().port_width(3), edit);
     let sound = design(None)?;
     ensure!(simulate(&sound, ICARUS)? == simulate(&sound, VERILATOR)?, "the simulators differ");
     synthesis::elaborate(&sound, &["core", "core_encoder"])?;
