@@ -23,6 +23,8 @@ mod batch;
 mod cpu;
 mod decoders;
 mod driver;
+#[cfg_attr(not(all(feature = "jit", target_arch = "x86_64")), path = "jit/absent.rs")]
+#[cfg_attr(all(feature = "jit", target_arch = "x86_64"), path = "jit/mod.rs")]
 mod jit;
 mod magnitude;
 #[cfg(target_arch = "x86_64")]

@@ -90,9 +90,8 @@ impl Codelets {
                 sums: &mut vec![ZERO; grid.shape.sums()],
                 wide: &mut [],
             };
-            let mut items = cut(grid, plan, &mut |subtree| {
-                workshop.function(|| subtree.record(&mut memory))
-            })?;
+            let mut items =
+                cut(grid, plan, &mut |subtree| workshop.function(|| subtree.record(&mut memory)))?;
             if registers::<T>(grid) == 1 {
                 items = swept(grid, items, &mut |steps, columns| {
                     workshop.function(|| record_sweep(&mut memory, steps, columns))
@@ -135,7 +134,9 @@ impl Subtree<'_> {
     fn record<T: Element>(&self, memory: &mut Recording<T>) -> Option<()> {
         let (node, grid, trace) = (&self.node, memory.grid, memory.lanes.instructions.0);
         for (vector, llr) in memory.llrs[node.llrs..][..node.len].iter_mut().enumerate() {
-            *llr = trace.borrow_mut().push(Entry::Stored(Buffer::Llrs.vector(vector * registers::<T>(grid))));
+            *llr = trace
+                .borrow_mut()
+                .push(Entry::Stored(Buffer::Llrs.vector(vector * registers::<T>(grid))));
         }
         each_part(&grid.code, self.steps, |step| {
             let node = memory.locate(step)?;
@@ -150,7 +151,9 @@ impl Subtree<'_> {
             trace.borrow_mut().push(Entry::StoreCell(cell, signs));
         }
         if let times @ 2.. = registers::<T>(grid) {
-            trace.borrow_mut().push(Entry::Repeat { times, sum_bytes: grid.shape.width / 8 / times });
+            trace
+                .borrow_mut()
+                .push(Entry::Repeat { times, sum_bytes: grid.shape.width / 8 / times });
         }
         Some(())
     }
@@ -160,7 +163,9 @@ impl Subtree<'_> {
         let (lanes, trace) = (memory.lanes, memory.lanes.instructions.0);
         let (mut spread, mut across) = (ZERO, ZERO);
         if let Some(place) = self.inheritors.iter().position(|&input| input == step.start) {
-            let given = trace.borrow_mut().push(Entry::Stored(Buffer::Given.vector(place * registers::<T>(memory.grid))));
+            let given = trace
+                .borrow_mut()
+                .push(Entry::Stored(Buffer::Given.vector(place * registers::<T>(memory.grid))));
             spread = lanes.negative(given);
         }
         each_term(memory.grid, step.start, self.node.depth..step.depth, |term| {
@@ -222,7 +227,10 @@ fn cut(
         if function.touched[Buffer::Spills as usize] > SPILLS * VECTOR_BYTES {
             return None;
         }
-        items.push(Item::Call(Call { inheritors: subtree.inheritors, ..Call::on(grid, &node, function) }));
+        items.push(Item::Call(Call {
+            inheritors: subtree.inheritors,
+            ..Call::on(grid, &node, function)
+        }));
     }
     (!known.is_empty()).then_some(items)
 }
@@ -254,7 +262,8 @@ fn swept(
         steps.truncate(count);
         let (Some((_, top)), Some(&(last, node))) = (steps.first(), steps.last()) else {
             let mut item = rest.next()?;
-            let (Item::Step(_, Node { llrs, depth, .. }) | Item::Call(Call { llrs, depth, .. })) = &mut item;
+            let (Item::Step(_, Node { llrs, depth, .. }) | Item::Call(Call { llrs, depth, .. })) =
+                &mut item;
             *llrs -= shifts[*depth];
             shifts[*depth + 1] = shifts[*depth];
             swept.push(item);
@@ -284,11 +293,16 @@ fn overlap(step: &Step, node: &Node) -> usize {
 }
 
 /// Records one of the `columns`. The words lie packed in memory.
-fn record_sweep<T: Element>(memory: &mut Recording<T>, steps: &Descent, columns: usize) -> Option<()> {
+fn record_sweep<T: Element>(
+    memory: &mut Recording<T>,
+    steps: &Descent,
+    columns: usize,
+) -> Option<()> {
     let (lanes, trace) = (memory.lanes, memory.lanes.instructions.0);
     let (top, cell_bytes) = (steps.first()?.1.shrunk(columns), memory.grid.shape.width / 8);
     let llrs = |vector: usize| Buffer::Llrs.vector((vector - top.llrs) * columns);
-    let cell = |vector: usize| Address::In(Buffer::Sums, (vector - top.word) * columns * cell_bytes);
+    let cell =
+        |vector: usize| Address::In(Buffer::Sums, (vector - top.word) * columns * cell_bytes);
     let push = |entry: Entry| trace.borrow_mut().push(entry);
     for vector in top.llrs..top.llrs + top.len {
         memory.llrs[vector] = push(Entry::Stored(llrs(vector)));
@@ -299,7 +313,8 @@ fn record_sweep<T: Element>(memory: &mut Recording<T>, steps: &Descent, columns:
         shift += overlap(step, node);
         let finished = node.sums..node.sums + step.phase * node.row;
         for vector in finished.clone() {
-            let load = || lanes.signs_of(push(Entry::Load(Part::Repeated(cell_bytes), cell(vector))));
+            let load =
+                || lanes.signs_of(push(Entry::Load(Part::Repeated(cell_bytes), cell(vector))));
             memory.sums[vector] = if step.enters { ZERO } else { load() };
         }
         memory.take::<()>(&Step { action: Action::Descend, ..*step }, node)?;

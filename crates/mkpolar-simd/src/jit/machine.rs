@@ -82,7 +82,9 @@ impl Machine {
         // within the lengths that were just checked.
         unsafe {
             let entry = core::ptr::with_exposed_provenance(self.start + function.offset);
-            core::mem::transmute::<*const u8, Signature>(entry)(llrs, sums, given, spills, state, result);
+            core::mem::transmute::<*const u8, Signature>(entry)(
+                llrs, sums, given, spills, state, result,
+            );
         }
         Some(())
     }

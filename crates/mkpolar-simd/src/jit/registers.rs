@@ -115,7 +115,8 @@ impl Allocator<'_> {
     /// Loads are what bounds a loop, so its constants stay in registers.
     fn begin_loop(&mut self, times: usize, uses: &[Use]) {
         for &Use { value, .. } in uses.iter().rev() {
-            if let State { register: None, home: Some(Address::Constant(_)), .. } = *self.state(value)
+            if let State { register: None, home: Some(Address::Constant(_)), .. } =
+                *self.state(value)
                 && self.kept < MOST_KEPT
             {
                 self.in_register(value);
@@ -229,7 +230,8 @@ impl Allocator<'_> {
                 if let Some(register) = self.state(value).register.take() {
                     self.held[usize::from(register)] = None;
                 }
-                if let Some(spill @ Address::In(Buffer::Spills, _)) = self.state(value).home.take() {
+                if let Some(spill @ Address::In(Buffer::Spills, _)) = self.state(value).home.take()
+                {
                     self.free_spills.push(spill);
                 }
             }

@@ -66,7 +66,8 @@ pub struct Routines(Option<Arc<Compiled>>);
 impl Routines {
     /// Each kernel must have a closed form or a program.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, sign_bytes: usize) -> Self {
-        let workshop = (grid.code.standard_depth() > 0).then(|| Workshop::open(unit.cpu, size_of::<T>()));
+        let workshop =
+            (grid.code.standard_depth() > 0).then(|| Workshop::open(unit.cpu, size_of::<T>()));
         let compile = |workshop| compile(workshop, grid, size_of::<T>(), sign_bytes);
         Self(workshop.flatten().and_then(compile).map(Arc::new))
     }
@@ -100,7 +101,12 @@ impl program::Routines for Compiled {
     }
 }
 
-fn compile(workshop: Workshop, grid: &Grid, llr_bytes: usize, sign_bytes: usize) -> Option<Compiled> {
+fn compile(
+    workshop: Workshop,
+    grid: &Grid,
+    llr_bytes: usize,
+    sign_bytes: usize,
+) -> Option<Compiled> {
     let (shape, mut stages) = (grid.shape, Vec::new());
     for depth in 0..grid.code.stage_count() {
         let (node, mut entries) = (grid.locate(depth, 0)?, Vec::new());

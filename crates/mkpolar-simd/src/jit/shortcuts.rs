@@ -78,7 +78,13 @@ impl Shortcuts {
 }
 
 impl engine::Shortcuts for Compiled {
-    fn take(&self, left: usize, llrs: &mut [u8], sums: &mut [u8], moves: &mut [u8]) -> Option<usize> {
+    fn take(
+        &self,
+        left: usize,
+        llrs: &mut [u8],
+        sums: &mut [u8],
+        moves: &mut [u8],
+    ) -> Option<usize> {
         let mut spills = MaybeUninit::<[u8; SPILL_BYTES]>::uninit();
         let (frame, open) = sums.split_at_mut_checked(self.open_sums)?;
         let mut taken = 0;
@@ -133,17 +139,14 @@ impl Places {
 type Compile<'a> = &'a mut dyn FnMut(&[(Step, Node)], Places) -> Option<()>;
 
 /// Finds the legs of `plan`, and has `compile` make a function of each that is unlike those before.
-fn cut(
-    grid: &Grid,
-    plan: &Plan,
-    compile: Compile,
-) -> Option<Vec<Leg>> {
+fn cut(grid: &Grid, plan: &Plan, compile: Compile) -> Option<Vec<Leg>> {
     let mut rest = plan.steps(&grid.code, false).ok()?;
     let (mut legs, mut known) = (vec![Leg::default(); rest.len() + 1], FxHashMap::default());
     while !rest.is_empty() {
         let inner = rest.iter().map(Step::from_words).map_while(|step| {
             let has_closed_form = step.depth >= grid.code.standard_depth();
-            let is_recorded = step.action == Action::Combine || step.action == Action::Descend && has_closed_form;
+            let is_recorded =
+                step.action == Action::Combine || step.action == Action::Descend && has_closed_form;
             let node = grid.locate(step.depth, step.start)?;
             is_recorded.then_some((step, node))
         });
@@ -160,7 +163,8 @@ fn cut(
                 (Step { start: 0, ..*step }, places.sums(node.sums), places.sums(node.word))
             };
             let count = known.len() as u32;
-            let function = *known.entry(Vec::from_iter(steps.iter().map(relative))).or_insert(count);
+            let function =
+                *known.entry(Vec::from_iter(steps.iter().map(relative))).or_insert(count);
             if function == count {
                 compile(&steps, places)?;
             }
@@ -202,14 +206,16 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
         for (step, node) in steps {
             let node = &node.shrunk(places.columns);
             let (own, child) = (node.llrs..node.llrs + node.len, node.llrs + node.len);
-            let sums: Vec<usize> = words_of(node, node.size).chain(node.word..node.word + node.len).collect();
+            let sums: Vec<usize> =
+                words_of(node, node.size).chain(node.word..node.word + node.len).collect();
             for vector in own.clone() {
                 self.memory.llrs[vector] = self.read(places.llrs(vector));
             }
             for &vector in &sums {
                 self.memory.sums[vector] = self.read(places.sums(vector));
             }
-            let mut since = open.remove(&step.depth).unwrap_or_else(|| self.origins(1 + step.depth));
+            let mut since =
+                open.remove(&step.depth).unwrap_or_else(|| self.origins(1 + step.depth));
             self.catch_up_and_step(step, node, &mut latest, &mut since)?;
             if step.action == Action::Descend {
                 // The last child leaves the node's own LLRs of no more use.
@@ -273,7 +279,8 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
     fn moved(&self, vector: Value, origins: Value) -> Value {
         let (cpu, size) = (self.cpu(), size_of::<T>());
         let slots = self.memory.grid.shape.copies.min(HALF);
-        let constant = |byte_at: &dyn Fn(usize) -> usize| cpu.constant(from_fn(|at| byte_at(at) as u8));
+        let constant =
+            |byte_at: &dyn Fn(usize) -> usize| cpu.constant(from_fn(|at| byte_at(at) as u8));
         let map = match size {
             1 if slots == HALF => origins,
             1 => cpu.apply(Op::AddU8, origins, constant(&|at| at % HALF / slots * slots)),

@@ -103,7 +103,10 @@ pub enum Entry {
     Store(Address, Value),
     /// Takes all entries before it so many times, each time one vector further into the LLRs and what is
     /// given, and so many bytes into the sums. No later entry may touch those buffers.
-    Repeat { times: usize, sum_bytes: usize },
+    Repeat {
+        times: usize,
+        sum_bytes: usize,
+    },
     /// Stores so many bytes.
     StoreFirst(usize, Address, Value),
     /// Stores one bit for each lane.
@@ -225,7 +228,10 @@ impl Trace {
     pub fn each_operand(&self, entry: Entry, mut visit: impl FnMut(Value)) {
         match entry {
             Entry::Stored(_) | Entry::Load(..) | Entry::Repeat { .. } => {}
-            Entry::Unary(_, a) | Entry::Store(_, a) | Entry::StoreFirst(_, _, a) | Entry::StoreCell(_, a) => visit(a),
+            Entry::Unary(_, a)
+            | Entry::Store(_, a)
+            | Entry::StoreFirst(_, _, a)
+            | Entry::StoreCell(_, a) => visit(a),
             Entry::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
             Entry::Blend { signs, set, clear } => [signs, set, clear].into_iter().for_each(visit),
             Entry::Mend(index) => {

@@ -75,7 +75,9 @@ impl Emitter {
 
     /// See [`Entry::Repeat`](super::trace::Entry::Repeat).
     pub fn end_loop(&mut self, top: Label, times: usize, sum_bytes: usize) {
-        for (buffer, bytes) in [(Buffer::Llrs, VECTOR_BYTES), (Buffer::Given, VECTOR_BYTES), (Buffer::Sums, sum_bytes)] {
+        for (buffer, bytes) in
+            [(Buffer::Llrs, VECTOR_BYTES), (Buffer::Given, VECTOR_BYTES), (Buffer::Sums, sum_bytes)]
+        {
             if self.touched[buffer as usize] == 0 {
                 continue;
             }
@@ -101,10 +103,18 @@ impl Emitter {
         };
         let (base, offset) = self.reach(from, len);
         match (part, self.lane_bytes) {
-            (Part::Repeated(1), _) => dynasm!(self.out; .arch x64; vpbroadcastb Ry(to), BYTE [Rq(base) + offset]),
-            (Part::Repeated(2), _) => dynasm!(self.out; .arch x64; vpbroadcastw Ry(to), WORD [Rq(base) + offset]),
-            (Part::Repeated(4), _) => dynasm!(self.out; .arch x64; vpbroadcastd Ry(to), DWORD [Rq(base) + offset]),
-            (Part::Repeated(8), _) => dynasm!(self.out; .arch x64; vpbroadcastq Ry(to), QWORD [Rq(base) + offset]),
+            (Part::Repeated(1), _) => {
+                dynasm!(self.out; .arch x64; vpbroadcastb Ry(to), BYTE [Rq(base) + offset])
+            }
+            (Part::Repeated(2), _) => {
+                dynasm!(self.out; .arch x64; vpbroadcastw Ry(to), WORD [Rq(base) + offset])
+            }
+            (Part::Repeated(4), _) => {
+                dynasm!(self.out; .arch x64; vpbroadcastd Ry(to), DWORD [Rq(base) + offset])
+            }
+            (Part::Repeated(8), _) => {
+                dynasm!(self.out; .arch x64; vpbroadcastq Ry(to), QWORD [Rq(base) + offset])
+            }
             (Part::Repeated(16), _) => dynasm!(self.out; .arch x64
                 ; vmovdqu Rx(to), [Rq(base) + offset]; vinserti128 Ry(to), Ry(to), Rx(to), 1
             ),
@@ -280,7 +290,8 @@ impl Emitter {
 
     /// The constants and then the functions, and where those start.
     pub fn finish(self, constants: &[Vector]) -> Option<(Vec<u8>, usize)> {
-        let mut bytes: Vec<u8> = constants.iter().rev().flat_map(bytemuck::bytes_of).copied().collect();
+        let mut bytes: Vec<u8> =
+            constants.iter().rev().flat_map(bytemuck::bytes_of).copied().collect();
         let start = bytes.len();
         bytes.extend(self.out.finalize().ok()?);
         i32::try_from(bytes.len()).is_ok().then_some((bytes, start))
