@@ -51,6 +51,10 @@ fn by_small<P: Processor>(
 ) -> Result<CrcStatus, Error> {
     let (plan, work) =
         (job.plan()?, carve(job.work, lean_fast::small_needs(&job.code, P::WIDTH), ALIGN)?);
+    // A row's last vector computes on the padding too, which a host's memory checker would report.
+    if cfg!(feature = "host") && P::WIDTH > 1 {
+        work.llrs.fill(P::Llr::default());
+    }
     let symbols = Some(plan.symbols(&job.code)?);
     lean_fast::decode_along::<_, Frugal>(lanes, &job.code, symbols, work, llrs, message.into())
 }

@@ -72,7 +72,7 @@ fn random_code(random: &mut Random) -> mkpolar_std::Result<Code> {
             Order::Interleaved
         });
     }
-    builder = match random.random_range(0..8) {
+    builder = match random.random_range(0..6) {
         0 => builder.dynamic(Dynamic::Pac(random.random_range(1..64) * 2 + 1)),
         1 => builder.dynamic(Dynamic::Subcode {
             late: random.random_range(0..6),
