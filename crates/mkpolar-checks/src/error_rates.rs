@@ -3,10 +3,13 @@
 use crate::tools::project;
 use anyhow::{Context, Result};
 use mkpolar_sim::{
-    Channel, Curve, Limits, LlrType, Receiver, Simulation, Transmitter, time_decoder,
+    Channel, Curve, Limits, LlrType, Receiver, Simulation, Speed, Transmitter, time_decoder,
 };
 use mkpolar_std::nr::Format;
-use mkpolar_std::{Algorithm, Code, Crc, CrcStatus, Fit, Quantizer, T2, format_kernels};
+use mkpolar_std::{
+    Algorithm, Code, Crc, CrcStatus, DecoderOptions, Fit, Quantizer, T2, format_kernels,
+};
+use std::mem::take;
 use std::time::Duration;
 
 const RATE: f64 = 1e-3;
@@ -25,7 +28,10 @@ const CASES: [(usize, usize, f64); 9] = [
     (128, 128, 2.65),
     (1024, 32, 1.78),
 ];
-/// The page has its text before and after these marks.
+/// N, and the Eb/N0 at which 128 paths reach [`RATE`] at rate 1/2.
+const NEAR_THE_BOUND: [(usize, f64); 3] = [(128, 2.65), (256, 2.2), (1024, 1.68)];
+const MAX_RISK: f32 = 0.01;
+/// The page has its tables between pairs of these marks.
 const MARKS: [&str; 2] =
     ["<!-- From here, `cargo xtask error-rates` writes. -->\n", "<!-- To here. -->"];
 
@@ -67,16 +73,25 @@ fn undetected(code: &Code, receiver: &Receiver, ebn0_db: f64) -> Result<f64> {
     Ok(f64::from(passed) / f64::from(wrong))
 }
 
+/// The best of five timings.
+fn time(code: &Code, receiver: &Receiver, ebn0_db: f64, batch: bool) -> Result<Speed> {
+    let once = |_| time_decoder(code, receiver, ebn0_db, batch, Duration::from_millis(60));
+    let speeds = (0..5).map(once).collect::<Result<Vec<_>, _>>()?.into_iter();
+    speeds.min_by(|a, b| a.us_per_frame.total_cmp(&b.us_per_frame)).context("nothing was timed")
+}
+
+fn microseconds(time: f64) -> String {
+    let digits = usize::from(time < 10.0) + usize::from(time < 1.0);
+    format!("{time:.digits$} µs")
+}
+
 /// The Eb/N0 that `code` needs, and the cell that says so with its time and undetected errors.
 fn measure(code: &Code, paths: usize, mut ebn0_db: f64) -> Result<String> {
     let receiver = Receiver::new(
         if paths == 1 { Algorithm::Fast } else { Algorithm::List(paths) },
         LlrType::I8,
     );
-    let time = |_| {
-        Ok(time_decoder(code, &receiver, ebn0_db, false, Duration::from_millis(60))?.us_per_frame)
-    };
-    let micros = (0..5).map(time).collect::<Result<Vec<_>>>()?.into_iter().fold(f64::MAX, f64::min);
+    let micros = time(code, &receiver, ebn0_db, false)?.us_per_frame;
     let with = |frame_errors| {
         Simulation::new(code)
             .receiver(receiver)
@@ -92,8 +107,7 @@ fn measure(code: &Code, paths: usize, mut ebn0_db: f64) -> Result<String> {
         points.push(simulation.measure(ebn0_db + step * points.len() as f64)?);
     }
     let needed = Curve::of(&points).crossing(RATE).context("the curve does not cross 1e-3")?;
-    let digits = usize::from(micros < 10.0) + usize::from(micros < 1.0);
-    let mut cell = format!("{needed:.2} dB, {micros:.digits$} µs");
+    let mut cell = format!("{needed:.2} dB, {}", microseconds(micros));
     if code.crc().is_some() {
         cell += &format!(
             ", {:.1}%",
@@ -161,14 +175,63 @@ fn without_a_list() -> Result<String> {
     Ok(table)
 }
 
+/// The error rates and times of one decoder, as cells of a row.
+fn rates_and_times(code: &Code, options: DecoderOptions, ebn0_db: f64) -> Result<String> {
+    let receiver = Receiver::new(options, LlrType::I8);
+    let limits = Limits { frame_errors: u64::MAX, max_frames: 1_000_000 };
+    let point = Simulation::new(code).receiver(receiver).limits(limits).measure(ebn0_db)?;
+    let share = |count: Option<u64>| match count.unwrap_or_default() {
+        0 => "0".to_string(),
+        count => format!("{:.1e}", count as f64 / point.frames as f64),
+    };
+    let single = time(code, &receiver, ebn0_db, false)?;
+    Ok(format!(
+        "{:.1e} | {} | {} | {} | {} | {}",
+        point.fer(),
+        share(point.rejected_frames),
+        share(point.undetected_errors),
+        microseconds(time(code, &receiver, ebn0_db, true)?.us_per_frame),
+        microseconds(single.us_per_frame),
+        microseconds(single.tail.context("no tail was timed")?.worst_us),
+    ))
+}
+
+fn against_time() -> Result<String> {
+    let mut table = String::from(
+        "| (N,K), Eb/N0 | Decoder | Wrong | Rejected | Undetected | In a batch | Alone | Slowest |\n|---|---|--:|--:|--:|--:|--:|--:|\n",
+    );
+    for (length, ebn0_db) in NEAR_THE_BOUND {
+        let bits = length / 2;
+        let builder = Code::builder().length(length).message_bits(bits);
+        let ours = builder.best(128).kernel_set(&[T2]).build()?;
+        let uplink = Code::nr(Format::uci(bits, length)?)?;
+        let doubting = |algorithm| DecoderOptions::from(algorithm).max_risk(MAX_RISK);
+        let mut heading = format!("{length},{bits}, {ebn0_db} dB");
+        for (name, code, options) in [
+            ("5G's code, list of 8", &uplink, Algorithm::List(8).into()),
+            ("List of 8", &ours, doubting(Algorithm::List(8))),
+            ("List of 128", &ours, doubting(Algorithm::List(128))),
+            ("Adaptive to 128", &ours, doubting(Algorithm::Adaptive(128))),
+        ] {
+            let (heading, cells) = (take(&mut heading), rates_and_times(code, options, ebn0_db)?);
+            table += &format!("| {heading} | {name} | {cells} |\n");
+        }
+    }
+    Ok(table)
+}
+
 pub fn run() -> Result<()> {
-    let (tables, path) =
-        (format!("{}\n{}", lists()?, without_a_list()?), project("docs/error-rates.md"));
-    print!("{tables}");
+    let path = project("docs/error-rates.md");
     let page = std::fs::read_to_string(&path)?;
-    let (before, after) = page
-        .split_once(MARKS[0])
-        .and_then(|(before, rest)| Some((before, rest.split_once(MARKS[1])?.1)))
-        .context("the page has lost its marks")?;
-    Ok(std::fs::write(path, [before, MARKS[0], "\n", &tables, "\n", MARKS[1], after].concat())?)
+    let (mut written, mut rest) = (String::new(), page.as_str());
+    for tables in [against_time()?, format!("{}\n{}", lists()?, without_a_list()?)] {
+        println!("{tables}");
+        let (before, after) = rest
+            .split_once(MARKS[0])
+            .and_then(|(before, rest)| Some((before, rest.split_once(MARKS[1])?.1)))
+            .context("the page has lost its marks")?;
+        written.extend([before, MARKS[0], "\n", &tables, "\n", MARKS[1]]);
+        rest = after;
+    }
+    Ok(std::fs::write(path, written + rest)?)
 }

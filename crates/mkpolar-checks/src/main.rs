@@ -65,7 +65,7 @@ enum Task {
         #[arg(long, default_value_t = 60)]
         codes: u64,
     },
-    /// Simulate the Verilog core against the library, and place it on an iCE40
+    /// Simulate the Verilog cores against the library, and place them on an ECP5
     Rtl {
         /// Only small codes, and no placing
         #[arg(long)]
