@@ -95,7 +95,7 @@ pub mod engine {
     pub use crate::decode::vector::memory::Memory;
     pub use crate::decode::vector::parity::{Check, Mend};
     pub use crate::error::or_panic;
-    pub use crate::frame::cells::transform_stage;
+    pub use crate::frame::cells::{inverse_additions, transform_stage};
     pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
     pub use crate::frame::message::{Output, carriers_in_cells, deliver};
     pub use crate::frame::packed::transform_bits;

@@ -3,9 +3,11 @@
 use super::grid::Grid;
 use super::packed::transform_bits;
 use crate::arithmetic::bits::{WORD_BITS, every, low_bits, pieces};
+use crate::arithmetic::lanes::Kernels;
 use crate::arithmetic::processor::{Cell, Processor};
 use crate::arithmetic::slices::{split, view_mut};
 use crate::code::stage::{KIND_T2, KIND_T3};
+use crate::code::table::Code;
 use crate::kernel::transform::Transform;
 
 /// Multiplies a frame of cells by G or by its inverse, in place.
@@ -55,6 +57,14 @@ pub fn transform_stage<P: Processor>(
             any_stage::<P::Cell>(kernel, first_rows, words, blocks);
         }
     }
+}
+
+/// The target and the source row of each addition that undoes the stage at `depth`, in turn.
+pub fn inverse_additions(code: &Code, depth: usize) -> impl Iterator<Item = (usize, usize)> {
+    code.stages().get(depth).into_iter().flat_map(|stage| {
+        let kernel = Transform { inverse: true, ..stage.transform(code.words(), Kernels::Any) };
+        (0..kernel.additions.len()).map(move |index| kernel.addition(index))
+    })
 }
 
 #[inline(always)]

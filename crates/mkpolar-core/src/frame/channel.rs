@@ -46,7 +46,11 @@ pub(crate) fn load_blocks<P: Processor>(
     let past = shape.block_of((end + shape.block).saturating_sub(P::WIDTH)).min(vectors.len());
     let inner = shape.block_of(first + shape.block - 1).min(past)..past;
     let sent = tail(llrs, (inner.start * shape.block).wrapping_sub(first));
-    load_inner(lanes, sent, shape.block, vectors.get_mut(inner.clone()).unwrap_or_default());
+    let (block, whole) = (shape.block, vectors.get_mut(inner.clone()).unwrap_or_default());
+    lanes.shared(
+        #[inline(always)]
+        move || load_inner(lanes, sent, block, whole),
+    );
     for index in (0..inner.start).chain(inner.end..vectors.len()) {
         let (position, Some(vector)) = (index * shape.block, vectors.get_mut(index)) else {
             return;

@@ -217,7 +217,7 @@ impl Shape {
 
     /// The first lane of `position`, counted from that of its node.
     #[inline(always)]
-    pub(crate) const fn lane_of(&self, position: usize) -> usize {
+    pub const fn lane_of(&self, position: usize) -> usize {
         let unused = self.span * self.width - self.block * self.copies;
         position * self.copies + self.block_of(position) * unused
     }

@@ -31,7 +31,7 @@ impl Transform<'_> {
 
     /// The target and source row of addition `index`.
     #[inline(always)]
-    fn addition(&self, index: usize) -> (usize, usize) {
+    pub fn addition(&self, index: usize) -> (usize, usize) {
         let index = if self.inverse { self.additions.len() - 1 - index } else { index };
         let addition = get(self.additions, index) as usize;
         (addition % 32, (addition >> 8) % 32)

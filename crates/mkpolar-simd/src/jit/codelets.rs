@@ -2,8 +2,8 @@
 
 use super::machine::{Function, Machine, Workshop};
 use super::recorder::Recorder;
-use super::sweep;
 use super::trace::{Address, Buffer, Entry, Part, Unary, VECTOR_BYTES, Value, Vector, ZERO};
+use super::{inversion, sweep};
 use crate::cpu::Unit;
 use crate::precision::Element;
 use crate::x86::avx2::Avx2;
@@ -71,6 +71,7 @@ impl Call {
 struct Program {
     machine: Machine,
     items: Vec<Item>,
+    inversion: Option<Function>,
     carriers: Vec<usize>,
 }
 
@@ -97,9 +98,11 @@ impl Codelets {
                     workshop.function(|| record_sweep(&mut memory, steps, columns))
                 })?;
             }
+            let inversion =
+                workshop.function(|| inversion::record(&mut workshop.trace.borrow_mut(), grid));
             let words = if grid.shape.copies == 1 { grid.shape.cell_words() } else { 0 };
             let carriers = (0..words).map(|word| carriers_in_cells(grid, word)).collect();
-            Some(Arc::new(Program { machine: workshop.finish()?, items, carriers }))
+            Some(Arc::new(Program { machine: workshop.finish()?, items, inversion, carriers }))
         };
         Self(Workshop::open(unit.cpu, size_of::<T>()).and_then(compile))
     }
@@ -344,9 +347,26 @@ impl Schedule for Along<'_> {
     fn carriers(&self) -> Option<&[usize]> {
         self.0.map(|program| &program.carriers[..])
     }
+
+    #[inline(always)]
+    fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
+        if self.0.and_then(|program| program.invert(words)).is_none() {
+            self.1.invert(lanes, grid, words);
+        }
+    }
 }
 
 impl Program {
+    /// Changes nothing unless it succeeds.
+    #[inline(always)]
+    fn invert(&self, words: &mut [usize]) -> Option<()> {
+        let mut spills = MaybeUninit::<[Vector; SPILLS]>::uninit();
+        let spills = slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), size_of_val(&spills));
+        let buffers = [&[], from_mut(view_mut::<_, u8>(words)).cast_const(), &[], spills, &[], &[]];
+        // SAFETY: it stores only to the words and its spills, and reads no spill before that.
+        unsafe { self.machine.call(self.inversion.as_ref()?, buffers) }
+    }
+
     #[inline(always)]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Option<()> {
         let mut spills = MaybeUninit::<[Vector; SPILLS]>::uninit();

@@ -3,7 +3,7 @@
 //! ```text
 //! codelets ──┬─► recorder ─┐
 //! shortcuts ─┘             ├─► trace ─► registers ─► x86 ─► machine
-//! routines ────────────────┘
+//! routines, inversion ─────┘
 //! ```
 //!
 //! There is no second decoder here. For a codelet or a shortcut, the core's own steps run on lanes whose
@@ -11,6 +11,7 @@
 //! Only `x86.rs` knows how an instruction is encoded.
 
 mod codelets;
+mod inversion;
 mod machine;
 mod recorder;
 mod registers;

@@ -72,6 +72,8 @@ pub enum Unary {
     HalveWideIntegers,
     /// All ones if an odd number of lanes are negative, and otherwise zero.
     Parity,
+    /// Moves each 64 bits down by so many, or up if that is negative.
+    ShiftDown(i8),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -84,6 +86,8 @@ pub enum Binary {
     MultiplyWideFloats,
     /// The floats of the second that the first names.
     PermuteFloats,
+    /// The high half of the first, and then the low half of the second.
+    InnerHalves,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

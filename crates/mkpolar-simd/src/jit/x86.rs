@@ -150,6 +150,7 @@ impl Emitter {
             (Unary::WidenFloats, _) => dynasm!(self.out; .arch x64; vcvtps2pd Ry(to), Rx(a)),
             (Unary::HalveWideIntegers, 1) => dynasm!(self.out; .arch x64; vpsraw Ry(to), Ry(a), 1),
             (Unary::HalveWideIntegers, _) => dynasm!(self.out; .arch x64; vpsrad Ry(to), Ry(a), 1),
+            (Unary::ShiftDown(bits), _) => self.shift_down(to, a, bits),
             (Unary::Parity, _) => {
                 self.count_signs(a, self.first_bytes(VECTOR_BYTES / self.lane_bytes));
                 dynasm!(self.out; .arch x64
@@ -181,6 +182,7 @@ impl Emitter {
                     }
                     (Binary::MultiplyWideFloats, _) => encode!(vmulpd),
                     (Binary::PermuteFloats, _) => encode!(vpermd),
+                    (Binary::InnerHalves, _) => encode!(vperm2i128 0x21),
                     $((Binary::Narrow(Op::$narrow), _) => encode!($name $($last)?),)*
                     $((Binary::$wide, _) => match self.lane_bytes {
                         1 => encode!($words),
@@ -203,6 +205,13 @@ impl Emitter {
 
     pub fn blend(&mut self, to: u8, [signs, set, clear]: [u8; 3]) {
         dynasm!(self.out; .arch x64; vpblendvb Ry(to), Ry(clear), Ry(set), Ry(signs));
+    }
+
+    /// `vpsrlq` or `vpsllq`, which the assembler encodes for 128 bits whatever the registers.
+    fn shift_down(&mut self, to: u8, a: u8, bits: i8) {
+        let operands = if bits < 0 { 0xF0 } else { 0xD0 } | a & 7;
+        self.out.extend([0xC4, 0xE1 ^ (a & 8) << 2, 0x7D ^ to << 3, 0x73, operands]);
+        self.out.push(bits.unsigned_abs());
     }
 
     /// `vpmovmskb eax`, which the assembler has only for 128 bits.

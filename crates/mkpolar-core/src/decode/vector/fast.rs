@@ -137,15 +137,16 @@ fn codeword<'w, P: Processor>(
     schedule: &impl Schedule,
     Workspace { llrs, words, wide }: Workspace<'w, P::Llr>,
 ) -> Result<&'w mut [usize], Error> {
-    let (signs, cells) = split(words, sign_words(grid, size_of::<P::Signs>()));
-    let sums = view_mut(signs);
+    let sign_words = sign_words(grid, size_of::<P::Signs>());
+    let sums = view_mut(split(words, sign_words).0);
     // Rate-0 nodes then need no step.
     sums.fill(Zeroable::zeroed());
 
     schedule.run(&mut Memory { lanes, grid, llrs: view_mut(llrs), sums, wide: view_mut(wide) })?;
     if const { size_of::<P::Signs>() == size_of::<P::Cell>() } {
-        return Ok(signs);
+        return Ok(words);
     }
+    let (signs, cells) = split(words, sign_words);
     for (cell, &signs) in
         split(view_mut::<_, P::Cell>(cells), grid.shape.blocks).0.iter_mut().zip(view(signs))
     {
