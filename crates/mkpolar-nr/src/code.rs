@@ -189,9 +189,12 @@ impl Code {
             _ => self.matching.recover_by(places, llrs, mother),
         }
     }
+}
 
+/// For the other mkpolar crates. It is not part of the public API.
+#[doc(hidden)]
+impl Code {
     /// Writes a block's share of the payload, and says whether the padding before it is zero.
-    #[doc(hidden)]
     #[inline]
     pub fn deliver<const UPLINK: bool>(
         &self,
