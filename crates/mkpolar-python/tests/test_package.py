@@ -292,6 +292,14 @@ def test_released_pickles_open():
     frame = -symbols[: stored["code"].length]
     assert stored["decoder"].decode(frame, packed=True).bits.tobytes() == b"Every s"
 
+    folder = folder.parent / "eb3f1d3"
+    stored = pickle.loads((folder / "objects.pickle").read_bytes())
+    for name in ["binary", "ternary", "best", "downlink"]:
+        assert stored[name] == Code.load(folder / f"{name}.toml")
+    message = np.arange(56) % 3 // 2
+    decoded = stored["decoder"].decode(16.0 - 32.0 * stored["ternary"].encode(message))
+    assert (decoded.bits == message).all() and decoded.crc_passed and decoded.risk < 1e-6
+
 
 @pytest.mark.parametrize("dtype", [None, np.int8])
 def test_soft_output_is_the_programs(dtype, tmp_path):

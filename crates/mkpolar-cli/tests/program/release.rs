@@ -4,7 +4,7 @@ use crate::support::*;
 use mkpolar_std::files::parse_crc;
 use std::fs;
 
-const RELEASES: [&str; 2] = ["a48dc71", "7a0e019"];
+const RELEASES: [&str; 3] = ["a48dc71", "7a0e019", "eb3f1d3"];
 const CODES: [&str; 3] = ["binary", "ternary", "mixed"];
 
 fn released(release: &str) -> Folder {
@@ -53,7 +53,8 @@ fn the_search_for_the_best_code_makes_the_released_choices() {
 
 #[test]
 fn code_files_are_saved_as_released() {
-    for (release, more) in RELEASES.into_iter().zip([&[][..], &["dci", "uci", "best"]]) {
+    let others: [&[&str]; 3] = [&[], &["dci", "uci", "best"], &["best", "downlink"]];
+    for (release, more) in RELEASES.into_iter().zip(others) {
         let folder = released(release);
         for code in CODES.iter().chain(more).map(|name| format!("{name}.toml")) {
             assert_eq!(folder.ok(&format!("construct --code {code}"), ""), folder.read(&code));
@@ -97,12 +98,35 @@ fn a_released_stream_of_bytes_keeps_its_trailer() {
     assert_eq!(written, folder.read("stream.txt"));
 }
 
+/// A syndrome may be stored for years, as that of a fingerprint is.
+#[test]
+fn released_syndromes_stay_and_give_their_words_back() {
+    let folder = released("eb3f1d3");
+    for line in folder.read("syndromes.txt").lines() {
+        let [word, syndrome, options] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
+            panic!()
+        };
+        assert_eq!(folder.ok(&format!("encode --syndrome {options}"), word).trim(), syndrome);
+        folder.write("syndrome.txt", syndrome);
+        let llrs = word.replace('1', "-4 ").replace('0', "4 ");
+        let found = folder.ok(&format!("decode --syndrome syndrome.txt {options}"), &llrs);
+        assert_eq!(found.trim(), word);
+    }
+}
+
+/// `cargo xtask c-source` runs these calls.
+#[test]
+fn the_generated_c_keeps_its_types_and_calls() {
+    let folder = released("eb3f1d3");
+    folder.ok("construct --code ternary.toml --format c-source --name link --list 4 -o new.c", "");
+    assert_keeps(&folder.read("link.h"), &folder.read("new.h"));
+}
+
 /// Every line of `old` that is not a comment must be in `new`, in the same order.
 fn assert_keeps(old: &str, new: &str) {
     let mut lines = new.lines();
-    for line in
-        old.lines().filter(|line| !line.trim_start().starts_with("//") && !line.starts_with("/*"))
-    {
+    let is_comment = |line: &str| ["//", "/*", "*"].iter().any(|mark| line.trim().starts_with(mark));
+    for line in old.lines().filter(|line| !is_comment(line)) {
         assert!(lines.any(|kept| kept == line), "{line}");
     }
 }
@@ -148,6 +172,10 @@ fn with_bare_plans(header: &str) -> String {
 fn constants_and_the_c_header_keep_all_that_they_named() {
     for release in RELEASES {
         let folder = released(release);
+        let bare = |header: String| match release {
+            "eb3f1d3" => header,
+            _ => with_bare_plans(&header),
+        };
         for name in CODES {
             let written =
                 |options| folder.ok(&format!("construct --code {name}.toml {options}"), "");
@@ -156,10 +184,7 @@ fn constants_and_the_c_header_keep_all_that_they_named() {
                 constants => constants,
             };
             assert_keeps(&old("rs.txt"), &written("--format rust".into()));
-            assert_keeps(
-                &old("h"),
-                &with_bare_plans(&written(format!("--format c --name {name}"))),
-            );
+            assert_keeps(&old("h"), &bare(written(format!("--format c --name {name}"))));
         }
         let header = include_str!("../../../mkpolar-capi/include/mkpolar.h");
         assert_keeps(&folder.read("mkpolar.h"), header);
