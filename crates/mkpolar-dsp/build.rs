@@ -16,7 +16,10 @@ fn assembles() -> Option<bool> {
     let flags = var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
     let mut rustc = Command::new(var("RUSTC").ok()?);
     rustc.args(flags.split('\x1f').filter(|flag| !flag.is_empty()));
+    // With link-time optimisation it would write bitcode, and assemble nothing.
     rustc.args([
+        "-Clinker-plugin-lto=no",
+        "-Clto=off",
         "--edition=2021",
         "--crate-type=lib",
         "--emit=obj",

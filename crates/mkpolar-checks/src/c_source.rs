@@ -1,6 +1,6 @@
 //! The generated C of random codes, compiled on the host under the sanitizers.
 
-use crate::images::command;
+use crate::images::{Image, command};
 use crate::reference::{by_firmware, by_host};
 use crate::tools::{output_of, project};
 use anyhow::{Context, Result, ensure};
@@ -118,8 +118,8 @@ fn run_in_c(
     folder: &Path,
 ) -> Result<Vec<u8>> {
     let files = Source::new("link").decoder(algorithm).write(code)?;
-    fs::write(folder.join("link.h"), files.header)?;
-    fs::write(folder.join("link.c"), files.source)?;
+    fs::write(folder.join("link.h"), &files.header)?;
+    fs::write(folder.join("link.c"), &files.source)?;
     fs::write(folder.join("input"), input)?;
     let own = project("crates/mkpolar-checks/c");
     let compiler = |line: String| {
@@ -128,11 +128,23 @@ fn run_in_c(
         compiler
     };
     output_of(&mut compiler(format!("clang {WARNINGS} -fsyntax-only {lanes}")))?;
+    output_of(&mut compiler(format!("g++ -Wall -Wextra -Werror -x c++ -fsyntax-only {lanes}")))?;
+    // Unoptimised, the compiler keeps every table as it is.
+    output_of(&mut compiler(format!("gcc -O0 -c {lanes}")))?;
+    let tables = Image::read(folder.join("link.o"))?.data_bytes;
+    ensure!(
+        tables == files.table_bytes as u64,
+        "its tables take {tables} bytes, not {}",
+        files.table_bytes
+    );
     output_of(compiler(format!("{BARE} {WARNINGS}")).arg("-lgcc"))?;
     output_of(
         compiler(format!("gcc {WARNINGS} {SANITIZERS} -O1 -o frames {lanes}"))
             .arg(own.join("frames.c")),
     )?;
+    fs::write(folder.join("link.h"), Source::new("link").write(&Code::new(7, 3)?)?.header)?;
+    let mismatch = output_of(&mut compiler("gcc -E -o link.i".into())).err();
+    ensure!(mismatch.is_some() || code.length() == 7, "it takes another code's header");
     let output = std::process::Command::new(folder.join("frames"))
         .stdin(File::open(folder.join("input"))?)
         .output()?;

@@ -4,7 +4,7 @@ use crate::c_source::WARNINGS;
 use crate::tools::{output_of, project};
 use anyhow::{Context, Result, ensure};
 use mkpolar_csource::Files;
-use object::{Object, ObjectSection, ObjectSymbol, SectionFlags, elf::SHF_ALLOC};
+use object::{Object, ObjectSection, ObjectSymbol, SectionFlags, SymbolKind, elf::SHF_ALLOC};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -71,6 +71,10 @@ pub fn command(line: &str) -> Command {
 pub struct Image {
     pub path: PathBuf,
     pub flash: u64,
+    /// The bytes of all named constants and variables.
+    pub data_bytes: u64,
+    /// The bytes of the section of constants.
+    pub read_only_bytes: u64,
     /// Each symbol's name and size.
     pub symbols: Vec<(String, u64)>,
 }
@@ -134,11 +138,17 @@ impl Builder {
 
     /// The Rust image with only `jobs`.
     pub fn rust(&self, board: &Board, jobs: &[&str]) -> Result<Image> {
-        let mut cargo =
-            self.cargo(board, "build --release --manifest-path mkpolar-firmware/Cargo.toml");
+        self.rust_in("release", board, jobs)
+    }
+
+    /// The same in Cargo's `profile`.
+    pub fn rust_in(&self, profile: &str, board: &Board, jobs: &[&str]) -> Result<Image> {
+        let mut cargo = self.cargo(board, "build --manifest-path mkpolar-firmware/Cargo.toml");
+        cargo.args(["--profile", profile]);
         output_of(cargo.args(jobs.iter().flat_map(|name| ["--features", name])))?;
-        let path = self.path(board, "rust", jobs);
-        std::fs::copy(self.folder.join(board.target).join("release/mkpolar-firmware"), &path)?;
+        let path = self.path(board, &format!("rust-{profile}"), jobs);
+        let built = self.folder.join(board.target).join(profile.replace("dev", "debug"));
+        std::fs::copy(built.join("mkpolar-firmware"), &path)?;
         Image::read(path)
     }
 
@@ -188,7 +198,7 @@ impl Builder {
 }
 
 impl Image {
-    fn read(path: PathBuf) -> Result<Self> {
+    pub fn read(path: PathBuf) -> Result<Self> {
         let bytes = std::fs::read(&path)?;
         let file = object::File::parse(&bytes[..])?;
         let is_loaded = |section: &object::Section| matches!(section.flags(), SectionFlags::Elf { sh_flags, .. } if sh_flags.contains(SHF_ALLOC));
@@ -202,7 +212,10 @@ impl Image {
         let symbols: Vec<(String, u64)> = linked
             .map(|symbol| (symbol.name().unwrap_or_default().to_owned(), symbol.size()))
             .collect();
-        Ok(Self { path, flash, symbols })
+        let data = file.symbols().filter(|symbol| symbol.kind() == SymbolKind::Data);
+        let data_bytes = data.map(|symbol| symbol.size()).sum();
+        let read_only_bytes = file.section_by_name(".rodata").map_or(0, |section| section.size());
+        Ok(Self { path, flash, data_bytes, read_only_bytes, symbols })
     }
 
     /// The size of the variable whose name contains `name`.

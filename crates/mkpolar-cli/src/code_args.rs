@@ -49,9 +49,9 @@ pub struct CodeArgs {
     /// The frames of the monte-carlo construction
     #[arg(long, value_name = "COUNT", value_parser = crate::sweep::count)]
     design_frames: Option<u64>,
-    /// WIDTH:POLYNOMIAL[:START[:XOR]][:reflected], such as 16:0x1021, or a name such as 11-5G or 32-GZIP. 16-5G is the standard's 0x1021; AFF3CT's 16-5G is 16:0x1023
-    #[arg(long, value_parser = |text: &str| files::parse_crc(text).map(|crc| (crc, files::crc_notes(text))))]
-    crc: Option<(Crc, Vec<String>)>,
+    /// WIDTH:POLYNOMIAL[:START[:XOR]][:reflected], such as 16:0x1021, or a name such as 11-5G or the catalogue's CRC-16/MODBUS. :reflected takes the mirrored values, such as 0xA001. 16-5G is the standard's 0x1021; AFF3CT's 16-5G is 16:0x1023
+    #[arg(long, value_parser = |text: &str| files::parse_crc(text).map(|crc| (crc, text.to_owned())))]
+    crc: Option<(Crc, String)>,
     /// Make the message appear in the codeword
     #[arg(long)]
     systematic: bool,
@@ -125,6 +125,13 @@ impl CodeArgs {
 
     fn crc(&self) -> Option<Crc> {
         self.crc.as_ref().map(|(crc, _)| *crc)
+    }
+
+    /// Says if bytes in this order of bits do not suit the CRC.
+    pub fn note_bit_order(&self, lsb_first: bool) {
+        let cure = if lsb_first { "leave out" } else { "add" };
+        let note = self.crc.as_ref().and_then(|(_, text)| files::crc_order_note(text, lsb_first));
+        advise(note.map(|text| format!("{text}; {cure} --lsb-first")));
     }
 
     fn order(&self) -> Option<Order> {
@@ -255,7 +262,10 @@ impl CodeArgs {
         if self.searches() || self.strength.best {
             note!("code: {code}");
         }
-        advise(self.crc.iter().flat_map(|(_, notes)| notes.clone()).chain(code.notes()));
+        advise(self.crc.iter().flat_map(|(_, text)| files::crc_notes(text)).chain(code.notes()));
+        if self.designs() && self.strength.is_pac() {
+            advise(self.builder().ok().and_then(|builder| builder.profile_note(code)));
+        }
         let idle = [
             (
                 self.design_frames.is_some() && self.construction != Some(Construction::MonteCarlo),

@@ -1,21 +1,28 @@
 //! What `construct` writes and says for a microcontroller.
 
-use crate::messages::{advise, note};
+use crate::messages::note;
 use crate::output::Output;
+use crate::provenance::with_command;
 use anyhow::{Context, Result, ensure};
 use mkpolar_csource::Source;
-use mkpolar_std::{Algorithm, Code, Footprint};
+use mkpolar_std::files::Costs;
+use mkpolar_std::{Algorithm, Code};
 use std::path::Path;
 
 /// Where the two files of C go.
 pub struct SourceFiles {
     header: Output,
-    header_name: String,
+    options: Source,
 }
 
 impl SourceFiles {
     /// Refuses at once a `source` that no header can stand beside. `in_use` are the inputs.
-    pub fn new(source: Option<&Path>, in_use: &[&Path]) -> Result<Self> {
+    pub fn new(
+        source: Option<&Path>,
+        name: &str,
+        algorithm: Option<Algorithm>,
+        in_use: &[&Path],
+    ) -> Result<Self> {
         let source =
             source.filter(|path| path.extension().is_some_and(|extension| extension == "c"));
         let header = source
@@ -33,33 +40,26 @@ impl SourceFiles {
             "{} is not from mkpolar, and would be replaced; choose another name with -o",
             header.display()
         );
-        let header_name = header.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { header: Output::new(Some(&header), in_use)?, header_name })
+        let options = Source::new(name)
+            .header_name(&header.file_name().unwrap_or_default().to_string_lossy());
+        let options = algorithm.into_iter().fold(options, Source::decoder);
+        options.check()?;
+        Ok(Self { header: Output::new(Some(&header), in_use)?, options })
     }
 
-    /// Writes the header, and returns the source.
-    pub fn write(mut self, code: &Code, name: &str, algorithm: Algorithm) -> Result<String> {
-        let files =
-            Source::new(name).header_name(&self.header_name).decoder(algorithm).write(code)?;
-        self.header.replace(&files.header)?;
-        tell(algorithm, files.ram_bytes, files.table_bytes);
-        Ok(files.source)
+    /// Replaces both files or neither.
+    pub fn write(mut self, code: &Code, algorithm: Algorithm, source: &mut Output) -> Result<()> {
+        let files = self.options.decoder(algorithm).write(code)?;
+        let texts = [&files.source, &files.header].map(|text| with_command(text));
+        // If only the source is replaced after all, it refuses the old header.
+        Output::replace_all(&mut [(source, &texts[0]), (&mut self.header, &texts[1])])?;
+        tell(algorithm, Costs { ram_bytes: files.ram_bytes, table_bytes: files.table_bytes });
+        Ok(())
     }
 }
 
-/// Says what a code costs as constants, of which the decoder needs so many words of a plan.
-pub fn tell_of_constants(code: &Code, algorithm: Algorithm, plan_words: usize) -> Result<()> {
-    tell(
-        algorithm,
-        Footprint::new(code, algorithm)?.bytes(8),
-        4 * (code.table().len() + plan_words),
-    );
-    advise(code.firmware_note(algorithm));
-    Ok(())
-}
-
-fn tell(algorithm: Algorithm, ram_bytes: usize, table_bytes: usize) {
+pub fn tell(algorithm: Algorithm, Costs { ram_bytes, table_bytes }: Costs) {
     note!(
-        "{algorithm} in i8 takes {ram_bytes} bytes of RAM, and its tables {table_bytes} bytes of flash"
+        "{algorithm} in i8 takes {ram_bytes} bytes of RAM, and its tables {table_bytes} bytes of flash at most"
     );
 }

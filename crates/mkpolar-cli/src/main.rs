@@ -4,6 +4,7 @@
 
 mod bit_stream;
 mod choice;
+mod claims;
 mod code_args;
 mod commands;
 mod decoder_args;
@@ -11,6 +12,7 @@ mod firmware;
 mod input;
 mod messages;
 mod output;
+mod provenance;
 mod report;
 mod results_file;
 mod soft_args;

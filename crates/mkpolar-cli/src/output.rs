@@ -1,47 +1,25 @@
 //! Writing results without losing what was there.
 
+use crate::claims::{Claim, Stream, destination, folder_of};
 use crate::input::named;
 use crate::messages::note;
-use anyhow::{Context, Result, bail};
-use same_file::Handle;
+use anyhow::{Context, Result};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
 /// Standard output, or a file that is left alone until there is something to write.
 pub struct Output {
     path: Option<PathBuf>,
     file: Option<File>,
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Whether both name one regular file, or would once it is made.
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    if !first.exists() {
-        return first.file_name() == second.file_name()
-            && same_file::is_same_file(folder_of(first), folder_of(second)).unwrap_or(false);
-    }
-    if named(Some(second)).is_none() {
-        return first.is_file()
-            && Handle::from_path(first)
-                .ok()
-                .is_some_and(|first| Handle::stdin().is_ok_and(|stdin| stdin == first));
-    }
-    first.is_file() && second.is_file() && same_file::is_same_file(first, second).unwrap_or(false)
+    _claim: Claim,
 }
 
 /// Whether `path` is or will be a regular file, other than one that a standard stream writes to.
 pub fn is_plain_file(path: &Path) -> bool {
-    let is_stream = || {
-        Handle::from_path(path).is_ok_and(|file| {
-            [Handle::stdout(), Handle::stderr()].into_iter().flatten().any(|stream| stream == file)
-        })
-    };
     named(Some(path)).is_some()
-        && fs::metadata(path).map_or(true, |kind| kind.is_file() && !is_stream())
+        && fs::metadata(path).map_or(true, |kind| kind.is_file() && Stream::to(path).is_none())
 }
 
 /// Extensions that promise a form.
@@ -67,20 +45,19 @@ impl Output {
         self.path.as_deref().filter(|path| is_plain_file(path))
     }
 
-    /// Refuses at once a file that cannot be written, or that is one of `in_use`, where `-`
-    /// stands for standard input.
+    /// Refuses at once a file that cannot be written, that another output has, or that is one of
+    /// `in_use`, where `-` stands for standard input.
     pub fn new(path: Option<&Path>, in_use: &[&Path]) -> Result<Self> {
-        let output = Self { path: named(path).map(Path::to_owned), file: None };
+        let path = named(path);
+        let output =
+            Self { _claim: Claim::new(path, in_use)?, path: path.map(Path::to_owned), file: None };
         if let Some(path) = &output.path {
-            if in_use.iter().any(|other| is_same_file(path, other)) {
-                bail!("{} is also an input or another output; choose another file", path.display());
-            }
             let trial = match fs::metadata(path) {
                 Ok(kind) if kind.is_file() || kind.is_dir() => {
                     File::options().append(true).open(path).map(drop)
                 }
                 Ok(_) => Ok(()),
-                Err(_) => tempfile::tempfile_in(folder_of(path)).map(drop),
+                Err(_) => tempfile::tempfile_in(folder_of(&destination(path))).map(drop),
             };
             trial.map_err(|error| output.named_error(error))?;
         }
@@ -100,7 +77,12 @@ impl Output {
         let result = match (&self.path, &mut self.file) {
             (None, _) => work(&mut io::stdout().lock()),
             (_, Some(file)) => work(file),
-            (Some(path), file) => File::create(path).and_then(|created| work(file.insert(created))),
+            (Some(path), file) => match Stream::to(path) {
+                // Opened anew, the file would have two writers that overwrite each other.
+                Some(Stream::Output) => work(&mut io::stdout().lock()),
+                Some(Stream::Errors) => work(&mut io::stderr().lock()),
+                None => File::create(path).and_then(|created| work(file.insert(created))),
+            },
         };
         result.map_err(|error| self.named_error(error))
     }
@@ -108,28 +90,45 @@ impl Output {
     /// Makes `text` the whole content. A regular file is replaced in one step, so it is never
     /// seen half written.
     pub fn replace(&mut self, text: &str) -> Result<()> {
-        // Opening a link that leads nowhere makes its file.
-        let Some(path) = self.plain_file().filter(|path| path.exists() || !path.is_symlink())
-        else {
-            return Ok(self.with_target(|target| {
+        Self::replace_all(&mut [(self, text)])
+    }
+
+    /// The same for files that belong together. None is replaced before all are written out, and then they
+    /// are in their order.
+    pub fn replace_all(outputs: &mut [(&mut Self, &str)]) -> Result<()> {
+        let drafts = outputs.iter().map(|(output, text)| output.draft(text));
+        let drafts = drafts.collect::<Result<Vec<_>>>()?;
+        for ((output, text), _) in
+            outputs.iter_mut().zip(&drafts).filter(|(_, draft)| draft.is_none())
+        {
+            output.with_target(|target| {
                 target.write_all(text.as_bytes()).and_then(|()| target.flush())
-            })?);
-        };
-        let target = path.canonicalize().unwrap_or(path.to_owned());
-        let swap = || -> io::Result<()> {
+            })?;
+        }
+        for ((output, _), draft) in outputs.iter_mut().zip(drafts) {
+            if let Some((draft, target)) = draft {
+                draft.persist(&target).map_err(|fault| output.named_error(fault.error))?;
+                // A name such as /dev/fd/3 still leads to the file that was replaced.
+                output.path = Some(target);
+            }
+        }
+        Ok(())
+    }
+
+    /// For a regular file, a new one beside it that holds `text`, and the name that it is to take.
+    fn draft(&self, text: &str) -> Result<Option<(NamedTempFile, PathBuf)>> {
+        let Some(path) = self.plain_file() else { return Ok(None) };
+        let target = destination(path);
+        let write = || -> io::Result<NamedTempFile> {
             let mut fresh = tempfile::Builder::new()
                 .make_in(folder_of(&target), |path| File::create_new(path))?;
             fresh.write_all(text.as_bytes())?;
             if let Ok(old) = fs::metadata(&target) {
                 fresh.as_file().set_permissions(old.permissions())?;
             }
-            fresh.as_file().sync_all()?;
-            Ok(fresh.persist(&target).map(drop)?)
+            fresh.as_file().sync_all().map(|()| fresh)
         };
-        swap().with_context(|| format!("cannot write {}", path.display()))?;
-        // A name such as /dev/fd/3 still leads to the file that was replaced.
-        self.path = Some(target);
-        Ok(())
+        Ok(Some((write().with_context(|| format!("cannot write {}", path.display()))?, target)))
     }
 }
 

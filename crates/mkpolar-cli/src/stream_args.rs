@@ -102,10 +102,14 @@ pub struct OutputArgs {
     output_format: Option<Format>,
 }
 
+pub fn packs_bits(format: Format) -> bool {
+    matches!(format, Format::Packed | Format::Bytes)
+}
+
 /// Refuses `--lsb-first` where none of the `formats` packs bits into bytes.
 pub fn check_lsb_first(lsb_first: bool, formats: &[Format]) -> Result<()> {
     ensure!(
-        !lsb_first || formats.iter().any(|format| matches!(format, Format::Packed | Format::Bytes)),
+        !lsb_first || formats.iter().copied().any(packs_bits),
         "--lsb-first orders the bits of a byte; give packed or bytes to --input-format or --output-format"
     );
     Ok(())

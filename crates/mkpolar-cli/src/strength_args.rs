@@ -71,6 +71,10 @@ impl StrengthArgs {
         Ok(if self.best { builder.best(self.paths.unwrap_or(1)) } else { builder })
     }
 
+    pub fn is_pac(&self) -> bool {
+        self.pac.is_some()
+    }
+
     fn algorithm(&self) -> Algorithm {
         self.paths.filter(|&paths| paths > 1).map_or(Algorithm::Sc, Algorithm::List)
     }

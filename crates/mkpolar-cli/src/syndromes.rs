@@ -4,7 +4,7 @@ use crate::input;
 use anyhow::{Context, Result, bail};
 use mkpolar_std::engine::Coset;
 use mkpolar_std::files::{BitReader, Format};
-use mkpolar_std::{Code, Encoder, pack, unpack};
+use mkpolar_std::{Code, CrcStatus, Decoded, Encoder, Precision, pack, unpack};
 use std::collections::VecDeque;
 use std::path::Path;
 
@@ -59,13 +59,24 @@ impl Syndromes {
         Ok(Coset::new(&self.code, &syndrome)?)
     }
 
-    /// The packed words of `cosets`, given the packed `messages` that their frames were decoded to.
-    pub fn words(&mut self, cosets: &[Coset], messages: &[u8]) -> Result<Vec<u8>> {
-        let (bytes, mut message) = (self.code.codeword_bytes(), vec![0; self.code.message_bits()]);
+    /// The packed words of `cosets` for their `llrs`, given the packed `messages` and the `statuses` of the
+    /// flipped frames. Those become the words' own.
+    pub fn words<T: Precision>(
+        &mut self,
+        cosets: &[Coset],
+        llrs: &[T],
+        messages: &[u8],
+        statuses: &mut [CrcStatus],
+    ) -> Result<Vec<u8>> {
+        let (length, bytes) = (self.code.length(), self.code.codeword_bytes());
         let mut words = vec![0; cosets.len() * bytes];
         for (frame, (coset, word)) in cosets.iter().zip(words.chunks_mut(bytes)).enumerate() {
-            unpack(&messages[frame * self.code.message_bytes()..], &mut message);
-            pack(&coset.word(&mut self.encoder, &message)?, word);
+            let mut flipped = Decoded::new(vec![0; self.code.message_bits()], statuses[frame]);
+            unpack(&messages[frame * self.code.message_bytes()..], &mut flipped.bits);
+            let found =
+                coset.conclude(&mut self.encoder, flipped, &llrs[frame * length..][..length])?;
+            pack(&found.bits, word);
+            statuses[frame] = found.crc;
         }
         Ok(words)
     }

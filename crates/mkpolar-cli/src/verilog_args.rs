@@ -2,6 +2,7 @@
 
 use crate::messages::note;
 use crate::output::Output;
+use crate::provenance::with_command;
 use anyhow::{Result, ensure};
 use clap::Args;
 use mkpolar_rtl::Core;
@@ -73,10 +74,10 @@ impl VerilogArgs {
 }
 
 impl Verilog {
-    /// Writes any test bench, and returns the core.
-    pub fn write(self, code: &Code) -> Result<String> {
+    /// Writes the core and any test bench, or neither.
+    pub fn write(self, code: &Code, output: &mut Output) -> Result<()> {
         let Self { core, is_pruned, elements, test_bench } = self;
-        let (text, lanes) = (core.write(code)?, core.lanes(code));
+        let (text, lanes) = (with_command(&core.write(code)?), core.lanes(code));
         if lanes != elements {
             note!(
                 "note: the core has {lanes} processing elements and not {elements}, since that must be a product of the last kernels; another order of --kernels allows others"
@@ -94,9 +95,8 @@ impl Verilog {
                 );
             }
         }
-        if let Some(mut output) = test_bench {
-            output.replace(&core.test_bench(code)?)?;
-        }
-        Ok(text)
+        let Some(mut bench) = test_bench else { return output.replace(&text) };
+        let bench_text = with_command(&core.test_bench(code)?);
+        Output::replace_all(&mut [(output, &text), (&mut bench, &bench_text)])
     }
 }

@@ -225,7 +225,7 @@ impl<T: Precision> Worker<T> {
             let own = Soft { scales: &self.scales, ..soft.split_off(statuses.len(), sizes.length) };
             self.decoder.decode_batch_soft(llrs, messages, statuses, own)?;
             if let Some(probe) = &mut self.scale_probe {
-                probe.observe(self.decoder.code(), llrs, &self.scales, messages)?;
+                probe.observe(&self.decoder, llrs, &self.scales, messages)?;
             }
             self.probe.observe(&mut self.decoder, llrs, messages, statuses)?;
             for frame in (0..statuses.len()).filter(|_| !are_packed) {

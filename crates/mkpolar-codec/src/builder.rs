@@ -16,6 +16,8 @@ use std::ops::ControlFlow;
 
 /// Design points are accepted this far from 0 dB.
 const MAX_EBN0_DB: f64 = 100.0;
+/// The most bits that a design simulates, which takes most of a day on one core.
+const MAX_SIMULATED_BITS: u64 = 1 << 39;
 /// The most kernels that a search may choose from.
 const MAX_KERNEL_SET: usize = 6;
 
@@ -269,6 +271,7 @@ impl CodeBuilder {
         }
         let (frames, convolution, mut candidates) =
             (self.frames()?, self.convolution()?, Vec::new());
+        self.check_sizes(frames.iter().map(Frame::inputs).min().unwrap_or_default())?;
         if self.frozen.is_some() && matches!(self.dynamic, Some(Dynamic::Subcode { .. })) {
             return Err(Error::options(format!(
                 "a subcode chooses its own frozen set; give it {message_bits}, and {reliability} if any, instead of {frozen}",
@@ -344,6 +347,22 @@ impl CodeBuilder {
                 message_bits = Setting::MessageBits
             ))),
             _ => Ok((code, candidates)),
+        }
+    }
+
+    /// Refuses what a mother code of so many `inputs` cannot have, before time goes into its design.
+    fn check_sizes(&self, inputs: usize) -> Result<()> {
+        if let Some(dynamic) = &self.dynamic {
+            dynamic.check(inputs)?;
+        }
+        let most = MAX_SIMULATED_BITS / inputs.max(1) as u64;
+        let is_simulated = self.construction == Some(Construction::MonteCarlo);
+        match self.design_frames {
+            Some(frames) if is_simulated && frames > most => Err(Error::options(format!(
+                "a design on {frames} frames of this length would take days; give {} at most {most}",
+                Setting::DesignFrames
+            ))),
+            _ => Ok(()),
         }
     }
 

@@ -8,9 +8,10 @@ use crate::design::dynamic::{self, Constraint};
 use crate::design::frame::Frame;
 use crate::design::{evolution, judge};
 use crate::kernel::compiled::Compiled;
+use crate::syndrome::Mender;
 use crate::systematic::Placement;
 use crate::table::Table;
-use crate::{Algorithm, CodeError, DecoderOptions, Error, Result};
+use crate::{Algorithm, CodeError, DecoderOptions, Error, Quantizer, Result};
 use mkpolar_core::engine::CrcTable;
 use mkpolar_core::{Crc, Kernel, Layout, Order, Plan, PlanKind, T2, T3};
 use mkpolar_nr as nr;
@@ -81,6 +82,7 @@ struct Shared {
     sent_places: Vec<u32>,
     /// What decoders have laid out and compiled.
     prepared: Cache<DecoderKey, Arc<dyn Any + Send + Sync>>,
+    mender: OnceLock<Mender>,
     length: usize,
     message_bits: usize,
 }
@@ -214,6 +216,7 @@ impl Code {
             chain: None,
             places: Vec::new(),
             prepared: Cache::new(KEPT_DECODERS),
+            mender: OnceLock::new(),
             length,
             message_bits,
         })
@@ -372,6 +375,25 @@ impl Code {
         })
     }
 
+    /// Says if a receiver that gives only zero bits would pass the CRC.
+    #[doc(hidden)]
+    pub fn dead_radio_note(&self) -> Option<String> {
+        let checksum =
+            self.parts().crc?.checksum(&vec![0; self.message_bytes()], self.message_bits());
+        (checksum == 0).then(|| format!(
+            "this CRC starts at zero, so it passes the all-zero word that a dead radio may give; give {} a start value, as in 16:0x1021:0xFFFF",
+            Setting::Crc
+        ))
+    }
+
+    /// The size that suits `i8` LLRs: that of hard bits, and a typical one of soft bits.
+    #[doc(hidden)]
+    pub fn typical_llr(&self) -> u8 {
+        let quantizer = Quantizer::<i8>::new().with_rate(self.quantizer_rate());
+        // Hard bits of size 1 cannot be told from bits that were passed for LLRs.
+        libm::roundf(quantizer.scale_for(&[1.0; 64])).max(2.0) as u8
+    }
+
     /// Whether the design's predicted FER may be off by more than a factor of 3.
     pub fn prediction_is_unsure(&self) -> bool {
         let is_gaussian = self.kernels().iter().all(|kernel| [T2, T3].contains(kernel));
@@ -386,11 +408,8 @@ impl Code {
     /// What suggests that this is not the code that was meant, each with its cure. A frozen set
     /// that was given is held against the designed one, which takes about as long as a design.
     pub fn notes(&self) -> Vec<String> {
-        let Parts { frame, frozen, crc, design, .. } = self.parts();
-        let verdict = || judge::judge(frame, frozen, crc.map_or(0, |crc| crc.width()));
-        // Dynamic frozen bits are for lists, which the judge knows nothing of.
-        let is_judged = design.is_none() && self.constraints().is_empty() && self.chain().is_none();
-        is_judged.then(verdict).flatten().into_iter().collect()
+        let is_judged = self.design().is_none() && self.chain().is_none();
+        is_judged.then(|| judge::judge(self.parts())).flatten().into_iter().collect()
     }
 
     /// All inputs, best first by the Gaussian approximation at the design point.
@@ -425,6 +444,14 @@ impl Code {
         let mut words = vec![0; Plan::write(&self.core(), kind, &mut [])];
         Plan::write(&self.core(), kind, &mut words);
         self.shared.plans[kind as usize].get_or_init(|| words)
+    }
+
+    /// It is made on first use, like a plan.
+    pub(crate) fn mender(&self) -> Result<&Mender> {
+        if let Some(mender) = self.shared.mender.get() {
+            return Ok(mender);
+        }
+        Mender::new(self).map(|mender| self.shared.mender.get_or_init(|| mender))
     }
 
     #[inline]

@@ -26,6 +26,13 @@ pub struct Decoded {
     pub crc: CrcStatus,
 }
 
+impl Decoded {
+    #[doc(hidden)]
+    pub fn new(bits: Vec<u8>, crc: CrcStatus) -> Self {
+        Self { bits, crc }
+    }
+}
+
 /// One path of a list decoder at the end of a frame.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

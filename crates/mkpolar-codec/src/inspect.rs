@@ -129,13 +129,20 @@ impl Inspector {
         self.wrong_scale = self.wrong_scale.take().or(later.wrong_scale);
     }
 
+    /// What it has seen, without the frames that hold next to nothing, unless all are bits.
+    pub fn without_idle_frames(&self) -> Self {
+        let are_bits = self.bits.count == self.frames && !self.any_negative;
+        let bits = if are_bits { self.bits } else { Tally::default() };
+        Self { bits, erased: Tally::default(), ..self.clone() }
+    }
+
     /// What seems wrong, each with its cure.
     pub fn notes(&self) -> Vec<String> {
         let unsigned =
             !self.any_negative && (self.any_weak || self.unsigned_type && self.frames != 0);
         [
             self.bits.note(&format!(
-                "only 0s and 1s, which are bits and not LLRs; write 1 for bit 0 and -1 for bit 1, as {bpsk} does",
+                "only 0s and 1s, or 0s and -1s, which are bits and not LLRs; write 1 for bit 0 and -1 for bit 1, as {bpsk} does",
                 bpsk = Setting::Bpsk
             )),
             self.erased.note("too many zeros or NaNs to be decoded; check what made the LLRs"),

@@ -31,6 +31,7 @@ mod once;
 mod options;
 mod packing;
 mod parallel;
+mod provenance;
 #[cfg(feature = "search")]
 mod search;
 mod setting;
@@ -78,7 +79,8 @@ pub mod engine {
     pub use crate::error::check_c_name;
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
     pub use crate::parallel::on_own_threads;
-    pub use crate::soft::{ScaleProbe, joint_scale};
+    pub use crate::provenance::PROVENANCE;
+    pub use crate::soft::{ScaleProbe, joint_scale, saturation_note};
     pub use crate::stop::Stop;
     pub use crate::syndrome::Coset;
     pub use crate::table::bit_string;

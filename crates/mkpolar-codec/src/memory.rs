@@ -41,7 +41,7 @@ pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Footprint {
-    /// LLRs.
+    /// LLRs, with a frame's for a code that is sent in another order.
     pub llrs: usize,
     /// Partial sums, and a list's running sums of dynamic frozen bits, of one bit each.
     pub partial_sums: usize,
@@ -66,7 +66,12 @@ impl Footprint {
             None if algorithm.starts_fast() => (lean_fast::needs(&code.core()), inputs, 0),
             None => (sc::needs(&code.core()), code.layout().partial_sums, inputs),
         };
-        Ok(Self { llrs: needs.llrs, partial_sums, decisions, registers: needs.wide })
+        Ok(Self {
+            llrs: needs.llrs + code.core().reordered_llrs(),
+            partial_sums,
+            decisions,
+            registers: needs.wide,
+        })
     }
 
     /// All of it in bits, with LLRs of `q_bits` bits.

@@ -91,6 +91,9 @@ settings! {
     CoreElements = "`Core::elements`",
     CorePortWidth = "`Core::port_width`",
     PrunedCore = "`Core::pruned`",
+    QBits = "`DecoderOptions::q_bits`",
+    RmConstruction = "`Construction::Rm`",
+    DesignFrames = "`CodeBuilder::design_frames`",
 }
 
 impl Setting {

@@ -25,7 +25,7 @@ pub const fn scalar_words(code: &Code) -> usize {
 
 /// Encodes a packed message into a packed codeword. Without `PREFIXED`, which saves flash, the code's
 /// table must have no prefix.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn encode<P: Processor, const PREFIXED: bool>(
     lanes: P,
     grid: &Grid,
@@ -76,7 +76,7 @@ pub fn encode<P: Processor, const PREFIXED: bool>(
         lanes,
         frame,
         count,
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         |index, word| {
             let unsent = code.punctured().saturating_sub(index * per_word);
             (lanes.extract(word, used), low_bits(per_word) & !low_bits(unsent))
@@ -92,7 +92,7 @@ pub fn encode<P: Processor, const PREFIXED: bool>(
 }
 
 /// Packs the first `length` bits of `frame`, each at its place.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn send_in_order(order: Order, frame: &[usize], length: usize, codeword: &mut [u8]) {
     codeword.fill(0);
     for position in (0..length).filter(|&position| bits::bit(frame, position) == 1) {
@@ -104,13 +104,13 @@ fn send_in_order(order: Order, frame: &[usize], length: usize, codeword: &mut [u
 }
 
 /// The positions in a word of cells.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn per_word<P: Processor>(grid: &Grid) -> usize {
     grid.shape.block * (WORD_BITS / P::WIDTH)
 }
 
 /// The information positions in word `index` of a frame of cells.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn information<P: Processor>(lanes: P, grid: &Grid, index: usize) -> usize {
     let at = index * per_word::<P>(grid);
     let len = per_word::<P>(grid).min(grid.code.inputs().wrapping_sub(at));
@@ -121,7 +121,7 @@ fn information<P: Processor>(lanes: P, grid: &Grid, index: usize) -> usize {
 }
 
 /// Sets the input of constraint `index` in a frame of cells.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn fill_dynamic<P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -151,7 +151,7 @@ fn fill_dynamic<P: Processor>(
 }
 
 /// Multiplies the payload by the code's precoding matrix.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn precode(code: &Code, payload: &[usize], product: &mut [usize]) {
     let len = code.payload_bits();
     product.fill(0);
@@ -167,7 +167,7 @@ fn precode(code: &Code, payload: &[usize], product: &mut [usize]) {
 ///
 /// Each round encodes what is still wrong. With triangular kernels that only leaves errors at
 /// positions with a smaller digit sum, and for the usual frozen sets none.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn solve_triangular<P: Processor>(
     lanes: P,
     grid: &Grid,

@@ -83,6 +83,7 @@ pub mod engine {
     };
     pub use crate::arithmetic::scalar::Scalar;
     pub use crate::arithmetic::short_leaf::{ShortLeaf, Words};
+    pub use crate::code::catalogue::{CATALOGUE, Catalogued};
     pub use crate::code::crc::CrcTable;
     pub use crate::code::dynamic::{Constraints, Over, Terms};
     pub use crate::code::table::{Patterns, check_packed, count_frames};

@@ -99,7 +99,7 @@ macro_rules! algorithm {
         impl<C: StaticCode, $($generics)*> Algorithm<C> for $name {
             const NEEDS: Needs = $needs;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn decode<T: Llr, const ANY_KERNEL: bool>(
                 $lanes: Scalar<T, ANY_KERNEL>,
                 $work: Workspace<T>,
@@ -205,7 +205,7 @@ impl<
     }
 
     /// [`decode`](Self::decode) for slices, whose lengths are checked at run time.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         let limit = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
         let (own, natural) = split(&mut self.llrs, A::NEEDS.llrs);

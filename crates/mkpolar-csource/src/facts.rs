@@ -15,6 +15,10 @@ pub struct Facts {
     name: String,
     header: String,
     title: String,
+    provenance: &'static str,
+    /// A checksum of both files, as they are with zero in its place.
+    pub fingerprint: u32,
+    typical_llr: u8,
     /// The decoder's template, and what the header calls it.
     decoder: &'static str,
     method: String,
@@ -221,6 +225,9 @@ impl Facts {
             name: name.to_lowercase(),
             header: header.into(),
             title: code.to_string(),
+            provenance: mkpolar_codec::engine::PROVENANCE,
+            fingerprint: 0,
+            typical_llr: code.typical_llr(),
             decoder,
             method,
             paths,
@@ -272,14 +279,37 @@ impl Facts {
         (4 * self.sum_words + self.llrs).next_multiple_of(4)
     }
 
-    /// The tables that grow with the code.
-    pub fn table_bytes(&self) -> usize {
-        let Dynamic { constraints, sum_terms, offsets, .. } = &self.dynamic;
-        let masks = self.words * if self.precoder.is_empty() { 1 } else { 2 };
-        self.plan.len()
-            + 6 * (self.stages.len() + constraints.len())
-            + 4 * (masks + sum_terms.len() + offsets.len())
+    /// The name and the bytes of each table that the templates may define.
+    pub fn tables(&self) -> [(&'static str, usize); 11] {
+        let Dynamic { constraints, input_terms, sum_terms, offsets } = &self.dynamic;
+        let [index, mask_index] = [self.index_type, self.mask_index_type]
+            .map(|name| if name == "uint16_t" { 2 } else { 4 });
+        let times = |count: usize, size: usize| vec![size; count];
+        let stage = [
+            times(2 + usize::from(self.has_gaps), index),
+            times(if self.kernels.len() > 1 { 2 } else { 0 }, 1),
+            times(2 * (usize::from(self.has_checks) + usize::from(self.has_repeats)), 4),
+        ];
+        [
+            ("stages", self.stages.len() * struct_bytes(&stage.concat())),
+            ("open_inputs", 4 * (self.words + usize::from(self.straddles))),
+            ("carriers", 4 * self.words),
+            ("precoder", 4 * self.precoder.iter().map(Vec::len).sum::<usize>()),
+            ("constraints", constraints.len() * struct_bytes(&[index, index, mask_index])),
+            ("input_terms", 4 * input_terms.len()),
+            ("sum_terms", 4 * sum_terms.len()),
+            ("offsets", 4 * constraints.len().max(offsets.len())),
+            ("plan", self.plan.len()),
+            ("forward", 2 * self.additions[0].len()),
+            ("backward", 2 * self.additions[1].len()),
+        ]
     }
+}
+
+/// The size of a struct of C whose fields have these sizes, each aligned to its own.
+fn struct_bytes(fields: &[usize]) -> usize {
+    let end = fields.iter().fold(0, |end: usize, &size| end.next_multiple_of(size) + size);
+    end.next_multiple_of(fields.iter().copied().max().unwrap_or(1))
 }
 
 impl Dynamic {

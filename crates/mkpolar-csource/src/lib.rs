@@ -19,7 +19,7 @@ mod render;
 mod tree;
 
 use facts::Facts;
-use mkpolar_codec::{Algorithm, Code, Error, Result, Setting};
+use mkpolar_codec::{Algorithm, Code, Crc, Error, Result, Setting};
 
 /// The most paths of a list in C.
 pub const MAX_PATHS: usize = 32;
@@ -43,7 +43,7 @@ pub struct Files {
     pub source: String,
     /// The bytes of the decoder's state.
     pub ram_bytes: usize,
-    /// The bytes of the tables that the decoder keeps in flash.
+    /// The bytes of the tables that the encoder and the decoder keep in flash. A compiler may drop some.
     pub table_bytes: usize,
 }
 
@@ -68,27 +68,42 @@ impl Source {
     pub fn write(&self, code: &Code) -> Result<Files> {
         let algorithm = self.algorithm.unwrap_or(code.algorithm());
         code.check_plain("written as C")?;
-        mkpolar_codec::engine::check_c_name(&self.name)?;
-        if let Some(cause) = self.obstacle(code, algorithm) {
+        self.check()?;
+        if let Some(cause) = Self::obstacle(code).or(Self::unserved(algorithm)) {
             return Err(Error::options(cause));
         }
-        let facts = Facts::new(code, algorithm, &self.name, &self.header_name);
-        let [header, source] = render::files(&facts)
-            .map_err(|fault| Error::options(format!("a template of the C is faulty: {fault:#}")))?;
-        Ok(Files { header, source, ram_bytes: facts.ram_bytes(), table_bytes: facts.table_bytes() })
+        let mut facts = Facts::new(code, algorithm, &self.name, &self.header_name);
+        let render = |facts: &Facts| {
+            render::files(facts).map_err(|fault| {
+                Error::options(format!("a template of the C is faulty: {fault:#}"))
+            })
+        };
+        let unmarked = render(&facts)?.concat();
+        facts.fingerprint =
+            Crc::new(32, 0x04C1_1DB7)?.checksum(unmarked.as_bytes(), 8 * unmarked.len());
+        let [header, source] = render(&facts)?;
+        let tables = facts.tables().into_iter().filter(|(name, _)| render::defines(&source, name));
+        let table_bytes = tables.map(|(_, bytes)| bytes).sum();
+        Ok(Files { header, source, ram_bytes: facts.ram_bytes(), table_bytes })
     }
 
-    fn obstacle(&self, code: &Code, algorithm: Algorithm) -> Option<String> {
+    /// Refuses the options that no code can be written with.
+    pub fn check(&self) -> Result<()> {
+        mkpolar_codec::engine::check_c_name(&self.name)?;
         let header_name = &self.header_name;
         let is_plain = |symbol: char| symbol.is_ascii_graphic() && !"\"'\\".contains(symbol);
-        Some(match algorithm {
-            _ if header_name.is_empty()
-                || !header_name.chars().all(|symbol| symbol == ' ' || is_plain(symbol)) =>
-            {
-                format!(
-                    "C cannot include a file called {header_name:?}; take a name in ASCII, without quotes"
-                )
-            }
+        if header_name.is_empty()
+            || !header_name.chars().all(|symbol| symbol == ' ' || is_plain(symbol))
+        {
+            return Err(Error::options(format!(
+                "C cannot include a file called {header_name:?}; take a name in ASCII, without quotes"
+            )));
+        }
+        self.algorithm.and_then(Self::unserved).map_or(Ok(()), |cause| Err(Error::options(cause)))
+    }
+
+    fn obstacle(code: &Code) -> Option<String> {
+        Some(match () {
             _ if code.kernels().iter().any(|kernel| !kernel.is_standard()) => format!(
                 "C source serves the kernels T2, T3 and T5; design the code with {}, or write it as constants for the C library, which serves any kernel",
                 Setting::StandardKernelSet
@@ -100,6 +115,12 @@ impl Source {
             _ if code.message_bits() == 0 => {
                 "C source needs a code with at least one message bit".into()
             }
+            _ => return None,
+        })
+    }
+
+    fn unserved(algorithm: Algorithm) -> Option<String> {
+        Some(match algorithm {
             Algorithm::Sc | Algorithm::Fast | Algorithm::List(1..=MAX_PATHS) => return None,
             Algorithm::List(paths) => format!(
                 "a list in C source has from 1 to {MAX_PATHS} paths, not {paths}; choose them with {}",

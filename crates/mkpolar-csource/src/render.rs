@@ -65,6 +65,11 @@ fn without_unused(source: &str) -> String {
     }
 }
 
+/// Whether `source` defines the table, function or macro `name`.
+pub fn defines(source: &str, name: &str) -> bool {
+    source.split("\n\n").any(|paragraph| defined_name(paragraph) == Some(name))
+}
+
 fn is_in_name(symbol: char) -> bool {
     symbol.is_ascii_alphanumeric() || symbol == '_'
 }

@@ -1,6 +1,7 @@
 //! Writing streams of bits.
 
 use crate::Format;
+use crate::spool::pass_on;
 use crate::whole_file::{Joiner, mirror_if};
 use mkpolar_codec::Setting;
 use mkpolar_codec::{Error, Result, unpack};
@@ -70,15 +71,13 @@ impl<W: Write> BitWriter<W> {
         self.frames += frames as u64;
         if let Some(joiner) = &mut self.joiner {
             joiner.write(packed, self.bits, &mut self.bytes);
-            self.target.write_all(&self.bytes)?;
-            return Ok(self.target.flush()?);
+            return Ok(pass_on(&mut self.target, &self.bytes)?);
         }
         if self.format == Format::Packed {
             self.bytes.clear();
             self.bytes.extend(packed);
             mirror_if(self.lsb_first, &mut self.bytes);
-            self.target.write_all(&self.bytes)?;
-            return Ok(self.target.flush()?);
+            return Ok(pass_on(&mut self.target, &self.bytes)?);
         }
         let stride = self.bits + usize::from(self.format == Format::Text);
         self.bytes.resize(frames * stride, 0);
@@ -129,9 +128,9 @@ impl<W: Write> BitWriter<W> {
         };
         match &mut self.spool {
             Some(spool) => spool.write_all(bytes)?,
-            None => self.target.write_all(bytes)?,
+            None => pass_on(&mut self.target, bytes)?,
         }
-        Ok(self.target.flush()?)
+        Ok(())
     }
 
     /// Completes the stream. For [`Format::Bytes`], an error may say that the file is damaged.

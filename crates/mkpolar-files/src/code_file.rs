@@ -22,7 +22,9 @@ const DYNAMIC_VERSION: u32 = 2;
 const LIST_VERSION: u32 = 3;
 /// Only another order, a message before a convolution, a final XOR, density evolution and the plain
 /// downlink need it.
-const LATEST_VERSION: u32 = 4;
+const CONVENTIONS_VERSION: u32 = 4;
+/// Only the Reed–Muller construction needs it.
+const LATEST_VERSION: u32 = 5;
 
 const ORDERS: [(&str, Order); 2] =
     [("interleaved", Order::Interleaved), ("bit-reversed", Order::BitReversed)];
@@ -74,7 +76,7 @@ pub fn write_code(code: &Code) -> String {
             (code.length(), code.message_bits(), format.channel().name().into());
         return to_toml(&NrFile {
             format_version: if format.channel() == nr::Channel::Downlink {
-                LATEST_VERSION
+                CONVENTIONS_VERSION
             } else {
                 DYNAMIC_VERSION
             },
@@ -87,13 +89,16 @@ pub fn write_code(code: &Code) -> String {
     let Parts { frame, frozen, constraints, crc, systematic, carriers, design, order, convolution } =
         code.parts();
     let order = ORDERS.iter().find(|(_, own)| own == order).map(|(name, _)| name.to_string());
-    let needs_latest = order.is_some()
+    let has_conventions = order.is_some()
         || convolution.is_some()
         || crc.is_some_and(|crc| crc.final_xor() != 0)
         || design.is_some_and(|design| design.construction == Construction::De);
     let file = CodeFile {
         format_version: match design.and_then(|design| design.list) {
-            _ if needs_latest => LATEST_VERSION,
+            _ if design.is_some_and(|design| design.construction == Construction::Rm) => {
+                LATEST_VERSION
+            }
+            _ if has_conventions => CONVENTIONS_VERSION,
             Some(_) => LIST_VERSION,
             None if constraints.is_empty() => FORMAT_VERSION,
             None => DYNAMIC_VERSION,

@@ -1,8 +1,8 @@
 //! A code as constants for flash, in Rust or C.
 
-use mkpolar_codec::engine::check_c_name;
-use mkpolar_codec::{Code, Order, PlanKind, Result};
-use mkpolar_core::engine::{Needs, encode, lean_fast, lean_list, sc};
+use mkpolar_codec::engine::{PROVENANCE, check_c_name};
+use mkpolar_codec::{Algorithm, Code, Order, PlanKind, Result};
+use mkpolar_core::engine::{Kind, Needs, encode, lean_fast, lean_list, sc};
 use mkpolar_simd::engine::ALIGN;
 
 /// The alignment of the C library's workspaces on one lane.
@@ -19,12 +19,13 @@ fn arrays(code: &Code) -> [(&'static str, &[u32]); 3] {
     ]
 }
 
-fn sizes(code: &Code) -> [(&'static str, usize); 4] {
+fn sizes(code: &Code) -> [(&'static str, usize); 5] {
     [
         ("LENGTH", code.length()),
         ("MESSAGE_BITS", code.message_bits()),
         ("MESSAGE_BYTES", code.message_bytes()),
         ("CODEWORD_BYTES", code.codeword_bytes()),
+        ("TYPICAL_LLR", code.typical_llr().into()),
     ]
 }
 
@@ -41,7 +42,7 @@ pub fn write_rust(code: &Code) -> String {
         return format!("compile_error!({:?});\n", error.to_string());
     }
     let mut text = format!(
-        "// The polar code {code}, written by mkpolar.\n// Use it as `static_code!(Link from this_module)`.\n"
+        "// The polar code {code}, written by mkpolar.\n// {PROVENANCE}\n// Use it as `static_code!(Link from this_module)`.\n"
     );
     for (name, size) in sizes(code) {
         text += &format!("\n#[allow(dead_code, missing_docs)]\npub const {name}: usize = {size};");
@@ -55,6 +56,50 @@ pub fn write_rust(code: &Code) -> String {
         );
     }
     text + "\n"
+}
+
+/// The bytes that a decoder takes in `i8` on a microcontroller.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Costs {
+    pub ram_bytes: usize,
+    /// A linker may drop some of them.
+    pub table_bytes: usize,
+}
+
+impl Costs {
+    fn new(code: &Code, algorithm: Algorithm, table_bytes: usize) -> Self {
+        let core = &code.core();
+        let mut needs = match algorithm.list() {
+            Some((paths, _)) => lean_list::needs(core, paths),
+            None if algorithm.starts_fast() => lean_fast::needs(core),
+            None => sc::needs(core),
+        };
+        // A static decoder keeps its limit too.
+        needs.llrs += core.reordered_llrs() + 1;
+        Self {
+            ram_bytes: needs.bytes(1, C_ALIGN),
+            table_bytes: size_of_val(code.table()) + table_bytes,
+        }
+    }
+
+    /// Those of a static decoder on the constants of [`write_rust`].
+    pub fn in_rust(code: &Code, algorithm: Algorithm) -> Self {
+        let core = &code.core();
+        let kinds = size_of::<Kind>() * Kind::write(core, algorithm.list().is_some(), &mut []);
+        let own_tables = kinds + size_of_val(core.information().0);
+        Self::new(code, algorithm, if algorithm == Algorithm::Sc { 0 } else { own_tables })
+    }
+
+    /// Those of the C library on the constants of [`write_c`].
+    pub fn in_c(code: &Code, algorithm: Algorithm) -> Self {
+        let plan = match algorithm {
+            Algorithm::Sc => &[],
+            Algorithm::Fast => code.plan(PlanKind::Small),
+            _ => code.plan(PlanKind::List),
+        };
+        Self::new(code, algorithm, size_of_val(plan))
+    }
 }
 
 /// Room for a batch on vectors of 64 bytes, whose signs are bits. That holds any single frame, and
@@ -72,7 +117,8 @@ pub fn write_c(code: &Code, name: &str) -> Result<String> {
     code.check_plain("written as constants")?;
     check_c_name(name)?;
     let (upper, lower, core) = (name.to_uppercase(), name.to_lowercase(), code.core());
-    let mut text = format!("/* The polar code {code}, written by mkpolar. */\n");
+    let mut text =
+        format!("/* The polar code {code}, written by mkpolar. */\n/* {PROVENANCE} */\n");
     text += &format!("#ifndef {upper}_CODE_H\n#define {upper}_CODE_H\n\n#include <stdint.h>\n\n");
     text.extend(sizes(code).map(|(what, size)| format!("#define {upper}_{what} {size}u\n")));
 

@@ -21,6 +21,8 @@ pub struct Lines<'a> {
     /// The number of the line that was read last.
     pub number: u64,
     after_return: bool,
+    /// Whether they are a stream of frames, which could have another format.
+    holds_frames: bool,
 }
 
 impl<'a> Lines<'a> {
@@ -40,7 +42,12 @@ impl<'a> Lines<'a> {
             reader: BufReader::with_capacity(1 << 16, Box::new(decoded)),
             number: 0,
             after_return: false,
+            holds_frames: false,
         })
+    }
+
+    pub fn of_frames(self) -> Self {
+        Self { holds_frames: true, ..self }
     }
 
     /// Whether the next line must wait for the source.
@@ -85,10 +92,13 @@ impl<'a> Lines<'a> {
                         .chars()
                         .any(|symbol| symbol.is_ascii_control() && !symbol.is_whitespace())
                 {
-                    return Err(self.error(format!(
-                        "this is binary data, not text; name its format with {input_format}",
-                        input_format = Setting::InputFormat
-                    )));
+                    return Err(self.error(match self.holds_frames {
+                        true => format!(
+                            "this is binary data, not text; name its format with {}",
+                            Setting::InputFormat
+                        ),
+                        false => "this is binary data, not text; save it as text".into(),
+                    }));
                 }
                 return Ok(Some(line.to_owned()));
             }

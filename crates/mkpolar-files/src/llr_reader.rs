@@ -95,13 +95,23 @@ impl<'a, T: Precision> LlrReader<'a, T> {
 
     /// What suggests so far that the stream is not what a decoder needs, each with its cure.
     pub fn notes(&self) -> Vec<String> {
+        self.notes_of(&self.inspector)
+    }
+
+    /// The notes for a stream in which frames may well hold nothing, as a blind search's do.
+    #[doc(hidden)]
+    pub fn notes_despite_idle_frames(&self) -> Vec<String> {
+        self.notes_of(&self.inspector.without_idle_frames())
+    }
+
+    fn notes_of(&self, inspector: &Inspector) -> Vec<String> {
         let wrong_type = self.wrong_type.map(|cause| {
             format!(
                 "{cause}; check {input_format} and the type that was saved",
                 input_format = Setting::InputFormat
             )
         });
-        wrong_type.into_iter().chain(self.inspector.notes()).collect()
+        wrong_type.into_iter().chain(inspector.notes()).collect()
     }
 
     /// The next whole frames, or none at the end. A fault is reported after the frames before it.

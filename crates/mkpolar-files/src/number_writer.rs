@@ -50,9 +50,9 @@ impl<W: Write> NumberWriter<W> {
         }
         match &mut self.spool {
             Some(spool) => spool.write_all(&bytes)?,
-            None => self.target.write_all(&bytes)?,
+            None => crate::spool::pass_on(&mut self.target, &bytes)?,
         }
-        Ok(self.target.flush()?)
+        Ok(())
     }
 
     /// Completes the stream.

@@ -1,4 +1,4 @@
-//! Temporary files, for arrays that cannot be streamed.
+//! Where written frames go: on at once, or to a temporary file for arrays that cannot be streamed.
 
 use std::fs::File;
 use std::io;
@@ -13,4 +13,9 @@ pub fn temporary_file() -> io::Result<File> {
         );
         io::Error::new(error.kind(), cause)
     })
+}
+
+/// Writes and flushes `bytes`, if there are any. A target may empty its file when it is first touched.
+pub fn pass_on(target: &mut impl io::Write, bytes: &[u8]) -> io::Result<()> {
+    if bytes.is_empty() { Ok(()) } else { target.write_all(bytes).and_then(|()| target.flush()) }
 }

@@ -26,7 +26,7 @@ pub struct Text<'a> {
 impl<'a> Text<'a> {
     pub fn new(source: impl Read + 'a, content: Content, frame: usize) -> Result<Self> {
         Ok(Self {
-            lines: Lines::new(source)?,
+            lines: Lines::new(source)?.of_frames(),
             content,
             frame,
             depth: 0,

@@ -4,7 +4,7 @@
 use semihosting::sys::arm_compat::sys_writec;
 
 const PAINT: u32 = 0xC5C5_C5C5;
-const PAINTED_WORDS: usize = if cfg!(feature = "bch") { 8192 } else { 2048 };
+const PAINTED_WORDS: usize = if cfg!(any(feature = "bch", debug_assertions)) { 8192 } else { 2048 };
 
 pub struct Cost {
     ticks: u32,

@@ -4,7 +4,7 @@ use crate::convert::{Settings, channel, one_of, raise, receiver, reworded};
 use crate::supervise::{Signals, supervise};
 use mkpolar_std::engine::Coset;
 use mkpolar_std::{
-    CodeBuilder, Constraint, Construction, CrcStatus, Dynamic, Encoder, Fit, Goal, Order,
+    CodeBuilder, Constraint, Construction, CrcStatus, Decoded, Dynamic, Encoder, Fit, Goal, Order,
     PacMessage, files, format_kernels, nr, parse_kernels,
 };
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
@@ -119,7 +119,7 @@ impl Code {
         let (builder, mut notes) = choices.builder()?;
         let build = move |_: &dyn Fn(()) -> _| {
             let code = builder.build()?;
-            notes.extend(builder.shortfall(&code));
+            notes.extend(builder.shortfall(&code).into_iter().chain(builder.profile_note(&code)));
             Ok::<_, mkpolar_std::Error>(with_notes(code, notes))
         };
         supervise(py, 0, build, Ok)?.map_err(raise)
@@ -163,16 +163,13 @@ impl Code {
         files::write_code(&self.0)
     }
 
-    /// The header, the source, and a note if the code needs another decoder.
-    fn c_source(
-        &self,
-        name: &str,
-        settings: Settings,
-    ) -> PyResult<(String, String, Option<String>)> {
+    /// The header, the source, and notes.
+    fn c_source(&self, name: &str, settings: Settings) -> PyResult<(String, String, Vec<String>)> {
         let (receiver, note) = receiver(&self.0, &settings)?;
         let source = mkpolar_csource::Source::new(name).decoder(receiver.options.algorithm);
         let files = source.write(&self.0).map_err(raise)?;
-        Ok((files.header, files.source, note))
+        let dead_radio = self.0.dead_radio_note().map(|note| reworded(&note));
+        Ok((files.header, files.source, note.into_iter().chain(dead_radio).collect()))
     }
 
     fn __str__(&self) -> String {
@@ -220,17 +217,42 @@ impl Code {
     }
 
     fn coset(&self, py: Python, syndrome: &[u8]) -> PyResult<Vec<u8>> {
-        py.detach(|| Coset::new(&self.0, syndrome)).map(|coset| coset.0).map_err(raise)
+        py.detach(|| Coset::new(&self.0, syndrome)).map(|coset| coset.word).map_err(raise)
     }
 
-    /// Whether each frame may pass, whatever its CRC says.
-    fn may_pass(&self, llrs: PyReadonlyArrayDyn<f32>) -> PyResult<Vec<bool>> {
-        let verdict = |llrs: &[f32]| Coset::verdict(&self.0, CrcStatus::Passed, llrs);
-        Ok(llrs
-            .as_slice()?
-            .chunks(self.0.length())
-            .map(|llrs| verdict(llrs) == CrcStatus::Passed)
-            .collect())
+    /// Turns what flipped frames were decoded to into the `words` of their `syndromes`. `passed` says which
+    /// did not fail, before and after. Returns whether any can fail.
+    fn conclude_syndromes(
+        &self,
+        syndromes: PyReadonlyArrayDyn<u8>,
+        llrs: PyReadonlyArrayDyn<f32>,
+        messages: PyReadonlyArrayDyn<u8>,
+        is_checked: bool,
+        mut passed: PyReadwriteArrayDyn<bool>,
+        mut words: PyReadwriteArrayDyn<u8>,
+    ) -> PyResult<bool> {
+        let (length, bits) = (self.0.length(), self.0.message_bits());
+        let (told, mut encoder) = (self.syndrome_bits()?, Encoder::new(&self.0));
+        let (syndromes, llrs, messages) =
+            (syndromes.as_slice()?, llrs.as_slice()?, messages.as_slice()?);
+        let frames =
+            passed.as_slice_mut()?.iter_mut().zip(words.as_slice_mut()?.chunks_mut(length));
+        for (frame, (passed, word)) in frames.enumerate() {
+            let status = match (is_checked, *passed) {
+                (false, _) => CrcStatus::Unchecked,
+                (_, true) => CrcStatus::Passed,
+                (_, false) => CrcStatus::Failed,
+            };
+            let flipped = Decoded::new(messages[frame * bits..][..bits].to_vec(), status);
+            let found = Coset::new(&self.0, &syndromes[frame * told..][..told])
+                .and_then(|coset| {
+                    coset.conclude(&mut encoder, flipped, &llrs[frame * length..][..length])
+                })
+                .map_err(raise)?;
+            word.copy_from_slice(&found.bits);
+            *passed = found.crc != CrcStatus::Failed;
+        }
+        Ok(is_checked || self.0.has_stray_codewords())
     }
 
     fn encode(

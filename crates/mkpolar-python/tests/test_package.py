@@ -283,6 +283,16 @@ def test_the_other_sign_is_advised_only_where_it_helps():
         Decoder(code).decode(np.random.default_rng(2).normal(size=(100, 128)))
 
 
+def test_every_word_has_its_syndrome_on_punctured_kernels():
+    code = Code(25, 12, kernels=[3, 2, 3, 2], fit="puncture")
+    random = np.random.default_rng(1)
+    words = random.integers(0, 2, (500, 25))
+    llrs = 3.0 - 6.0 * (words ^ (random.random(words.shape) < 0.04))
+    found = Decoder(code, 8).decode(llrs, syndrome=code.syndrome(words))
+    assert (code.syndrome(found.bits) == code.syndrome(words)).all()
+    assert 0 < (~found.crc_passed).sum() < 50
+
+
 def test_released_pickles_open():
     folder = ROOT / "crates/mkpolar-cli/tests/released/7a0e019"
     stored = pickle.loads((folder / "objects.pickle").read_bytes())

@@ -1,5 +1,7 @@
 //! Putting a file together from the Verilog's modules.
 
+use mkpolar_std::engine::PROVENANCE;
+
 /// The modules that both cores have.
 pub const SHARED: [&str; 5] = [
     include_str!("../verilog/memories.v"),
@@ -27,7 +29,7 @@ pub fn file(title: &str, name: &str, warnings: &[&str], modules: &[&str]) -> Str
     let parts = text.split("mkpolar_").map(|part| part.replace("mkpolar ", &format!("{name} ")));
     let text = parts.collect::<Vec<_>>().join(&format!("{name}_"));
     format!(
-        "// {title}, written by mkpolar.\n// All its modules share this file.\n{}\n{text}{}",
+        "// {title}, written by mkpolar.\n// {PROVENANCE}\n// All its modules share this file.\n{}\n{text}{}",
         pragmas("off"),
         pragmas("on")
     )

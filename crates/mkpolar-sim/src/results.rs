@@ -11,6 +11,8 @@ use std::io::Read;
 const FORMAT_VERSION: u32 = 1;
 /// A reader that knows nothing of pooled seeds would count their frames twice.
 const POOLED_VERSION: u32 = 2;
+/// Ends the name of an adaptive decoder with soft output, unless it stopped on the risk of one path alone.
+pub(crate) const GUARDED_STOP: &str = ", guarded stop";
 /// The normal quantile of a two-sided 95% interval.
 const QUANTILE: f64 = 1.959_963_984_540_054;
 
@@ -70,6 +72,13 @@ impl Setup {
             ]
         };
         match fields(self).into_iter().zip(fields(other)).find(|(ours, theirs)| ours != theirs) {
+            Some(((_, ours), (_, theirs)))
+                if ours.trim_end_matches(GUARDED_STOP) == theirs.trim_end_matches(GUARDED_STOP) =>
+            {
+                Err(Error::Options(
+                    "an earlier release began some of these results, and its adaptive decoder let more wrong frames through; keep them apart, or measure them afresh".into(),
+                ))
+            }
             Some(((what, ours), (_, theirs))) => Err(Error::Options(format!(
                 "the results are for another {what}: {theirs}, not {ours}"
             ))),

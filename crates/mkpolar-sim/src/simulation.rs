@@ -4,10 +4,12 @@
 //! counts are added in the order of the numbers, so the threads leave no trace in the result.
 
 use crate::chain::{Chain, Counts, block_frames, check_point};
+use crate::results::GUARDED_STOP;
 use crate::{Channel, LlrType, Point, Receiver, Setup, Shard, with_llr_type};
+use mkpolar_std::engine::saturation_note;
 use mkpolar_std::files::{format_crc, scale_note, write_constraints, write_frozen};
+use mkpolar_std::{Algorithm, Order, Setting};
 use mkpolar_std::{Code, CodeBuilder, Construction, Crc, Error, Fit, Precision, Result};
-use mkpolar_std::{Order, Setting};
 use rayon::prelude::*;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -63,13 +65,22 @@ pub struct Simulation {
     seed: u64,
     limits: Limits,
     shard: Shard,
-    /// Whether it goes on from results that were measured with a quantiser for rate 1/2, a design
-    /// for Gaussian noise on every channel, and simulated designs that were never checked.
-    uncorrected: bool,
-    /// The checksum of the code that such results have.
+    begun: Begun,
+    /// The checksum of the code that [`Begun::Uncorrected`] results have.
     uncorrected_checksum: u32,
-    /// Whether it goes on from results for which the integer sums of repeated 5G bits were cut off.
-    after_cut_repeats: bool,
+}
+
+/// How the results that a simulation goes on from were begun. Each correction changed the counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Begun {
+    AsNow,
+    /// With a quantiser for rate 1/2, a design for Gaussian noise on every channel, and simulated
+    /// designs that were never checked.
+    Uncorrected,
+    /// With the integer sums of repeated 5G bits cut off.
+    WithCutRepeats,
+    /// With an adaptive decoder that stopped on the risk of one path alone.
+    WithHastyStop,
 }
 
 impl Simulation {
@@ -85,8 +96,7 @@ impl Simulation {
             seed: 0,
             limits,
             shard: Shard::WHOLE,
-            uncorrected: false,
-            after_cut_repeats: false,
+            begun: Begun::AsNow,
             uncorrected_checksum: checksum_of(code),
         }
     }
@@ -135,17 +145,21 @@ impl Simulation {
         &self.code
     }
 
+    fn is_uncorrected(&self) -> bool {
+        self.begun == Begun::Uncorrected
+    }
+
     /// How the frozen set is designed at each point, if it is.
     fn construction(&self) -> Option<Construction> {
         let (builder, usual) = (self.redesign.as_ref()?, self.code.design()?.construction);
         let suits_channel =
-            self.channel == Channel::Bec && !self.uncorrected && !builder.has_construction();
+            self.channel == Channel::Bec && !self.is_uncorrected() && !builder.has_construction();
         Some(if suits_channel { Construction::Bec } else { usual })
     }
 
     /// The rate that the quantiser is suited to.
     fn quantizer_rate(&self) -> f64 {
-        if self.uncorrected { 0.5 } else { self.code.quantizer_rate() }
+        if self.is_uncorrected() { 0.5 } else { self.code.quantizer_rate() }
     }
 
     fn setup(&self) -> Setup {
@@ -159,9 +173,10 @@ impl Simulation {
             !T::FLOAT && scale(rate) != scale(0.5)
         }
         let code = &self.code;
-        let checksum = if self.uncorrected { self.uncorrected_checksum } else { self.checksum };
+        let checksum =
+            if self.is_uncorrected() { self.uncorrected_checksum } else { self.checksum };
         let mut method = match self.construction() {
-            Some(Construction::MonteCarlo) if !self.uncorrected => {
+            Some(Construction::MonteCarlo) if !self.is_uncorrected() => {
                 "checked monte-carlo at each point".into()
             }
             Some(construction) => format!("{construction} at each point"),
@@ -174,14 +189,24 @@ impl Simulation {
             method += ", scaled for its rate";
         }
         let halves_repeats = code.nr_format().is_some_and(|format| format.halvings() != 0);
-        if halves_repeats && self.receiver.llr_type != LlrType::F32 && !self.after_cut_repeats {
+        if halves_repeats
+            && self.receiver.llr_type != LlrType::F32
+            && self.begun != Begun::WithCutRepeats
+        {
             method += ", repeats rounded";
+        }
+        let mut decoder = self.receiver.to_string();
+        let options = self.receiver.options;
+        let stops_on_risk =
+            matches!(options.algorithm, Algorithm::Adaptive(_)) && options.is_soft_for(code);
+        if stops_on_risk && self.begun != Begun::WithHastyStop {
+            decoder += GUARDED_STOP;
         }
         Setup {
             code: code.to_string(),
             design: format!("{method}, {checksum:08x}"),
             message_bits: code.message_bits() as u64,
-            decoder: self.receiver.to_string(),
+            decoder,
             channel: self.channel,
             seed: self.seed,
             shard_count: self.shard.count(),
@@ -219,12 +244,9 @@ impl Simulation {
     /// The simulation that measured `point`. Results from before a correction go on without it, or
     /// where that cannot be, with a note that they are a mixture.
     pub fn like(&self, point: &Point) -> Result<Self> {
-        let version = |(uncorrected, after_cut_repeats)| Self {
-            uncorrected,
-            after_cut_repeats,
-            ..self.clone()
-        };
-        let versions = [(false, false), (true, false), (false, true)].map(version);
+        let versions =
+            [Begun::AsNow, Begun::Uncorrected, Begun::WithCutRepeats, Begun::WithHastyStop]
+                .map(|begun| Self { begun, ..self.clone() });
         let found = versions.into_iter().find(|version| version.setup() == point.setup);
         found.map_or_else(|| self.setup().check(&point.setup).map(|()| self.clone()), Ok)
     }
@@ -236,6 +258,12 @@ impl Simulation {
             let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.quantizer_rate());
             scale_note(&quantizer, &channel.pilot(ebn0_db, code.rate()), receiver.scale?)
         }
+        fn saturation<T: Precision>(simulation: &Simulation, ebn0_db: f64) -> Option<String> {
+            let Simulation { code, receiver, channel, .. } = simulation;
+            let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.quantizer_rate());
+            let scale = quantizer.scale_for(&channel.pilot(ebn0_db, code.rate()));
+            saturation_note::<T>(code, receiver.options, scale)
+        }
         let is_gaussian = |design: &mkpolar_std::Design| design.construction == Construction::Ga;
         let is_misfit = self.channel == Channel::Bec
             && self.redesign.is_none()
@@ -246,11 +274,15 @@ impl Simulation {
             && self.code.order() == Order::Natural
             && self.code.nr_format().is_none();
         let notes = [
-            self.uncorrected.then(|| format!(
+            self.is_uncorrected().then(|| format!(
                 "an earlier release began these results, so they go on with its design and scale, which may lose more frames; give {results} a new file to start afresh",
                 results = Setting::Results
             )),
-            self.after_cut_repeats.then(|| format!(
+            (self.begun == Begun::WithHastyStop).then(|| format!(
+                "an earlier release began these results, and its adaptive decoder let more wrong frames through, so the counts are a mixture; give {} a new file to start afresh",
+                Setting::Results
+            )),
+            (self.begun == Begun::WithCutRepeats).then(|| format!(
                 "an earlier release began these results, and its decoder lost more of such frames; give {} a new file to start afresh",
                 Setting::Results
             )),
@@ -263,6 +295,7 @@ impl Simulation {
                 Setting::Interleave
             )),
             has_scale.then(|| with_llr_type!(self.receiver.llr_type, scale_fault(self, ebn0_db))).flatten(),
+            has_scale.then(|| with_llr_type!(self.receiver.llr_type, saturation(self, ebn0_db))).flatten(),
         ];
         notes.into_iter().flatten().collect()
     }
@@ -318,7 +351,7 @@ impl Simulation {
                     .construction(construction)
                     .design_channel(self.channel.model())
                     .design_ebn0(design_ebn0);
-                if simulation.uncorrected { builder.uncorrected() } else { builder }.build()?
+                if simulation.is_uncorrected() { builder.uncorrected() } else { builder }.build()?
             }
             None => self.code.clone(),
         };

@@ -23,13 +23,13 @@ pub(crate) trait Transpose: Processor {
     fn transpose(self, row: impl Fn(usize) -> [Self::Vector; TILES], tiles: &mut [Self::Vector]);
 
     /// Shows `take` each lane, with its bit of each of `cells`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose_cells(self, cells: &[Self::Cell; WORD_BITS], take: impl FnMut(usize, usize)) {
         by_corners::<Self>(cells, take);
     }
 
     /// Starts to bring the line at `address` into the cache.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn prefetch(self, _address: *const u8) {}
 }
 
@@ -41,7 +41,7 @@ pub(crate) const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
     Needs { llrs: decoder.llrs + width * width, words, ..decoder }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn decode<L: Transpose>(
     lanes: L,
     grid: &Grid,
@@ -58,7 +58,7 @@ pub(crate) fn decode<L: Transpose>(
     for (first, together) in pieces(count, L::WIDTH) {
         let (llrs, vectors) = (tail(llrs, first * code.length()), view_mut(work.llrs));
         lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || load(lanes, code, llrs, vectors),
         );
         let cells = fast::decode_lanes(
@@ -68,7 +68,7 @@ pub(crate) fn decode<L: Transpose>(
             Workspace { llrs: work.llrs, words, wide: work.wide },
         )?;
         lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             || unload(lanes, cells, payloads, payload_words),
         );
         for (lane, frame) in (first..first + together).enumerate() {
@@ -87,7 +87,7 @@ pub(crate) fn decode<L: Transpose>(
 }
 
 /// Fills Λ_0 with one frame per lane. Lanes without a frame get erasures.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::Vector]) {
     let (length, first) = (code.length(), code.punctured());
     let is_short = L::WIDTH * length * size_of::<L::Llr>() <= MOST_PREFETCHED;
@@ -106,7 +106,7 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
         }
         // Reading on into the next frame is harmless: those positions are replaced or unused.
         lanes.transpose(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |frame| {
                 let sent = tail(llrs, frame * length + column);
                 match sent.get(..TILES * L::WIDTH) {
@@ -123,7 +123,7 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn row_of<L: Processor>(lanes: L, llrs: &[L::Llr]) -> [L::Vector; TILES] {
     let mut row = [Zeroable::zeroed(); TILES];
     for (tile, vector) in row.iter_mut().enumerate() {
@@ -133,7 +133,7 @@ fn row_of<L: Processor>(lanes: L, llrs: &[L::Llr]) -> [L::Vector; TILES] {
 }
 
 /// Turns one cell per payload bit into `payload_words` words per frame.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn unload<L: Transpose>(lanes: L, cells: &[L::Cell], payloads: &mut [usize], payload_words: usize) {
     let (whole, rest) = cells.as_chunks::<WORD_BITS>();
     let mut last = [Zeroable::zeroed(); WORD_BITS];
@@ -144,14 +144,14 @@ fn unload<L: Transpose>(lanes: L, cells: &[L::Cell], payloads: &mut [usize], pay
         };
         lanes.transpose_cells(
             cells,
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |frame, bits| put(column, frame * payload_words, bits),
         );
     }
 }
 
 /// [`Transpose::transpose_cells`] in plain words.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn by_corners<L: Processor>(
     cells: &[L::Cell; WORD_BITS],
     mut take: impl FnMut(usize, usize),
@@ -175,7 +175,7 @@ pub(crate) fn by_corners<L: Processor>(
 }
 
 /// Swaps the off-diagonal corners of every square of 2·`SIDE` bits: one round of a transpose.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn swap_corners<L: Processor, const SIDE: usize>(rows: &mut [usize; WORD_BITS]) {
     if SIDE >= L::WIDTH {
         return;

@@ -54,7 +54,7 @@ macro_rules! with_lanes {
     (@run $value:expr, $lanes:ident, $body:expr) => {{
         let $lanes = $value;
         $lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || $body,
         )
     }};
@@ -63,14 +63,14 @@ macro_rules! with_lanes {
 pub(crate) use with_lanes;
 
 /// The number of lanes, and the bytes of their signs.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn sizes_of<L: Lanes>(_lanes: L) -> (usize, usize) {
     (L::WIDTH, size_of::<L::Signs>())
 }
 
 impl<T> Unit<T> {
     /// Whether it has one lane, and so decodes in lean memory.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn is_scalar(&self) -> bool {
         self.cpu == Cpu::SCALAR
     }
@@ -92,7 +92,7 @@ impl Cpu {
     }
 
     /// Which back end this is.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn backend(self) -> Backend {
         self.0
     }
@@ -103,14 +103,14 @@ impl Cpu {
     }
 
     /// The back end with the whole range of `T`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn unit<T: Llr>(self) -> Unit<T> {
         Unit { cpu: self, limit: T::LIMIT }
     }
 
     /// Runs `work` with the back end's instructions enabled, so that plain loops in it use
     /// them. The closure and all that it calls must be `#[inline(always)]`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
         with_lanes!(self.unit() => i8, Avx512; |_lanes| work())
     }

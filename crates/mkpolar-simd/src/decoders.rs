@@ -13,6 +13,19 @@ use mkpolar_core::engine::{
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
+/// What runs as machine code that was made for one code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MachineCode {
+    /// The fast decoder of single frames.
+    pub frames: bool,
+    /// That of frames side by side.
+    pub batches: bool,
+    /// A list's steps between its leaves.
+    pub lists: bool,
+    /// The programs of kernels without a closed form.
+    pub kernels: bool,
+}
+
 /// A code's nodes in vectors, with the machine code of its kernel programs.
 #[derive(Clone, Debug)]
 struct Layout {
@@ -26,11 +39,15 @@ impl Layout {
         Self { blocks, sign_bytes, routines: Routines::default() }
     }
 
+    fn machine_code(&self) -> MachineCode {
+        MachineCode { kernels: self.routines.get().is_some(), ..MachineCode::default() }
+    }
+
     fn compile<T: Precision>(&mut self, unit: Unit<T>, code: &Code) {
         self.routines = Routines::new(unit, &self.blocks.grid(*code), self.sign_bytes);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn grid<'a>(&'a self, code: &Code<'a>) -> Grid<'a> {
         let mut grid = self.blocks.grid(*code);
         grid.routines = self.routines.get();
@@ -100,9 +117,9 @@ impl<T: Precision> FrameDecoder<T, true> {
         self.codelets = Codelets::new(self.unit, &self.layout.grid(code), plan);
     }
 
-    /// Whether it runs machine code that was made for its plan.
-    pub fn is_compiled(&self) -> bool {
-        !self.codelets.is_empty()
+    /// The machine code that it has.
+    pub fn machine_code(&self) -> MachineCode {
+        MachineCode { frames: !self.codelets.is_empty(), ..self.layout.machine_code() }
     }
 }
 
@@ -160,6 +177,11 @@ impl<T: Precision> BatchDecoder<T, true> {
     pub fn compile(&mut self, code: &Code, plan: &Plan) {
         self.layout.compile(self.unit, code);
         self.codelets = Codelets::new(self.unit, &self.layout.grid(code), plan);
+    }
+
+    /// The machine code that it has.
+    pub fn machine_code(&self) -> MachineCode {
+        MachineCode { batches: !self.codelets.is_empty(), ..self.layout.machine_code() }
     }
 }
 
@@ -257,6 +279,11 @@ impl<T: Precision> ListDecoder<T> {
         self.shortcuts = Shortcuts::new(self.unit, &self.layout.grid(code), plan, self.share);
     }
 
+    /// The machine code that it has.
+    pub fn machine_code(&self) -> MachineCode {
+        MachineCode { lists: self.shortcuts.get().is_some(), ..self.layout.machine_code() }
+    }
+
     /// The frames that [`decode_together`](Self::decode_together) takes.
     pub fn frames_together(&self) -> usize {
         LANES_TOGETHER / self.share
@@ -290,7 +317,7 @@ impl<T: Precision> ListDecoder<T> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn together<P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -304,7 +331,7 @@ fn together<P: Processor>(
     macro_rules! of {
         ($paths:literal) => {
             lanes.outline(
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 move || {
                     list::decode::<P, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
                         lanes, grid, shortcuts, work, llrs, request,
@@ -326,7 +353,7 @@ fn together<P: Processor>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn by_size<P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -338,7 +365,7 @@ fn by_size<P: Processor>(
     macro_rules! of {
         ($most:expr) => {
             lanes.outline(
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 move || {
                     list::decode::<P, $most, $most, 1>(lanes, grid, shortcuts, work, llrs, request)
                 },

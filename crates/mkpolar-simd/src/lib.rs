@@ -51,7 +51,7 @@ pub use statics::quick::Quick;
 #[doc(hidden)]
 pub mod engine {
     pub use crate::cpu::{ALIGN, Cpu, Unit};
-    pub use crate::decoders::{BatchDecoder, FrameDecoder, ListDecoder};
+    pub use crate::decoders::{BatchDecoder, FrameDecoder, ListDecoder, MachineCode};
     pub use crate::driver::{
         Algorithm, Check, Decoders, Frames, Job, Lean, OwnCrc, Sizes, Vectors, Wishes,
         decode_frame, decode_frames,

@@ -62,7 +62,7 @@ impl Magnitudes {
         let span = range.end().to_bits() - first;
         // A float's bits are close to its logarithm, and their sum is the same on every CPU.
         let [count, sum, squares] = cpu.vectorise(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             || {
                 let mut totals = [0u128; 3];
                 for chunk in llrs.chunks(1 << 15) {

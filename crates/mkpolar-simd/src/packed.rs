@@ -39,53 +39,53 @@ impl<P: Processor> Lanes for Packed<P> {
         repeat(a: P::Vector, len: usize, first: usize, count: usize) -> P::Vector;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_limit(self, limit: P::Llr) -> Self {
         Self(self.0.with_limit(limit))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         self.0.outline(work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negative(self, a: P::Vector) -> P::Cell {
         Cell::of(self.0.bits(self.0.negative(a)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: P::Vector, b: P::Vector) -> P::Cell {
         Cell::of(self.0.bits(self.0.equal(a, b)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn select(self, signs: P::Cell, set: P::Vector, clear: P::Vector) -> P::Vector {
         self.0.select(self.0.signs(self.bits(signs)), set, clear)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flip(self, signs: P::Cell, a: P::Vector) -> P::Vector {
         self.0.flip_by_bits(self.bits(signs), a)
     }
 
     /// In long rows the signs are there early.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_flipped(self, signs: P::Cell, a: P::Vector, b: P::Vector) -> P::Vector {
         self.add(self.flip(signs, a), b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn signs(self, bits: u64) -> P::Cell {
         Cell::of(bits)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: P::Cell, b: P::Cell) -> P::Cell {
         a ^ b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: P::Cell, b: P::Cell) -> P::Cell {
         a & b
     }
@@ -99,7 +99,7 @@ impl<P: Processor> Processor for Packed<P> {
         deposit(bits: usize, mask: usize) -> usize;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: P::Cell) -> u64 {
         signs.word() as u64
     }
@@ -110,12 +110,12 @@ impl<P: Transpose> Transpose for Packed<P> {
         prefetch(address: *const u8) -> ();
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose_cells(self, cells: &[P::Cell; WORD_BITS], take: impl FnMut(usize, usize)) {
         self.0.transpose_cells(cells, take);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose(self, row: impl Fn(usize) -> [P::Vector; TILES], tiles: &mut [P::Vector]) {
         self.0.transpose(row, tiles);
     }

@@ -1,7 +1,7 @@
 //! The tables behind [`Lanes::repeat`](mkpolar_core::engine::Lanes::repeat).
 
 /// 0, 1, …, `period` − 1, over and over.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn counting(period: usize) -> &'static [u8; 32] {
     const COUNTING: [[u8; 32]; 32] = {
         let (mut table, mut at) = ([[0; 32]; 32], 0);

@@ -35,57 +35,57 @@ macro_rules! vector {
             type Llr = $llr;
             type Cell = $cell;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn of(value: $llr) -> Self {
                 Self::splat(value)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn lesser(self, other: Self) -> Self {
                 self.$min(other)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn greater(self, other: Self) -> Self {
                 self.$max(other)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn plus(self, other: Self) -> Self {
                 self.$add(other)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn minus(self, other: Self) -> Self {
                 self.$sub(other)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn below(self, other: Self) -> Self {
                 self.simd_lt(other)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn equals(self, other: Self) -> Self {
                 self.simd_eq(other)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn choose(self, set: Self, clear: Self) -> Self {
                 self.select(set, clear)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn spread(bits: u64) -> Self {
                 $spread(bits)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn gathered(self) -> u64 {
                 self.to_bitmask().into()
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn shuffled(self, first: usize, map: &[u8; 32]) -> Self {
                 let lanes = self.as_array();
                 Self::from_array(from_fn(|lane| {
@@ -93,7 +93,7 @@ macro_rules! vector {
                 }))
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn turn(tile: &mut [Self]) {
                 tile.copy_from_slice(&Self::transpose(from_fn(|row| tile[row])));
             }
@@ -105,20 +105,20 @@ vector!(i8, i8x16, u16, min, max, saturating_add, saturating_sub, spread_to_byte
 vector!(i16, i16x8, u8, min, max, saturating_add, saturating_sub, spread_to_words);
 vector!(f32, f32x8, u8, fast_min, fast_max, add, sub, spread_to_floats);
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn spread_to_bytes(bits: u64) -> i8x16 {
     let places = i8x16::from_array(from_fn(|lane| 1 << (lane % 8)));
     let bytes = [bits, bits >> 8].map(|byte| u64::from(byte as u8) * 0x0101_0101_0101_0101);
     (cast::<_, i8x16>(bytes) & places).simd_eq(places)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn spread_to_words(bits: u64) -> i16x8 {
     let places = i16x8::from_array(from_fn(|lane| 1 << lane));
     (i16x8::splat(bits as i16) & places).simd_eq(places)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn spread_to_floats(bits: u64) -> f32x8 {
     let places = i32x8::from_array(from_fn(|lane| 1 << lane));
     cast((i32x8::splat(bits as i32) & places).simd_eq(places))
@@ -142,72 +142,72 @@ impl<V: Vector> Lanes for Portable<V> {
         work()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn limit(self) -> V::Llr {
         self.limit
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_limit(self, limit: V::Llr) -> Self {
         Self { limit }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat(self, value: V::Llr) -> V {
         V::of(value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min(self, a: V, b: V) -> V {
         a.lesser(b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max(self, a: V, b: V) -> V {
         a.greater(b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_add(self, a: V, b: V) -> V {
         a.plus(b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_subtract(self, a: V, b: V) -> V {
         a.minus(b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negative(self, a: V) -> V {
         a.below(V::zeroed())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: V, b: V) -> V {
         a.equals(b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn select(self, signs: V, set: V, clear: V) -> V {
         signs.choose(set, clear)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn signs(self, bits: u64) -> V {
         V::spread(bits)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: V, b: V) -> V {
         a ^ b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: V, b: V) -> V {
         a & b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn repeat(self, a: V, _len: usize, first: usize, count: usize) -> V {
         a.shuffled(first, counting(count))
     }
@@ -216,14 +216,14 @@ impl<V: Vector> Lanes for Portable<V> {
 impl<V: Vector> Processor for Portable<V> {
     type Cell = V::Cell;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: V) -> u64 {
         signs.gathered()
     }
 }
 
 impl<V: Vector> Transpose for Portable<V> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose(self, row: impl Fn(usize) -> [V; TILES], tiles: &mut [V]) {
         for frame in 0..Self::WIDTH {
             for (tile, vector) in tiles.chunks_exact_mut(Self::WIDTH).zip(row(frame)) {

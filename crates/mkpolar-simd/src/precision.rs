@@ -35,12 +35,12 @@ macro_rules! precision {
             type Cell256 = $cell256;
             type Cell512 = $cell512;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn from_f32($value: f32) -> Self {
                 $rounded
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn to_f32(self) -> f32 {
                 self.into()
             }

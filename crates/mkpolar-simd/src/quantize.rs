@@ -133,7 +133,7 @@ impl<T: Precision> Quantizer<T> {
     pub fn may_exceed(&self, llrs: &[T], factor: f32) -> bool {
         let (mut sum, mut received) = (0, 0);
         self.cpu.vectorise(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             || {
                 for llrs in llrs.chunks(usize::from(u16::MAX)).filter(|_| !T::FLOAT) {
                     sum += u64::from(llrs.iter().map(|llr| llr.magnitude()).sum::<u32>());
@@ -156,7 +156,7 @@ impl<T: Precision> Quantizer<T> {
     pub fn quantize_scaled(&self, llrs: &[f32], target: &mut [T]) -> f32 {
         let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);
         self.cpu.vectorise(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || {
                 for (target, &llr) in target.iter_mut().zip(llrs) {
                     let scaled = mkpolar_core::engine::Arithmetic::cleaned(llr * scale, limit);

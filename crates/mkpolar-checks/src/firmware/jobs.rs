@@ -31,6 +31,9 @@ pub const WITHOUT_DSP: &str = "small";
 /// It plans at run time, and so may link a bounds check.
 pub const PLANNED: &str = "bch";
 
+/// The bytes of flash and stack for a whole Rust image of one job, in Cargo's dev profile.
+pub const UNOPTIMISED: [u64; 2] = [100_000, 16_000];
+
 #[rustfmt::skip]
 pub const SOURCE: [Job; 7] = [
     job("sc", "long", Some(Sc), [1024, 900, 128, 850_000]),

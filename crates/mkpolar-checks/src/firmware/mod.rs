@@ -10,9 +10,13 @@ use clap::ValueEnum;
 use jobs::{COSTS, Job};
 use links::{Link, NOISY_FRAMES};
 use mkpolar_csource::Source;
+use mkpolar_std::files::Costs;
 use std::collections::BTreeMap;
 
 const FORBIDDEN_SYMBOLS: [&str; 6] = ["panic", "alloc", "fmt", "printf", "unwind", "_fail"];
+
+/// `construct` rounds each part of the RAM up as a 64-bit CPU would.
+const ROUNDING: u64 = 20;
 
 /// What an image decodes with.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -75,6 +79,10 @@ impl Survey {
             for board in &self.boards[1..] {
                 runs.push(boot(board, &build(board, part)?, "job", &expected)?);
             }
+            if job.algorithm.is_some() {
+                let told = Costs { ram_bytes: files.ram_bytes, table_bytes: files.table_bytes };
+                self.check_told(&job, told, image.size_of("MEMORY")?, None);
+            }
             self.report(
                 Door::Source,
                 &job,
@@ -108,9 +116,46 @@ impl Survey {
                 self.check_symbols(&image);
             }
             let ram = image.size_of(&format!("{}_MEMORY", job.name.to_uppercase()))?;
+            if let Some(algorithm) =
+                job.algorithm.filter(|_| !["quick", jobs::PLANNED].contains(&job.name))
+            {
+                let costs = if door == Door::Rust { Costs::in_rust } else { Costs::in_c };
+                let tables = image.read_only_bytes.saturating_sub(empty.read_only_bytes);
+                self.check_told(
+                    job,
+                    costs(&self.links[job.link].code, algorithm),
+                    ram,
+                    (door == Door::Rust).then_some(tables),
+                );
+            }
             self.report(door, job, [ram, image.flash - empty.flash], &runs);
         }
         wholes.iter().for_each(|image| self.check_symbols(image));
+        Ok(())
+    }
+
+    /// Holds what `construct` has `told` to an image's bytes of `ram`, and of `tables` where those can be seen.
+    fn check_told(&mut self, job: &Job, told: Costs, ram: u64, tables: Option<u64>) {
+        let is_near = (ram..=ram + ROUNDING).contains(&(told.ram_bytes as u64));
+        if !is_near || tables.is_some_and(|bytes| bytes > told.table_bytes as u64) {
+            self.faults
+                .push(format!("{} takes {ram} and {tables:?} bytes, and not {told:?}", job.name));
+        }
+    }
+
+    /// What a user's first `cargo build` makes: no optimisation at all.
+    fn unoptimised(&mut self) -> Result<()> {
+        for job in jobs::RUST.iter().filter(|job| job.name != jobs::PLANNED) {
+            let image = self.builder.rust_in("dev", &BOARDS[0], &[job.name])?;
+            let expected = self.links[job.link].expected(job.algorithm)?;
+            let costs = [image.flash, boot(&BOARDS[0], &image, job.name, &expected)?.stack];
+            println!(
+                "Unoptimised, the image of {} takes {costs:?} bytes of flash and stack.",
+                job.name
+            );
+            let is_over = costs.iter().zip(jobs::UNOPTIMISED).any(|(&cost, most)| cost > most);
+            self.faults.extend(is_over.then(|| format!("unoptimised, {} is too large", job.name)));
+        }
         Ok(())
     }
 
@@ -162,6 +207,10 @@ pub fn run(doors: &[Door], is_quick: bool) -> Result<()> {
             Door::Rust => survey.linked(door, &jobs::RUST)?,
             Door::Library => survey.linked(door, &jobs::LIBRARY)?,
         }
+    }
+    if doors.is_empty() || doors.contains(&Door::Rust) {
+        println!();
+        survey.unoptimised()?;
     }
     ensure!(survey.faults.is_empty(), "{}", survey.faults.join("\n"));
     println!(

@@ -2,15 +2,19 @@
 
 use crate::choice::one_of;
 use crate::code_args::{Built, CodeArgs};
-use crate::firmware::{SourceFiles, tell_of_constants};
+use crate::firmware::{SourceFiles, tell};
 use crate::messages::{advise, note};
 use crate::output::{Output, note_misnamed};
+use crate::provenance::with_command;
 use crate::verilog_args::VerilogArgs;
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use mkpolar_sim::Channel;
+use mkpolar_std::engine::check_c_name;
+use mkpolar_std::files::Costs;
 use mkpolar_std::{
-    Algorithm, Candidate, Construction, Order, Plan, PlanKind, files, format_kernels,
+    Algorithm, Candidate, CodeError, Construction, MAX_LIST, Order, Plan, PlanKind, files,
+    format_kernels,
 };
 use std::path::PathBuf;
 
@@ -161,10 +165,19 @@ impl Construct {
         if self.channel.is_some() || self.probability.is_some() {
             self.code.design_channel = Some((self.channel.unwrap_or_default(), self.probability));
         }
+        if let Some(size) = self.list.filter(|size| !(1..=MAX_LIST).contains(size)) {
+            bail!(CodeError::ListSize { size });
+        }
+        if matches!(self.format, Some(Form::C)) {
+            check_c_name(self.name())?;
+        }
         let source_files = match self.format {
-            Some(Form::CSource) => {
-                Some(SourceFiles::new(self.output.as_deref(), &self.code.paths())?)
-            }
+            Some(Form::CSource) => Some(SourceFiles::new(
+                self.output.as_deref(),
+                self.name(),
+                chosen,
+                &self.code.paths(),
+            )?),
             _ => None,
         };
         let mut output = Output::new(self.output.as_deref(), &self.code.paths())?;
@@ -266,30 +279,31 @@ impl Construct {
         let algorithm = chosen.unwrap_or(code.algorithm());
         if matches!(form, Form::CSource | Form::C | Form::Rust) {
             advise(code.algorithm_note(algorithm, chosen.is_some()));
+            advise(code.dead_radio_note());
         }
-        match (form, algorithm) {
-            (Form::C, Algorithm::List(_)) => {
-                tell_of_constants(&code, algorithm, code.plan(PlanKind::List).len())?
-            }
-            (Form::C, Algorithm::Fast) => {
-                tell_of_constants(&code, algorithm, code.plan(PlanKind::Small).len())?
-            }
-            (Form::C | Form::Rust, _) => tell_of_constants(&code, algorithm, 0)?,
-            _ => {}
+        if matches!(form, Form::C | Form::Rust) {
+            let costs = if matches!(form, Form::C) { Costs::in_c } else { Costs::in_rust };
+            tell(algorithm, costs(&code, algorithm));
+            advise(code.firmware_note(algorithm));
         }
-        output.replace(&match form {
+        let text = match form {
             Form::CSource => {
-                source_files.context("there is no header")?.write(&code, self.name(), algorithm)?
+                return source_files.context("there is no header")?.write(
+                    &code,
+                    algorithm,
+                    &mut output,
+                );
             }
             Form::Constraints => files::write_constraints(code.constraints()),
             Form::Toml => files::write_code(&code),
             Form::Frozen => files::write_frozen(&code),
-            Form::Rust => files::write_rust(&code),
-            Form::C => files::write_c(&code, self.name())?,
-            Form::Verilog => verilog.context("there is no core")?.write(&code)?,
+            Form::Rust => with_command(&files::write_rust(&code)),
+            Form::C => with_command(&files::write_c(&code, self.name())?),
+            Form::Verilog => return verilog.context("there is no core")?.write(&code, &mut output),
             Form::Cde => files::write_cde(code.kernels()),
             Form::Pc => files::write_pc(&code)?,
             Form::Plan => Plan::new(code.plan(PlanKind::Fast))?.to_string(),
-        })
+        };
+        output.replace(&text)
     }
 }

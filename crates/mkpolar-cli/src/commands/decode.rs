@@ -5,12 +5,12 @@ use crate::decoder_args::DecoderArgs;
 use crate::messages::{Progress, advise, note};
 use crate::output::Output;
 use crate::soft_args::SoftArgs;
-use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first, format_of};
+use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first, format_of, packs_bits};
 use crate::syndromes::Syndromes;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use mkpolar_sim::with_llr_type;
-use mkpolar_std::engine::{ConventionProbe, Coset, ScaleProbe, joint_scale};
+use mkpolar_std::engine::{ConventionProbe, ScaleProbe, joint_scale};
 use mkpolar_std::files::{BitWriter, LlrReader};
 use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision, Soft};
 use std::io::Write;
@@ -92,6 +92,10 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
         args.crc_status.as_deref().map(|path| Output::new(Some(path), &in_use)).transpose()?;
     in_use.extend(args.crc_status.as_deref());
     let soft_places = args.soft.open(in_use)?;
+    if packs_bits(format) {
+        args.code.note_bit_order(args.lsb_first);
+    }
+    args.decoder.check()?;
     let code = args.code.build()?;
     let mut soft_files = args.soft.files(soft_places, &code)?;
     let wants_llrs = soft_files.llrs.is_some();
@@ -105,6 +109,7 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
 
     let check = match (code.crc(), receiver.options.max_risk_for(&code)) {
+        _ if syndromes.is_some() && code.has_stray_codewords() => "check",
         (_, None) => "CRC",
         (None, _) => "risk check",
         _ => "CRC or risk check",
@@ -176,15 +181,13 @@ impl<T: Precision> Work<'_, T> {
                 .for_each(|(llrs, coset)| coset.flip(llrs));
             let mut block =
                 decode_block(self.decoder, self.probes, &flipped, scales, self.wants_llrs)?;
-            block.messages = syndromes.words(&cosets, &block.messages)?;
+            block.messages =
+                syndromes.words(&cosets, llrs, &block.messages, &mut block.statuses)?;
             block
                 .llrs
                 .chunks_mut(code.length())
                 .zip(&cosets)
                 .for_each(|(llrs, coset)| coset.flip(llrs));
-            for (status, llrs) in block.statuses.iter_mut().zip(llrs.chunks(code.length())) {
-                *status = Coset::verdict(&code, *status, llrs);
-            }
             if sender.send(block).is_err() {
                 return Ok(());
             }
@@ -212,7 +215,7 @@ fn decode_block<T: Precision>(
     decoder.decode_batch_soft(llrs, &mut block.messages, &mut block.statuses, soft)?;
     probes.conventions.observe(decoder, llrs, &block.messages, &block.statuses)?;
     if decoder.is_soft() {
-        probes.scale.observe(decoder.code(), llrs, scales, &block.messages)?;
+        probes.scale.observe(decoder, llrs, scales, &block.messages)?;
     }
     Ok(block)
 }

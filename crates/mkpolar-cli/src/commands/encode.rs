@@ -3,7 +3,7 @@
 use crate::bit_stream::BitStream;
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
-use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first};
+use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first, packs_bits};
 use anyhow::{Result, ensure};
 use clap::Args;
 use mkpolar_std::files::{BitWriter, Format};
@@ -46,6 +46,9 @@ impl Encode {
             "bytes holds messages, not codewords; give it to --input-format, and packed to --output-format"
         );
         check_lsb_first(self.lsb_first, &[format, self.input.format()])?;
+        if packs_bits(self.input.format()) {
+            self.code.note_bit_order(self.lsb_first);
+        }
         let code = self.code.build()?;
         let mut encoder = Encoder::with_backend(&code, self.decoder.backend())?;
         let sizes = match self.syndrome {

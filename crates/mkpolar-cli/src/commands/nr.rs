@@ -188,11 +188,15 @@ impl Listening {
                 lines.extend(hear(&mut monitor, llrs, frames)?.map(|line| format!("{line}\n")));
                 frames += 1;
             }
-            output.write_all(lines.as_bytes())?;
-            output.flush()?;
+            if !lines.is_empty() {
+                output.write_all(lines.as_bytes()).and_then(|()| output.flush())?;
+            }
         }
         output.flush()?;
-        self.input.note_end(frames == 0, reader.skipped_titles(), reader.notes());
+        // Most candidates of a search are idle, and may round to next to nothing.
+        let is_search = format != nr::Format::BCH;
+        let notes = if is_search { reader.notes_despite_idle_frames() } else { reader.notes() };
+        self.input.note_end(frames == 0, reader.skipped_titles(), notes);
         Ok(frames)
     }
 }
@@ -247,8 +251,16 @@ fn search<T: Precision>(args: &Search) -> Result<()> {
         ))
     })?;
     if found == 0 && candidates != 0 {
-        let cure =
-            if scrambling.is_none() { "; LLRs that are still scrambled need --cell" } else { "" };
+        let cure = match args.scrambling {
+            _ if scrambling.is_none() => "; LLRs that are still scrambled need --cell",
+            ScramblingArgs { scrambling_id: Some(_), scrambling_rnti: None, .. } => {
+                "; in a UE's own search space, --scrambling-id needs its C-RNTI as --scrambling-rnti"
+            }
+            ScramblingArgs { scrambling_id: Some(_), .. } => {
+                "; check --scrambling-id and --scrambling-rnti"
+            }
+            _ => "",
+        };
         note!("note: none of the {candidates} candidates holds such a DCI{cure}");
     }
     Ok(())

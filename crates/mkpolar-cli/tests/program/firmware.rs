@@ -71,3 +71,47 @@ fn large_kernels_are_called_dear_for_a_microcontroller() {
         );
     }
 }
+
+#[test]
+fn a_crc_that_a_dead_radio_passes_is_named() {
+    let folder = Folder::new();
+    for format in [TO_C, "--format c", "--format rust"] {
+        folder.notes(&format!("construct -n 64 -k 24 --crc 16-CCITT {format}"), "", "dead radio");
+        folder.clean(&format!("construct -n 64 -k 24 --crc CRC-16/IBM-3740 {format}"), "");
+    }
+}
+
+#[test]
+fn generated_files_name_their_version_command_and_licence() {
+    let folder = Folder::new();
+    for (format, files) in [
+        (TO_C, &["link.c", "link.h"][..]),
+        ("--format c -o a.h", &["a.h"]),
+        ("--format rust -o a.rs", &["a.rs"]),
+        ("--format verilog --decoder fast -o a.v --test-bench b.v", &["a.v", "b.v"]),
+    ] {
+        let line = format!("construct -n 16 -k 8 {format}");
+        folder.ok(&line, "");
+        for text in files.iter().map(|name| folder.read(name)) {
+            let facts = [env!("CARGO_PKG_VERSION"), "MIT OR Apache-2.0", &line];
+            assert!(facts.iter().all(|fact| text.contains(fact)), "{text}");
+        }
+    }
+}
+
+#[test]
+fn the_advised_size_of_an_llr_loses_no_frames_to_saturation() {
+    let (folder, code) = (Folder::new(), "-n 1024 -k 128 --design-ebn0 2 --list 8");
+    folder.ok(&format!("construct {code} {TO_C}"), "");
+    let header = folder.read("link.h");
+    let size = header.split("#define LINK_TYPICAL_LLR ").nth(1).unwrap().lines().next().unwrap();
+    let errors = |size: f64| {
+        let (hard_bits, true_llr) = ("--channel bsc --probability 0.19", (0.81f64 / 0.19).ln());
+        let line = format!(
+            "simulate {code} {hard_bits} --precision i8 --scale {} --max-frames 1500",
+            size / true_llr
+        );
+        folder.json(&line)[0]["frame_errors"].as_u64().unwrap()
+    };
+    assert!(3 * (errors(size.parse().unwrap()) + 1) < errors(20.0));
+}

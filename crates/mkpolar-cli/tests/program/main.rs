@@ -1,10 +1,12 @@
 //! The program, as its users run it.
 
+mod advice;
 mod commands;
 mod doors;
 mod firmware;
 mod links;
 mod meaning;
+mod outputs;
 mod release;
 mod results;
 mod soft;

@@ -84,6 +84,16 @@ fn results_go_on_to_the_released_counts() {
 }
 
 #[test]
+fn results_of_the_hasty_early_stop_are_not_mixed_in_silence() {
+    let folder = released("eb3f1d3");
+    assert_opens_whole(&folder, "early-stop.json");
+    let line = "simulate -n 256 -k 128 --decoder adaptive --list 8 --precision i8 --ebn0 2 --max-frames 700";
+    folder.ok(&format!("{line} --seed 1 --results new.json"), "");
+    folder.fails("merge early-stop.json new.json", "", "an earlier release");
+    folder.notes(&format!("{line} --results early-stop.json"), "", "a mixture");
+}
+
+#[test]
 fn pooled_results_take_another_seed() {
     let folder = released("7a0e019");
     assert_opens_whole(&folder, "pooled.json");
@@ -125,7 +135,8 @@ fn the_generated_c_keeps_its_types_and_calls() {
 /// Every line of `old` that is not a comment must be in `new`, in the same order.
 fn assert_keeps(old: &str, new: &str) {
     let mut lines = new.lines();
-    let is_comment = |line: &str| ["//", "/*", "*"].iter().any(|mark| line.trim().starts_with(mark));
+    let is_comment =
+        |line: &str| ["//", "/*", "*"].iter().any(|mark| line.trim().starts_with(mark));
     for line in old.lines().filter(|line| !is_comment(line)) {
         assert!(lines.any(|kept| kept == line), "{line}");
     }

@@ -24,11 +24,16 @@ impl Folder {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    pub fn start(&self, arguments: &str) -> Child {
+    pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mkpolar"));
         command.args(arguments.split(' ')).current_dir(self.0.path()).env_clear();
         command.envs(self.1.split(' ').filter_map(|pair| pair.split_once('=')));
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn start(&self, arguments: &str) -> Child {
+        self.command(arguments).spawn().unwrap()
     }
 
     /// Whether it succeeded, its output and its messages.
@@ -36,6 +41,7 @@ impl Folder {
         let mut child = self.start(arguments);
         child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
         let output = child.wait_with_output().unwrap();
+        assert_names_only_own_options(arguments, &String::from_utf8_lossy(&output.stderr));
         (
             output.status.success(),
             String::from_utf8_lossy(&output.stdout).into(),
@@ -82,6 +88,30 @@ impl Folder {
 
     pub fn json(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.ok(&format!("{arguments} --format json"), "")).unwrap()
+    }
+}
+
+/// Every message of every test must name only options that its command has, unless it quotes another command.
+fn assert_names_only_own_options(arguments: &str, messages: &str) {
+    let unquoted = Vec::from_iter(messages.split('`').step_by(2)).join(" ");
+    let words = unquoted.split(|symbol: char| !symbol.is_ascii_alphanumeric() && symbol != '-');
+    let given = |word: &str| arguments.split([' ', '=']).any(|own| own == word);
+    let named = Vec::from_iter(
+        words.filter(|word| word.len() > 2 && word.starts_with("--") && !given(word)),
+    );
+    if named.is_empty() {
+        return;
+    }
+    let command = arguments.split(' ').take(if arguments.starts_with("nr ") { 2 } else { 1 });
+    let help =
+        Command::new(env!("CARGO_BIN_EXE_mkpolar")).args(command).arg("--help").output().unwrap();
+    let help = String::from_utf8_lossy(&help.stdout);
+    let is_own = |option: &str| {
+        let mut heads = help.lines().map(|line| line.split_whitespace().take(2));
+        heads.any(|mut head| head.any(|word| word == option))
+    };
+    for option in named {
+        assert!(is_own(option), "{arguments} has no {option}: {messages}");
     }
 }
 

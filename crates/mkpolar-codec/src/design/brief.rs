@@ -4,7 +4,10 @@ use super::construction::{Construction, Design, DesignChannel};
 use super::frame::Frame;
 use super::screen::{self, Screen};
 use super::{density, distance, evolution, logs};
+use crate::kernel::distances::input_distances;
+use crate::once::Order;
 use crate::{CodeError, Error, Result};
+use std::cmp::Reverse;
 
 /// The frame error rate at which a code is designed, unless a point is given.
 pub const DEFAULT_FER: f64 = 1e-3;
@@ -100,6 +103,12 @@ impl Brief {
         let (frozen, distance) = match construction {
             Construction::Distance => distance::design(&frame.kernels, self.payload, None),
             Construction::Hybrid => distance::design(&frame.kernels, self.payload, Some(esn0)),
+            Construction::Rm => {
+                let weights = input_distances(&frame.kernels);
+                let mut order: Vec<usize> = best_first(&merits).collect();
+                order.order_by_key(|&input| Reverse(weights[input]));
+                (freeze(frame, order.into_iter(), self.payload)?, None)
+            }
             _ => (freeze(frame, best_first(&merits), self.payload)?, None),
         };
         Ok(self.promise(frozen, distance, |input| log_error(merits[input])))

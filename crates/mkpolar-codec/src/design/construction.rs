@@ -21,6 +21,9 @@ pub enum Construction {
     Hybrid,
     /// Density evolution of min-sum on the [`DesignChannel`], for T2 and T3.
     De,
+    /// The Reed–Muller profile: the heaviest rows, and among equals the most reliable. It suits short PAC
+    /// codes under a long list. A row of a kernel other than T2 weighs its partial distance.
+    Rm,
 }
 
 /// The channel that a frozen set is designed for. Its design point is the Eb/N0 at which AWGN has the same
@@ -56,9 +59,9 @@ impl Construction {
         [Self::Ga, Self::Bec, Self::MonteCarlo, Self::Distance, Self::Hybrid].into_iter()
     }
 
-    /// Those and [`De`](Self::De), each with its name.
+    /// Those and the later ones, each with its name.
     pub fn named() -> impl Iterator<Item = (&'static str, Self)> + Clone {
-        Self::all().chain([Self::De]).map(|method| (method.name(), method))
+        Self::all().chain([Self::De, Self::Rm]).map(|method| (method.name(), method))
     }
 
     /// The name that code files and the command line use.
@@ -70,6 +73,7 @@ impl Construction {
             Self::Distance => "distance",
             Self::Hybrid => "hybrid",
             Self::De => "de",
+            Self::Rm => "rm",
         }
     }
 

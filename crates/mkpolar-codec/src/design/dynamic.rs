@@ -100,6 +100,23 @@ impl Dynamic {
         if let Self::Subcode { late, .. } = self { *late } else { 0 }
     }
 
+    /// Refuses what no mother code of so many `inputs` can have.
+    pub(crate) fn check(&self, inputs: usize) -> Result<()> {
+        match *self {
+            Self::Subcode { late, early } => {
+                check_size(late.saturating_add(early).min(inputs), inputs, MAX_MASK_BITS)
+            }
+            Self::Pac(polynomial) if polynomial < 3 || polynomial % 2 == 0 => Err(Error::options(
+                "a PAC polynomial has at least two taps, and ends in 1, such as 1011011",
+            )),
+            Self::Pac(_) if inputs > LONGEST_PAC => Err(Error::options(format!(
+                "a PAC code has at most {LONGEST_PAC} inputs, not {inputs}; take a {}",
+                Setting::Subcode
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     /// Makes the constraints, and freezes their inputs. `order` has all inputs, best first.
     pub(crate) fn apply(
         &self,
@@ -107,26 +124,12 @@ impl Dynamic {
         frozen: &mut [bool],
         order: impl FnOnce() -> Vec<usize>,
     ) -> Result<Vec<Constraint>> {
-        match *self {
-            Self::Constraints(ref constraints) => Ok(constraints.clone()),
-            Self::Subcode { late, early } => {
-                check_size(
-                    late.saturating_add(early).min(frozen.len()),
-                    frozen.len(),
-                    MAX_MASK_BITS,
-                )?;
-                Ok(subcode(frame, frozen, &order(), late, early))
-            }
-            Self::Pac(polynomial) if polynomial < 3 || polynomial % 2 == 0 => Err(Error::options(
-                "a PAC polynomial has at least two taps, and ends in 1, such as 1011011",
-            )),
-            Self::Pac(_) if frozen.len() > LONGEST_PAC => Err(Error::options(format!(
-                "a PAC code has at most {LONGEST_PAC} inputs, not {}; take a {}",
-                frozen.len(),
-                Setting::Subcode
-            ))),
-            Self::Pac(polynomial) => Ok(pac(frame, frozen, polynomial)),
-        }
+        self.check(frozen.len())?;
+        Ok(match *self {
+            Self::Constraints(ref constraints) => constraints.clone(),
+            Self::Subcode { late, early } => subcode(frame, frozen, &order(), late, early),
+            Self::Pac(polynomial) => pac(frame, frozen, polynomial),
+        })
     }
 }
 

@@ -13,5 +13,6 @@ pub mod genie;
 pub mod judge;
 pub mod logs;
 pub mod monte_carlo;
+mod profile;
 mod screen;
 pub mod search;

@@ -1,10 +1,11 @@
 //! Soft output: the risk of each frame, and the a-posteriori LLR of each bit.
 
+mod guards;
 mod posterior;
 mod probe;
 mod weighing;
 
-pub use probe::ScaleProbe;
+pub use probe::{ScaleProbe, saturation_note};
 pub(crate) use weighing::{Batch, Scales, SoftState};
 
 use crate::{CrcStatus, Error, Result};

@@ -1,6 +1,7 @@
 //! Finding out whether LLRs have their true scale.
 
-use crate::{Code, Encoder, Precision, Result, Setting};
+use super::weighing::HIGHEST_LIMIT;
+use crate::{Code, Decoder, DecoderOptions, Encoder, Precision, Result, Setting};
 
 /// So many LLRs are looked at, from the first frames.
 const SAMPLE: usize = 1 << 15;
@@ -18,17 +19,23 @@ pub struct ScaleProbe {
     agreements: Vec<f32>,
     /// How many there were when it was last asked.
     judged: usize,
+    /// The [`saturation_note`] of the first frame.
+    saturation: Option<String>,
 }
 
 impl ScaleProbe {
     /// Takes note of the packed `messages` of `llrs`, which are supposed to be `scales` times the true ones.
     pub fn observe<T: Precision>(
         &mut self,
-        code: &Code,
+        decoder: &Decoder<T>,
         llrs: &[T],
         scales: &[f32],
         messages: &[u8],
     ) -> Result<()> {
+        let code = decoder.code();
+        if let Some(&scale) = scales.first().filter(|_| self.agreements.is_empty()) {
+            self.saturation = saturation_note::<T>(code, decoder.options(), scale);
+        }
         let frames = llrs.chunks(code.length()).zip(messages.chunks(code.message_bytes().max(1)));
         for ((llrs, message), scale) in frames.zip(scales) {
             if self.agreements.len() >= SAMPLE {
@@ -58,9 +65,14 @@ impl ScaleProbe {
         self.is_done() || self.agreements.len() > 2 * self.judged
     }
 
-    /// The advice, if the LLRs plainly have another scale than the `supposed` one.
+    /// The advice, if the LLRs plainly have another scale than the `supposed` one, or one that the decoder
+    /// is too narrow for.
     pub fn note(&mut self, supposed: f32) -> Option<String> {
         self.judged = self.agreements.len();
+        self.wrong_scale(supposed).or(self.saturation.take())
+    }
+
+    fn wrong_scale(&self, supposed: f32) -> Option<String> {
         let scaled = |factor: f64| self.agreements.iter().map(move |&llr| f64::from(llr) / factor);
         let surprise = |factor: f64| -> f64 {
             scaled(factor).map(|llr| (-llr).max(0.0) + libm::log1p(libm::exp(-llr.abs()))).sum()
@@ -90,4 +102,23 @@ impl ScaleProbe {
             Setting::InputScale
         ))
     }
+}
+
+/// Says if LLRs of `scale` times the true ones saturate so early that no frame can look sure.
+pub fn saturation_note<T: Precision>(
+    code: &Code,
+    options: DecoderOptions,
+    scale: f32,
+) -> Option<String> {
+    let limit = options.q_bits.map_or(Ok(T::LIMIT), T::limit_for).ok()?;
+    let surest = limit.to_f32() / scale;
+    // Each open input leaves at least the doubt of the largest LLR.
+    let least_risk = code.core().payload_bits() as f32 * libm::expf(-surest);
+    let is_felt = options.is_soft_for(code)
+        && least_risk > options.max_risk_for(code).unwrap_or(HIGHEST_LIMIT);
+    is_felt.then(|| format!(
+        "the decoder's LLRs saturate at a true size of {surest:.1}, so that right frames look doubtful and risks are too high; take more {} or a wider {}",
+        Setting::QBits,
+        Setting::Precision
+    ))
 }

@@ -1,9 +1,10 @@
 //! The check that weighs a list's survivors, and fails a frame whose risk is too high.
 
 use super::Soft;
+use super::guards::guards;
 use super::posterior::Posterior;
 use crate::memory::zeros;
-use crate::{Code, CrcStatus, DecoderOptions, Precision, Result};
+use crate::{Algorithm, Code, CrcStatus, DecoderOptions, Precision, Result};
 use mkpolar_core::engine::{MAX_WIDTH, Survivor, verdict};
 use mkpolar_simd::engine::{Check, Cpu, Masses, Rest, Watching};
 use std::cell::RefCell;
@@ -11,11 +12,18 @@ use std::ops::Range;
 
 /// Paths that are less likely than the chosen one by this factor are not checked for its risk.
 const NEGLIGIBLE: f64 = 1e-12;
+/// One path may end a frame's tries only if its near neighbours have at most this share of the limit. Min-sum
+/// makes them look a few times less likely than they are.
+const NEIGHBOURS_SHARE: f32 = 0.1;
+/// A higher limit, or none, counts as this one there. The errors that then pass unweighed are a few in a
+/// hundred, so that the risks still add up.
+pub(super) const HIGHEST_LIMIT: f32 = 0.01;
 
 /// The memory of a decoder with soft output.
 #[derive(Clone, Debug)]
 pub struct SoftState<T> {
     masses: Masses<T>,
+    guards: Vec<u8>,
     kept: Kept,
 }
 
@@ -42,6 +50,8 @@ struct Try {
     /// The weight of the other paths that pass, and of the codewords outside the list that would.
     rivals: f64,
     dropped: f64,
+    /// See [`Rest::neighbours`].
+    neighbours: f32,
 }
 
 /// The path whose message the frame gets.
@@ -68,7 +78,9 @@ impl<T: Precision> SoftState<T> {
             posterior: Posterior::new(code)?,
         };
         let cpu = options.backend.map(Cpu::new).transpose()?.unwrap_or_else(Cpu::best);
-        Ok(Self { masses: Masses::new(cpu), kept })
+        let may_stop = matches!(options.algorithm, Algorithm::Adaptive(_));
+        let guards = guards(code.frozen(), if may_stop { code.constraints() } else { &[] });
+        Ok(Self { masses: Masses::new(cpu), guards, kept })
     }
 
     /// Has `decode` take one batch of `given` frames, with the witness and the check that weigh them. That
@@ -79,7 +91,7 @@ impl<T: Precision> SoftState<T> {
         batch: Batch<T>,
         decode: impl FnOnce(&Watching<T>, &mut Weighing<T, C>) -> Result<()>,
     ) -> Result<()> {
-        let watching = &Watching(RefCell::new(&mut self.masses));
+        let watching = &Watching { masses: RefCell::new(&mut self.masses), guards: &self.guards };
         let mut weighing = Weighing {
             inner,
             watching,
@@ -144,12 +156,15 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
     const IS_SOFT: bool = true;
 
     fn begin(&mut self, frames: &[u8], paths: usize) {
+        if frames.is_empty() {
+            return self.group = None;
+        }
         self.group.get_or_insert([0; _])[..frames.len()].copy_from_slice(frames);
         for (first, &frame) in (0..).step_by(paths).zip(frames) {
             self.kept.tries[usize::from(frame)] = Try { kept: first..first, ..Try::default() };
         }
         let scales = frames.iter().map(|&frame| self.scale(frame.into()));
-        self.watching.0.borrow_mut().begin(&self.batch.code.core(), paths, scales);
+        self.watching.masses.borrow_mut().begin(&self.batch.code.core(), paths, scales);
     }
 
     fn adopt(&mut self, message: &[u8], verdict: CrcStatus) {
@@ -168,10 +183,12 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
         let own = &mut tries[frame];
         let mut weight = 1.0;
         if path.is_best {
-            let Rest { listed, dropped } = self.watching.0.borrow().rest(path.frame);
+            let Rest { listed, dropped, neighbours } =
+                self.watching.masses.borrow().rest(path.frame);
             own.best_metric = T::metric_value(path.metric);
             own.unseen = listed.into();
             own.dropped = f64::from(dropped) / (1u64 << crc_bits) as f64;
+            own.neighbours = neighbours / (1u64 << crc_bits) as f32;
         } else {
             weight = libm::exp(
                 ((own.best_metric - T::metric_value(path.metric)) / scale).min(0.0).into(),
@@ -217,7 +234,9 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
             message.copy_from_slice(&self.kept.messages[place * message.len()..][..message.len()]);
             found = verdict(crc, llrs, payload_bits, MAX_WIDTH);
         }
+        let limit = self.batch.max_risk.map_or(HIGHEST_LIMIT, |most| most.min(HIGHEST_LIMIT));
         match (self.inner.settle(frame, llrs, message, found), self.batch.max_risk) {
+            _ if own.neighbours > NEIGHBOURS_SHARE * limit => CrcStatus::Failed,
             (_, Some(most)) if own.risk() > most => CrcStatus::Failed,
             (CrcStatus::Unchecked, Some(_)) => {
                 verdict(CrcStatus::Passed, llrs, payload_bits, MAX_WIDTH)
@@ -231,9 +250,7 @@ impl<T: Precision, C: Check<T>> Check<T> for Weighing<'_, '_, '_, T, C> {
         let Kept { messages, weights, tries, posterior, .. } = &mut *self.kept;
         let (own, block) = (&tries[frame], self.blocks_done[frame].into());
         self.blocks_done[frame] += 1;
-        if self.adopted.take().is_some() {
-            self.group = None;
-        }
+        self.adopted = None;
         soft.risks[frame] += (1.0 - soft.risks[frame]) * own.risk();
 
         let sent = frame * code.length()..(frame + 1) * code.length();

@@ -6,13 +6,13 @@ use super::slices::{get, put, tail};
 pub const WORD_BITS: usize = usize::BITS as usize;
 
 /// The words that hold `bits` bits.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn words_for(bits: usize) -> usize {
     bits.div_ceil(WORD_BITS)
 }
 
 /// A word of `count` ones, for `count` up to a whole word.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn low_bits(count: usize) -> usize {
     if count >= WORD_BITS { usize::MAX } else { (1 << count) - 1 }
 }
@@ -29,7 +29,7 @@ pub const fn repeated(pattern: usize, period: usize, span: usize) -> usize {
 }
 
 /// The low `len` bits of `bits`, from one to a word's worth.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn cut(bits: usize, len: usize) -> usize {
     bits & usize::MAX.wrapping_shr(len.wrapping_neg() as u32)
 }
@@ -46,7 +46,7 @@ pub fn read(words: &[usize], at: usize) -> usize {
 }
 
 /// Replaces the `len` bits from bit `at`, from one to a word's worth, by the low bits of `bits`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn write(words: &mut [usize], at: usize, len: usize, bits: usize) {
     toggle(words, at, cut(read(words, at) ^ bits, len));
 }
@@ -67,7 +67,7 @@ pub fn toggle(words: &mut [usize], at: usize, bits: usize) {
 }
 
 /// The sum of a word's bits. Firmware has no instruction that counts them, and folding is shorter.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn parity(word: usize) -> usize {
     match cfg!(target_os = "none") && WORD_BITS <= 32 {
         true => folded_parity(word as u32) as usize,
@@ -76,7 +76,7 @@ pub fn parity(word: usize) -> usize {
 }
 
 /// [`parity`] as firmware takes it.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn folded_parity(mut word: u32) -> u32 {
     word ^= word >> 16;
     word ^= word >> 8;
@@ -86,20 +86,20 @@ pub fn folded_parity(mut word: u32) -> u32 {
 }
 
 /// Replaces bit `at`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn set(words: &mut [usize], at: usize, bit: usize) {
     let (index, shift) = (at / WORD_BITS, at % WORD_BITS);
     put(words, index, get(words, index) & !(1 << shift) | bit << shift);
 }
 
 /// Bit `at`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn bit(words: &[usize], at: usize) -> usize {
     get(words, at / WORD_BITS) >> (at % WORD_BITS) & 1
 }
 
 /// The starts and lengths of the pieces, of at most `size` each, that make up `..len`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn pieces(len: usize, size: usize) -> impl Iterator<Item = (usize, usize)> {
     let mut at = 0;
     core::iter::from_fn(move || {
@@ -110,7 +110,7 @@ pub fn pieces(len: usize, size: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// A one every `period` bits, from the lowest.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn every(period: usize) -> u64 {
     const ONES: [u64; 65] = {
         let (mut ones, mut at) = ([1; 65], 64);
@@ -129,24 +129,24 @@ pub struct Mask<'a>(pub &'a [u32]);
 
 impl<'a> Mask<'a> {
     /// The mask in pieces of a machine word. A table goes on after its masks, so none is cut short.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn words(self) -> &'a [[u32; WORD_BITS / 32]] {
         self.0.as_chunks().0
     }
 
     /// One of those pieces as a word.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn join(halves: [u32; WORD_BITS / 32]) -> usize {
         (halves[0] as u64 | (halves[halves.len() - 1] as u64) << 32) as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn word(self, index: usize) -> u64 {
         if index < self.0.len() { self.0[index] as u64 } else { 0 }
     }
 
     /// Whether bit `at` is set.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn has(self, at: usize) -> bool {
         (self.word(at / 32) as u32) >> (at % 32) & 1 == 1
     }

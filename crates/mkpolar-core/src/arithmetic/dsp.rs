@@ -28,73 +28,73 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
         work()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn limit(self) -> i8 {
         self.limit
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_limit(self, limit: i8) -> Self {
         Self { limit }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat(self, value: i8) -> Four {
         cast(u32::from(value as u8) * 0x0101_0101)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min(self, a: Four, b: Four) -> Four {
         min(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max(self, a: Four, b: Four) -> Four {
         max(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_add(self, a: Four, b: Four) -> Four {
         add(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_subtract(self, a: Four, b: Four) -> Four {
         subtract(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negative(self, a: Four) -> u32 {
         // The product gathers the four sign bits at the top.
         (u32::from_le_bytes(cast(a)) & 0x8080_8080).wrapping_mul(0x0020_4081) >> 28
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_clean(self, a: Four) -> bool {
         cast::<_, u32>(self.clean(a)) == cast(a)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: Four, b: Four) -> u32 {
         (0..4).fold(0, |signs, lane| signs | u32::from(a[lane] == b[lane]) << lane)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn select(self, signs: u32, set: Four, clear: Four) -> Four {
         select(cast(signs.to_le_bytes()), set, clear)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn signs(self, bits: u64) -> u32 {
         bits as u32
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: u32, b: u32) -> u32 {
         a ^ b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: u32, b: u32) -> u32 {
         a & b
     }
@@ -103,7 +103,7 @@ impl<const WITH_T5: bool> Lanes for Dsp<WITH_T5> {
 impl<const WITH_T5: bool> Processor for Dsp<WITH_T5> {
     type Cell = u8;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: u32) -> u64 {
         (signs & 15).into()
     }

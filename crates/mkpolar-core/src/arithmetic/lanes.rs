@@ -46,7 +46,7 @@ pub trait Lanes: Copy {
     fn outline<R>(self, work: impl FnOnce() -> R) -> R;
     /// Runs `work` as one function for all the decoders on these lanes. Firmware links only one of
     /// them, and keeps what it knows of a constant code by running it in line.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn shared<R>(self, work: impl FnOnce() -> R) -> R {
         if const { Self::SAVES_FLASH } { work() } else { self.outline(work) }
     }
@@ -77,37 +77,37 @@ pub trait Lanes: Copy {
     /// If it does not, only the result's first `len` lanes count.
     ///
     /// Lanes that never hold two positions of one frame need not provide it.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn repeat(self, a: Self::Vector, _len: usize, _first: usize, _count: usize) -> Self::Vector {
         a
     }
 
     /// `-a`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negate(self, a: Self::Vector) -> Self::Vector {
         self.raw_subtract(Zeroable::zeroed(), a)
     }
 
     /// A raw sum, saturated at the limit. Floats and single lanes need nothing.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn saturate(self, sum: Self::Vector) -> Self::Vector {
         if Self::Llr::FLOAT || Self::WIDTH == 1 { sum } else { clamp(self, sum) }
     }
 
     /// `a + b`, saturating at the limit.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         self.saturate(self.raw_add(a, b))
     }
 
     /// `a`, negated where `signs` has a one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flip(self, signs: Self::Signs, a: Self::Vector) -> Self::Vector {
         self.select(signs, self.negate(a), a)
     }
 
     /// `flip(signs, a) + b`. Vectors take both sums first, since the signs arrive last.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_flipped(self, signs: Self::Signs, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         if Self::WIDTH == 1 {
             return self.add(self.flip(signs, a), b);
@@ -116,31 +116,31 @@ pub trait Lanes: Copy {
     }
 
     /// `|a|`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn abs(self, a: Self::Vector) -> Self::Vector {
         self.max(a, self.negate(a))
     }
 
     /// `a` ⊞ `b`: the LLR of the sum of two bits.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn boxplus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         self.max(self.min(a, b), self.negate(self.max(a, b)))
     }
 
     /// ln P(0) of a bit with LLR `a`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn log_zero(self, a: Self::Vector) -> Self::Vector {
         self.min(a, Zeroable::zeroed())
     }
 
     /// Whether channel values are in range already.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_clean(self, a: Self::Vector) -> bool {
         bytemuck::cast_slice(&[a]).iter().all(|llr: &Self::Llr| llr.is_clean(self.limit()))
     }
 
     /// Channel values brought into range, with NaN as an erasure.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn clean(self, a: Self::Vector) -> Self::Vector {
         let is_number = self.equal(a, a);
         clamp(
@@ -150,7 +150,7 @@ pub trait Lanes: Copy {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn clamp<L: Lanes>(lanes: L, a: L::Vector) -> L::Vector {
     lanes.min(lanes.max(a, lanes.splat(lanes.limit().negated())), lanes.splat(lanes.limit()))
 }

@@ -46,7 +46,7 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     /// `-self` if the lowest bit of `sign` is set, without a branch.
     fn flipped(self, sign: usize) -> Self;
     /// The value as a kernel's program takes it, where `limit` is that of the channel.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bounded(self, _limit: Self) -> Self {
         self
     }
@@ -61,7 +61,7 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
     /// The sum of two metrics, which is dead if the first is, and otherwise never.
     fn add_metrics(first: u32, second: u32) -> u32;
     /// The sum of two metrics that are not dead.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_penalties(first: u32, second: u32) -> u32 {
         // No frame is long enough for bytes to saturate.
         if size_of::<Self>() == 1 {
@@ -71,7 +71,7 @@ pub trait Arithmetic: Pod + PartialOrd + Default + Debug + Send + Sync {
         }
     }
     /// The difference of two such metrics, of which the first is the larger.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn subtract_penalties(first: u32, second: u32) -> u32 {
         if Self::FLOAT { Self::subtract_metrics(first, second) } else { first.wrapping_sub(second) }
     }
@@ -99,17 +99,17 @@ macro_rules! key {
         impl Key for $key {
             const NONE: Self = Self::MAX;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn new(magnitude: u32, position: usize) -> Self {
                 (magnitude as Self) << $position_bits | position as Self
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn magnitude(self) -> u32 {
                 (self >> $position_bits) as u32
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn position(self) -> usize {
                 (self % (1 << $position_bits)) as usize
             }
@@ -145,32 +145,32 @@ pub trait Wide: Pod + PartialOrd + Debug + Send + Sync {
     }
 
     /// `-self`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negated(self) -> Self {
         Self::ZERO.minus(self)
     }
 
     /// The correlation of "either word": the maximum, or log-sum-exp.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn either(self, other: Self, exact: bool) -> Self {
         let best = larger(self, other);
         if exact { best.plus(self.correction(other)) } else { best }
     }
 
     /// `self` ⊞ `other`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn boxplus(self, other: Self, exact: bool) -> Self {
         let min_sum = larger(smaller(self, other), larger(self, other).negated());
         if exact { self.exact_boxplus(other, min_sum) } else { min_sum }
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn smaller<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn larger<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
@@ -196,56 +196,56 @@ macro_rules! integer_llr {
                     _ => Err(Error::LlrWidth { bits }),
                 }
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn cleaned(self, limit: Self) -> Self {
                 smaller(larger(self, -limit), limit)
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn is_clean(self, limit: Self) -> bool {
                 (i32::from(self) + i32::from(limit)) as u32 <= 2 * limit as u32
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn plus(self, other: Self, limit: Self) -> Self {
                 let limit: i32 = limit.into();
                 smaller(larger(i32::from(self) + i32::from(other), -limit), limit) as Self
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn min_sum(self, other: Self) -> Self {
                 let (a, b) = (i32::from(self), i32::from(other));
                 // Negating both changes nothing, and then the smaller is the result.
                 let (a, b) = core::hint::select_unpredictable(a + b < 0, (-a, -b), (a, b));
                 smaller(a, b) as Self
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn negated(self) -> Self {
                 self.wrapping_neg()
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn flipped(self, sign: usize) -> Self {
                 core::hint::select_unpredictable(sign & 1 == 1, self.wrapping_neg(), self)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn widened(self) -> $wide {
                 self.into()
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn narrowed(wide: $wide, limit: Self) -> Self {
                 smaller(larger(wide, -limit.widened()), limit.widened()) as Self
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn penalty(self) -> u32 {
                 larger(-i32::from(self), 0) as u32
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn magnitude(self) -> u32 {
                 i32::from(self).unsigned_abs()
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn add_metrics(first: u32, second: u32) -> u32 {
                 larger(first, smaller(first.wrapping_add(second), Self::DEAD - 1))
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn subtract_metrics(first: u32, second: u32) -> u32 {
                 if first == Self::DEAD { first } else { first.wrapping_sub(second) }
             }
@@ -259,15 +259,15 @@ macro_rules! integer_llr {
             const ZERO: Self = 0;
             const ONE: Self = 1;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn plus(self, other: Self) -> Self {
                 self.wrapping_add(other)
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn minus(self, other: Self) -> Self {
                 self.wrapping_sub(other)
             }
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn halved(self) -> Self {
                 self >> 1
             }
@@ -296,57 +296,57 @@ impl Arithmetic for f32 {
     fn limit_for(bits: u32) -> Result<Self, Error> {
         Err(Error::LlrWidth { bits })
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn cleaned(self, limit: Self) -> Self {
         if self.is_nan() { 0.0 } else { smaller(larger(self, -limit), limit) }
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_clean(self, limit: Self) -> bool {
         self.abs() <= limit
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn plus(self, other: Self, _limit: Self) -> Self {
         self + other
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min_sum(self, other: Self) -> Self {
         larger(smaller(self, other), -larger(self, other))
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negated(self) -> Self {
         -self
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flipped(self, sign: usize) -> Self {
         Self::from_bits(self.to_bits() ^ (sign as u32) << 31)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bounded(self, limit: Self) -> Self {
         let bound = if limit == Self::LIMIT { USUAL_CERTAINTY } else { limit };
         smaller(larger(self, -bound), bound)
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn widened(self) -> f64 {
         self.into()
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn narrowed(wide: f64, _limit: Self) -> Self {
         wide as f32
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn penalty(self) -> u32 {
         larger(-self, 0.0).to_bits()
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn magnitude(self) -> u32 {
         self.abs().to_bits()
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_metrics(first: u32, second: u32) -> u32 {
         (f32::from_bits(first) + f32::from_bits(second)).to_bits()
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn subtract_metrics(first: u32, second: u32) -> u32 {
         (f32::from_bits(first) - f32::from_bits(second)).to_bits()
     }
@@ -360,15 +360,15 @@ impl Wide for f64 {
     const ZERO: Self = 0.0;
     const ONE: Self = 1.0;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn plus(self, other: Self) -> Self {
         self + other
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn minus(self, other: Self) -> Self {
         self - other
     }
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn halved(self) -> Self {
         self * 0.5
     }

@@ -13,7 +13,7 @@ impl<const MOST: usize> PathSet<MOST> {
     pub(crate) const WORDS: usize = MOST.div_ceil(32);
 
     /// The paths of which `holds` is true.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn of(holds: impl Fn(usize) -> bool) -> Self {
         let mut set = Self::NONE;
         for path in (0..MOST).rev() {
@@ -22,20 +22,20 @@ impl<const MOST: usize> PathSet<MOST> {
         set
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn has(self, path: usize) -> bool {
         self.0[path / 32 % Self::WORDS] >> (path % 32) & 1 == 1
     }
 
     /// The same set, in which `path` is if it is `present`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn with(mut self, path: usize, present: bool) -> Self {
         let word = &mut self.0[path / 32 % Self::WORDS];
         *word = *word & !(1 << (path % 32)) | u32::from(present) << (path % 32);
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn xor(mut self, other: Self) -> Self {
         for index in 0..Self::WORDS {
             self.0[index] ^= other.0[index];
@@ -44,20 +44,20 @@ impl<const MOST: usize> PathSet<MOST> {
     }
 
     /// The same paths so many `slots` on. Unless that is zero, they must stay within one word.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn shifted(mut self, slots: usize) -> Self {
         self.0[0] = self.0[0].wrapping_shl(slots as u32);
         self
     }
 
     /// The paths from slot `first` to the end of its word.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn part(self, first: usize) -> u32 {
         self.0[first / 32 % Self::WORDS] >> (first % 32)
     }
 
     /// The lowest path, or a number from `MOST` up.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn first(self) -> usize {
         let index = (0..Self::WORDS - 1).take_while(|&index| self.0[index] == 0).count();
         32 * index + self.0[index % Self::WORDS].trailing_zeros() as usize

@@ -19,12 +19,12 @@ pub trait Cell: Pod + BitXor<Output = Self> + BitAnd<Output = Self> {
 macro_rules! cell {
     ($($type:ty)*) => {
         $(impl Cell for $type {
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn of(bits: u64) -> Self {
                 bits as Self
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn word(self) -> usize {
                 self as usize
             }
@@ -50,13 +50,13 @@ pub trait Processor: Lanes {
     fn bits(self, signs: Self::Signs) -> u64;
 
     /// `a`, negated where `bits` has a one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flip_by_bits(self, bits: u64, a: Self::Vector) -> Self::Vector {
         self.flip(self.signs(bits), a)
     }
 
     /// `WIDTH` LLRs from `at`, with erasures for any that `llrs` lacks.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn load(self, llrs: &[Self::Llr], at: usize) -> Self::Vector {
         match llrs.get(at..at.wrapping_add(Self::WIDTH)) {
             Some(llrs) => bytemuck::pod_read_unaligned(bytemuck::cast_slice(llrs)),
@@ -65,20 +65,20 @@ pub trait Processor: Lanes {
     }
 
     /// `table[index]` for each of `indices`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
         indices.map(|index| get(table, usize::from(index) % MOST))
     }
 
     /// `values`, which the compiler must hold in vector registers here. Left alone, it takes the
     /// loops over a list's paths half apart.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn settled<T: Pod, const MOST: usize>(self, values: [T; MOST]) -> [T; MOST] {
         values
     }
 
     /// The lesser of two. Left alone, the compiler makes branches or vectors of a series of these.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn lesser(self, a: u64, b: u64) -> u64 {
         a.min(b)
     }
@@ -86,7 +86,7 @@ pub trait Processor: Lanes {
     /// Decodes a leaf of a list in which each frame has `PATHS` slots, if it has a quicker way than the core's
     /// to the same result. It says whether it did, and otherwise has changed only the words of a free or
     /// parity leaf.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn short_leaf<const MOST: usize, const PATHS: usize>(
         self,
         _leaf: ShortLeaf<Self::Vector, Self::Signs, MOST>,
@@ -95,31 +95,31 @@ pub trait Processor: Lanes {
     }
 
     /// The least of `metrics`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn least<const MOST: usize>(self, metrics: [u32; MOST]) -> u32 {
         metrics.into_iter().fold(u32::MAX, smaller)
     }
 
     /// The paths whose `metrics` equal `wanted`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> PathSet<MOST> {
         PathSet::of(|path| metrics[path] == wanted)
     }
 
     /// In each run of `MOST` lanes of whole vectors, gives lane `i` the value of lane `origins[i]`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn permute<T: Pod, const MOST: usize>(self, lanes: &mut [T], origins: &[u8; MOST]) {
         permute_by_lane(lanes, origins, MOST);
     }
 
     /// The bits of `word` that `mask` selects, moved together to the low end.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn extract(self, word: usize, mask: usize) -> usize {
         extract_by_runs(word, mask)
     }
 
     /// The low bits of `bits`, spread to the places that `mask` selects.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn deposit(self, bits: usize, mask: usize) -> usize {
         deposit_by_runs(bits, mask)
     }
@@ -133,7 +133,7 @@ fn load_partly<T: Pod, V: Pod>(llrs: &[T]) -> V {
 }
 
 /// [`Processor::permute`] without shuffles, for runs of `paths` lanes.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn permute_by_lane<T: Pod, const MOST: usize>(
     mut lanes: &mut [T],
     origins: &[u8; MOST],
@@ -150,13 +150,13 @@ pub fn permute_by_lane<T: Pod, const MOST: usize>(
 }
 
 /// [`Processor::extract`] without an instruction for it.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn extract_by_runs(word: usize, mask: usize) -> usize {
     Runs::of(mask).fold(0, |bits, (run, gap)| bits | (word & run) >> gap)
 }
 
 /// [`Processor::deposit`], likewise.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn deposit_by_runs(bits: usize, mask: usize) -> usize {
     Runs::of(mask).fold(0, |word, (run, gap)| word | (bits << gap) & run)
 }
@@ -168,7 +168,7 @@ struct Runs {
 }
 
 impl Runs {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn of(mask: usize) -> Self {
         Self { rest: mask, ones: 0 }
     }
@@ -177,7 +177,7 @@ impl Runs {
 impl Iterator for Runs {
     type Item = (usize, u32);
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn next(&mut self) -> Option<(usize, u32)> {
         if self.rest == 0 {
             return None;

@@ -19,7 +19,7 @@ pub struct Scalar<
 impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
     Scalar<T, ANY_KERNEL, EXACT, SAVES_FLASH>
 {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn wide(self, a: T) -> T::Wide {
         a.bounded(self.limit).widened()
     }
@@ -44,82 +44,82 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
         work()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn limit(self) -> T {
         self.limit
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_limit(self, limit: T) -> Self {
         Self { limit }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat(self, value: T) -> T {
         value
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min(self, a: T, b: T) -> T {
         smaller(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max(self, a: T, b: T) -> T {
         larger(a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_add(self, a: T, b: T) -> T {
         a.plus(b, self.limit)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_subtract(self, a: T, b: T) -> T {
         a.plus(b.negated(), self.limit)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negate(self, a: T) -> T {
         a.negated()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negative(self, a: T) -> usize {
         usize::from(a < T::ZERO)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: T, b: T) -> usize {
         usize::from(a == b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn select(self, signs: usize, set: T, clear: T) -> T {
         core::hint::select_unpredictable(signs & 1 == 1, set, clear)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flip(self, signs: usize, a: T) -> T {
         a.flipped(signs)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn signs(self, bits: u64) -> usize {
         bits as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: usize, b: usize) -> usize {
         a ^ b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: usize, b: usize) -> usize {
         a & b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn boxplus(self, a: T, b: T) -> T {
         if EXACT {
             return T::narrowed(self.wide(a).boxplus(self.wide(b), true), self.limit);
@@ -127,7 +127,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
         a.min_sum(b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn log_zero(self, a: T) -> T {
         if EXACT {
             let half = self.wide(a).minus(self.wide(a).either(self.wide(a).negated(), true));
@@ -136,12 +136,12 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
         smaller(a, T::ZERO)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn is_clean(self, a: T) -> bool {
         a.is_clean(self.limit)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn clean(self, a: T) -> T {
         a.cleaned(self.limit)
     }
@@ -152,7 +152,7 @@ impl<T: Llr, const ANY_KERNEL: bool, const EXACT: bool, const SAVES_FLASH: bool>
 {
     type Cell = u8;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: usize) -> u64 {
         signs as u64 & 1
     }

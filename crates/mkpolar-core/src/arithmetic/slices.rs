@@ -4,14 +4,14 @@
 use bytemuck::{Pod, Zeroable};
 
 /// `items[index]`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn get<T: Pod>(items: &[T], index: usize) -> T {
     debug_assert!(index < items.len(), "an index is out of range");
     get_or_zero(items, index)
 }
 
 /// `items[index] = value`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn put<T>(items: &mut [T], index: usize, value: T) {
     debug_assert!(index < items.len(), "an index is out of range");
     if index < items.len() {
@@ -20,13 +20,13 @@ pub fn put<T>(items: &mut [T], index: usize, value: T) {
 }
 
 /// `items[index]`, for readers that run past the end on purpose.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn get_or_zero<T: Pod>(items: &[T], index: usize) -> T {
     if index < items.len() { items[index] } else { Zeroable::zeroed() }
 }
 
 /// `items[start..]`, or nothing.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn tail<T>(items: &[T], start: usize) -> &[T] {
     match items.split_at_checked(start) {
         Some((_, rest)) => rest,
@@ -35,7 +35,7 @@ pub const fn tail<T>(items: &[T], start: usize) -> &[T] {
 }
 
 /// `items[start..start + len]`, or nothing.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn span<T>(items: &[T], start: usize, len: usize) -> &[T] {
     match tail(items, start).split_at_checked(len) {
         Some((wanted, _)) => wanted,
@@ -44,19 +44,19 @@ pub const fn span<T>(items: &[T], start: usize, len: usize) -> &[T] {
 }
 
 /// `items.split_at_mut(at)`, or nothing.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn split<T>(items: &mut [T], at: usize) -> (&mut [T], &mut [T]) {
     items.split_at_mut_checked(at).unwrap_or_default()
 }
 
 /// The same memory as another type, or nothing if it does not divide or align.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn view<A: Pod, B: Pod>(items: &[A]) -> &[B] {
     bytemuck::try_cast_slice(items).unwrap_or_default()
 }
 
 /// Like [`view`], for writing.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn view_mut<A: Pod, B: Pod>(items: &mut [A]) -> &mut [B] {
     bytemuck::try_cast_slice_mut(items).unwrap_or_default()
 }

@@ -14,13 +14,13 @@ pub(crate) struct Convolution {
 }
 
 impl Convolution {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn new(taps: u64) -> Self {
         Self { taps, recent: 0, next: 0 }
     }
 
     /// Turns v at `input` into u, or with `inverse` u into v.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn turn(&mut self, input: usize, bit: u32, inverse: bool) -> u32 {
         let recent = self.recent.unbounded_shl(input.wrapping_sub(self.next) as u32);
         let turned = bit ^ (recent & self.taps).count_ones() & 1;

@@ -1,5 +1,6 @@
 //! Cyclic redundancy checks of any width up to 32, chosen at run time.
 
+use super::catalogue::Catalogued;
 use crate::error::{Error, const_try};
 
 /// A CRC of a string of bits. Its own bits follow them, from the highest power down.
@@ -79,14 +80,19 @@ impl Crc {
             .with_final_xor(final_xor.reverse_bits() >> padding)
     }
 
-    /// The CRC with one of the [`names`](Self::names), in either case. A name gives the
-    /// polynomial alone: the register starts at zero.
+    /// The CRC with this name, in either case.
+    ///
+    /// One of the short [`names`](Self::names) gives a polynomial alone: the register starts at zero. A name
+    /// from the *Catalogue of parametrised CRC algorithms*, such as `CRC-16/MODBUS`, gives all of that CRC.
+    /// If it is reflected, send each byte from its lowest bit.
     pub fn named(name: &str) -> Option<Self> {
-        let &(_, width, polynomial) = NAMED.iter().find(|crc| crc.0.eq_ignore_ascii_case(name))?;
-        Some(Self { width, polynomial, start: 0, final_xor: 0 })
+        let short = NAMED.iter().find(|crc| crc.0.eq_ignore_ascii_case(name));
+        short
+            .map(|&(_, width, polynomial)| Self { width, polynomial, start: 0, final_xor: 0 })
+            .or_else(|| Catalogued::named(name).map(Catalogued::crc))
     }
 
-    /// The names that [`named`](Self::named) knows.
+    /// The short names that [`named`](Self::named) knows, besides those of the catalogue.
     pub fn names() -> impl Iterator<Item = &'static str> {
         NAMED.iter().map(|crc| crc.0)
     }

@@ -47,7 +47,7 @@ impl<'a> Constraints<'a> {
     pub(crate) const NONE: Self = Self { entries: &[], section: &[] };
 
     /// The section at the end of `table`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn ending(table: &'a [u32]) -> Self {
         let [before @ .., len, count] = table else { return Self::NONE };
         let section = tail(before, before.len().wrapping_sub(*len as usize));
@@ -55,13 +55,13 @@ impl<'a> Constraints<'a> {
     }
 
     /// How many there are.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn count(&self) -> usize {
         self.entries.len()
     }
 
     /// The bits of one path's running sums.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn running_bits(&self) -> usize {
         self.count().next_multiple_of(32)
     }
@@ -97,7 +97,7 @@ impl<'a> Constraints<'a> {
     }
 
     /// The terms of the constraint on `input`, if there is one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn on(&self, input: usize, over: Over) -> Option<Terms<'a>> {
         // For a constant code without any, nothing more is linked.
         self.entries.first()?;
@@ -107,13 +107,13 @@ impl<'a> Constraints<'a> {
 
 impl Terms<'_> {
     /// Whether position `at` is a term.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn has(&self, at: usize) -> bool {
         Mask(self.mask).has(at.wrapping_sub(self.first))
     }
 
     /// Which of the `len` positions from `at` are terms, for at most a word's worth.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn among(&self, at: usize, len: usize) -> usize {
         match self.first.checked_sub(at) {
             Some(gap) => Mask(self.mask).read(0, len.saturating_sub(gap)).wrapping_shl(gap as u32),

@@ -1,5 +1,6 @@
 //! Codes: the layout, the CRC and the stored table.
 
+pub mod catalogue;
 pub mod convolution;
 pub mod crc;
 pub mod dynamic;

@@ -38,12 +38,12 @@ pub struct Spec<'a> {
 }
 
 impl Writer<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn field(&mut self, field: Field, value: usize) {
         self.set(field as usize, value as u32);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn stage(&mut self, depth: usize, stage: Stage) {
         let words = stage.to_words();
         const_for!(word in 0..STAGE_WORDS => {
@@ -168,7 +168,7 @@ impl<'a> Spec<'a> {
     /// Writes the table of this code on T2 alone, whose inputs that are not frozen are those in `open`,
     /// to enough `words`. It checks nothing, and so takes little flash and stack.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn write_binary(
         &self,
         open: &[u32],
@@ -216,7 +216,7 @@ impl<'a> Spec<'a> {
     }
 
     /// Writes the dynamic frozen bits and the header.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn finish(
         &self,
         out: &mut Writer,

@@ -45,7 +45,7 @@ pub struct Stage {
 }
 
 impl Stage {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn from_words(words: &[u32; STAGE_WORDS]) -> Self {
         let [size, kind, len, row, llrs, state, kernel, additions, p0, p1, r0, r1] = *words;
         let (parity, repetition) = ([p0, p1], [r0, r1]);
@@ -58,24 +58,24 @@ impl Stage {
         [size, kind, len, row, llrs, state, kernel, additions, p0, p1, r0, r1]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn parity(&self) -> u64 {
         self.parity[0] as u64 | (self.parity[1] as u64) << 32
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn repetition(&self) -> u64 {
         self.repetition[0] as u64 | (self.repetition[1] as u64) << 32
     }
 
     /// Whether the kernel is T2, T3 or T5.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn has_closed_form(&self) -> bool {
         self.kind <= KIND_T5
     }
 
     /// The kernel, ready to be applied to partial sums.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn transform<'a>(&self, table: &'a [u32], kernels: Kernels) -> Transform<'a> {
         let (size, row) = (self.size as usize, self.row as usize);
         // A table has more additions for T3 than it takes.
@@ -88,14 +88,14 @@ impl Stage {
     }
 
     /// Where the node that holds `input` starts, and where its child that does.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn around(&self, input: usize) -> Option<(usize, usize)> {
         let start = |len: u32| Some(input - (input as u32).checked_rem(len)? as usize);
         Some((start(self.len)?, start(self.row)?))
     }
 
     /// The rule that computes `phase` on its own.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn rule(&self, phase: usize) -> Rule {
         match self.kind {
             KIND_T2 | KIND_T3 | KIND_T5 => Rule::numbered(4 * self.kind as usize + phase),
@@ -104,7 +104,7 @@ impl Stage {
     }
 
     /// The state slots that one vector of the stage's kernels keeps.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn state_slots(&self, table: &[u32]) -> usize {
         match tail(self.rules(table), SLOTS_WORD) {
             [slots, ..] if self.kind == KIND_SHARING_PROGRAM => *slots as u16 as usize,
@@ -113,7 +113,7 @@ impl Stage {
     }
 
     /// The rows of an enumerated kernel, or the program of a compiled one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn rules<'a>(&self, table: &'a [u32]) -> &'a [u32] {
         tail(tail(table, self.kernel as usize), self.additions as usize)
     }

@@ -161,14 +161,14 @@ impl<'a> Code<'a> {
 
     /// What follows any prefix of a table.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn without_prefix(words: &[u32]) -> &[u32] {
         if let [PREFIX_MAGIC, _, rest @ ..] = words { rest } else { words }
     }
 
     /// Opens a table without a prefix that [`Spec::write`](crate::Spec::write) has just made, without checks.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn reopen(words: &'a [u32]) -> Self {
         match words.first_chunk() {
             Some(header) => Self::over(header, words),
@@ -176,7 +176,7 @@ impl<'a> Code<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn over(header: &'a [u32; HEADER_WORDS], words: &'a [u32]) -> Self {
         let records = tail(words, HEADER_WORDS).as_chunks().0;
         let stages = span(records, 0, header[Field::Stages as usize] as usize);
@@ -184,37 +184,37 @@ impl<'a> Code<'a> {
     }
 
     /// The bits sent per frame, which is also the LLRs that a decoder takes.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn length(&self) -> usize {
         self.field(Field::Length)
     }
 
     /// N: the length before any shortening or puncturing.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn inputs(&self) -> usize {
         self.field(Field::Inputs)
     }
 
     /// K: the message bits, without the CRC.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn message_bits(&self) -> usize {
         self.field(Field::MessageBits)
     }
 
     /// The bytes of a packed message.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn message_bytes(&self) -> usize {
         self.message_bits().div_ceil(8)
     }
 
     /// The bytes of a packed codeword.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn codeword_bytes(&self) -> usize {
         self.length().div_ceil(8)
     }
 
     /// The CRC that follows the message, if any. A final XOR is folded into its start value.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn crc(&self) -> Option<Crc> {
         match self.header[Field::CrcWidth as usize] {
             0 => None,
@@ -228,26 +228,26 @@ impl<'a> Code<'a> {
     }
 
     /// Whether the message appears in the codeword.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn is_systematic(&self) -> bool {
         self.field(Field::Placement) & (TRIANGULAR | DENSE) != 0
     }
 
     /// The order in which the bits are sent.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn order(&self) -> Order {
         self.order
     }
 
     /// The LLRs that it takes to restore the natural order of a frame.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn reordered_llrs(&self) -> usize {
         if matches!(self.order, Order::Natural) { 0 } else { self.length() }
     }
 
     /// The convolution that the payload stands before, if any.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn convolution(&self) -> Option<Convolution> {
         match self.after_masks(1) {
             [low, high, ..] if self.field(Field::Placement) == CONVOLVED => {
@@ -276,14 +276,14 @@ impl<'a> Code<'a> {
     }
 
     /// The same code, for a compiler that is to leave out all that dynamic frozen bits need.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn without_constraints(&self) -> Self {
         Self { may_be_dynamic: false, ..*self }
     }
 
     /// Those of the nodes at `depth`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn patterns(&self, depth: usize) -> Patterns {
         match self.stage(depth) {
             Some(stage) => Patterns { parity: stage.parity(), repetition: stage.repetition() },
@@ -293,14 +293,14 @@ impl<'a> Code<'a> {
 
     /// Whether a matrix makes it systematic.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn has_precoder(&self) -> bool {
         self.field(Field::Placement) == DENSE
     }
 
     /// The number of kernels.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn stage_count(&self) -> usize {
         self.field(Field::Stages)
     }
@@ -326,35 +326,35 @@ impl<'a> Code<'a> {
 
     /// The leading positions that are not sent.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn punctured(&self) -> usize {
         self.field(Field::Punctured)
     }
 
     /// The message and CRC bits.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn payload_bits(&self) -> usize {
         self.message_bits() + self.field(Field::CrcWidth)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn field(&self, field: Field) -> usize {
         self.header[field as usize] as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn words(&self) -> &'a [u32] {
         self.words
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn stages(&self) -> &'a [Stage] {
         view(self.stages)
     }
 
     /// `stages()[index]`, for `const fn`s.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn stage(&self, index: usize) -> Option<Stage> {
         match tail(self.stages, index).first() {
             Some(words) => Some(Stage::from_words(words)),
@@ -363,7 +363,7 @@ impl<'a> Code<'a> {
     }
 
     /// The words after `masks` masks of N bits.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn after_masks(&self, masks: usize) -> &'a [u32] {
         let stages = self.field(Field::Stages) * STAGE_WORDS;
         tail(self.words, HEADER_WORDS + stages + masks * self.inputs().div_ceil(32))
@@ -371,7 +371,7 @@ impl<'a> Code<'a> {
 
     /// The inputs that are not frozen.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn information(&self) -> Mask<'a> {
         Mask(self.after_masks(0))
     }
@@ -392,7 +392,7 @@ impl<'a> Code<'a> {
 
     /// The dynamic frozen bits.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn constraints(&self) -> Constraints<'a> {
         match self.header[Field::Magic as usize] {
             DYNAMIC_MAGIC if self.may_be_dynamic => Constraints::ending(self.words),
@@ -402,27 +402,27 @@ impl<'a> Code<'a> {
 
     /// Whether any of the `len` inputs from `start` is dynamic.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn has_dynamic(&self, start: usize, len: usize) -> bool {
         self.constraints().count() != 0 && self.constraints().any_among(start, len)
     }
 
     /// Where the payload stands: in the codeword if systematic, otherwise in the inputs.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn carriers(&self) -> Mask<'a> {
         Mask(self.after_masks(self.has_precoder() as usize))
     }
 
     /// Row `index` of the matrix that turns a systematic payload into information bits.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn precoder_row(&self, index: usize) -> Mask<'a> {
         Mask(tail(self.after_masks(2), index.saturating_mul(self.payload_bits().div_ceil(32))))
     }
 
     /// Checks the buffers of one decoded frame.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn check_frame(&self, llrs: usize, bytes: usize) -> Result<(), Error> {
         if llrs != self.length() {
             return Err(Error::LlrLength { expected: self.length(), found: llrs });
@@ -432,7 +432,7 @@ impl<'a> Code<'a> {
 }
 
 /// Checks the length of a packed buffer.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn check_packed(expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::PackedLength { expected, found }) }
 }

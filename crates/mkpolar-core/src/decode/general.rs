@@ -8,14 +8,14 @@ use crate::kernel::program::{self, Inputs};
 use crate::kernel::rules::Rule;
 
 /// The entry point of a program for `phase`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn entry(stage: &Stage, rule: Rule, phase: usize) -> usize {
     phase + if rule == Rule::Sharing { stage.size as usize } else { 0 }
 }
 
 /// The LLR of input `phase`, for one vector of kernels. `wide` holds the registers, and then what
 /// sharing programs pass from phase to phase: this vector's slots lie `stride` apart from `state` on.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn llr<L: Lanes>(
     lanes: L,
     (code, stage): (&Code, &Stage),

@@ -28,10 +28,10 @@ use crate::plan::foresight::Foresight;
 #[allow(unused_variables)]
 pub trait Observer<T> {
     /// Λ_`stage` now holds `llrs`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn llrs(&mut self, stage: usize, llrs: &[T]) {}
     /// Column `column` of Π_`stage` now holds the `len` bits of `words` from bit `at`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn partial_sums(
         &mut self,
         stage: usize,
@@ -42,7 +42,7 @@ pub trait Observer<T> {
     ) {
     }
     /// Υ(`index`) now holds `bit`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decision(&mut self, index: usize, bit: bool) {}
 }
 
@@ -58,7 +58,7 @@ pub const fn needs(code: &Code) -> Needs {
 }
 
 /// Decodes one frame.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool, const EXACT: bool>(
     lanes: Scalar<T, ANY_KERNEL, EXACT>,
     code: &Code,
@@ -73,7 +73,7 @@ pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool, const EXACT: bool>(
 }
 
 /// Decides all inputs, which leaves Υ at the front of the words.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     lanes: Scalar<T, ANY_KERNEL, EXACT>,
     code: &Code,
@@ -124,7 +124,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     Decoder<'_, T, O, ANY_KERNEL, EXACT>
 {
     /// Algorithm 1: the schedule.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decode(&mut self, received: &[T]) -> Option<()> {
         let channel = self.llrs.get_mut(..self.code.inputs())?;
         channel::load_positions(self.lanes, self.code, received, 0, channel);
@@ -142,7 +142,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     }
 
     /// Algorithm 2: Λ_z to Λ_s, where b_z is the last digit that is not zero. Returns Λ_s.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn update_llrs(&mut self, changed: usize) -> Option<T> {
         let mut llr = T::ZERO;
         for depth in changed..self.stages.len() {
@@ -173,7 +173,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     }
 
     /// Algorithm 3: the estimate of one input.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn estimate(&mut self, input: usize, llr: T) -> usize {
         let bit = match self.information.has(input) {
             true => llr < T::ZERO,
@@ -190,7 +190,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
 
     /// Algorithm 4: the estimate goes to Π_s, and each full Π_j times its kernel becomes a column of
     /// Π_(j-1). Counts the digits on, and returns z − 1 for the next input.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn update_partial_sums(&mut self, bit: usize) -> Option<usize> {
         let mut full = None;
         for depth in (0..self.stages.len()).rev() {
@@ -219,7 +219,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     }
 
     /// Writes `child`'s Π times its kernel to the column at `target`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn multiply(&mut self, child: &Stage, target: usize) {
         let (source, len) = (self.column(child, 0), child.len as usize);
         let kernel = child.transform(self.code.words(), Scalar::<T, ANY_KERNEL>::KERNELS);
@@ -236,7 +236,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
     }
 
     /// Where a column of a stage's Π starts. Π_j is as large as Λ_(j-1), but Π_1 lacks a column.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn column(&self, stage: &Stage, column: usize) -> usize {
         let skipped = stage.llrs.saturating_sub(get(self.stages, 0).row);
         skipped as usize + column * stage.row as usize

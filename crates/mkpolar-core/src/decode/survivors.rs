@@ -22,7 +22,7 @@ pub struct Survivor<'a> {
 
 impl Survivor<'_> {
     /// The usual choice: a path that does not fail the CRC.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn passes(&self) -> bool {
         self.crc != CrcStatus::Failed
     }
@@ -30,7 +30,7 @@ impl Survivor<'_> {
 
 /// Delivers the message of the best path that is `wanted`, or else of the best. `take_best` gives
 /// each path and its metric once.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn choose(
     frame: usize,
     mut output: Output,

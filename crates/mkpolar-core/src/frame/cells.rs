@@ -11,14 +11,14 @@ use crate::code::table::Code;
 use crate::kernel::transform::Transform;
 
 /// Multiplies a frame of cells by G or by its inverse, in place.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn transform<P: Processor>(lanes: P, grid: &Grid, words: &mut [usize], inverse: bool) {
     let (code, words) = (&grid.code, split(words, grid.shape.cell_words()).0);
     if P::WIDTH == 1 {
         return transform_bits::<P>(code, words, inverse);
     }
     lanes.outline(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         move || {
             for depth in 0..code.stage_count() {
                 transform_stage::<P>(grid, depth, words, inverse);
@@ -28,7 +28,7 @@ pub(crate) fn transform<P: Processor>(lanes: P, grid: &Grid, words: &mut [usize]
 }
 
 /// One stage of that. The stages may come in any order.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn transform_stage<P: Processor>(
     grid: &Grid,
     depth: usize,
@@ -67,7 +67,7 @@ pub fn inverse_additions(code: &Code, depth: usize) -> impl Iterator<Item = (usi
     })
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn within_words(kernel: Transform, first_rows: usize, words: &mut [usize]) {
     for word in words {
         *word = kernel.within_word(*word, first_rows);
@@ -75,7 +75,7 @@ fn within_words(kernel: Transform, first_rows: usize, words: &mut [usize]) {
 }
 
 /// A stage of T2 or T3. `first_rows` marks its nodes' first rows, if they lie inside cells.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn plain_stage<C: Cell>(
     kernel: Transform,
     first_rows: Option<usize>,
@@ -107,7 +107,7 @@ fn plain_stage<C: Cell>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn all_nodes<C: Cell>(kernel: Transform, mut cells: &mut [C]) {
     while let Some(rest) = kernel.by_columns(cells, C::bitxor) {
         cells = rest;

@@ -9,7 +9,7 @@ use crate::code::table::Code;
 use bytemuck::Zeroable;
 
 /// The LLR of `position` in the mother code: unknown if punctured, surely 0 if shortened.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn llr_at<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], position: usize) -> L::Llr {
     match position.checked_sub(code.punctured()) {
         None => L::Llr::ZERO,
@@ -18,7 +18,7 @@ pub fn llr_at<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], position: usize)
 }
 
 /// Fills `target` with the positions from `first`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn load_positions<L: Lanes>(
     lanes: L,
     code: &Code,
@@ -32,7 +32,7 @@ pub(crate) fn load_positions<L: Lanes>(
 }
 
 /// Fills one vector of `target` per block.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn load_blocks<P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -48,7 +48,7 @@ pub(crate) fn load_blocks<P: Processor>(
     let sent = tail(llrs, (inner.start * shape.block).wrapping_sub(first));
     let (block, whole) = (shape.block, vectors.get_mut(inner.clone()).unwrap_or_default());
     lanes.shared(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         move || load_inner(lanes, sent, block, whole),
     );
     for index in (0..inner.start).chain(inner.end..vectors.len()) {
@@ -73,7 +73,7 @@ pub(crate) fn load_blocks<P: Processor>(
 }
 
 /// Fills `vectors` with the LLRs from every `block`th on.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn load_inner<P: Processor>(
     lanes: P,
     mut llrs: &[P::Llr],
@@ -95,7 +95,7 @@ fn load_inner<P: Processor>(
 }
 
 /// Fills `target` with `COPIES` of each position.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
     lanes: P,
     grid: &Grid,
@@ -121,7 +121,7 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
 }
 
 /// Fills one vector of `target` per position, with an equal share of its lanes for each of `FRAMES`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn load_frames<P: Processor, const FRAMES: usize>(
     lanes: P,
     code: &Code,
@@ -150,7 +150,7 @@ pub(crate) fn load_frames<P: Processor, const FRAMES: usize>(
 }
 
 /// The clean vector with `copies` of each of `llrs`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn shared_out<P: Processor>(lanes: P, llrs: &[P::Llr], copies: usize) -> P::Vector {
     let mut vector = [Zeroable::zeroed()];
     for (lane, llr) in view_mut::<P::Vector, P::Llr>(&mut vector).iter_mut().enumerate() {

@@ -96,7 +96,7 @@ const INPUTS: Stage = Stage::from_words(&[1, KIND_T2, 1, 1, 0, 0, 0, 0, 0, 0, 1,
 
 impl Node {
     /// The nodes of `stage`, with `span` vectors to a block of `block` positions.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn of(stage: &Stage, depth: usize, block: usize, span: usize, llrs: usize) -> Self {
         let row = (stage.row as usize).div_ceil(block) * span;
         Self {
@@ -130,7 +130,7 @@ impl Node {
     }
 
     /// Ones at the lanes where a node inside a block starts over. Any other starts once.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn repeats(&self) -> u64 {
         if self.row_lanes == 0 || self.len > 1 { 1 } else { every(self.size * self.row_lanes) }
     }
@@ -186,7 +186,7 @@ impl Blocks {
     }
 
     /// Pairs the blocks with the code that they were made from.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn grid<'a>(&'a self, code: Code<'a>) -> Grid<'a> {
         Grid {
             code,
@@ -199,31 +199,31 @@ impl Blocks {
 
 impl Shape {
     /// The words that hold one cell per block.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn cell_words(&self) -> usize {
         words_for(self.blocks * self.width)
     }
 
     /// The vectors of partial sums: the frame's, and one per position of the open node at `block_depth`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn sums(&self) -> usize {
         self.blocks * self.span + if self.block > 1 { self.open.0 } else { 0 }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn block_of(&self, position: usize) -> usize {
         ((position as u64 * self.reciprocal) >> 32) as usize
     }
 
     /// The first lane of `position`, counted from that of its node.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn lane_of(&self, position: usize) -> usize {
         let unused = self.span * self.width - self.block * self.copies;
         position * self.copies + self.block_of(position) * unused
     }
 
     /// The first lane of one of the rows of `node`, likewise.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn lane_of_row(&self, node: &Node, row: usize) -> usize {
         match node.row_lanes {
             0 => row * node.row * self.width,
@@ -234,7 +234,7 @@ impl Shape {
 
 impl<'a> Grid<'a> {
     /// The grid of a single lane, whose cells are packed bits.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn of_one_lane(code: Code<'a>) -> Self {
         let shape = Shape {
             width: 1,
@@ -253,7 +253,7 @@ impl<'a> Grid<'a> {
     }
 
     /// The node at `depth` whose first input is `start`, if that lies in the frame.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn locate(&self, depth: usize, start: usize) -> Option<Node> {
         if depth >= self.levels.len() || start + self.levels[depth].positions > self.code.inputs() {
             return None;

@@ -30,7 +30,7 @@ impl<'a> From<&'a mut [u8]> for Output<'a> {
 }
 
 /// Moves the bits that `select` marks in each of `count` words to the front of `words`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn compact<P: Processor>(
     lanes: P,
     words: &mut [usize],
@@ -57,7 +57,7 @@ pub(crate) fn compact<P: Processor>(
 }
 
 /// Turns a packed codeword into the caller's message.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn finish_bits<P: Processor>(
     lanes: P,
     code: &Code,
@@ -65,7 +65,7 @@ pub(crate) fn finish_bits<P: Processor>(
     output: &mut Output,
 ) -> CrcStatus {
     lanes.shared(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         || {
             if !code.is_systematic() {
                 transform_bits::<P>(code, words, true);
@@ -83,7 +83,7 @@ pub fn carriers_in_cells(grid: &Grid, index: usize) -> usize {
 
 /// Delivers the bits of a frame of cells that carry the payload. It is quicker with the `masks` of
 /// [`carriers_in_cells`].
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn message_of<P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -99,7 +99,7 @@ pub(crate) fn message_of<P: Processor>(
             lanes,
             words,
             masks.len(),
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |index, word| (word, get(masks, index)),
         );
     } else if P::WIDTH == 1 || per_word == WORD_BITS {
@@ -108,7 +108,7 @@ pub(crate) fn message_of<P: Processor>(
             lanes,
             words,
             grid.shape.cell_words().min(masks.len()),
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |index, word| (word, Mask::join(get(masks, index))),
         );
     } else {
@@ -116,7 +116,7 @@ pub(crate) fn message_of<P: Processor>(
             lanes,
             words,
             grid.shape.cell_words(),
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |index, word| (lanes.extract(word, used), carriers.read(index * per_word, per_word)),
         );
     }
@@ -124,7 +124,7 @@ pub(crate) fn message_of<P: Processor>(
 }
 
 /// Writes the message at the front of `payload`, and checks the CRC that follows it.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn deliver(code: &Code, payload: &mut [usize], output: &mut Output) -> CrcStatus {
     if let Some(convolution) = code.convolution() {
         convolve(code, convolution, payload, true);
@@ -153,7 +153,7 @@ pub(crate) fn convolve(
 }
 
 /// Packs the first `count` bits of `words` into `bytes`, with zeros after the last.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
     let (whole, rest) = bytes.as_chunks_mut::<WORD_BYTES>();
     for (chunk, word) in whole.iter_mut().zip(words) {
@@ -175,7 +175,7 @@ pub(crate) fn to_bytes(words: &[usize], count: usize, bytes: &mut [u8]) {
 }
 
 /// Fills the front of `words` with the first `count` bits of `bytes`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn from_bytes(bytes: &[u8], count: usize, words: &mut [usize]) {
     for (word, (at, len)) in words.iter_mut().zip(pieces(count, WORD_BITS)) {
         let rest = tail(bytes, at / 8);

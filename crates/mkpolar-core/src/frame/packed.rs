@@ -33,7 +33,7 @@ fn transform_nodes<L: Lanes>(
 }
 
 /// Multiplies a frame by G or by its inverse, in place.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool) {
     for stage in code.stages() {
         let row = stage.row as usize;
@@ -49,7 +49,7 @@ pub fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool)
 }
 
 /// A stage of T2 whose rows never cross from one word into part of another. Firmware saves its bytes.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn transform_aligned(mut words: &mut [usize], row: usize) {
     if row < WORD_BITS {
         let first_rows = (every(2 * row) as usize).wrapping_mul(low_bits(row));

@@ -17,7 +17,7 @@ const PLAIN_SHARE: usize = 16;
 const LIMIT_OCTAVE: i32 = 100;
 
 /// `lanes`, with the [`limit`](Lanes::limit) that `llrs` call for.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn fitted<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr]) -> L {
     if const { L::EXACT || !matches!(L::KERNELS, Kernels::Any) } {
         return lanes;
@@ -26,7 +26,7 @@ pub(crate) fn fitted<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr]) -> L {
 }
 
 /// The magnitude of a certain bit, if the frame's scale is so unusual that it needs its own.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn own_limit<T: Llr>(code: &Code, llrs: &[T]) -> Option<T> {
     if const { !T::FLOAT } || code.field(Field::Registers) == 0 {
         return None;

@@ -20,7 +20,7 @@ pub enum Void {
 
 /// The verdict on `llrs`, given what the CRC said of the `payload_bits` decoded from them. With one
 /// of `lanes` it takes the least flash, and with more the least time.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn verdict<T: Llr>(crc: CrcStatus, llrs: &[T], payload_bits: usize, lanes: usize) -> CrcStatus {
     match crc {
         CrcStatus::Passed if void(llrs, payload_bits, lanes).is_some() => CrcStatus::Failed,
@@ -29,7 +29,7 @@ pub fn verdict<T: Llr>(crc: CrcStatus, llrs: &[T], payload_bits: usize, lanes: u
 }
 
 /// Why `llrs` cannot hold `payload_bits`, if they cannot. See [`verdict`].
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn void<T: Llr>(llrs: &[T], payload_bits: usize, lanes: usize) -> Option<Void> {
     let one = T::narrowed(Wide::ONE, T::LIMIT);
     // The LLRs that are received, and the ones among them less the minus ones.
@@ -48,7 +48,7 @@ pub fn void<T: Llr>(llrs: &[T], payload_bits: usize, lanes: usize) -> Option<Voi
     (received < least).then_some(if are_bits && received > 0 { Void::Bits } else { Void::Erased })
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn count<T: Llr>(llrs: &[T], is_counted: impl Fn(T) -> bool) -> u8 {
     llrs.iter().fold(0, |count, &llr| count.wrapping_add(is_counted(llr).into()))
 }

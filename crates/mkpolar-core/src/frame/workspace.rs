@@ -18,7 +18,7 @@ pub struct Needs {
 
 impl Needs {
     /// The bytes of the LLRs, the words and the wide values, each rounded up to `align`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     const fn parts(&self, llr_bytes: usize, align: usize) -> [usize; 3] {
         [
             (self.llrs * llr_bytes).next_multiple_of(align),
@@ -28,7 +28,7 @@ impl Needs {
     }
 
     /// The bytes that [`Workspace::carve`] takes, for LLRs of `llr_bytes` each.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn bytes(&self, llr_bytes: usize, align: usize) -> usize {
         let [llrs, words, wide] = self.parts(llr_bytes, align);
         llrs + words + wide
@@ -48,7 +48,7 @@ pub struct Workspace<'a, T: Llr> {
 
 impl<'a, T: Llr> Workspace<'a, T> {
     /// Divides `bytes`, which must be aligned to `align`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn carve(bytes: &'a mut [u8], needs: Needs, align: usize) -> Result<Self, Error> {
         if bytes.len() < needs.bytes(size_of::<T>(), align)
             || !bytes.as_ptr().addr().is_multiple_of(align)
@@ -66,19 +66,19 @@ impl<'a, T: Llr> Workspace<'a, T> {
     }
 
     /// The same memory, borrowed for a shorter time.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn reborrow(&mut self) -> Workspace<'_, T> {
         Workspace { llrs: self.llrs, words: self.words, wide: self.wide }
     }
 
     /// The same memory where `T` is `i8`, for lanes that have no wide values.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn of_bytes(self) -> Workspace<'a, i8> {
         Workspace { llrs: view_mut(self.llrs), words: self.words, wide: &mut [] }
     }
 
     /// Refuses memory that is smaller than `needs`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn check(&self, needs: Needs) -> Result<(), Error> {
         let fits = self.llrs.len() >= needs.llrs
             && self.words.len() >= needs.words

@@ -58,7 +58,7 @@ impl Op {
     }
 
     /// The inverse of [`encode`](Self::encode).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn split(&[head, operands]: &[u32; 2]) -> (Self, usize, [usize; 3]) {
         let c = (head as usize >> 14) % MAX_REGISTERS;
         (
@@ -68,7 +68,7 @@ impl Op {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decode(word: u32) -> Self {
         use Op::*;
         const ALL: [Op; 13] = [
@@ -101,7 +101,7 @@ pub(crate) trait Inputs<L: Lanes> {
 type WideOf<L> = <<L as Lanes>::Llr as Arithmetic>::Wide;
 
 /// Combines three wide vectors lane by lane.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn zip<L: Lanes>(
     operands: [L::WideVector; 3],
     combine: impl Fn(WideOf<L>, WideOf<L>, WideOf<L>) -> WideOf<L>,
@@ -118,7 +118,7 @@ fn zip<L: Lanes>(
     result[0]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn widen<L: Lanes>(lanes: L, vector: L::Vector) -> L::WideVector {
     let mut result: [L::WideVector; 1] = Zeroable::zeroed();
     for (out, &llr) in view_mut(&mut result).iter_mut().zip(view::<_, L::Llr>(&[vector])) {
@@ -127,7 +127,7 @@ fn widen<L: Lanes>(lanes: L, vector: L::Vector) -> L::WideVector {
     result[0]
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
     let mut result: [L::Vector; 1] = Zeroable::zeroed();
     for (out, &wide) in view_mut(&mut result).iter_mut().zip(view(&[vector])) {
@@ -137,7 +137,7 @@ pub(crate) fn narrow<L: Lanes>(lanes: L, vector: L::WideVector) -> L::Vector {
 }
 
 /// The sum of the decided inputs that `phases` selects.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn sum_of<L: Lanes>(lanes: L, inputs: &impl Inputs<L>, mut phases: u32) -> L::Signs {
     let mut sum = Zeroable::zeroed();
     while phases != 0 {
@@ -148,7 +148,7 @@ fn sum_of<L: Lanes>(lanes: L, inputs: &impl Inputs<L>, mut phases: u32) -> L::Si
 }
 
 /// The instructions of one entry point.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn instructions(program: &[u32], entry: usize) -> Option<&[[u32; 2]]> {
     let &[start, end] = program.get(ENTRIES_WORD + entry..)?.first_chunk()?;
     Some(program.get(start as usize..end as usize)?.as_chunks().0)
@@ -177,7 +177,7 @@ pub trait Routines: core::fmt::Debug + Sync {
 
 /// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last
 /// instruction, unless it is damaged.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn run<L: Lanes>(
     lanes: L,
     program: &[u32],
@@ -222,7 +222,7 @@ pub(crate) fn run<L: Lanes>(
 }
 
 /// Marginalises over every word that the undecided inputs can make.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn enumerate<L: Lanes>(
     lanes: L,
     rows: &[u32],

@@ -11,7 +11,7 @@ pub(crate) struct Operands<L: Lanes> {
 }
 
 /// The LLR of input `PHASE` of the standard kernel with `SIZE` rows.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn closed_form<L: Lanes, const SIZE: usize, const PHASE: usize>(
     v: L,
     operands: &Operands<L>,
@@ -51,7 +51,7 @@ pub enum Rule {
 
 impl Rule {
     /// The rule with this number, of which four bits count.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn numbered(number: usize) -> Self {
         use Rule::*;
         const ALL: [Rule; 16] = [

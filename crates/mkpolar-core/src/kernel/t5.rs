@@ -3,7 +3,7 @@
 use crate::arithmetic::lanes::Lanes;
 
 /// The LLR of input `PHASE`. The sums of later phases must be zero.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn closed_form<L: Lanes, const PHASE: usize>(
     v: L,
     &[l0, l1, l2, l3, l4]: &[L::Vector; 5],

@@ -18,19 +18,19 @@ pub(crate) struct Transform<'a> {
 
 impl Transform<'_> {
     /// T2, whose additions the compiler then knows.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn t2(row: usize) -> Self {
         Self { additions: &[1 << 8], is_constant: true, inverse: false, size: 2, row }
     }
 
     /// T3, likewise.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn t3(row: usize, inverse: bool) -> Self {
         Self { additions: &[1 << 8, 2, 1 | 2 << 8], is_constant: true, inverse, size: 3, row }
     }
 
     /// The target and source row of addition `index`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn addition(&self, index: usize) -> (usize, usize) {
         let index = if self.inverse { self.additions.len() - 1 - index } else { index };
         let addition = get(self.additions, index) as usize;
@@ -38,7 +38,7 @@ impl Transform<'_> {
     }
 
     /// Transforms the T2 or T3 node at the front of `items` in one pass, and returns the rest.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn by_columns<'i, T: Pod>(
         &self,
         items: &'i mut [T],
@@ -68,7 +68,7 @@ impl Transform<'_> {
     }
 
     /// Transforms the first `columns` columns of any node at the front of `items`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn by_rows<T: Pod>(
         &self,
         items: &mut [T],
@@ -92,7 +92,7 @@ impl Transform<'_> {
     }
 
     /// Transforms the nodes inside `word`, given the mask of their first rows.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn within_word(&self, word: usize, first_rows: usize) -> usize {
         match self.is_constant {
             // A build for size would not unroll the loop.
@@ -107,7 +107,7 @@ impl Transform<'_> {
     }
 
     /// Addition `index` of that.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add(&self, index: usize, word: usize, first_rows: usize) -> usize {
         let (target, source) = self.addition(index);
         let (target, source) = ((target * self.row) as u32, (source * self.row) as u32);
@@ -115,7 +115,7 @@ impl Transform<'_> {
     }
 
     /// Transforms the nodes in `len` packed bits from bit `start`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn across_bits(&self, words: &mut [usize], start: usize, len: usize) {
         let node = self.size * self.row;
         if node <= WORD_BITS {
@@ -138,7 +138,7 @@ impl Transform<'_> {
     }
 
     /// The same for all of `words`, where no row crosses from one word into part of another.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn across_aligned(&self, words: &mut [usize]) {
         let node = self.size * self.row;
         let (first_rows, part) = (every(node) as usize, low_bits(self.row));
@@ -165,7 +165,7 @@ impl Transform<'_> {
     }
 
     /// [`across_bits`](Self::across_bits) for nodes that are longer than a word.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn across_words(&self, words: &mut [usize], start: usize, len: usize) {
         let node = self.size * self.row;
         for index in 0..self.additions.len() {

@@ -25,13 +25,13 @@ pub trait Foresight {
     const HAS_CELLS: bool = true;
 
     /// The inputs of `code` that are not frozen.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn information<'a>(code: &Code<'a>) -> Mask<'a> {
         if Self::CODE.is_some() { Mask(Self::INFORMATION) } else { code.information() }
     }
 
     /// Its cells.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn cells(code: &Code) -> Cells {
         match const { if let Some(code) = Self::CODE { Some(Cells::new(&code)) } else { None } } {
             _ if !Self::HAS_CELLS => Cells { depth: code.stage_count(), len: 0 },
@@ -45,7 +45,7 @@ pub trait Foresight {
     }
 
     /// The size of its kernel at `depth`, or zero.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn size(code: &Code, depth: usize) -> usize {
         match &const { if let Some(code) = Self::CODE { Some(sizes(&code)) } else { None } } {
             _ if Self::IS_BINARY => {
@@ -61,7 +61,7 @@ pub trait Foresight {
     }
 
     /// `code`, as a constant if it is one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn known<'a>(code: &Code<'a>) -> Code<'a> {
         match Self::CODE {
             Some(known) => known,

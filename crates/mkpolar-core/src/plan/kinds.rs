@@ -40,7 +40,7 @@ pub struct Cells {
 impl Cells {
     /// A code's *cells*: its longest subtrees that fit a register and whose kernels have closed forms.
     /// The root is never one, since it has no LLRs of its own.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn new(code: &Code) -> Self {
         let mut cells = Self { depth: code.stage_count(), len: 1 };
         while cells.depth > 1
@@ -67,7 +67,7 @@ impl Kind {
     }
 
     /// The same, given the code's `open` inputs and the length of its cells.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) const fn of_node(
         code: &Code,
         open: Mask,

@@ -38,13 +38,13 @@ pub(crate) struct Node {
 }
 
 /// The leaf that the node at `depth` and `start` is for one `kind` of decoder, if any.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn leaf(code: &Code, kind: PlanKind, depth: usize, start: usize) -> Option<Action> {
     Node::at(code, depth, start).leaf(code, code.information(), kind)
 }
 
 impl Node {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn at(code: &Code, depth: usize, start: usize) -> Self {
         match code.stage(depth) {
             Some(stage) => Self {
@@ -59,7 +59,7 @@ impl Node {
     }
 
     /// See [`leaf`]. `open` marks the inputs of `code` that are not frozen.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn leaf(&self, code: &Code, open: Mask, kind: PlanKind) -> Option<Action> {
         let Self { start, len, is_root, is_last, checked } = *self;
         // In every leaf, the frozen inputs come before the others.

@@ -45,12 +45,12 @@ pub enum Record<'a> {
 
 impl<'a> Record<'a> {
     /// Takes the record at the front of `plan`, if there is one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn split_off(plan: &mut &'a [[u32; 2]]) -> Option<Self> {
         Self::split_off_offset(plan).or_else(|| Self::split_off_taps(plan))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn split_off_offset(plan: &mut &'a [[u32; 2]]) -> Option<Self> {
         let (&[head, word], rest) =
             plan.split_first().filter(|(first, _)| first[0] as u8 == OFFSET)?;
@@ -58,7 +58,7 @@ impl<'a> Record<'a> {
         Some(Self::Offset { constraint: (head >> 8) as usize, word })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn split_off_taps(plan: &mut &'a [[u32; 2]]) -> Option<Self> {
         let (&[head, group], rest) =
             plan.split_first().filter(|(first, _)| first[0] as u8 == TAPS)?;

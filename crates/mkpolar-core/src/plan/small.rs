@@ -24,7 +24,7 @@ pub struct Symbols<'a> {
 
 impl Symbols<'_> {
     /// The kind of the next node, which has `len` inputs.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn next_kind(&mut self, len: usize) -> Option<Kind> {
         let bits = self.words.get(self.taken / PER_WORD)? >> (self.taken % PER_WORD * 2);
         self.taken += 1;

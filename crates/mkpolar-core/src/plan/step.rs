@@ -45,7 +45,7 @@ pub struct Step {
 
 impl Step {
     /// Reads `rule | action << 4 | phase << 8 | depth << 16`, and the start. Other bits are ignored.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn from_words(&[head, start]: &[u32; 2]) -> Self {
         let number = head >> 4 & 15;
         let action = match number {
@@ -75,7 +75,7 @@ impl Step {
     }
 
     /// How many [`part`](Self::part)s the fast decoder takes this step in.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn parts(&self, code: &Code) -> usize {
         match self.action {
             Action::Repetition if self.depth < code.stage_count() => {
@@ -87,7 +87,7 @@ impl Step {
 
     /// The step itself, unless it is a repetition. That is the way down to its last input and back,
     /// so that it rounds and saturates as plain SC does.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn part(&self, code: &Code, index: usize) -> Option<Self> {
         if !matches!(self.action, Action::Repetition) {
             return Some(*self);
@@ -158,7 +158,7 @@ impl fmt::Display for Step {
 }
 
 /// Has `take` take stored steps, [part](Step::part) by part, until it gives `None`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn each_part(
     code: &Code,
     steps: &[[u32; 2]],

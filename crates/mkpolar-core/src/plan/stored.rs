@@ -62,7 +62,7 @@ impl<'a> Plan<'a> {
 
     /// The symbols, unless it is no small plan for `code`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn symbols(&self, code: &Code) -> Result<Symbols<'a>, Error> {
         let ours = self.fingerprint as usize == code.field(Field::Fingerprint);
         match ours && self.magic == SMALL_MAGIC {
@@ -73,7 +73,7 @@ impl<'a> Plan<'a> {
 
     /// The steps, unless they are for another code, or for the other of the fast and list decoders.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub const fn steps(&self, code: &Code, fast: bool) -> Result<&'a [[u32; 2]], Error> {
         let ours = self.fingerprint as usize == code.field(Field::Fingerprint);
         if ours && (self.magic & 0xff00 == 0) == fast && self.magic != SMALL_MAGIC {

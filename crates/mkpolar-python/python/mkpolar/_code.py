@@ -211,8 +211,8 @@ class Code:
         `algorithm` is "sc", "fast" or "list", with the defaults of a `Decoder`.
         """
         chosen = settings(algorithm, list_size, np.dtype(np.int8), None)
-        header, source, note = self._native.c_source(name, chosen)
-        warn([note] if note else [])
+        header, source, notes = self._native.c_source(name, chosen)
+        warn(notes)
         return {f"{name}.h": header, f"{name}.c": source}
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:

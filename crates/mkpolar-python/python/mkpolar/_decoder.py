@@ -187,11 +187,19 @@ class Decoder:
         # The lowest integer has no negative.
         least = -np.iinfo(llrs.dtype).max if llrs.dtype.kind == "i" else -np.inf
         found = self.decode(np.maximum(llrs, llrs.dtype.type(least)) * signs, soft=soft)
-        passed = found.crc_passed
-        if passed is not None:
-            passed &= np.reshape(code._native.may_pass(llrs.astype(np.float32)), passed.shape) > 0
+        is_checked = found.crc_passed is not None
+        passed = np.array(found.crc_passed if is_checked else np.ones(llrs.shape[:-1]), bool)
+        words = np.empty(llrs.shape, np.uint8)
+        can_fail = code._native.conclude_syndromes(
+            np.ascontiguousarray(syndrome, np.uint8),
+            llrs.astype(np.float32, order="C"),
+            found.bits,
+            is_checked,
+            passed,
+            words,
+        )
         posterior = None if found.llrs is None else found.llrs * signs
-        return _decoded(code.encode(found.bits) ^ cosets, passed, found.risk, posterior)
+        return _decoded(words, passed if can_fail else None, found.risk, posterior)
 
     def survivors(self, llrs: ArrayLike) -> Survivors:
         """Decodes one frame of the shape (N,) with the whole list, and gives every path."""

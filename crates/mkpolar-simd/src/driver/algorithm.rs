@@ -75,13 +75,12 @@ impl Algorithm {
         }
     }
 
-    /// The paths of a list that follows only to weigh the message. A short list underrates its own risk, since
+    /// The paths of a list that follows the last try only to weigh the message. A short list underrates its own risk, since
     /// it drops codewords that differ from its best in a few bits, and takes them for random ones.
     #[doc(hidden)]
     #[inline]
     pub fn second_opinion(self, is_soft: bool) -> Option<usize> {
-        let is_short = self.paths() < USUAL_LIST && !matches!(self, Self::Adaptive(_));
-        (is_soft && is_short).then_some(USUAL_LIST)
+        (is_soft && self.paths() < USUAL_LIST).then_some(USUAL_LIST)
     }
 
     /// The list sizes that are tried in turn after that, until a frame passes. With soft output they start at

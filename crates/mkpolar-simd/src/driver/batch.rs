@@ -48,7 +48,7 @@ struct Batch<'a, 'j, 'f, T, D, C, const MOST: usize> {
 }
 
 impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, 'f, T, D, C, MOST> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decode(mut self) -> Result<(), Error> {
         let algorithm = self.job.algorithm;
         let mut waiting: [u8; MOST] = core::array::from_fn(|frame| frame as u8);
@@ -60,6 +60,7 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
             && self.decoders.together(self.job, self.frames.reborrow())?;
         loop {
             let (longer, mut next, mut failed) = (ladder.next(), 0, 0);
+            let second_opinion = algorithm.second_opinion(C::IS_SOFT).filter(|_| longer.is_none());
             while next < count {
                 let size = match list {
                     Some(paths) if MOST > 1 => self.decoders.group_size(paths, count - next),
@@ -67,15 +68,13 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
                 };
                 let group = span(&waiting, next, size);
                 match list {
-                    Some(paths) => {
-                        self.by_list(paths, group, algorithm.second_opinion(C::IS_SOFT).is_none())?
-                    }
+                    Some(paths) => self.by_list(paths, group, second_opinion.is_none())?,
                     None if is_tried => {}
                     None => self.by_one_path(next)?,
                 }
                 for frame in (next..next + size).map(|at| at % MOST) {
                     let frame = get(&waiting, frame);
-                    if self.settle(frame, longer.is_some())? {
+                    if self.settle(frame, second_opinion, longer.is_some())? {
                         put(&mut waiting, failed, frame);
                         failed += 1;
                     }
@@ -89,7 +88,7 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn by_one_path(&mut self, frame: usize) -> Result<(), Error> {
         let (llrs, message) = self.frames.one(self.sizes, frame);
         let status = self.decoders.single(self.job, llrs, message)?;
@@ -98,15 +97,12 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
     }
 
     /// Has a list of `paths` take a `group` of frames.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn by_list(&mut self, paths: usize, group: &[u8], is_weighed: bool) -> Result<(), Error> {
         let Self { decoders, job, check, sizes, frames } = self;
         let witness = job.witness;
-        if is_weighed {
-            check.begin(group, paths);
-        } else {
-            job.witness = None;
-        }
+        check.begin(if is_weighed { group } else { &[] }, paths);
+        job.witness = witness.filter(|_| is_weighed);
         if MOST == 1 || group.len() == 1 {
             let frame = get(group, 0).into();
             let (llrs, message) = frames.one(*sizes, frame);
@@ -124,11 +120,16 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
     }
 
     /// Checks the latest try at `frame`, and says whether it is to have another, if it `may`.
-    #[inline(always)]
-    fn settle(&mut self, frame: u8, may: bool) -> Result<bool, Error> {
+    #[cfg_attr(optimised, inline(always))]
+    fn settle(
+        &mut self,
+        frame: u8,
+        second_opinion: Option<usize>,
+        may: bool,
+    ) -> Result<bool, Error> {
         let index = usize::from(frame);
         let found = *self.frames.statuses.get(index).ok_or(Error::Workspace)?;
-        if let Some(paths) = self.job.algorithm.second_opinion(C::IS_SOFT) {
+        if let Some(paths) = second_opinion {
             self.check.adopt(self.frames.one(self.sizes, index).1, found);
             self.by_list(paths, &[frame], true)?;
         }
@@ -146,13 +147,13 @@ impl<'f, T: Llr, D: Decoders<T>, C: Check<T>, const MOST: usize> Batch<'_, '_, '
 }
 
 impl<'f, T> Frames<'f, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn reborrow(&mut self) -> Frames<'_, T> {
         Frames { llrs: self.llrs, messages: self.messages, statuses: self.statuses }
     }
 
     /// The LLRs and the message of one `frame`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn one(
         &mut self,
         Sizes { length, message_bytes }: Sizes,

@@ -14,7 +14,7 @@ pub struct Sizes {
 
 impl Sizes {
     /// Those of `code`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn of(code: &Code) -> Self {
         Self { length: code.length(), message_bytes: code.message_bytes() }
     }

@@ -47,7 +47,7 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn carve<T: Llr>(&mut self, needs: Needs, align: usize) -> Result<Workspace<'_, T>, Error> {
         let work = Workspace::carve(self.memory, needs, align)?;
         if self.clears_words {
@@ -62,7 +62,8 @@ pub trait Check<T> {
     /// Whether it gives soft output, for which the decoders must have been prepared.
     const IS_SOFT: bool = false;
 
-    /// A list of so many paths is about to take these frames of a batch, and to show the job's witness its leaves.
+    /// A list of so many paths is about to take these frames of a batch, and to show the job's witness its
+    /// leaves. Without frames, the next list is not weighed.
     fn begin(&mut self, _frames: &[u8], _paths: usize) {}
 
     /// The next list is only to weigh this `message`, and the core's `verdict` on it stands.

@@ -80,7 +80,7 @@ impl<T: Precision, const CODELETS: bool> Vectors<T, CODELETS> {
     }
 
     /// What `lay_out` makes for the widest back end that has room, if any has.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn widest<D>(
         &mut self,
         unit: Unit<T>,

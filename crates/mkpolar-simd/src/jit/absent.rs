@@ -16,7 +16,7 @@ impl Codelets {
         true
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn along<'a>(&self, plan: &Plan<'a>) -> Plan<'a> {
         *plan
     }
@@ -31,7 +31,7 @@ impl Routines {
         Self(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn mkpolar_core::engine::program::Routines> {
         None
     }
@@ -46,7 +46,7 @@ impl Shortcuts {
         Self(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn mkpolar_core::engine::Shortcuts> {
         None
     }

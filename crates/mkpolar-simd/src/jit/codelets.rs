@@ -112,7 +112,7 @@ impl Codelets {
     }
 
     /// The schedule of the plan that they were made for, on [`Packed`](crate::packed::Packed) lanes.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn along<'a>(&'a self, plan: &'a Plan<'a>) -> impl Schedule + 'a {
         Along(self.0.as_deref(), plan)
     }
@@ -335,7 +335,7 @@ fn record_sweep<T: Element>(
 struct Along<'a>(Option<&'a Program>, &'a Plan<'a>);
 
 impl Schedule for Along<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         match self.0 {
             Some(program) => program.run(memory).ok_or(Error::Plan),
@@ -343,12 +343,12 @@ impl Schedule for Along<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn carriers(&self) -> Option<&[usize]> {
         self.0.map(|program| &program.carriers[..])
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
         if self.0.and_then(|program| program.invert(words)).is_none() {
             self.1.invert(lanes, grid, words);
@@ -358,7 +358,7 @@ impl Schedule for Along<'_> {
 
 impl Program {
     /// Changes nothing unless it succeeds.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert(&self, words: &mut [usize]) -> Option<()> {
         let mut spills = MaybeUninit::<[Vector; SPILLS]>::uninit();
         let spills = slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), size_of_val(&spills));
@@ -367,7 +367,7 @@ impl Program {
         unsafe { self.machine.call(self.inversion.as_ref()?, buffers) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Option<()> {
         let mut spills = MaybeUninit::<[Vector; SPILLS]>::uninit();
         let mut given = [MaybeUninit::<P::Vector>::uninit(); MOST_DYNAMIC];

@@ -72,7 +72,7 @@ impl Machine {
     /// # Safety
     /// The function must be from this machine's workshop. The buffers must be valid, and writable where
     /// its trace stores.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub unsafe fn call(&self, function: &Function, buffers: [*const [u8]; BUFFERS]) -> Option<()> {
         if buffers.iter().zip(function.touched).any(|(buffer, touched)| buffer.len() < touched) {
             return None;

@@ -72,7 +72,7 @@ impl Routines {
         Self(workshop.flatten().and_then(compile).map(Arc::new))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn program::Routines> {
         self.0.as_deref().map(|compiled| compiled as _)
     }

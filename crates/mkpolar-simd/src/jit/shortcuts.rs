@@ -71,7 +71,7 @@ impl Shortcuts {
         Self(fits.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn engine::Shortcuts> {
         self.0.as_deref().map(|compiled| compiled as _)
     }

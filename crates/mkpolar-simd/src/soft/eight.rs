@@ -17,18 +17,18 @@ macro_rules! each {
 pub(super) use each;
 
 /// Unlike `f32::min`, this is one instruction.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn smaller(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
 /// 2 to a `power` from −126 to 126, within four parts in a million.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn exp2(power: f32) -> f32 {
     // Adding this leaves the nearest whole number in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
@@ -41,7 +41,7 @@ pub fn exp2(power: f32) -> f32 {
 }
 
 /// The binary logarithm of a positive, normal `value`, within a few parts in ten million.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn log2(value: f32) -> f32 {
     // The value is 2^exponent times a mantissa near 1, whose logarithm is 2·artanh(z).
     let least = core::f32::consts::FRAC_1_SQRT_2.to_bits();
@@ -54,7 +54,7 @@ pub fn log2(value: f32) -> f32 {
 }
 
 /// Gives each lane what `join` makes of all eight.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn spread(values: Eight, join: impl Fn(f32, f32) -> f32) -> Eight {
     let fours = each!(|lane| join(values[lane], values[lane ^ 4]));
     let twos = each!(|lane| join(fours[lane], fours[lane ^ 2]));

@@ -4,6 +4,9 @@
 //! A path's probability Q is the product of those of its words in all leaves so far. A leaf drops all valid
 //! words but those that the list keeps. Each frozen input from then on halves what they stand for, as it
 //! would for a random word. What is left of them at the end is the chance of a codeword outside the list.
+//!
+//! That is too hopeful for one path, which drops its own near neighbours. They are codewords that differ in
+//! a few bits, so no static frozen input tells against them. Their probability is added up apart.
 
 use super::eight::{Eight, each, exp2, larger, smaller, spread};
 use super::words::{MOST_BITS, Slots};
@@ -32,6 +35,8 @@ pub struct Rest {
     pub listed: f32,
     /// The codewords outside the list.
     pub dropped: f32,
+    /// For a list of one path, the most that its near neighbours can have. Otherwise it is zero.
+    pub neighbours: f32,
 }
 
 /// Follows one list, of one frame or of several side by side.
@@ -52,6 +57,8 @@ pub struct Masses<T> {
     costs: BySlot,
     /// For each slot, what its frame has dropped, as a multiple of the Q of that path.
     dropped: BySlot,
+    /// The same, as if only dynamic frozen inputs told against it.
+    neighbours: BySlot,
     metrics: [u32; MAX_LIST],
     scratch: Scratch,
     llr: PhantomData<T>,
@@ -68,7 +75,7 @@ struct Scratch {
     lost: BySlot,
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn weight(cost: f32) -> f32 {
     let is_alive = u32::from(cost < DEAD / 2.0).wrapping_neg();
     f32::from_bits(exp2(smaller(larger(-cost, -RANGE), RANGE)).to_bits() & is_alive)
@@ -87,6 +94,7 @@ impl<T: Precision> Masses<T> {
             bits: BySlot::default(),
             costs: BySlot::default(),
             dropped: BySlot::default(),
+            neighbours: BySlot::default(),
             metrics: [0; _],
             scratch: Scratch::default(),
             llr: PhantomData,
@@ -108,7 +116,11 @@ impl<T: Precision> Masses<T> {
         let first = frame * self.share;
         let dropped = self.dropped.as_flattened()[first];
         if self.paths == 1 {
-            return Rest { listed: 0.0, dropped };
+            return Rest {
+                listed: 0.0,
+                dropped,
+                neighbours: self.neighbours.as_flattened()[first],
+            };
         }
         // The metrics of whole codewords are exact, where their costs are not. Those serve only to
         // compare the list with what it dropped.
@@ -120,16 +132,16 @@ impl<T: Precision> Masses<T> {
         let ties = metrics.iter().filter(|&&metric| metric == best).count() - 1;
         let listed = others.map(|&metric| weight(cost(metric))).sum::<f32>() + ties as f32;
         let all: f32 = costs.iter().map(|&cost| weight(cost)).sum();
-        Rest { listed, dropped: dropped / all * (1.0 + listed) }
+        Rest { listed, dropped: dropped / all * (1.0 + listed), neighbours: 0.0 }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn cost_of(&self, slot: usize, metric: u32) -> f32 {
         smaller(T::metric_value(metric) * self.bits.as_flattened()[slot], MOST_BITS * MOST_BITS)
     }
 
     /// Gives each frame its slots, with one path in the first.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn lay_out(&mut self, slots: usize, share: usize) {
         self.share = share;
         for frame in (0..slots / share).rev() {
@@ -137,13 +149,14 @@ impl<T: Precision> Masses<T> {
                 (frame * self.share..(frame + 1) * self.share, self.bits.as_flattened()[frame]);
             self.bits.as_flattened_mut()[own.clone()].fill(bits);
             self.dropped.as_flattened_mut()[own.clone()].fill(0.0);
+            self.neighbours.as_flattened_mut()[own.clone()].fill(0.0);
             self.costs.as_flattened_mut()[own.clone()].fill(DEAD);
             self.costs.as_flattened_mut()[own.start] = 0.0;
         }
     }
 
-    #[inline(always)]
-    fn see(&mut self, leaf: &LeafReport) {
+    #[cfg_attr(optimised, inline(always))]
+    fn see(&mut self, leaf: &LeafReport, guards: &[u8]) {
         let slots = leaf.origins.len();
         if self.share == 0 {
             self.lay_out(slots, leaf.share);
@@ -172,10 +185,17 @@ impl<T: Precision> Masses<T> {
         // In every leaf, the frozen inputs come first.
         let checks = (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
         self.settle(eights, checks as f32, open != 0, has_forked);
+        if self.paths == 1 && open != 0 {
+            let guards = guards.get(leaf.start + leaf.positions - open).copied().unwrap_or(0);
+            let share = exp2(-f32::from(guards));
+            for (sum, lost) in self.neighbours[..eights].iter_mut().zip(&self.scratch.lost) {
+                *sum = each!(|lane| sum[lane] + lost[lane] * share);
+            }
+        }
     }
 
     /// Gives the slots that took a fork its cost, and says whether any did.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn follow_forks(&mut self, leaf: &LeafReport, eights: usize) -> bool {
         let mut has_forked = false;
         let slots = leaf.origins.as_chunks::<8>().0.iter().zip(leaf.after.as_chunks::<8>().0);
@@ -196,7 +216,7 @@ impl<T: Precision> Masses<T> {
     }
 
     /// Adds what the leaf has dropped, and makes all relative to each frame's likeliest path again.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn settle(&mut self, eights: usize, checks: f32, has_choice: bool, has_forked: bool) {
         let Scratch { best, others, others_cost, least, lost, .. } = &mut self.scratch;
         // For so few, a call to copy memory would take longer.
@@ -235,12 +255,12 @@ impl<T: Precision> Masses<T> {
 }
 
 /// Gives each slot what `join` makes of those of its frame, which has a `share` of 1, 8 or all.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn by_frame(values: &mut [Eight], share: usize, join: impl Fn(f32, f32) -> f32 + Copy) {
     match (share, &mut *values) {
         (1, _) | (_, []) => {}
         (8, _) => values.iter_mut().for_each(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |eight| *eight = spread(*eight, join),
         ),
         (_, [first, rest @ ..]) => {
@@ -255,14 +275,20 @@ fn by_frame(values: &mut [Eight], share: usize, join: impl Fn(f32, f32) -> f32 +
 
 impl<T: Precision> Witness for Watching<'_, T> {
     fn see(&self, leaf: &LeafReport) {
-        let masses = &mut **self.0.borrow_mut();
+        let masses = &mut **self.masses.borrow_mut();
         masses.cpu.narrowed().vectorise(
-            #[inline(always)]
-            || masses.see(leaf),
+            #[cfg_attr(optimised, inline(always))]
+            || masses.see(leaf, self.guards),
         );
     }
 }
 
 /// [`Masses`] that a list writes to, and that the check of its paths reads.
 #[derive(Debug)]
-pub struct Watching<'a, T>(pub RefCell<&'a mut Masses<T>>);
+pub struct Watching<'a, T> {
+    /// The masses.
+    pub masses: RefCell<&'a mut Masses<T>>,
+    /// For each input, the independent checks that later dynamic frozen bits make on a word that first
+    /// goes wrong there. It may be empty if there are none.
+    pub guards: &'a [u8],
+}

@@ -35,13 +35,13 @@ pub struct Slots<'a, T> {
     pub bits: Eight,
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn doubt(llr: f32) -> f32 {
     exp2(larger(-llr.abs(), -SUREST))
 }
 
 impl<T: Precision> Slots<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn words(&self) -> Words {
         let parities = self.leaf.parities.as_chunks().0.get(self.index).copied().unwrap_or([0; 8]);
         match self.leaf.action {
@@ -51,11 +51,11 @@ impl<T: Precision> Slots<'_, T> {
     }
 
     /// Gives the LLRs of one position after another, in bits.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn reader(&self) -> impl FnMut() -> Eight {
         let LeafReport { block, room, .. } = *self.leaf;
         let (mut at, mut left) = (self.index, block);
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         move || {
             let llrs = self.llrs[at];
             at += self.count;
@@ -73,7 +73,7 @@ impl<T: Precision> Slots<'_, T> {
     }
 
     /// A frozen leaf has one word, and a repetition two.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn of_fixed(&self) -> Words {
         let is_repetition = self.leaf.action == Action::Repetition;
         let mut word = if is_repetition { self.leaf.repetition } else { 0 };
@@ -103,7 +103,7 @@ impl<T: Precision> Slots<'_, T> {
 
     /// A free leaf has all words, and a parity leaf half of them. The word of the signs is kept apart from
     /// the sums, since taking it out of them afterwards would leave little but rounding.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn of_flips(&self, parities: [u32; 8]) -> Words {
         let (mut next, mut signs) = (self.reader(), [0.0; 8]);
         // The probabilities of no wrong sign, of an even number from two, and of an odd number.

@@ -119,7 +119,7 @@ where
         self.on(lanes, &Unrolled::<C, DOUBLINGS>(PhantomData), llrs, message)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn on<P: Processor<Llr = T>>(
         &mut self,
         lanes: P,

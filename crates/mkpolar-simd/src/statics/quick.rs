@@ -22,7 +22,7 @@ pub struct Quick;
 impl<C: StaticCode> Algorithm<C> for Quick {
     const NEEDS: Needs = lean_fast::small_needs(&C::CODE, 4);
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decode<T: Llr, const ANY_KERNEL: bool>(
         lanes: Scalar<T, ANY_KERNEL>,
         work: Workspace<T>,

@@ -89,11 +89,11 @@ pub trait Unroll {
 }
 
 impl Unroll for Steps<0> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn take<C: StaticCode, P: Processor, I: Index>(memory: &mut Memory<P>) -> Option<()> {
         // Inlined before it is optimised, a plan would take the compiler gigabytes.
         memory.lanes.prepared(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             || match const { &{ Laid::<C, P>::STEPS[I::VALUE] } } {
                 Some((step, node)) => memory.take_any::<Nth<C, P, I>>(step, node),
                 None => Some(()),
@@ -105,7 +105,7 @@ impl Unroll for Steps<0> {
 macro_rules! double {
     ($($half:literal)*) => {
         $(impl Unroll for Steps<{ $half + 1 }> {
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn take<C: StaticCode, P: Processor, I: Index>(memory: &mut Memory<P>) -> Option<()> {
                 // After many early returns the compiler would take later steps for rare, and not inline them.
                 let first = Steps::<$half>::take::<C, P, Digit<I, 0>>(memory);
@@ -127,7 +127,7 @@ impl<C: StaticCode, const DOUBLINGS: usize> Schedule for Unrolled<C, DOUBLINGS>
 where
     Steps<DOUBLINGS>: Unroll,
 {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         // Unrolling needs the optimiser.
         if const { DOUBLINGS == 0 || cfg!(debug_assertions) } {
@@ -136,7 +136,7 @@ where
         Steps::<DOUBLINGS>::take::<C, P, ()>(memory).ok_or(Error::Plan)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert<P: Processor>(&self, lanes: P, _grid: &Grid, words: &mut [usize]) {
         macro_rules! stages {
             ($($depth:literal)*) => {

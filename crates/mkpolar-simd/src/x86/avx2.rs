@@ -25,7 +25,7 @@ pub struct Avx2<T, I = Native> {
 }
 
 /// `value`, over and over.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn filled<T: Pod>(value: T) -> [u8; 32] {
     let mut bytes = [0u64; 4];
     view_mut(&mut bytes).fill(value);
@@ -47,19 +47,19 @@ const fn places<T>() -> [u8; 32] {
 
 impl<T: Element, I: Instructions> Avx2<T, I> {
     /// The one of `ops` for `i8`, `i16` or `f32`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn typed(self, ops: [Op; 3], a: I::Register, b: I::Register) -> I::Register {
         self.instructions.apply(ops[size_of::<T>() / 2], a, b)
     }
 
     /// The cell of `bits`, over and over.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn cells(self, bits: u64) -> I::Register {
         self.instructions.constant(filled(T::Cell256::of(bits)))
     }
 
     /// In each lane its bit of those `cells`, at its [`places`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn own_bits(self, mut cells: I::Register) -> I::Register {
         let cpu = self.instructions;
         if size_of::<T>() == 1 {
@@ -70,14 +70,14 @@ impl<T: Element, I: Instructions> Avx2<T, I> {
     }
 
     /// [`Lanes::signs`], from a register that repeats their cell.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn signs_of(self, cells: I::Register) -> I::Register {
         let places = self.instructions.constant(const { places::<T>() });
         self.typed([Op::EqualI8, Op::EqualI16, Op::EqualI8], self.own_bits(cells), places)
     }
 
     /// The bytes of `a` that `bytes` names, from either half.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn crossing(self, a: I::Register, bytes: I::Register) -> I::Register {
         let cpu = self.instructions;
         let low =
@@ -90,7 +90,7 @@ impl<T: Element, I: Instructions> Avx2<T, I> {
         cpu.apply(Op::Or, low, high)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn plus(self, bytes: I::Register, addend: usize) -> I::Register {
         self.instructions.apply(Op::AddU8, bytes, self.instructions.constant([addend as u8; 32]))
     }
@@ -105,52 +105,52 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
     const WIDTH: usize = 32 / size_of::<T>();
     const KERNELS: Kernels = I::KERNELS;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn limit(self) -> T {
         self.limit
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_limit(self, limit: T) -> Self {
         Self { limit, ..self }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         self.instructions.outline(work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat(self, value: T) -> I::Register {
         self.instructions.constant(filled(value))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min(self, a: I::Register, b: I::Register) -> I::Register {
         self.typed([Op::MinI8, Op::MinI16, Op::MinF32], a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max(self, a: I::Register, b: I::Register) -> I::Register {
         self.typed([Op::MaxI8, Op::MaxI16, Op::MaxF32], a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_add(self, a: I::Register, b: I::Register) -> I::Register {
         self.typed([Op::AddI8, Op::AddI16, Op::AddF32], a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_subtract(self, a: I::Register, b: I::Register) -> I::Register {
         self.typed([Op::SubtractI8, Op::SubtractI16, Op::SubtractF32], a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: I::Register, b: I::Register) -> I::Register {
         self.typed([Op::EqualI8, Op::EqualI16, Op::EqualF32], a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negate(self, a: I::Register) -> I::Register {
         match T::FLOAT {
             true => self.xor(a, self.instructions.constant(filled(-0f32))),
@@ -158,7 +158,7 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negative(self, a: I::Register) -> I::Register {
         match size_of::<T>() {
             1 => self.instructions.byte_signs(a),
@@ -167,27 +167,27 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn select(self, signs: I::Register, set: I::Register, clear: I::Register) -> I::Register {
         self.instructions.blend(signs, set, clear)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn signs(self, bits: u64) -> I::Register {
         self.signs_of(self.cells(bits))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: I::Register, b: I::Register) -> I::Register {
         self.instructions.apply(Op::Xor, a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: I::Register, b: I::Register) -> I::Register {
         self.instructions.apply(Op::And, a, b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn repeat(self, a: I::Register, len: usize, first: usize, count: usize) -> I::Register {
         let (cpu, size) = (self.instructions, size_of::<T>());
         let (len, first, count) = (len * size, first * size, count * size);
@@ -213,7 +213,7 @@ impl<T: Element, I: Instructions> Lanes for Avx2<T, I> {
 impl<T: Element> Processor for Avx2<T> {
     type Cell = T::Cell256;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn prepared<R>(self, work: impl FnOnce() -> R) -> R {
         #[inline]
         #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -224,7 +224,7 @@ impl<T: Element> Processor for Avx2<T> {
         unsafe { enabled(work) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: __m256i) -> u64 {
         // SAFETY: `self` proves that the CPU has these instructions.
         let bits = unsafe {
@@ -240,7 +240,7 @@ impl<T: Element> Processor for Avx2<T> {
         bits.cast_unsigned().into()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flip_by_bits(self, bits: u64, a: __m256i) -> __m256i {
         // SAFETY: `self` proves that the CPU has these instructions.
         unsafe {
@@ -265,7 +265,7 @@ impl<T: Element> Processor for Avx2<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn permute<E: Pod, const MOST: usize>(self, lanes: &mut [E], origins: &[u8; MOST]) {
         if const { MOST * size_of::<E>() > 128 } {
             return permute_by_lane(lanes, origins, MOST);
@@ -306,7 +306,7 @@ impl<T: Element> Processor for Avx2<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
         if const { MOST > 32 } {
             let mut found = self.settled(*table);
@@ -325,7 +325,7 @@ impl<T: Element> Processor for Avx2<T> {
         bytemuck::pod_read_unaligned(&found[..MOST])
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn settled<E: Pod, const MOST: usize>(self, mut values: [E; MOST]) -> [E; MOST] {
         for piece in view_mut::<_, [u8; 32]>(&mut values) {
             *piece = cast(self.instructions.opaque(cast(*piece)));
@@ -333,7 +333,7 @@ impl<T: Element> Processor for Avx2<T> {
         values
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn short_leaf<const MOST: usize, const PATHS: usize>(
         self,
         leaf: ShortLeaf<__m256i, __m256i, MOST>,
@@ -347,7 +347,7 @@ impl<T: Element> Processor for Avx2<T> {
         false
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn lesser(self, mut a: u64, b: u64) -> u64 {
         // SAFETY: these instructions change only `a` and the flags.
         unsafe {
@@ -356,7 +356,7 @@ impl<T: Element> Processor for Avx2<T> {
         a
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn least<const MOST: usize>(self, metrics: [u32; MOST]) -> u32 {
         // SAFETY: `self` proves that the CPU has these instructions.
         unsafe {
@@ -371,7 +371,7 @@ impl<T: Element> Processor for Avx2<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> PathSet<MOST> {
         let mut paths = PathSet::NONE;
         for (index, &eight) in metrics.as_chunks::<8>().0.iter().enumerate() {
@@ -384,7 +384,7 @@ impl<T: Element> Processor for Avx2<T> {
         paths
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn extract(self, word: usize, mask: usize) -> usize {
         if !has_quick_bit_moves() {
             return extract_by_runs(word, mask);
@@ -393,7 +393,7 @@ impl<T: Element> Processor for Avx2<T> {
         unsafe { _pext_u64(word as u64, mask as u64) as usize }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn deposit(self, bits: usize, mask: usize) -> usize {
         if !has_quick_bit_moves() {
             return deposit_by_runs(bits, mask);
@@ -404,7 +404,7 @@ impl<T: Element> Processor for Avx2<T> {
 }
 
 /// For each byte of an entry of `MOST` paths, the byte that it comes from. Short entries repeat.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn byte_map<T, const MOST: usize>(origins: &[u8; MOST]) -> [__m256i; 4] {
     let mut map = [__m256i::zeroed(); 4];
     for (lane, &origin) in origins.iter().enumerate() {
@@ -429,13 +429,13 @@ fn byte_map<T, const MOST: usize>(origins: &[u8; MOST]) -> [__m256i; 4] {
 }
 
 impl<T: Element> Transpose for Avx2<T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn prefetch(self, address: *const u8) {
         // SAFETY: a prefetch never faults, whatever its address.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose_cells(self, cells: &[T::Cell256; 64], mut take: impl FnMut(usize, usize)) {
         let [first, second] = view::<_, [[u32; 8]; 4]>(cells) else {
             return by_corners::<Self>(cells, take);
@@ -452,7 +452,7 @@ impl<T: Element> Transpose for Avx2<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose(self, row: impl Fn(usize) -> [__m256i; TILES], tiles: &mut [__m256i]) {
         let cpu = self.instructions;
         macro_rules! by {
@@ -460,10 +460,10 @@ impl<T: Element> Transpose for Avx2<T> {
                 transpose_tiles::<_, 2, $side>(
                     row,
                     tiles,
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     |a, b| [cpu.apply(Op::LowHalves, a, b), cpu.apply(Op::HighHalves, a, b)],
                     // SAFETY: `self` proves that the CPU has these instructions.
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     |a, b| unsafe { [$low(a, b), $high(a, b)] },
                 )
             };

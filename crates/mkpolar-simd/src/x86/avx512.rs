@@ -19,7 +19,7 @@ outlined!(Avx512<()>, "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl,
 impl<T> Avx512<T> {
     /// # Safety
     /// The CPU must have all that [`Backend::Avx512`](crate::Backend::Avx512) names.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub unsafe fn new(limit: T) -> Self {
         Self { limit }
     }
@@ -47,39 +47,39 @@ impl<T: Element> Lanes for Avx512<T> {
 
     const WIDTH: usize = 64 / size_of::<T>();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn limit(self) -> T {
         self.limit
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_limit(self, limit: T) -> Self {
         Self { limit }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         outlined(Avx512 { limit: () }, work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn splat(self, value: T) -> __m512i {
         let mut vector = [Zeroable::zeroed()];
         view_mut(&mut vector).fill(value);
         vector[0]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn min(self, a: __m512i, b: __m512i) -> __m512i {
         typed!(_mm512_min_epi8(a, b), _mm512_min_epi16(a, b), cast(_mm512_min_ps(cast(a), cast(b))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn max(self, a: __m512i, b: __m512i) -> __m512i {
         typed!(_mm512_max_epi8(a, b), _mm512_max_epi16(a, b), cast(_mm512_max_ps(cast(a), cast(b))))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_add(self, a: __m512i, b: __m512i) -> __m512i {
         typed!(
             _mm512_adds_epi8(a, b),
@@ -88,7 +88,7 @@ impl<T: Element> Lanes for Avx512<T> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn raw_subtract(self, a: __m512i, b: __m512i) -> __m512i {
         typed!(
             _mm512_subs_epi8(a, b),
@@ -97,7 +97,7 @@ impl<T: Element> Lanes for Avx512<T> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn negative(self, a: __m512i) -> T::Cell512 {
         Cell::of(typed!(
             _mm512_movepi8_mask(a),
@@ -106,7 +106,7 @@ impl<T: Element> Lanes for Avx512<T> {
         ))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn equal(self, a: __m512i, b: __m512i) -> T::Cell512 {
         Cell::of(typed!(
             _mm512_cmpeq_epi8_mask(a, b),
@@ -115,7 +115,7 @@ impl<T: Element> Lanes for Avx512<T> {
         ))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn select(self, signs: T::Cell512, set: __m512i, clear: __m512i) -> __m512i {
         let mask = self.bits(signs);
         typed!(
@@ -125,17 +125,17 @@ impl<T: Element> Lanes for Avx512<T> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn signs(self, bits: u64) -> T::Cell512 {
         Cell::of(bits)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn xor(self, a: T::Cell512, b: T::Cell512) -> T::Cell512 {
         a ^ b
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn and(self, a: T::Cell512, b: T::Cell512) -> T::Cell512 {
         a & b
     }
@@ -144,20 +144,20 @@ impl<T: Element> Lanes for Avx512<T> {
 impl<T: Element> Processor for Avx512<T> {
     type Cell = T::Cell512;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: T::Cell512) -> u64 {
         signs.word() as u64
     }
 }
 
 impl<T: Element> Transpose for Avx512<T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn prefetch(self, address: *const u8) {
         // SAFETY: a prefetch never faults, whatever its address.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose_cells(self, cells: &[T::Cell512; 64], mut take: impl FnMut(usize, usize)) {
         let Ok(&eights) = <&[[u64; 8]; 8]>::try_from(view(cells)) else {
             return by_corners::<Self>(cells, take);
@@ -174,7 +174,7 @@ impl<T: Element> Transpose for Avx512<T> {
             }
             let planes = transpose_square(
                 rows,
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 |a, b| {
                     [
                         _mm512_permutex2var_epi64(a, zip[0], b),
@@ -191,14 +191,14 @@ impl<T: Element> Transpose for Avx512<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn transpose(self, row: impl Fn(usize) -> [__m512i; TILES], tiles: &mut [__m512i]) {
         macro_rules! by {
             ($side:literal, $low:ident, $high:ident) => {
                 transpose_tiles::<_, 4, $side>(
                     row,
                     tiles,
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     |a, b| {
                         [
                             _mm512_permutex2var_epi64(
@@ -213,7 +213,7 @@ impl<T: Element> Transpose for Avx512<T> {
                             ),
                         ]
                     },
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     |a, b| [$low(a, b), $high(a, b)],
                 )
             };

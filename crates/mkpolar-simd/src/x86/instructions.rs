@@ -60,13 +60,13 @@ pub trait Instructions: Copy {
     ) -> Self::Register;
 
     /// `a`, whose value the compiler must not look into.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn opaque(self, a: Self::Register) -> Self::Register {
         a
     }
 
     /// `a`, of whose bytes only the signs are of use.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn byte_signs(self, a: Self::Register) -> Self::Register {
         a
     }
@@ -81,7 +81,7 @@ outlined!(Native, "avx2,bmi1,bmi2,popcnt");
 impl Native {
     /// # Safety
     /// The CPU must have AVX2, BMI1, BMI2 and POPCNT.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub unsafe fn new() -> Self {
         Self(())
     }
@@ -92,12 +92,12 @@ impl Instructions for Native {
 
     const KERNELS: Kernels = Kernels::Any;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn outline<R>(self, work: impl FnOnce() -> R) -> R {
         outlined(self, work)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn constant(self, bytes: [u8; 32]) -> __m256i {
         cast(bytes)
     }
@@ -138,13 +138,13 @@ impl Instructions for Native {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn blend(self, signs: __m256i, set: __m256i, clear: __m256i) -> __m256i {
         // SAFETY: as above.
         unsafe { _mm256_blendv_epi8(clear, set, signs) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn opaque(self, a: __m256i) -> __m256i {
         // SAFETY: as above.
         unsafe { opaque(a) }

@@ -34,7 +34,7 @@ const MARK: u16 = 1 << 15;
 type Vector = __m256i;
 
 /// Decodes `leaf` if it can, and says whether it did.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode<const MOST: usize, const PATHS: usize>(
     lanes: Avx2<i8>,
     leaf: ShortLeaf<Vector, Vector, MOST>,
@@ -64,7 +64,7 @@ pub fn decode<const MOST: usize, const PATHS: usize>(
 }
 
 /// 0, 1, …, `period` − 1 over and over, from the start of each half.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn counting_halves(period: usize) -> [u8; 32] {
     cast([cast::<_, [u128; 2]>(*counting(period))[0]; 2])
 }
@@ -105,7 +105,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     /// A metric is multiplied by this, to make room for a slot's number.
     const ROOM: u16 = PATHS as u16;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn frozen(&mut self) -> Option<()> {
         let [zero, _] = self.penalties();
         let costs = zero & self.in_use();
@@ -114,7 +114,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn repetition(&mut self) -> Option<()> {
         let [zero, one] = self.penalties();
         self.check(zero.max(one))?;
@@ -134,7 +134,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     }
 
     /// A *key* is a magnitude above its position, so the least is the first of the weakest.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn flips(&mut self) -> Option<()> {
         let (lanes, none) = (self.lanes, self.metrics.all(NONE));
         self.check(none.all(0))?;
@@ -191,7 +191,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     }
 
     /// Takes each frame's best offer, if any of them beats a path.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn round(
         &mut self,
         offers: Slots<MOST, PATHS>,
@@ -217,7 +217,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     }
 
     /// Moves the words, and inverts that of each of `slots` at the position of its key.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert(
         &mut self,
         moves: Option<Vector>,
@@ -238,7 +238,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     }
 
     /// What the words of all zeros and of all ones cost each path.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn penalties(&self) -> [Slots<MOST, PATHS>; 2] {
         let (lanes, zero) = (self.lanes, Zeroable::zeroed());
         let mut sums = [self.metrics.all(0); 2];
@@ -252,34 +252,34 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         [sums[0].folded(Join::Sum), sums[1].folded(Join::Sum)]
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn in_use(&self) -> Slots<MOST, PATHS> {
         let places = self.metrics.numbers();
         places.minus(places.all(self.leaf.size as u16)).marked()
     }
 
     /// Refuses the leaf if `costs` take a path's metric too far.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn check(&self, costs: Slots<MOST, PATHS>) -> Option<()> {
         let highest = costs.all(NONE / Self::ROOM - HEADROOM);
         let excess = self.metrics.saturating_plus(costs).saturating_minus(highest);
         self.metrics.equals(costs.all(NONE)).clears(excess).is_zero().then_some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn with_room(&self, metrics: Slots<MOST, PATHS>) -> Slots<MOST, PATHS> {
         metrics.times(metrics.all(Self::ROOM)) | metrics.equals(metrics.all(NONE))
     }
 
     /// The shuffle that gives each lane of a vector the value of its source.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn byte_moves(&self, sources: Slots<MOST, PATHS>) -> Vector {
         let cpu = self.lanes.instructions;
         let firsts = from_fn(|lane| if PATHS > 8 { 0 } else { (lane / 8 * 8) as u8 });
         cpu.apply(Op::AddU8, sources.narrowed(), cpu.constant(firsts))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn finish(&mut self) -> Option<()> {
         let is_dead = self.metrics.equals(self.metrics.all(NONE));
         (self.metrics.shifted_down(Self::ROOM) | is_dead).store(self.leaf.metrics, i8::DEAD);
@@ -290,7 +290,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
 }
 
 /// The bytes of `word` that `moves` names.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn moved<const PATHS: usize>(lanes: Avx2<i8>, word: Vector, moves: Vector) -> Vector {
     if PATHS == 32 {
         lanes.crossing(word, moves)
@@ -300,7 +300,7 @@ fn moved<const PATHS: usize>(lanes: Avx2<i8>, word: Vector, moves: Vector) -> Ve
 }
 
 /// The least key above each slot's `floor`, or none.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn weakest_above<const MOST: usize, const PATHS: usize>(
     keys: &[Slots<MOST, PATHS>],
     floor: Slots<MOST, PATHS>,

@@ -11,7 +11,7 @@ const ZEN_3: u32 = 0x19;
 static BIT_MOVES: AtomicU8 = AtomicU8::new(UNKNOWN);
 
 /// Whether PEXT and PDEP beat a loop.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn has_quick_bit_moves() -> bool {
     match BIT_MOVES.load(Ordering::Relaxed) {
         QUICK => true,

@@ -48,7 +48,7 @@ macro_rules! both {
 macro_rules! binary {
     ($($(#[$doc:meta])* $visibility:vis $name:ident = $instruction:ident;)*) => {
         $($(#[$doc])*
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         $visibility fn $name(self, other: Self) -> Self {
             both!(self, |at| $instruction(self.0[at], other.0[at]))
         })*
@@ -85,49 +85,49 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         shuffled = _mm256_shuffle_epi8;
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn splat(cpu: Native, value: u16) -> Self {
         Self([cast([value; 16]); 2], cpu)
     }
 
     /// `value` in each slot.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn all(self, value: u16) -> Self {
         Self::splat(self.1, value)
     }
 
     /// Each slot's number among those of its frame.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn numbers(self) -> Self {
         let number = |at: usize| ((8 * Self::EIGHTS[at / 16][at / 8 % 2] + at % 8) % PATHS) as u16;
         Self(cast(from_fn::<_, 32, _>(number)), self.1)
     }
 
     /// All ones where the highest bit is set.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn marked(self) -> Self {
         both!(self, |at| _mm256_srai_epi16::<15>(self.0[at]))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn high_byte(self) -> Self {
         both!(self, |at| _mm256_srli_epi16::<8>(self.0[at]))
     }
 
     /// Divides by a `power` of two.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn shifted_down(self, power: u16) -> Self {
         let shift = cast([u64::from(power.ilog2()), 0]);
         both!(self, |at| _mm256_srl_epi16(self.0[at], shift))
     }
 
     /// `set` where this has ones, and `clear` where it has zeros.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn select(self, set: Self, clear: Self) -> Self {
         both!(self, |at| _mm256_blendv_epi8(clear.0[at], set.0[at], self.0[at]))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn is_zero(self) -> bool {
         let [first, second] = self.0;
         // SAFETY: as in `both`.
@@ -138,7 +138,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     }
 
     /// Gives each slot the least of its frame.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn least_of_frame(self) -> Self {
         let mut least = self;
         if PATHS >= 16 {
@@ -155,7 +155,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     }
 
     /// Gives each slot the value of the one whose [number](Self::numbers) it has in `sources`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn taken_from(self, sources: Self) -> Self {
         let bytes = sources.times(self.all(0x0202)).plus(self.all(0x0100));
         if PATHS == 8 {
@@ -171,7 +171,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     }
 
     /// Within each half, the `bytes` below 16 are of the first register, and the others of the second.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn of_either_register(self, bytes: Self) -> Self {
         let [first, second] = [Self([self.0[0]; 2], self.1), Self([self.0[1]; 2], self.1)];
         // A shuffle gives zero for a byte whose highest bit is set.
@@ -179,27 +179,27 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         first.shuffled(bytes) | second.shuffled(bytes ^ self.all(0x8080))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn halves_swapped(self) -> Self {
         both!(self, |at| _mm256_permute4x64_epi64::<0b01_00_11_10>(self.0[at]))
     }
 
     /// The numbers with the `low` and `high` bytes of each lane. They are not yet slots, unless a vector
     /// holds one position: see [`folded`](Self::folded).
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn widened(cpu: Native, low: __m256i, high: __m256i) -> Self {
         // SAFETY: as in `both`.
         unsafe { Self([_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)], cpu) }
     }
 
     /// The inverse of [`folded`](Self::folded): each slot's value at every position.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn unfolded(self) -> Self {
         if MOST == 8 { Self([self.0[0]; 2], self.1) } else { self }
     }
 
     /// Gives each slot what `join` makes of its values at the positions of a vector.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn folded(self, join: Join) -> Self {
         let mut all = self;
         if MOST == 8 {
@@ -211,7 +211,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         all
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn joined(self, join: Join, other: Self) -> Self {
         match join {
             Join::Least => self.min(other),
@@ -221,7 +221,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     }
 
     /// Each slot's byte at every position of a vector. All ones stay that, and others must be below 128.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn narrowed(self) -> __m256i {
         let [first, second] = self.unfolded().0;
         // SAFETY: as in `both`.
@@ -236,7 +236,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     };
 
     /// All ones stand for `highest`, and other values stop one short of that.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn load(cpu: Native, values: &[u32; MOST], highest: u32) -> Self {
         let mut eights = [cast([0u32; 8]); 4];
         for (own, &eight) in eights.iter_mut().zip(values.as_chunks::<8>().0) {
@@ -256,7 +256,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     }
 
     /// Each eight of the values in 32 bits.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn eight(self, index: usize) -> __m256i {
         let register = self.0[index % 2];
         // SAFETY: as in `both`.
@@ -269,7 +269,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     }
 
     /// Sets `values` to these, where all ones stand for `highest`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn store(self, values: &mut [u32; MOST], highest: u32) {
         for (index, values) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let eight = self.eight(index);

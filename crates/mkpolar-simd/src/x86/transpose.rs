@@ -8,7 +8,7 @@ use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::put;
 
 /// Transposes `SIDE` items of `SIDE` parts each, by interleaving halves log2(`SIDE`) times.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn transpose_square<V: Copy, const SIDE: usize>(
     mut items: [V; SIDE],
     zip: impl Copy + Fn(V, V) -> [V; 2],
@@ -23,7 +23,7 @@ pub fn transpose_square<V: Copy, const SIDE: usize>(
 }
 
 /// Moves whole pieces first, so that each cache line of the input is read once.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn transpose_tiles<V: Pod, const PIECES: usize, const SIDE: usize>(
     row: impl Fn(usize) -> [V; TILES],
     tiles: &mut [V],
@@ -55,7 +55,7 @@ pub fn transpose_tiles<V: Pod, const PIECES: usize, const SIDE: usize>(
 }
 
 /// The first byte of each of 32 `words`, then the second, and so on.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn byte_planes(_proof: Native, words: &[[u32; 8]; 4]) -> [__m256i; 4] {
     let by_byte = cast(core::array::from_fn::<_, 32, _>(|at| (at % 4 * 4 + at % 16 / 4) as u8));
     let mut rows: [__m256i; 4] = cast(*words);

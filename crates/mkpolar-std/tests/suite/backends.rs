@@ -2,7 +2,9 @@
 
 use crate::support::*;
 use mkpolar_core::engine::{Needs, Scalar, Workspace, sc};
-use mkpolar_simd::engine::{ALIGN, BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder};
+use mkpolar_simd::engine::{
+    ALIGN, BatchDecoder, Cpu, FrameDecoder, Frames, ListDecoder, MachineCode,
+};
 use mkpolar_std::*;
 use proptest::prelude::*;
 use rand::RngExt;
@@ -349,15 +351,29 @@ fn many_cores_give_the_bits_of_one() {
 /// The bits would be the same without it, so no other test would miss it.
 #[test]
 fn avx2_runs_machine_code_unless_that_is_turned_off() {
-    let code = Code::new(1024, 512).unwrap();
-    let (core, plan) = (
-        mkpolar_core::Code::new(code.table()).unwrap(),
-        Plan::new(code.plan(PlanKind::Fast)).unwrap(),
-    );
-    let mut decoder = FrameDecoder::<i8, true>::new(Cpu::best().unit(), &core);
-    decoder.compile(&core, &plan);
-    let is_wanted = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
-    assert_eq!(decoder.is_compiled(), is_wanted);
+    fn check<T: Precision>(code: &Code) {
+        let core = &mkpolar_core::Code::new(code.table()).unwrap();
+        let plan = |kind| Plan::new(code.plan(kind)).unwrap();
+        let unit = Cpu::best().narrowed().unit::<T>();
+        let on = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
+        let kernels = on && code.kernels().contains(&K16);
+        let base = MachineCode { kernels, ..MachineCode::default() };
+
+        let mut single = FrameDecoder::<T, true>::new(unit, core);
+        single.compile(core, &plan(PlanKind::Fast));
+        assert_eq!(single.machine_code(), MachineCode { frames: on, ..base }, "{code}");
+        let mut batch = BatchDecoder::<T, true>::new(unit, core).unwrap();
+        batch.compile(core, &plan(PlanKind::Fast));
+        assert_eq!(batch.machine_code(), MachineCode { batches: on, ..base }, "{code}");
+        let mut list = ListDecoder::new(unit, core, 8, true);
+        list.compile(core, &plan(PlanKind::SharingList));
+        assert_eq!(list.machine_code(), MachineCode { lists: on, ..base }, "{code}");
+    }
+    for kernels in [&[T2; 10][..], &[T2, T3, T2, T2, T2, T3], &[K16, T2, T2, T2, T2, T2, T2]] {
+        let code = Code::builder().kernels(kernels).message_bits(72).build().unwrap();
+        check::<i8>(&code);
+        check::<f32>(&code);
+    }
 }
 
 /// Large kernels add many LLRs, so a huge one for a shortened bit could swamp or lose to the rest.

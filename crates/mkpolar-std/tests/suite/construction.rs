@@ -261,3 +261,18 @@ fn designs_never_change() {
     }
     assert_eq!(lines.concat(), include_str!("designs.txt"));
 }
+
+#[test]
+fn the_reed_muller_profile_takes_the_heaviest_rows() {
+    let builder = Code::builder().kernels(&[T2; 7]).construction(Construction::Rm);
+    let weight = |input: usize| input.count_ones();
+    let whole = builder.clone().message_bits(64).build().unwrap();
+    assert_eq!(whole.frozen(), Vec::from_iter((0..128).map(|input| weight(input) < 4)));
+    // The last row of the next weight is above all others of it in the partial order.
+    let between = builder.message_bits(65).build().unwrap();
+    let is_open = |input: usize| weight(input) >= 4 || input == 0b111_0000;
+    assert_eq!(between.frozen(), Vec::from_iter((0..128).map(|input| !is_open(input))));
+    let text = files::write_code(&between);
+    assert!(text.starts_with("format_version = 5"));
+    assert_eq!(files::read_code(text.as_bytes()).unwrap().design(), between.design());
+}

@@ -174,3 +174,35 @@ fn wrong_sizes_are_named() {
         assert!(result.as_ref().unwrap_err().to_string().contains(cause), "{result:?}");
     }
 }
+
+#[test]
+fn every_crc_of_the_catalogue_gives_its_check_value() {
+    let catalogue = mkpolar_core::engine::CATALOGUE;
+    assert!(catalogue.len() > 100);
+    for entry in catalogue {
+        let crc = files::parse_crc(&entry.name.to_lowercase()).unwrap();
+        let bytes =
+            b"123456789".map(|byte| if entry.reflects_input { byte.reverse_bits() } else { byte });
+        let sent = crc.checksum(&bytes, 72);
+        let value =
+            if entry.reflects_output { sent.reverse_bits() >> (32 - crc.width()) } else { sent };
+        assert_eq!(value, entry.check, "{}", entry.name);
+
+        // Its values, copied as they are printed, give that CRC, an error or a note.
+        let own = entry.printed;
+        let copied = format!(
+            "{}:{:#x}:{:#x}:{:#x}:reflected",
+            own.width(),
+            own.polynomial(),
+            own.start(),
+            own.final_xor()
+        );
+        let advice = match files::parse_crc(&copied) {
+            Ok(found) if found == crc || !entry.reflects_input => continue,
+            Ok(_) => files::crc_notes(&copied).concat(),
+            Err(error) => error.to_string(),
+        };
+        assert!(!entry.reflects_input || advice.contains(entry.name), "{copied}: {advice}");
+    }
+    assert_eq!(files::crc_notes("16:0xA001:0xFFFF:0:reflected"), [""; 0]);
+}

@@ -107,6 +107,56 @@ fn the_risks_add_up_to_the_errors() {
     }
 }
 
+/// Counts, for so many `frames`, the errors, the sum of the risks, and the frames that pass and that pass wrongly.
+fn tally(code: &Code, options: DecoderOptions, ebn0_db: f64, frames: usize) -> [f32; 4] {
+    let (mut decoder, random) =
+        (Decoder::<i8>::with_options(code, options).unwrap(), &mut seeded(1));
+    let (mut sums, mut llrs) = ([0.0; 4], vec![0; code.length()]);
+    for _ in 0..frames {
+        let (message, floats) = received(random, code, ebn0_db);
+        decoder.set_scale(decoder.quantizer().quantize_scaled(&floats, &mut llrs)).unwrap();
+        let (mut found, mut status, mut risk) =
+            (vec![0; code.message_bytes()], [CrcStatus::Failed], [0.0]);
+        let soft = Soft { risks: &mut risk, ..Soft::default() };
+        decoder.decode_batch_soft(&llrs, &mut found, &mut status, soft).unwrap();
+        let (wrong, passed) =
+            (f32::from(found != packed(&message)), f32::from(status[0] == CrcStatus::Passed));
+        sums.iter_mut()
+            .zip([wrong, risk[0], passed, wrong * passed])
+            .for_each(|(sum, own)| *sum += own);
+    }
+    sums
+}
+
+/// One path takes its near neighbours for random words, and so is too sure of a wrong frame on a long code.
+#[test]
+fn an_adaptive_decoder_stops_only_where_its_risk_is_honest() {
+    let binary = |length, bits| Code::builder().length(length).message_bits(bits).kernel_set(&[T2]);
+    let on = |kernels: &[Kernel], bits| Code::builder().kernels(kernels).message_bits(bits);
+    for (builder, paths, ebn0_db) in [
+        (binary(8192, 4096), 8, 1.15),
+        (binary(4096, 400), 32, 0.5),
+        (binary(2048, 1843), 8, 4.0),
+        (binary(2048, 1024).dynamic(Dynamic::Pac(0b1011)), 8, 1.6),
+        (binary(2048, 1024).crc(Crc::new(1, 1).unwrap()), 8, 1.6),
+        (binary(2048, 1024), 1, 1.9),
+        (binary(2048, 1024), 4, 1.6),
+        (on(&[T3; 7], 1093), 8, 2.1),
+    ] {
+        let code = builder.design_ebn0(ebn0_db).build().unwrap();
+        for limit in [0.01, 1e-4] {
+            let options = DecoderOptions::from(Algorithm::Adaptive(paths)).max_risk(limit);
+            let [errors, risks, passed, undetected] = tally(&code, options, ebn0_db, 2500);
+            let case = format!(
+                "{code} L={paths} at {limit}: {risks} for {errors}, {undetected} of {passed}"
+            );
+            assert!(errors >= 30.0 && passed >= 200.0, "{case}");
+            assert!(undetected <= (limit * passed).ceil(), "{case}");
+            assert!(risks < 1.5 * errors && errors < 1.5 * risks, "{case}");
+        }
+    }
+}
+
 /// Each frame's message, verdict, risk and LLRs, from one batch.
 fn in_a_batch(
     decoder: &mut Decoder<i8>,

@@ -85,3 +85,29 @@ fn errors_are_mended_and_too_many_fail_the_crc() {
     let bits = Vec::from_iter(word.iter().map(|&bit| bit as i8));
     assert_eq!(decoder.decode_syndrome(&bits, &syndrome).unwrap().crc, CrcStatus::Failed);
 }
+
+#[test]
+fn every_result_has_the_given_syndrome() {
+    let crc = Crc::new(2, 3).unwrap().with_start(1).unwrap();
+    let punctured = |kernels: &[Kernel], length, bits| {
+        Code::builder().kernels(kernels).length(length).message_bits(bits).fit(Fit::Puncture)
+    };
+    for builder in [
+        punctured(&[T3, T2, T3, T2], 25, 12),
+        punctured(&[T3, T2, T3, T2], 25, 12).crc(crc).order(Order::Interleaved),
+        punctured(&[T3, T3, T2, T2], 26, 16).systematic(true),
+        punctured(&[T5, T3, T3], 37, 25).dynamic(Dynamic::Pac(0b1011)),
+    ] {
+        let (code, random) = (builder.build().unwrap(), &mut seeded(1));
+        let mut decoder = Decoder::with_options(&code, Algorithm::List(8)).unwrap();
+        let (mut encoder, mut failed) = (Encoder::new(&code), 0);
+        for _ in 0..500 {
+            let word = random_bits(random, code.length());
+            let syndrome = encoder.syndrome(&word).unwrap();
+            let found = decoder.decode_syndrome(&noisy(random, &word, 0.7), &syndrome).unwrap();
+            assert_eq!(encoder.syndrome(&found.bits).unwrap(), syndrome, "{code}");
+            failed += usize::from(found.crc == CrcStatus::Failed);
+        }
+        assert!((1..250).contains(&failed), "{code}: {failed}");
+    }
+}

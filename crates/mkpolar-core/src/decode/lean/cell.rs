@@ -21,7 +21,7 @@ use crate::plan::kinds::{CELL_BITS, Cells};
 const ANY: usize = usize::MAX;
 
 /// The `len` bits of `mask` for the cell that starts at `first`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn part_of<K: Foresight>(mask: Mask, first: usize, len: usize) -> usize {
     let word = if K::IS_BINARY || !K::HAS_CELLS {
         get_or_zero(mask.0, first / 32) >> (first % 32)
@@ -65,13 +65,13 @@ impl Level {
 }
 
 /// Of two inputs, the second alone is a repetition.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 const fn is_leaf(open: usize, len: usize) -> bool {
     open | (len > 2) as usize == cut(usize::MAX, len)
 }
 
 /// Multiplies the word of one of `cells` by its kernels, or by their inverses.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn transform<L: Lanes, K: Foresight>(
     code: &Code,
     cells: Cells,
@@ -117,13 +117,13 @@ pub(super) fn transform<L: Lanes, K: Foresight>(
 }
 
 /// The first rows of the nodes of `stage` among `len` positions.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 const fn first_rows(stage: &Stage, len: usize) -> usize {
     repeated(cut(usize::MAX, stage.row as usize), stage.len as usize, len)
 }
 
 /// The word of the cell at `depth` whose LLRs are at the front of `llrs`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn decode<P: Processor, K: Foresight>(
     lanes: P,
     code: &Code,
@@ -153,7 +153,7 @@ const fn room<K: Foresight>(width: usize) -> Option<usize> {
 
 /// The word of a node that is one level below `HEIGHT`, or else a whole cell. A constant code gets
 /// a function for each height, in which all sizes are constants too.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn below<P: Processor, K: Foresight, const HEIGHT: usize>(
     lanes: P,
     code: &Code,
@@ -210,7 +210,7 @@ fn node<P: Processor, K: Foresight, const HEIGHT: usize>(
     let mut sums = [0; 5];
     each_phase::<K>(
         size,
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         |phase: usize| {
             let open = cut(open.wrapping_shr((phase * row) as u32), row);
             if phases >> (phase % 32) & 1 == 1 && open != 0 {
@@ -231,7 +231,7 @@ fn node<P: Processor, K: Foresight, const HEIGHT: usize>(
 }
 
 /// A build for size would not unroll this loop, even for a constant code.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn each_phase<K: Foresight>(size: usize, mut child: impl FnMut(usize) -> Option<()>) {
     let unrolled = if K::CODE.is_some() { size.min(3) } else { 0 };
     if unrolled > 0 {
@@ -247,7 +247,7 @@ fn each_phase<K: Foresight>(size: usize, mut child: impl FnMut(usize) -> Option<
 }
 
 /// The word of a node, from those of its children.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn combined<P: Processor, K: Foresight>(
     code: &Code,
     stage: &Stage,

@@ -18,7 +18,7 @@ pub(super) struct Channel<'a, T> {
 }
 
 impl<'a, T: Arithmetic> Channel<'a, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn new<L: Lanes<Llr = T>>(lanes: L, llrs: &'a [T]) -> Self {
         let mut clean = 0;
         for &vector in view(&llrs[..llrs.len() / L::WIDTH * L::WIDTH]) {
@@ -32,7 +32,7 @@ impl<'a, T: Arithmetic> Channel<'a, T> {
 
     /// Some whole vectors of the root's columns from `first` on, and how many columns those are. Where
     /// they cannot be read as they are, the `window` takes one vector of each row.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn rows<'w, L: Lanes<Llr = T>>(
         self,
         lanes: L,

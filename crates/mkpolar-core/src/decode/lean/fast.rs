@@ -46,7 +46,7 @@ pub const fn needs(code: &Code) -> Needs {
 }
 
 /// Decodes one frame, in at least the memory of [`small_needs`].
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode<P: Processor, K: Foresight>(
     lanes: P,
     code: &Code,
@@ -58,7 +58,7 @@ pub fn decode<P: Processor, K: Foresight>(
 }
 
 /// The same, in less flash if it has the `symbols` of a small plan.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode_along<P: Processor, K: Foresight>(
     lanes: P,
     code: &Code,
@@ -107,7 +107,7 @@ pub fn decode_along<P: Processor, K: Foresight>(
 }
 
 /// Whether the root is a parity leaf: only the first of more than two inputs is frozen.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn is_one_check<P: Processor, K: Foresight>(code: &Code) -> bool {
     code.payload_bits() + 1 == code.inputs()
         && code.inputs() > 2
@@ -131,7 +131,7 @@ struct Decoder<'a, P: Processor, K> {
 impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
     const IS_LIST: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn visit(&mut self, branch: Branch, kind: Kind) -> Option<()> {
         let code = &K::known(self.code);
         let (depth, first, len) = (branch.depth + 1, branch.first(), branch.row);
@@ -157,7 +157,7 @@ impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn combine(&mut self, branch: Branch) {
         let positions = branch.start..branch.start + branch.len();
         self.sums.multiply::<P>(
@@ -170,7 +170,7 @@ impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
 }
 
 impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn shares(&self, branch: Branch) -> bool {
         let code = &K::known(self.code);
         (const { has_programs::<P, K>() })
@@ -181,7 +181,7 @@ impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
     }
 
     /// Computes a child's LLRs.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn descend(&mut self, branch: Branch, shares: bool) -> Option<()> {
         let (code, Branch { depth, size, row, phase, start, .. }) = (&K::known(self.code), branch);
         let (above, child) = self.llrs.split_at_mut_checked(child_llrs::<P>(branch))?;
@@ -216,7 +216,7 @@ impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
     }
 
     /// Decodes a code that is one parity check.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn decide_root(&mut self) -> Option<()> {
         let code = &K::known(self.code);
         let checked = checked::<P>(code, 0);
@@ -237,14 +237,14 @@ impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
 }
 
 /// Where the LLRs of a branch's child start.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn child_llrs<P: Processor>(branch: Branch) -> usize {
     branch.llrs_above + branch.depth * (P::WIDTH - 1)
 }
 
 /// Writes the signs of a leaf's `llrs` to its `positions`, and inverts the first of the weakest if the
 /// sum of those that are `checked` is odd.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn decide<P: Processor, K: Foresight>(
     lanes: P,
     sums: &mut Sums<K>,

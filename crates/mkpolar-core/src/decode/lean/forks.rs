@@ -73,19 +73,19 @@ impl Leaf {
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn llrs_of<'a, T>(&self, llrs: &'a [T], slot: usize) -> Option<&'a [T]> {
         llrs.get(self.llrs.wrapping_add(slot * self.len)..)?.get(..self.len)
     }
 
     /// Where a path's word of this leaf starts.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn word_of(&self, code: &Code, path: usize) -> usize {
         path * code.inputs() + self.start
     }
 
     /// The word of the last input alone.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn repetition<K: Foresight>(&self, code: &Code) -> u64 {
         if K::IS_BINARY {
             u64::MAX
@@ -96,7 +96,7 @@ impl Leaf {
 
     /// Gives a path its likeliest word in a frozen or a repetition leaf. Returns what that costs,
     /// and its offers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn start_fixed<P: Processor, K: Foresight>(
         &self,
         list: &mut List<P, K>,
@@ -129,7 +129,7 @@ impl Leaf {
 
     /// The same in a free or a parity leaf: the signs of its LLRs, with the weakest inverted if the
     /// parity needs that.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn start_hard<P: Processor, K: Foresight>(
         &self,
         list: &mut List<P, K>,
@@ -159,7 +159,7 @@ impl Leaf {
 
     /// What a path's earlier bits make of the leaf's dynamic inputs, one bit for each input. Its
     /// partial sums from the leaf on must still be zero.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn dynamic_inputs(&self, code: &Code, sums: &[usize], path: usize) -> Option<usize> {
         let (constraints, mut inputs) = (code.constraints(), 0usize);
         if constraints.count() == 0 {
@@ -190,7 +190,7 @@ impl Leaf {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn take_forks<P: Processor, K: Foresight>(&self, list: &mut List<P, K>) -> Option<()> {
         let (mut parent, mut worst) = (0, Worst::of::<P::Llr>(list.paths, list.count));
         let mut resume = 1;
@@ -208,7 +208,7 @@ impl Leaf {
     }
 
     /// Takes the position and the metric of the next fork that `path` offers below `bar`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn next_fork<T: Arithmetic>(
         &self,
         path: &mut Path,
@@ -248,7 +248,7 @@ impl Leaf {
     }
 
     /// Makes `child` a copy of `parent` that goes the other way at position `at`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn fork<P: Processor, K: Foresight>(
         &self,
         list: &mut List<P, K>,

@@ -30,7 +30,7 @@ use crate::plan::foresight::{Foresight, has_programs};
 use crate::plan::kinds::Kind;
 
 /// The memory for `paths` paths.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn needs(code: &Code, paths: usize) -> Needs {
     let inputs = code.inputs();
     Needs {
@@ -41,7 +41,7 @@ pub const fn needs(code: &Code, paths: usize) -> Needs {
 }
 
 /// A path's partial sums. Stored headers also name a bit for each dynamic frozen bit.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub const fn bits_per_path(code: &Code) -> usize {
     code.inputs() + code.constraints().running_bits()
 }
@@ -56,7 +56,7 @@ pub struct Path {
 }
 
 /// Has `decode` take `count` paths, which are on the stack in room for `MOST`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn with_paths<const MOST: usize>(
     count: usize,
     decode: impl FnOnce(&mut [Path]) -> Result<CrcStatus, Error>,
@@ -70,7 +70,7 @@ pub fn with_paths<const MOST: usize>(
 }
 
 /// [`decode_on`] with the quickest lanes that the target has for `T`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool>(
     lanes: Scalar<T, ANY_KERNEL>,
     code: &Code,
@@ -90,7 +90,7 @@ pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool>(
 }
 
 /// Decodes one frame. The message is that of the best survivor that is `wanted`, or else of the best.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode_on<P: Processor, K: Foresight>(
     lanes: P,
     code: &Code,
@@ -158,7 +158,7 @@ pub(super) struct List<'a, P: Processor, K> {
 impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
     const IS_LIST: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn visit(&mut self, branch: Branch, kind: Kind) -> Option<()> {
         let target = self.code().inputs() + branch.llrs_above * self.paths.len();
         self.descend(&branch, target)?;
@@ -175,7 +175,7 @@ impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn combine(&mut self, branch: Branch) {
         let code = &self.code();
         for path in 0..self.count {
@@ -191,7 +191,7 @@ impl<P: Processor, K: Foresight> Visitor for List<'_, P, K> {
 }
 
 impl<'a, P: Processor, K: Foresight> List<'a, P, K> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn code(&self) -> Code<'a> {
         K::known(self.code)
     }

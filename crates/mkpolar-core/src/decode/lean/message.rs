@@ -11,7 +11,7 @@ use crate::frame::message::Output;
 use crate::plan::foresight::Foresight;
 
 /// Turns `words`, which hold the codeword or else the inputs, into the message. It spends them.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn deliver<L: Lanes, K: Foresight>(
     code: &Code,
     words: &mut [usize],

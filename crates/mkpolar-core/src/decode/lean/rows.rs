@@ -35,7 +35,7 @@ pub(crate) struct Phase<'a> {
 
 impl Phase<'_> {
     /// Fills `child` from the node's `llrs`. See [`by_rule`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn apply<L: Lanes, K: Foresight, const PADDED: bool>(
         &self,
         lanes: L,
@@ -55,7 +55,7 @@ impl Phase<'_> {
     }
 
     /// The same for up to a word's worth of columns, which are the node's from `first` on.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn piece<L: Lanes, K: Foresight, const PADDED: bool>(
         &self,
         lanes: L,
@@ -112,7 +112,7 @@ impl Phase<'_> {
 ///
 /// With `PADDED`, `child` is of whole vectors and the rows have room for them. Otherwise the
 /// columns after the last whole vector are taken one by one.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn by_rule<L: Lanes, K: Foresight, const PADDED: bool>(
     lanes: L,
     (size, phase): (usize, usize),
@@ -145,12 +145,12 @@ pub(super) fn by_rule<L: Lanes, K: Foresight, const PADDED: bool>(
 }
 
 /// The whole vectors at the front of `llrs`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn whole<L: Lanes>(llrs: &mut [L::Llr]) -> &mut [L::Vector] {
     view_mut(split(llrs, llrs.len() / L::WIDTH * L::WIDTH).0)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn exactly<L: Lanes, const SIZE: usize, const PHASE: usize>(
     lanes: L,
     rows: Rows<L::Llr>,
@@ -175,7 +175,7 @@ fn exactly<L: Lanes, const SIZE: usize, const PHASE: usize>(
 
 /// [`columns`] as a function of its own, whose arguments are single words: those that a rule does
 /// not use are then not passed.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn called<L: Lanes, const SIZE: usize, const PHASE: usize>(
     lanes: L,
     Rows { llrs, stride }: Rows<L::Llr>,
@@ -203,7 +203,7 @@ fn called<L: Lanes, const SIZE: usize, const PHASE: usize>(
 }
 
 /// The same in line, for a rule that the compiler knows and a `child` of one vector.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn in_line<L: Lanes>(
     lanes: L,
     rule: Rule,
@@ -215,7 +215,7 @@ pub(super) fn in_line<L: Lanes>(
 }
 
 /// Nothing here is a loop over rows, which a build for size would not unroll.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn columns<L: Lanes, const SIZE: usize, const PHASE: usize>(
     lanes: L,
     rows: Rows<L::Llr>,
@@ -252,12 +252,12 @@ struct Column<'a, V> {
 }
 
 impl<L: Lanes> Inputs<L> for Column<'_, L::Vector> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn llr(&self, _lanes: L, row: usize) -> L::Vector {
         get_or_zero(self.llrs, row * self.stride)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sum(&self, lanes: L, phase: usize) -> L::Signs {
         let Phase { sums, first_sum, row, .. } = *self.phase;
         let at = first_sum + phase * row + self.index;

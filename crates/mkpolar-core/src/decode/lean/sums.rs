@@ -16,7 +16,7 @@ pub(super) struct Sums<'a, K> {
 }
 
 /// See [`Sums::read`].
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn read<K: Foresight>(words: &[usize], at: usize) -> usize {
     match K::IS_BINARY {
         true => get(words, at / WORD_BITS) >> (at % WORD_BITS),
@@ -26,26 +26,26 @@ pub(super) fn read<K: Foresight>(words: &[usize], at: usize) -> usize {
 
 impl<'a, K: Foresight> Sums<'a, K> {
     /// They start as zeros, so that frozen nodes need no writing.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn zeros(words: &'a mut [usize]) -> Self {
         // Plain zeros would link a routine as large as a rule.
         words.fill(core::hint::black_box(0));
         Self::over(words)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn over(words: &'a mut [usize]) -> Self {
         Self { words, foresight: PhantomData }
     }
 
     /// The bits of a node from `at` on, up to a word's worth.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn read(&self, at: usize) -> usize {
         read::<K>(self.words, at)
     }
 
     /// Adds `added` to them.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn toggle(&mut self, at: usize, added: usize) {
         match K::IS_BINARY {
             true => put(
@@ -58,7 +58,7 @@ impl<'a, K: Foresight> Sums<'a, K> {
     }
 
     /// Copies the first `len` of one path's to another's.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn copy(&mut self, code: &Code, from: usize, to: usize, len: usize) -> Option<()> {
         if code.inputs().is_multiple_of(WORD_BITS) {
             for word in 0..words_for(len) {
@@ -77,7 +77,7 @@ impl<'a, K: Foresight> Sums<'a, K> {
 
     /// Multiplies the nodes at some `positions` by their kernel or its inverse. They are at a `depth`, and
     /// have `size` rows of length `row`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn multiply<L: Lanes>(
         &mut self,
         code: &Code,

@@ -24,20 +24,20 @@ pub(super) struct Branch {
 
 impl Branch {
     /// The child's first input.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn first(&self) -> usize {
         self.start + self.phase * self.row
     }
 
     /// The node's length.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn len(&self) -> usize {
         self.size * self.row
     }
 }
 
 /// The positions in the parity check of a node at `depth`, which repeat after 64.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn checked<L: Lanes>(code: &Code, depth: usize) -> u64 {
     if matches!(L::KERNELS, Kernels::Plain) { u64::MAX } else { code.patterns(depth).parity }
 }
@@ -54,7 +54,7 @@ pub(super) trait Visitor {
 
 /// The kinds of the nodes below the root are those of `symbols`, or else those that `K` knows, or else
 /// they are worked out.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn walk<L: Lanes, K: Foresight, V: Visitor>(
     code: &Code,
     mut symbols: Option<Symbols>,

@@ -11,7 +11,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     Leaf<'_, '_, P, MOST, PATHS, FRAMES>
 {
     /// A node whose only word is zero.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn frozen(&mut self) -> Option<()> {
         if const { PATHS > 1 } {
             self.metrics.relative = self.metrics.plus(self.penalties_of(0)?);
@@ -20,7 +20,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// A node whose only words are zero and one other. Each path takes the likelier, and offers the other.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn repetition(&mut self) -> Option<()> {
         let (lanes, word) = (self.lanes(), self.repeated_word());
         let (mut zero, mut one) = (self.penalties_of(0)?, self.penalties_of(word)?);
@@ -33,7 +33,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
             let origins = &mut *self.origins;
             self.metrics.take_forks(
                 each(lanes, |slot| larger(zero[slot], one[slot])),
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 |Fork { parent, child, .. }| {
                     ones = ones.with(child, !ones.has(parent));
                     origins.fork(parent, child);
@@ -48,25 +48,25 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
             return self.paths.invert_all(self.node, ones);
         }
         self.add_words(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |at| if word.wrapping_shr(at as u32) & 1 == 1 { ones } else { PathSet::NONE },
         )
     }
 
     /// Makes each path's word its offset, and takes that off its LLRs. The rest is then as without one.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn start_from_offsets(&mut self) -> Option<()> {
         self.paths.clear_words(self.node)?;
         let (lanes, Some(offsets)) = (self.lanes(), self.offsets) else { return Some(()) };
         self.add_words(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |at| lanes.matches(each::<P, MOST>(lanes, |slot| offsets[slot] >> (at % 32) & 1), 1),
         )?;
         self.paths.flip_llrs(self.node)
     }
 
     /// Inverts the words at each position, for the paths that are `ones` there.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn add_words(&mut self, ones: impl Fn(usize) -> PathSet<MOST>) -> Option<()> {
         let block = if const { MOST >= P::WIDTH } { 1 } else { self.paths.memory.grid.shape.block };
         for (first, count) in pieces(self.node.positions, block) {
@@ -80,12 +80,12 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// What `word` costs each path.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn penalties_of(&self, mut word: u64) -> Option<[u32; MOST]> {
         let (lanes, mut sums) = (self.lanes(), [0; MOST]);
         self.paths.each_entry(
             self.node,
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |_, entry| {
                 // Vectors are slow unless each case has a loop of its own.
                 let penalties: [u32; MOST] = match word & 1 {

@@ -38,7 +38,7 @@ struct Flip {
 impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     Leaf<'_, '_, P, MOST, PATHS, FRAMES>
 {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn flips(&mut self, has_parity: bool) -> Option<()> {
         if const { PATHS == 1 } {
             self.paths.decide_words(self.node, self.origins)?;
@@ -62,7 +62,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Finds each slot's `weakest` positions, by rank. Returns the slots with an odd number of negative LLRs.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn survey<const RANKS: usize>(
         &self,
         weakest: &mut [[KeyOf<P>; MOST]; RANKS],
@@ -83,7 +83,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         self.survey_in(weakest)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn survey_in<K: Key, const RANKS: usize>(
         &self,
         weakest: &mut [[K; MOST]; RANKS],
@@ -91,7 +91,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         let (lanes, mut odd) = (self.lanes(), [K::zeroed(); MOST]);
         self.paths.each_entry(
             self.node,
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |position, entry| {
                 for (slot, &llr) in entry.iter().enumerate() {
                     odd[slot] = odd[slot] ^ if llr < P::Llr::ZERO { K::NONE } else { K::zeroed() };
@@ -112,7 +112,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// The paths whose hard decisions fail the parity check, given those with an `odd` number of ones.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn failing(&self, odd: PathSet<MOST>) -> PathSet<MOST> {
         match self.offsets {
             None => odd,
@@ -121,7 +121,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Takes the forks, and notes them in `flips`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn fork(
         &mut self,
         has_parity: bool,
@@ -149,7 +149,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         let origins = &mut *self.origins;
         self.metrics.take_forks(
             self.metrics.plus(costs),
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |Fork { parent, child, parents_metric, childs_metric }| {
                 let (origin, taken) = (origins.of(parent), get(&offered, parent));
                 let was_toggled = toggled.has(parent);
@@ -179,7 +179,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Inverts the `weakest` position of each of `slots`, which is that of its origin.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn toggle(&mut self, slots: PathSet<MOST>, weakest: &[KeyOf<P>; MOST]) -> Option<()> {
         for (first, mut slots) in (0..MOST).step_by(32).zip(slots.0) {
             while slots != 0 {
@@ -193,7 +193,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// A position belongs to the fork that took it and to all of that fork's descendants.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert(&mut self, flips: &[Flip]) -> Option<()> {
         let mut descendants = [[0; MOST]; 4];
         for &Flip { parent, child, position } in flips.iter().rev() {
@@ -212,7 +212,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
 }
 
 /// The weakest position of the path in `slot` that ranks above `floor`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn weakest_above<P: Processor, const MOST: usize>(
     paths: &Paths<P, MOST>,
     node: &Node,
@@ -222,7 +222,7 @@ fn weakest_above<P: Processor, const MOST: usize>(
     let mut least = KeyOf::<P>::NONE;
     paths.each_entry(
         node,
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         |position, entry| {
             let key = KeyOf::<P>::new(get(entry, slot).magnitude(), position);
             least = least.min(if key > floor { key } else { Key::NONE });

@@ -58,7 +58,7 @@ pub const fn sharing_state(grid: &Grid) -> usize {
 
 /// Decodes up to `FRAMES` frames side by side, with up to `PATHS` paths each. `grid` has `MOST` copies, which
 /// is their product. Several frames must fill one vector.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     lanes: P,
     grid: &Grid,
@@ -110,9 +110,9 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
         let crc = choose(
             frame,
             Output { message, crc_table: output.crc_table },
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             || if const { PATHS == 1 } { only.take() } else { metrics.take_best(frame) },
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |path, output| {
                 paths.codeword(frame * PATHS + path, scratch);
                 finish_bits(lanes, code, scratch, output)

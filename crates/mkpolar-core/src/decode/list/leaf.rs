@@ -36,7 +36,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     Leaf<'_, '_, P, MOST, PATHS, FRAMES>
 {
     /// Extends the paths through the node, and writes their words.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn decode(mut self, step: &Step, witness: Option<&dyn Witness>) -> Option<()> {
         let before = witness.map(|_| self.metrics.relative);
         if matches!(step.action, Action::Frozen | Action::Repetition) {
@@ -60,7 +60,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Offers the leaf to [`Processor::short_leaf`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn by_back_end(&mut self, action: Action) -> Option<bool> {
         let node = self.node;
         let words = match action {
@@ -85,18 +85,18 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Whether the [`repeated_word`](Self::repeated_word) is all ones.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn repeats_everywhere(&self) -> bool {
         self.repeated_word() == low_bits(self.node.positions) as u64
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn lanes(&self) -> P {
         self.paths.memory.lanes
     }
 
     /// The word of the node's last input alone.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn repeated_word(&self) -> u64 {
         self.paths
             .memory
@@ -107,7 +107,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
             .map_or(1, |stage| stage.repetition())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn report(&self, step: &Step, witness: &dyn Witness, before: &[u32; MOST]) -> Option<()> {
         let Entries { llrs, block, room } = self.paths.entries(self.node)?;
         let parities = self.offsets.filter(|_| step.action == Action::Parity);

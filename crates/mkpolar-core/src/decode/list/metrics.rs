@@ -27,7 +27,7 @@ use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::get;
 
 /// One value for each path.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn each<P: Processor, const MOST: usize>(
     lanes: P,
     value: impl Fn(usize) -> u32,
@@ -68,7 +68,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     Metrics<P, MOST, PATHS, FRAMES>
 {
     /// For lists of one `size`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn one_path(lanes: P, size: usize) -> Self {
         Self {
             lanes,
@@ -82,7 +82,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Takes a frame's best path out, and returns its place in the list and its metric.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn take_best(&mut self, frame: usize) -> Option<(usize, u32)> {
         let own: &mut [u32; PATHS] = self.relative.as_chunks_mut().0.get_mut(frame)?;
         let best = self.lanes.least(*own);
@@ -92,14 +92,14 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     }
 
     /// Each slot's metric with its cost added.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn plus(&self, costs: [u32; MOST]) -> [u32; MOST] {
         let (relative, in_use) =
             (self.lanes.settled(self.relative), self.lanes.settled(self.in_use));
         each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn normalise(&mut self) {
         for (own, floor) in
             self.relative.as_chunks_mut::<PATHS>().0.iter_mut().zip(&mut self.floors)
@@ -113,7 +113,7 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
 
     /// Takes all forks that beat a path, starting from each slot's first offer. `branch` is shown each
     /// fork, and gives the next offers of its parent and its child.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn take_forks(
         &mut self,
         offers: [u32; MOST],

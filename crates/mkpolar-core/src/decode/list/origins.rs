@@ -14,7 +14,7 @@ pub(super) struct Origins<const MOST: usize> {
 }
 
 impl<const MOST: usize> Origins<MOST> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn unmoved() -> Self {
         const {
             let (mut slots, mut slot) = ([0; MOST], 0);
@@ -25,13 +25,13 @@ impl<const MOST: usize> Origins<MOST> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn of(&self, path: usize) -> usize {
         usize::from(get(&self.slots, path)) % MOST
     }
 
     /// Records that `child` now holds a fork of `parent`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn fork(&mut self, parent: usize, child: usize) {
         let origin = get(&self.slots, parent);
         put(&mut self.slots, child, origin);
@@ -60,7 +60,7 @@ pub trait Follower {
 
     /// Takes a step that is no leaf. `latest` are the moves inside the node that ended last, and `own`
     /// those since this one began.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn catch_up_and_step(
         &mut self,
         step: &Step,

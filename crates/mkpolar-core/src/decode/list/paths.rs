@@ -37,7 +37,7 @@ const fn fills_32<P: Processor, const MOST: usize>() -> bool {
 }
 
 /// Whether they are, and the LLRs have room for their bits.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn packs_paths<P: Processor, const MOST: usize>(grid: &Grid) -> bool {
     fills_32::<P, MOST>() && grid.shape.blocks >= PACKED_WORD
 }
@@ -45,22 +45,22 @@ fn packs_paths<P: Processor, const MOST: usize>(grid: &Grid) -> bool {
 impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
     type Origins = Origins<MOST>;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn unmoved(&self) -> Origins<MOST> {
         Origins::unmoved()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn any_moved(&self, origins: &Origins<MOST>) -> bool {
         origins.slots != Origins::unmoved().slots
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn followed(&self, earlier: &Origins<MOST>, later: &Origins<MOST>) -> Origins<MOST> {
         Origins { slots: self.memory.lanes.look_up(&earlier.slots, &later.slots) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
         // A short list spends more on calling a step of T2 than on taking it.
         if const { MOST <= 8 || fills_32::<P, MOST>() } && node.kind == KIND_T2 {
@@ -79,7 +79,7 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
         self.memory.call(&{ *step }, &{ *node })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn move_llrs(&mut self, node: &Node, Origins { slots }: &Origins<MOST>) -> Option<()> {
         self.memory.lanes.permute::<P::Llr, MOST>(
             view_mut(self.memory.llrs.get_mut(node.llrs..)?.get_mut(..node.len)?),
@@ -88,7 +88,7 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn move_state(&mut self, node: &Node, Origins { slots }: &Origins<MOST>) -> Option<()> {
         let (lanes, code) = (self.memory.lanes, &self.memory.grid.code);
         let len = code.stages().get(node.depth)?.state_slots(code.words()) * node.row;
@@ -99,13 +99,13 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
                 .get_mut(..len)?,
         );
         lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || lanes.permute::<<P::Llr as Arithmetic>::Wide, MOST>(state, slots),
         );
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn move_words(
         &mut self,
         node: &Node,
@@ -128,7 +128,7 @@ impl<P: Processor, const MOST: usize> Follower for Paths<'_, P, MOST> {
 
 impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     /// Those of a leaf, and whatever follows them.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn entries(&self, node: &Node) -> Option<Entries<'_, P::Llr>> {
         let room = P::WIDTH.div_ceil(MOST);
         let block = if room == 1 { 1 } else { self.memory.grid.shape.block };
@@ -136,7 +136,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// Shows `visit` each position of a leaf in turn, with each path's LLR there.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn each_entry(
         &self,
         node: &Node,
@@ -159,13 +159,13 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn word(&mut self, node: &Node) -> Option<&mut [P::Signs]> {
         self.memory.sums.get_mut(node.word..)?.get_mut(..node.len)
     }
 
     /// Makes a leaf's words zero.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn clear_words(&mut self, node: &Node) -> Option<()> {
         match self.word(node)? {
             [only] => *only = Zeroable::zeroed(),
@@ -175,7 +175,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// Makes each path's word the hard decisions of its origin.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn decide_words(&mut self, node: &Node, origins: &Origins<MOST>) -> Option<()> {
         let lanes = self.memory.lanes;
         lanes
@@ -184,7 +184,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// Gives each path the word of its origin.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn move_word(&mut self, node: &Node, origins: &Origins<MOST>) -> Option<()> {
         let lanes = self.memory.lanes;
         lanes.permute::<P::Llr, MOST>(view_mut(self.word(node)?), &origins.slots);
@@ -192,7 +192,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// Negates a leaf's LLRs where its words have ones.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn flip_llrs(&mut self, node: &Node) -> Option<()> {
         let Memory { lanes, llrs, sums, .. } = &mut self.memory;
         let llrs = llrs.get_mut(node.llrs..)?.get_mut(..node.len)?;
@@ -203,7 +203,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// Inverts the whole words of `paths`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn invert_all(&mut self, node: &Node, paths: PathSet<MOST>) -> Option<()> {
         let (lanes, span) = (self.memory.lanes, MOST.div_ceil(P::WIDTH));
         for word in self.word(node)?.chunks_exact_mut(span) {
@@ -217,7 +217,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
 
     /// Inverts a leaf's words at `position` for `paths`. Where a block has several positions, the set's
     /// next `MOST` bits stand for the next.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn invert(&mut self, node: &Node, position: usize, paths: PathSet<MOST>) -> Option<()> {
         for vector in 0..MOST.div_ceil(P::WIDTH) {
             self.invert_lanes(node, position, vector, paths.part(vector * P::WIDTH))?;
@@ -226,13 +226,13 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// The same for the path in one `slot`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn invert_one(&mut self, node: &Node, position: usize, slot: usize) -> Option<()> {
         self.invert_lanes(node, position, slot % MOST / P::WIDTH, 1 << (slot % P::WIDTH))
     }
 
     /// The same for some `lanes` in one `vector` of the position.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert_lanes(
         &mut self,
         node: &Node,
@@ -253,7 +253,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
 
     /// Shows `visit` a leaf's words from position `first` on, for as long as it wants more. It gets the
     /// ones as [`invert`](Self::invert) does, and how many positions they stand for.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn read_words(
         &self,
         node: &Node,
@@ -280,7 +280,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
 
     /// Follows the last step. It leaves the bits of 32 paths in the LLRs, with those of positions 32 apart in
     /// one number, which makes [`codeword`](Self::codeword) quicker.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn finish(&mut self) {
         if !packs_paths::<P, MOST>(self.memory.grid) {
             return;
@@ -300,7 +300,7 @@ impl<P: Processor, const MOST: usize> Paths<'_, P, MOST> {
     }
 
     /// Packs the codeword of one path.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn codeword(&self, path: usize, codeword: &mut [usize]) {
         if packs_paths::<P, MOST>(self.memory.grid) {
             let inputs = self.memory.grid.shape.blocks;

@@ -22,7 +22,7 @@ pub(super) struct Running<'a, 'm, 'p, P: Processor, const MOST: usize> {
 
 impl<P: Processor, const MOST: usize> Running<'_, '_, '_, P, MOST> {
     /// The leaf's offsets, if it has any.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn offsets(self) -> Option<Offsets<MOST>> {
         self.sums.first()?;
         let (lanes, mut offsets) = (self.paths.memory.lanes, None);
@@ -37,7 +37,7 @@ impl<P: Processor, const MOST: usize> Running<'_, '_, '_, P, MOST> {
     }
 
     /// Takes in the leaf, once it is decoded.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn advance(self, node: &Node, moved: &Origins<MOST>) -> Option<()> {
         // Asked by the caller, this would have the compiler copy the whole leaf for each answer.
         if self.sums.is_empty() {
@@ -54,7 +54,7 @@ impl<P: Processor, const MOST: usize> Running<'_, '_, '_, P, MOST> {
             self.paths.read_words(
                 node,
                 is_inside.then_some(first)?,
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 |ones, count| {
                     let mut ones = each::<P, MOST>(lanes, |path| ones.0[path / 32]);
                     for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {

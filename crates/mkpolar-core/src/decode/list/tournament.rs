@@ -17,12 +17,12 @@ pub(super) struct Tournament<P, const PATHS: usize> {
 impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
     const HEATS: usize = PATHS.div_ceil(HEAT);
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn empty(lanes: P) -> Self {
         Self { lanes, entrants: [0; _], winners: [0; _] }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn start(&mut self, values: &[u32; PATHS]) {
         for (slot, (own, &value)) in self.entrants.iter_mut().zip(values).enumerate() {
             *own = entrant(slot, value);
@@ -32,13 +32,13 @@ impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn set(&mut self, slot: usize, value: u32) {
         self.entrants[slot % PATHS] = entrant(slot, value);
         self.run_heat(slot % PATHS / HEAT);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run_heat(&mut self, heat: usize) {
         if Self::HEATS > 1 {
             self.winners[heat] = self.least(&self.entrants[heat * HEAT..][..HEAT]);
@@ -46,7 +46,7 @@ impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
     }
 
     /// The winner's slot, and its value.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn winner(&self) -> (usize, u32) {
         let winner = match Self::HEATS {
             1 => self.least(&self.entrants),
@@ -59,7 +59,7 @@ impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
     }
 
     /// That of 2, 4 or 8, in rounds whose matches do not wait for each other.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn least(&self, entrants: &[u64]) -> u64 {
         let lesser = |a: u64, b: u64| self.lanes.lesser(a, b);
         match *entrants {
@@ -73,7 +73,7 @@ impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn entrant(slot: usize, value: u32) -> u64 {
     u64::from(value) << u32::BITS | slot as u64
 }

@@ -24,7 +24,7 @@ pub trait Shortcuts: core::fmt::Debug + Sync {
     ) -> Option<usize>;
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn walk<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     paths: &mut Paths<P, MOST>,
     mut rest: &[[u32; 2]],

@@ -21,7 +21,7 @@ pub struct Term {
 
 /// Shows `visit` the terms of a dynamic `input` that lie in the finished children of the open nodes at
 /// `depths`. The grid has one copy, or one in each lane.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn each_term(
     grid: &Grid,
     input: usize,
@@ -62,7 +62,7 @@ pub fn each_term(
 
 impl<P: Processor> Memory<'_, P> {
     /// Takes one [part](Step::part) of any step of a fast plan.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn take_any<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         match step.action {
             Action::Dynamic if const { may::<K>(Action::Dynamic) } => {
@@ -74,20 +74,20 @@ impl<P: Processor> Memory<'_, P> {
     }
 
     /// [`take_any`](Self::take_any), in the one copy that all decoders on these lanes share.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn call(&mut self, step: &Step, node: &Node) -> Option<()> {
         self.lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || self.take_any::<()>(step, node),
         )
     }
 
     /// The sum of [those terms](each_term), in every lane of its frame.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn dynamic_sum(&self, input: usize, depths: Range<usize>) -> Option<P::Signs> {
         let lanes = self.lanes;
         let sum = lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || {
                 let mut sum = 0;
                 each_term(self.grid, input, depths, |term| {

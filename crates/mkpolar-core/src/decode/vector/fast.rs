@@ -23,26 +23,26 @@ pub trait Schedule {
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error>;
 
     /// The [`carriers_in_cells`](crate::frame::message::carriers_in_cells) of each word, if it keeps them.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn carriers(&self) -> Option<&[usize]> {
         None
     }
 
     /// Turns the codeword's cells into those of the inputs.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
         cells::transform(lanes, grid, words, true);
     }
 }
 
 impl Schedule for Plan<'_> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         let code = &memory.grid.code;
         each_part(
             code,
             self.steps(code, true)?,
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |step| memory.call(step, &memory.locate(step)?),
         )
         .ok_or(Error::Plan)
@@ -62,13 +62,13 @@ pub const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) const fn sign_words(grid: &Grid, sign_bytes: usize) -> usize {
     (grid.shape.sums() * sign_bytes).div_ceil(WORD_BITS / 8)
 }
 
 /// Decodes one frame.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode<P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -92,7 +92,7 @@ pub fn decode<P: Processor>(
 
 /// Decodes one frame per lane, from clean LLRs in the first N vectors of the workspace. Returns one
 /// cell per payload bit.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn decode_lanes<'w, P: Processor>(
     lanes: P,
     grid: &Grid,
@@ -122,7 +122,7 @@ pub fn decode_lanes<'w, P: Processor>(
     Ok(split(cells, kept).0)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn move_eight<C: Cell>(cells: &mut [C], from: usize, to: usize) -> Option<()> {
     let eight: [C; 8] = *cells.get(from..)?.first_chunk()?;
     *cells.get_mut(to..)?.first_chunk_mut()? = eight;
@@ -130,7 +130,7 @@ fn move_eight<C: Cell>(cells: &mut [C], from: usize, to: usize) -> Option<()> {
 }
 
 /// Runs the schedule, and returns the codeword as cells.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn codeword<'w, P: Processor>(
     lanes: P,
     grid: &Grid,

@@ -30,14 +30,14 @@ pub struct Memory<'a, L: Lanes> {
 
 impl<L: Mend> Memory<'_, L> {
     /// The node of `step`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn locate(&self, step: &Step) -> Option<Node> {
         self.grid.locate(step.depth, step.start).filter(|node| step.phase < node.size)
     }
 
     /// Takes one [part](Step::part) of a step that is not dynamic. If the step is known and the node is
     /// a constant too, only their arithmetic is left.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn take<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         match step.action {
             Action::Descend | Action::Decide
@@ -59,7 +59,7 @@ impl<L: Mend> Memory<'_, L> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn descend<K: Known>(&mut self, step: &Step, node: &Node) -> Option<()> {
         let lanes = self.lanes;
         if step.enters && node.row_lanes != 0 {
@@ -78,7 +78,7 @@ impl<L: Mend> Memory<'_, L> {
     }
 
     /// Turns the children's words into the node's.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn combine(&mut self, node: &Node) -> Option<()> {
         let (lanes, code) = (self.lanes, &self.grid.code);
         let general = || {
@@ -90,7 +90,7 @@ impl<L: Mend> Memory<'_, L> {
 
         let (children, xor) = (
             self.sums.get_mut(node.sums..)?,
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             |a, b| lanes.xor(a, b),
         );
         let word = match (node.kind, node.row_lanes) {
@@ -116,7 +116,7 @@ impl<L: Mend> Memory<'_, L> {
         Some(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn parity(&mut self, node: &Node) -> Option<()> {
         let (lanes, block) = (self.lanes, self.grid.shape.block);
         let (llrs, word) = self.hard_decisions(node)?;
@@ -135,7 +135,7 @@ impl<L: Mend> Memory<'_, L> {
     }
 
     /// Makes a leaf's hard decisions its word. Returns its LLRs and that word.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn hard_decisions(&mut self, node: &Node) -> Option<Leaf<'_, L>> {
         let llrs = self.llrs.get(node.llrs..)?.get(..node.len)?;
         Some((llrs, decide(self.lanes, llrs, self.sums.get_mut(node.word..)?)?))
@@ -154,7 +154,7 @@ const IDENTITY: [u32; 32] = {
 };
 
 /// Writes the hard decisions of `llrs` to the front of `sums`, and returns that.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn decide<'a, L: Lanes>(
     lanes: L,
     llrs: &[L::Vector],
@@ -169,7 +169,7 @@ fn decide<'a, L: Lanes>(
 
 /// The word of a node inside a block: its children's words times `matrix`. Each child repeats
 /// across the vector, so masks put it in its columns and no lane has to move.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn join<L: Lanes>(
     lanes: L,
     node: &Node,

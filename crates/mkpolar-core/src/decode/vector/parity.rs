@@ -21,7 +21,7 @@ pub struct Check {
 
 impl Check {
     /// Inverts the first of the weakest positions of `llrs` in `word`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn mend<P: Processor>(self, lanes: P, llrs: &[P::Vector], word: &mut [P::Signs]) {
         let mut least = lanes.splat(P::Llr::CEILING);
         for (index, &llrs) in llrs.iter().enumerate() {
@@ -43,7 +43,7 @@ impl Check {
     }
 
     /// The lanes that it covers in vector `index`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn lanes(&self, index: usize) -> u64 {
         self.pattern.rotate_right((index as u64 * self.positions) as u32)
             & low_bits(self.positions as usize) as u64
@@ -63,7 +63,7 @@ pub trait Mend: Lanes {
 }
 
 impl<P: Processor> Mend for P {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn mend_if_odd(self, sum: P::Signs, check: Check, llrs: &[P::Vector], word: &mut [P::Signs]) {
         // The frozen input of such a node is nearly good enough to use, so this is predictable.
         if (self.bits(sum) & low_bits(check.positions as usize) as u64).count_ones() % 2 == 1 {
@@ -72,7 +72,7 @@ impl<P: Processor> Mend for P {
                 // In line, so that a node in a register can stay there.
                 (llrs @ [_], word @ [_]) => check.mend(self, llrs, word),
                 (llrs, word) => self.outline(
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     move || check.mend(self, llrs, word),
                 ),
             }
@@ -85,7 +85,7 @@ impl<P: Processor> Mend for P {
 fn rarely() {}
 
 /// Mends the hard decisions `word` of one frame's node, which lies across the lanes.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn across_lanes<L: Mend>(
     lanes: L,
     check: Check,
@@ -104,7 +104,7 @@ pub(crate) fn across_lanes<L: Mend>(
 }
 
 /// Mends the hard decisions `word` of one frame per lane.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(crate) fn within_lanes<L: Lanes>(
     lanes: L,
     pattern: u64,

@@ -23,7 +23,7 @@ pub(super) struct Update<'a, L: Lanes> {
 
 impl<L: Lanes> Update<'_, L> {
     /// `llrs` has the node's LLRs, and then room for the child's.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn run<K: Known>(
         self,
         grid: &Grid,
@@ -39,7 +39,7 @@ impl<L: Lanes> Update<'_, L> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn by_program(
         self,
         grid: &Grid,
@@ -47,7 +47,7 @@ impl<L: Lanes> Update<'_, L> {
         wide: &mut [L::WideVector],
     ) -> Option<()> {
         self.lanes.outline(
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             move || {
                 let (Self { lanes, step, node, sums }, code, shape) =
                     (self, &grid.code, &grid.shape);
@@ -94,7 +94,7 @@ impl<L: Lanes> Update<'_, L> {
 }
 
 /// Applies a closed form to whole rows.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn rows<L: Lanes, const SIZE: usize, const PHASE: usize, K: Known>(
     update: Update<L>,
     llrs: &mut [L::Vector],
@@ -106,7 +106,7 @@ fn rows<L: Lanes, const SIZE: usize, const PHASE: usize, K: Known>(
         // In the interpreter each loop is a function of its own, and so has all registers.
         return match const { K::RULE.is_none() } {
             true => lanes.outline(
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 move || long_rows::<L, SIZE, PHASE>(lanes, llrs, sums, child),
             ),
             false => long_rows::<L, SIZE, PHASE>(lanes, llrs, sums, child),
@@ -123,7 +123,7 @@ fn rows<L: Lanes, const SIZE: usize, const PHASE: usize, K: Known>(
     Some(())
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn long_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
     lanes: L,
     llrs: &[L::Vector],
@@ -145,7 +145,7 @@ fn long_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
 }
 
 /// The first `ROWS` rows of `len` items each.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn cut<T, const ROWS: usize>(mut items: &[T], len: usize) -> Option<[&[T]; ROWS]> {
     let mut rows = [items; ROWS];
     for row in &mut rows {
@@ -163,7 +163,7 @@ struct Column<'a, L: Lanes> {
 }
 
 impl<L: Lanes> Inputs<L> for Column<'_, L> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn llr(&self, lanes: L, row: usize) -> L::Vector {
         let node = self.update.node;
         let lane = self.shape.lane_of_row(node, row);
@@ -174,7 +174,7 @@ impl<L: Lanes> Inputs<L> for Column<'_, L> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sum(&self, _lanes: L, phase: usize) -> L::Signs {
         get_or_zero(self.update.sums, phase * self.update.node.stride + self.index)
     }

@@ -3,6 +3,10 @@
 //! A word is a codeword plus the *coset word* of its syndrome. So a decoder takes the signs of that off
 //! the LLRs, decodes as ever, and adds it to the codeword.
 
+mod mending;
+
+pub(crate) use mending::Mender;
+
 use crate::design::evolution::unusable;
 use crate::{
     Code, Crc, CrcStatus, Decoded, Decoder, Encoder, Error, Kernel, Precision, Result, Setting,
@@ -40,6 +44,13 @@ impl Code {
             (self.kernels().iter().all(Kernel::is_triangular), unusable(&parts.frame));
         let is_told = |&input: &usize| parts.frozen[input] && !(is_triangular && unusable[input]);
         Ok((0..parts.frozen.len()).filter(is_told).collect())
+    }
+
+    /// Whether adding a codeword can change a syndrome. That takes the punctured positions for zeros, and
+    /// unless the kernels are triangular, those positions reach the inputs that it holds.
+    #[doc(hidden)]
+    pub fn has_stray_codewords(&self) -> bool {
+        self.punctured() != 0 && !self.kernels().iter().all(Kernel::is_triangular)
     }
 
     /// Multiplies the mother code's `bits` by G, or by its inverse.
@@ -127,9 +138,13 @@ fn crc_offset(crc: Crc, checksum: &[u8]) -> u32 {
     crc.rewound(checksum ^ crc.final_xor(), crc.width()) ^ crc.final_xor()
 }
 
-/// The coset word of a syndrome, one bit per byte.
+/// The words that have one syndrome.
 #[derive(Clone, Debug)]
-pub struct Coset(pub Vec<u8>);
+pub struct Coset {
+    /// The coset word, one bit per byte.
+    pub word: Vec<u8>,
+    syndrome: Vec<u8>,
+}
 
 impl Coset {
     /// That of `syndrome`, which has one bit per byte.
@@ -157,39 +172,53 @@ impl Coset {
         }
         let mut word = sent.to_vec();
         code.sent_places().iter().zip(sent).for_each(|(&place, &bit)| word[place as usize] = bit);
-        Ok(Self(word))
+        Ok(Self { word, syndrome: syndrome.to_vec() })
     }
 
     /// Turns the LLRs of the word into those of a codeword, or back.
     pub fn flip<T: Precision>(&self, llrs: &mut [T]) {
         llrs.iter_mut()
-            .zip(&self.0)
+            .zip(&self.word)
             .for_each(|(llr, &bit)| *llr = llr.cleaned(T::LIMIT).flipped(bit.into()));
     }
 
-    /// The verdict on `llrs`, given that on their flipped copy, in which hard bits are no longer known
-    /// for what they are.
-    pub fn verdict<T: Precision>(code: &Code, flipped: CrcStatus, llrs: &[T]) -> CrcStatus {
-        verdict(flipped, llrs, code.core().payload_bits(), MAX_WIDTH)
+    /// The word for `llrs` and the verdict on it, given what their `flipped` copy was decoded to.
+    pub fn conclude<T: Precision>(
+        &self,
+        encoder: &mut Encoder,
+        flipped: Decoded,
+        llrs: &[T],
+    ) -> Result<Decoded> {
+        let mut bits = encoder.encode(&flipped.bits)?;
+        add(&mut bits, &self.word);
+        if encoder.code().has_stray_codewords() {
+            let mut excess = encoder.syndrome(&bits)?;
+            add(&mut excess, &self.syndrome);
+            if excess.contains(&1) {
+                let code = encoder.code().clone();
+                code.mender()?.mend(&mut bits, &excess);
+                return Ok(Decoded { bits, crc: CrcStatus::Failed });
+            }
+        }
+        // In the flipped copy, hard bits are no longer known for what they are.
+        let payload_bits = encoder.code().core().payload_bits();
+        Ok(Decoded { bits, crc: verdict(flipped.crc, llrs, payload_bits, MAX_WIDTH) })
     }
+}
 
-    /// The word, given the `message` that the flipped LLRs were decoded to.
-    pub fn word(&self, encoder: &mut Encoder, message: &[u8]) -> Result<Vec<u8>> {
-        let mut word = encoder.encode(message)?;
-        word.iter_mut().zip(&self.0).for_each(|(bit, own)| *bit ^= own);
-        Ok(word)
-    }
+fn add(sum: &mut [u8], bits: &[u8]) {
+    sum.iter_mut().zip(bits).for_each(|(own, bit)| *own ^= bit);
 }
 
 impl<T: Precision> Decoder<T> {
     /// The word of N bits that has this [`syndrome`](Encoder::syndrome) and fits `llrs` best.
+    ///
+    /// On punctured kernels that are not triangular, the decoder may end on a word with another syndrome.
+    /// The frame then fails, even without a CRC, and gets some word with the right one.
     pub fn decode_syndrome(&mut self, llrs: &[T], syndrome: &[u8]) -> Result<Decoded> {
         let (coset, mut flipped) = (Coset::new(self.code(), syndrome)?, llrs.to_vec());
         coset.flip(&mut flipped);
-        let Decoded { bits, crc } = self.decode(&flipped)?;
-        Ok(Decoded {
-            bits: coset.word(&mut Encoder::new(self.code()), &bits)?,
-            crc: Coset::verdict(self.code(), crc, llrs),
-        })
+        let decoded = self.decode(&flipped)?;
+        coset.conclude(&mut Encoder::new(self.code()), decoded, llrs)
     }
 }
