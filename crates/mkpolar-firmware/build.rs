@@ -7,8 +7,8 @@ fn main() {
         println!("cargo::rustc-link-arg=-Tmemory.x");
     }
     // The smallest board has 16 KiB.
-    let ram_bytes =
-        if std::env::var_os("CARGO_FEATURE_BCH").is_some() { 64 << 10 } else { 16 << 10 };
+    let is_large = ["CARGO_FEATURE_BCH", "CARGO_CFG_DEBUG_ASSERTIONS"].map(std::env::var_os);
+    let ram_bytes = if is_large.iter().any(Option::is_some) { 64 << 10 } else { 16 << 10 };
     println!("cargo::rustc-link-arg=--defsym=ram_bytes={ram_bytes}");
     println!("cargo::rustc-link-arg=-Tlink.x");
     println!("cargo::rerun-if-changed={architecture}");

@@ -130,7 +130,7 @@ fn run_in_c(
     output_of(&mut compiler(format!("clang {WARNINGS} -fsyntax-only {lanes}")))?;
     output_of(&mut compiler(format!("g++ -Wall -Wextra -Werror -x c++ -fsyntax-only {lanes}")))?;
     // Unoptimised, the compiler keeps every table as it is.
-    output_of(&mut compiler(format!("gcc -O0 -c {lanes}")))?;
+    output_of(&mut compiler("gcc -O0 -c".into()))?;
     let tables = Image::read(folder.join("link.o"))?.data_bytes;
     ensure!(
         tables == files.table_bytes as u64,

@@ -67,7 +67,8 @@ pub use cpu::{entry, start_clock};
 #[inline(never)]
 pub fn measure(work: &mut dyn FnMut()) -> Cost {
     let top = cpu::stack_top();
-    for depth in 1..=PAINTED_WORDS {
+    // Unoptimised, this loop makes calls, whose frames it must leave alone.
+    for depth in if cfg!(debug_assertions) { 128 } else { 1 }..=PAINTED_WORDS {
         // SAFETY: RAM below the stack pointer is unused, and no interrupt is enabled.
         unsafe { top.sub(depth).write_volatile(PAINT) };
     }

@@ -31,7 +31,7 @@ pub const WITHOUT_DSP: &str = "small";
 /// It plans at run time, and so may link a bounds check.
 pub const PLANNED: &str = "bch";
 
-/// The bytes of flash and stack for a whole Rust image of one job, in Cargo's dev profile.
+/// The bytes of flash and stack for a whole Rust image of one job without its frames, in Cargo's dev profile.
 pub const UNOPTIMISED: [u64; 2] = [100_000, 16_000];
 
 #[rustfmt::skip]

@@ -145,10 +145,12 @@ impl Survey {
 
     /// What a user's first `cargo build` makes: no optimisation at all.
     fn unoptimised(&mut self) -> Result<()> {
+        let frames = self.builder.rust(&BOARDS[0], &[])?.read_only_bytes;
         for job in jobs::RUST.iter().filter(|job| job.name != jobs::PLANNED) {
             let image = self.builder.rust_in("dev", &BOARDS[0], &[job.name])?;
             let expected = self.links[job.link].expected(job.algorithm)?;
-            let costs = [image.flash, boot(&BOARDS[0], &image, job.name, &expected)?.stack];
+            let costs =
+                [image.flash - frames, boot(&BOARDS[0], &image, job.name, &expected)?.stack];
             println!(
                 "Unoptimised, the image of {} takes {costs:?} bytes of flash and stack.",
                 job.name
