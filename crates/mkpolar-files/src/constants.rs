@@ -8,6 +8,9 @@ use mkpolar_simd::engine::ALIGN;
 /// The alignment of the C library's workspaces on one lane.
 const C_ALIGN: usize = 8;
 
+/// The most bytes of a static decoder's own constants, such as the kernels' additions.
+const DECODER_CONSTANTS: usize = 160;
+
 /// What the C library defines if it serves kernels other than T2 and T3, and tables of version 3.
 const ANY_KERNEL: &str = "mkpolar_needs_feature_any_kernel";
 
@@ -88,7 +91,7 @@ impl Costs {
         let core = &code.core();
         let kinds = size_of::<Kind>() * Kind::write(core, algorithm.list().is_some(), &mut []);
         let own_tables = kinds + size_of_val(core.information().0);
-        Self::new(code, algorithm, if algorithm == Algorithm::Sc { 0 } else { own_tables })
+        Self::new(code, algorithm, DECODER_CONSTANTS + if algorithm == Algorithm::Sc { 0 } else { own_tables })
     }
 
     /// Those of the C library on the constants of [`write_c`].

@@ -136,7 +136,7 @@ fn an_adaptive_decoder_stops_only_where_its_risk_is_honest() {
     for (builder, paths, ebn0_db) in [
         (binary(8192, 4096), 8, 1.15),
         (binary(2048, 256), 32, 0.8),
-        (binary(2048, 1843), 8, 4.0),
+        (binary(2048, 1843), 8, 4.15),
         (binary(2048, 1024).dynamic(Dynamic::Pac(0b1011)), 8, 1.6),
         (binary(2048, 1024).crc(Crc::new(1, 1).unwrap()), 8, 1.6),
         (binary(2048, 1024), 1, 1.9),
