@@ -87,14 +87,10 @@ fn enumeration(criterion: &mut Criterion) {
     decode::<f32>(criterion, "k256", &code, Algorithm::Fast);
 
     let frozen = files::write_frozen(&code);
-    let (mut table, mut plan): (Vec<u32>, Vec<u32>) = (vec![0; 4096], vec![0; 4096]);
+    let mut table = vec![0; 4096];
     let words = Spec::new(&[K16, K16], frozen.trim()).write(&mut table).unwrap();
     let core = mkpolar_core::Code::new(&table[..words]).unwrap();
-    let words = Plan::write(&core, PlanKind::Fast, &mut plan);
-    let (plan, decoder) = (
-        Plan::new(&plan[..words]).unwrap(),
-        FrameDecoder::<f32, true>::new(Cpu::best().unit(), &core),
-    );
+    let decoder = FrameDecoder::<f32, true>::new(Cpu::best().unit(), &core);
     let needs = decoder.needs;
     let (mut memory, llrs): (Vec<u8>, Vec<f32>) =
         (vec![0; needs.bytes(4, ALIGN) + ALIGN], noisy(&code));
@@ -102,7 +98,7 @@ fn enumeration(criterion: &mut Criterion) {
     criterion.bench_function("k256/fast by enumeration/f32", |bencher| {
         bencher.iter(|| {
             let work = Workspace::carve(&mut memory[skip..], needs, ALIGN).unwrap();
-            decoder.decode(&core, &plan, work, &llrs[..256], (&mut [0; 16][..]).into()).unwrap()
+            decoder.decode(&core, work, &llrs[..256], (&mut [0; 16][..]).into()).unwrap()
         });
     });
 }

@@ -3,8 +3,8 @@
 use crate::context::{Context, Job, slice, slice_mut};
 use crate::status::*;
 use core::ffi::c_void;
-use mkpolar_core::Error;
 use mkpolar_core::engine::CrcTable;
+use mkpolar_core::{Error, Plan};
 use mkpolar_simd::Precision;
 use mkpolar_simd::engine::{
     self as driver, ALIGN, Algorithm, Decoders, Frames, OwnCrc, Sizes, Vectors, Wishes,
@@ -97,6 +97,10 @@ fn decode<T: Precision>(
         batches: decoder != MKPOLAR_FAST && !is_one,
         sharing: false,
     };
+    if algorithm.starts_fast() {
+        // The decoder has no use for the plan, but another code's is a sign of a wrong context.
+        Plan::new(job.plan)?.steps(&code, true)?;
+    }
     let mut vectors = Vectors::<T, false>::NONE;
     vectors.prepare(&code, algorithm, wishes)?;
     let crc = code.crc().filter(|_| frames.messages.len() >= CRC_TABLE_BYTES);
@@ -104,7 +108,6 @@ fn decode<T: Precision>(
     let job = &mut driver::Job {
         code,
         algorithm,
-        fast_plan: job.plan,
         list_plan: job.plan,
         crc_table: crc_table.as_ref(),
         memory: job.work,

@@ -380,7 +380,7 @@ fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Ve
         if soft && job.list_plan.is_empty() {
             job.list_plan = code.plan(PlanKind::SharingList);
         }
-        vectors.compile(&job)?;
+        vectors.compile(&job.code, code.plan(PlanKind::Fast), job.list_plan)?;
         Ok(Arc::new(vectors))
     };
     let vectors = code.prepared().get_or_make((size_of::<T>(), options), prepare)?;
@@ -398,7 +398,6 @@ fn job<'a>(
     Job {
         code: code.core(),
         algorithm,
-        fast_plan: if algorithm.starts_fast() { code.plan(PlanKind::Fast) } else { &[] },
         list_plan: list.map_or(&[], |(_, kind)| code.plan(kind)),
         crc_table: code.crc_table(),
         memory,

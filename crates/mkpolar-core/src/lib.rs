@@ -93,6 +93,7 @@ pub mod engine {
     pub use crate::decode::list::witness::{LeafReport, Witness};
     pub use crate::decode::survivors::Survivor;
     pub use crate::decode::vector::dynamic::{Term, each_term};
+    pub use crate::decode::vector::interpreter::Interpreter;
     pub use crate::decode::vector::memory::Memory;
     pub use crate::decode::vector::parity::{Check, Mend};
     pub use crate::error::or_panic;

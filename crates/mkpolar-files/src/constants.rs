@@ -91,7 +91,11 @@ impl Costs {
         let core = &code.core();
         let kinds = size_of::<Kind>() * Kind::write(core, algorithm.list().is_some(), &mut []);
         let own_tables = kinds + size_of_val(core.information().0);
-        Self::new(code, algorithm, DECODER_CONSTANTS + if algorithm == Algorithm::Sc { 0 } else { own_tables })
+        Self::new(
+            code,
+            algorithm,
+            DECODER_CONSTANTS + if algorithm == Algorithm::Sc { 0 } else { own_tables },
+        )
     }
 
     /// Those of the C library on the constants of [`write_c`].

@@ -41,7 +41,7 @@ impl From<Algorithm> for driver::Algorithm {
 
 /// Decodes any [`Format`] from LLRs of type `T`, with lists of up to `L` paths.
 ///
-/// It keeps the plans of the latest format, so frames of one size are best decoded together.
+/// It keeps the plan of the latest format, so frames of one size are best decoded together.
 #[repr(C)]
 pub struct Decoder<
     T,
@@ -53,8 +53,8 @@ pub struct Decoder<
     /// First, so that it is aligned as the rest is.
     memory: M,
     code: Code,
-    /// The words of the fast plan and of the list's, or zero until they are needed.
-    plan_words: [usize; 2],
+    /// The words of the list's plan, or zero until it is needed.
+    plan_words: usize,
     decoders: D,
     llr: PhantomData<T>,
 }
@@ -114,10 +114,10 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
     /// A decoder in `memory`, which is aligned to 4 bytes. It is for the C library.
     #[doc(hidden)]
     pub const fn within(memory: M) -> Self {
-        Self { memory, code: Code::NONE, plan_words: [0; 2], decoders: D::NONE, llr: PhantomData }
+        Self { memory, code: Code::NONE, plan_words: 0, decoders: D::NONE, llr: PhantomData }
     }
 
-    /// Makes the code and the plans now, which the first frame of a new format does otherwise.
+    /// Makes the code and its plan now, which the first frame of a new format does otherwise.
     pub fn plan(&mut self, format: Format, algorithm: Algorithm) -> Result<(), Error> {
         let algorithm = driver::Algorithm::from(algorithm);
         if !(1..=L).contains(&algorithm.paths()) {
@@ -129,15 +129,12 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
         let is_new = !format.is_like(&self.code.format);
         if is_new {
             self.code.set::<UPLINK>(format);
-            self.plan_words = [0; 2];
+            self.plan_words = 0;
         }
         let block = self.code.block();
         let parts = Parts::<T>::of(self.memory.as_mut(), D::NEED_PLANS, block.inputs())?;
-        let needed = [algorithm.starts_fast(), algorithm.list().is_some()];
-        for (index, kind) in [PlanKind::Fast, PlanKind::List].into_iter().enumerate() {
-            if D::NEED_PLANS && needed[index] && self.plan_words[index] == 0 {
-                self.plan_words[index] = Plan::write(&block, kind, &mut parts.plans[index]);
-            }
+        if D::NEED_PLANS && algorithm.list().is_some() && self.plan_words == 0 {
+            self.plan_words = Plan::write(&block, PlanKind::List, parts.plan);
         }
         if is_new || !self.decoders.serve(algorithm) {
             let room = parts.work.len();
@@ -187,18 +184,12 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
         &mut self,
         algorithm: Algorithm,
     ) -> Result<(&Code, Run<'_, T, D, UPLINK>), CoreError> {
-        let Parts { plans, block, work } =
+        let Parts { plan, block, work } =
             Parts::of(self.memory.as_mut(), D::NEED_PLANS, self.code.block().inputs())?;
-        let plans = &*plans;
-        let plan = |index: usize| match D::NEED_PLANS {
-            true => plans[index].get(..self.plan_words[index]).ok_or(CoreError::Workspace),
-            false => Ok(&[][..]),
-        };
         let job = Job {
             code: self.code.block(),
             algorithm: algorithm.into(),
-            fast_plan: plan(0)?,
-            list_plan: plan(1)?,
+            list_plan: plan.get(..self.plan_words).ok_or(CoreError::Workspace)?,
             crc_table: None,
             memory: work,
             clears_words: false,

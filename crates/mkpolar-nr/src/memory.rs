@@ -40,7 +40,7 @@ macro_rules! memory {
         #[derive(Clone, Copy, Pod, Zeroable)]
         #[repr(C, packed)]
         pub struct $name<T, const L: usize> {
-            plans: [[u32; $layout.plan_words]; 2],
+            plan: [u32; $layout.plan_words],
             slack: [u8; 4 * ALIGN],
             shared: [T; $layout.shared],
             paths: [[T; $layout.per_path]; L],
@@ -65,24 +65,24 @@ memory! {
 
 /// A decoder's memory, divided.
 pub struct Parts<'a, T> {
-    /// The fast decoder's plan and the list's, or none.
-    pub plans: &'a mut [[u32; PLAN_WORDS]],
+    /// Room for the list's plan, or none.
+    pub plan: &'a mut [u32],
     pub block: &'a mut [T],
     pub work: &'a mut [u8],
 }
 
 impl<'a, T: Pod> Parts<'a, T> {
-    /// Those for a block of so many `inputs`. The plans come first and are aligned as the decoder is, so
-    /// that they survive when it moves. The rest keeps its size wherever it lies.
+    /// Those for a block of so many `inputs`. The plan comes first and is aligned as the decoder is, so
+    /// that it survives when it moves. The rest keeps its size wherever it lies.
     #[inline(always)]
-    pub fn of(memory: &'a mut [u8], has_plans: bool, inputs: usize) -> Result<Self, Error> {
+    pub fn of(memory: &'a mut [u8], has_plan: bool, inputs: usize) -> Result<Self, Error> {
         let divide = |memory: &'a mut [u8]| {
-            let (plans, rest) =
-                memory.split_at_mut_checked(if has_plans { 2 * 4 * PLAN_WORDS } else { 0 })?;
+            let (plan, rest) =
+                memory.split_at_mut_checked(if has_plan { 4 * PLAN_WORDS } else { 0 })?;
             let (skip, len) = (rest.as_ptr().addr().wrapping_neg() % ALIGN, rest.len());
             let rest = rest.get_mut(skip..)?.get_mut(..len.checked_sub(ALIGN)?)?;
             let (block, work) = rest.split_at_mut_checked(inputs.max(ALIGN) * size_of::<T>())?;
-            Some(Self { plans: view_mut(plans), block: view_mut(block), work })
+            Some(Self { plan: view_mut(plan), block: view_mut(block), work })
         };
         divide(memory).ok_or(Error::Workspace)
     }

@@ -32,13 +32,10 @@ macro_rules! with_lanes {
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2 | Backend::Avx512 => {
                 // SAFETY: a `Cpu` holds only a back end that was detected, and both have AVX2.
-                let instructions = unsafe { crate::x86::instructions::Native::new() };
-                with_lanes!(@run $($wrapper)?(crate::x86::avx2::Avx2::<$llr> { limit, instructions }), $lanes, $body)
+                let instructions = unsafe { crate::isa::Avx2::new() };
+                with_lanes!(@run $($wrapper)?(crate::lanes::Simd::<$llr, _> { limit, instructions }), $lanes, $body)
             }
-            _ => {
-                type Portable<T> = crate::portable::Portable<<T as crate::precision::Element>::Portable>;
-                with_lanes!(@run Portable::<$llr> { limit }, $lanes, $body)
-            }
+            _ => with_lanes!(@run crate::lanes::Simd::<$llr, _>::portable(limit), $lanes, $body),
         }
     }};
     (@Scalar $limit:ident, $lanes:ident, $body:expr) => {

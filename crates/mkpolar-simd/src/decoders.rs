@@ -8,8 +8,8 @@ use crate::jit::{Codelets, Routines, Shortcuts};
 use crate::precision::Precision;
 use mkpolar_core::engine::slices::put;
 use mkpolar_core::engine::{
-    self, Blocks, CrcTable, Grid, Lanes, Needs, Output, Processor, Request, Scalar, Survivor,
-    Workspace, fast, lean_fast, lean_list, list,
+    self, Blocks, CrcTable, Grid, Interpreter, Lanes, Needs, Output, Processor, Request, Scalar,
+    Survivor, Workspace, fast, lean_fast, lean_list, list,
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
@@ -55,8 +55,7 @@ impl Layout {
     }
 }
 
-/// The fast decoder for one frame at a time. Only with `CODELETS` can it be compiled, and without
-/// them it interprets sooner.
+/// The fast decoder for one frame at a time. Only with `CODELETS` can it be compiled.
 #[derive(Clone, Debug)]
 pub struct FrameDecoder<T, const CODELETS: bool> {
     unit: Unit<T>,
@@ -66,20 +65,10 @@ pub struct FrameDecoder<T, const CODELETS: bool> {
     pub needs: Needs,
 }
 
-/// [`with_lanes`] for a [`FrameDecoder`].
-macro_rules! with_frame_lanes {
-    ($unit:expr; |$lanes:ident| $body:expr) => {
-        match CODELETS {
-            true => with_lanes!($unit => T: crate::packed::Packed; |$lanes| $body),
-            false => with_lanes!($unit => T; |$lanes| $body),
-        }
-    };
-}
-
 impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
-    /// Interprets its plan.
+    /// One that interprets its code.
     pub fn new(unit: Unit<T>, code: &Code) -> Self {
-        let (width, sign_bytes) = with_frame_lanes!(unit; |lanes| sizes_of(lanes));
+        let (width, sign_bytes) = with_lanes!(unit => T; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, 1);
         let needs = if unit.is_scalar() {
             lean_fast::needs(code)
@@ -94,18 +83,19 @@ impl<T: Precision, const CODELETS: bool> FrameDecoder<T, CODELETS> {
     pub fn decode(
         &self,
         code: &Code,
-        plan: &Plan,
         work: Workspace<T>,
         llrs: &[T],
         output: Output,
     ) -> Result<CrcStatus, Error> {
         if self.unit.is_scalar() {
-            plan.steps(code, true)?;
             let lanes = Scalar::<T> { limit: self.unit.limit };
             return lanes.outline(|| lean_fast::decode::<_, ()>(lanes, code, work, llrs, output));
         }
-        let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
-        with_frame_lanes!(self.unit; |lanes| fast::decode(lanes, grid, schedule, work, llrs, output))
+        let grid = &self.layout.grid(code);
+        if const { CODELETS } && !self.codelets.is_empty() {
+            return self.codelets.decode(self.unit.limit, grid, work, llrs, output);
+        }
+        with_lanes!(self.unit => T; |lanes| fast::decode(lanes, grid, &Interpreter, work, llrs, output))
     }
 }
 
@@ -113,8 +103,12 @@ impl<T: Precision> FrameDecoder<T, true> {
     /// Runs `plan` as machine code, where that can be made.
     #[inline(never)]
     pub fn compile(&mut self, code: &Code, plan: &Plan) {
-        self.layout.compile(self.unit, code);
         self.codelets = Codelets::new(self.unit, &self.layout.grid(code), plan);
+        if !self.codelets.is_empty() {
+            // Codelets keep their signs as bits.
+            self.layout.sign_bytes = self.layout.grid(code).shape.width / 8;
+        }
+        self.layout.compile(self.unit, code);
     }
 
     /// The machine code that it has.
@@ -143,7 +137,7 @@ impl<T: Precision, const CODELETS: bool> BatchDecoder<T, CODELETS> {
             unit.cpu = unit.cpu.narrowed();
         }
         let (width, sign_bytes) =
-            with_lanes!(unit => T, Avx512: crate::packed::Packed; |lanes| sizes_of(lanes));
+            with_lanes!(unit => T, Avx512: crate::x86::packed::Packed; |lanes| sizes_of(lanes));
         let blocks = Blocks::new(code, width, width);
         let needs = batch::needs(&blocks.grid(*code), sign_bytes);
         let decoder = Self {
@@ -161,13 +155,12 @@ impl<T: Precision, const CODELETS: bool> BatchDecoder<T, CODELETS> {
     pub fn decode(
         &self,
         code: &Code,
-        plan: &Plan,
         work: Workspace<T>,
         frames: Frames<T>,
         crc_table: Option<&CrcTable>,
     ) -> Result<(), Error> {
-        let (grid, schedule) = (&self.layout.grid(code), &self.codelets.along(plan));
-        with_lanes!(self.unit => T, Avx512: crate::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
+        let (grid, schedule) = (&self.layout.grid(code), &self.codelets.schedule());
+        with_lanes!(self.unit => T, Avx512: crate::x86::packed::Packed; |lanes| batch::decode(lanes, grid, schedule, work, frames, crc_table))
     }
 }
 
@@ -188,10 +181,15 @@ impl<T: Precision> BatchDecoder<T, true> {
 /// The list sizes that have a decoder of their own. A shorter list takes the next.
 const CAPACITIES: [usize; 4] = [8, 16, 32, MAX_LIST];
 
-/// Whether vectors of so many bytes have the decoder for `most` paths. Each takes seconds to compile,
-/// so an x86 without AVX2, which is rare, goes without that for 16.
-const fn has_capacity(most: usize, vector_bytes: usize) -> bool {
-    most != 16 || vector_bytes >= 32 || !cfg!(target_arch = "x86_64")
+/// Whether `P` has the decoder for `most` paths. Each takes seconds to compile, so a CPU without shuffles,
+/// which is rare, goes without that for 16.
+const fn has_capacity<P: Processor>(_lanes: Option<P>, most: usize) -> bool {
+    most != 16 || P::SHUFFLES
+}
+
+/// Whether frames share the vectors of `P` in a list.
+const fn takes_frames_together<P: Processor>(_lanes: Option<P>) -> bool {
+    P::WIDTH == LANES_TOGETHER && P::SHUFFLES
 }
 
 /// Where a vector has so many lanes, frames share them: each takes one for a list of one path, and else 8.
@@ -249,17 +247,17 @@ pub struct ListDecoder<T> {
 impl<T: Precision> ListDecoder<T> {
     /// A decoder with up to [`MAX_LIST`] `paths`, and with `sharing` the memory for a plan that has it.
     pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Self {
-        let vector_bytes = with_lanes!(unit => T; |lanes| sizes_of(lanes).0 * size_of::<T>());
-        let fits = |&most: &usize| paths <= most && has_capacity(most, vector_bytes);
+        let fits = |&most: &usize| {
+            paths <= most && with_lanes!(unit => T; |lanes| has_capacity(Some(lanes), most))
+        };
         let copies = CAPACITIES.into_iter().find(fits).unwrap_or(MAX_LIST);
         Self { share: copies, ..Self::with_copies(unit, code, paths, copies, sharing) }
     }
 
     /// One for [`decode_together`](Self::decode_together), if that serves these lanes and `paths`.
     pub fn together(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Option<Self> {
-        let width = with_lanes!(unit => T; |lanes| sizes_of(lanes).0);
-        (width == LANES_TOGETHER && paths <= 8)
-            .then(|| Self::with_copies(unit, code, paths, width, sharing))
+        (paths <= 8 && with_lanes!(unit => T; |lanes| takes_frames_together(Some(lanes))))
+            .then(|| Self::with_copies(unit, code, paths, LANES_TOGETHER, sharing))
     }
 
     #[inline]
@@ -346,7 +344,7 @@ fn together<P: Processor>(
             )
         };
     }
-    if const { P::WIDTH == LANES_TOGETHER } {
+    if const { takes_frames_together::<P>(None) } {
         if request.paths == 1 { of!(1) } else { of!(8) }
     } else {
         Err(Error::Workspace)
@@ -374,7 +372,7 @@ fn by_size<P: Processor>(
     }
     match grid.shape.copies {
         ..=8 => of!(8),
-        16 if const { has_capacity(16, size_of::<P::Vector>()) } => of!(16),
+        16 if const { has_capacity::<P>(None, 16) } => of!(16),
         32 => of!(32),
         _ => of!(MAX_LIST),
     }

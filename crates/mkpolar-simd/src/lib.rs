@@ -23,22 +23,28 @@ mod batch;
 mod cpu;
 mod decoders;
 mod driver;
-#[cfg_attr(not(all(feature = "jit", target_arch = "x86_64")), path = "jit/absent.rs")]
-#[cfg_attr(all(feature = "jit", target_arch = "x86_64"), path = "jit/mod.rs")]
-mod jit;
+mod isa;
+mod lanes;
+mod lockstep;
 mod magnitude;
-#[cfg(target_arch = "x86_64")]
-mod packed;
+#[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
+mod no_jit;
 mod periodic;
-mod portable;
+mod permute;
 mod precision;
 #[cfg(feature = "precompiled")]
 mod precompiled;
 mod quantize;
 mod soft;
 mod statics;
+mod transpose;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+
+#[cfg(not(all(feature = "jit", target_arch = "x86_64")))]
+use no_jit as jit;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+use x86::jit;
 
 pub use backend::{Backend, Unavailable};
 pub use precision::Precision;

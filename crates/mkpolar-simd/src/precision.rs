@@ -1,17 +1,13 @@
 //! The LLR types, as the back ends see them.
 
-use crate::portable::Vector;
 use mkpolar_core::Llr;
 use mkpolar_core::engine::Cell;
-use wide::{f32x8, i8x16, i16x8};
 
 /// An LLR type that the back ends support: `f32`, `i16` or `i8`.
 pub trait Precision: Llr + Element {}
 
 /// What [`Precision`] needs of a type.
 pub trait Element: Llr {
-    /// Its vector in the portable back end.
-    type Portable: Vector<Llr = Self>;
     /// One bit for each of its lanes in 256 bits.
     type Cell256: Cell;
     /// The same for 512.
@@ -27,11 +23,10 @@ pub trait Element: Llr {
 const ROUNDER: f32 = (3 << 22) as f32;
 
 macro_rules! precision {
-    ($llr:ty, $portable:ty, $cell256:ty, $cell512:ty, |$value:ident| $rounded:expr) => {
+    ($llr:ty, $cell256:ty, $cell512:ty, |$value:ident| $rounded:expr) => {
         impl Precision for $llr {}
 
         impl Element for $llr {
-            type Portable = $portable;
             type Cell256 = $cell256;
             type Cell512 = $cell512;
 
@@ -48,6 +43,6 @@ macro_rules! precision {
     };
 }
 
-precision!(f32, f32x8, u8, u16, |value| value);
-precision!(i16, i16x8, u16, u32, |value| (value + ROUNDER).to_bits() as i16);
-precision!(i8, i8x16, u32, u64, |value| (value + ROUNDER).to_bits() as i8);
+precision!(f32, u8, u16, |value| value);
+precision!(i16, u16, u32, |value| (value + ROUNDER).to_bits() as i16);
+precision!(i8, u32, u64, |value| (value + ROUNDER).to_bits() as i8);

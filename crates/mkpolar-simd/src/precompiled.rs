@@ -19,7 +19,7 @@ fn entries<T: Precision>(
     wishes: Wishes,
 ) -> Result<(), Error> {
     vectors.prepare(&job.code, job.algorithm, wishes)?;
-    vectors.compile(job)?;
+    vectors.compile(&job.code, &[], &[])?;
     vectors.single(job, frames.llrs, frames.messages)?;
     vectors.list(job, 1, frames.llrs, frames.messages, &mut |_| true)?;
     let Frames { llrs, messages, statuses } = frames;

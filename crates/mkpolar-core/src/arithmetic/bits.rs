@@ -162,6 +162,19 @@ impl<'a> Mask<'a> {
         ((low | middle << 32) >> shift | high << 1 << (63 - shift)) as usize & low_bits(len)
     }
 
+    /// A word's worth of bits from bit `at`, in line.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn window(self, at: usize) -> usize {
+        let (index, shift) = (at / 32, at % 32);
+        match self.0.get(index..index + 3) {
+            Some(&[low, middle, high]) => {
+                ((u64::from(low) | u64::from(middle) << 32) >> shift
+                    | u64::from(high) << 1 << (63 - shift)) as usize
+            }
+            _ => self.read(at, WORD_BITS),
+        }
+    }
+
     /// How many of the `len` bits from bit `at` are `bit`, up to the first that is not.
     #[cfg_attr(target_os = "none", inline(never))]
     pub const fn run(self, at: usize, len: usize, bit: bool) -> usize {

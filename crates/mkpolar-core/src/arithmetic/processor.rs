@@ -39,8 +39,11 @@ cell!(u8 u16 u32 u64);
 pub trait Processor: Lanes {
     /// The integer with `WIDTH` bits. One lane does not use it.
     type Cell: Cell;
+    /// Whether a shuffle is an instruction. Code that pays only then is left out otherwise.
+    const SHUFFLES: bool = true;
 
-    /// Like [`Lanes::outline`], but once `work` is optimised it goes in line after all.
+    /// Runs `work` with the back end's instructions. It is a function of its own only if the caller lacks
+    /// them, and otherwise goes in line once it is optimised.
     #[inline]
     fn prepared<R>(self, work: impl FnOnce() -> R) -> R {
         work()
@@ -49,10 +52,17 @@ pub trait Processor: Lanes {
     /// The inverse of [`Lanes::signs`].
     fn bits(self, signs: Self::Signs) -> u64;
 
-    /// `a`, negated where `bits` has a one.
+    /// The word of a child of so many `positions`, for its parent of `len`. A back end may rebuild it from its
+    /// first lanes, so that the compiler can drop the work on all others.
     #[cfg_attr(optimised, inline(always))]
-    fn flip_by_bits(self, bits: u64, a: Self::Vector) -> Self::Vector {
-        self.flip(self.signs(bits), a)
+    fn renewed(self, word: Self::Signs, _len: usize, _positions: usize) -> Self::Signs {
+        word
+    }
+
+    /// Whether `signs` has an odd number of ones among those `lanes`.
+    #[cfg_attr(optimised, inline(always))]
+    fn is_odd(self, signs: Self::Signs, lanes: u64) -> bool {
+        (self.bits(signs) & lanes).count_ones() % 2 == 1
     }
 
     /// `WIDTH` LLRs from `at`, with erasures for any that `llrs` lacks.

@@ -8,7 +8,7 @@
 //! lanes idle otherwise. That node is *split*: it spans vectors, while its children lie inside one.
 
 use crate::arithmetic::bits::{WORD_BITS, every, low_bits, repeated, words_for};
-use crate::code::stage::{KIND_T2, Stage};
+use crate::code::stage::{KIND_T2, KIND_T5, Stage};
 use crate::code::table::{Code, Field};
 use crate::error::const_for;
 use crate::kernel::program::Routines;
@@ -42,6 +42,9 @@ pub struct Node {
     pub(crate) state: usize,
     /// See [`Stage::parity`].
     pub(crate) parity: u64,
+    /// If its subtree lies inside a block and has closed forms alone, their sizes as decimal digits.
+    /// Otherwise zero.
+    pub(crate) kernels: u32,
 }
 
 /// A code's nodes, measured in vectors.
@@ -113,7 +116,15 @@ impl Node {
             word: 0,
             state: stage.state as usize,
             parity: stage.parity(),
+            kernels: 0,
         }
+    }
+
+    /// One of `size` children of `row` positions, whose LLRs fit a vector and whose children's words lie
+    /// side by side.
+    #[cfg_attr(optimised, inline(always))]
+    pub(crate) const fn in_a_vector(size: usize, row: usize) -> Self {
+        Self { size, positions: size * row, row_lanes: row, ..Self::of(&INPUTS, 0, 1, 1, 0) }
     }
 
     /// The node with one of every so many `columns` of each row, in memory that is shrunk alike.
@@ -182,6 +193,12 @@ impl Blocks {
             shape.state += stage.state_slots(code.words()) * level.row;
             levels[depth] = level;
         });
+        let (mut depth, mut kernels, mut place) = (code.stage_count(), 0, 1);
+        while copies == 1 && depth > shape.block_depth && levels[depth - 1].kind <= KIND_T5 {
+            depth -= 1;
+            (kernels, place) = (kernels + place * levels[depth].size as u32, 10 * place);
+            levels[depth].kernels = kernels;
+        }
         Self { levels, shape }
     }
 
@@ -250,6 +267,12 @@ impl<'a> Grid<'a> {
             used: usize::MAX,
         };
         Self { code, shape, routines: None, levels: &[] }
+    }
+
+    /// What the nodes at `depth` have in common.
+    #[cfg_attr(optimised, inline(always))]
+    pub(crate) fn level(&self, depth: usize) -> Option<&'a Node> {
+        self.levels.get(depth)
     }
 
     /// The node at `depth` whose first input is `start`, if that lies in the frame.

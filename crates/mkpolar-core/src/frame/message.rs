@@ -4,7 +4,7 @@
 
 use super::grid::Grid;
 use super::packed::transform_bits;
-use crate::arithmetic::bits::{self, Mask, WORD_BITS, low_bits, pieces};
+use crate::arithmetic::bits::{self, Mask, WORD_BITS, cut, low_bits, pieces};
 use crate::arithmetic::processor::{Processor, deposit_by_runs};
 use crate::arithmetic::slices::{get, get_or_zero, put, split, tail};
 use crate::code::convolution::Convolution;
@@ -92,8 +92,7 @@ pub(crate) fn message_of<P: Processor>(
     output: &mut Output,
 ) -> CrcStatus {
     // Whatever the mask holds past the last position only adds bits after the payload.
-    let (carriers, used, per_word) =
-        (grid.code.carriers(), grid.shape.used, grid.shape.used.count_ones() as usize);
+    let (carriers, per_word) = (grid.code.carriers(), grid.shape.used.count_ones() as usize);
     if let Some(masks) = masks {
         compact(
             lanes,
@@ -117,10 +116,25 @@ pub(crate) fn message_of<P: Processor>(
             words,
             grid.shape.cell_words(),
             #[cfg_attr(optimised, inline(always))]
-            |index, word| (lanes.extract(word, used), carriers.read(index * per_word, per_word)),
+            |index, word| {
+                (
+                    without_gaps::<P>(word, grid.shape.block),
+                    cut(carriers.window(index * per_word), per_word),
+                )
+            },
         );
     }
     deliver(&grid.code, words, output)
+}
+
+/// The first `block` bits of each cell of `word`, side by side.
+#[cfg_attr(optimised, inline(always))]
+fn without_gaps<P: Processor>(word: usize, block: usize) -> usize {
+    let mut bits = 0;
+    for cell in (0..WORD_BITS / P::WIDTH).rev() {
+        bits = bits << (block % WORD_BITS) | word >> (cell * P::WIDTH) & low_bits(block);
+    }
+    bits
 }
 
 /// Writes the message at the front of `payload`, and checks the CRC that follows it.

@@ -6,7 +6,7 @@
 //!
 //! Each try takes frames side by side if there are enough, and else one by one.
 //!
-//! It owns nothing. A [`Job`] lends it the code, the plans and the memory, and [`Decoders`] walk the
+//! It owns nothing. A [`Job`] lends it the code, a list's plan and the memory, and [`Decoders`] walk the
 //! tree: [`Vectors`] on a host, and [`Lean`] in firmware.
 
 mod algorithm;
@@ -31,9 +31,7 @@ pub struct Job<'a> {
     pub code: Code<'a>,
     /// The algorithm that the decoders were prepared for.
     pub algorithm: Algorithm,
-    /// The words of the fast decoder's plan, if the algorithm has use for it.
-    pub fast_plan: &'a [u32],
-    /// Likewise those of the list's.
+    /// The words of the list's plan, if the algorithm has use for it.
     pub list_plan: &'a [u32],
     /// Speeds up the CRC.
     pub crc_table: Option<&'a CrcTable>,
@@ -103,7 +101,7 @@ pub trait Decoders<T> {
     /// The most lanes that they have. See [`void`](mkpolar_core::engine::void).
     const LANES: usize;
 
-    /// Whether a job must have the plans.
+    /// Whether a job must have the list's plan.
     const NEED_PLANS: bool = true;
 
     /// Lays them out.

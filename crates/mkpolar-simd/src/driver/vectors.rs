@@ -102,8 +102,12 @@ impl<T: Precision, const CODELETS: bool> Vectors<T, CODELETS> {
 
 impl<T: Precision> Vectors<T, true> {
     /// Makes machine code for them, where that can be made.
-    pub fn compile(&mut self, job: &Job) -> Result<(), Error> {
-        let Job { code, fast_plan, list_plan, .. } = job;
+    pub fn compile(
+        &mut self,
+        code: &Code,
+        fast_plan: &[u32],
+        list_plan: &[u32],
+    ) -> Result<(), Error> {
         if let Single::Fast(fast) = &mut self.single {
             fast.compile(code, &Plan::new(fast_plan)?);
         }
@@ -206,10 +210,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
     fn single(&self, job: &mut Job, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         let (code, output) = (job.code, Output { message, crc_table: job.crc_table });
         match &self.single {
-            Single::Fast(fast) => {
-                let plan = Plan::new(job.fast_plan)?;
-                fast.decode(&code, &plan, job.carve(fast.needs, ALIGN)?, llrs, output)
-            }
+            Single::Fast(fast) => fast.decode(&code, job.carve(fast.needs, ALIGN)?, llrs, output),
             &Single::Sc { limit } => {
                 by_sc::<T, false>(limit, &code, job.carve(sc::needs(&code), ALIGN)?, llrs, output)
             }
@@ -279,8 +280,8 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
             Some(batch)
                 if frames.statuses.len() * MIN_BATCH_SHARE >= batch.width && are_alike() =>
             {
-                let (plan, work) = (Plan::new(job.fast_plan)?, job.carve(batch.needs, ALIGN)?);
-                batch.decode(&code, &plan, work, frames, crc_table).map(|()| true)
+                let work = job.carve(batch.needs, ALIGN)?;
+                batch.decode(&code, work, frames, crc_table).map(|()| true)
             }
             _ => Ok(false),
         }

@@ -2,7 +2,7 @@
 
 use super::unroll::{Laid, Steps, Unroll, Unrolled, doublings};
 use crate::cpu::ALIGN;
-use crate::portable::Portable;
+use crate::lanes::Simd;
 use crate::precision::Precision;
 use bytemuck::{Pod, Zeroable};
 use core::marker::PhantomData;
@@ -27,14 +27,12 @@ macro_rules! vector_decoder {
 #[repr(C, align(64))]
 struct Line([u8; ALIGN]);
 
-/// The cache lines that the decoder of `C` needs, for vectors of 128 and of 256 bits.
+/// The cache lines that the decoder of `C` needs.
 pub const fn lines<C: StaticCode, T>() -> usize {
-    const fn bytes<C: StaticCode>(llr: usize, vector: usize) -> usize {
-        let width = if vector / llr < 8 { 8 } else { vector / llr };
-        fast::needs(&Blocks::new(&C::CODE, width, 1).grid(C::CODE), width * llr).bytes(llr, ALIGN)
-    }
-    let (narrow, wide) = (bytes::<C>(size_of::<T>(), 16), bytes::<C>(size_of::<T>(), 32));
-    (if narrow > wide { narrow } else { wide }) / ALIGN + reordered_lines::<C, T>()
+    const VECTOR_BYTES: usize = 32;
+    let blocks = Blocks::new(&C::CODE, VECTOR_BYTES / size_of::<T>(), 1);
+    let needs = fast::needs(&blocks.grid(C::CODE), VECTOR_BYTES);
+    needs.bytes(size_of::<T>(), ALIGN) / ALIGN + reordered_lines::<C, T>()
 }
 
 /// Those among them that take a frame in its natural order.
@@ -98,24 +96,19 @@ where
             true => unsafe { self.on_avx2(llrs, message) },
             // Too few CPUs come here to unroll the plan a second time.
             false => {
-                self.on(Portable::<T::Portable> { limit: T::LIMIT }, &C::FAST_PLAN, llrs, message)
+                self.on(Simd::portable(T::LIMIT), &mkpolar_core::engine::Interpreter, llrs, message)
             }
         };
         #[cfg(not(target_arch = "x86_64"))]
-        self.on(
-            Portable::<T::Portable> { limit: T::LIMIT },
-            &Unrolled::<C, DOUBLINGS>(PhantomData),
-            llrs,
-            message,
-        )
+        self.on(Simd::portable(T::LIMIT), &Unrolled::<C, DOUBLINGS>(PhantomData), llrs, message)
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     fn on_avx2(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         // SAFETY: this function has those features.
-        let instructions = unsafe { crate::x86::instructions::Native::new() };
-        let lanes = crate::x86::avx2::Avx2 { limit: T::LIMIT, instructions };
+        let instructions = unsafe { crate::isa::Avx2::new() };
+        let lanes = Simd { limit: T::LIMIT, instructions };
         self.on(lanes, &Unrolled::<C, DOUBLINGS>(PhantomData), llrs, message)
     }
 

@@ -5,7 +5,9 @@
 
 use core::marker::PhantomData;
 use mkpolar_core::engine::fast::Schedule;
-use mkpolar_core::engine::{Blocks, Grid, Known, Memory, Node, Processor, Step, transform_stage};
+use mkpolar_core::engine::{
+    Blocks, Grid, Interpreter, Known, Memory, Node, Processor, Step, transform_stage,
+};
 use mkpolar_core::{Error, StaticCode};
 
 /// Longer plans are interpreted: unrolled, they would take minutes to compile and miss the cache.
@@ -131,7 +133,7 @@ where
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         // Unrolling needs the optimiser.
         if const { DOUBLINGS == 0 || cfg!(debug_assertions) } {
-            return C::FAST_PLAN.run(memory);
+            return Interpreter.run(memory);
         }
         Steps::<DOUBLINGS>::take::<C, P, ()>(memory).ok_or(Error::Plan)
     }

@@ -1,9 +1,9 @@
 //! The AVX-512 back end, for one frame per lane. Its signs are mask registers.
 
 use super::features::outlined;
-use super::transpose::{transpose_square, transpose_tiles};
 use crate::batch::{TILES, Transpose, by_corners};
 use crate::precision::Element;
+use crate::transpose::{transpose_square, transpose_tiles};
 use bytemuck::{Zeroable, cast};
 use core::arch::x86_64::*;
 use mkpolar_core::engine::slices::{view, view_mut};
@@ -143,6 +143,11 @@ impl<T: Element> Lanes for Avx512<T> {
 
 impl<T: Element> Processor for Avx512<T> {
     type Cell = T::Cell512;
+
+    #[cfg_attr(optimised, inline(always))]
+    fn prepared<R>(self, work: impl FnOnce() -> R) -> R {
+        self.outline(work)
+    }
 
     #[cfg_attr(optimised, inline(always))]
     fn bits(self, signs: T::Cell512) -> u64 {

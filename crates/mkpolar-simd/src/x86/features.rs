@@ -17,4 +17,4 @@ macro_rules! outlined {
     };
 }
 
-pub(super) use outlined;
+pub(crate) use outlined;

@@ -1,10 +1,8 @@
-//! The back ends for x86-64.
+//! What only x86-64 has.
 
-pub mod avx2;
 pub mod avx512;
-mod features;
-pub mod instructions;
-mod lockstep;
-mod microcode;
-mod slots;
-mod transpose;
+pub mod features;
+#[cfg(feature = "jit")]
+pub mod jit;
+pub mod microcode;
+pub mod packed;

@@ -125,27 +125,19 @@ fn decode_on_filled<T: Precision>(code: &Code, backend: Backend, llrs: &[T], fil
             .unwrap()
     });
     let plain = FrameDecoder::<T, false>::new(unit, &core);
-    run(plain.needs, &|work, message| {
-        _ = plain.decode(&core, &fast_plan, work, llrs, message.into()).unwrap()
-    });
+    run(plain.needs, &|work, message| _ = plain.decode(&core, work, llrs, message.into()).unwrap());
     // First interpreted, and then as machine code.
     let (mut fast, mut batch) = (FrameDecoder::new(unit, &core), BatchDecoder::new(unit, &core));
     for _ in 0..2 {
         let single = |work: Workspace<T>, message: &mut [u8]| {
-            _ = fast.decode(&core, &fast_plan, work, llrs, message.into()).unwrap()
+            _ = fast.decode(&core, work, llrs, message.into()).unwrap()
         };
         run(fast.needs, &single);
         match &batch {
             None => run(fast.needs, &single),
             Some(batch) => run(batch.needs, &|work, messages| {
                 batch
-                    .decode(
-                        &core,
-                        &fast_plan,
-                        work,
-                        Frames { llrs, messages, statuses: &mut [] },
-                        None,
-                    )
+                    .decode(&core, work, Frames { llrs, messages, statuses: &mut [] }, None)
                     .unwrap();
             }),
         }

@@ -1,4 +1,4 @@
-//! Simplified successive cancellation: a frame's way into [`Memory`], along a plan, and out.
+//! Simplified successive cancellation: a frame's way into [`Memory`], along a [`Schedule`], and out.
 
 use super::memory::Memory;
 use crate::arithmetic::bits::{WORD_BITS, pieces};
@@ -13,11 +13,9 @@ use crate::frame::scale::fitted;
 use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::frame::{cells, channel};
-use crate::plan::step::each_part;
-use crate::plan::stored::Plan;
 use bytemuck::Zeroable;
 
-/// A way through the steps of a fast plan.
+/// A way through a code's pruned tree.
 pub trait Schedule {
     /// Takes all steps.
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error>;
@@ -32,20 +30,6 @@ pub trait Schedule {
     #[cfg_attr(optimised, inline(always))]
     fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
         cells::transform(lanes, grid, words, true);
-    }
-}
-
-impl Schedule for Plan<'_> {
-    #[cfg_attr(optimised, inline(always))]
-    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
-        let code = &memory.grid.code;
-        each_part(
-            code,
-            self.steps(code, true)?,
-            #[cfg_attr(optimised, inline(always))]
-            |step| memory.call(step, &memory.locate(step)?),
-        )
-        .ok_or(Error::Plan)
     }
 }
 
@@ -140,7 +124,7 @@ fn codeword<'w, P: Processor>(
     let sign_words = sign_words(grid, size_of::<P::Signs>());
     let sums = view_mut(split(words, sign_words).0);
     // Rate-0 nodes then need no step.
-    sums.fill(Zeroable::zeroed());
+    split(sums, grid.shape.blocks * grid.shape.span).0.fill(Zeroable::zeroed());
 
     schedule.run(&mut Memory { lanes, grid, llrs: view_mut(llrs), sums, wide: view_mut(wide) })?;
     if const { size_of::<P::Signs>() == size_of::<P::Cell>() } {

@@ -3,7 +3,7 @@
 //! The LLRs are the paper's Λ. The partial sums lie in place: a node's word replaces those of its
 //! children, so the root's is the codeword. Every method gives `None` for a damaged plan or table.
 
-use super::parity::{self, Check, Mend};
+use super::parity::{self, Mend};
 use super::update::Update;
 use crate::arithmetic::bits::low_bits;
 use crate::arithmetic::lanes::Lanes;
@@ -120,17 +120,7 @@ impl<L: Mend> Memory<'_, L> {
     fn parity(&mut self, node: &Node) -> Option<()> {
         let (lanes, block) = (self.lanes, self.grid.shape.block);
         let (llrs, word) = self.hard_decisions(node)?;
-        if node.len == node.positions {
-            parity::within_lanes(lanes, node.parity, llrs, word);
-        } else {
-            let positions = if node.len == 1 { node.positions } else { block } as u64;
-            parity::across_lanes(
-                lanes,
-                Check { pattern: node.parity, repeats: node.repeats(), positions },
-                llrs,
-                word,
-            );
-        }
+        parity::mend_leaf(lanes, node, block, llrs, word);
         Some(())
     }
 
@@ -155,7 +145,7 @@ const IDENTITY: [u32; 32] = {
 
 /// Writes the hard decisions of `llrs` to the front of `sums`, and returns that.
 #[cfg_attr(optimised, inline(always))]
-fn decide<'a, L: Lanes>(
+pub(super) fn decide<'a, L: Lanes>(
     lanes: L,
     llrs: &[L::Vector],
     sums: &'a mut [L::Signs],
@@ -170,7 +160,7 @@ fn decide<'a, L: Lanes>(
 /// The word of a node inside a block: its children's words times `matrix`. Each child repeats
 /// across the vector, so masks put it in its columns and no lane has to move.
 #[cfg_attr(optimised, inline(always))]
-fn join<L: Lanes>(
+pub(super) fn join<L: Lanes>(
     lanes: L,
     node: &Node,
     children: &[L::Signs],

@@ -2,6 +2,10 @@
 
 pub mod dynamic;
 pub mod fast;
+pub mod interpreter;
+mod kind;
 pub mod memory;
 pub mod parity;
+mod rows;
+mod subtree;
 mod update;

@@ -5,6 +5,7 @@ use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::{Arithmetic, smaller};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::view;
+use crate::frame::grid::Node;
 use bytemuck::{Pod, Zeroable};
 
 /// Where a node's check lies in the lanes of its vectors.
@@ -82,16 +83,33 @@ impl<P: Processor> Mend for P {
 
 #[cold]
 #[inline]
-fn rarely() {}
+pub(super) fn rarely() {}
 
-/// Mends the hard decisions `word` of one frame's node, which lies across the lanes.
+/// Mends the hard decisions `word` of a parity `node`, where a vector holds a `block` of positions.
 #[cfg_attr(optimised, inline(always))]
-pub(crate) fn across_lanes<L: Mend>(
+pub(super) fn mend_leaf<L: Mend>(
     lanes: L,
-    check: Check,
+    node: &Node,
+    block: usize,
     llrs: &[L::Vector],
     word: &mut [L::Signs],
 ) {
+    if node.len == node.positions {
+        within_lanes(lanes, node.parity, llrs, word);
+    } else {
+        let positions = if node.len == 1 { node.positions } else { block } as u64;
+        across_lanes(
+            lanes,
+            Check { pattern: node.parity, repeats: node.repeats(), positions },
+            llrs,
+            word,
+        );
+    }
+}
+
+/// Mends the hard decisions `word` of one frame's node, which lies across the lanes.
+#[cfg_attr(optimised, inline(always))]
+fn across_lanes<L: Mend>(lanes: L, check: Check, llrs: &[L::Vector], word: &mut [L::Signs]) {
     let mut sum = Zeroable::zeroed();
     for (index, &signs) in word.iter().enumerate() {
         let is_whole = check.pattern == u64::MAX;
@@ -105,12 +123,7 @@ pub(crate) fn across_lanes<L: Mend>(
 
 /// Mends the hard decisions `word` of one frame per lane.
 #[cfg_attr(optimised, inline(always))]
-pub(crate) fn within_lanes<L: Lanes>(
-    lanes: L,
-    pattern: u64,
-    llrs: &[L::Vector],
-    word: &mut [L::Signs],
-) {
+fn within_lanes<L: Lanes>(lanes: L, pattern: u64, llrs: &[L::Vector], word: &mut [L::Signs]) {
     let is_checked = |at: usize| pattern == u64::MAX || pattern.wrapping_shr(at as u32) & 1 == 1;
     let (mut odd, mut least) = (Zeroable::zeroed(), lanes.splat(L::Llr::CEILING));
     for (at, (&llr, &signs)) in llrs.iter().zip(&*word).enumerate() {

@@ -103,12 +103,8 @@ fn rows<L: Lanes, const SIZE: usize, const PHASE: usize, K: Known>(
     let (llrs, child) = llrs.split_at_mut_checked(node.len)?;
     let llrs = &*llrs;
     if count == 0 {
-        // In the interpreter each loop is a function of its own, and so has all registers.
         return match const { K::RULE.is_none() } {
-            true => lanes.outline(
-                #[cfg_attr(optimised, inline(always))]
-                move || long_rows::<L, SIZE, PHASE>(lanes, llrs, sums, child),
-            ),
+            true => long_rows_apart::<L, SIZE, PHASE>(lanes, llrs, sums, child),
             false => long_rows::<L, SIZE, PHASE>(lanes, llrs, sums, child),
         };
     }
@@ -123,8 +119,23 @@ fn rows<L: Lanes, const SIZE: usize, const PHASE: usize, K: Known>(
     Some(())
 }
 
+/// [`long_rows`] as a function of its own, which has all registers.
+#[inline]
+pub(super) fn long_rows_apart<L: Lanes, const SIZE: usize, const PHASE: usize>(
+    lanes: L,
+    llrs: &[L::Vector],
+    sums: &[L::Signs],
+    child: &mut [L::Vector],
+) -> Option<()> {
+    lanes.outline(
+        #[cfg_attr(optimised, inline(always))]
+        move || long_rows::<L, SIZE, PHASE>(lanes, llrs, sums, child),
+    )
+}
+
+/// Applies a closed form to rows of whole vectors, each as long as the `child`.
 #[cfg_attr(optimised, inline(always))]
-fn long_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
+pub(super) fn long_rows<L: Lanes, const SIZE: usize, const PHASE: usize>(
     lanes: L,
     llrs: &[L::Vector],
     sums: &[L::Signs],

@@ -1,7 +1,7 @@
 //! The one form of all machine code: a straight line of instructions, without those whose result is
 //! already known.
 
-use crate::x86::instructions::{Instructions, Native, Op};
+use crate::isa::{Avx2, Instructions, Op};
 use bytemuck::{Pod, Zeroable, cast};
 use core::arch::x86_64::__m256i;
 use core::ops::Range;
@@ -133,7 +133,7 @@ pub struct Mending {
 
 /// One function at a time, and the constants of all.
 pub struct Trace {
-    native: Native,
+    pub native: Avx2,
     pub entries: Vec<Entry>,
     pub mendings: Vec<Mending>,
     pub operands: Vec<Value>,
@@ -143,7 +143,7 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn new(native: Native) -> Self {
+    pub fn new(native: Avx2) -> Self {
         Self {
             native,
             entries: Vec::new(),

@@ -1,9 +1,9 @@
 //! Lanes that write a trace instead of computing.
 
 use super::trace::{Entry, Mending, Trace, Unary, Value, Vector};
+use crate::isa::{Avx2, Instructions, Op};
+use crate::lanes::Simd;
 use crate::precision::Element;
-use crate::x86::avx2::Avx2;
-use crate::x86::instructions::{Instructions, Native, Op};
 use bytemuck::{Pod, Zeroable, cast};
 use core::cell::RefCell;
 use mkpolar_core::engine::{Check, Kernels, Mend};
@@ -41,7 +41,7 @@ impl Instructions for Recorder<'_> {
     }
 }
 
-impl<T: Element> Mend for Avx2<T, Recorder<'_>> {
+impl<T: Element> Mend for Simd<T, Recorder<'_>> {
     fn mend_if_odd(self, sum: Value, check: Check, llrs: &[Value], word: &mut [Value]) {
         let mut trace = self.instructions.0.borrow_mut();
         word.iter_mut().for_each(|signs| *signs = trace.push(Entry::Unary(Unary::Copy, *signs)));
@@ -74,7 +74,7 @@ unsafe extern "sysv64" fn mender<T: Element>(
 ) {
     // SAFETY: the caller vouches for all three.
     let (instructions, check, vectors) =
-        unsafe { (Native::new(), *check, core::slice::from_raw_parts_mut(vectors, 2 * len)) };
+        unsafe { (Avx2::new(), *check, core::slice::from_raw_parts_mut(vectors, 2 * len)) };
     let (llrs, word) = vectors.split_at_mut(len);
-    check.mend(Avx2 { limit: T::LIMIT, instructions }, llrs, word);
+    check.mend(Simd { limit: T::LIMIT, instructions }, llrs, word);
 }

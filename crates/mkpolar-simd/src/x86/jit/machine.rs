@@ -1,16 +1,18 @@
 //! Turning traces into functions, and calling those.
 
+use super::emitter::{Emitter, Signature};
 use super::registers::assemble;
 use super::trace::{BUFFERS, Trace};
-use super::x86::{Emitter, Signature};
 use crate::backend::Backend;
 use crate::cpu::Cpu;
-use crate::x86::instructions::Native;
+use crate::isa::Avx2;
 use core::cell::RefCell;
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
 /// Setting this variable turns machine code off.
 const SWITCH: &str = "MKPOLAR_NO_JIT";
+
+const PAGE_BYTES: usize = 4096;
 
 /// Where a function starts, and the bytes that it touches of each buffer.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +34,7 @@ impl Workshop {
             return None;
         }
         // SAFETY: a `Cpu` holds only a back end that was detected.
-        let trace = Trace::new(unsafe { Native::new() });
+        let trace = Trace::new(unsafe { Avx2::new() });
         Some(Self { trace: trace.into(), emitter: Emitter::new(lane_bytes).into() })
     }
 
@@ -53,20 +55,26 @@ impl Workshop {
         let mut buffer = MutableBuffer::new(bytes.len()).ok()?;
         buffer.set_len(bytes.len());
         buffer.copy_from_slice(&bytes);
-        let memory = buffer.make_exec().ok()?;
-        Some(Machine { start: memory[start..].as_ptr().expose_provenance(), _memory: memory })
+        let (memory, isa) = (buffer.make_exec().ok()?, self.trace.borrow().native);
+        Some(Machine { start: memory[start..].as_ptr().expose_provenance(), memory, isa })
     }
 }
 
 /// Functions that can be called.
 #[derive(Debug)]
 pub struct Machine {
-    _memory: ExecutableBuffer,
+    pub isa: Avx2,
+    memory: ExecutableBuffer,
     /// The address of the first.
     start: usize,
 }
 
 impl Machine {
+    /// The memory that it holds, in whole pages.
+    pub fn bytes(&self) -> usize {
+        self.memory.len().next_multiple_of(PAGE_BYTES)
+    }
+
     /// Runs `function`, unless one of its [buffers](super::trace::Buffer) is too short.
     ///
     /// # Safety

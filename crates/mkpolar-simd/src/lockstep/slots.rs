@@ -10,17 +10,16 @@
 //! 4 × 8        a0…a7 | c0…c7     b0…b7  | d0…d7
 //! ```
 //!
-//! That is the order in which AVX2 widens bytes. A vector of LLRs holds 4, 2 or 1 positions of them.
+//! That is the order in which interleaving widens bytes. A vector of LLRs holds 4, 2 or 1 positions of them.
 
-use super::instructions::{Instructions, Native};
+use crate::isa::{Isa, ListOp, Op};
 use bytemuck::cast;
-use core::arch::x86_64::*;
 use core::array::from_fn;
 use core::ops::{BitAnd, BitOr, BitXor};
 
 /// For `MOST` slots, of which each frame has `PATHS`. Eight slots leave the second register unused.
 #[derive(Clone, Copy)]
-pub struct Slots<const MOST: usize, const PATHS: usize>([__m256i; 2], Native);
+pub struct Slots<I: Isa, const MOST: usize, const PATHS: usize>([I::Register; 2], I);
 
 /// How the values of several positions become one.
 #[derive(Clone, Copy)]
@@ -30,63 +29,65 @@ pub enum Join {
     Parity,
 }
 
-/// Applies an instruction to both registers.
+/// The value of an expression in both registers.
 macro_rules! both {
-    ($own:expr, |$at:ident| $instruction:expr) => {{
-        macro_rules! of {
-            ($index:literal) => {{
-                let $at = $index;
-                // SAFETY: a `Native` proves that the CPU has AVX2, and no instruction here takes a pointer.
-                #[allow(unused_unsafe)]
-                unsafe { $instruction }
-            }};
-        }
-        Slots([of!(0), of!(1)], $own.1)
-    }};
+    ($own:expr, |$at:ident| $value:expr) => {
+        Slots(
+            [
+                {
+                    let $at = 0;
+                    $value
+                },
+                {
+                    let $at = 1;
+                    $value
+                },
+            ],
+            $own.1,
+        )
+    };
 }
 
 macro_rules! binary {
-    ($($(#[$doc:meta])* $visibility:vis $name:ident = $instruction:ident;)*) => {
+    ($($(#[$doc:meta])* $visibility:vis $name:ident = $method:ident($op:expr);)*) => {
         $($(#[$doc])*
         #[cfg_attr(optimised, inline(always))]
         $visibility fn $name(self, other: Self) -> Self {
-            both!(self, |at| $instruction(self.0[at], other.0[at]))
+            both!(self, |at| self.1.$method($op, self.0[at], other.0[at]))
         })*
     };
 }
 
 macro_rules! operators {
-    ($($trait:ident $name:ident $instruction:ident),*) => {
-        $(impl<const MOST: usize, const PATHS: usize> $trait for Slots<MOST, PATHS> {
+    ($($trait:ident $name:ident $op:expr),*) => {
+        $(impl<I: Isa, const MOST: usize, const PATHS: usize> $trait for Slots<I, MOST, PATHS> {
             type Output = Self;
-            binary!($name = $instruction;);
+            binary!($name = apply($op););
         })*
     };
 }
 
-operators!(BitAnd bitand _mm256_and_si256, BitOr bitor _mm256_or_si256, BitXor bitxor _mm256_xor_si256);
+operators!(BitAnd bitand Op::And, BitOr bitor Op::Or, BitXor bitxor Op::Xor);
 
-impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
+impl<I: Isa, const MOST: usize, const PATHS: usize> Slots<I, MOST, PATHS> {
     binary! {
-        pub min = _mm256_min_epu16;
-        pub max = _mm256_max_epu16;
-        /// Wrapping.
-        pub plus = _mm256_add_epi16;
-        /// Wrapping.
-        pub minus = _mm256_sub_epi16;
-        pub saturating_plus = _mm256_adds_epu16;
-        pub saturating_minus = _mm256_subs_epu16;
+        pub min = list_op(ListOp::MinU16);
+        pub max = list_op(ListOp::MaxU16);
+        pub plus = list_op(ListOp::WrappingAddU16);
+        pub minus = list_op(ListOp::WrappingSubtractU16);
+        pub saturating_plus = list_op(ListOp::SaturatingAddU16);
+        pub saturating_minus = list_op(ListOp::SaturatingSubtractU16);
         /// The low 16 bits.
-        pub times = _mm256_mullo_epi16;
+        pub times = list_op(ListOp::MultiplyU16);
         /// All ones where they are.
-        pub equals = _mm256_cmpeq_epi16;
+        pub equals = apply(Op::EqualI16);
         /// The bits of `other` that are clear here.
-        pub clears = _mm256_andnot_si256;
-        shuffled = _mm256_shuffle_epi8;
+        pub clears = list_op(ListOp::AndNot);
+        shuffled = apply(Op::Shuffle);
     }
 
     #[cfg_attr(optimised, inline(always))]
-    pub fn splat(cpu: Native, value: u16) -> Self {
+    pub fn splat(cpu: I, value: u16) -> Self {
         Self([cast([value; 16]); 2], cpu)
     }
 
@@ -106,35 +107,30 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
     /// All ones where the highest bit is set.
     #[cfg_attr(optimised, inline(always))]
     pub fn marked(self) -> Self {
-        both!(self, |at| _mm256_srai_epi16::<15>(self.0[at]))
+        both!(self, |at| self.1.apply(Op::GreaterI16, self.all(0).0[at], self.0[at]))
     }
 
     #[cfg_attr(optimised, inline(always))]
     pub fn high_byte(self) -> Self {
-        both!(self, |at| _mm256_srli_epi16::<8>(self.0[at]))
+        self.shifted_down(1 << 8)
     }
 
     /// Divides by a `power` of two.
     #[cfg_attr(optimised, inline(always))]
     pub fn shifted_down(self, power: u16) -> Self {
-        let shift = cast([u64::from(power.ilog2()), 0]);
-        both!(self, |at| _mm256_srl_epi16(self.0[at], shift))
+        both!(self, |at| self.1.shift_down(self.0[at], power.ilog2()))
     }
 
     /// `set` where this has ones, and `clear` where it has zeros.
     #[cfg_attr(optimised, inline(always))]
     pub fn select(self, set: Self, clear: Self) -> Self {
-        both!(self, |at| _mm256_blendv_epi8(clear.0[at], set.0[at], self.0[at]))
+        both!(self, |at| self.1.blend(self.0[at], set.0[at], clear.0[at]))
     }
 
     #[cfg_attr(optimised, inline(always))]
     pub fn is_zero(self) -> bool {
         let [first, second] = self.0;
-        // SAFETY: as in `both`.
-        unsafe {
-            let any = if MOST == 8 { first } else { _mm256_or_si256(first, second) };
-            _mm256_testz_si256(any, any) == 1
-        }
+        self.1.is_zero(if MOST == 8 { first } else { self.1.apply(Op::Or, first, second) })
     }
 
     /// Gives each slot the least of its frame.
@@ -148,10 +144,7 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         if PATHS == 32 {
             least = least.min(least.halves_swapped());
         }
-        least = least.min(both!(self, |at| _mm256_shuffle_epi32::<0b01_00_11_10>(least.0[at])));
-        least = least.min(both!(self, |at| _mm256_shuffle_epi32::<0b10_11_00_01>(least.0[at])));
-        let neighbours = cast(from_fn::<_, 32, _>(|byte| byte as u8 ^ 2));
-        least.min(least.shuffled(Self([self.1.opaque(neighbours); 2], self.1)))
+        both!(self, |at| self.1.spread_least(least.0[at]))
     }
 
     /// Gives each slot the value of the one whose [number](Self::numbers) it has in `sources`.
@@ -160,6 +153,10 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
         let bytes = sources.times(self.all(0x0202)).plus(self.all(0x0100));
         if PATHS == 8 {
             return self.shuffled(bytes);
+        }
+        if PATHS == 16 && I::IS_PAIR {
+            let all = self.1.apply(Op::LowHalves, self.0[0], self.0[1]);
+            return both!(self, |at| self.1.crossing(all, bytes.0[at]));
         }
         if PATHS == 16 {
             return self.of_either_register(bytes);
@@ -181,15 +178,14 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
 
     #[cfg_attr(optimised, inline(always))]
     fn halves_swapped(self) -> Self {
-        both!(self, |at| _mm256_permute4x64_epi64::<0b01_00_11_10>(self.0[at]))
+        both!(self, |at| self.1.swap_halves(self.0[at]))
     }
 
     /// The numbers with the `low` and `high` bytes of each lane. They are not yet slots, unless a vector
     /// holds one position: see [`folded`](Self::folded).
     #[cfg_attr(optimised, inline(always))]
-    pub fn widened(cpu: Native, low: __m256i, high: __m256i) -> Self {
-        // SAFETY: as in `both`.
-        unsafe { Self([_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)], cpu) }
+    pub fn widened(cpu: I, low: I::Register, high: I::Register) -> Self {
+        Self(cpu.interleave::<1>(low, high), cpu)
     }
 
     /// The inverse of [`folded`](Self::folded): each slot's value at every position.
@@ -222,10 +218,9 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
 
     /// Each slot's byte at every position of a vector. All ones stay that, and others must be below 128.
     #[cfg_attr(optimised, inline(always))]
-    pub fn narrowed(self) -> __m256i {
+    pub fn narrowed(self) -> I::Register {
         let [first, second] = self.unfolded().0;
-        // SAFETY: as in `both`.
-        unsafe { _mm256_packs_epi16(first, second) }
+        self.1.list_op(ListOp::PackI16, first, second)
     }
 
     /// Which eight slots each register has in its low half, and in its high one.
@@ -237,47 +232,27 @@ impl<const MOST: usize, const PATHS: usize> Slots<MOST, PATHS> {
 
     /// All ones stand for `highest`, and other values stop one short of that.
     #[cfg_attr(optimised, inline(always))]
-    pub fn load(cpu: Native, values: &[u32; MOST], highest: u32) -> Self {
+    pub fn load(cpu: I, values: &[u32; MOST], highest: u32) -> Self {
         let mut eights = [cast([0u32; 8]); 4];
         for (own, &eight) in eights.iter_mut().zip(values.as_chunks::<8>().0) {
-            // SAFETY: as in `both`.
-            *own = unsafe {
-                let short = _mm256_min_epu32(cast(eight), cast([u32::from(u16::MAX - 1); 8]));
-                _mm256_sub_epi32(short, _mm256_cmpeq_epi32(cast(eight), cast([highest; 8])))
-            };
+            let short =
+                cpu.list_op(ListOp::MinU32, cast(eight), cast([u32::from(u16::MAX - 1); 8]));
+            let is_highest = cpu.list_op(ListOp::EqualU32, cast(eight), cast([highest; 8]));
+            *own = cpu.list_op(ListOp::SubtractU32, short, is_highest);
         }
-        both!(Self::splat(cpu, 0), |at| {
-            let [low, high] = Self::EIGHTS[at];
-            _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(
-                eights[low],
-                eights[high],
-            ))
-        })
-    }
-
-    /// Each eight of the values in 32 bits.
-    #[cfg_attr(optimised, inline(always))]
-    fn eight(self, index: usize) -> __m256i {
-        let register = self.0[index % 2];
-        // SAFETY: as in `both`.
-        unsafe {
-            _mm256_cvtepu16_epi32(match index / 2 {
-                0 => _mm256_castsi256_si128(register),
-                _ => _mm256_extracti128_si256::<1>(register),
-            })
-        }
+        both!(Self::splat(cpu, 0), |at| cpu
+            .narrow(eights[Self::EIGHTS[at][0]], eights[Self::EIGHTS[at][1]]))
     }
 
     /// Sets `values` to these, where all ones stand for `highest`.
     #[cfg_attr(optimised, inline(always))]
     pub fn store(self, values: &mut [u32; MOST], highest: u32) {
+        let cpu = self.1;
         for (index, values) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-            let eight = self.eight(index);
-            // SAFETY: as in `both`.
-            *values = cast(unsafe {
-                let is_highest = _mm256_cmpeq_epi32(eight, cast([u32::from(u16::MAX); 8]));
-                _mm256_or_si256(eight, _mm256_and_si256(is_highest, cast([highest; 8])))
-            });
+            let eight = cpu.widen(self.0[index % 2], index / 2);
+            let is_highest = cpu.list_op(ListOp::EqualU32, eight, cast([u32::from(u16::MAX); 8]));
+            *values =
+                cast(cpu.apply(Op::Or, eight, cpu.apply(Op::And, is_highest, cast([highest; 8]))));
         }
     }
 }

@@ -6,8 +6,8 @@
 use super::machine::{Function, Machine, Workshop};
 use super::trace::{Address, Binary, Buffer, Entry, Part, Trace, Unary, VECTOR_BYTES, Value, ZERO};
 use crate::cpu::Unit;
+use crate::isa::Op as Narrow;
 use crate::precision::Element;
-use crate::x86::instructions::Op as Narrow;
 use bytemuck::{Pod, Zeroable, bytes_of, cast};
 use core::ptr::{from_mut, from_ref};
 use mkpolar_core::MAX_KERNEL_SIZE;

@@ -2,15 +2,16 @@
 //!
 //! ```text
 //! codelets ──┬─► recorder ─┐
-//! shortcuts ─┘             ├─► trace ─► registers ─► x86 ─► machine
+//! shortcuts ─┘             ├─► trace ─► registers ─► emitter ─► machine
 //! routines, inversion ─────┘
 //! ```
 //!
 //! There is no second decoder here. For a codelet or a shortcut, the core's own steps run on lanes whose
 //! instructions are recorded instead of executed. A routine is a kernel's program in the same form.
-//! Only `x86.rs` knows how an instruction is encoded.
+//! Only `emitter.rs` knows how an instruction is encoded.
 
 mod codelets;
+mod emitter;
 mod inversion;
 mod machine;
 mod recorder;
@@ -19,6 +20,5 @@ mod routines;
 mod shortcuts;
 mod sweep;
 mod trace;
-mod x86;
 
 pub use {codelets::Codelets, routines::Routines, shortcuts::Shortcuts};

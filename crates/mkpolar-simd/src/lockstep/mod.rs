@@ -13,14 +13,15 @@
 //!
 //! That leaves a metric 11 to 13 bits. A leaf for which they are too few is left to the core.
 
-use super::avx2::Avx2;
-use super::instructions::{Instructions, Op};
-use super::slots::{Join, Slots};
+mod slots;
+
+use crate::isa::{Isa, Op};
+use crate::lanes::Simd;
 use crate::periodic::counting;
 use bytemuck::{Zeroable, cast};
-use core::arch::x86_64::__m256i;
 use core::array::from_fn;
 use mkpolar_core::engine::{Arithmetic, Lanes, ShortLeaf, Words};
+use slots::{Join, Slots};
 
 /// The longest leaf. A position then fits seven bits.
 const LONGEST: usize = 128;
@@ -31,13 +32,11 @@ const NONE: u16 = u16::MAX;
 /// In the key of a path's weakest position, it says that this is toggled.
 const MARK: u16 = 1 << 15;
 
-type Vector = __m256i;
-
 /// Decodes `leaf` if it can, and says whether it did.
 #[cfg_attr(optimised, inline(always))]
-pub fn decode<const MOST: usize, const PATHS: usize>(
-    lanes: Avx2<i8>,
-    leaf: ShortLeaf<Vector, Vector, MOST>,
+pub fn decode<I: Isa, const MOST: usize, const PATHS: usize>(
+    lanes: Simd<i8, I>,
+    leaf: ShortLeaf<I::Register, I::Register, MOST>,
 ) -> bool {
     if leaf.positions > LONGEST {
         return false;
@@ -54,7 +53,8 @@ pub fn decode<const MOST: usize, const PATHS: usize>(
         }
     };
     let metrics = Slots::load(cpu, leaf.metrics, i8::DEAD);
-    let mut work = Work::<MOST, PATHS> { lanes, layout, metrics, origins: metrics.numbers(), leaf };
+    let mut work =
+        Work::<I, MOST, PATHS> { lanes, layout, metrics, origins: metrics.numbers(), leaf };
     match work.leaf.words {
         Words::Free | Words::Parity => work.flips(),
         Words::Repetition => work.repetition(),
@@ -71,37 +71,37 @@ fn counting_halves(period: usize) -> [u8; 32] {
 
 /// Where a leaf's positions lie in its vectors.
 #[derive(Clone, Copy)]
-struct Layout {
+struct Layout<I: Isa> {
     /// The position of each lane of the first.
-    first: Vector,
+    first: I::Register,
     /// What the next adds to that.
-    step: Vector,
+    step: I::Register,
     /// The lanes that only repeat others, or hold nothing.
-    idle: Vector,
+    idle: I::Register,
 }
 
-struct Work<'a, const MOST: usize, const PATHS: usize> {
-    lanes: Avx2<i8>,
-    layout: Layout,
-    leaf: ShortLeaf<'a, Vector, Vector, MOST>,
-    metrics: Slots<MOST, PATHS>,
-    origins: Slots<MOST, PATHS>,
+struct Work<'a, I: Isa, const MOST: usize, const PATHS: usize> {
+    lanes: Simd<i8, I>,
+    layout: Layout<I>,
+    leaf: ShortLeaf<'a, I::Register, I::Register, MOST>,
+    metrics: Slots<I, MOST, PATHS>,
+    origins: Slots<I, MOST, PATHS>,
 }
 
 /// The forks of one round.
 #[derive(Clone, Copy)]
-struct Round<const MOST: usize, const PATHS: usize> {
+struct Round<I: Isa, const MOST: usize, const PATHS: usize> {
     /// In every slot, the number of the one with its frame's best offer.
-    bidder: Slots<MOST, PATHS>,
+    bidder: Slots<I, MOST, PATHS>,
     /// All ones in each slot that takes a fork.
-    children: Slots<MOST, PATHS>,
+    children: Slots<I, MOST, PATHS>,
     /// The same for those and their parents.
-    forked: Slots<MOST, PATHS>,
+    forked: Slots<I, MOST, PATHS>,
     /// Each slot's own number, or for a child that of its parent.
-    sources: Slots<MOST, PATHS>,
+    sources: Slots<I, MOST, PATHS>,
 }
 
-impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
+impl<I: Isa, const MOST: usize, const PATHS: usize> Work<'_, I, MOST, PATHS> {
     /// A metric is multiplied by this, to make room for a slot's number.
     const ROOM: u16 = PATHS as u16;
 
@@ -128,7 +128,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
         }
         let (lanes, moves, ones) = (self.lanes, self.byte_moves(self.origins), ones.narrowed());
         for word in self.leaf.word.iter_mut() {
-            *word = lanes.xor(moved::<PATHS>(lanes, *word, moves), ones);
+            *word = lanes.xor(moved::<I, PATHS>(lanes, *word, moves), ones);
         }
         self.finish()
     }
@@ -138,7 +138,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     fn flips(&mut self) -> Option<()> {
         let (lanes, none) = (self.lanes, self.metrics.all(NONE));
         self.check(none.all(0))?;
-        let mut keys = heapless::Vec::<Slots<MOST, PATHS>, LONGEST>::new();
+        let mut keys = heapless::Vec::<Slots<I, MOST, PATHS>, LONGEST>::new();
         let (mut positions, mut odd, mut weakest) = (self.layout.first, Zeroable::zeroed(), none);
         for (&llrs, word) in self.leaf.llrs.iter().zip(self.leaf.word.iter_mut()) {
             let low = lanes.instructions.apply(Op::Or, positions, self.layout.idle);
@@ -147,7 +147,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
             keys.push(key).ok()?;
             weakest = weakest.min(key);
             odd = lanes.xor(odd, llrs);
-            *word = llrs;
+            *word = lanes.negative(llrs);
             positions = lanes.instructions.apply(Op::AddU8, positions, self.layout.step);
         }
         weakest = weakest.folded(Join::Least);
@@ -194,9 +194,9 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     #[cfg_attr(optimised, inline(always))]
     fn round(
         &mut self,
-        offers: Slots<MOST, PATHS>,
-        in_use: Slots<MOST, PATHS>,
-    ) -> Option<Round<MOST, PATHS>> {
+        offers: Slots<I, MOST, PATHS>,
+        in_use: Slots<I, MOST, PATHS>,
+    ) -> Option<Round<I, MOST, PATHS>> {
         let (numbers, low_bits) = (offers.numbers(), offers.all(Self::ROOM - 1));
         let bids = low_bits.clears(offers) | numbers;
         // Inverted, the worst metric is the least.
@@ -220,16 +220,16 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     #[cfg_attr(optimised, inline(always))]
     fn invert(
         &mut self,
-        moves: Option<Vector>,
-        keys: Slots<MOST, PATHS>,
-        slots: Slots<MOST, PATHS>,
+        moves: Option<I::Register>,
+        keys: Slots<I, MOST, PATHS>,
+        slots: Slots<I, MOST, PATHS>,
     ) {
         let (lanes, cpu) = (self.lanes, self.lanes.instructions);
         let wanted = slots.select(keys & keys.all(0xff), keys.all(NONE)).narrowed();
         let mut positions = self.layout.first;
         for word in self.leaf.word.iter_mut() {
             let word_before = match moves {
-                Some(moves) => moved::<PATHS>(lanes, *word, moves),
+                Some(moves) => moved::<I, PATHS>(lanes, *word, moves),
                 None => *word,
             };
             *word = lanes.xor(word_before, lanes.equal(positions, wanted));
@@ -239,7 +239,7 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
 
     /// What the words of all zeros and of all ones cost each path.
     #[cfg_attr(optimised, inline(always))]
-    fn penalties(&self) -> [Slots<MOST, PATHS>; 2] {
+    fn penalties(&self) -> [Slots<I, MOST, PATHS>; 2] {
         let (lanes, zero) = (self.lanes, Zeroable::zeroed());
         let mut sums = [self.metrics.all(0); 2];
         let is_used = lanes.xor(self.layout.idle, lanes.splat(-1));
@@ -253,27 +253,27 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn in_use(&self) -> Slots<MOST, PATHS> {
+    fn in_use(&self) -> Slots<I, MOST, PATHS> {
         let places = self.metrics.numbers();
         places.minus(places.all(self.leaf.size as u16)).marked()
     }
 
     /// Refuses the leaf if `costs` take a path's metric too far.
     #[cfg_attr(optimised, inline(always))]
-    fn check(&self, costs: Slots<MOST, PATHS>) -> Option<()> {
+    fn check(&self, costs: Slots<I, MOST, PATHS>) -> Option<()> {
         let highest = costs.all(NONE / Self::ROOM - HEADROOM);
         let excess = self.metrics.saturating_plus(costs).saturating_minus(highest);
         self.metrics.equals(costs.all(NONE)).clears(excess).is_zero().then_some(())
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn with_room(&self, metrics: Slots<MOST, PATHS>) -> Slots<MOST, PATHS> {
+    fn with_room(&self, metrics: Slots<I, MOST, PATHS>) -> Slots<I, MOST, PATHS> {
         metrics.times(metrics.all(Self::ROOM)) | metrics.equals(metrics.all(NONE))
     }
 
     /// The shuffle that gives each lane of a vector the value of its source.
     #[cfg_attr(optimised, inline(always))]
-    fn byte_moves(&self, sources: Slots<MOST, PATHS>) -> Vector {
+    fn byte_moves(&self, sources: Slots<I, MOST, PATHS>) -> I::Register {
         let cpu = self.lanes.instructions;
         let firsts = from_fn(|lane| if PATHS > 8 { 0 } else { (lane / 8 * 8) as u8 });
         cpu.apply(Op::AddU8, sources.narrowed(), cpu.constant(firsts))
@@ -291,9 +291,13 @@ impl<const MOST: usize, const PATHS: usize> Work<'_, MOST, PATHS> {
 
 /// The bytes of `word` that `moves` names.
 #[cfg_attr(optimised, inline(always))]
-fn moved<const PATHS: usize>(lanes: Avx2<i8>, word: Vector, moves: Vector) -> Vector {
+fn moved<I: Isa, const PATHS: usize>(
+    lanes: Simd<i8, I>,
+    word: I::Register,
+    moves: I::Register,
+) -> I::Register {
     if PATHS == 32 {
-        lanes.crossing(word, moves)
+        lanes.instructions.crossing(word, moves)
     } else {
         lanes.instructions.apply(Op::Shuffle, word, moves)
     }
@@ -301,10 +305,10 @@ fn moved<const PATHS: usize>(lanes: Avx2<i8>, word: Vector, moves: Vector) -> Ve
 
 /// The least key above each slot's `floor`, or none.
 #[cfg_attr(optimised, inline(always))]
-fn weakest_above<const MOST: usize, const PATHS: usize>(
-    keys: &[Slots<MOST, PATHS>],
-    floor: Slots<MOST, PATHS>,
-) -> Slots<MOST, PATHS> {
+fn weakest_above<I: Isa, const MOST: usize, const PATHS: usize>(
+    keys: &[Slots<I, MOST, PATHS>],
+    floor: Slots<I, MOST, PATHS>,
+) -> Slots<I, MOST, PATHS> {
     // Those that are not above it wrap around, and so have their highest bit set.
     let (first, mut least) = (floor.plus(floor.all(1)).unfolded(), floor.all(NONE));
     for key in keys {

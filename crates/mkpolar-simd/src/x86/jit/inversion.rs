@@ -4,7 +4,7 @@
 //! at once: the frame is moved by the distance of the two rows, and masked to the target rows.
 
 use super::trace::{Binary, Buffer, Entry, Trace, Unary, VECTOR_BYTES, Value, ZERO};
-use crate::x86::instructions::Op;
+use crate::isa::{HALF, Op};
 use bytemuck::cast;
 use core::array::from_fn;
 use mkpolar_core::engine::{Grid, Node, inverse_additions};
@@ -13,7 +13,6 @@ use std::vec::Vec;
 
 /// The most additions times vectors. Beyond that, loops are as quick.
 const MOST_WORK: usize = 256;
-const HALF: usize = VECTOR_BYTES / 2;
 const VECTOR_BITS: usize = 8 * VECTOR_BYTES;
 
 /// Gives `None` for a batch, a systematic code or a long one.

@@ -6,7 +6,7 @@
 #![allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
 
 use super::trace::{Address, BUFFERS, Binary, Buffer, Mender, Part, Unary, VECTOR_BYTES, Vector};
-use crate::x86::instructions::Op;
+use crate::isa::Op;
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler, dynasm};
 use std::vec::Vec;

@@ -1,7 +1,7 @@
 //! Giving a trace's values registers. When none is free, the value that is needed last gives way.
 
+use super::emitter::{Emitter, Label, Place, REGISTERS};
 use super::trace::{Address, Buffer, Entry, Mending, Trace, Value};
-use super::x86::{Emitter, Label, Place, REGISTERS};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::vec;
 use std::vec::Vec;

@@ -5,9 +5,9 @@ use super::recorder::Recorder;
 use super::sweep;
 use super::trace::{Address, Binary, Buffer, Entry, Part, Trace, VECTOR_BYTES, Value, ZERO};
 use crate::cpu::Unit;
+use crate::isa::{HALF, Instructions, Op};
+use crate::lanes::Simd;
 use crate::precision::Element;
-use crate::x86::avx2::Avx2;
-use crate::x86::instructions::{Instructions, Op};
 use core::array::from_fn;
 use core::cell::RefMut;
 use core::mem::MaybeUninit;
@@ -23,8 +23,6 @@ use std::vec::Vec;
 /// The most vectors in the node of a step that is written out. Longer ones are [swept](sweep).
 const MOST_VECTORS: usize = 32;
 const SPILL_BYTES: usize = 64 * VECTOR_BYTES;
-/// The bytes that a shuffle can reach.
-const HALF: usize = VECTOR_BYTES / 2;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Leg {
@@ -54,7 +52,7 @@ impl Shortcuts {
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan, paths: usize) -> Self {
         let fits = paths * size_of::<T>() <= if size_of::<T>() == 2 { HALF } else { VECTOR_BYTES };
         let compile = |workshop: Workshop| {
-            let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&workshop.trace) };
+            let lanes = Simd { limit: unit.limit, instructions: Recorder(&workshop.trace) };
             let llrs = &mut vec![ZERO; grid.shape.llrs];
             let sums = &mut vec![ZERO; grid.shape.sums()];
             let memory = Memory { lanes, grid, llrs, sums, wide: &mut [] };
@@ -184,7 +182,7 @@ fn words_of(node: &Node, children: usize) -> impl Iterator<Item = usize> {
 
 /// A list's memory, as values of a trace. Origins are a vector that repeats them.
 struct Recording<'a, 'r, T: Element> {
-    memory: Memory<'a, Avx2<T, Recorder<'r>>>,
+    memory: Memory<'a, Simd<T, Recorder<'r>>>,
     /// The slots of a frame.
     paths: usize,
     /// What the real memory holds at each place that the leg has touched.
@@ -270,7 +268,7 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
     /// The bytes of `vector` that `map` names.
     fn shuffled(&self, vector: Value, map: Value) -> Value {
         match self.paths > HALF {
-            true => self.memory.lanes.crossing(vector, map),
+            true => self.cpu().crossing(vector, map),
             false => self.cpu().apply(Op::Shuffle, vector, map),
         }
     }

@@ -1,8 +1,8 @@
-//! A build that makes no machine code, and interprets whole plans.
+//! A build that makes no machine code, and interprets every code.
 
 use crate::cpu::Unit;
-use mkpolar_core::Plan;
-use mkpolar_core::engine::Grid;
+use mkpolar_core::engine::{Grid, Interpreter, Output, Workspace};
+use mkpolar_core::{CrcStatus, Error, Llr, Plan};
 
 #[derive(Clone, Debug, Default)]
 pub struct Codelets(());
@@ -16,9 +16,19 @@ impl Codelets {
         true
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    pub fn along<'a>(&self, plan: &Plan<'a>) -> Plan<'a> {
-        *plan
+    pub fn schedule(&self) -> Interpreter {
+        Interpreter
+    }
+
+    pub fn decode<T: Llr>(
+        &self,
+        _: T,
+        _: &Grid,
+        _: Workspace<T>,
+        _: &[T],
+        _: Output,
+    ) -> Result<CrcStatus, Error> {
+        Err(Error::Plan)
     }
 }
 

@@ -5,18 +5,19 @@ use super::recorder::Recorder;
 use super::trace::{Address, Buffer, Entry, Part, Unary, VECTOR_BYTES, Value, Vector, ZERO};
 use super::{inversion, sweep};
 use crate::cpu::Unit;
+use crate::lanes::Simd;
 use crate::precision::Element;
-use crate::x86::avx2::Avx2;
+use crate::x86::packed::Packed;
 use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::ptr::{from_mut, slice_from_raw_parts, slice_from_raw_parts_mut};
-use mkpolar_core::engine::fast::Schedule;
+use mkpolar_core::engine::fast::{self, Schedule};
 use mkpolar_core::engine::slices::view_mut;
 use mkpolar_core::engine::{
-    Action, Grid, Lanes, Memory, Node, Over, Processor, Step, Wide, carriers_in_cells, each_part,
-    each_term,
+    Action, Grid, Interpreter, Lanes, Memory, Node, Output, Over, Processor, Step, Wide, Workspace,
+    carriers_in_cells, each_part, each_term,
 };
-use mkpolar_core::{Error, Plan, engine::Arithmetic};
+use mkpolar_core::{CrcStatus, Error, Plan, engine::Arithmetic};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::vec;
@@ -83,7 +84,7 @@ impl Codelets {
     /// There are none without AVX2, or where the system refuses executable memory.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan) -> Self {
         let compile = |workshop: Workshop| {
-            let lanes = Avx2 { limit: unit.limit, instructions: Recorder(&workshop.trace) };
+            let lanes = Simd { limit: unit.limit, instructions: Recorder(&workshop.trace) };
             let mut memory = Memory {
                 lanes,
                 grid,
@@ -111,10 +112,28 @@ impl Codelets {
         self.0.is_none()
     }
 
-    /// The schedule of the plan that they were made for, on [`Packed`](crate::packed::Packed) lanes.
+    /// Their schedule, on [`Packed`] lanes. Without any, it interprets.
     #[cfg_attr(optimised, inline(always))]
-    pub fn along<'a>(&'a self, plan: &'a Plan<'a>) -> impl Schedule + 'a {
-        Along(self.0.as_deref(), plan)
+    pub fn schedule(&self) -> impl Schedule + '_ {
+        Along(self.0.as_deref())
+    }
+
+    /// Decodes one frame, unless there are none. See [`fast::decode`].
+    #[cfg_attr(optimised, inline(always))]
+    pub fn decode<T: Element>(
+        &self,
+        limit: T,
+        grid: &Grid,
+        work: Workspace<T>,
+        llrs: &[T],
+        output: Output,
+    ) -> Result<CrcStatus, Error> {
+        let program = self.0.as_deref().ok_or(Error::Plan)?;
+        let lanes = Packed(Simd { limit, instructions: program.machine.isa });
+        lanes.outline(
+            #[cfg_attr(optimised, inline(always))]
+            move || fast::decode(lanes, grid, &Along(Some(program)), work, llrs, output),
+        )
     }
 }
 
@@ -131,7 +150,7 @@ struct Subtree<'a> {
     inheritors: Vec<usize>,
 }
 
-type Recording<'a, 'r, T> = Memory<'a, Avx2<T, Recorder<'r>>>;
+type Recording<'a, 'r, T> = Memory<'a, Simd<T, Recorder<'r>>>;
 
 impl Subtree<'_> {
     fn record<T: Element>(&self, memory: &mut Recording<T>) -> Option<()> {
@@ -332,14 +351,14 @@ fn record_sweep<T: Element>(
     Some(())
 }
 
-struct Along<'a>(Option<&'a Program>, &'a Plan<'a>);
+struct Along<'a>(Option<&'a Program>);
 
 impl Schedule for Along<'_> {
     #[cfg_attr(optimised, inline(always))]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         match self.0 {
             Some(program) => program.run(memory).ok_or(Error::Plan),
-            None => self.1.run(memory),
+            None => Interpreter.run(memory),
         }
     }
 
@@ -351,7 +370,7 @@ impl Schedule for Along<'_> {
     #[cfg_attr(optimised, inline(always))]
     fn invert<P: Processor>(&self, lanes: P, grid: &Grid, words: &mut [usize]) {
         if self.0.and_then(|program| program.invert(words)).is_none() {
-            self.1.invert(lanes, grid, words);
+            Interpreter.invert(lanes, grid, words);
         }
     }
 }
