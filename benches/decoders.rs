@@ -6,8 +6,7 @@ use mkpolar_core::engine::Workspace;
 use mkpolar_sim::{Channel, Transmitter};
 use mkpolar_simd::engine::{ALIGN, Cpu, FrameDecoder};
 use mkpolar_std::{
-    Algorithm, Code, Crc, Decoder, Encoder, K16, Plan, PlanKind, Precision, Quantizer, files, nr,
-    parse_kernels,
+    Algorithm, Code, Crc, Decoder, Encoder, K16, Precision, Quantizer, files, nr, parse_kernels,
 };
 use std::any::type_name;
 use std::hint::black_box;

@@ -4,10 +4,8 @@ use crate::context::{slice, slice_mut};
 use crate::host::{MKPOLAR_F32, MKPOLAR_I8, MKPOLAR_I16};
 use crate::last_error::{Fault, reported};
 use crate::status::*;
-use mkpolar_codec::engine::on_own_threads;
-use mkpolar_codec::{Algorithm, Code, Decoder, DecoderOptions, Encoder, Error, Precision};
-use mkpolar_simd::engine::Frames;
-use std::any::Any;
+use mkpolar_codec::engine::{AnyDecoder, Llrs, on_this_thread};
+use mkpolar_codec::{Algorithm, Code, DecoderOptions, Encoder, Error, Precision, Soft};
 use std::borrow::Cow;
 use std::ffi::{CStr, c_char, c_void};
 
@@ -20,7 +18,8 @@ pub struct Options {
     pub algorithm: *const c_char,
     /// The paths of a list, up to 128. By default a list has 8.
     pub list_size: u32,
-    /// `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`.
+    /// `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`, with or without
+    /// `MKPOLAR_NO_MACHINE_CODE`.
     pub llr_type: u32,
     /// The width at which integer LLRs saturate, from 4 up. By default it is that of their type.
     pub q_bits: u32,
@@ -35,9 +34,12 @@ pub struct Options {
     pub reserved: [u32; 6],
 }
 
+/// Add this to `llr_type` for a handle that never makes machine code. It gives the same bits.
+pub const MKPOLAR_NO_MACHINE_CODE: u32 = 0x100;
+
 /// A code with its decoder. One thread at a time may use it.
 pub struct Handle {
-    pub(crate) decoder: Typed,
+    pub(crate) decoder: AnyDecoder,
     /// It is made on first use.
     encoder: Option<Encoder>,
     lsb_first: bool,
@@ -45,13 +47,48 @@ pub struct Handle {
 
 impl Handle {
     pub(crate) fn code(&self) -> &Code {
-        with_decoder!(&self.decoder, |decoder| decoder.code())
+        self.decoder.code()
     }
 
     pub(crate) fn encoder(&mut self) -> &mut Encoder {
-        let decoder = &self.decoder;
-        self.encoder
-            .get_or_insert_with(|| Encoder::new(with_decoder!(decoder, |decoder| decoder.code())))
+        self.encoder.get_or_insert_with(|| Encoder::new(self.decoder.code()))
+    }
+
+    /// The caller's LLRs, which have the handle's type.
+    ///
+    /// # Safety
+    /// There must be `count` of them.
+    pub(crate) unsafe fn llrs<'a>(
+        &self,
+        llrs: *const c_void,
+        count: usize,
+    ) -> Result<Llrs<'a>, Status> {
+        // SAFETY: the caller vouches for them.
+        Ok(unsafe {
+            match self.decoder.llr_bytes() as u32 {
+                MKPOLAR_I8 => slice::<i8>(llrs.cast(), count)?.into(),
+                MKPOLAR_I16 => slice::<i16>(llrs.cast(), count)?.into(),
+                _ => slice::<f32>(llrs.cast(), count)?.into(),
+            }
+        })
+    }
+
+    /// Decodes any number of frames, and gives the worst of their statuses.
+    #[inline]
+    pub(crate) fn decode(
+        &mut self,
+        llrs: &Llrs,
+        messages: &mut [u8],
+        statuses: &mut [Status],
+        soft: Option<Soft>,
+    ) -> Result<Status, Fault> {
+        let mut worst = MKPOLAR_OK;
+        self.decoder.decode_into(llrs, messages, statuses, soft, &mut |verdict| {
+            worst = worst.max(of_crc(verdict));
+            of_crc(verdict)
+        })?;
+        self.mirror(messages);
+        Ok(worst)
     }
 
     /// Turns the caller's packed bytes into the library's, or back.
@@ -60,23 +97,6 @@ impl Handle {
         mkpolar_files::mirror_if(self.lsb_first, packed);
     }
 }
-
-pub(crate) enum Typed {
-    F32(Decoder<f32>),
-    I16(Decoder<i16>),
-    I8(Decoder<i8>),
-}
-
-macro_rules! with_decoder {
-    ($typed:expr, |$decoder:ident| $body:expr) => {
-        match $typed {
-            Typed::F32($decoder) => $body,
-            Typed::I16($decoder) => $body,
-            Typed::I8($decoder) => $body,
-        }
-    };
-}
-pub(crate) use with_decoder;
 
 /// # Safety
 /// `text` must be null, or end in a zero.
@@ -88,7 +108,7 @@ unsafe fn text<'a>(text: *const c_char) -> Option<Cow<'a, str>> {
 impl Options {
     /// # Safety
     /// The algorithm must be null, or end in a zero.
-    unsafe fn decoder(&self, code: &Code) -> Result<Typed, Fault> {
+    unsafe fn decoder(&self, code: &Code) -> Result<AnyDecoder, Fault> {
         let refuse = |cause| Fault::new(MKPOLAR_BAD_OPTION, cause);
         let given = |value: u32| (value != 0).then_some(value);
         // SAFETY: the caller vouches for it.
@@ -110,12 +130,14 @@ impl Options {
         if self.max_risk != 0.0 {
             options = options.max_risk(self.max_risk);
         }
-        Ok(match self.llr_type {
-            0 | MKPOLAR_F32 => Typed::F32(Decoder::with_options(code, options)?),
-            MKPOLAR_I16 => Typed::I16(Decoder::with_options(code, options)?),
-            MKPOLAR_I8 => Typed::I8(Decoder::with_options(code, options)?),
+        options = options.machine_code(self.llr_type & MKPOLAR_NO_MACHINE_CODE == 0);
+        // Each type is named by its bytes.
+        let llr_bytes = match self.llr_type & !MKPOLAR_NO_MACHINE_CODE {
+            0 => MKPOLAR_F32,
+            named @ (MKPOLAR_F32 | MKPOLAR_I16 | MKPOLAR_I8) => named,
             _ => return Err(refuse("llr_type must be MKPOLAR_I8, MKPOLAR_I16 or MKPOLAR_F32")),
-        })
+        };
+        Ok(AnyDecoder::new(code, options, llr_bytes as usize)?)
     }
 }
 
@@ -164,7 +186,7 @@ pub unsafe extern "C" fn mkpolar_open(
     unsafe {
         let code = || {
             let text = slice(text.cast::<u8>(), text_bytes)?;
-            on_own_threads(|| mkpolar_files::read_code(text)).map_err(Fault::of_code)
+            on_this_thread(|| mkpolar_files::read_code(text)).map_err(Fault::of_code)
         };
         open(code, options, handle)
     }
@@ -190,14 +212,14 @@ pub unsafe extern "C" fn mkpolar_open_sized(
             Some(crc) => builder.crc(mkpolar_files::parse_crc(&crc)?),
             None => builder,
         };
-        on_own_threads(|| builder.build())
+        on_this_thread(|| builder.build())
     };
     // SAFETY: as above.
     unsafe { open(|| code().map_err(Fault::of_code), options, handle) }
 }
 
 /// Opens a handle for a 5G channel, with the arguments of an `mkpolar_nr_context`. A format that was
-/// seen before, with any RNTI, is not planned again.
+/// seen lately, with any RNTI, is not planned or compiled again.
 ///
 /// # Safety
 /// The pointers must be valid or null.
@@ -217,6 +239,9 @@ pub unsafe extern "C" fn mkpolar_open_nr(
 /// Turns a handle to another 5G format or RNTI, and keeps its options and its memory. After a fault
 /// it is as it was.
 ///
+/// A new format takes microseconds, since it starts without machine code. The first call that turns to a
+/// format after it has had 1000 frames compiles it, which takes a millisecond or two.
+///
 /// # Safety
 /// The handle must be open.
 #[unsafe(no_mangle)]
@@ -231,10 +256,44 @@ pub unsafe extern "C" fn mkpolar_set_nr(
         // SAFETY: the caller vouches for it.
         let handle = unsafe { opened(handle) }?;
         let code = nr_code(channel, payload_bits, length, rnti)?;
-        with_decoder!(&mut handle.decoder, |decoder| decoder.set_code(&code))?;
+        handle.decoder.set_code(&code)?;
         handle.encoder = None;
         Ok(MKPOLAR_OK)
     })
+}
+
+/// Makes machine code for the handle's present code now, unless its options forbid that or the CPU has
+/// none. Opening a handle does so too.
+///
+/// # Safety
+/// The handle must be open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_compile(handle: *mut Handle) -> Status {
+    // SAFETY: the caller vouches for it.
+    reported(|| Ok(unsafe { opened(handle) }?.decoder.compile().map(|()| MKPOLAR_OK)?))
+}
+
+/// Gives 1 if the handle decodes its present code with machine code, and else 0.
+///
+/// # Safety
+/// The handle must be open, or null, which gives zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mkpolar_has_machine_code(handle: *const Handle) -> u32 {
+    // SAFETY: the caller vouches for it.
+    unsafe { handle.as_ref() }.is_some_and(|handle| handle.decoder.has_machine_code()).into()
+}
+
+/// Limits the memory in which the process keeps the plans and the machine code of 5G formats for its
+/// handles. It starts as 32 MiB. The formats that were used least recently go first.
+#[unsafe(no_mangle)]
+pub extern "C" fn mkpolar_set_nr_cache_budget(bytes: usize) {
+    Code::set_nr_cache_budget(bytes);
+}
+
+/// The memory that counts against that budget now.
+#[unsafe(no_mangle)]
+pub extern "C" fn mkpolar_nr_cache_bytes() -> usize {
+    Code::nr_cache_bytes()
 }
 
 /// Frees a handle. A null pointer is ignored.
@@ -256,8 +315,7 @@ pub unsafe extern "C" fn mkpolar_close(handle: *mut Handle) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mkpolar_length(handle: *const Handle) -> usize {
     // SAFETY: the caller vouches for it.
-    unsafe { handle.as_ref() }
-        .map_or(0, |handle| with_decoder!(&handle.decoder, |decoder| decoder.code().length()))
+    unsafe { handle.as_ref() }.map_or(0, |handle| handle.code().length())
 }
 
 /// The bits of a message. Packed, it takes a byte for each eight or fewer.
@@ -267,8 +325,7 @@ pub unsafe extern "C" fn mkpolar_length(handle: *const Handle) -> usize {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mkpolar_message_bits(handle: *const Handle) -> usize {
     // SAFETY: the caller vouches for it.
-    unsafe { handle.as_ref() }
-        .map_or(0, |handle| with_decoder!(&handle.decoder, |decoder| decoder.code().message_bits()))
+    unsafe { handle.as_ref() }.map_or(0, |handle| handle.code().message_bits())
 }
 
 /// Decoding is fastest on a multiple of this many frames.
@@ -278,8 +335,7 @@ pub unsafe extern "C" fn mkpolar_message_bits(handle: *const Handle) -> usize {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mkpolar_batch_size(handle: *const Handle) -> usize {
     // SAFETY: the caller vouches for it.
-    unsafe { handle.as_ref() }
-        .map_or(0, |handle| with_decoder!(&handle.decoder, |decoder| decoder.batch_size()))
+    unsafe { handle.as_ref() }.map_or(0, |handle| handle.decoder.batch_size())
 }
 
 /// Encodes one packed message into a packed codeword of the handle's code.
@@ -336,39 +392,26 @@ pub unsafe extern "C" fn mkpolar_quantize_soft(
 ) -> Status {
     // SAFETY: the caller vouches for the handle and the buffers.
     reported(|| unsafe {
-        let floats = slice(floats, count)?;
-        let frames = if scales.is_null() { 0 } else { count / mkpolar_length(handle).max(1) };
-        with_decoder!(&opened(handle)?.decoder, |decoder| quantize(
-            decoder,
-            floats,
-            slice_mut(llrs.cast(), count)?,
-            slice_mut(scales, frames)?
-        ))
-    })
-}
-
-fn quantize<T: Precision>(
-    decoder: &Decoder<T>,
-    floats: &[f32],
-    llrs: &mut [T],
-    scales: &mut [f32],
-) -> Result<Status, Fault> {
-    let length = decoder.code().length();
-    if !floats.len().is_multiple_of(length) {
-        return Err(Fault::new(
-            MKPOLAR_WRONG_LENGTH,
-            format!("count must be a multiple of the length, {length}"),
-        ));
-    }
-    let frames = floats.chunks(length).zip(llrs.chunks_mut(length));
-    let quantizer = decoder.quantizer();
-    for (frame, (floats, llrs)) in frames.enumerate() {
-        let scale = quantizer.quantize_scaled(floats, llrs);
-        if let Some(own) = scales.get_mut(frame) {
-            *own = scale;
+        let (floats, handle) = (slice(floats, count)?, opened(handle)?);
+        let (length, llr_bytes) = (handle.code().length(), handle.decoder.llr_bytes());
+        if !count.is_multiple_of(length) {
+            let cause = format!("count must be a multiple of the length, {length}");
+            return Err(Fault::new(MKPOLAR_WRONG_LENGTH, cause));
         }
-    }
-    Ok(MKPOLAR_OK)
+        if count != 0 && !llrs.addr().is_multiple_of(llr_bytes) {
+            return Err(MKPOLAR_MISALIGNED.into());
+        }
+        let llrs = slice_mut(llrs.cast::<u8>(), count * llr_bytes)?;
+        let scales = slice_mut(scales, if scales.is_null() { 0 } else { count / length })?;
+        let frames = floats.chunks(length).zip(llrs.chunks_mut(length * llr_bytes));
+        for (frame, (floats, llrs)) in frames.enumerate() {
+            let scale = handle.decoder.quantize(floats, llrs);
+            if let Some(own) = scales.get_mut(frame) {
+                *own = scale;
+            }
+        }
+        Ok(MKPOLAR_OK)
+    })
 }
 
 /// # Safety
@@ -383,24 +426,12 @@ unsafe fn decode<T: Precision>(
     // SAFETY: the caller vouches for the handle and the buffers.
     reported(|| unsafe {
         let (handle, messages) = (opened(handle)?, slice_mut(messages.0, messages.1)?);
-        let decoder = with_decoder!(&mut handle.decoder, |decoder| (decoder as &mut dyn Any)
-            .downcast_mut::<Decoder<T>>());
-        let decoder = decoder.ok_or_else(|| {
-            Fault::new(MKPOLAR_BAD_OPTION, "the handle was opened for another llr_type")
-        })?;
-        let frames = Frames {
-            llrs: slice(llrs.0, llrs.1)?,
-            messages,
-            statuses: slice_mut(statuses.0, statuses.1)?,
-        };
-        let sizes = decoder.code().sizes();
-        let decode = |Frames { llrs, messages, statuses }: Frames<T>| match statuses {
-            [status] => decoder.decode_packed(llrs, messages).map(|verdict| *status = verdict),
-            _ => decoder.decode_batch(llrs, messages, statuses),
-        };
-        let worst = worst_of(frames, sizes, decode)?;
-        handle.mirror(messages);
-        Ok(worst)
+        if handle.decoder.llr_bytes() != size_of::<T>() {
+            let cause = "the handle was opened for another llr_type";
+            return Err(Fault::new(MKPOLAR_BAD_OPTION, cause));
+        }
+        let llrs = slice(llrs.0, llrs.1)?.into();
+        handle.decode(&llrs, messages, slice_mut(statuses.0, statuses.1)?, None)
     })
 }
 

@@ -1,7 +1,7 @@
 //! Syndromes, and frames of other tools, through a handle.
 
 use crate::context::{slice, slice_mut};
-use crate::handle::{Handle, Typed, opened, with_decoder};
+use crate::handle::{Handle, opened};
 use crate::last_error::{Fault, reported, word};
 use crate::status::*;
 use mkpolar_codec::{Setting, pack, unpack};
@@ -78,9 +78,8 @@ pub unsafe extern "C" fn mkpolar_decode_syndrome(
         let handle = opened(handle)?;
         let syndrome =
             handle.unpacked(slice(syndrome, syndrome_bytes)?, handle.code().syndrome_bits()?)?;
-        let decoded = with_decoder!(&mut handle.decoder, |decoder| {
-            decoder.decode_syndrome(slice(llrs.cast(), llr_count)?, &syndrome)
-        })?;
+        let llrs = handle.llrs(llrs, llr_count)?;
+        let decoded = handle.decoder.decode_syndrome(&llrs, &syndrome)?;
         handle.pack(&decoded.bits, slice_mut(word, word_bytes)?).map(|()| of_crc(decoded.crc))
     })
 }
@@ -102,8 +101,8 @@ pub unsafe extern "C" fn mkpolar_hint(
     reported(|| unsafe {
         let (handle, text) = (opened(handle)?, slice_mut(text.cast::<u8>(), text_bytes)?);
         let room = text.len().checked_sub(1).ok_or(MKPOLAR_WRONG_LENGTH)?;
-        let hint = with_decoder!(&mut handle.decoder, |decoder| decoder
-            .hint(slice(llrs.cast(), llr_count)?))?;
+        let llrs = handle.llrs(llrs, llr_count)?;
+        let hint = handle.decoder.hint(&llrs)?;
         let hint = Setting::reword(&hint.unwrap_or_default(), word);
         let len = hint.len().min(room);
         text[..len].copy_from_slice(&hint.as_bytes()[..len]);

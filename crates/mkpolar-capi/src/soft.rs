@@ -1,11 +1,9 @@
 //! The soft output of a handle.
 
 use crate::context::{slice, slice_mut};
-use crate::handle::{Handle, Typed, opened, with_decoder};
-use crate::last_error::{Fault, reported};
+use crate::handle::{Handle, opened};
+use crate::last_error::reported;
 use crate::status::*;
-use mkpolar_codec::{Decoder, Precision};
-use mkpolar_simd::engine::Frames;
 use std::ffi::c_void;
 
 /// What `mkpolar_decode_soft` takes besides the frames. Each pointer may be null.
@@ -30,7 +28,7 @@ pub struct Soft {
 pub unsafe extern "C" fn mkpolar_set_scale(handle: *mut Handle, scale: f32) -> Status {
     reported(|| {
         // SAFETY: the caller vouches for it.
-        with_decoder!(&mut unsafe { opened(handle) }?.decoder, |decoder| decoder.set_scale(scale))?;
+        unsafe { opened(handle) }?.decoder.set_scale(scale)?;
         Ok(MKPOLAR_OK)
     })
 }
@@ -56,39 +54,14 @@ pub unsafe extern "C" fn mkpolar_decode_soft(
         let (messages, statuses) =
             (slice_mut(messages, message_bytes)?, slice_mut(statuses, status_count)?);
         let (soft, handle) = (slice(soft, 1)?[0], opened(handle)?);
-        let worst = with_decoder!(&mut handle.decoder, |decoder| {
-            decode(
-                decoder,
-                Frames { llrs: slice(llrs.cast(), llr_count)?, messages, statuses },
-                soft,
-            )
-        })?;
-        handle.mirror(messages);
-        Ok(worst)
+        let frames = llr_count / handle.code().length();
+        let len = |is_null: bool, len: usize| if is_null { 0 } else { len };
+        let soft = mkpolar_codec::Soft {
+            scales: slice(soft.scales, len(soft.scales.is_null(), frames))?,
+            risks: slice_mut(soft.risks, len(soft.risks.is_null(), frames))?,
+            llrs: slice_mut(soft.llrs, len(soft.llrs.is_null(), llr_count))?,
+        };
+        let llrs = handle.llrs(llrs, llr_count)?;
+        handle.decode(&llrs, messages, statuses, Some(soft))
     })
-}
-
-/// # Safety
-/// The buffers of `soft` must be null, or fit the frames.
-unsafe fn decode<T: Precision>(
-    decoder: &mut Decoder<T>,
-    frames: Frames<T, Status>,
-    Soft { scales, risks, llrs }: Soft,
-) -> Result<Status, Fault> {
-    let sizes = decoder.code().sizes();
-    let count = frames.count(sizes).map_err(of_error)?;
-    let len = |is_null: bool, len: usize| if is_null { 0 } else { len };
-    // SAFETY: the caller vouches for them.
-    let mut soft = unsafe {
-        mkpolar_codec::Soft {
-            scales: slice(scales, len(scales.is_null(), count))?,
-            risks: slice_mut(risks, len(risks.is_null(), count))?,
-            llrs: slice_mut(llrs, len(llrs.is_null(), frames.llrs.len()))?,
-        }
-    };
-    let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
-        let own = soft.split_off(statuses.len(), sizes.length);
-        decoder.decode_batch_soft(llrs, messages, statuses, own)
-    };
-    Ok(worst_of(frames, sizes, decode)?)
 }

@@ -49,6 +49,9 @@ pub struct DecoderArgs {
     /// The vector instructions; all give the same bits
     #[arg(long, default_value = "auto", value_parser = one_of([("auto", None)].into_iter().chain(Backend::all().map(|backend| (backend.name(), Some(backend))))))]
     backend: BackendChoice,
+    /// Make no machine code at run time; the bits stay the same
+    #[arg(long)]
+    no_machine_code: bool,
 }
 
 /// Hides from clap that "auto" is an absent value.
@@ -89,6 +92,7 @@ impl DecoderArgs {
         );
         let mut receiver = Receiver::new(algorithm, llr_type);
         (receiver.options.backend, receiver.options.q_bits) = (self.backend, self.q_bits);
+        receiver.options = receiver.options.machine_code(!self.no_machine_code);
         (receiver.channel_bits, receiver.scale) = (self.channel_bits, self.scale);
         if let Some(risk) = self.max_risk {
             ensure!(

@@ -10,6 +10,7 @@ mod commands;
 mod decoder_args;
 mod firmware;
 mod input;
+mod llr_source;
 mod messages;
 mod output;
 mod provenance;

@@ -6,8 +6,9 @@ use crate::stream_args::format_of;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use mkpolar_sim::Receiver;
+use mkpolar_std::Code;
+use mkpolar_std::engine::AnyDecoder;
 use mkpolar_std::files::NumberWriter;
-use mkpolar_std::{Code, Decoder, Precision};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -60,11 +61,11 @@ impl SoftArgs {
     }
 
     /// The decoder of `receiver`, with the soft output that the files need.
-    pub fn decoder<T: Precision>(&self, mut receiver: Receiver, code: &Code) -> Result<Decoder<T>> {
+    pub fn decoder(&self, mut receiver: Receiver, code: &Code) -> Result<AnyDecoder> {
         if self.risk.is_some() || self.soft_output.is_some() {
             receiver.options = receiver.options.soft();
         }
-        let mut decoder = receiver.decoder(code)?;
+        let mut decoder = receiver.any_decoder(code)?;
         decoder.set_scale(self.input_scale.unwrap_or(1.0))?;
         let is_idle = self.input_scale.is_some() && !decoder.is_soft();
         advise(is_idle.then(|| {

@@ -2,11 +2,12 @@
 
 use crate::choice::one_of;
 use crate::input;
+use crate::llr_source::LlrSource;
 use crate::messages::{Progress, advise, note};
 use crate::output::{Output, note_misnamed};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use mkpolar_sim::Receiver;
+use mkpolar_sim::{Receiver, with_llr_type};
 use mkpolar_std::files::{Format, LlrReader};
 use mkpolar_std::{Code, Precision};
 use std::io::IsTerminal;
@@ -64,6 +65,24 @@ impl InputArgs {
         let quantizer = receiver.quantizer()?;
         let reader = LlrReader::for_code(input::open(self.file.as_deref())?, self.format(), code);
         Ok(reader.with_context(|| self.name())?.quantizer(quantizer).flip_sign(flip_sign))
+    }
+
+    /// The same in the type of `receiver`.
+    pub fn any_llrs(
+        &self,
+        code: &Code,
+        receiver: &Receiver,
+        flip_sign: bool,
+    ) -> Result<Box<dyn LlrSource>> {
+        fn boxed<T: Precision>(
+            args: &InputArgs,
+            code: &Code,
+            receiver: &Receiver,
+            flip_sign: bool,
+        ) -> Result<Box<dyn LlrSource>> {
+            Ok(Box::new(args.llrs::<T>(code, receiver, flip_sign)?))
+        }
+        with_llr_type!(receiver.llr_type, boxed(self, code, receiver, flip_sign))
     }
 
     /// A line of progress, unless it would run into frames that are typed or shown.

@@ -2,9 +2,9 @@
 
 use crate::input;
 use anyhow::{Context, Result, bail};
-use mkpolar_std::engine::Coset;
+use mkpolar_std::engine::{Coset, Llrs};
 use mkpolar_std::files::{BitReader, Format};
-use mkpolar_std::{Code, CrcStatus, Decoded, Encoder, Precision, pack, unpack};
+use mkpolar_std::{Code, CrcStatus, Decoded, Encoder, pack, unpack};
 use std::collections::VecDeque;
 use std::path::Path;
 
@@ -61,10 +61,10 @@ impl Syndromes {
 
     /// The packed words of `cosets` for their `llrs`, given the packed `messages` and the `statuses` of the
     /// flipped frames. Those become the words' own.
-    pub fn words<T: Precision>(
+    pub fn words(
         &mut self,
         cosets: &[Coset],
-        llrs: &[T],
+        llrs: &Llrs,
         messages: &[u8],
         statuses: &mut [CrcStatus],
     ) -> Result<Vec<u8>> {
@@ -73,8 +73,11 @@ impl Syndromes {
         for (frame, (coset, word)) in cosets.iter().zip(words.chunks_mut(bytes)).enumerate() {
             let mut flipped = Decoded::new(vec![0; self.code.message_bits()], statuses[frame]);
             unpack(&messages[frame * self.code.message_bytes()..], &mut flipped.bits);
-            let found =
-                coset.conclude(&mut self.encoder, flipped, &llrs[frame * length..][..length])?;
+            let found = llrs.part(frame * length..(frame + 1) * length).conclude(
+                coset,
+                &mut self.encoder,
+                flipped,
+            )?;
             pack(&found.bits, word);
             statuses[frame] = found.crc;
         }

@@ -7,17 +7,21 @@ use crate::design::construction::{Construction, Design};
 use crate::design::dynamic::{self, Constraint};
 use crate::design::frame::Frame;
 use crate::design::{evolution, judge};
+use crate::formats::{self, Chain};
 use crate::kernel::compiled::Compiled;
+use crate::once::get_or_make;
+use crate::prepared;
 use crate::syndrome::Mender;
 use crate::systematic::Placement;
 use crate::table::Table;
-use crate::{Algorithm, CodeError, DecoderOptions, Error, Quantizer, Result};
+use crate::{Algorithm, CodeError, Error, Quantizer, Result};
 use mkpolar_core::engine::CrcTable;
 use mkpolar_core::{Crc, Kernel, Layout, Order, Plan, PlanKind, T2, T3};
 use mkpolar_nr as nr;
 use mkpolar_simd::engine::Sizes;
 use std::any::Any;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// Kernels that take this many times the work of T2 deserve a word.
@@ -26,10 +30,10 @@ const FAR_DEARER: f64 = 2.5;
 /// No prediction below this was held against a measurement.
 const LOWEST_SURE_FER: f64 = 1e-6;
 
-/// The 5G formats whose codes, plans and machine code are kept.
-const KEPT_FORMATS: usize = 1024;
-/// The same for the decoders of one code.
+/// The decoders of one code that are kept laid out and compiled.
 const KEPT_DECODERS: usize = 16;
+/// What the allocator and the caches add to a code and each of its parts, roughly.
+const OVERHEAD_BYTES: usize = 256;
 
 /// Everything that defines a code.
 #[derive(Clone, Debug)]
@@ -65,26 +69,64 @@ impl Parts {
     }
 }
 
-/// The bytes of an LLR, and the options.
-pub(crate) type DecoderKey = (usize, DecoderOptions);
-
-struct Shared {
-    parts: Parts,
-    layout: Layout,
-    table: Table,
-    crc_table: Option<Box<CrcTable>>,
+/// What the clones of a code share.
+pub(crate) struct Shared {
+    source: Source,
+    /// A 5G format needs none to be decoded, and makes it on first use.
+    definition: OnceLock<Box<Definition>>,
     plans: [OnceLock<Vec<u32>>; 5],
-    /// The 5G chain around the code, of which all the rest then describes one block.
-    chain: Option<nr::Code>,
-    /// Where the chain puts the LLRs of a block, if a table of that saves time.
-    places: Vec<u16>,
     /// Where each position is sent, unless the order is the natural one.
     sent_places: Vec<u32>,
     /// What decoders have laid out and compiled.
-    prepared: Cache<DecoderKey, Arc<dyn Any + Send + Sync>>,
-    mender: OnceLock<Mender>,
+    prepared: Cache<prepared::Key, Arc<dyn Any + Send + Sync>>,
+    mender: OnceLock<Box<Mender>>,
     length: usize,
     message_bits: usize,
+    /// The memory that it has taken so far, as far as a 5G format can take any.
+    bytes: AtomicUsize,
+}
+
+/// Where the decoders find their table.
+enum Source {
+    Plain {
+        table: Table,
+        crc_table: Option<Box<CrcTable>>,
+    },
+    /// All but the sizes then describes one block.
+    Chain(Box<Chain>),
+}
+
+struct Definition {
+    parts: Parts,
+    layout: Layout,
+}
+
+impl Shared {
+    fn new(source: Source, length: usize, message_bits: usize) -> Self {
+        Self {
+            source,
+            definition: OnceLock::new(),
+            plans: Default::default(),
+            sent_places: Vec::new(),
+            prepared: Cache::new(KEPT_DECODERS, |_| 1),
+            mender: OnceLock::new(),
+            length,
+            message_bits,
+            bytes: AtomicUsize::new(0),
+        }
+    }
+
+    pub fn of_chain(chain: Box<Chain>) -> Self {
+        let bytes =
+            size_of::<(Self, Chain)>() + size_of_val(&chain.places[..]) + 2 * OVERHEAD_BYTES;
+        let format = chain.code.format();
+        let shared = Self::new(Source::Chain(chain), format.length(), format.payload_bits());
+        Self { bytes: bytes.into(), ..shared }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
 }
 
 /// A multi-kernel polar code: kernels, frozen set, CRC and placement of the message.
@@ -99,43 +141,8 @@ pub struct Code {
 }
 
 impl Code {
-    /// A control channel of 5G NR. The message is its payload, and the codeword its bits before
-    /// scrambling. The kernels, the frozen set, the table and the plans are those of one block.
-    ///
-    /// A format that was seen before, with any RNTI, is not planned again, and nor are its decoders.
-    ///
-    /// ```
-    /// use mkpolar_codec::{Code, CrcStatus, Decoder, Encoder, nr::Format};
-    ///
-    /// let code = Code::nr(Format::dci(40, 432, 0x4601)?)?;
-    /// let bits = Encoder::new(&code).encode(&[1; 40])?;
-    /// let llrs: Vec<i8> = bits.iter().map(|&bit| 9 - 18 * bit as i8).collect();
-    /// assert_eq!(Decoder::new(&code).decode(&llrs)?.crc, CrcStatus::Passed);
-    /// # Ok::<(), mkpolar_codec::Error>(())
-    /// ```
-    pub fn nr(format: nr::Format) -> Result<Self> {
-        type Sizes = (nr::Channel, usize, usize);
-        static SEEN: Cache<Sizes, Arc<Shared>> = Cache::new(KEPT_FORMATS);
-        let sizes = (format.channel(), format.payload_bits(), format.length());
-        let shared = SEEN.get_or_make(sizes, || Self::share_nr(format).map(Arc::new))?;
-        Ok(Self { shared, format: Some(format) })
-    }
-
-    fn share_nr(format: nr::Format) -> Result<Shared> {
-        let chain = nr::Code::new(format);
-        let block = chain.block();
-        let constraints = (0..block.inputs())
-            .filter_map(|input| Some((input, chain.parity_sources(input)?.collect())));
-        let frozen = (0..block.inputs()).map(|input| !block.is_information(input)).collect();
-        let parts = Parts {
-            constraints: constraints.collect(),
-            crc: block.crc(),
-            ..Parts::plain(Frame::whole(&vec![T2; block.stage_count()]), frozen)
-        };
-        let (length, message_bits) = (format.length(), format.payload_bits());
-        let mut places = Vec::new();
-        chain.each_place(|place| places.push(place));
-        Ok(Shared { chain: Some(chain), places, length, message_bits, ..Self::share(parts)? })
+    pub(crate) fn of_format(shared: Arc<Shared>, format: nr::Format) -> Self {
+        Self { shared, format: Some(format) }
     }
 
     #[doc(hidden)]
@@ -208,17 +215,8 @@ impl Code {
         let reordered = if parts.order == Order::Natural { 0 } else { length };
         Ok(Shared {
             sent_places: (0..reordered).map(|at| parts.order.place(at, length) as u32).collect(),
-            parts,
-            layout,
-            table,
-            crc_table,
-            plans: Default::default(),
-            chain: None,
-            places: Vec::new(),
-            prepared: Cache::new(KEPT_DECODERS),
-            mender: OnceLock::new(),
-            length,
-            message_bits,
+            definition: Box::new(Definition { parts, layout }).into(),
+            ..Shared::new(Source::Plain { table, crc_table }, length, message_bits)
         })
     }
 
@@ -289,7 +287,7 @@ impl Code {
 
     /// The CRC that follows the message, if any.
     pub fn crc(&self) -> Option<Crc> {
-        self.nr_format().map_or(self.parts().crc, |format| Some(format.crc()))
+        self.nr_format().map_or_else(|| self.parts().crc, |format| Some(format.crc()))
     }
 
     /// For a systematic code, where the message and then its CRC stand in the bits sent.
@@ -424,12 +422,15 @@ impl Code {
 
     /// What the paper's SC decoder stores for the mother code.
     pub fn layout(&self) -> Layout {
-        self.shared.layout
+        self.definition().layout
     }
 
     /// The code's table, as `mkpolar-core` and the C library read it.
     pub fn table(&self) -> &[u32] {
-        &self.shared.table.0
+        match &self.shared.source {
+            Source::Plain { table, .. } => &table.0,
+            Source::Chain(chain) => chain.code.table(),
+        }
     }
 
     /// The words of a decoder's plan, which [`Plan::new`] opens. Each is made on first use.
@@ -438,12 +439,19 @@ impl Code {
         self.shared.plans[kind as usize].get().map_or_else(|| self.make_plan(kind), Vec::as_slice)
     }
 
-    /// It holds no lock while it plans, which a forked process would wait on for ever.
     #[cold]
     fn make_plan(&self, kind: PlanKind) -> &[u32] {
-        let mut words = vec![0; Plan::write(&self.core(), kind, &mut [])];
-        Plan::write(&self.core(), kind, &mut words);
-        self.shared.plans[kind as usize].get_or_init(|| words)
+        get_or_make::<Vec<u32>>(&self.shared.plans[kind as usize], || {
+            // Most plans of short codes fit at the first try.
+            let mut words = vec![0; self.core().inputs().min(1 << 10)];
+            let len = Plan::write(&self.core(), kind, &mut words);
+            if len > words.len() {
+                words = vec![0; len];
+                Plan::write(&self.core(), kind, &mut words);
+            }
+            self.charge(len * size_of::<u32>());
+            words[..len].to_vec()
+        })
     }
 
     /// It is made on first use, like a plan.
@@ -451,21 +459,43 @@ impl Code {
         if let Some(mender) = self.shared.mender.get() {
             return Ok(mender);
         }
-        Mender::new(self).map(|mender| self.shared.mender.get_or_init(|| mender))
+        Mender::new(self).map(|mender| &**self.shared.mender.get_or_init(|| Box::new(mender)))
     }
 
-    #[inline]
-    pub(crate) fn places(&self) -> &[u16] {
-        &self.shared.places
+    fn definition(&self) -> &Definition {
+        get_or_make::<Box<Definition>>(&self.shared.definition, || {
+            let parts = self.chain().expect("other codes start with a definition").parts();
+            let layout = Layout::new(&parts.frame.kernels).expect("a block has up to 1024 inputs");
+            self.charge(
+                size_of::<Definition>() + layout.length + size_of_val(&parts.frame.kernels[..]),
+            );
+            Box::new(Definition { parts, layout })
+        })
     }
 
-    pub(crate) fn prepared(&self) -> &Cache<DecoderKey, Arc<dyn Any + Send + Sync>> {
+    /// Counts more `bytes` that the code holds from now on.
+    pub(crate) fn charge(&self, bytes: usize) {
+        if let Some(format) = self.format {
+            self.shared.bytes.fetch_add(bytes + OVERHEAD_BYTES, Ordering::Relaxed);
+            formats::weigh_again(format);
+        }
+    }
+
+    /// Whether both share their plans and decoders.
+    pub(crate) fn shares_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.shared, &other.shared)
+    }
+
+    pub(crate) fn prepared(&self) -> &Cache<prepared::Key, Arc<dyn Any + Send + Sync>> {
         &self.shared.prepared
     }
 
     #[inline]
-    pub(crate) fn chain(&self) -> Option<&nr::Code> {
-        self.shared.chain.as_ref()
+    pub(crate) fn chain(&self) -> Option<&Chain> {
+        match &self.shared.source {
+            Source::Plain { .. } => None,
+            Source::Chain(chain) => Some(chain),
+        }
     }
 
     /// The sizes of a frame.
@@ -489,19 +519,25 @@ impl Code {
 
     #[doc(hidden)]
     pub fn parts(&self) -> &Parts {
-        &self.shared.parts
+        &self.definition().parts
     }
 
     /// The code in its natural order, as the decoders take it.
     #[inline]
     #[doc(hidden)]
     pub fn core(&self) -> mkpolar_core::Code<'_> {
-        self.shared.table.code()
+        match &self.shared.source {
+            Source::Plain { table, .. } => table.code(),
+            Source::Chain(chain) => chain.code.block(),
+        }
     }
 
     #[inline]
     pub(crate) fn crc_table(&self) -> Option<&CrcTable> {
-        self.shared.crc_table.as_deref()
+        match &self.shared.source {
+            Source::Plain { crc_table, .. } => crc_table.as_deref(),
+            Source::Chain(chain) => chain.crc_table,
+        }
     }
 }
 

@@ -4,14 +4,15 @@ use crate::Setting;
 use crate::memory::{Buffer, zeros};
 use crate::nr::Rntis;
 use crate::nr::engine::{Blocks, Listener, Receiver};
+use crate::prepared::{Prepared, list_plan};
 use crate::soft::{Batch, Scales, Soft, SoftDecoded, SoftState, check_scale};
 use crate::{
-    Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, PlanKind, Precision, Quantizer,
-    Result, unpack,
+    Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, Precision, Quantizer, Result,
+    unpack,
 };
 use mkpolar_core::engine::{MAX_WIDTH, Witness};
 use mkpolar_simd::engine::{
-    ALIGN, Check, Cpu, Decoders, Frames, Job, OwnCrc, Vectors, Wishes, decode_frame, decode_frames,
+    ALIGN, Check, Decoders, Frames, Job, OwnCrc, Vectors, decode_frame, decode_frames,
 };
 use std::fmt;
 use std::sync::Arc;
@@ -61,7 +62,10 @@ pub struct Decoder<T: Precision = f32> {
 #[derive(Clone)]
 struct Engine<T: Precision> {
     algorithm: Algorithm,
-    vectors: Arc<Vectors<T, true>>,
+    prepared: Arc<Prepared<T>>,
+    allows_machine_code: bool,
+    /// The 5G frames since the last turn. They are counted here, where no other thread looks.
+    unreported_frames: usize,
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of one batch of blocks. For a code in another
     /// order, the LLRs of one batch in the natural one.
@@ -78,28 +82,57 @@ impl<T: Precision> Decoder<T> {
         Self::with_options(code, Algorithm::Fast).unwrap_or_else(|error| panic!("{error}"))
     }
 
-    /// A decoder with the given [`Algorithm`] or [`DecoderOptions`].
+    /// A decoder with the given [`Algorithm`] or [`DecoderOptions`]. It gets its
+    /// [machine code](DecoderOptions::machine_code) at once.
     pub fn with_options(code: &Code, options: impl Into<DecoderOptions>) -> Result<Self> {
-        let options = options.into();
+        Self::open(code, options.into())
+    }
+
+    #[inline(never)]
+    fn open(code: &Code, options: DecoderOptions) -> Result<Self> {
+        let prepared = Prepared::of(code, options)?;
         let engine = Engine {
             algorithm: options.algorithm,
-            vectors: prepared(code, options)?,
+            prepared: prepared.clone(),
+            allows_machine_code: options.allows_machine_code(),
+            unreported_frames: 0,
             buffer: Buffer::default(),
             block_llrs: Vec::new(),
             block_messages: Vec::new(),
         };
         let mut decoder = Self { code: code.clone(), options, engine, soft: None, scale: 1.0 };
-        decoder.set_code(code).map(|()| decoder)
+        decoder.make_room(code, &prepared)?;
+        decoder.compile().map(|()| decoder)
     }
 
-    /// Turns to another code, with the same options. Without soft output, it allocates only if that needs
-    /// more memory. It plans only if no such decoder was made for that code before. On an error it stays as it was.
+    /// Turns to another code, with the same options. It plans only if no such decoder was made for that code
+    /// before. On an error it stays as it was.
+    ///
+    /// A 5G format starts without machine code, and so takes only microseconds. It is compiled in the first
+    /// call that turns to it after it has had 1000 frames, or by [`compile`](Self::compile). Any other code is
+    /// compiled at once.
     #[inline(never)]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
-        let vectors = prepared(code, self.options)?;
+        self.engine.prepared.report(std::mem::take(&mut self.engine.unreported_frames));
+        let is_new = !code.shares_with(&self.code);
+        let prepared = is_new.then(|| Prepared::of(code, self.options)).transpose()?;
+        let next = prepared.as_ref().unwrap_or(&self.engine.prepared);
+        if self.engine.allows_machine_code && (code.chain().is_none() || next.is_busy()) {
+            next.compile(code)?;
+        }
+        if let Some(prepared) = prepared {
+            self.make_room(code, &prepared)?;
+            self.engine.prepared = prepared;
+        }
+        self.code = code.clone();
+        Ok(())
+    }
+
+    /// Gets the memory for `code`. Without soft output, it allocates only if that is more than it has.
+    fn make_room(&mut self, code: &Code, prepared: &Prepared<T>) -> Result<()> {
         let is_soft = self.options.is_soft_for(code);
         let soft = is_soft.then(|| SoftState::new(code, self.options).map(Box::new)).transpose()?;
-        let engine = &mut self.engine;
+        let (engine, vectors) = (&mut self.engine, &prepared.interpreted);
         if engine.buffer.bytes() < vectors.bytes() + ALIGN {
             engine.buffer = Buffer::new(vectors.bytes())?;
         }
@@ -108,10 +141,22 @@ impl<T: Precision> Decoder<T> {
             engine.block_llrs = zeros(blocks * code.core().length())?;
         }
         engine.block_messages.resize(blocks * code.core().message_bytes(), 0);
-        engine.vectors = vectors;
-        self.code = code.clone();
         self.soft = soft;
         Ok(())
+    }
+
+    /// Makes machine code for the present code now, unless the options forbid that or the CPU has none. It
+    /// takes a millisecond or two for 1024 bits, and serves all such decoders of that code.
+    pub fn compile(&mut self) -> Result<()> {
+        match self.engine.allows_machine_code {
+            true => self.engine.prepared.compile(&self.code),
+            false => Ok(()),
+        }
+    }
+
+    /// Whether any of its work runs as [machine code](DecoderOptions::machine_code).
+    pub fn has_machine_code(&self) -> bool {
+        self.engine.prepared.vectors(self.engine.allows_machine_code).machine_bytes() != 0
     }
 
     /// Says that the LLRs to come are `scale` times the true ones, as those of a [`Quantizer`] are. Only soft
@@ -156,7 +201,7 @@ impl<T: Precision> Decoder<T> {
 
     /// [`decode_batch`](Self::decode_batch) is fastest on a multiple of this many frames.
     pub fn batch_size(&self) -> usize {
-        self.engine.vectors.width()
+        self.engine.prepared.interpreted.width()
     }
 
     /// The bytes of working memory, batches included.
@@ -178,8 +223,8 @@ impl<T: Precision> Decoder<T> {
             let mut status = [CrcStatus::Failed];
             return self.decode_batch(llrs, message, &mut status).map(|()| status[0]);
         }
-        let job = &mut job(&self.code, self.options.algorithm, self.engine.buffer.aligned(), None);
-        Ok(decode_frame(&*self.engine.vectors, job, llrs, message, &mut OwnCrc)?)
+        let (vectors, mut job) = self.engine.job(&self.code, None);
+        Ok(decode_frame(vectors, &mut job, llrs, message, &mut OwnCrc)?)
     }
 
     /// Decodes any number of frames that lie one after another, side by side where that is
@@ -237,7 +282,7 @@ impl<T: Precision> Decoder<T> {
         };
         let frames = Frames { llrs, messages, statuses };
         soft.check(frames.count(code.sizes())?, code.length())?;
-        let (max_risk, width) = (options.max_risk_for(code), engine.vectors.width());
+        let (max_risk, width) = (options.max_risk_for(code), engine.prepared.interpreted.width());
         let decode = |Frames { llrs: given, messages, statuses }: Frames<T>| -> Result<()> {
             let own = soft.split_off(statuses.len(), code.length());
             let (mut scales, mut risks): (Scales, _) = ([*scale; _], [0.0; MAX_WIDTH]);
@@ -276,7 +321,7 @@ impl<T: Precision> Decoder<T> {
     ) -> Result<Option<u16>> {
         let Self { code, engine, .. } = self;
         let Some(chain) = code.chain() else { return Ok(None) };
-        Listener::hear(chain, llrs, rntis, payload, |frames, check| {
+        Listener::hear(&chain.code, llrs, rntis, payload, |frames, check| {
             engine.decode(code, frames, None, check)
         })
     }
@@ -286,10 +331,10 @@ impl<T: Precision> Decoder<T> {
         self.code.check_plain("decoded into survivors")?;
         let (paths, _) = (self.options.algorithm.list())
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
-        let job = &mut job(&self.code, self.options.algorithm, self.engine.buffer.aligned(), None);
+        let (vectors, mut job) = self.engine.job(&self.code, None);
         let (mut packed, mut survivors) = (vec![0; self.code.message_bytes()], Vec::new());
-        self.engine.vectors.list(
-            job,
+        vectors.list(
+            &mut job,
             paths,
             &self.code.in_natural_order(llrs),
             &mut packed,
@@ -308,6 +353,17 @@ impl<T: Precision> Decoder<T> {
 }
 
 impl<T: Precision> Engine<T> {
+    /// The decoders to use, and what they borrow.
+    #[inline(always)]
+    fn job<'a>(
+        &'a mut self,
+        code: &'a Code,
+        witness: Option<&'a dyn Witness>,
+    ) -> (&'a Vectors<T, true>, Job<'a>) {
+        let vectors = self.prepared.vectors(self.allows_machine_code);
+        (vectors, job(code, self.algorithm, self.buffer.aligned(), witness))
+    }
+
     #[inline(always)]
     fn decode(
         &mut self,
@@ -316,9 +372,10 @@ impl<T: Precision> Engine<T> {
         witness: Option<&dyn Witness>,
         check: &mut impl Check<T>,
     ) -> Result<()> {
+        let vectors = self.prepared.vectors(self.allows_machine_code);
         let job = &mut job(code, self.algorithm, self.buffer.aligned(), witness);
         let Some(chain) = code.chain() else {
-            let mut decode = |frames: Frames<T>| decode_frames(&*self.vectors, job, frames, check);
+            let mut decode = |frames: Frames<T>| decode_frames(vectors, job, frames, check);
             if code.sent_places().is_empty() {
                 return Ok(decode(frames)?);
             }
@@ -326,19 +383,16 @@ impl<T: Precision> Engine<T> {
                 code.restore_order(llrs, &mut self.block_llrs);
                 decode(Frames { llrs: &self.block_llrs[..llrs.len()], messages, statuses })
             };
-            return Ok(frames.in_batches(
-                code.sizes(),
-                self.vectors.width(),
-                restored,
-                |status| status,
-            )?);
+            return Ok(frames.in_batches(code.sizes(), vectors.width(), restored, |status| status)?);
         };
         let blocks = Blocks {
             llrs: &mut self.block_llrs,
             messages: &mut self.block_messages,
-            places: code.places(),
+            places: &chain.places,
         };
-        Ok(chain.decode::<_, _, true>(&*self.vectors, job, blocks, frames, check)?)
+        let count = frames.llrs.len() / code.length();
+        self.unreported_frames = self.unreported_frames.saturating_add(count);
+        Ok(chain.code.decode::<_, _, true>(vectors, job, blocks, frames, check)?)
     }
 }
 
@@ -350,41 +404,7 @@ fn is_direct(code: &Code) -> bool {
 
 /// The check of a 5G channel.
 fn receiver(code: &Code) -> Option<Receiver<'_>> {
-    Some(Receiver::new(code.chain()?, code.nr_format()?.rnti()))
-}
-
-/// The decoders that `options` ask for, laid out and compiled once for each code.
-#[inline(never)]
-fn prepared<T: Precision>(code: &Code, options: DecoderOptions) -> Result<Arc<Vectors<T, true>>> {
-    let prepare = || -> Result<Arc<dyn std::any::Any + Send + Sync>> {
-        let DecoderOptions { algorithm, backend, q_bits, .. } = options;
-        let soft = options.is_soft_for(code);
-        let cpu = backend.map(Cpu::new).transpose()?;
-        let mut vectors = Vectors::<T, true>::NONE;
-        let wishes = Wishes { cpu, q_bits, room: usize::MAX, batches: true, sharing: true, soft };
-        vectors.prepare(&code.core(), algorithm, wishes)?;
-        if let Some(risk) = options.max_risk_for(code).filter(|risk| !(0.0..=1.0).contains(risk)) {
-            return Err(Error::options(format!(
-                "{} is a probability from 0 to 1, not {risk}",
-                Setting::MaxRisk
-            )));
-        }
-        if algorithm == Algorithm::ExactSc && !T::FLOAT {
-            return Err(Error::options(format!(
-                "the exact rule needs f32 LLRs; give {float_precision}",
-                float_precision = Setting::FloatPrecision
-            )));
-        }
-        // That makes the plans too, so that the first frame does not allocate.
-        let mut job = job(code, algorithm, &mut [], None);
-        if soft && job.list_plan.is_empty() {
-            job.list_plan = code.plan(PlanKind::SharingList);
-        }
-        vectors.compile(&job.code, code.plan(PlanKind::Fast), job.list_plan)?;
-        Ok(Arc::new(vectors))
-    };
-    let vectors = code.prepared().get_or_make((size_of::<T>(), options), prepare)?;
-    Ok(vectors.downcast().expect("each LLR type has its own size"))
+    Some(Receiver::new(&code.chain()?.code, code.nr_format()?.rnti()))
 }
 
 #[inline(always)]
@@ -394,11 +414,10 @@ fn job<'a>(
     memory: &'a mut [u8],
     witness: Option<&'a dyn Witness>,
 ) -> Job<'a> {
-    let list = algorithm.list().or(witness.map(|_| (1, PlanKind::SharingList)));
     Job {
         code: code.core(),
         algorithm,
-        list_plan: list.map_or(&[], |(_, kind)| code.plan(kind)),
+        list_plan: list_plan(code, algorithm, witness.is_some()),
         crc_table: code.crc_table(),
         memory,
         clears_words: false,

@@ -75,7 +75,7 @@ impl Encoder {
     /// Encodes a packed message into a packed codeword, without allocating.
     pub fn encode_packed(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<()> {
         if let Some(chain) = self.code.chain() {
-            return Ok(chain.encode_for(
+            return Ok(chain.code.encode_for(
                 self.code.nr_format().and_then(|format| format.rnti()),
                 message,
                 codeword,

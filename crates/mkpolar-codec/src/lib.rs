@@ -13,7 +13,8 @@
 
 #![forbid(unsafe_code)]
 
-mod arrays;
+#[cfg(feature = "any-llr")]
+mod any;
 mod builder;
 mod cache;
 mod code;
@@ -22,6 +23,7 @@ mod decoder;
 mod design;
 mod encoder;
 mod error;
+mod formats;
 mod inspect;
 mod kernel;
 mod limits;
@@ -31,6 +33,7 @@ mod once;
 mod options;
 mod packing;
 mod parallel;
+mod prepared;
 mod provenance;
 #[cfg(feature = "search")]
 mod search;
@@ -72,15 +75,15 @@ pub use trace::{Cell, TraceEvent, trace};
 /// What the other mkpolar crates build on. It is not part of the public API and may change in any release.
 #[doc(hidden)]
 pub mod engine {
-    pub use crate::arrays::{ArrayDecoder, Reading, Results};
+    #[cfg(feature = "any-llr")]
+    pub use crate::any::{AnyDecoder, ArrayDecoder, Llrs, Probes, Reading, Results};
     pub use crate::code::{Parts, stored_kernels};
-    pub use crate::conventions::ConventionProbe;
     pub use crate::design::frame::Frame;
     pub use crate::error::check_c_name;
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};
-    pub use crate::parallel::on_own_threads;
+    pub use crate::once::on_this_thread;
     pub use crate::provenance::PROVENANCE;
-    pub use crate::soft::{ScaleProbe, joint_scale, saturation_note};
+    pub use crate::soft::{joint_scale, saturation_note};
     pub use crate::stop::Stop;
     pub use crate::syndrome::Coset;
     pub use crate::table::bit_string;

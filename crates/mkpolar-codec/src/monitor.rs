@@ -16,7 +16,8 @@ pub struct Dci {
     pub bits: Vec<u8>,
 }
 
-/// The searches of [`nr::Decoder`](crate::nr::Decoder), on the decoders of a host. No format is planned twice.
+/// The searches of [`nr::Decoder`](crate::nr::Decoder), on the decoders of a host. A format is planned
+/// once, and compiled when it has become busy.
 #[derive(Clone, Debug)]
 pub struct Monitor<T: Precision = f32> {
     decoder: Decoder<T>,
@@ -25,27 +26,13 @@ pub struct Monitor<T: Precision = f32> {
 impl<T: Precision> Monitor<T> {
     /// A monitor that decodes with the given [`Algorithm`](crate::Algorithm) or options.
     pub fn new(options: impl Into<DecoderOptions>) -> Result<Self> {
-        let decoder = Decoder::with_options(&Code::nr(Format::BCH)?, options)?;
-        if decoder.is_soft() {
-            return Err(Error::options(format!(
-                "a search has no soft output; leave out {}",
-                Setting::MaxRisk
-            )));
-        }
-        Ok(Self { decoder })
-    }
-
-    fn decoder(&mut self, format: Format) -> Result<&mut Decoder<T>> {
-        if self.decoder.code().nr_format() != Some(format) {
-            self.decoder.set_code(&Code::nr(format)?)?;
-        }
-        Ok(&mut self.decoder)
+        let options = options.into();
+        Decoder::with_options(&first_code(options)?, options).map(|decoder| Self { decoder })
     }
 
     /// The MIB in the 864 scrambled `llrs` of any SSB of `cell`, if one passes its CRC.
     pub fn find_mib(&mut self, cell: Cell, llrs: &[T]) -> Result<Option<Mib>> {
-        let decoder = self.decoder(Format::BCH)?;
-        cell.find_mib(llrs, |llrs, payload| decoder.decode_packed(llrs, payload))
+        self.decoder.find_mib(cell, llrs)
     }
 
     /// The DCIs of any of `sizes` among `candidates`, each of which is descrambled LLRs. See
@@ -56,9 +43,45 @@ impl<T: Precision> Monitor<T> {
         candidates: impl IntoIterator<Item = &'a [T]>,
         rntis: Rntis,
     ) -> Result<Vec<Dci>> {
+        self.decoder.search(sizes, candidates, rntis)
+    }
+}
+
+/// The code that a monitor starts with, unless `options` do not suit one.
+pub(crate) fn first_code(options: DecoderOptions) -> Result<Code> {
+    let code = Code::nr(Format::BCH)?;
+    if options.is_soft_for(&code) {
+        return Err(Error::options(format!(
+            "a search has no soft output; leave out {}",
+            Setting::MaxRisk
+        )));
+    }
+    Ok(code)
+}
+
+/// The work of a [`Monitor`].
+impl<T: Precision> Decoder<T> {
+    /// It turns even to the format that it has, which may have become busy.
+    fn turn_to(&mut self, format: Format) -> Result<&mut Self> {
+        let is_same = self.code().nr_format() == Some(format);
+        let code = if is_same { self.code().clone() } else { Code::nr(format)? };
+        self.set_code(&code).map(|()| self)
+    }
+
+    pub(crate) fn find_mib(&mut self, cell: Cell, llrs: &[T]) -> Result<Option<Mib>> {
+        let decoder = self.turn_to(Format::BCH)?;
+        cell.find_mib(llrs, |llrs, payload| decoder.decode_packed(llrs, payload))
+    }
+
+    pub(crate) fn search<'a>(
+        &mut self,
+        sizes: &[usize],
+        candidates: impl IntoIterator<Item = &'a [T]>,
+        rntis: Rntis,
+    ) -> Result<Vec<Dci>> {
         let mut found = Vec::new();
         let listen = |format, llrs: &[T], payload: &mut [u8]| {
-            self.decoder(format)?.listen(llrs, rntis, payload)
+            self.turn_to(format)?.listen(llrs, rntis, payload)
         };
         search_sizes(sizes, candidates, listen, |dci| {
             let mut bits = vec![0; dci.payload_bits];

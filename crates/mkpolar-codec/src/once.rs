@@ -2,8 +2,11 @@
 //! as long as all the rest of a design's code.
 
 use rayon::prelude::*;
+use std::cell::Cell;
 use std::cmp::Ordering;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+thread_local!(static IS_ALONE: Cell<bool> = const { Cell::new(false) });
 
 /// Stable sorts, for where speed does not matter.
 pub trait Order<T> {
@@ -53,5 +56,43 @@ pub fn in_parallel<R: Send>(count: usize, job: impl Fn(usize) -> R + Sync) -> Ve
 
 #[inline(never)]
 fn for_each(count: usize, job: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().for_each(job);
+    match count < 2 || IS_ALONE.get() {
+        true => (0..count).for_each(job),
+        false => (0..count).into_par_iter().for_each(job),
+    }
+}
+
+/// Does `work` without starting or using any other thread.
+pub fn on_this_thread<R>(work: impl FnOnce() -> R) -> R {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
+}
+
+/// Like `get_or_init`, but it holds no lock while it makes the value. A forked process would wait on that
+/// for ever.
+#[inline]
+pub fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::thread::current;
+
+    #[test]
+    fn work_stays_on_this_thread_only_while_that_is_asked_for() {
+        let (own, threads) = (current().id(), || in_parallel(8, |_| current().id()));
+        assert_eq!(on_this_thread(threads), [own; 8]);
+        assert!(!threads().contains(&own));
+    }
 }

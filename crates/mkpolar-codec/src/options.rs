@@ -23,6 +23,7 @@ pub struct DecoderOptions {
     /// The width at which integer LLRs saturate, or that of their type.
     pub q_bits: Option<u32>,
     is_soft: bool,
+    always_interprets: bool,
     /// The bits of an `f32`, which unlike it can be compared for equality.
     max_risk: Option<u32>,
 }
@@ -39,6 +40,17 @@ impl DecoderOptions {
     /// Saturates all LLRs at `bits` bits, from 4 to the width of their type.
     pub fn q_bits(self, bits: u32) -> Self {
         Self { q_bits: Some(bits), ..self }
+    }
+
+    /// Allows or forbids machine code, which is made for one code at run time on x86 with AVX2. It is allowed by
+    /// default. Without it a decoder gives the same bits, starts in microseconds, and takes about twice as
+    /// long, or with a list a fifth longer.
+    pub fn machine_code(self, is_allowed: bool) -> Self {
+        Self { always_interprets: !is_allowed, ..self }
+    }
+
+    pub(crate) fn allows_machine_code(&self) -> bool {
+        !self.always_interprets
     }
 
     /// Prepares for [soft output](crate::Decoder::decode_soft), which needs LLRs of a

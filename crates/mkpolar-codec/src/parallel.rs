@@ -50,11 +50,3 @@ impl<T: Precision> ParallelDecoder<T> {
         })
     }
 }
-
-/// Does `work` on threads that end with it, since a C program that forks or unloads the library
-/// expects none to be left.
-pub fn on_own_threads<R: Send>(work: impl FnOnce() -> Result<R> + Send) -> Result<R> {
-    rayon::ThreadPoolBuilder::new()
-        .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work))
-        .map_err(std::io::Error::other)?
-}

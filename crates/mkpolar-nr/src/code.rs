@@ -282,8 +282,14 @@ impl Code {
     /// The mother code of one block.
     #[inline]
     pub fn block(&self) -> mkpolar_core::Code<'_> {
+        mkpolar_core::Code::reopen(self.table())
+    }
+
+    /// The words of that code's table.
+    #[inline(always)]
+    pub fn table(&self) -> &[u32] {
         // The second word of a table is its length.
-        mkpolar_core::Code::reopen(self.table.get(..self.table[1] as usize).unwrap_or_default())
+        self.table.get(..self.table[1] as usize).unwrap_or_default()
     }
 
     /// The terms of `input`, if it is a parity-check bit.

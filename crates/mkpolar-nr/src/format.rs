@@ -12,7 +12,7 @@ pub(crate) const MAX_SENT: usize = 8192;
 const SHORTEST_DCI: usize = 12;
 
 /// A control channel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Channel {
     /// Uplink control information, on PUCCH or PUSCH.

@@ -2,8 +2,9 @@
 
 use crate::convert::{Settings, raise, receiver};
 use crate::supervise::Signals;
+use mkpolar_std::engine::{AnyDecoder, Llrs};
 use mkpolar_std::nr::{Cell, Format, Mib, Rntis, Scrambling};
-use mkpolar_std::{Code, DecoderOptions, Monitor, Precision};
+use mkpolar_std::{Code, DecoderOptions, Precision};
 use numpy::{Element, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -15,16 +16,6 @@ type Found = (usize, u16, Vec<u8>);
 /// A cell's ID, or else the n_ID and the n_RNTI that the network has set.
 type Seed = (Option<u32>, Option<u16>, u16);
 
-/// Calls `$function` on an array of frames of any of the three types.
-macro_rules! with_frames {
-    ($llrs:expr, $function:ident($($argument:expr),*)) => {
-        ($llrs.cast().map(|llrs| $function::<i8>(llrs, $($argument),*)))
-            .or_else(|_| $llrs.cast().map(|llrs| $function::<i16>(llrs, $($argument),*)))
-            .or_else(|_| $llrs.cast().map(|llrs| $function::<f32>(llrs, $($argument),*)))
-            .map_err(|_| PyValueError::new_err("these are no LLRs"))?
-    };
-}
-
 fn options(settings: &Settings) -> PyResult<DecoderOptions> {
     Ok(receiver(&Code::nr(Format::BCH).map_err(raise)?, settings)?.0.options)
 }
@@ -34,21 +25,42 @@ fn scrambling((cell, id, rnti): Seed) -> PyResult<Option<Scrambling>> {
     Ok(cell.map(Scrambling::pdcch).transpose().map_err(raise)?.or(set))
 }
 
-/// What `hear` makes of each frame, without the GIL.
-fn each_frame<T: Precision + Element, R: Send>(
-    frames: &Bound<PyArray2<T>>,
-    options: DecoderOptions,
-    mut hear: impl FnMut(&mut Monitor<T>, &[T]) -> mkpolar_std::Result<R> + Send,
+/// What `hear` makes of each frame of an array of any of the three types, without the GIL.
+fn each_frame<R: Send>(
+    frames: &Bound<PyAny>,
+    settings: &Settings,
+    hear: &mut (dyn FnMut(&mut AnyDecoder, Llrs) -> mkpolar_std::Result<R> + Send),
 ) -> PyResult<Vec<R>> {
-    let (length, borrowed) = (frames.shape()[1].max(1), frames.try_readonly()?);
-    let llrs = borrowed.as_slice()?;
-    frames.py().detach(|| {
-        let (mut monitor, mut signals) =
-            (Monitor::new(options).map_err(raise)?, Signals::default());
-        let frames = llrs.chunks(length).take_while(|_| signals.poll().is_continue());
-        let results = frames.map(|llrs| hear(&mut monitor, llrs).map_err(raise)).collect();
-        signals.raised.map_or(results, Err)
-    })
+    let options = options(settings)?;
+    let mut listen = |llrs: Llrs, llr_bytes: usize, length: usize| {
+        frames.py().detach(|| {
+            let mut monitor = AnyDecoder::for_listening(options, llr_bytes).map_err(raise)?;
+            let mut signals = Signals::default();
+            let frames = llrs.frames(length.max(1)).take_while(|_| signals.poll().is_continue());
+            let results = frames.map(|llrs| hear(&mut monitor, llrs).map_err(raise)).collect();
+            signals.raised.map_or(results, Err)
+        })
+    };
+    fn lend<T: Precision + Element, R>(
+        frames: &Bound<PyArray2<T>>,
+        listen: &mut dyn FnMut(Llrs, usize, usize) -> PyResult<R>,
+    ) -> PyResult<R> {
+        listen(frames.try_readonly()?.as_slice()?.into(), size_of::<T>(), frames.shape()[1])
+    }
+    (frames.cast().map(|frames| lend::<i8, _>(frames, &mut listen)))
+        .or_else(|_| frames.cast().map(|frames| lend::<i16, _>(frames, &mut listen)))
+        .or_else(|_| frames.cast().map(|frames| lend::<f32, _>(frames, &mut listen)))
+        .map_err(|_| PyValueError::new_err("these are no LLRs"))?
+}
+
+#[pyfunction]
+pub fn set_nr_cache_budget(bytes: usize) {
+    Code::set_nr_cache_budget(bytes);
+}
+
+#[pyfunction]
+pub fn nr_cache_bytes() -> usize {
+    Code::nr_cache_bytes()
 }
 
 #[pyfunction]
@@ -58,16 +70,9 @@ pub fn find_mibs(
     l_max: u32,
     settings: Settings,
 ) -> PyResult<Vec<Option<Fields>>> {
-    fn find<T: Precision + Element>(
-        frames: &Bound<PyArray2<T>>,
-        cell: Cell,
-        options: DecoderOptions,
-    ) -> PyResult<Vec<Option<Mib>>> {
-        each_frame(frames, options, |monitor, llrs| monitor.find_mib(cell, llrs))
-    }
-    let (cell, options) = (Cell::new(cell, l_max).map_err(raise)?, options(&settings)?);
+    let cell = Cell::new(cell, l_max).map_err(raise)?;
     let fields = |mib: Mib| (mib.message, mib.sfn, mib.half_frame, mib.ssb_index, mib.k_ssb_high);
-    Ok(with_frames!(llrs, find(cell, options))?.into_iter().map(|mib| mib.map(fields)).collect())
+    each_frame(llrs, &settings, &mut |monitor, llrs| Ok(monitor.find_mib(cell, &llrs)?.map(fields)))
 }
 
 #[pyfunction]
@@ -89,15 +94,6 @@ pub fn scrambling_bits(length: usize, seed: Seed) -> PyResult<Vec<u8>> {
     scrambling.bits(&mut packed, length).map_err(raise).map(|()| packed)
 }
 
-/// What a search looks for, and how.
-#[derive(Clone, Copy)]
-struct Search<'a> {
-    sizes: &'a [usize],
-    rntis: Rntis<'a>,
-    scrambling: Option<Scrambling>,
-    options: DecoderOptions,
-}
-
 #[pyfunction]
 pub fn search(
     llrs: &Bound<PyAny>,
@@ -106,26 +102,14 @@ pub fn search(
     seed: Seed,
     settings: Settings,
 ) -> PyResult<Vec<Found>> {
-    fn find<T: Precision + Element>(
-        frames: &Bound<PyArray2<T>>,
-        search: Search,
-    ) -> PyResult<Vec<Found>> {
-        let found = each_frame(frames, search.options, |monitor, llrs| {
-            let mut llrs = llrs.to_vec();
-            search.scrambling.inspect(|scrambling| scrambling.llrs(&mut llrs));
-            Ok(monitor.search(search.sizes, [&llrs[..]], search.rntis)?.pop())
-        })?;
-        let found = found.into_iter().enumerate();
-        Ok(found
-            .filter_map(|(candidate, dci)| dci.map(|dci| (candidate, dci.rnti, dci.bits)))
-            .collect())
-    }
-    let rntis = rntis.as_deref().map_or(Rntis::Any, Rntis::Among);
-    let search = Search {
-        sizes: &sizes,
-        rntis,
-        scrambling: scrambling(seed)?,
-        options: options(&settings)?,
-    };
-    with_frames!(llrs, find(search))
+    let (rntis, scrambling) =
+        (rntis.as_deref().map_or(Rntis::Any, Rntis::Among), scrambling(seed)?);
+    let found = each_frame(llrs, &settings, &mut |monitor, mut llrs| {
+        scrambling.inspect(|&scrambling| llrs.descramble(scrambling));
+        monitor.find_dci(&sizes, &llrs, rntis)
+    })?;
+    let found = found.into_iter().enumerate();
+    Ok(found
+        .filter_map(|(candidate, dci)| dci.map(|dci| (candidate, dci.rnti, dci.bits)))
+        .collect())
 }

@@ -3,7 +3,7 @@
 use crate::code::Code;
 use crate::convert::{Settings, raise, receiver, reworded};
 use crate::supervise::Signals;
-use mkpolar_sim::{LlrType, Receiver};
+use mkpolar_sim::Receiver;
 use mkpolar_std::engine::{ArrayDecoder, Reading, Results};
 use mkpolar_std::{CrcStatus, MAX_LENGTH, Precision, Soft};
 use numpy::{
@@ -34,15 +34,12 @@ type Outcome<'py> = (
 /// A path's message, its metric, and whether it passes the CRC.
 type Path = (Vec<u8>, f32, bool);
 
-enum Typed {
-    F32(ArrayDecoder<f32>),
-    I16(ArrayDecoder<i16>),
-    I8(ArrayDecoder<i8>),
-}
-
 #[pyclass(frozen, module = "mkpolar._native")]
 pub struct Decoder {
-    typed: Mutex<Typed>,
+    arrays: Mutex<ArrayDecoder>,
+    /// Whether any of its work runs as machine code.
+    #[pyo3(get)]
+    has_machine_code: bool,
     recipe: Recipe,
     /// On the choice of decoder.
     #[pyo3(get)]
@@ -79,21 +76,7 @@ struct Manner {
     scales: bool,
     input_scale: f32,
     is_soft: bool,
-}
-
-/// Does something with the decoder. It never waits for that: after a fork, the thread that has it is gone.
-macro_rules! with_decoder {
-    ($own:expr, |$decoder:ident| $body:expr) => {{
-        let work = |typed: &mut Typed| match typed {
-            Typed::F32($decoder) => $body,
-            Typed::I16($decoder) => $body,
-            Typed::I8($decoder) => $body,
-        };
-        match $own.typed.try_lock() {
-            Ok(mut typed) => work(&mut typed),
-            Err(_) => work(&mut $own.recipe.make()?),
-        }
-    }};
+    allows_machine_code: bool,
 }
 
 /// The values of a new array, or none.
@@ -107,16 +90,8 @@ unsafe fn values<'a, T: Element>(array: &'a Option<Array<T>>) -> PyResult<&'a mu
 }
 
 impl Recipe {
-    fn make(&self) -> mkpolar_std::Result<Typed> {
-        Ok(match self.receiver.llr_type {
-            LlrType::F32 => Typed::F32(self.make_for()?),
-            LlrType::I16 => Typed::I16(self.make_for()?),
-            LlrType::I8 => Typed::I8(self.make_for()?),
-        })
-    }
-
-    fn make_for<T: Precision>(&self) -> mkpolar_std::Result<ArrayDecoder<T>> {
-        let mut decoder = mkpolar_std::Decoder::with_options(&self.code, self.receiver.options)?;
+    fn make(&self) -> mkpolar_std::Result<ArrayDecoder> {
+        let mut decoder = self.receiver.any_decoder(&self.code)?;
         decoder.set_scale(self.input_scale)?;
         Ok(ArrayDecoder::new(decoder, self.reading))
     }
@@ -133,6 +108,17 @@ fn zeros<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Array<'p
 }
 
 impl Decoder {
+    /// It never waits for the decoder: after a fork, the thread that has it is gone.
+    fn with_decoder<R>(
+        &self,
+        work: impl FnOnce(&mut ArrayDecoder) -> mkpolar_std::Result<R>,
+    ) -> mkpolar_std::Result<R> {
+        match self.arrays.try_lock() {
+            Ok(mut arrays) => work(&mut arrays),
+            Err(_) => work(&mut self.recipe.make()?),
+        }
+    }
+
     fn run<'py, S: Precision + Element>(
         &self,
         llrs: &Array<'py, S>,
@@ -156,7 +142,7 @@ impl Decoder {
         let mut signals = Signals::default();
         let notes = py.detach(|| {
             let poll = &mut || signals.poll();
-            with_decoder!(self, |decoder| decoder.decode(llrs, results, shares, poll))
+            self.with_decoder(|decoder| decoder.decode(&llrs.into(), results, shares, poll))
         });
         let notes = signals.raised.map_or_else(|| notes.map_err(raise), Err)?;
         Ok((bits, passed, notes.iter().map(|note| reworded(note)).collect(), risks, posterior))
@@ -165,8 +151,8 @@ impl Decoder {
     fn paths<S: Precision + Element>(&self, llrs: &Array<S>) -> PyResult<Vec<Path>> {
         let borrowed = llrs.try_readonly()?;
         let llrs = borrowed.as_slice()?;
-        let find = || with_decoder!(self, |decoder| decoder.survivors(llrs));
-        let survivors = find().map_err(raise)?.into_iter();
+        let survivors = self.with_decoder(|decoder| decoder.survivors(&llrs.into()));
+        let survivors = survivors.map_err(raise)?.into_iter();
         Ok(survivors.map(|path| (path.bits, path.metric, path.crc != CrcStatus::Failed)).collect())
     }
 }
@@ -175,8 +161,17 @@ impl Decoder {
 impl Decoder {
     #[new]
     fn new(code: &Code, settings: Settings, manner: Manner) -> PyResult<Self> {
-        let Manner { flips_sign, threads, converts, scales, input_scale, is_soft } = manner;
+        let Manner {
+            flips_sign,
+            threads,
+            converts,
+            scales,
+            input_scale,
+            is_soft,
+            allows_machine_code,
+        } = manner;
         let (mut receiver, note) = receiver(&code.0, &settings)?;
+        receiver.options = receiver.options.machine_code(allows_machine_code);
         if is_soft {
             receiver.options = receiver.options.soft();
         }
@@ -186,16 +181,13 @@ impl Decoder {
             reading: Reading { flips_sign, scales },
             input_scale,
         };
-        let typed = Mutex::new(recipe.make().map_err(raise)?);
-        let only_size = (!converts).then_some(match receiver.llr_type {
-            LlrType::F32 => 4,
-            LlrType::I16 => 2,
-            LlrType::I8 => 1,
-        });
+        let arrays = recipe.make().map_err(raise)?;
+        let only_size = (!converts).then_some(receiver.llr_type.bytes());
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let effort = receiver.options.algorithm.paths().pow(2).min(64);
         Ok(Self {
-            typed,
+            has_machine_code: arrays.decoder().has_machine_code(),
+            arrays: Mutex::new(arrays),
             recipe,
             note,
             only_size,

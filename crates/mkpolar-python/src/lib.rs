@@ -14,7 +14,9 @@ mod _native {
     use crate::{code::Code, decoder::Decoder, simulation::Simulation};
 
     #[pymodule_export]
-    use crate::air::{encode_mib, find_mibs, scrambling_bits, search};
+    use crate::air::{
+        encode_mib, find_mibs, nr_cache_bytes, scrambling_bits, search, set_nr_cache_budget,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -2,12 +2,11 @@
 
 use crate::channel::{Link, MAX_EBN0_DB};
 use crate::noise::{GROUP, Noise};
-use crate::{Channel, Receiver};
+use crate::{Channel, Receiver, with_llr_type};
+use mkpolar_codec::engine::{AnyDecoder, Llrs};
 use mkpolar_simd::engine::Cpu;
 use mkpolar_std::Setting;
-use mkpolar_std::{
-    Code, CrcStatus, Decoder, Encoder, Error, Precision, Quantizer, Result, Soft, unpack,
-};
+use mkpolar_std::{Code, CrcStatus, Encoder, Error, Precision, Quantizer, Result, Soft, unpack};
 use std::ops::Range;
 
 /// Makes noisy frames of random messages.
@@ -104,7 +103,8 @@ impl<T: Precision> Transmitter<T> {
         })
     }
 
-    /// The factor from the true LLRs to those of its frames. See [`Decoder::set_scale`].
+    /// The factor from the true LLRs to those of its frames. See
+    /// [`Decoder::set_scale`](mkpolar_std::Decoder::set_scale).
     pub fn scale(&self) -> f32 {
         if T::FLOAT { 1.0 } else { self.quantizer.scale_for(&[]) }
     }
@@ -164,11 +164,53 @@ impl Counts {
     }
 }
 
+/// A [`Transmitter`] of any LLR type.
+pub(crate) trait AnyTransmitter: Send {
+    fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], Llrs<'_>)>;
+}
+
+impl<T: Precision> AnyTransmitter for Transmitter<T> {
+    fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], Llrs<'_>)> {
+        self.frames(seed, block, count).map(|(messages, llrs)| (messages, llrs.into()))
+    }
+}
+
+/// The two ends of a link, which agree on the type and the scale of its LLRs.
+pub(crate) struct Ends {
+    pub transmitter: Box<dyn AnyTransmitter>,
+    pub decoder: AnyDecoder,
+}
+
+impl Ends {
+    /// The quantiser is suited to `rate`.
+    pub fn new(
+        code: &Code,
+        receiver: &Receiver,
+        rate: f64,
+        channel: Channel,
+        ebn0_db: f64,
+    ) -> Result<Self> {
+        fn typed<T: Precision>(
+            mut decoder: AnyDecoder,
+            receiver: &Receiver,
+            rate: f64,
+            channel: Channel,
+            ebn0_db: f64,
+        ) -> Result<Ends> {
+            let quantizer = receiver.quantizer::<T>()?.with_rate(rate);
+            let transmitter =
+                Box::new(Transmitter::new(decoder.code(), channel, ebn0_db, quantizer)?);
+            decoder.set_scale(transmitter.scale())?;
+            Ok(Ends { transmitter, decoder })
+        }
+        let decoder = receiver.any_decoder(code)?;
+        with_llr_type!(receiver.llr_type, typed(decoder, receiver, rate, channel, ebn0_db))
+    }
+}
+
 /// One thread's whole chain.
-#[derive(Clone)]
-pub(crate) struct Chain<T: Precision> {
-    transmitter: Transmitter<T>,
-    decoder: Decoder<T>,
+pub(crate) struct Chain {
+    ends: Ends,
     decoded: Vec<u8>,
     statuses: Vec<CrcStatus>,
     /// Empty without soft output.
@@ -180,44 +222,28 @@ pub(crate) fn block_frames(code: &Code) -> usize {
     ((1 << 19) / code.length().next_power_of_two()).clamp(1, 64)
 }
 
-impl<T: Precision> Chain<T> {
-    /// The quantiser is suited to `rate`.
-    pub fn new(
-        code: &Code,
-        receiver: &Receiver,
-        rate: f64,
-        channel: Channel,
-        ebn0_db: f64,
-    ) -> Result<Self> {
-        let mut decoder = receiver.decoder(code)?;
-        let transmitter =
-            Transmitter::new(code, channel, ebn0_db, receiver.quantizer()?.with_rate(rate))?;
-        decoder.set_scale(transmitter.scale())?;
-        Ok(Self {
+impl Chain {
+    pub fn new(ends: Ends) -> Self {
+        let code = ends.decoder.code();
+        Self {
             statuses: vec![CrcStatus::Unchecked; block_frames(code)],
-            risks: vec![0.0; if decoder.is_soft() { block_frames(code) } else { 0 }],
-            decoder,
-            transmitter,
+            risks: vec![0.0; if ends.decoder.is_soft() { block_frames(code) } else { 0 }],
             decoded: vec![0; block_frames(code) * code.message_bytes()],
-        })
+            ends,
+        }
     }
 
     /// Counts the errors in some frames of a block.
     pub fn run(&mut self, seed: u64, block: u64, frames: Range<usize>) -> Result<Counts> {
-        let (code, cpu) = (self.decoder.code(), self.transmitter.sender.cpu);
-        let (length, bytes) = (code.length(), code.message_bytes());
-        let (sent, llrs) = self.transmitter.frames(seed, block, block_frames(code))?;
+        let Ends { transmitter, decoder } = &mut self.ends;
+        let (length, bytes) = (decoder.code().length(), decoder.code().message_bytes());
+        let (sent, llrs) = transmitter.frames(seed, block, block_frames(decoder.code()))?;
         let decoded = &mut self.decoded[..frames.len() * bytes];
         let statuses = &mut self.statuses[..frames.len()];
         let risks = self.risks.get_mut(..frames.len()).unwrap_or_default();
-        let llrs = &llrs[frames.start * length..frames.end * length];
-        self.decoder.decode_batch_soft(
-            llrs,
-            decoded,
-            statuses,
-            Soft { risks, ..Soft::default() },
-        )?;
-        let counts = cpu.vectorise(
+        let llrs = &llrs.part(frames.start * length..frames.end * length);
+        decoder.decode_batch_soft(llrs, decoded, statuses, Soft { risks, ..Soft::default() })?;
+        let counts = Cpu::best().vectorise(
             #[inline(always)]
             || {
                 Counts::between(

@@ -1,5 +1,6 @@
 //! A decoder's settings, with its LLR type chosen at run time.
 
+use mkpolar_codec::engine::AnyDecoder;
 use mkpolar_std::{Code, Decoder, DecoderOptions, Precision, Quantizer, Result};
 use std::fmt;
 
@@ -19,6 +20,12 @@ impl LlrType {
     /// The name of the type.
     pub fn name(self) -> &'static str {
         ["f32", "i16", "i8"][self as usize]
+    }
+
+    /// The bytes of one LLR.
+    #[doc(hidden)]
+    pub fn bytes(self) -> usize {
+        [4, 2, 1][self as usize]
     }
 }
 
@@ -57,6 +64,12 @@ impl Receiver {
     /// Its decoder for `code`.
     pub fn decoder<T: Precision>(&self, code: &Code) -> Result<Decoder<T>> {
         Decoder::with_options(code, self.options)
+    }
+
+    /// The same for its own LLR type.
+    #[doc(hidden)]
+    pub fn any_decoder(&self, code: &Code) -> Result<AnyDecoder> {
+        AnyDecoder::new(code, self.options, self.llr_type.bytes())
     }
 
     /// The quantiser for these widths.

@@ -3,7 +3,7 @@
 //! Frames come in blocks, each seeded by its number. Threads take blocks in any order, and their
 //! counts are added in the order of the numbers, so the threads leave no trace in the result.
 
-use crate::chain::{Chain, Counts, block_frames, check_point};
+use crate::chain::{Chain, Counts, Ends, block_frames, check_point};
 use crate::results::GUARDED_STOP;
 use crate::{Channel, LlrType, Point, Receiver, Setup, Shard, with_llr_type};
 use mkpolar_std::engine::saturation_note;
@@ -355,7 +355,7 @@ impl Simulation {
             }
             None => self.code.clone(),
         };
-        with_llr_type!(self.receiver.llr_type, run_rounds(&simulation, &code, point, &mut observe))
+        run_rounds(&simulation, &code, point, &mut observe)
     }
 }
 
@@ -375,18 +375,16 @@ fn checksum_of(code: &Code) -> u32 {
     Crc::named("32-GZIP").map_or(0, |crc| crc.checksum(definition.as_bytes(), 8 * definition.len()))
 }
 
-fn run_rounds<T: Precision>(
+fn run_rounds(
     simulation: &Simulation,
     code: &Code,
     point: &mut Point,
     observe: &mut dyn FnMut(&Point) -> ControlFlow<()>,
 ) -> Result<()> {
     let Simulation { receiver, channel, seed, shard, .. } = simulation;
-    let mut chains =
-        vec![
-            Chain::new(code, receiver, simulation.quantizer_rate(), *channel, point.ebn0_db)?;
-            rayon::current_num_threads()
-        ];
+    let ends = || Ends::new(code, receiver, simulation.quantizer_rate(), *channel, point.ebn0_db);
+    let chains = (0..rayon::current_num_threads()).map(|_| ends().map(Chain::new));
+    let mut chains = chains.collect::<Result<Vec<_>>>()?;
     let (Limits { frame_errors, max_frames }, size) =
         (simulation.own_limits(), block_frames(code) as u64);
     let mut round = chains.len() as u64;
@@ -394,7 +392,7 @@ fn run_rounds<T: Precision>(
         let (started, done) = (Instant::now(), point.frames);
         let (next, end) =
             (AtomicU64::new(done / size), max_frames.div_ceil(size).min(done / size + round));
-        let work = |chain: &mut Chain<T>| -> Vec<(u64, Result<Counts>)> {
+        let work = |chain: &mut Chain| -> Vec<(u64, Result<Counts>)> {
             let blocks = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
                 .take_while(|&block| block < end);
             let within =

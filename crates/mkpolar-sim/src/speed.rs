@@ -1,8 +1,11 @@
 //! Timing a decoder or an encoder on one core.
 
-use crate::chain::Counts;
-use crate::{Channel, Receiver, Transmitter, with_llr_type};
-use mkpolar_std::{Algorithm, Backend, Code, CrcStatus, Encoder, Precision, Quantizer, Result};
+use crate::chain::{Counts, Ends};
+use crate::{Channel, Receiver, Transmitter};
+use mkpolar_codec::engine::Llrs;
+use mkpolar_std::{
+    Algorithm, Backend, Code, CrcStatus, Encoder, Precision, Quantizer, Result, Soft,
+};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -23,6 +26,8 @@ pub struct Speed {
     pub info_mbps: f64,
     /// The back end.
     pub backend: Backend,
+    /// Whether the decoder had machine code.
+    pub has_machine_code: bool,
     /// The different noisy frames in a pass.
     pub frames: u64,
     /// How many of them were decoded wrongly.
@@ -68,44 +73,34 @@ pub fn time_decoder(
     batch: bool,
     duration: Duration,
 ) -> Result<Speed> {
-    with_llr_type!(receiver.llr_type, time_frames(code, receiver, ebn0_db, batch, duration))
-}
-
-fn time_frames<T: Precision>(
-    code: &Code,
-    receiver: &Receiver,
-    ebn0_db: f64,
-    batch: bool,
-    duration: Duration,
-) -> Result<Speed> {
-    let mut decoder = receiver.decoder::<T>(code)?;
-    let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, receiver.quantizer()?)?;
-    decoder.set_scale(transmitter.scale())?;
+    let Ends { mut transmitter, mut decoder } =
+        Ends::new(code, receiver, code.quantizer_rate(), Channel::Awgn, ebn0_db)?;
     let is_adaptive = matches!(receiver.options.algorithm, Algorithm::Adaptive(_));
     let count = frame_count(code, if is_adaptive { ADAPTIVE_FRAMES } else { FRAMES });
     let (sent, llrs) = transmitter.frames(0, 0, count)?;
+    let frames = &Vec::from_iter(llrs.frames(code.length()));
     let speed = time_passes(code, sent, decoder.backend(), duration, |decoded| match batch {
-        true => decoder.decode_batch(black_box(llrs), decoded, &mut []),
+        true => decoder.decode_batch_soft(black_box(&llrs), decoded, &mut [], Soft::default()),
         false => {
-            one_by_one(code, llrs, decoded, |llrs, message| decoder.decode_packed(llrs, message))
+            one_by_one(code, frames, decoded, |llrs, message| decoder.decode_packed(llrs, message))
         }
     })?;
     let tail =
-        tail(code, llrs, duration / 10, |llrs, message| decoder.decode_packed(llrs, message))?;
-    Ok(Speed { tail: Some(tail), ..speed })
+        tail(code, frames, duration / 10, |llrs, message| decoder.decode_packed(llrs, message))?;
+    Ok(Speed { tail: Some(tail), has_machine_code: decoder.has_machine_code(), ..speed })
 }
 
 /// Each frame keeps its least time, so that the machine's interruptions do not pass for slow frames.
-fn tail<T>(
+fn tail(
     code: &Code,
-    llrs: &[T],
+    frames: &[Llrs],
     duration: Duration,
-    mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
+    mut decode: impl FnMut(&Llrs, &mut [u8]) -> Result<CrcStatus>,
 ) -> Result<Tail> {
-    let mut times = vec![Duration::MAX; llrs.len() / code.length()];
+    let mut times = vec![Duration::MAX; frames.len()];
     let mut message = vec![0; code.message_bytes()];
     median_micros(duration, || {
-        llrs.chunks(code.length()).zip(&mut times).try_for_each(|(llrs, least)| {
+        frames.iter().zip(&mut times).try_for_each(|(llrs, least)| {
             let before = Instant::now();
             decode(llrs, &mut message).map(|_| *least = before.elapsed().min(*least))
         })
@@ -125,19 +120,19 @@ pub fn time_frames_by<T: Precision>(
 ) -> Result<Speed> {
     let mut transmitter = Transmitter::new(code, Channel::Awgn, ebn0_db, Quantizer::new())?;
     let (sent, llrs) = transmitter.frames(0, 0, frame_count(code, FRAMES))?;
+    let frames = &Vec::from_iter(llrs.chunks(code.length()));
     time_passes(code, sent, Backend::best(), duration, |decoded| {
-        one_by_one(code, llrs, decoded, &mut decode)
+        one_by_one(code, frames, decoded, |llrs, message| decode(llrs, message))
     })
 }
 
-fn one_by_one<T>(
+fn one_by_one<F>(
     code: &Code,
-    llrs: &[T],
+    frames: &[F],
     decoded: &mut [u8],
-    mut decode: impl FnMut(&[T], &mut [u8]) -> Result<CrcStatus>,
+    mut decode: impl FnMut(&F, &mut [u8]) -> Result<CrcStatus>,
 ) -> Result<()> {
-    let mut frames =
-        black_box(llrs).chunks(code.length()).zip(decoded.chunks_mut(code.message_bytes()));
+    let mut frames = black_box(frames).iter().zip(decoded.chunks_mut(code.message_bytes()));
     frames.try_for_each(|(llrs, message)| decode(llrs, message).map(drop))
 }
 
@@ -158,6 +153,7 @@ fn time_passes(
         us_per_frame,
         info_mbps: code.message_bits() as f64 / us_per_frame,
         backend,
+        has_machine_code: false,
         frames,
         frame_errors,
         tail: None,

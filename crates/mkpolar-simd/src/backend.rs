@@ -3,7 +3,7 @@
 use core::fmt;
 
 /// A set of vector instructions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
     /// One LLR at a time: the code that firmware runs. A list takes the portable vectors.

@@ -13,17 +13,24 @@ use mkpolar_core::engine::{
 };
 use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
 
-/// What runs as machine code that was made for one code.
+/// The bytes of machine code, and of its tables, that each part of a decoder has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MachineCode {
     /// The fast decoder of single frames.
-    pub frames: bool,
+    pub frames: usize,
     /// That of frames side by side.
-    pub batches: bool,
+    pub batches: usize,
     /// A list's steps between its leaves.
-    pub lists: bool,
+    pub lists: usize,
     /// The programs of kernels without a closed form.
-    pub kernels: bool,
+    pub kernels: usize,
+}
+
+impl MachineCode {
+    /// Those of all parts.
+    pub fn bytes(self) -> usize {
+        self.frames + self.batches + self.lists + self.kernels
+    }
 }
 
 /// A code's nodes in vectors, with the machine code of its kernel programs.
@@ -40,7 +47,7 @@ impl Layout {
     }
 
     fn machine_code(&self) -> MachineCode {
-        MachineCode { kernels: self.routines.get().is_some(), ..MachineCode::default() }
+        MachineCode { kernels: self.routines.bytes(), ..MachineCode::default() }
     }
 
     fn compile<T: Precision>(&mut self, unit: Unit<T>, code: &Code) {
@@ -113,7 +120,7 @@ impl<T: Precision> FrameDecoder<T, true> {
 
     /// The machine code that it has.
     pub fn machine_code(&self) -> MachineCode {
-        MachineCode { frames: !self.codelets.is_empty(), ..self.layout.machine_code() }
+        MachineCode { frames: self.codelets.bytes(), ..self.layout.machine_code() }
     }
 }
 
@@ -174,7 +181,7 @@ impl<T: Precision> BatchDecoder<T, true> {
 
     /// The machine code that it has.
     pub fn machine_code(&self) -> MachineCode {
-        MachineCode { batches: !self.codelets.is_empty(), ..self.layout.machine_code() }
+        MachineCode { batches: self.codelets.bytes(), ..self.layout.machine_code() }
     }
 }
 
@@ -279,7 +286,7 @@ impl<T: Precision> ListDecoder<T> {
 
     /// The machine code that it has.
     pub fn machine_code(&self) -> MachineCode {
-        MachineCode { lists: self.shortcuts.get().is_some(), ..self.layout.machine_code() }
+        MachineCode { lists: self.shortcuts.bytes(), ..self.layout.machine_code() }
     }
 
     /// The frames that [`decode_together`](Self::decode_together) takes.

@@ -12,6 +12,10 @@ impl Codelets {
         Self(())
     }
 
+    pub fn bytes(&self) -> usize {
+        0
+    }
+
     pub fn is_empty(&self) -> bool {
         true
     }
@@ -41,6 +45,10 @@ impl Routines {
         Self(())
     }
 
+    pub fn bytes(&self) -> usize {
+        0
+    }
+
     #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn mkpolar_core::engine::program::Routines> {
         None
@@ -54,6 +62,10 @@ pub struct Shortcuts(());
 impl Shortcuts {
     pub fn new<T>(_unit: Unit<T>, _grid: &Grid, _plan: &Plan, _paths: usize) -> Self {
         Self(())
+    }
+
+    pub fn bytes(&self) -> usize {
+        0
     }
 
     #[cfg_attr(optimised, inline(always))]

@@ -42,8 +42,16 @@ impl Bench {
         self.decoder.check()?;
         let code = self.code.build()?;
         let receiver = self.decoder.receiver_for(&code)?;
-        let Speed { us_per_frame, info_mbps, backend, frames, frame_errors, tail, .. } =
-            time_decoder(&code, &receiver, self.ebn0, self.batch, duration)?;
+        let Speed {
+            us_per_frame,
+            info_mbps,
+            backend,
+            has_machine_code,
+            frames,
+            frame_errors,
+            tail,
+            ..
+        } = time_decoder(&code, &receiver, self.ebn0, self.batch, duration)?;
         let Tail { median_us, p99_us, worst_us, .. } = tail.context("no frame was timed")?;
         let encoding = time_encoder(&code, self.decoder.backend(), duration / 10)?;
         print(&match self.format {
@@ -51,14 +59,15 @@ impl Bench {
                 "{:#}\n",
                 json!({
                     "format_version": 1, "code": code.to_string(), "decoder": receiver.to_string(), "backend": backend.name(),
-                    "batch": self.batch, "us_per_frame": us_per_frame, "info_mbps": info_mbps, "frames": frames,
+                    "machine_code": has_machine_code, "batch": self.batch, "us_per_frame": us_per_frame, "info_mbps": info_mbps, "frames": frames,
                     "frame_errors": frame_errors, "encode_us_per_frame": encoding,
                     "median_us": median_us, "p99_us": p99_us, "worst_us": worst_us,
                 })
             ),
             Style::Table => format!(
-                "{code}; {receiver}{}; {backend}\ndecoding: {us_per_frame:.3} µs a frame, {info_mbps:.1} Mb/s, {frame_errors} of {frames} frames wrong\none by one: half take up to {median_us:.2} µs, 99% up to {p99_us:.2}, and the slowest {worst_us:.2}\nencoding: {encoding:.3} µs a frame\n",
-                if self.batch { ", batch" } else { "" }
+                "{code}; {receiver}{}; {backend}, {} machine code\ndecoding: {us_per_frame:.3} µs a frame, {info_mbps:.1} Mb/s, {frame_errors} of {frames} frames wrong\none by one: half take up to {median_us:.2} µs, 99% up to {p99_us:.2}, and the slowest {worst_us:.2}\nencoding: {encoding:.3} µs a frame\n",
+                if self.batch { ", batch" } else { "" },
+                if has_machine_code { "with" } else { "without" }
             ),
         })
     }

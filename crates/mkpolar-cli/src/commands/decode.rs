@@ -2,6 +2,7 @@
 
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
+use crate::llr_source::LlrSource;
 use crate::messages::{Progress, advise, note};
 use crate::output::Output;
 use crate::soft_args::SoftArgs;
@@ -9,10 +10,9 @@ use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first, format_of, pack
 use crate::syndromes::Syndromes;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use mkpolar_sim::with_llr_type;
-use mkpolar_std::engine::{ConventionProbe, ScaleProbe, joint_scale};
-use mkpolar_std::files::{BitWriter, LlrReader};
-use mkpolar_std::{Algorithm, CrcStatus, Decoder, Precision, Soft};
+use mkpolar_std::engine::{AnyDecoder, Llrs, Probes, joint_scale};
+use mkpolar_std::files::BitWriter;
+use mkpolar_std::{CrcStatus, Soft};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, SyncSender, sync_channel};
@@ -27,13 +27,6 @@ struct Block {
     statuses: Vec<CrcStatus>,
     risks: Vec<f32>,
     llrs: Vec<f32>,
-}
-
-/// What looks for signs of a wrong input.
-#[derive(Default)]
-struct Probes {
-    conventions: ConventionProbe,
-    scale: ScaleProbe,
 }
 
 /// Turn LLRs into messages
@@ -73,11 +66,12 @@ pub struct Decode {
 impl Decode {
     pub fn run(mut self) -> Result<()> {
         self.code.strength.paths = self.decoder.paths();
-        with_llr_type!(self.decoder.receiver(Algorithm::Fast)?.llr_type, decode(&self))
+        self.decoder.check()?;
+        decode(&self)
     }
 }
 
-fn decode<T: Precision>(args: &Decode) -> Result<()> {
+fn decode(args: &Decode) -> Result<()> {
     let mut in_use = [args.code.paths(), vec![args.input.path()]].concat();
     in_use.extend(args.syndrome.as_deref());
     let (output, format) = args.output.open(&in_use)?;
@@ -95,18 +89,17 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     if packs_bits(format) {
         args.code.note_bit_order(args.lsb_first);
     }
-    args.decoder.check()?;
     let code = args.code.build()?;
     let mut soft_files = args.soft.files(soft_places, &code)?;
     let wants_llrs = soft_files.llrs.is_some();
     let receiver = &args.decoder.receiver_for(&code)?;
-    let mut decoder = args.soft.decoder::<T>(*receiver, &code)?;
-    let mut probes = Probes::default();
+    let mut decoder = args.soft.decoder(*receiver, &code)?;
+    let mut probes = Probes::new(&decoder);
     let open = |path| Syndromes::open(path, syndrome_format, args.lsb_first, &code);
     let syndromes = args.syndrome.as_deref().map(open).transpose()?;
     let bits = if syndromes.is_some() { code.length() } else { code.message_bits() };
     let mut writer = BitWriter::new(output, format, bits)?.lsb_first(args.lsb_first);
-    let mut reader = args.input.llrs(&code, receiver, args.flip_sign)?;
+    let mut reader = args.input.any_llrs(&code, receiver, args.flip_sign)?;
 
     let check = match (code.crc(), receiver.options.max_risk_for(&code)) {
         _ if syndromes.is_some() && code.has_stray_codewords() => "check",
@@ -127,7 +120,7 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
             })
         });
         let work = Work { decoder: &mut decoder, probes: &mut probes, syndromes, wants_llrs };
-        let ending = work.decode_all(&mut reader, &args.input.name(), sender);
+        let ending = work.decode_all(&mut *reader, &args.input.name(), sender);
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     checks.progress = None;
@@ -137,87 +130,67 @@ fn decode<T: Precision>(args: &Decode) -> Result<()> {
     }
     let finished = writer.finish();
     args.input.note_end(checks.frames == 0, reader.skipped_titles(), reader.notes());
-    advise(probes.scale.note(decoder.scale()));
+    advise(probes.scale_note(&decoder));
     let recorded = checks.finish().and(soft_files.finish());
-    probes.conventions.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
+    probes.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
     recorded.and(ending)?;
     Ok(finished?)
 }
 
 /// What turns LLRs into blocks.
-struct Work<'a, T: Precision> {
-    decoder: &'a mut Decoder<T>,
+struct Work<'a> {
+    decoder: &'a mut AnyDecoder,
     probes: &'a mut Probes,
     syndromes: Option<Syndromes>,
     wants_llrs: bool,
 }
 
-impl<T: Precision> Work<'_, T> {
+impl Work<'_> {
     /// Sends blocks until the input called `name` ends, or nobody takes them any more.
     fn decode_all(
         mut self,
-        reader: &mut LlrReader<T>,
+        reader: &mut dyn LlrSource,
         name: &str,
         sender: SyncSender<Block>,
     ) -> Result<()> {
-        let code = self.decoder.code().clone();
-        while let (llrs @ [_, ..], scales) =
+        while let (llrs, scales @ [_, ..]) =
             reader.read_scaled().with_context(|| name.to_owned())?
         {
-            let Some(syndromes) = &mut self.syndromes else {
-                if sender
-                    .send(decode_block(self.decoder, self.probes, llrs, scales, self.wants_llrs)?)
-                    .is_err()
-                {
-                    return Ok(());
-                }
-                continue;
-            };
-            let cosets = scales.iter().map(|_| syndromes.next()).collect::<Result<Vec<_>>>()?;
-            let mut flipped = llrs.to_vec();
-            flipped
-                .chunks_mut(code.length())
-                .zip(&cosets)
-                .for_each(|(llrs, coset)| coset.flip(llrs));
-            let mut block =
-                decode_block(self.decoder, self.probes, &flipped, scales, self.wants_llrs)?;
-            block.messages =
-                syndromes.words(&cosets, llrs, &block.messages, &mut block.statuses)?;
-            block
-                .llrs
-                .chunks_mut(code.length())
-                .zip(&cosets)
-                .for_each(|(llrs, coset)| coset.flip(llrs));
-            if sender.send(block).is_err() {
+            if sender.send(self.messages_or_words(&llrs, scales)?).is_err() {
                 return Ok(());
             }
         }
         self.syndromes.map_or(Ok(()), Syndromes::finish)
     }
-}
 
-fn decode_block<T: Precision>(
-    decoder: &mut Decoder<T>,
-    probes: &mut Probes,
-    llrs: &[T],
-    scales: &[f32],
-    wants_llrs: bool,
-) -> Result<Block> {
-    let frames = scales.len();
-    let mut block = Block {
-        messages: vec![0; frames * decoder.code().message_bytes()],
-        statuses: vec![CrcStatus::Unchecked; frames],
-        risks: vec![0.0; if decoder.is_soft() { frames } else { 0 }],
-        llrs: vec![0.0; if wants_llrs { llrs.len() } else { 0 }],
-    };
-    let scales = &Vec::from_iter(scales.iter().map(|&scale| joint_scale(decoder.scale(), scale)));
-    let soft = Soft { scales, risks: &mut block.risks, llrs: &mut block.llrs };
-    decoder.decode_batch_soft(llrs, &mut block.messages, &mut block.statuses, soft)?;
-    probes.conventions.observe(decoder, llrs, &block.messages, &block.statuses)?;
-    if decoder.is_soft() {
-        probes.scale.observe(decoder, llrs, scales, &block.messages)?;
+    /// With syndromes, the block holds words instead of messages.
+    fn messages_or_words(&mut self, llrs: &Llrs, scales: &[f32]) -> Result<Block> {
+        let Some(mut syndromes) = self.syndromes.take() else { return self.messages(llrs, scales) };
+        let length = self.decoder.code().length();
+        let cosets = scales.iter().map(|_| syndromes.next()).collect::<Result<Vec<_>>>()?;
+        let mut flipped = llrs.clone();
+        flipped.flip(&cosets, length);
+        let mut block = self.messages(&flipped, scales)?;
+        block.messages = syndromes.words(&cosets, llrs, &block.messages, &mut block.statuses)?;
+        block.llrs.chunks_mut(length).zip(&cosets).for_each(|(llrs, coset)| coset.flip(llrs));
+        self.syndromes = Some(syndromes);
+        Ok(block)
     }
-    Ok(block)
+
+    fn messages(&mut self, llrs: &Llrs, scales: &[f32]) -> Result<Block> {
+        let (decoder, frames) = (&mut *self.decoder, scales.len());
+        let mut block = Block {
+            messages: vec![0; frames * decoder.code().message_bytes()],
+            statuses: vec![CrcStatus::Unchecked; frames],
+            risks: vec![0.0; if decoder.is_soft() { frames } else { 0 }],
+            llrs: vec![0.0; if self.wants_llrs { llrs.count() } else { 0 }],
+        };
+        let scales =
+            &Vec::from_iter(scales.iter().map(|&scale| joint_scale(decoder.scale(), scale)));
+        let soft = Soft { scales, risks: &mut block.risks, llrs: &mut block.llrs };
+        self.probes.decode(decoder, llrs, &mut block.messages, &mut block.statuses, soft)?;
+        Ok(block)
+    }
 }
 
 /// The verdicts so far.

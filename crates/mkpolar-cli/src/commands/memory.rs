@@ -8,7 +8,6 @@ use crate::output::print;
 use crate::report::Style;
 use anyhow::Result;
 use clap::Args;
-use mkpolar_sim::LlrType;
 use mkpolar_std::{Algorithm, Candidate, Code, Footprint, Goal, format_kernels};
 use serde_json::{Value, json};
 
@@ -41,11 +40,7 @@ impl Memory {
         let (receiver, args) = (self.decoder.receiver(Algorithm::Sc)?, self.code.or_half_rate()?);
         let code = args.build()?;
         let (algorithm, layout) = (receiver.options.algorithm, code.layout());
-        let q_bits = receiver.options.q_bits.unwrap_or(match receiver.llr_type {
-            LlrType::F32 => 32,
-            LlrType::I16 => 16,
-            LlrType::I8 => 8,
-        });
+        let q_bits = receiver.options.q_bits.unwrap_or(8 * receiver.llr_type.bytes() as u32);
         let footprint = Footprint::new(&code, algorithm)?;
         let Footprint { llrs, partial_sums, decisions, registers, .. } = footprint;
         // Λ_0 may be narrower, unless the decoder reads it where the caller has it.

@@ -8,10 +8,11 @@ use crate::output::Output;
 use crate::stream_args::{InputArgs, OutputArgs};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, Subcommand};
-use mkpolar_sim::{Receiver, with_llr_type};
+use mkpolar_sim::Receiver;
+use mkpolar_std::engine::{AnyDecoder, Llrs};
 use mkpolar_std::files::{BitWriter, Format};
 use mkpolar_std::nr::{self, Cell, Mib, Rntis, Scrambling};
-use mkpolar_std::{Algorithm, Code, Monitor, Precision, pack, unpack};
+use mkpolar_std::{Algorithm, Code, pack, unpack};
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::PathBuf;
@@ -173,18 +174,18 @@ impl Listening {
     }
 
     /// Writes what `hear` makes of each frame of `format` and its index, and counts the frames.
-    fn each_frame<T: Precision>(
+    fn each_frame(
         &self,
         format: nr::Format,
-        mut hear: impl FnMut(&mut Monitor<T>, &mut [T], u64) -> Result<Option<Value>>,
+        mut hear: impl FnMut(&mut AnyDecoder, Llrs, u64) -> Result<Option<Value>>,
     ) -> Result<u64> {
-        let mut output = Output::new(self.output.as_deref(), &[self.input.path()])?;
         let (receiver, mut frames) = (self.receiver()?, 0);
-        let mut monitor = Monitor::new(receiver.options)?;
-        let mut reader = self.input.llrs(&Code::nr(format)?, &receiver, self.flip_sign)?;
-        while let block @ [_, ..] = reader.read().with_context(|| self.input.name())? {
+        let mut output = Output::new(self.output.as_deref(), &[self.input.path()])?;
+        let mut monitor = AnyDecoder::for_listening(receiver.options, receiver.llr_type.bytes())?;
+        let mut reader = self.input.any_llrs(&Code::nr(format)?, &receiver, self.flip_sign)?;
+        while let (block, [_, ..]) = reader.read_scaled().with_context(|| self.input.name())? {
             let mut lines = String::new();
-            for llrs in block.to_vec().chunks_mut(format.length()) {
+            for llrs in block.frames(format.length()) {
                 lines.extend(hear(&mut monitor, llrs, frames)?.map(|line| format!("{line}\n")));
                 frames += 1;
             }
@@ -201,14 +202,14 @@ impl Listening {
     }
 }
 
-fn read_mibs<T: Precision>(cell: Cell, listening: &Listening) -> Result<()> {
+fn read_mibs(cell: Cell, listening: &Listening) -> Result<()> {
     let (mut failed, mut mended) = (0, 0);
-    let frames = listening.each_frame::<T>(nr::Format::BCH, |monitor, llrs, _| {
-        let mib = monitor.find_mib(cell, llrs)?;
+    let frames = listening.each_frame(nr::Format::BCH, |monitor, mut llrs, _| {
+        let mib = monitor.find_mib(cell, &llrs)?;
         if mib.is_none() {
-            llrs.iter_mut().for_each(|llr| *llr = llr.cleaned(T::LIMIT).negated());
+            llrs.negate();
             (failed, mended) =
-                (failed + 1, mended + u64::from(monitor.find_mib(cell, llrs)?.is_some()));
+                (failed + 1, mended + u64::from(monitor.find_mib(cell, &llrs)?.is_some()));
         }
         let text = |mib: Mib| {
             let mut bits = [0; 24];
@@ -237,14 +238,14 @@ fn read_mibs<T: Precision>(cell: Cell, listening: &Listening) -> Result<()> {
     Ok(())
 }
 
-fn search<T: Precision>(args: &Search) -> Result<()> {
+fn search(args: &Search) -> Result<()> {
     let (scrambling, mut found) = (args.scrambling.scrambling()?, 0);
     let rntis = args.rnti.0.as_deref().map_or(Rntis::Any, Rntis::Among);
     let shortest = args.message_bits.iter().copied().min().unwrap_or_default();
     let format = nr::Format::dci(shortest, args.length, 0)?;
-    let candidates = args.listening.each_frame::<T>(format, |monitor, llrs, candidate| {
-        scrambling.inspect(|scrambling| scrambling.llrs(llrs));
-        let dci = monitor.search(&args.message_bits, [&*llrs], rntis)?.pop();
+    let candidates = args.listening.each_frame(format, |monitor, mut llrs, candidate| {
+        scrambling.inspect(|&scrambling| llrs.descramble(scrambling));
+        let dci = monitor.find_dci(&args.message_bits, &llrs, rntis)?;
         found += u64::from(dci.is_some());
         Ok(dci.map(
             |dci| json!({"candidate": candidate, "rnti": dci.rnti, "payload": as_text(&dci.bits)}),
@@ -296,12 +297,8 @@ impl Pbch {
 impl Nr {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Mib { cell, listening } => {
-                with_llr_type!(listening.receiver()?.llr_type, read_mibs(cell.cell()?, &listening))
-            }
-            Self::Search(args) => {
-                with_llr_type!(args.listening.receiver()?.llr_type, search(&args))
-            }
+            Self::Mib { cell, listening } => read_mibs(cell.cell()?, &listening),
+            Self::Search(args) => search(&args),
             Self::Pbch(command) => command.run(),
             Self::Scramble { length, scrambling, input, output } => {
                 let scrambling =

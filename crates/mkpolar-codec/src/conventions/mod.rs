@@ -3,7 +3,7 @@
 mod fit;
 mod sign;
 
-use crate::{CrcStatus, Decoder, Precision, Result};
+use crate::{Algorithm, Code, CrcStatus, Decoder, Precision, Result};
 use fit::FitProbe;
 use sign::SignProbe;
 
@@ -36,8 +36,8 @@ impl ConventionProbe {
     }
 
     /// The advice, if another convention fits. `is_flipped` if the sign has been changed.
-    pub fn hint<T: Precision>(&self, decoder: &Decoder<T>, is_flipped: bool) -> Option<String> {
-        self.fit.hint(decoder.code(), is_flipped).or_else(|| self.sign.hint(decoder, is_flipped))
+    pub fn hint(&self, code: &Code, algorithm: Algorithm, is_flipped: bool) -> Option<String> {
+        self.fit.hint(code, is_flipped).or_else(|| self.sign.hint(code, algorithm, is_flipped))
     }
 }
 
@@ -49,6 +49,6 @@ impl<T: Precision> Decoder<T> {
         let mut statuses = vec![CrcStatus::Unchecked; frames];
         self.decode_batch(llrs, &mut messages, &mut statuses)?;
         probe.observe(self, llrs, &messages, &statuses)?;
-        Ok(probe.hint(self, false))
+        Ok(probe.hint(self.code(), self.options().algorithm, false))
     }
 }

@@ -1,6 +1,6 @@
 //! Finding out whether frames fail because their LLRs have the opposite sign.
 
-use crate::{CrcStatus, Decoder, Precision, Result, Setting};
+use crate::{Algorithm, Code, CrcStatus, Decoder, Precision, Result, Setting};
 
 /// So many failed frames are tried with the other sign, and from then on one in `SPARSE`.
 const FIRST_TRIES: u64 = 32;
@@ -53,15 +53,15 @@ impl SignProbe {
     }
 
     /// The advice, if the other sign would pass more frames. `is_flipped` if the sign has been changed.
-    pub fn hint<T: Precision>(&self, decoder: &Decoder<T>, is_flipped: bool) -> Option<String> {
+    pub fn hint(&self, code: &Code, algorithm: Algorithm, is_flipped: bool) -> Option<String> {
         let Self { frames, failed, tried, mended } = *self;
-        let crc_bits = decoder.code().crc().filter(|_| mended != 0)?.width();
-        let by_chance = decoder.options().algorithm.paths() as f64 / (1u64 << crc_bits) as f64;
+        let crc_bits = code.crc().filter(|_| mended != 0)?.width();
+        let by_chance = algorithm.paths() as f64 / (1u64 << crc_bits) as f64;
         // A bound on the chance that any `mended` of the tries pass by luck.
         let log_luck: f64 =
             (0..mended).map(|at| (by_chance * (tried - at) as f64 / (at + 1) as f64).ln()).sum();
         let would_pass = failed as f64 * mended as f64 / tried as f64;
-        let is_dci = decoder.code().nr_format().is_some_and(|format| format.rnti().is_some());
+        let is_dci = code.nr_format().is_some_and(|format| format.rnti().is_some());
         (log_luck < DOUBT.ln() && would_pass > (frames - failed) as f64).then(|| {
             format!(
                 "with the opposite sign, {mended} of {tried} failed frames pass. Positive must mean 0, unlike in GNU Radio and Sionna, so {} {}{}",

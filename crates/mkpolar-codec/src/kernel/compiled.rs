@@ -32,7 +32,7 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn of(kernel: &Kernel) -> Arc<Self> {
-        static CACHE: Cache<Kernel, Arc<Compiled>> = Cache::new(MAX_CACHED);
+        static CACHE: Cache<Kernel, Arc<Compiled>> = Cache::new(MAX_CACHED, |_| 1);
         let Ok(compiled) =
             CACHE.get_or_make(*kernel, || Ok::<_, Infallible>(Arc::new(Self::new(kernel))));
         compiled

@@ -36,7 +36,7 @@ impl Posterior {
     pub fn add(&mut self, code: &Code, block: usize, message: &[u8], weight: f64) -> Result<()> {
         let payload = code.chain().map_or(message, |chain| {
             self.payload.fill(0);
-            chain.deliver::<true>(block, message, &mut self.payload);
+            chain.code.deliver::<true>(block, message, &mut self.payload);
             &self.payload
         });
         self.encoder.encode_packed(payload, &mut self.codeword)?;

@@ -74,6 +74,7 @@ class Decoder:
             of the true scale. Without a CRC, "adaptive" has 0.01 by default.
         input_scale: The LLRs are this many times the true ones. Only risks and soft output care.
         threads: The most threads for a large batch. By default it has one per core.
+        machine_code: With False it makes no machine code at run time, and gives the same bits.
     """
 
     def __init__(
@@ -88,6 +89,7 @@ class Decoder:
         threads: int | None = None,
         max_risk: float | None = None,
         input_scale: float | None = None,
+        machine_code: bool = True,
     ) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a mkpolar.Code, not {type(code).__name__}")
@@ -102,6 +104,8 @@ class Decoder:
             "max_risk": max_risk,
             "input_scale": input_scale,
         }
+        if not machine_code:
+            self._options["machine_code"] = False
         if dtype is None and (q_bits is not None or algorithm == "exact"):
             dtype = np.float32 if q_bits is None else np.int8 if q_bits <= 8 else np.int16
         self._dtype = None if dtype is None else llr_type(dtype)
@@ -109,6 +113,11 @@ class Decoder:
         self._latest = self._native_for(LLR_TYPES[0])
         if self._latest.note:
             warn([self._latest.note])
+
+    @property
+    def has_machine_code(self) -> bool:
+        """Whether it runs machine code, which is made for one code on x86 with AVX2."""
+        return self._latest.has_machine_code
 
     def _native_for(self, given: np.dtype[Any], is_soft: bool = False) -> _native.Decoder:
         options = self._options
@@ -122,6 +131,7 @@ class Decoder:
                 "scales": options["dtype"] is not None,
                 "input_scale": 1.0 if options["input_scale"] is None else options["input_scale"],
                 "is_soft": is_soft,
+                "allows_machine_code": options.get("machine_code", True),
             }
             chosen = settings(algorithm, list_size, own, options["q_bits"], options["max_risk"])
             self._by_type[own, is_soft] = _native.Decoder(self.code._native, chosen, manner)
@@ -218,5 +228,6 @@ class Decoder:
 
     def __repr__(self) -> str:
         given = ((name, value) for name, value in self._options.items() if value is not None)
-        options = "".join(f", {name}={value}" for name, value in given if value is not False)
+        shown = (pair for pair in given if pair != ("flip_sign", False))
+        options = "".join(f", {name}={value}" for name, value in shown)
         return f"<mkpolar.Decoder {self.code._native}{options}>"

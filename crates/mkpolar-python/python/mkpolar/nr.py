@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arguments import as_bits, as_llrs, optional, settings, whole
 
-__all__ = ["Dci", "Mib", "encode_mib", "find_mib", "scrambling", "search"]
+__all__ = [
+    "Dci",
+    "Mib",
+    "cache_bytes",
+    "encode_mib",
+    "find_mib",
+    "scrambling",
+    "search",
+    "set_cache_budget",
+]
 
 _PBCH_BITS = 864
 _MOST_WORD = 2**32 - 1
@@ -134,3 +143,16 @@ def _groups(candidates: Any) -> list[NDArray[Any]]:
     if any(group.ndim != 2 for group in groups):
         raise ValueError("candidates have the shape (E,) or (count, E)")
     return groups
+
+
+def set_cache_budget(size: int) -> None:
+    """Limits the bytes in which the process keeps the plans and machine code of 5G formats.
+
+    It starts as 32 MiB. The formats that were used least recently go first.
+    """
+    _native.set_nr_cache_budget(whole("size", size))
+
+
+def cache_bytes() -> int:
+    """The memory that counts against that budget now."""
+    return _native.nr_cache_bytes()

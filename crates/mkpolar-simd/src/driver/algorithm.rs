@@ -8,7 +8,7 @@ const USUAL_LIST: usize = 8;
 const LIST_GROWTH: usize = 4;
 
 /// A decoding algorithm. The numbers are list sizes, from 1 to [`MAX_LIST`](mkpolar_core::MAX_LIST).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
     /// The paper's successive cancellation, bit by bit, with min-sum rules.

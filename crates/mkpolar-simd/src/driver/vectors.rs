@@ -2,7 +2,7 @@
 
 use super::{Algorithm, Decoders, Frames, Job};
 use crate::cpu::{ALIGN, Cpu, Unit};
-use crate::decoders::{BatchDecoder, FrameDecoder, LeanListDecoder, ListDecoder};
+use crate::decoders::{BatchDecoder, FrameDecoder, LeanListDecoder, ListDecoder, MachineCode};
 use crate::precision::Precision;
 use mkpolar_core::engine::{
     MAX_WIDTH, Needs, Output, Request, Scalar, Survivor, Workspace, own_limit, sc,
@@ -101,6 +101,21 @@ impl<T: Precision, const CODELETS: bool> Vectors<T, CODELETS> {
 }
 
 impl<T: Precision> Vectors<T, true> {
+    /// The memory that their machine code holds, which is none if they have none.
+    pub fn machine_bytes(&self) -> usize {
+        let single = match &self.single {
+            Single::Fast(fast) => Some(fast.machine_code()),
+            _ => None,
+        };
+        let rungs = self.ladder.iter().flatten().filter_map(|rung| match rung {
+            Rung::Vectors(list) => Some(list),
+            Rung::Lean(_) => None,
+        });
+        let lists = self.groups.iter().flatten().chain(rungs).map(ListDecoder::machine_code);
+        let batch = self.batch.as_ref().map(BatchDecoder::machine_code);
+        lists.chain(single).chain(batch).map(MachineCode::bytes).sum()
+    }
+
     /// Makes machine code for them, where that can be made.
     pub fn compile(
         &mut self,

@@ -349,17 +349,19 @@ fn avx2_runs_machine_code_unless_that_is_turned_off() {
         let unit = Cpu::best().narrowed().unit::<T>();
         let on = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
         let kernels = on && code.kernels().contains(&K16);
-        let base = MachineCode { kernels, ..MachineCode::default() };
+        let parts = |own: MachineCode| {
+            [own.frames, own.batches, own.lists, own.kernels].map(|bytes| bytes != 0)
+        };
 
         let mut single = FrameDecoder::<T, true>::new(unit, core);
         single.compile(core, &plan(PlanKind::Fast));
-        assert_eq!(single.machine_code(), MachineCode { frames: on, ..base }, "{code}");
+        assert_eq!(parts(single.machine_code()), [on, false, false, kernels], "{code}");
         let mut batch = BatchDecoder::<T, true>::new(unit, core).unwrap();
         batch.compile(core, &plan(PlanKind::Fast));
-        assert_eq!(batch.machine_code(), MachineCode { batches: on, ..base }, "{code}");
+        assert_eq!(parts(batch.machine_code()), [false, on, false, kernels], "{code}");
         let mut list = ListDecoder::new(unit, core, 8, true);
         list.compile(core, &plan(PlanKind::SharingList));
-        assert_eq!(list.machine_code(), MachineCode { lists: on, ..base }, "{code}");
+        assert_eq!(parts(list.machine_code()), [false, false, on, kernels], "{code}");
     }
     for kernels in [&[T2; 10][..], &[T2, T3, T2, T2, T2, T3], &[K16, T2, T2, T2, T2, T2, T2]] {
         let code = Code::builder().kernels(kernels).message_bits(72).build().unwrap();

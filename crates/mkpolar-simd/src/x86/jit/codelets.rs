@@ -108,6 +108,15 @@ impl Codelets {
         Self(Workshop::open(unit.cpu, size_of::<T>()).and_then(compile))
     }
 
+    /// The memory that they hold.
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |program| {
+            let tables =
+                program.items.capacity() * size_of::<Item>() + size_of_val(&program.carriers[..]);
+            program.machine.bytes() + tables
+        })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }

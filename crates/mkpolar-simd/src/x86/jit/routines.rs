@@ -72,6 +72,11 @@ impl Routines {
         Self(workshop.flatten().and_then(compile).map(Arc::new))
     }
 
+    /// The memory that their machine code holds.
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |own| own.machine.bytes())
+    }
+
     #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn program::Routines> {
         self.0.as_deref().map(|compiled| compiled as _)

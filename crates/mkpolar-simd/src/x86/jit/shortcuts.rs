@@ -69,6 +69,14 @@ impl Shortcuts {
         Self(fits.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
     }
 
+    /// The memory that they hold.
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |own| {
+            let functions = own.functions.capacity() * size_of::<Function>();
+            own.machine.bytes() + functions + size_of_val(&own.legs[..])
+        })
+    }
+
     #[cfg_attr(optimised, inline(always))]
     pub fn get(&self) -> Option<&dyn engine::Shortcuts> {
         self.0.as_deref().map(|compiled| compiled as _)
