@@ -76,7 +76,9 @@ pub use trace::{Cell, TraceEvent, trace};
 #[doc(hidden)]
 pub mod engine {
     #[cfg(feature = "any-llr")]
-    pub use crate::any::{AnyDecoder, ArrayDecoder, Llrs, Probes, Reading, Results};
+    pub use crate::any::{AnyDecoder, Llrs, Probes};
+    #[cfg(feature = "arrays")]
+    pub use crate::any::{ArrayDecoder, Reading, Results};
     pub use crate::code::{Parts, stored_kernels};
     pub use crate::design::frame::Frame;
     pub use crate::error::check_c_name;

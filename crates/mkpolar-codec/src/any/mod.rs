@@ -13,15 +13,20 @@ macro_rules! with_type {
     };
 }
 
+#[cfg(feature = "arrays")]
 mod arrays;
+#[cfg(feature = "arrays")]
 mod conversion;
 mod llrs;
 mod probes;
 
-pub use arrays::{ArrayDecoder, Results};
-pub use conversion::Reading;
 pub use llrs::Llrs;
 pub use probes::Probes;
+#[cfg(feature = "arrays")]
+pub use {
+    arrays::{ArrayDecoder, Results},
+    conversion::Reading,
+};
 
 use crate::nr::{Cell, Mib, Rntis};
 use crate::{
@@ -31,7 +36,7 @@ use mkpolar_core::engine::MAX_WIDTH;
 use mkpolar_simd::engine::Frames;
 
 /// A [`Decoder`] of any LLR type. Methods without a description are those of a decoder. Each refuses
-/// [`Llrs`] of another type.
+/// [`Llrs`] of another type. Those that only the C handle calls are inline, so that only it compiles them.
 #[derive(Clone, Debug)]
 pub struct AnyDecoder(Typed);
 
@@ -97,6 +102,7 @@ impl AnyDecoder {
         with_type!(Typed, &mut self.0, |decoder| decoder.set_scale(scale))
     }
 
+    #[inline]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         with_type!(Typed, &mut self.0, |decoder| decoder.set_code(code))
     }
@@ -127,6 +133,7 @@ impl AnyDecoder {
 
     /// The same for statuses of another type, into which `word` turns the verdict on each frame. It sees
     /// those even if `statuses` is empty.
+    #[inline]
     pub fn decode_into(
         &mut self,
         llrs: &Llrs,
@@ -140,16 +147,19 @@ impl AnyDecoder {
         })
     }
 
+    #[inline]
     pub fn decode_syndrome(&mut self, llrs: &Llrs, syndrome: &[u8]) -> Result<Decoded> {
         with_type!(Typed, &mut self.0, |decoder| decoder.decode_syndrome(llrs.typed()?, syndrome))
     }
 
+    #[inline]
     pub fn hint(&mut self, llrs: &Llrs) -> Result<Option<String>> {
         with_type!(Typed, &mut self.0, |decoder| decoder.hint(llrs.typed()?))
     }
 
     /// Has its quantiser fill the bytes of `llrs`, which must be aligned for its type, from one frame of
     /// `floats`. Returns the scale.
+    #[inline]
     pub fn quantize(&self, floats: &[f32], llrs: &mut [u8]) -> f32 {
         with_type!(Typed, &self.0, |decoder| {
             decoder.quantizer().quantize_scaled(floats, bytemuck::cast_slice_mut(llrs))

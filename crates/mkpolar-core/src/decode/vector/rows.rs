@@ -51,7 +51,6 @@ impl<'a, P: Processor> Rows<'a, P> {
     }
 
     /// Decodes a node that is not frozen into its `word`, which must be zeros. `llrs` starts with its own.
-    #[inline(never)]
     pub fn node(
         &self,
         depth: usize,
@@ -143,8 +142,10 @@ impl<'a, P: Processor> Rows<'a, P> {
             false => long_rows::<P, SIZE, PHASE>(lanes, node.llrs, node.word, child),
         }?;
         match (node.word.get_mut(PHASE * row..(PHASE + 1) * row)?, self.block) {
+            ([word], _) if cut(!open, positions) == 0 => {
+                *word = lanes.negative(*node.below.first()?)
+            }
             ([word], Some(block)) => *word = block(lanes, node.below.first()?, open),
-            ([word], None) if positions == 1 => *word = lanes.negative(*node.below.first()?),
             ([word], None) => *word = self.any_block(start, open, node.below.first()?)?,
             (word, _) if const { ROW > 1 } && cut(!open, positions.min(WORD_BITS)) > 1 => {
                 let (llrs, below) = node.below.split_at_mut_checked(ROW)?;

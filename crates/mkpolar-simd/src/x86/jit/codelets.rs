@@ -1,7 +1,7 @@
 //! Cutting a plan into codelets, and running it with them.
 
 use super::machine::{Function, Machine, Workshop};
-use super::recorder::Recorder;
+use super::recorder::{Recorder, take};
 use super::trace::{Address, Buffer, Entry, Part, Unary, VECTOR_BYTES, Value, Vector, ZERO};
 use super::{inversion, sweep};
 use crate::cpu::Unit;
@@ -172,7 +172,7 @@ impl Subtree<'_> {
         each_part(&grid.code, self.steps, |step| {
             let node = memory.locate(step)?;
             if step.action != Action::Dynamic {
-                return memory.take::<()>(step, &node);
+                return take(memory, step, &node);
             }
             memory.sums[node.word] = self.record_dynamic(memory, step)?;
             Some(())
@@ -348,7 +348,7 @@ fn record_sweep<T: Element>(
                 || lanes.signs_of(push(Entry::Load(Part::Repeated(cell_bytes), cell(vector))));
             memory.sums[vector] = if step.enters { ZERO } else { load() };
         }
-        memory.take::<()>(&Step { action: Action::Descend, ..*step }, node)?;
+        take(memory, &Step { action: Action::Descend, ..*step }, node)?;
         for (vector, word) in (node.llrs + node.len..).zip(finished.end..).take(node.row) {
             push(match step.action {
                 Action::Decide => Entry::StoreCell(cell(word), lanes.negative(memory.llrs[vector])),

@@ -6,7 +6,7 @@ use crate::lanes::Simd;
 use crate::precision::Element;
 use bytemuck::{Pod, Zeroable, cast};
 use core::cell::RefCell;
-use mkpolar_core::engine::{Check, Kernels, Mend};
+use mkpolar_core::engine::{Check, Kernels, Memory, Mend, Node, Step};
 
 #[derive(Clone, Copy)]
 pub struct Recorder<'a>(pub &'a RefCell<Trace>);
@@ -77,4 +77,14 @@ unsafe extern "sysv64" fn mender<T: Element>(
         unsafe { (Avx2::new(), *check, core::slice::from_raw_parts_mut(vectors, 2 * len)) };
     let (llrs, word) = vectors.split_at_mut(len);
     check.mend(Simd { limit: T::LIMIT, instructions }, llrs, word);
+}
+
+/// Records one step. All rules are inlined here, so this is the one copy of them.
+#[inline(never)]
+pub fn take<T: Element>(
+    memory: &mut Memory<Simd<T, Recorder>>,
+    step: &Step,
+    node: &Node,
+) -> Option<()> {
+    memory.take::<()>(step, node)
 }

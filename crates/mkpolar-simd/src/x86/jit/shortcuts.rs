@@ -1,7 +1,7 @@
 //! Machine code for a list's steps from one leaf to the next: a *leg* of its plan.
 
 use super::machine::{Function, Machine, Workshop};
-use super::recorder::Recorder;
+use super::recorder::{Recorder, take};
 use super::sweep;
 use super::trace::{Address, Binary, Buffer, Entry, Part, Trace, VECTOR_BYTES, Value, ZERO};
 use crate::cpu::Unit;
@@ -319,7 +319,7 @@ impl<T: Element> Follower for Recording<'_, '_, T> {
     }
 
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
-        self.memory.take::<()>(step, node)
+        take(&mut self.memory, step, node)
     }
 
     fn move_llrs(&mut self, node: &Node, origins: &Value) -> Option<()> {
