@@ -263,6 +263,39 @@ fn a_handle_encodes_quantises_and_follows_5g_formats() {
 }
 
 #[test]
+fn a_handle_has_machine_code_when_it_is_opened_or_told_to_unless_that_is_forbidden() {
+    let can =
+        mkpolar_std::Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
+    for (flag, expected) in [(0, u32::from(can)), (MKPOLAR_NO_MACHINE_CODE, 0)] {
+        let options = Options { llr_type: MKPOLAR_I16 | flag, ..Options::default() };
+        let mut handle = null_mut();
+        unsafe {
+            assert_eq!(
+                mkpolar_open_nr(MKPOLAR_NR_UCI, 40, 200, 0, &options, &mut handle),
+                MKPOLAR_OK
+            );
+            assert_eq!(mkpolar_has_machine_code(handle), expected);
+            assert_eq!(mkpolar_set_nr(handle, MKPOLAR_NR_UCI, 41, 200, 0), MKPOLAR_OK);
+            assert_eq!(mkpolar_has_machine_code(handle), 0);
+            assert_eq!(mkpolar_compile(handle), MKPOLAR_OK);
+            assert_eq!(mkpolar_has_machine_code(handle), expected);
+            let (llrs, mut payload) = ([9; 200], [1; 6]);
+            let status = mkpolar_decode_i16(
+                handle,
+                llrs.as_ptr(),
+                200,
+                payload.as_mut_ptr(),
+                6,
+                null_mut(),
+                0,
+            );
+            assert_eq!((status, payload), (MKPOLAR_OK, [0; 6]));
+            mkpolar_close(handle);
+        }
+    }
+}
+
+#[test]
 fn a_handle_says_what_is_wrong_in_the_words_of_c() {
     let mut handle = null_mut();
     unsafe {

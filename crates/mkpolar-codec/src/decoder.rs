@@ -15,7 +15,6 @@ use mkpolar_simd::engine::{
     ALIGN, Check, Decoders, Frames, Job, OwnCrc, Vectors, decode_frame, decode_frames,
 };
 use std::fmt;
-use std::sync::Arc;
 
 /// A decoded frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,10 +61,7 @@ pub struct Decoder<T: Precision = f32> {
 #[derive(Clone)]
 struct Engine<T: Precision> {
     algorithm: Algorithm,
-    prepared: Arc<Prepared<T>>,
-    allows_machine_code: bool,
-    /// The 5G frames since the last turn. They are counted here, where no other thread looks.
-    unreported_frames: usize,
+    prepared: Prepared<T>,
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of one batch of blocks. For a code in another
     /// order, the LLRs of one batch in the natural one.
@@ -90,18 +86,15 @@ impl<T: Precision> Decoder<T> {
 
     #[inline(never)]
     fn open(code: &Code, options: DecoderOptions) -> Result<Self> {
-        let prepared = Prepared::of(code, options)?;
         let engine = Engine {
             algorithm: options.algorithm,
-            prepared: prepared.clone(),
-            allows_machine_code: options.allows_machine_code(),
-            unreported_frames: 0,
+            prepared: Prepared::new(code, options)?,
             buffer: Buffer::default(),
             block_llrs: Vec::new(),
             block_messages: Vec::new(),
         };
         let mut decoder = Self { code: code.clone(), options, engine, soft: None, scale: 1.0 };
-        decoder.make_room(code, &prepared)?;
+        decoder.make_room(code)?;
         decoder.compile().map(|()| decoder)
     }
 
@@ -113,26 +106,27 @@ impl<T: Precision> Decoder<T> {
     /// compiled at once.
     #[inline(never)]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
-        self.engine.prepared.report(std::mem::take(&mut self.engine.unreported_frames));
-        let is_new = !code.shares_with(&self.code);
-        let prepared = is_new.then(|| Prepared::of(code, self.options)).transpose()?;
-        let next = prepared.as_ref().unwrap_or(&self.engine.prepared);
-        if self.engine.allows_machine_code && (code.chain().is_none() || next.is_busy()) {
-            next.compile(code)?;
-        }
-        if let Some(prepared) = prepared {
-            self.make_room(code, &prepared)?;
-            self.engine.prepared = prepared;
+        self.engine.prepared.report();
+        if !code.shares_with(&self.code) {
+            let turned = self.engine.prepared.turn_to(code, self.options);
+            if let Err(error) = turned.and_then(|()| self.make_room(code)) {
+                return self.engine.prepared.turn_to(&self.code, self.options).and(Err(error));
+            }
         }
         self.code = code.clone();
-        Ok(())
+        if code.chain().is_none() || self.engine.prepared.is_busy() {
+            self.compile()
+        } else {
+            Ok(())
+        }
     }
 
     /// Gets the memory for `code`. Without soft output, it allocates only if that is more than it has.
-    fn make_room(&mut self, code: &Code, prepared: &Prepared<T>) -> Result<()> {
+    fn make_room(&mut self, code: &Code) -> Result<()> {
         let is_soft = self.options.is_soft_for(code);
         let soft = is_soft.then(|| SoftState::new(code, self.options).map(Box::new)).transpose()?;
-        let (engine, vectors) = (&mut self.engine, &prepared.interpreted);
+        let engine = &mut self.engine;
+        let vectors = engine.prepared.vectors();
         if engine.buffer.bytes() < vectors.bytes() + ALIGN {
             engine.buffer = Buffer::new(vectors.bytes())?;
         }
@@ -148,15 +142,12 @@ impl<T: Precision> Decoder<T> {
     /// Makes machine code for the present code now, unless the options forbid that or the CPU has none. It
     /// takes a millisecond or two for 1024 bits, and serves all such decoders of that code.
     pub fn compile(&mut self) -> Result<()> {
-        match self.engine.allows_machine_code {
-            true => self.engine.prepared.compile(&self.code),
-            false => Ok(()),
-        }
+        self.engine.prepared.compile(&self.code)
     }
 
     /// Whether any of its work runs as [machine code](DecoderOptions::machine_code).
     pub fn has_machine_code(&self) -> bool {
-        self.engine.prepared.vectors(self.engine.allows_machine_code).machine_bytes() != 0
+        self.engine.prepared.vectors().machine_bytes() != 0
     }
 
     /// Says that the LLRs to come are `scale` times the true ones, as those of a [`Quantizer`] are. Only soft
@@ -201,7 +192,7 @@ impl<T: Precision> Decoder<T> {
 
     /// [`decode_batch`](Self::decode_batch) is fastest on a multiple of this many frames.
     pub fn batch_size(&self) -> usize {
-        self.engine.prepared.interpreted.width()
+        self.engine.prepared.vectors().width()
     }
 
     /// The bytes of working memory, batches included.
@@ -282,7 +273,7 @@ impl<T: Precision> Decoder<T> {
         };
         let frames = Frames { llrs, messages, statuses };
         soft.check(frames.count(code.sizes())?, code.length())?;
-        let (max_risk, width) = (options.max_risk_for(code), engine.prepared.interpreted.width());
+        let (max_risk, width) = (options.max_risk_for(code), engine.prepared.vectors().width());
         let decode = |Frames { llrs: given, messages, statuses }: Frames<T>| -> Result<()> {
             let own = soft.split_off(statuses.len(), code.length());
             let (mut scales, mut risks): (Scales, _) = ([*scale; _], [0.0; MAX_WIDTH]);
@@ -360,7 +351,7 @@ impl<T: Precision> Engine<T> {
         code: &'a Code,
         witness: Option<&'a dyn Witness>,
     ) -> (&'a Vectors<T, true>, Job<'a>) {
-        let vectors = self.prepared.vectors(self.allows_machine_code);
+        let vectors = self.prepared.vectors();
         (vectors, job(code, self.algorithm, self.buffer.aligned(), witness))
     }
 
@@ -372,7 +363,7 @@ impl<T: Precision> Engine<T> {
         witness: Option<&dyn Witness>,
         check: &mut impl Check<T>,
     ) -> Result<()> {
-        let vectors = self.prepared.vectors(self.allows_machine_code);
+        let vectors = self.prepared.vectors();
         let job = &mut job(code, self.algorithm, self.buffer.aligned(), witness);
         let Some(chain) = code.chain() else {
             let mut decode = |frames: Frames<T>| decode_frames(vectors, job, frames, check);
@@ -391,8 +382,9 @@ impl<T: Precision> Engine<T> {
             places: &chain.places,
         };
         let count = frames.llrs.len() / code.length();
-        self.unreported_frames = self.unreported_frames.saturating_add(count);
-        Ok(chain.code.decode::<_, _, true>(vectors, job, blocks, frames, check)?)
+        chain.code.decode::<_, _, true>(vectors, job, blocks, frames, check)?;
+        self.prepared.count(count);
+        Ok(())
     }
 }
 

@@ -391,3 +391,20 @@ def test_a_search_takes_candidates_of_any_lengths():
     assert mkpolar.nr.search(candidates, 39, [3], cell=500) == []
     with pytest.raises(ValueError, match="1007"):
         mkpolar.nr.find_mib(np.zeros(864), 1008, 4)
+
+
+def test_machine_code_can_be_turned_off_and_formats_have_a_budget():
+    code = mkpolar.Code(96, 40)
+    llrs = np.random.default_rng(1).normal(1, 1, (50, 96)).astype(np.float32)
+    usual, without = mkpolar.Decoder(code), mkpolar.Decoder(code, machine_code=False)
+    for decoder in without, pickle.loads(pickle.dumps(without)):
+        assert not decoder.has_machine_code and "machine_code=False" in repr(decoder)
+        assert (decoder.decode(llrs).bits == usual.decode(llrs).bits).all()
+    bench = [os.environ["MKPOLAR"], *"bench -n 96 -k 40 --seconds 0 --format json".split()]
+    assert usual.has_machine_code == json.loads(subprocess.check_output(bench))["machine_code"]
+
+    mkpolar.nr.search(np.ones((1, 108), np.float32), 39, rntis=None)
+    assert mkpolar.nr.cache_bytes() > 0
+    mkpolar.nr.set_cache_budget(0)
+    assert mkpolar.nr.cache_bytes() == 0
+    mkpolar.nr.set_cache_budget(32 << 20)

@@ -8,7 +8,7 @@ use core::fmt;
 pub enum Backend {
     /// One LLR at a time: the code that firmware runs. A list takes the portable vectors.
     Scalar,
-    /// The `wide` crate: SSE2, NEON, or whatever else the build enables.
+    /// Pairs of 128-bit vectors: NEON, SSE, or whatever else the build enables.
     Portable,
     /// x86-64 with AVX2 and BMI2.
     Avx2,

@@ -96,3 +96,47 @@ fn byte_map<R: Pod, T, const MOST: usize>(origins: &[u8; MOST]) -> [R; 4] {
     }
     map
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::isa::Portable;
+    use core::array::from_fn;
+
+    fn check<I: Isa, E: Pod + PartialEq + core::fmt::Debug, const MOST: usize>(cpu: I) {
+        let before: [u64; 256] = from_fn(|at| (at as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        // Some paths die and some are copied. The last moves none across a half.
+        let moves: [fn(usize) -> usize; 3] =
+            [|slot| slot * slot + 3, |slot| 1000 - slot, |slot| slot ^ 1];
+        for origin_of in moves {
+            let (origins, mut after): ([u8; MOST], _) =
+                (from_fn(|slot| (origin_of(slot) % MOST) as u8), before);
+            paths(cpu, view_mut::<_, E>(&mut after), &origins);
+            for (at, value) in view::<_, E>(&after).iter().enumerate() {
+                let source = at / MOST * MOST + usize::from(origins[at % MOST]);
+                assert_eq!(value, &view::<_, E>(&before)[source], "lane {at} of {MOST} paths");
+            }
+        }
+    }
+
+    fn check_all<I: Isa>(cpu: I) {
+        macro_rules! with_paths {
+            ($($most:literal)*) => {$(
+                check::<I, u8, $most>(cpu);
+                check::<I, u16, $most>(cpu);
+                check::<I, u32, $most>(cpu);
+            )*};
+        }
+        with_paths!(8 16 32 128);
+    }
+
+    #[test]
+    fn each_path_gets_the_lanes_of_its_origin() {
+        check_all(Portable);
+        #[cfg(target_arch = "x86_64")]
+        if crate::Backend::Avx2.is_available() {
+            // SAFETY: the CPU has it.
+            check_all(unsafe { crate::isa::Avx2::new() });
+        }
+    }
+}

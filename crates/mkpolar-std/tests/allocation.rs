@@ -1,4 +1,4 @@
-//! Decoding and encoding allocate nothing, from the first frame on.
+//! Decoding and encoding allocate nothing, from the first frame on, and 5G formats keep to their budget.
 
 use mkpolar_std::*;
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
@@ -47,8 +47,29 @@ fn check<T: Precision>(code: &Code, backend: Backend) {
     }
 }
 
+fn formats_keep_to_their_budget_and_one_in_use_stays() {
+    const BUDGET: usize = 1 << 20;
+    let uci = |bits, length| Code::nr(nr::Format::uci(bits, length).unwrap()).unwrap();
+    let mut decoder = Decoder::<i8>::with_options(&uci(500, 1024), Algorithm::List(8)).unwrap();
+    let had_machine_code = decoder.has_machine_code();
+    Code::set_nr_cache_budget(BUDGET);
+    let region = Region::new(ALLOCATOR);
+    for length in 300..2300 {
+        decoder.set_code(&uci(20 + length % 200, length)).unwrap();
+        decoder.set_code(&uci(500, 1024)).unwrap();
+        assert_eq!(decoder.has_machine_code(), had_machine_code);
+    }
+    let held = region.change().bytes_allocated - region.change().bytes_deallocated;
+    assert!((BUDGET / 3..BUDGET).contains(&held), "{held} bytes");
+    assert!((BUDGET * 9 / 10..=BUDGET).contains(&Code::nr_cache_bytes()));
+    Code::set_nr_cache_budget(0);
+    assert_eq!(Code::nr_cache_bytes(), 0);
+    assert_eq!(decoder.decode(&[9; 1024]).unwrap().crc, CrcStatus::Passed);
+}
+
 /// The counter sees all threads, so this runs without the test harness and its threads.
 fn main() {
+    formats_keep_to_their_budget_and_one_in_use_stays();
     let builder =
         Code::builder().kernels(&[T3, K16, T2]).message_bits(40).crc(Crc::named("11-5G").unwrap());
     for backend in Backend::available() {

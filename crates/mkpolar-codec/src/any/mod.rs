@@ -102,7 +102,6 @@ impl AnyDecoder {
         with_type!(Typed, &mut self.0, |decoder| decoder.set_scale(scale))
     }
 
-    #[inline]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         with_type!(Typed, &mut self.0, |decoder| decoder.set_code(code))
     }

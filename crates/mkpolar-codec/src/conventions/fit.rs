@@ -56,6 +56,7 @@ fn trials(code: &Code) -> Vec<Trial> {
 }
 
 impl FitProbe {
+    #[cfg(feature = "arrays")]
     pub fn is_new(&self) -> bool {
         self.frames == 0
     }

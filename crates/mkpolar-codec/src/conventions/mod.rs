@@ -28,6 +28,7 @@ impl ConventionProbe {
     }
 
     /// Adds what another has seen of later frames.
+    #[cfg(feature = "arrays")]
     pub fn add(&mut self, other: &Self) {
         self.sign.add(&other.sign);
         if self.fit.is_new() {

@@ -45,6 +45,7 @@ impl SignProbe {
     }
 
     /// Adds what another has seen.
+    #[cfg(feature = "arrays")]
     pub fn add(&mut self, other: &Self) {
         self.frames += other.frames;
         self.failed += other.failed;

@@ -56,11 +56,13 @@ impl ScaleProbe {
     }
 
     /// Whether it has seen all that it looks at.
+    #[cfg(feature = "arrays")]
     pub fn is_done(&self) -> bool {
         self.agreements.len() >= SAMPLE
     }
 
     /// Whether it has that, or twice as much as when it was last asked for its note.
+    #[cfg(feature = "arrays")]
     pub fn has_grown(&self) -> bool {
         self.is_done() || self.agreements.len() > 2 * self.judged
     }

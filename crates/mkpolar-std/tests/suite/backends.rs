@@ -340,6 +340,36 @@ fn many_cores_give_the_bits_of_one() {
     assert!(one.1.contains(&CrcStatus::Passed) && one.1.contains(&CrcStatus::Failed));
 }
 
+#[test]
+fn a_format_gets_machine_code_once_it_is_busy_and_never_while_decoding() {
+    let on = Backend::Avx2.is_available() && std::env::var_os("MKPOLAR_NO_JIT").is_none();
+    let [first, busy, idle] =
+        [301, 302, 303].map(|length| Code::nr(nr::Format::uci(33, length).unwrap()).unwrap());
+    let options = DecoderOptions::from(Algorithm::List(8));
+    let mut decoder = Decoder::<i8>::with_options(&first, options).unwrap();
+    let mut without = Decoder::<i8>::with_options(&first, options.machine_code(false)).unwrap();
+    assert_eq!([decoder.has_machine_code(), without.has_machine_code()], [on, false]);
+
+    let bits = Encoder::new(&busy).encode(&[1; 33]).unwrap();
+    let llrs: Vec<i8> = bits.iter().map(|&bit| 9 - 18 * bit as i8).collect();
+    for _ in 0..2 {
+        decoder.set_code(&busy).unwrap();
+        (0..500).for_each(|_| assert_eq!(decoder.decode(&llrs).unwrap().bits, [1; 33]));
+        assert!(!decoder.has_machine_code());
+        decoder.set_code(&idle).unwrap();
+        assert!(!decoder.has_machine_code());
+    }
+    for (decoder, expected) in [(&mut decoder, on), (&mut without, false)] {
+        decoder.set_code(&busy).unwrap();
+        assert_eq!(decoder.has_machine_code(), expected);
+        assert_eq!(decoder.decode(&llrs).unwrap().bits, [1; 33]);
+        decoder.set_code(&idle).and_then(|()| decoder.compile()).unwrap();
+        assert_eq!(decoder.has_machine_code(), expected);
+        decoder.set_code(&Code::new(96, 40).unwrap()).unwrap();
+        assert_eq!(decoder.has_machine_code(), expected);
+    }
+}
+
 /// The bits would be the same without it, so no other test would miss it.
 #[test]
 fn avx2_runs_machine_code_unless_that_is_turned_off() {

@@ -12,10 +12,13 @@ use super::kind::{Kind, open_among};
 use super::memory::Memory;
 use super::rows::Rows;
 use super::subtree::{self, Dynamics};
+use super::update::long_rows;
 use crate::arithmetic::processor::Processor;
-use crate::code::stage::KIND_SHARING_PROGRAM;
+use crate::code::stage::{KIND_SHARING_PROGRAM, KIND_T2};
 use crate::error::Error;
+use crate::frame::grid::Node;
 use crate::kernel::rules::Rule;
+use crate::kernel::transform::Transform;
 use crate::plan::planner::sharing_pays;
 use crate::plan::step::{Action, Step};
 
@@ -43,7 +46,6 @@ struct Walk<'w, 'a, P: Processor> {
 
 impl<P: Processor> Walk<'_, '_, P> {
     /// Decodes the node at `depth` and `start`, whose LLRs are there.
-    #[inline(never)]
     fn node(&mut self, depth: usize, start: usize) -> Option<()> {
         self.memory.lanes.prepared(
             #[cfg_attr(optimised, inline(always))]
@@ -81,6 +83,11 @@ impl<P: Processor> Walk<'_, '_, P> {
                     }
                     Kind::Free => self.memory.hard_decisions(node).map(drop),
                     Kind::Parity => self.memory.call(&step(Action::Parity), node),
+                    Kind::Mixed
+                        if node.kind == KIND_T2 && node.row_lanes == 0 && node.positions > 1 =>
+                    {
+                        self.halves(node, start)
+                    }
                     Kind::Mixed if node.positions > 1 => self.children(depth, start),
                     Kind::Mixed => {
                         self.dynamics.take()?;
@@ -89,6 +96,40 @@ impl<P: Processor> Walk<'_, '_, P> {
                 }
             },
         )
+    }
+
+    /// Whether the `len` inputs from `start` are always zero.
+    #[cfg_attr(optimised, inline(always))]
+    fn is_frozen(&self, start: usize, len: usize) -> bool {
+        self.dynamics.next >= start + len
+            && open_among(self.memory.grid.code.information(), start, len) == 0
+    }
+
+    /// [`children`](Self::children) for T2 on whole vectors, where a call would cost more than a step.
+    #[cfg_attr(optimised, inline(always))]
+    fn halves(&mut self, node: &Node, start: usize) -> Option<()> {
+        let (lanes, half) = (self.memory.lanes, node.positions / 2);
+        for (phase, first) in [(0, start), (1, start + half)] {
+            if self.is_frozen(first, half) {
+                continue;
+            }
+            let (own, below) =
+                self.memory.llrs.get_mut(node.llrs..)?.split_at_mut_checked(node.len)?;
+            let (sums, child) = (self.memory.sums.get(node.sums..)?, below.get_mut(..node.row)?);
+            match phase {
+                0 => long_rows::<P, 2, 0>(lanes, own, sums, child),
+                _ => long_rows::<P, 2, 1>(lanes, own, sums, child),
+            }?;
+            self.node(node.depth + 1, first)?;
+        }
+        let words = self.memory.sums.get_mut(node.sums..)?;
+        Transform::t2(node.row)
+            .by_columns(
+                words,
+                #[cfg_attr(optimised, inline(always))]
+                |a, b| lanes.xor(a, b),
+            )
+            .map(drop)
     }
 
     /// Decodes a node's children in turn, and combines them.
@@ -108,8 +149,7 @@ impl<P: Processor> Walk<'_, '_, P> {
         let row = stage.row as usize;
         for phase in 0..node.size {
             let first = start + phase * row;
-            let is_frozen = self.dynamics.next >= first + row
-                && open_among(code.information(), first, row) == 0;
+            let is_frozen = self.is_frozen(first, row);
             (step.phase, step.rule) =
                 (phase, if shares { Rule::Sharing } else { stage.rule(phase) });
             if shares || !is_frozen {

@@ -45,3 +45,33 @@ pub(super) fn open_among(inputs: Mask, start: usize, positions: usize) -> Open {
         MIXED
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_node_of_any_length_and_start_has_the_kind_of_its_inputs() {
+        for (start, positions) in [(0, 3), (30, 6), (7, 64), (0, 65), (27, 81), (64, 192)] {
+            let kind = |is_open: &dyn Fn(usize) -> bool, checked| {
+                // The neighbours are the opposite of the last input.
+                let mut words = [if is_open(positions - 1) { 0 } else { u32::MAX }; 10];
+                for at in 0..positions {
+                    let (word, bit) = (&mut words[(start + at) / 32], (start + at) % 32);
+                    *word = *word & !(1 << bit) | u32::from(is_open(at)) << bit;
+                }
+                Kind::of(open_among(Mask(&words), start, positions), positions, checked)
+            };
+            assert!(kind(&|_| false, 1) == Kind::Frozen && kind(&|_| true, 1) == Kind::Free);
+            assert!(
+                kind(&|at| at != 0, 1) == Kind::Parity && kind(&|at| at != 0, 0) == Kind::Mixed
+            );
+            for odd in 1..positions {
+                assert!(
+                    kind(&|at| at == odd, 1) == Kind::Mixed
+                        && kind(&|at| at != odd, 1) == Kind::Mixed
+                );
+            }
+        }
+    }
+}

@@ -6,15 +6,12 @@
 use super::kind::{Kind, Open, open_among};
 use super::memory::decide;
 use super::parity;
-use super::subtree::{self, Dynamics, Top, WrittenOut};
+use super::subtree::{self, ANY_ROW, Dynamics, Top, WrittenOut};
 use super::update::{long_rows, long_rows_apart};
 use crate::arithmetic::bits::{Mask, WORD_BITS, cut};
 use crate::arithmetic::processor::Processor;
 use crate::frame::grid::{Grid, Node};
 use crate::kernel::transform::Transform;
-
-/// Stands for a length of rows that only the run knows.
-const ANY_ROW: usize = 0;
 
 /// Whether nodes of a few vectors, which are most, get code without loops or calls between them. It would gain
 /// too little on lanes that take no subtree in registers.

@@ -83,6 +83,37 @@ impl<P: Processor> Top<'_, P> {
         let level = self.grid.level(self.depth)?;
         AnySubtree { top: self, dynamics, level, start: self.start, open, finished: 0 }.decode(llrs)
     }
+
+    /// Bits whose sum is that of the `terms` which lie before it.
+    #[inline]
+    fn earlier_terms(&self, terms: &Terms) -> Option<usize> {
+        let Self { lanes, grid, sums, depth, start } = *self;
+        lanes.prepared(
+            #[cfg_attr(optimised, inline(always))]
+            move || {
+                if grid.level(depth.checked_sub(1)?)?.row_lanes != 0 {
+                    return Some(
+                        lanes.bits(dynamic_sum(lanes, grid, sums, terms.end, 0..depth)?) as usize
+                            & 1,
+                    );
+                }
+                // It is a whole block, so all finished words lie in place, one vector for each block.
+                let (shape, mut sum) = (&grid.shape, 0);
+                let words = sums.get(shape.block_of(terms.first)..shape.block_of(start))?;
+                if shape.block == 32 {
+                    for (&word, &mask) in words.iter().zip(terms.mask) {
+                        sum ^= (lanes.bits(word) as u32 & mask) as usize;
+                    }
+                    return Some(sum);
+                }
+                for (before, &word) in (1..).zip(words.iter().rev()) {
+                    sum ^= lanes.bits(word) as usize
+                        & terms.among(start - before * shape.block, shape.block);
+                }
+                Some(sum)
+            },
+        )
+    }
 }
 
 /// The children of a mixed node, in turn.
@@ -232,7 +263,7 @@ fn called<P: Processor, S: Shape>(lanes: P, llrs: &P::Vector, open: usize) -> P:
 /// [`called`] for one shape.
 pub(super) type WrittenOut<P> = fn(P, &<P as Lanes>::Vector, usize) -> <P as Lanes>::Signs;
 
-/// That for the nodes of `level`, if they have a usual shape: T2s, and then T3s.
+/// That for the nodes of `level`, if they have a usual shape.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn written_out<P: Processor>(level: &Node) -> Option<WrittenOut<P>> {
     macro_rules! shape {
@@ -250,7 +281,8 @@ pub(super) fn written_out<P: Processor>(level: &Node) -> Option<WrittenOut<P>> {
     among! {
         2: 2, 22: 2 2, 222: 2 2 2, 2222: 2 2 2 2, 22222: 2 2 2 2 2,
         3: 3, 23: 2 3, 223: 2 2 3, 2223: 2 2 2 3,
-        33: 3 3, 233: 2 3 3, 333: 3 3 3
+        33: 3 3, 233: 2 3 3, 333: 3 3 3,
+        32: 3 2, 232: 2 3 2, 322: 3 2 2
     }
 }
 
@@ -267,7 +299,6 @@ struct AnySubtree<'t, 'd, P: Processor> {
 
 impl<P: Processor> AnySubtree<'_, '_, P> {
     /// Its word, unless it is frozen or a free input.
-    #[inline(never)]
     fn decode(&mut self, llrs: &P::Vector) -> Option<P::Signs> {
         let lanes = self.top.lanes;
         lanes.prepared(
@@ -282,12 +313,21 @@ impl<P: Processor> AnySubtree<'_, '_, P> {
                         return Some(word);
                     }
                 }
-                match size {
-                    _ if positions == 1 => self.dynamic_input(),
-                    2 => mixed::<P, 2>(lanes, *llrs, self),
-                    3 => mixed::<P, 3>(lanes, *llrs, self),
-                    _ => mixed::<P, 5>(lanes, *llrs, self),
+                // The usual sizes of one level get constant shuffles.
+                macro_rules! among {
+                    ($(($size:literal, $row:literal))*) => {
+                        match (size, self.level.row_lanes) {
+                            _ if positions == 1 => self.dynamic_input(self.finished),
+                            $(($size, $row) if const { P::SHUFFLES && $size * $row <= P::WIDTH } => {
+                                mixed::<P, $size>(lanes, *llrs, &mut AnyChildren::<P, $row>(self))
+                            })*
+                            (2, _) => mixed::<P, 2>(lanes, *llrs, &mut AnyChildren::<P, ANY_ROW>(self)),
+                            (3, _) => mixed::<P, 3>(lanes, *llrs, &mut AnyChildren::<P, ANY_ROW>(self)),
+                            _ => mixed::<P, 5>(lanes, *llrs, &mut AnyChildren::<P, ANY_ROW>(self)),
+                        }
+                    };
                 }
+                among!((2, 1)(2, 2)(2, 4)(2, 8)(2, 16)(2, 12)(3, 6)(3, 8)(5, 1)(2, 5)(5, 2))
             },
         )
     }
@@ -297,47 +337,58 @@ impl<P: Processor> AnySubtree<'_, '_, P> {
         self.dynamics.next >= start + len
     }
 
+    /// The next dynamic input, given the bits that are `finished` since the top's start.
     #[cfg_attr(optimised, inline(always))]
-    fn open_of(&self, phase: usize) -> usize {
-        cut(self.open >> (phase * self.level.row_lanes), self.level.row_lanes)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn dynamic_input(&mut self) -> Option<P::Signs> {
-        let (Top { lanes, grid, sums, depth, start }, terms) = (*self.top, self.dynamics.take()?);
-        let inside = terms.among(start, terms.end - start) & self.finished;
-        let sum = lanes.signs(u64::from(inside.count_ones() % 2).wrapping_neg());
-        Some(match terms.first < start {
-            true => lanes.xor(sum, dynamic_sum(lanes, grid, sums, terms.end, 0..depth)?),
-            false => sum,
-        })
+    fn dynamic_input(&mut self, finished: usize) -> Option<P::Signs> {
+        let (top, terms) = (self.top, self.dynamics.take()?);
+        let mut sum = terms.among(top.start, terms.end - top.start) & finished;
+        if terms.first < top.start {
+            sum ^= top.earlier_terms(&terms)?;
+        }
+        Some(top.lanes.signs(u64::from(sum.count_ones() % 2).wrapping_neg()))
     }
 }
 
-impl<P: Processor> Children<P> for AnySubtree<'_, '_, P> {
+/// Stands for a length of rows that only the run knows.
+pub(super) const ANY_ROW: usize = 0;
+
+/// Those of an [`AnySubtree`], with `ROW` positions each.
+struct AnyChildren<'a, 't, 'd, P: Processor, const ROW: usize>(&'a mut AnySubtree<'t, 'd, P>);
+
+impl<P: Processor, const ROW: usize> AnyChildren<'_, '_, '_, P, ROW> {
+    #[cfg_attr(optimised, inline(always))]
+    fn open_of(&self, phase: usize) -> usize {
+        cut(self.0.open >> (phase * self.row()), self.row())
+    }
+}
+
+impl<P: Processor, const ROW: usize> Children<P> for AnyChildren<'_, '_, '_, P, ROW> {
     #[cfg_attr(optimised, inline(always))]
     fn row(&self) -> usize {
-        self.level.row_lanes
+        if ROW == ANY_ROW { self.0.level.row_lanes } else { ROW }
     }
 
     #[cfg_attr(optimised, inline(always))]
     fn is_frozen(&self, phase: usize) -> bool {
-        let row = self.level.row_lanes;
-        self.open_of(phase) == 0 && self.is_static(self.start + phase * row, row)
+        self.open_of(phase) == 0 && self.0.is_static(self.0.start + phase * self.row(), self.row())
     }
 
     #[cfg_attr(optimised, inline(always))]
     fn decode(&mut self, lanes: P, phase: usize, llrs: P::Vector) -> Option<P::Signs> {
-        let Self { top, finished, .. } = *self;
-        let (row, open) = (self.level.row_lanes, self.open_of(phase));
-        let (start, level) = (self.start + phase * row, top.grid.level(self.level.depth + 1)?);
+        let (row, open) = (self.row(), self.open_of(phase));
+        let parent = &mut *self.0;
+        let (top, finished, start) = (parent.top, parent.finished, parent.start + phase * row);
         let word = match cut(!open, row) {
             0 => lanes.negative(llrs),
-            _ => AnySubtree { top, dynamics: self.dynamics, level, start, open, finished }
-                .decode(&llrs)?,
+            _ if ROW == 1 => parent.dynamic_input(finished)?,
+            _ => {
+                let level = top.grid.level(parent.level.depth + 1)?;
+                AnySubtree { top, dynamics: parent.dynamics, level, start, open, finished }
+                    .decode(&llrs)?
+            }
         };
-        if !self.is_static(top.start, P::WIDTH) {
-            self.finished |= cut(lanes.bits(word) as usize, row) << (start - top.start);
+        if !parent.is_static(top.start, P::WIDTH) {
+            parent.finished |= cut(lanes.bits(word) as usize, row) << (start - top.start);
         }
         Some(word)
     }

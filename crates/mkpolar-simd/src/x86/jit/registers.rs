@@ -291,3 +291,73 @@ impl Detour<'_> {
         emitter.jump(self.labels[1]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::machine::Workshop;
+    use super::super::trace::{Binary, VECTOR_BYTES};
+    use super::*;
+    use crate::cpu::Cpu;
+    use crate::isa::Op;
+    use core::ptr::from_mut;
+
+    type Bytes = [u8; VECTOR_BYTES];
+
+    /// Loads `inputs` vectors, takes `steps` random steps on them and on their results, and stores some of
+    /// those over the inputs. It holds the outcome against plain arithmetic, and gives the spills.
+    fn spills_of_a_random_trace(workshop: Workshop, inputs: usize, steps: usize) -> usize {
+        let mut state = (inputs * 1000 + steps) as u64;
+        let mut below = |bound: usize| {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 33) as usize % bound
+        };
+        let mut memory: Vec<Bytes> =
+            (0..inputs).map(|_| core::array::from_fn(|_| below(256) as u8)).collect();
+        let mut expected = memory.clone();
+        let function = workshop.function(|| {
+            let trace = &mut *workshop.trace.borrow_mut();
+            let load = |at| (trace.push(Entry::Stored(Buffer::Llrs.vector(at))), memory[at]);
+            let mut values = Vec::from_iter((0..inputs).map(load));
+            let mut places = Vec::from_iter(0..inputs);
+            for step in 1..=steps {
+                let [(a, x), (b, y)] = [0; 2].map(|_| values[below(values.len())]);
+                let (op, plain): (_, fn(u8, u8) -> u8) = match below(2) {
+                    0 => (Op::AddU8, u8::wrapping_add),
+                    _ => (Op::Xor, |x, y| x ^ y),
+                };
+                let result = trace.push(Entry::Binary(Binary::Narrow(op), a, b));
+                values.push((result, core::array::from_fn(|lane| plain(x[lane], y[lane]))));
+                // An input may still be needed after its place has been taken.
+                if step % (steps / inputs) == 0 && !places.is_empty() {
+                    let place = places.swap_remove(below(places.len()));
+                    trace.push(Entry::Store(Buffer::Llrs.vector(place), result));
+                    expected[place] = values[values.len() - 1].1;
+                }
+            }
+            Some(())
+        });
+        let (function, machine) = (function.unwrap(), workshop.finish().unwrap());
+        let mut spills = vec![0u8; function.touched[Buffer::Spills as usize]];
+        let llrs = from_mut(memory.as_flattened_mut()).cast_const();
+        // SAFETY: the function is this machine's, and stores only to the LLRs and its spills.
+        unsafe { machine.call(&function, [llrs, &[], &[], from_mut(&mut spills[..]), &[], &[]]) }
+            .unwrap();
+        assert_eq!(memory, expected, "{inputs} inputs, {steps} steps");
+        spills.len() / VECTOR_BYTES
+    }
+
+    #[test]
+    fn values_survive_spills_and_stores_over_their_homes() {
+        let open = || Workshop::open(Cpu::best(), 1);
+        if open().is_none() {
+            return std::println!("skipped: this CPU runs no machine code");
+        }
+        for steps in 3..REGISTERS - 3 {
+            assert_eq!(spills_of_a_random_trace(open().unwrap(), 3, steps), 0);
+        }
+        for steps in (400..800).step_by(13) {
+            let spills = spills_of_a_random_trace(open().unwrap(), 100, steps);
+            assert!((1..steps / 2).contains(&spills), "{spills} spills for {steps} steps");
+        }
+    }
+}
