@@ -20,6 +20,9 @@
 #define MKPOLAR_NR_FIRMWARE_BYTES(llr_bytes, paths, inputs) \
     (256u + (inputs) / 8u * (17u + 9u * (paths)) * (llr_bytes))
 
+// Add this to `llr_type` for a handle that never makes machine code. It gives the same bits.
+#define MKPOLAR_NO_MACHINE_CODE 256
+
 // The paper's SC, one frame at a time.
 #define MKPOLAR_SC 0
 
@@ -66,7 +69,8 @@ typedef struct mkpolar_options {
   const char *algorithm;
   // The paths of a list, up to 128. By default a list has 8.
   uint32_t list_size;
-  // `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`.
+  // `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`, with or without
+  // `MKPOLAR_NO_MACHINE_CODE`.
   uint32_t llr_type;
   // The width at which integer LLRs saturate, from 4 up. By default it is that of their type.
   uint32_t q_bits;
@@ -234,7 +238,7 @@ mkpolar_status mkpolar_open_sized(size_t length,
                                   struct mkpolar_handle **handle);
 
 // Opens a handle for a 5G channel, with the arguments of an `mkpolar_nr_context`. A format that was
-// seen before, with any RNTI, is not planned again.
+// seen lately, with any RNTI, is not planned or compiled again.
 //
 // # Safety
 // The pointers must be valid or null.
@@ -248,6 +252,9 @@ mkpolar_status mkpolar_open_nr(uint32_t channel,
 // Turns a handle to another 5G format or RNTI, and keeps its options and its memory. After a fault
 // it is as it was.
 //
+// A new format takes microseconds, since it starts without machine code. The first call that turns to a
+// format after it has had 1000 frames compiles it, which takes a millisecond or two.
+//
 // # Safety
 // The handle must be open.
 mkpolar_status mkpolar_set_nr(struct mkpolar_handle *handle,
@@ -255,6 +262,26 @@ mkpolar_status mkpolar_set_nr(struct mkpolar_handle *handle,
                               size_t payload_bits,
                               size_t length,
                               uint32_t rnti);
+
+// Makes machine code for the handle's present code now, unless its options forbid that or the CPU has
+// none. Opening a handle does so too.
+//
+// # Safety
+// The handle must be open.
+mkpolar_status mkpolar_compile(struct mkpolar_handle *handle);
+
+// Gives 1 if the handle decodes its present code with machine code, and else 0.
+//
+// # Safety
+// The handle must be open, or null, which gives zero.
+uint32_t mkpolar_has_machine_code(const struct mkpolar_handle *handle);
+
+// Limits the memory in which the process keeps the plans and the machine code of 5G formats for its
+// handles. It starts as 32 MiB. The formats that were used least recently go first.
+void mkpolar_set_nr_cache_budget(size_t bytes);
+
+// The memory that counts against that budget now.
+size_t mkpolar_nr_cache_bytes(void);
 
 // Frees a handle. A null pointer is ignored.
 //

@@ -400,7 +400,7 @@ def test_machine_code_can_be_turned_off_and_formats_have_a_budget():
     for decoder in without, pickle.loads(pickle.dumps(without)):
         assert not decoder.has_machine_code and "machine_code=False" in repr(decoder)
         assert (decoder.decode(llrs).bits == usual.decode(llrs).bits).all()
-    bench = [os.environ["MKPOLAR"], *"bench -n 96 -k 40 --seconds 0 --format json".split()]
+    bench = [PROGRAM, "bench", "-n", "96", "-k", "40", "--seconds", "0", "--format", "json"]
     assert usual.has_machine_code == json.loads(subprocess.check_output(bench))["machine_code"]
 
     mkpolar.nr.search(np.ones((1, 108), np.float32), 39, rntis=None)

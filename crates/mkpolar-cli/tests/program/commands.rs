@@ -186,7 +186,7 @@ fn reports_hold_their_figures() {
     assert!(folder.ok("memory --cde -", &kernels).contains("N = 12 on 2,2,3"));
     assert_eq!(folder.json("kernel 3")["partial_distances"], serde_json::json!([1, 2, 2]));
     assert!(folder.run("kernel 11/01", "").2.contains("does not polarise"));
-    for (flag, is_allowed) in [("", true), ("--no-machine-code", false)] {
+    for (flag, is_allowed) in [("--batch", true), ("--no-machine-code", false)] {
         let bench = folder.json(&format!("bench -n 48 -k 8 --seconds 0 {flag}"));
         let can = bench["backend"] != "portable" && std::env::var_os("MKPOLAR_NO_JIT").is_none();
         assert_eq!(bench["machine_code"], is_allowed && can);

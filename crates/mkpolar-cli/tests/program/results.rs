@@ -42,7 +42,7 @@ fn slurm_is_read_as_its_users_mean_it() {
     // A retry of some tasks does not say how many there were.
     for tasks in [[3, 1, 3, 3], [2, 2, 2, 3], [3, 3, 1, 7]] {
         folder.1 = array(tasks);
-        folder.fails(RUN, "", "give --shard");
+        folder.fails(RUN, "", "give `simulate --shard I/N`");
         folder.ok(&format!("{RUN} --shard 3/8"), "");
     }
     for (tasks, shard) in [([3, 8, 0, 7], "3/8"), ([1, 4, 1, 4], "0/4")] {

@@ -31,7 +31,7 @@ impl Schedule for Interpreter {
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         let (rows, code) = (Rows::new(memory.lanes, memory.grid), &memory.grid.code);
         let (dynamics, standard_depth) = (Dynamics::of(code), code.standard_depth());
-        Walk { memory, rows, dynamics, standard_depth }.node(0, 0).ok_or(Error::Plan)
+        Walk { memory, rows, dynamics, standard_depth }.root().ok_or(Error::Plan)
     }
 }
 
@@ -45,6 +45,12 @@ struct Walk<'w, 'a, P: Processor> {
 }
 
 impl<P: Processor> Walk<'_, '_, P> {
+    /// Out of line, the whole walk is compiled once for all decoders on these lanes.
+    #[inline(never)]
+    fn root(&mut self) -> Option<()> {
+        self.node(0, 0)
+    }
+
     /// Decodes the node at `depth` and `start`, whose LLRs are there.
     fn node(&mut self, depth: usize, start: usize) -> Option<()> {
         self.memory.lanes.prepared(
