@@ -186,13 +186,14 @@ fn decode_into<T: Precision>(
     word: &mut dyn FnMut(CrcStatus) -> i32,
 ) -> Result<()> {
     let sizes = decoder.code().sizes();
-    let decode = |Frames { llrs, messages, statuses }: Frames<T>| match (&mut soft, statuses) {
-        (None, [status]) => decoder.decode_packed(llrs, messages).map(|own| *status = own),
-        (None, statuses) => decoder.decode_batch(llrs, messages, statuses),
-        (Some(soft), statuses) => {
-            let own = soft.split_off(statuses.len(), sizes.length);
-            decoder.decode_batch_soft(llrs, messages, statuses, own)
-        }
+    if soft.is_none() && frames.llrs.len() == sizes.length && frames.statuses.len() <= 1 {
+        let status = word(decoder.decode_packed(frames.llrs, frames.messages)?);
+        frames.statuses.fill(status);
+        return Ok(());
+    }
+    let decode = |Frames { llrs, messages, statuses }: Frames<T>| {
+        let own = soft.as_mut().map(|soft| soft.split_off(statuses.len(), sizes.length));
+        decoder.decode_batch_soft(llrs, messages, statuses, own.unwrap_or_default())
     };
     frames.in_batches(sizes, MAX_WIDTH, decode, word)
 }

@@ -35,7 +35,7 @@ pub fn transform_stage<P: Processor>(
     words: &mut [usize],
     inverse: bool,
 ) {
-    let Some(node) = grid.locate(depth, 0) else { return };
+    let Some(node) = grid.level(depth) else { return };
     let first_rows = (node.row_lanes != 0).then(|| {
         let rows = low_bits(node.row_lanes).wrapping_mul(node.repeats() as usize);
         (rows & low_bits(grid.shape.block)).wrapping_mul(every(P::WIDTH) as usize)

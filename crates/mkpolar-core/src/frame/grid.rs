@@ -79,6 +79,8 @@ pub struct Shape {
     pub(crate) state: usize,
     /// The bits of a word of cells that stand for positions.
     pub(crate) used: usize,
+    /// From here on, all kernels have closed forms. A grid of one lane does not say.
+    pub(crate) standard_depth: usize,
 }
 
 /// A code with its [`Blocks`].
@@ -180,6 +182,7 @@ impl Blocks {
         shape.reciprocal = (1u64 << 32).div_ceil(shape.block as u64);
         shape.blocks = code.inputs() / shape.block;
         shape.used = repeated(low_bits(shape.block), width, WORD_BITS);
+        shape.standard_depth = code.standard_depth();
         (shape.width, shape.span, shape.llrs, shape.state) = (width, copies.div_ceil(width), 0, 0);
 
         const_for!(depth in 0..code.stage_count() + 1 => {
@@ -265,6 +268,7 @@ impl<'a> Grid<'a> {
             llrs: code.field(Field::Llrs),
             state: code.field(Field::State),
             used: usize::MAX,
+            standard_depth: usize::MAX,
         };
         Self { code, shape, routines: None, levels: &[] }
     }

@@ -30,8 +30,7 @@ impl Schedule for Interpreter {
     #[cfg_attr(optimised, inline(always))]
     fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
         let (rows, code) = (Rows::new(memory.lanes, memory.grid), &memory.grid.code);
-        let (dynamics, standard_depth) = (Dynamics::of(code), code.standard_depth());
-        Walk { memory, rows, dynamics, standard_depth }.root().ok_or(Error::Plan)
+        Walk { rows, dynamics: Dynamics::of(code), memory }.root().ok_or(Error::Plan)
     }
 }
 
@@ -40,8 +39,6 @@ struct Walk<'w, 'a, P: Processor> {
     memory: &'w mut Memory<'a, P>,
     rows: Rows<'a, P>,
     dynamics: Dynamics<'a>,
-    /// From here on, all kernels have closed forms.
-    standard_depth: usize,
 }
 
 impl<P: Processor> Walk<'_, '_, P> {
@@ -83,7 +80,7 @@ impl<P: Processor> Walk<'_, '_, P> {
                             top.decode(&mut self.dynamics, llrs.get(node.llrs)?, open)?;
                         Some(())
                     }
-                    _ if is_static && depth >= self.standard_depth => {
+                    _ if is_static && depth >= grid.shape.standard_depth => {
                         let word = sums.get_mut(node.word..)?.get_mut(..node.len)?;
                         self.rows.node(depth, start, open, llrs.get_mut(node.llrs..)?, word)
                     }
