@@ -48,9 +48,10 @@ struct Compiled {
 pub struct Shortcuts(Option<Arc<Compiled>>);
 
 impl Shortcuts {
-    /// There are none unless the `paths` of a frame fit one vector, and are no 16 `i16`s.
+    /// There are none unless one shuffle moves the LLRs of a frame's `paths`: up to 16 `i8`s, or 8 of the other
+    /// types. A longer list spends so much more in its leaves that they would gain nothing.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan, paths: usize) -> Self {
-        let fits = paths * size_of::<T>() <= if size_of::<T>() == 2 { HALF } else { VECTOR_BYTES };
+        let fits = paths * size_of::<T>() <= if T::FLOAT { VECTOR_BYTES } else { HALF };
         let compile = |workshop: Workshop| {
             let lanes = Simd { limit: unit.limit, instructions: Recorder(&workshop.trace) };
             let llrs = &mut vec![ZERO; grid.shape.llrs];
@@ -273,14 +274,6 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
         }
     }
 
-    /// The bytes of `vector` that `map` names.
-    fn shuffled(&self, vector: Value, map: Value) -> Value {
-        match self.paths > HALF {
-            true => self.cpu().crossing(vector, map),
-            false => self.cpu().apply(Op::Shuffle, vector, map),
-        }
-    }
-
     /// Gives each lane of `vector` what its origin had.
     fn moved(&self, vector: Value, origins: Value) -> Value {
         let (cpu, size) = (self.cpu(), size_of::<T>());
@@ -298,7 +291,7 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
         };
         match T::FLOAT {
             true => self.trace().once(Entry::Binary(Binary::PermuteFloats, map, vector)),
-            false => self.shuffled(vector, map),
+            false => cpu.apply(Op::Shuffle, vector, map),
         }
     }
 }
@@ -315,7 +308,11 @@ impl<T: Element> Follower for Recording<'_, '_, T> {
     }
 
     fn followed(&self, earlier: &Value, later: &Value) -> Value {
-        if self.any_moved(earlier) { self.shuffled(*earlier, *later) } else { *later }
+        if self.any_moved(earlier) {
+            self.cpu().apply(Op::Shuffle, *earlier, *later)
+        } else {
+            *later
+        }
     }
 
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
