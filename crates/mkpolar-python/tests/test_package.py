@@ -47,7 +47,9 @@ def test_the_manual_and_the_docstring_run(tmp_path, monkeypatch):
 
 def test_encoding_is_the_kronecker_product():
     t2, t3 = [[1, 0], [1, 1]], [[1, 1, 1], [1, 0, 1], [0, 1, 1]]
-    code = Code(kernels=[t3, 2, "2"], frozen="111110100000", constraints={6: [5]})
+    # The frozen set is the paper's, for another order of the kernels.
+    with pytest.warns(mkpolar.Note, match="far worse than a designed one"):
+        code = Code(kernels=[t3, 2, "2"], frozen="111110100000", constraints={6: [5]})
     bits = np.random.default_rng(0).integers(0, 2, (4, 5, 6))
     inputs = np.zeros((4, 5, 12), int)
     inputs[..., ~code.frozen] = bits
