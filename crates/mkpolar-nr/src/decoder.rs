@@ -189,7 +189,10 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
         let job = Job {
             code: self.code.block(),
             algorithm: algorithm.into(),
-            list_plan: plan.get(..self.plan_words).ok_or(CoreError::Workspace)?,
+            list_plan: match D::NEED_PLANS {
+                true => plan.get(..self.plan_words).ok_or(CoreError::Workspace)?,
+                false => &[],
+            },
             crc_table: None,
             memory: work,
             clears_words: false,
