@@ -57,12 +57,18 @@ pub struct DecoderArgs {
 /// Hides from clap that "auto" is an absent value.
 type BackendChoice = Option<Backend>;
 
+/// Refuses a `--list` that no decoder has.
+pub fn check_list(paths: Option<usize>) -> Result<()> {
+    match paths.filter(|size| !(1..=MAX_LIST).contains(size)) {
+        Some(size) => bail!(CodeError::ListSize { size }),
+        None => Ok(()),
+    }
+}
+
 impl DecoderArgs {
     /// `usual` is the algorithm when the options name none.
     pub fn receiver(&self, usual: Algorithm) -> Result<Receiver> {
-        if let Some(size) = self.list.filter(|size| !(1..=MAX_LIST).contains(size)) {
-            bail!(CodeError::ListSize { size });
-        }
+        check_list(self.list)?;
         let algorithm = match (self.decoder, self.list) {
             (None | Some(Kind::Sc), _) if self.exact => Algorithm::ExactSc,
             _ if self.exact => bail!("--exact works only with --decoder sc"),

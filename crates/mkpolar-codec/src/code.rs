@@ -450,7 +450,9 @@ impl Code {
                 Plan::write(&self.core(), kind, &mut words);
             }
             self.charge(len * size_of::<u32>());
-            words[..len].to_vec()
+            words.truncate(len);
+            words.shrink_to_fit();
+            words
         })
     }
 

@@ -4,16 +4,14 @@ use crate::Setting;
 use crate::memory::{Buffer, zeros};
 use crate::nr::Rntis;
 use crate::nr::engine::{Blocks, Listener, Receiver};
-use crate::prepared::{Prepared, list_plan};
+use crate::prepared::Prepared;
 use crate::soft::{Batch, Scales, Soft, SoftDecoded, SoftState, check_scale};
 use crate::{
     Algorithm, Backend, Code, CrcStatus, DecoderOptions, Error, Precision, Quantizer, Result,
     unpack,
 };
 use mkpolar_core::engine::{MAX_WIDTH, Witness};
-use mkpolar_simd::engine::{
-    ALIGN, Check, Decoders, Frames, Job, OwnCrc, Vectors, decode_frame, decode_frames,
-};
+use mkpolar_simd::engine::{ALIGN, Check, Decoders, Frames, OwnCrc, decode_frame, decode_frames};
 use std::fmt;
 
 /// A decoded frame.
@@ -60,7 +58,6 @@ pub struct Decoder<T: Precision = f32> {
 /// The driver's decoders, and their memory.
 #[derive(Clone)]
 struct Engine<T: Precision> {
-    algorithm: Algorithm,
     prepared: Prepared<T>,
     buffer: Buffer,
     /// For a 5G channel, the LLRs and the messages of one batch of blocks. For a code in another
@@ -87,7 +84,6 @@ impl<T: Precision> Decoder<T> {
     #[inline(never)]
     fn open(code: &Code, options: DecoderOptions) -> Result<Self> {
         let engine = Engine {
-            algorithm: options.algorithm,
             prepared: Prepared::new(code, options)?,
             buffer: Buffer::default(),
             block_llrs: Vec::new(),
@@ -214,7 +210,8 @@ impl<T: Precision> Decoder<T> {
             let mut status = [CrcStatus::Failed];
             return self.decode_batch(llrs, message, &mut status).map(|()| status[0]);
         }
-        let (vectors, mut job) = self.engine.job(&self.code, None);
+        let (vectors, mut job) =
+            self.engine.prepared.job(&self.code, &mut self.engine.buffer, None);
         Ok(decode_frame(vectors, &mut job, llrs, message, &mut OwnCrc)?)
     }
 
@@ -322,7 +319,8 @@ impl<T: Precision> Decoder<T> {
         self.code.check_plain("decoded into survivors")?;
         let (paths, _) = (self.options.algorithm.list())
             .ok_or_else(|| Error::options("only a list decoder has survivors"))?;
-        let (vectors, mut job) = self.engine.job(&self.code, None);
+        let (vectors, mut job) =
+            self.engine.prepared.job(&self.code, &mut self.engine.buffer, None);
         let (mut packed, mut survivors) = (vec![0; self.code.message_bytes()], Vec::new());
         vectors.list(
             &mut job,
@@ -344,18 +342,6 @@ impl<T: Precision> Decoder<T> {
 }
 
 impl<T: Precision> Engine<T> {
-    /// The decoders to use, and what they borrow.
-    #[inline(always)]
-    fn job<'a>(
-        &'a mut self,
-        code: &'a Code,
-        witness: Option<&'a dyn Witness>,
-    ) -> (&'a Vectors<T, true>, Job<'a>) {
-        let vectors = self.prepared.vectors();
-        (vectors, job(code, self.algorithm, self.buffer.aligned(), witness))
-    }
-
-    #[inline(always)]
     fn decode(
         &mut self,
         code: &Code,
@@ -363,8 +349,7 @@ impl<T: Precision> Engine<T> {
         witness: Option<&dyn Witness>,
         check: &mut impl Check<T>,
     ) -> Result<()> {
-        let vectors = self.prepared.vectors();
-        let job = &mut job(code, self.algorithm, self.buffer.aligned(), witness);
+        let (vectors, ref mut job) = self.prepared.job(code, &mut self.buffer, witness);
         let Some(chain) = code.chain() else {
             let mut decode = |frames: Frames<T>| decode_frames(vectors, job, frames, check);
             if code.sent_places().is_empty() {
@@ -397,24 +382,6 @@ fn is_direct(code: &Code) -> bool {
 /// The check of a 5G channel.
 fn receiver(code: &Code) -> Option<Receiver<'_>> {
     Some(Receiver::new(&code.chain()?.code, code.nr_format()?.rnti()))
-}
-
-#[inline(always)]
-fn job<'a>(
-    code: &'a Code,
-    algorithm: Algorithm,
-    memory: &'a mut [u8],
-    witness: Option<&'a dyn Witness>,
-) -> Job<'a> {
-    Job {
-        code: code.core(),
-        algorithm,
-        list_plan: list_plan(code, algorithm, witness.is_some()),
-        crc_table: code.crc_table(),
-        memory,
-        clears_words: false,
-        witness,
-    }
 }
 
 fn unpacked(code: &Code, packed: &[u8]) -> Vec<u8> {

@@ -1,9 +1,11 @@
 //! The layout of a decoder for its code, and when that gets machine code.
 
+use crate::memory::Buffer;
 use crate::{
     Algorithm, Backend, Code, DecoderOptions, Error, PlanKind, Precision, Result, Setting,
 };
-use mkpolar_simd::engine::{Cpu, Decoders, Vectors, Wishes};
+use mkpolar_core::engine::Witness;
+use mkpolar_simd::engine::{Cpu, Decoders, Job, Vectors, Wishes};
 use std::any::Any;
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -80,7 +82,8 @@ impl<T: Precision> Prepared<T> {
         let key = Key::of::<T>(code, options)?;
         let mut prepared = Self {
             key,
-            allows_machine_code: options.allows_machine_code(),
+            allows_machine_code: options.allows_machine_code()
+                && options.backend.unwrap_or_else(Backend::best).may_compile(),
             shared: key.shared(code),
             interpreted: Box::new(Vectors::NONE),
             unreported_frames: 0,
@@ -120,6 +123,26 @@ impl<T: Precision> Prepared<T> {
         self.compiled().unwrap_or(&self.interpreted)
     }
 
+    /// The same with what they borrow, for a frame of their `code`.
+    #[inline(always)]
+    pub fn job<'a>(
+        &'a self,
+        code: &'a Code,
+        memory: &'a mut Buffer,
+        witness: Option<&'a dyn Witness>,
+    ) -> (&'a Vectors<T, true>, Job<'a>) {
+        let job = Job {
+            code: code.core(),
+            algorithm: self.key.algorithm,
+            list_plan: list_plan(code, self.key.algorithm, witness.is_some()),
+            crc_table: code.crc_table(),
+            memory: memory.aligned(),
+            clears_words: false,
+            witness,
+        };
+        (self.vectors(), job)
+    }
+
     /// Counts `frames` towards machine code, from the next [`report`](Self::report) on.
     #[inline(always)]
     pub fn count(&mut self, frames: usize) {
@@ -157,7 +180,7 @@ impl<T: Precision> Prepared<T> {
 
 /// The plan of the algorithm's lists, or none. Soft output takes a list of one path for a decoder without.
 #[inline(always)]
-pub fn list_plan(code: &Code, algorithm: Algorithm, is_soft: bool) -> &[u32] {
+fn list_plan(code: &Code, algorithm: Algorithm, is_soft: bool) -> &[u32] {
     let kind = algorithm.list().map(|(_, kind)| kind).or(is_soft.then_some(PlanKind::SharingList));
     kind.map_or(&[], |kind| code.plan(kind))
 }

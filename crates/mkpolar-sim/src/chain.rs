@@ -211,6 +211,7 @@ impl Ends {
 /// One thread's whole chain.
 pub(crate) struct Chain {
     ends: Ends,
+    cpu: Cpu,
     decoded: Vec<u8>,
     statuses: Vec<CrcStatus>,
     /// Empty without soft output.
@@ -230,6 +231,7 @@ impl Chain {
             risks: vec![0.0; if ends.decoder.is_soft() { block_frames(code) } else { 0 }],
             decoded: vec![0; block_frames(code) * code.message_bytes()],
             ends,
+            cpu: Cpu::best(),
         }
     }
 
@@ -243,7 +245,7 @@ impl Chain {
         let risks = self.risks.get_mut(..frames.len()).unwrap_or_default();
         let llrs = &llrs.part(frames.start * length..frames.end * length);
         decoder.decode_batch_soft(llrs, decoded, statuses, Soft { risks, ..Soft::default() })?;
-        let counts = Cpu::best().vectorise(
+        let counts = self.cpu.vectorise(
             #[inline(always)]
             || {
                 Counts::between(

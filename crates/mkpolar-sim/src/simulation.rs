@@ -253,16 +253,17 @@ impl Simulation {
 
     /// What makes the counts at `ebn0_db` worse than they need be, each with its cure.
     pub fn notes(&self, ebn0_db: f64) -> Vec<String> {
-        fn scale_fault<T: Precision>(simulation: &Simulation, ebn0_db: f64) -> Option<String> {
+        fn on_scale<T: Precision>(
+            simulation: &Simulation,
+            ebn0_db: f64,
+        ) -> Option<[Option<String>; 2]> {
             let Simulation { code, receiver, channel, .. } = simulation;
             let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.quantizer_rate());
-            scale_note(&quantizer, &channel.pilot(ebn0_db, code.rate()), receiver.scale?)
-        }
-        fn saturation<T: Precision>(simulation: &Simulation, ebn0_db: f64) -> Option<String> {
-            let Simulation { code, receiver, channel, .. } = simulation;
-            let quantizer = receiver.quantizer::<T>().ok()?.with_rate(code.quantizer_rate());
-            let scale = quantizer.scale_for(&channel.pilot(ebn0_db, code.rate()));
-            saturation_note::<T>(code, receiver.options, scale)
+            let pilot = channel.pilot(ebn0_db, code.rate());
+            Some([
+                receiver.scale.and_then(|scale| scale_note(&quantizer, &pilot, scale)),
+                saturation_note::<T>(code, receiver.options, quantizer.scale_for(&pilot)),
+            ])
         }
         let is_gaussian = |design: &mkpolar_std::Design| design.construction == Construction::Ga;
         let is_misfit = self.channel == Channel::Bec
@@ -294,10 +295,10 @@ impl Simulation {
                 "neighbouring bits of a QAM symbol have unequal LLRs, and this code sends its own side by side; {} often loses far fewer frames",
                 Setting::Interleave
             )),
-            has_scale.then(|| with_llr_type!(self.receiver.llr_type, scale_fault(self, ebn0_db))).flatten(),
-            has_scale.then(|| with_llr_type!(self.receiver.llr_type, saturation(self, ebn0_db))).flatten(),
         ];
-        notes.into_iter().flatten().collect()
+        let on_scale =
+            has_scale.then(|| with_llr_type!(self.receiver.llr_type, on_scale(self, ebn0_db)));
+        notes.into_iter().chain(on_scale.flatten().unwrap_or_default()).flatten().collect()
     }
 
     /// Refuses a point that another simulation or shard measured.

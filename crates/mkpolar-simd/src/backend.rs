@@ -59,6 +59,13 @@ impl Backend {
         }
     }
 
+    /// Whether this build can make machine code for the back end.
+    #[doc(hidden)]
+    pub fn may_compile(self) -> bool {
+        cfg!(all(feature = "jit", target_arch = "x86_64"))
+            && matches!(self, Self::Avx2 | Self::Avx512)
+    }
+
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
         match self {

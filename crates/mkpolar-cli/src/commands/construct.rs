@@ -2,6 +2,7 @@
 
 use crate::choice::one_of;
 use crate::code_args::{Built, CodeArgs};
+use crate::decoder_args::check_list;
 use crate::firmware::{SourceFiles, tell};
 use crate::messages::{advise, note};
 use crate::output::{Output, note_misnamed};
@@ -13,8 +14,7 @@ use mkpolar_sim::Channel;
 use mkpolar_std::engine::check_c_name;
 use mkpolar_std::files::Costs;
 use mkpolar_std::{
-    Algorithm, Candidate, CodeError, Construction, MAX_LIST, Order, Plan, PlanKind, files,
-    format_kernels,
+    Algorithm, Candidate, Construction, Order, Plan, PlanKind, files, format_kernels,
 };
 use std::path::PathBuf;
 
@@ -165,9 +165,7 @@ impl Construct {
         if self.channel.is_some() || self.probability.is_some() {
             self.code.design_channel = Some((self.channel.unwrap_or_default(), self.probability));
         }
-        if let Some(size) = self.list.filter(|size| !(1..=MAX_LIST).contains(size)) {
-            bail!(CodeError::ListSize { size });
-        }
+        check_list(self.list)?;
         if matches!(self.format, Some(Form::C)) {
             check_c_name(self.name())?;
         }

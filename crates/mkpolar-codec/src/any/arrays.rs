@@ -2,13 +2,14 @@
 //! packed, with the notes that the program would print.
 
 use super::conversion::{Conversion, Reading};
+use super::scale::ScaleProbe;
 use super::{AnyDecoder, Llrs, Probes, Typed};
 use crate::conventions::ConventionProbe;
 use crate::decoder::Survivor;
 use crate::error::{Error, Result};
 use crate::inspect::Inspector;
 use crate::packing::unpack;
-use crate::soft::{ScaleProbe, Soft};
+use crate::soft::Soft;
 use crate::stop::Stop;
 use mkpolar_core::CrcStatus;
 use mkpolar_core::engine::MAX_WIDTH;

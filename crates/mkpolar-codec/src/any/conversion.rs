@@ -1,6 +1,7 @@
 //! From the LLRs that a binding is given to those that its decoder takes.
 
 use super::{AnyDecoder, Llrs, Typed};
+use crate::conventions::negate;
 use crate::inspect::{Inspector, TOO_LARGE};
 use crate::soft::joint_scale;
 use crate::{Decoder, Precision};
@@ -82,7 +83,7 @@ impl Conversion {
         }
         if self.reading.flips_sign {
             unchanged.take().inspect(|own| llrs.copy_from_slice(own));
-            llrs.iter_mut().for_each(|llr| *llr = llr.cleaned(T::LIMIT).negated());
+            negate(llrs);
         }
         (unchanged.unwrap_or(llrs).into(), &self.scales)
     }

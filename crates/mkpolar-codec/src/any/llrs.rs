@@ -1,10 +1,10 @@
 //! LLRs of a type that is known only at run time.
 
+use crate::conventions::negate;
 use crate::nr::Scrambling;
 use crate::syndrome::Coset;
 use crate::{Decoded, Encoder, Error, Precision, Result};
 use bytemuck::cast_slice;
-use mkpolar_core::Llr;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -47,9 +47,6 @@ impl Llrs<'_> {
 
     /// Gives each the opposite sign.
     pub fn negate(&mut self) {
-        fn negate<T: Llr>(llrs: &mut [T]) {
-            llrs.iter_mut().for_each(|llr| *llr = llr.cleaned(T::LIMIT).negated());
-        }
         with_type!(Llrs, self, |llrs| negate(llrs.to_mut()))
     }
 

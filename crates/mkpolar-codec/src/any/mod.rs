@@ -19,6 +19,7 @@ mod arrays;
 mod conversion;
 mod llrs;
 mod probes;
+mod scale;
 
 pub use llrs::Llrs;
 pub use probes::Probes;

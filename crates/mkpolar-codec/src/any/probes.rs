@@ -1,8 +1,8 @@
 //! Decoding while looking for signs of a wrong input.
 
+use super::scale::ScaleProbe;
 use super::{AnyDecoder, Llrs, Typed};
 use crate::conventions::ConventionProbe;
-use crate::soft::ScaleProbe;
 use crate::{CrcStatus, Result, Soft};
 
 /// What looks for frames with another sign, order or scale than the decoder takes.

@@ -53,3 +53,8 @@ impl<T: Precision> Decoder<T> {
         Ok(probe.hint(self.code(), self.options().algorithm, false))
     }
 }
+
+/// Gives each of `llrs` the opposite sign.
+pub fn negate<T: Precision>(llrs: &mut [T]) {
+    llrs.iter_mut().for_each(|llr| *llr = llr.cleaned(T::LIMIT).negated());
+}

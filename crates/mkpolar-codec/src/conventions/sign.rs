@@ -35,8 +35,8 @@ impl SignProbe {
             // Where most frames pass, the sign is right.
             let is_suspect = 2 * self.failed > self.frames - statuses.len() as u64;
             if is_suspect && (self.tried < FIRST_TRIES || self.failed.is_multiple_of(SPARSE)) {
-                let negated: Vec<T> =
-                    llrs.iter().map(|llr| llr.cleaned(T::LIMIT).negated()).collect();
+                let mut negated = llrs.to_vec();
+                super::negate(&mut negated);
                 self.mended += u64::from(decoder.decode(&negated)?.crc == CrcStatus::Passed);
                 self.tried += 1;
             }

@@ -2,10 +2,10 @@
 
 mod guards;
 mod posterior;
-mod probe;
+mod saturation;
 mod weighing;
 
-pub use probe::{ScaleProbe, saturation_note};
+pub use saturation::saturation_note;
 pub(crate) use weighing::{Batch, Scales, SoftState};
 
 use crate::{CrcStatus, Error, Result};

@@ -79,7 +79,7 @@ impl<T: Precision> SoftState<T> {
         };
         let cpu = options.backend.map(Cpu::new).transpose()?.unwrap_or_else(Cpu::best);
         let may_stop = matches!(options.algorithm, Algorithm::Adaptive(_));
-        let guards = guards(code.frozen(), if may_stop { code.constraints() } else { &[] });
+        let guards = if may_stop { guards(code.frozen(), code.constraints()) } else { Vec::new() };
         Ok(Self { masses: Masses::new(cpu), guards, kept })
     }
 

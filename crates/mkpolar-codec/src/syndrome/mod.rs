@@ -143,6 +143,7 @@ fn crc_offset(crc: Crc, checksum: &[u8]) -> u32 {
 pub struct Coset {
     /// The coset word, one bit per byte.
     pub word: Vec<u8>,
+    /// Empty unless the code has [stray codewords](Code::has_stray_codewords).
     syndrome: Vec<u8>,
 }
 
@@ -172,7 +173,10 @@ impl Coset {
         }
         let mut word = sent.to_vec();
         code.sent_places().iter().zip(sent).for_each(|(&place, &bit)| word[place as usize] = bit);
-        Ok(Self { word, syndrome: syndrome.to_vec() })
+        Ok(Self {
+            word,
+            syndrome: if code.has_stray_codewords() { syndrome.to_vec() } else { Vec::new() },
+        })
     }
 
     /// Turns the LLRs of the word into those of a codeword, or back.
@@ -214,7 +218,8 @@ impl<T: Precision> Decoder<T> {
     /// The word of N bits that has this [`syndrome`](Encoder::syndrome) and fits `llrs` best.
     ///
     /// On punctured kernels that are not triangular, the decoder may end on a word with another syndrome.
-    /// The frame then fails, even without a CRC, and gets some word with the right one.
+    /// The frame then fails, even without a CRC. Up to [`MAX_DENSE_LENGTH`](crate::MAX_DENSE_LENGTH) inputs it
+    /// gets some word with the right syndrome.
     pub fn decode_syndrome(&mut self, llrs: &[T], syndrome: &[u8]) -> Result<Decoded> {
         let (coset, mut flipped) = (Coset::new(self.code(), syndrome)?, llrs.to_vec());
         coset.flip(&mut flipped);

@@ -83,6 +83,12 @@ impl<'a> Constraints<'a> {
         matches!(tail(self.entries, self.before(start)), [[next, ..], ..] if (*next as usize) < start + len)
     }
 
+    /// The input of constraint `index`, or a number beyond all inputs.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn input(&self, index: usize) -> usize {
+        self.entries.get(index).map_or(usize::MAX, |entry| entry[0] as usize)
+    }
+
     /// The terms of constraint `index`, which end at its input.
     #[inline]
     pub const fn terms(&self, index: usize, over: Over) -> Option<Terms<'a>> {

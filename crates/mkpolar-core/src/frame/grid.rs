@@ -279,6 +279,12 @@ impl<'a> Grid<'a> {
         self.levels.get(depth)
     }
 
+    /// Those at `depth` and below.
+    #[cfg_attr(optimised, inline(always))]
+    pub(crate) fn levels_from(&self, depth: usize) -> &'a [Node] {
+        self.levels.get(depth..).unwrap_or_default()
+    }
+
     /// The node at `depth` whose first input is `start`, if that lies in the frame.
     #[cfg_attr(optimised, inline(always))]
     pub const fn locate(&self, depth: usize, start: usize) -> Option<Node> {

@@ -130,10 +130,10 @@ where
     Steps<DOUBLINGS>: Unroll,
 {
     #[cfg_attr(optimised, inline(always))]
-    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
+    fn run<P: Processor>(&self, memory: &mut Memory<P>, spare: &mut [usize]) -> Result<(), Error> {
         // Unrolling needs the optimiser.
         if const { DOUBLINGS == 0 || cfg!(debug_assertions) } {
-            return Interpreter.run(memory);
+            return Interpreter.run(memory, spare);
         }
         Steps::<DOUBLINGS>::take::<C, P, ()>(memory).ok_or(Error::Plan)
     }

@@ -85,30 +85,19 @@ impl<P: Processor> Memory<'_, P> {
     /// The sum of [those terms](each_term), in every lane of its frame.
     #[cfg_attr(optimised, inline(always))]
     pub fn dynamic_sum(&self, input: usize, depths: Range<usize>) -> Option<P::Signs> {
-        dynamic_sum(self.lanes, self.grid, self.sums, input, depths)
+        let (lanes, grid, sums) = (self.lanes, self.grid, &*self.sums);
+        let sum = lanes.outline(
+            #[cfg_attr(optimised, inline(always))]
+            move || {
+                let mut sum = 0;
+                each_term(grid, input, depths, |term| {
+                    sum ^= lanes.bits(*sums.get(term.word)?) & term.lanes;
+                    Some(())
+                })?;
+                let is_across = grid.shape.copies == 1;
+                Some(if is_across { u64::from(sum.count_ones() % 2).wrapping_neg() } else { sum })
+            },
+        )?;
+        Some(lanes.signs(sum))
     }
-}
-
-/// [`Memory::dynamic_sum`], from the partial `sums` alone.
-#[cfg_attr(optimised, inline(always))]
-pub(super) fn dynamic_sum<P: Processor>(
-    lanes: P,
-    grid: &Grid,
-    sums: &[P::Signs],
-    input: usize,
-    depths: Range<usize>,
-) -> Option<P::Signs> {
-    let sum = lanes.outline(
-        #[cfg_attr(optimised, inline(always))]
-        move || {
-            let mut sum = 0;
-            each_term(grid, input, depths, |term| {
-                sum ^= lanes.bits(*sums.get(term.word)?) & term.lanes;
-                Some(())
-            })?;
-            let is_across = grid.shape.copies == 1;
-            Some(if is_across { u64::from(sum.count_ones() % 2).wrapping_neg() } else { sum })
-        },
-    )?;
-    Some(lanes.signs(sum))
 }

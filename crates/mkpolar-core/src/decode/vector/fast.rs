@@ -17,8 +17,8 @@ use bytemuck::Zeroable;
 
 /// A way through a code's pruned tree.
 pub trait Schedule {
-    /// Takes all steps.
-    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error>;
+    /// Takes all steps. A single frame on vectors has `spare` words for N bits.
+    fn run<P: Processor>(&self, memory: &mut Memory<P>, spare: &mut [usize]) -> Result<(), Error>;
 
     /// The [`carriers_in_cells`](crate::frame::message::carriers_in_cells) of each word, if it keeps them.
     #[cfg_attr(optimised, inline(always))]
@@ -122,11 +122,15 @@ fn codeword<'w, P: Processor>(
     Workspace { llrs, words, wide }: Workspace<'w, P::Llr>,
 ) -> Result<&'w mut [usize], Error> {
     let sign_words = sign_words(grid, size_of::<P::Signs>());
-    let sums = view_mut(split(words, sign_words).0);
+    let (sums, spare) = split(words, sign_words);
+    let sums = view_mut(sums);
     // Rate-0 nodes then need no step.
     split(sums, grid.shape.blocks * grid.shape.span).0.fill(Zeroable::zeroed());
 
-    schedule.run(&mut Memory { lanes, grid, llrs: view_mut(llrs), sums, wide: view_mut(wide) })?;
+    schedule.run(
+        &mut Memory { lanes, grid, llrs: view_mut(llrs), sums, wide: view_mut(wide) },
+        spare,
+    )?;
     if const { size_of::<P::Signs>() == size_of::<P::Cell>() } {
         return Ok(words);
     }

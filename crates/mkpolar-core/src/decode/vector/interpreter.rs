@@ -4,21 +4,21 @@
 //! | Node | Way |
 //! |---|---|
 //! | It fits a vector, and its kernels have closed forms | [In registers](super::subtree) |
-//! | It is longer, with such kernels and no dynamic frozen input | [On its own rows](super::rows) |
+//! | It is longer, with such kernels | [On its own rows](super::rows) |
 //! | Any other | By the steps of [`Memory`], here |
 
 use super::fast::Schedule;
 use super::kind::{Kind, open_among};
 use super::memory::Memory;
+use super::pending::{Ahead, BlockSums, Pending};
 use super::rows::Rows;
-use super::subtree::{self, Dynamics};
-use super::update::long_rows;
+use super::subtree::{self};
 use crate::arithmetic::processor::Processor;
-use crate::code::stage::{KIND_SHARING_PROGRAM, KIND_T2};
+use crate::arithmetic::slices::view_mut;
+use crate::code::stage::KIND_SHARING_PROGRAM;
 use crate::error::Error;
-use crate::frame::grid::Node;
+use crate::frame::grid::Grid;
 use crate::kernel::rules::Rule;
-use crate::kernel::transform::Transform;
 use crate::plan::planner::sharing_pays;
 use crate::plan::step::{Action, Step};
 
@@ -28,17 +28,25 @@ pub struct Interpreter;
 
 impl Schedule for Interpreter {
     #[cfg_attr(optimised, inline(always))]
-    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
+    fn run<P: Processor>(&self, memory: &mut Memory<P>, spare: &mut [usize]) -> Result<(), Error> {
         let (rows, code) = (Rows::new(memory.lanes, memory.grid), &memory.grid.code);
-        Walk { rows, dynamics: Dynamics::of(code), memory }.root().ok_or(Error::Plan)
+        Walk { rows, pending: Pending::new(code, view_mut(spare)), memory }
+            .root()
+            .ok_or(Error::Plan)
     }
+}
+
+/// Whether each block is decoded in registers from its root on.
+#[cfg_attr(optimised, inline(always))]
+fn has_whole_blocks<P: Processor>(grid: &Grid) -> bool {
+    grid.level(grid.shape.block_depth).is_some_and(subtree::serves::<P>)
 }
 
 /// A frame on its way through the tree.
 struct Walk<'w, 'a, P: Processor> {
     memory: &'w mut Memory<'a, P>,
     rows: Rows<'a, P>,
-    dynamics: Dynamics<'a>,
+    pending: Pending<'w>,
 }
 
 impl<P: Processor> Walk<'_, '_, P> {
@@ -56,7 +64,7 @@ impl<P: Processor> Walk<'_, '_, P> {
                 let Memory { lanes, grid, llrs, sums, .. } = self.memory;
                 let node = &grid.locate(depth, start)?;
                 let open = open_among(grid.code.information(), start, node.positions);
-                let is_static = self.dynamics.next >= start + node.positions;
+                let is_static = self.pending.next >= start + node.positions;
                 let kind = if is_static {
                     Kind::of(open, node.positions, node.parity)
                 } else {
@@ -74,26 +82,40 @@ impl<P: Processor> Walk<'_, '_, P> {
                     Kind::Frozen => Some(()),
                     // It has no parent to decide it, and so its children are.
                     Kind::Free if depth == 0 => self.children(depth, start),
-                    _ if subtree::serves::<P>(node) => {
-                        let top = subtree::Top { lanes: *lanes, grid, sums, depth, start };
-                        *sums.get_mut(node.word)? =
-                            top.decode(&mut self.dynamics, llrs.get(node.llrs)?, open)?;
+                    _ if is_static && subtree::serves::<P>(node) => {
+                        let (levels, llrs) = (grid.levels_from(depth), llrs.get(node.llrs)?);
+                        *sums.get_mut(node.word)? = match subtree::written_out::<P>(node) {
+                            Some(decode) => decode(*lanes, llrs, open),
+                            None => subtree::by_level(
+                                *lanes,
+                                levels,
+                                llrs,
+                                open,
+                                BlockSums::NONE.start(),
+                            ),
+                        };
                         Some(())
                     }
-                    _ if is_static && depth >= grid.shape.standard_depth => {
-                        let word = sums.get_mut(node.word..)?.get_mut(..node.len)?;
-                        self.rows.node(depth, start, open, llrs.get_mut(node.llrs..)?, word)
+                    _ if depth >= grid.shape.standard_depth
+                        && (is_static
+                            || has_whole_blocks::<P>(grid) && depth <= grid.shape.block_depth) =>
+                    {
+                        let (llrs, word) = (
+                            llrs.get_mut(node.llrs..)?,
+                            sums.get_mut(node.word..)?.get_mut(..node.len)?,
+                        );
+                        match is_static {
+                            true => self.rows.node(depth, start, open, llrs, word),
+                            false => {
+                                self.rows.dynamic_node(depth, start, &mut self.pending, llrs, word)
+                            }
+                        }
                     }
                     Kind::Free => self.memory.hard_decisions(node).map(drop),
                     Kind::Parity => self.memory.call(&step(Action::Parity), node),
-                    Kind::Mixed
-                        if node.kind == KIND_T2 && node.row_lanes == 0 && node.positions > 1 =>
-                    {
-                        self.halves(node, start)
-                    }
                     Kind::Mixed if node.positions > 1 => self.children(depth, start),
                     Kind::Mixed => {
-                        self.dynamics.take()?;
+                        self.pending.skip();
                         self.memory.call(&step(Action::Dynamic), node)
                     }
                 }
@@ -104,35 +126,8 @@ impl<P: Processor> Walk<'_, '_, P> {
     /// Whether the `len` inputs from `start` are always zero.
     #[cfg_attr(optimised, inline(always))]
     fn is_frozen(&self, start: usize, len: usize) -> bool {
-        self.dynamics.next >= start + len
+        self.pending.next >= start + len
             && open_among(self.memory.grid.code.information(), start, len) == 0
-    }
-
-    /// [`children`](Self::children) for T2 on whole vectors, where a call would cost more than a step.
-    #[cfg_attr(optimised, inline(always))]
-    fn halves(&mut self, node: &Node, start: usize) -> Option<()> {
-        let (lanes, half) = (self.memory.lanes, node.positions / 2);
-        for (phase, first) in [(0, start), (1, start + half)] {
-            if self.is_frozen(first, half) {
-                continue;
-            }
-            let (own, below) =
-                self.memory.llrs.get_mut(node.llrs..)?.split_at_mut_checked(node.len)?;
-            let (sums, child) = (self.memory.sums.get(node.sums..)?, below.get_mut(..node.row)?);
-            match phase {
-                0 => long_rows::<P, 2, 0>(lanes, own, sums, child),
-                _ => long_rows::<P, 2, 1>(lanes, own, sums, child),
-            }?;
-            self.node(node.depth + 1, first)?;
-        }
-        let words = self.memory.sums.get_mut(node.sums..)?;
-        Transform::t2(node.row)
-            .by_columns(
-                words,
-                #[cfg_attr(optimised, inline(always))]
-                |a, b| lanes.xor(a, b),
-            )
-            .map(drop)
     }
 
     /// Decodes a node's children in turn, and combines them.
@@ -161,6 +156,10 @@ impl<P: Processor> Walk<'_, '_, P> {
             }
             if !is_frozen {
                 self.node(depth + 1, first)?;
+            }
+            if has_whole_blocks::<P>(grid) && phase + 1 < node.size {
+                let word = self.memory.sums.get(node.sums + phase * node.row..)?.get(..node.row)?;
+                self.pending.finish(self.memory.lanes, grid.shape.block, first, word)?;
             }
         }
         self.memory.call(&Step { action: Action::Combine, ..step }, node)

@@ -6,6 +6,9 @@ use crate::arithmetic::bits::{Mask, WORD_BITS, cut};
 /// The open inputs of a node. For one that is longer than a word, it is a word of the same [`Kind`].
 pub(super) type Open = usize;
 
+/// That of any long node that is no leaf.
+pub(super) const MIXED: Open = 1;
+
 /// What a node without dynamic frozen inputs is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -35,7 +38,6 @@ impl Kind {
 /// The [`Open`] of the node of so many `positions` from `start`.
 #[inline(never)]
 pub(super) fn open_among(inputs: Mask, start: usize, positions: usize) -> Open {
-    const MIXED: Open = 1;
     let first = inputs.window(start);
     let Some(rest @ 1..) = positions.checked_sub(WORD_BITS) else { return cut(first, positions) };
     let may_be_leaf = first == 0 || first >= Open::MAX - 1;

@@ -6,6 +6,7 @@ pub mod interpreter;
 mod kind;
 pub mod memory;
 pub mod parity;
+mod pending;
 mod rows;
 mod subtree;
 mod update;

@@ -1,12 +1,13 @@
-//! Nodes that are longer than a vector, with closed forms and without dynamic frozen inputs.
+//! Nodes that are longer than a vector, with closed forms alone.
 //!
 //! A node is given just its own part of the memory. All lengths follow from that of its word, so that a step
 //! needs almost no checks.
 
-use super::kind::{Kind, Open, open_among};
+use super::kind::{Kind, MIXED, Open, open_among};
 use super::memory::decide;
 use super::parity;
-use super::subtree::{self, ANY_ROW, Dynamics, Top, WrittenOut};
+use super::pending::{Ahead, BlockSums, Pending};
+use super::subtree::{self, ANY_ROW, WrittenOut, by_level};
 use super::update::{long_rows, long_rows_apart};
 use crate::arithmetic::bits::{Mask, WORD_BITS, cut};
 use crate::arithmetic::processor::Processor;
@@ -66,13 +67,21 @@ impl<'a, P: Processor> Rows<'a, P> {
                         let Node { positions, size, .. } = *level;
                         let node = Parent { depth, positions, start, open, llrs, below, word };
                         match (size, node.word.len()) {
-                            (_, 2) if const { writes_out::<P>() } => self.mixed::<2, 1>(node),
-                            (_, 3) if const { writes_out::<P>() } => self.mixed::<3, 1>(node),
-                            (_, 4) if const { writes_out::<P>() } => self.mixed::<2, 2>(node),
-                            (_, 8) if const { writes_out::<P>() } => self.mixed::<2, 4>(node),
-                            (2, _) => self.mixed::<2, ANY_ROW>(node),
-                            (3, _) => self.mixed::<3, ANY_ROW>(node),
-                            _ => self.mixed::<5, ANY_ROW>(node),
+                            (_, 2) if const { writes_out::<P>() } => {
+                                self.mixed::<2, 1>(node, &mut ())
+                            }
+                            (_, 3) if const { writes_out::<P>() } => {
+                                self.mixed::<3, 1>(node, &mut ())
+                            }
+                            (_, 4) if const { writes_out::<P>() } => {
+                                self.mixed::<2, 2>(node, &mut ())
+                            }
+                            (_, 8) if const { writes_out::<P>() } => {
+                                self.mixed::<2, 4>(node, &mut ())
+                            }
+                            (2, _) => self.mixed::<2, ANY_ROW>(node, &mut ()),
+                            (3, _) => self.mixed::<3, ANY_ROW>(node, &mut ()),
+                            _ => self.mixed::<5, ANY_ROW>(node, &mut ()),
                         }
                     }
                     kind => {
@@ -87,15 +96,62 @@ impl<'a, P: Processor> Rows<'a, P> {
         )
     }
 
+    /// [`node`](Self::node) for one that has dynamic inputs. Only lanes that take subtrees in registers can.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn dynamic_node(
+        &self,
+        depth: usize,
+        start: usize,
+        pending: &mut Pending,
+        llrs: &mut [P::Vector],
+        word: &mut [P::Signs],
+    ) -> Option<()> {
+        if const { !subtree::has_registers::<P>() } {
+            return None;
+        }
+        self.lanes.outline(
+            #[cfg_attr(optimised, inline(always))]
+            move || {
+                let levels @ [Node { positions, size, .. }, ..] = self.grid.levels_from(depth)
+                else {
+                    return None;
+                };
+                let (llrs, below) = llrs.split_at_mut_checked(word.len())?;
+                if let ([llrs], [word]) = (&*llrs, &mut *word) {
+                    let (open, mut own) =
+                        (cut(self.inputs.window(start), *positions), BlockSums::NONE);
+                    pending.take_block(start, *positions, &mut own)?;
+                    *word = by_level(self.lanes, levels, llrs, open, own.start());
+                    return Some(());
+                }
+                let node =
+                    Parent { depth, positions: *positions, start, open: MIXED, llrs, below, word };
+                match size {
+                    2 => self.mixed::<2, ANY_ROW>(node, pending),
+                    3 => self.mixed::<3, ANY_ROW>(node, pending),
+                    _ => self.mixed::<5, ANY_ROW>(node, pending),
+                }
+            },
+        )
+    }
+
     /// Decodes the `SIZE` children of a node, which have `ROW` vectors each, and combines them.
     #[cfg_attr(optimised, inline(always))]
-    fn mixed<const SIZE: usize, const ROW: usize>(&self, mut node: Parent<P>) -> Option<()> {
+    fn mixed<'d, const SIZE: usize, const ROW: usize>(
+        &self,
+        mut node: Parent<P>,
+        ahead: &mut impl Ahead<'d>,
+    ) -> Option<()> {
         let (lanes, row) = (self.lanes, if ROW == ANY_ROW { node.word.len() / SIZE } else { ROW });
         let positions = node.positions / SIZE;
         macro_rules! phases {
             ($($phase:literal)*) => {
                 $(if const { $phase < SIZE } {
-                    self.child::<SIZE, ROW, $phase>(&mut node, row, positions)?;
+                    self.child::<SIZE, ROW, $phase>(&mut node, row, positions, ahead)?;
+                    if const { $phase + 1 < SIZE } {
+                        let word = node.word.get($phase * row..($phase + 1) * row).unwrap_or_default();
+                        ahead.finish(lanes, self.grid.shape.block, node.start + $phase * positions, word)?;
+                    }
                 })*
             };
         }
@@ -118,14 +174,17 @@ impl<'a, P: Processor> Rows<'a, P> {
 
     /// Decodes one child, which has `row` vectors and so many `positions`.
     #[cfg_attr(optimised, inline(always))]
-    fn child<const SIZE: usize, const ROW: usize, const PHASE: usize>(
+    fn child<'d, const SIZE: usize, const ROW: usize, const PHASE: usize>(
         &self,
         node: &mut Parent<P>,
         row: usize,
         positions: usize,
+        ahead: &mut impl Ahead<'d>,
     ) -> Option<()> {
         let (lanes, depth, start) = (self.lanes, node.depth + 1, node.start + PHASE * positions);
+        let pending = ahead.before(start + positions);
         let open = match const { SIZE * ROW * P::WIDTH } {
+            _ if pending.is_some() => MIXED,
             1..=WORD_BITS => cut(node.open.wrapping_shr((PHASE * positions) as u32), positions),
             _ if positions <= WORD_BITS => cut(self.inputs.window(start), positions),
             _ => open_among(self.inputs, start, positions),
@@ -138,19 +197,23 @@ impl<'a, P: Processor> Rows<'a, P> {
             true => long_rows_apart::<P, SIZE, PHASE>(lanes, node.llrs, node.word, child),
             false => long_rows::<P, SIZE, PHASE>(lanes, node.llrs, node.word, child),
         }?;
-        match (node.word.get_mut(PHASE * row..(PHASE + 1) * row)?, self.block) {
+        let word = node.word.get_mut(PHASE * row..(PHASE + 1) * row)?;
+        if let Some(pending) = pending {
+            return self.dynamic_node(depth, start, pending, node.below, word);
+        }
+        match (word, self.block) {
             ([word], _) if cut(!open, positions) == 0 => {
                 *word = lanes.negative(*node.below.first()?)
             }
             ([word], Some(block)) => *word = block(lanes, node.below.first()?, open),
-            ([word], None) => *word = self.any_block(start, open, node.below.first()?)?,
+            ([word], None) => *word = self.any_block(open, node.below.first()?)?,
             (word, _) if const { ROW > 1 } && cut(!open, positions.min(WORD_BITS)) > 1 => {
                 let (llrs, below) = node.below.split_at_mut_checked(ROW)?;
                 let child = Parent { depth, positions, start, open, llrs, below, word };
                 if const { ROW == 4 } {
-                    self.mixed::<2, 2>(child)?
+                    self.mixed::<2, 2>(child, &mut ())?
                 } else {
-                    self.mixed::<2, 1>(child)?
+                    self.mixed::<2, 1>(child, &mut ())?
                 }
             }
             (word, _) => self.node(depth, start, open, node.below, word)?,
@@ -159,20 +222,11 @@ impl<'a, P: Processor> Rows<'a, P> {
     }
 
     #[inline(never)]
-    fn any_block(&self, start: usize, open: Open, llrs: &P::Vector) -> Option<P::Signs> {
-        let top = Top {
-            lanes: self.lanes,
-            grid: self.grid,
-            sums: &[],
-            depth: self.grid.shape.block_depth,
-            start,
-        };
-        self.lanes.prepared(
-            #[cfg_attr(optimised, inline(always))]
-            move || match const { subtree::has_registers::<P>() } {
-                true => top.decode(&mut { Dynamics::NONE }, llrs, open),
-                false => None,
-            },
-        )
+    fn any_block(&self, open: Open, llrs: &P::Vector) -> Option<P::Signs> {
+        let levels = self.grid.levels_from(self.grid.shape.block_depth);
+        match const { subtree::has_registers::<P>() } {
+            true => Some(by_level(self.lanes, levels, llrs, open, BlockSums::NONE.start())),
+            false => None,
+        }
     }
 }

@@ -1,18 +1,16 @@
 //! Subtrees that fit a vector. Each takes its LLRs and gives its word in a register, and both repeat across it.
 //!
 //! [`mixed`] is the one algorithm. For the usual [shapes](Shape) the compiler writes it out, with every shuffle
-//! a constant. [`AnySubtree`] runs it on any other, and wherever there are dynamic frozen inputs.
+//! a constant. [`by_level`] runs it on any other, and on most that have dynamic frozen inputs.
 
-use super::dynamic::dynamic_sum;
 use super::kind::Kind;
 use super::memory::join;
 use super::parity::{Check, rarely};
+use super::pending::{Dynamic, Place};
 use crate::arithmetic::bits::{cut, every, low_bits};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::processor::Processor;
-use crate::code::dynamic::{Constraints, Over, Terms};
-use crate::code::table::Code;
-use crate::frame::grid::{Grid, Node};
+use crate::frame::grid::Node;
 use crate::kernel::matrix::{Kernel, T2, T3, T5};
 use crate::kernel::rules::{Operands, closed_form};
 use bytemuck::Zeroable;
@@ -29,110 +27,24 @@ pub(super) fn serves<P: Processor>(node: &Node) -> bool {
     (const { has_registers::<P>() }) && node.kernels != 0
 }
 
-/// The dynamic frozen inputs that are yet to come.
-pub(super) struct Dynamics<'a> {
-    constraints: Constraints<'a>,
-    taken: usize,
-    /// The next, or a number beyond all inputs.
-    pub next: usize,
-}
-
-impl<'a> Dynamics<'a> {
-    pub const NONE: Self = Self { constraints: Constraints::NONE, taken: 0, next: usize::MAX };
-
-    #[cfg_attr(optimised, inline(always))]
-    pub fn of(code: &Code<'a>) -> Self {
-        Self::after(code.constraints(), 0)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn after(constraints: Constraints<'a>, taken: usize) -> Self {
-        let next = constraints.terms(taken, Over::Words).map_or(usize::MAX, |terms| terms.end);
-        Self { constraints, taken, next }
-    }
-
-    /// The terms of the next, which is then behind.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn take(&mut self) -> Option<Terms<'a>> {
-        let terms = self.constraints.terms(self.taken, Over::Words);
-        *self = Self::after(self.constraints, self.taken + 1);
-        terms
-    }
-}
-
-/// The root of all that is decoded in registers.
-#[derive(Clone, Copy)]
-pub(super) struct Top<'a, P: Processor> {
-    pub lanes: P,
-    pub grid: &'a Grid<'a>,
-    /// The partial sums before it, which only dynamic inputs read.
-    pub sums: &'a [P::Signs],
-    pub depth: usize,
-    pub start: usize,
-}
-
-impl<P: Processor> Top<'_, P> {
-    /// Its word, given its `open` inputs.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn decode(
-        &self,
-        dynamics: &mut Dynamics,
-        llrs: &P::Vector,
-        open: usize,
-    ) -> Option<P::Signs> {
-        let level = self.grid.level(self.depth)?;
-        AnySubtree { top: self, dynamics, level, start: self.start, open, finished: 0 }.decode(llrs)
-    }
-
-    /// Bits whose sum is that of the `terms` which lie before it.
-    #[inline]
-    fn earlier_terms(&self, terms: &Terms) -> Option<usize> {
-        let Self { lanes, grid, sums, depth, start } = *self;
-        lanes.prepared(
-            #[cfg_attr(optimised, inline(always))]
-            move || {
-                if grid.level(depth.checked_sub(1)?)?.row_lanes != 0 {
-                    return Some(
-                        lanes.bits(dynamic_sum(lanes, grid, sums, terms.end, 0..depth)?) as usize
-                            & 1,
-                    );
-                }
-                // It is a whole block, so all finished words lie in place, one vector for each block.
-                let (shape, mut sum) = (&grid.shape, 0);
-                let words = sums.get(shape.block_of(terms.first)..shape.block_of(start))?;
-                if shape.block == 32 {
-                    for (&word, &mask) in words.iter().zip(terms.mask) {
-                        sum ^= (lanes.bits(word) as u32 & mask) as usize;
-                    }
-                    return Some(sum);
-                }
-                for (before, &word) in (1..).zip(words.iter().rev()) {
-                    sum ^= lanes.bits(word) as usize
-                        & terms.among(start - before * shape.block, shape.block);
-                }
-                Some(sum)
-            },
-        )
-    }
-}
-
-/// The children of a mixed node, in turn.
-trait Children<P: Processor> {
+/// What decodes the children of a mixed node.
+trait Children<P: Processor, D> {
     /// The positions of each.
     fn row(&self) -> usize;
-    /// Whether child `phase` is always zero.
-    fn is_frozen(&self, phase: usize) -> bool;
-    /// The word of one that is not.
-    fn decode(&mut self, lanes: P, phase: usize, llrs: P::Vector) -> Option<P::Signs>;
+
+    /// The word of one that has `open` or `dynamic` inputs.
+    fn decode(&self, lanes: P, llrs: P::Vector, open: usize, dynamic: D) -> P::Signs;
 }
 
 /// The word of a mixed node on the standard kernel of this `SIZE`.
 #[cfg_attr(optimised, inline(always))]
-fn mixed<P: Processor, const SIZE: usize>(
+fn mixed<P: Processor, const SIZE: usize, D: Dynamic>(
     lanes: P,
     llrs: P::Vector,
-    children: &mut impl Children<P>,
-) -> Option<P::Signs> {
+    open: usize,
+    mut dynamic: D,
+    children: impl Children<P, D>,
+) -> P::Signs {
     let row = children.row();
     let mut operands = Operands { llrs: Zeroable::zeroed(), sums: Zeroable::zeroed() };
     for index in 0..SIZE {
@@ -141,9 +53,14 @@ fn mixed<P: Processor, const SIZE: usize>(
     let mut words = [Zeroable::zeroed(); 5];
     macro_rules! phases {
         ($($phase:literal)*) => {
-            $(if const { $phase < SIZE } && !children.is_frozen($phase) {
-                operands.sums = [words[0], words[1], words[2], words[3]];
-                words[$phase] = children.decode(lanes, $phase, closed_form::<P, SIZE, $phase>(lanes, &operands))?;
+            $(if const { $phase < SIZE } {
+                let (open, own) = (cut(open >> ($phase * row), row), dynamic.later($phase * row));
+                if open != 0 || own.has_any(row) {
+                    operands.sums = [words[0], words[1], words[2], words[3]];
+                    let llrs = closed_form::<P, SIZE, $phase>(lanes, &operands);
+                    words[$phase] = children.decode(lanes, llrs, open, own);
+                    dynamic.finish(lanes, $phase * row, row, words[$phase]);
+                }
             })*
         };
     }
@@ -157,7 +74,7 @@ fn mixed<P: Processor, const SIZE: usize>(
             &T5
         })
     };
-    join(lanes, &Node::in_a_vector(SIZE, row), &words, kernel)
+    join(lanes, &Node::in_a_vector(SIZE, row), &words, kernel).unwrap_or(Zeroable::zeroed())
 }
 
 /// The word of a leaf of so many `positions`, if it is one. A parity check covers those in `checked`.
@@ -199,8 +116,13 @@ fn mended<P: Processor>(lanes: P, llrs: P::Vector, positions: usize, checked: u6
 trait Shape {
     const POSITIONS: usize;
 
-    /// The word of one that has `open` inputs, and no dynamic ones.
-    fn decode<P: Processor>(lanes: P, llrs: P::Vector, open: usize) -> P::Signs;
+    /// The word of one that has `open` or `dynamic` inputs.
+    fn decode<P: Processor>(
+        lanes: P,
+        llrs: P::Vector,
+        open: usize,
+        dynamic: impl Dynamic,
+    ) -> P::Signs;
 }
 
 /// A single input.
@@ -208,46 +130,47 @@ impl Shape for () {
     const POSITIONS: usize = 1;
 
     #[cfg_attr(optimised, inline(always))]
-    fn decode<P: Processor>(lanes: P, llrs: P::Vector, _open: usize) -> P::Signs {
-        lanes.negative(llrs)
+    fn decode<P: Processor>(
+        lanes: P,
+        llrs: P::Vector,
+        _open: usize,
+        dynamic: impl Dynamic,
+    ) -> P::Signs {
+        if dynamic.has_any(1) { lanes.signs(dynamic.value()) } else { lanes.negative(llrs) }
     }
 }
 
 /// A node with `SIZE` children of the shape `S`.
-struct Above<const SIZE: usize, S> {
-    open: usize,
-    child: PhantomData<S>,
-}
+struct Above<const SIZE: usize, S>(PhantomData<S>);
 
 impl<const SIZE: usize, S: Shape> Shape for Above<SIZE, S> {
     const POSITIONS: usize = SIZE * S::POSITIONS;
 
     #[cfg_attr(optimised, inline(always))]
-    fn decode<P: Processor>(lanes: P, llrs: P::Vector, open: usize) -> P::Signs {
-        if let Some(word) = leaf(lanes, llrs, open, Self::POSITIONS, u64::MAX) {
+    fn decode<P: Processor>(
+        lanes: P,
+        llrs: P::Vector,
+        open: usize,
+        dynamic: impl Dynamic,
+    ) -> P::Signs {
+        if !dynamic.has_any(Self::POSITIONS)
+            && let Some(word) = leaf(lanes, llrs, open, Self::POSITIONS, u64::MAX)
+        {
             return word;
         }
-        mixed::<P, SIZE>(lanes, llrs, &mut Self { open, child: PhantomData })
-            .unwrap_or(Zeroable::zeroed())
+        mixed::<P, SIZE, _>(lanes, llrs, open, dynamic, Self(PhantomData))
     }
 }
 
-impl<P: Processor, const SIZE: usize, S: Shape> Children<P> for Above<SIZE, S> {
+impl<P: Processor, D: Dynamic, const SIZE: usize, S: Shape> Children<P, D> for Above<SIZE, S> {
     #[cfg_attr(optimised, inline(always))]
     fn row(&self) -> usize {
         S::POSITIONS
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn is_frozen(&self, phase: usize) -> bool {
-        cut(self.open >> (phase * S::POSITIONS), S::POSITIONS) == 0
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn decode(&mut self, lanes: P, phase: usize, llrs: P::Vector) -> Option<P::Signs> {
-        let open = cut(self.open >> (phase * S::POSITIONS), S::POSITIONS);
-        let word = S::decode(lanes, llrs, open);
-        Some(lanes.renewed(word, Self::POSITIONS, S::POSITIONS))
+    fn decode(&self, lanes: P, llrs: P::Vector, open: usize, dynamic: D) -> P::Signs {
+        lanes.renewed(S::decode(lanes, llrs, open, dynamic), Self::POSITIONS, S::POSITIONS)
     }
 }
 
@@ -256,20 +179,21 @@ impl<P: Processor, const SIZE: usize, S: Shape> Children<P> for Above<SIZE, S> {
 fn called<P: Processor, S: Shape>(lanes: P, llrs: &P::Vector, open: usize) -> P::Signs {
     lanes.prepared(
         #[cfg_attr(optimised, inline(always))]
-        move || S::decode(lanes, *llrs, open),
+        move || S::decode(lanes, *llrs, open, ()),
     )
 }
 
-/// [`called`] for one shape.
+macro_rules! shape {
+    () => { () };
+    ($first:literal $($rest:literal)*) => { Above<$first, shape!($($rest)*)> };
+}
+
+/// [`called`] for one shape without dynamic inputs.
 pub(super) type WrittenOut<P> = fn(P, &<P as Lanes>::Vector, usize) -> <P as Lanes>::Signs;
 
 /// That for the nodes of `level`, if they have a usual shape.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn written_out<P: Processor>(level: &Node) -> Option<WrittenOut<P>> {
-    macro_rules! shape {
-        () => { () };
-        ($first:literal $($rest:literal)*) => { Above<$first, shape!($($rest)*)> };
-    }
     macro_rules! among {
         ($($digits:literal: $($size:literal)*),*) => {
             match level.kernels {
@@ -286,110 +210,73 @@ pub(super) fn written_out<P: Processor>(level: &Node) -> Option<WrittenOut<P>> {
     }
 }
 
-/// A subtree whose kernels are known only at run time.
-struct AnySubtree<'t, 'd, P: Processor> {
-    top: &'t Top<'t, P>,
-    dynamics: &'t mut Dynamics<'d>,
-    level: &'t Node,
-    start: usize,
+/// The word of a subtree that has `open` or `dynamic` inputs, and whose kernels are known only at run time.
+/// `levels` are those of the grid, from its own on.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn by_level<P: Processor>(
+    lanes: P,
+    levels: &[Node],
+    llrs: &P::Vector,
     open: usize,
-    /// From the top's start on, the bits of the finished subtrees. Only dynamic inputs need them.
-    finished: usize,
-}
-
-impl<P: Processor> AnySubtree<'_, '_, P> {
-    /// Its word, unless it is frozen or a free input.
-    fn decode(&mut self, llrs: &P::Vector) -> Option<P::Signs> {
-        let lanes = self.top.lanes;
-        lanes.prepared(
-            #[cfg_attr(optimised, inline(always))]
-            move || {
-                let Node { positions, size, parity, .. } = *self.level;
-                if self.is_static(self.start, positions) {
-                    if let Some(decode) = written_out::<P>(self.level) {
-                        return Some(decode(lanes, llrs, self.open));
+    dynamic: Place,
+) -> P::Signs {
+    lanes.outline(
+        #[cfg_attr(optimised, inline(always))]
+        move || {
+            let [level, below @ ..] = levels else { return Zeroable::zeroed() };
+            let Node { positions, size, parity, row_lanes: row, .. } = *level;
+            if !dynamic.has_any(positions) && let Some(word) = leaf(lanes, *llrs, open, positions, parity) {
+                return word;
+            }
+            // Binary shapes are written out for dynamic inputs too, and the usual sizes of any level get constant shuffles.
+            macro_rules! among {
+                ($(($size:literal, $row:literal))*) => {
+                    match (size, row) {
+                        _ if const { P::SHUFFLES && P::WIDTH == 32 } && level.kernels == 22222 => <shape!(2 2 2 2 2) as Shape>::decode(lanes, *llrs, open, dynamic),
+                        _ if const { P::SHUFFLES } && level.kernels == 222 => <shape!(2 2 2) as Shape>::decode(lanes, *llrs, open, dynamic),
+                        $(($size, $row) if const { P::SHUFFLES && $size * $row <= P::WIDTH } => {
+                            mixed::<P, $size, _>(lanes, *llrs, open, dynamic, AnyChildren::<P, $row>::of(below))
+                        })*
+                        (2, _) => mixed::<P, 2, _>(lanes, *llrs, open, dynamic, AnyChildren::<P, ANY_ROW>::of(below)),
+                        (3, _) => mixed::<P, 3, _>(lanes, *llrs, open, dynamic, AnyChildren::<P, ANY_ROW>::of(below)),
+                        _ => mixed::<P, 5, _>(lanes, *llrs, open, dynamic, AnyChildren::<P, ANY_ROW>::of(below)),
                     }
-                    if let Some(word) = leaf(lanes, *llrs, self.open, positions, parity) {
-                        return Some(word);
-                    }
-                }
-                // The usual sizes of one level get constant shuffles.
-                macro_rules! among {
-                    ($(($size:literal, $row:literal))*) => {
-                        match (size, self.level.row_lanes) {
-                            _ if positions == 1 => self.dynamic_input(self.finished),
-                            $(($size, $row) if const { P::SHUFFLES && $size * $row <= P::WIDTH } => {
-                                mixed::<P, $size>(lanes, *llrs, &mut AnyChildren::<P, $row>(self))
-                            })*
-                            (2, _) => mixed::<P, 2>(lanes, *llrs, &mut AnyChildren::<P, ANY_ROW>(self)),
-                            (3, _) => mixed::<P, 3>(lanes, *llrs, &mut AnyChildren::<P, ANY_ROW>(self)),
-                            _ => mixed::<P, 5>(lanes, *llrs, &mut AnyChildren::<P, ANY_ROW>(self)),
-                        }
-                    };
-                }
-                among!((2, 1)(2, 2)(2, 4)(2, 8)(2, 16)(2, 12)(3, 6)(3, 8)(5, 1)(2, 5)(5, 2))
-            },
-        )
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn is_static(&self, start: usize, len: usize) -> bool {
-        self.dynamics.next >= start + len
-    }
-
-    /// The next dynamic input, given the bits that are `finished` since the top's start.
-    #[cfg_attr(optimised, inline(always))]
-    fn dynamic_input(&mut self, finished: usize) -> Option<P::Signs> {
-        let (top, terms) = (self.top, self.dynamics.take()?);
-        let mut sum = terms.among(top.start, terms.end - top.start) & finished;
-        if terms.first < top.start {
-            sum ^= top.earlier_terms(&terms)?;
-        }
-        Some(top.lanes.signs(u64::from(sum.count_ones() % 2).wrapping_neg()))
-    }
+                };
+            }
+            among!((2, 8)(2, 10)(2, 12)(2, 15)(3, 1)(3, 6)(3, 8)(5, 1)(2, 5)(5, 2)(5, 3)(5, 6))
+        },
+    )
 }
 
 /// Stands for a length of rows that only the run knows.
 pub(super) const ANY_ROW: usize = 0;
 
-/// Those of an [`AnySubtree`], with `ROW` positions each.
-struct AnyChildren<'a, 't, 'd, P: Processor, const ROW: usize>(&'a mut AnySubtree<'t, 'd, P>);
+/// The children of a node in [`by_level`], with `ROW` positions each.
+struct AnyChildren<'a, P: Processor, const ROW: usize> {
+    levels: &'a [Node],
+    written_out: Option<WrittenOut<P>>,
+}
 
-impl<P: Processor, const ROW: usize> AnyChildren<'_, '_, '_, P, ROW> {
+impl<'a, P: Processor, const ROW: usize> AnyChildren<'a, P, ROW> {
     #[cfg_attr(optimised, inline(always))]
-    fn open_of(&self, phase: usize) -> usize {
-        cut(self.0.open >> (phase * self.row()), self.row())
+    fn of(levels: &'a [Node]) -> Self {
+        Self { levels, written_out: levels.first().filter(|_| ROW != 1).and_then(written_out::<P>) }
     }
 }
 
-impl<P: Processor, const ROW: usize> Children<P> for AnyChildren<'_, '_, '_, P, ROW> {
+impl<P: Processor, const ROW: usize> Children<P, Place<'_>> for AnyChildren<'_, P, ROW> {
     #[cfg_attr(optimised, inline(always))]
     fn row(&self) -> usize {
-        if ROW == ANY_ROW { self.0.level.row_lanes } else { ROW }
+        if ROW == ANY_ROW { self.levels.first().map_or(1, |level| level.positions) } else { ROW }
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn is_frozen(&self, phase: usize) -> bool {
-        self.open_of(phase) == 0 && self.0.is_static(self.0.start + phase * self.row(), self.row())
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn decode(&mut self, lanes: P, phase: usize, llrs: P::Vector) -> Option<P::Signs> {
-        let (row, open) = (self.row(), self.open_of(phase));
-        let parent = &mut *self.0;
-        let (top, finished, start) = (parent.top, parent.finished, parent.start + phase * row);
-        let word = match cut(!open, row) {
-            0 => lanes.negative(llrs),
-            _ if ROW == 1 => parent.dynamic_input(finished)?,
-            _ => {
-                let level = top.grid.level(parent.level.depth + 1)?;
-                AnySubtree { top, dynamics: parent.dynamics, level, start, open, finished }
-                    .decode(&llrs)?
-            }
-        };
-        if !parent.is_static(top.start, P::WIDTH) {
-            parent.finished |= cut(lanes.bits(word) as usize, row) << (start - top.start);
+    fn decode(&self, lanes: P, llrs: P::Vector, open: usize, dynamic: Place) -> P::Signs {
+        match self.written_out {
+            _ if cut(!open, self.row()) == 0 => lanes.negative(llrs),
+            _ if self.row() == 1 => <()>::decode(lanes, llrs, open, dynamic),
+            Some(decode) if !dynamic.has_any(self.row()) => decode(lanes, &llrs, open),
+            _ => by_level(lanes, self.levels, &llrs, open, dynamic),
         }
-        Some(word)
     }
 }

@@ -364,10 +364,10 @@ struct Along<'a>(Option<&'a Program>);
 
 impl Schedule for Along<'_> {
     #[cfg_attr(optimised, inline(always))]
-    fn run<P: Processor>(&self, memory: &mut Memory<P>) -> Result<(), Error> {
+    fn run<P: Processor>(&self, memory: &mut Memory<P>, spare: &mut [usize]) -> Result<(), Error> {
         match self.0 {
             Some(program) => program.run(memory).ok_or(Error::Plan),
-            None => Interpreter.run(memory),
+            None => Interpreter.run(memory, spare),
         }
     }
 
