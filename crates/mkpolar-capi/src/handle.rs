@@ -64,13 +64,7 @@ impl Handle {
         count: usize,
     ) -> Result<Llrs<'a>, Status> {
         // SAFETY: the caller vouches for them.
-        Ok(unsafe {
-            match self.decoder.llr_bytes() as u32 {
-                MKPOLAR_I8 => slice::<i8>(llrs.cast(), count)?.into(),
-                MKPOLAR_I16 => slice::<i16>(llrs.cast(), count)?.into(),
-                _ => slice::<f32>(llrs.cast(), count)?.into(),
-            }
-        })
+        unsafe { llrs_of(self.decoder.llr_bytes(), llrs, count) }
     }
 
     /// Decodes any number of frames, and gives the worst of their statuses.
@@ -96,6 +90,37 @@ impl Handle {
     pub(crate) fn mirror(&self, packed: &mut [u8]) {
         mkpolar_files::mirror_if(self.lsb_first, packed);
     }
+}
+
+/// The bytes of the LLRs of a type, by which it is named.
+pub(crate) fn llr_bytes(llr_type: u32) -> Result<usize, Fault> {
+    match llr_type {
+        0 => Ok(MKPOLAR_F32 as usize),
+        MKPOLAR_F32 | MKPOLAR_I16 | MKPOLAR_I8 => Ok(llr_type as usize),
+        _ => Err(Fault::new(
+            MKPOLAR_BAD_OPTION,
+            "llr_type must be MKPOLAR_I8, MKPOLAR_I16 or MKPOLAR_F32",
+        )),
+    }
+}
+
+/// The caller's LLRs, of `llr_bytes` each.
+///
+/// # Safety
+/// There must be `count` of them.
+pub(crate) unsafe fn llrs_of<'a>(
+    llr_bytes: usize,
+    llrs: *const c_void,
+    count: usize,
+) -> Result<Llrs<'a>, Status> {
+    // SAFETY: the caller vouches for them.
+    Ok(unsafe {
+        match llr_bytes as u32 {
+            MKPOLAR_I8 => slice::<i8>(llrs.cast(), count)?.into(),
+            MKPOLAR_I16 => slice::<i16>(llrs.cast(), count)?.into(),
+            _ => slice::<f32>(llrs.cast(), count)?.into(),
+        }
+    })
 }
 
 /// # Safety
@@ -131,13 +156,7 @@ impl Options {
             options = options.max_risk(self.max_risk);
         }
         options = options.machine_code(self.llr_type & MKPOLAR_NO_MACHINE_CODE == 0);
-        // Each type is named by its bytes.
-        let llr_bytes = match self.llr_type & !MKPOLAR_NO_MACHINE_CODE {
-            0 => MKPOLAR_F32,
-            named @ (MKPOLAR_F32 | MKPOLAR_I16 | MKPOLAR_I8) => named,
-            _ => return Err(refuse("llr_type must be MKPOLAR_I8, MKPOLAR_I16 or MKPOLAR_F32")),
-        };
-        Ok(AnyDecoder::new(code, options, llr_bytes as usize)?)
+        Ok(AnyDecoder::new(code, options, llr_bytes(self.llr_type & !MKPOLAR_NO_MACHINE_CODE)?)?)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Why the latest call on a handle failed, in the words of C.
 
 use crate::nr::of_nr_error;
+use crate::packet::of_packet_error;
 use crate::status::*;
 use mkpolar_codec::{Error, Setting};
 use std::cell::RefCell;
@@ -40,6 +41,7 @@ impl From<Error> for Fault {
         let status = match &error {
             Error::Code(error) => of_error(*error),
             Error::Nr(error) => of_nr_error(*error),
+            Error::Packet(error) => of_packet_error(*error),
             Error::Io(error) if error.kind() == std::io::ErrorKind::OutOfMemory => {
                 MKPOLAR_NO_MEMORY
             }

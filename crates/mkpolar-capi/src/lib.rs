@@ -13,6 +13,9 @@ mod last_error;
 mod links;
 mod nr;
 mod nr_air;
+mod packet;
+#[cfg(feature = "handle")]
+mod packet_handle;
 mod scalar;
 #[cfg(feature = "handle")]
 mod soft;
@@ -29,6 +32,9 @@ pub use last_error::mkpolar_last_error;
 pub use links::*;
 pub use nr::*;
 pub use nr_air::*;
+pub use packet::*;
+#[cfg(feature = "handle")]
+pub use packet_handle::*;
 pub use scalar::*;
 #[cfg(feature = "handle")]
 pub use soft::*;

@@ -25,7 +25,7 @@ pub const MKPOLAR_SMALL_WORKSPACE: Status = -4;
 pub const MKPOLAR_BAD_TABLE: Status = -5;
 /// The plan is damaged, or was made for another code or decoder.
 pub const MKPOLAR_BAD_PLAN: Status = -6;
-/// The list size, Q, decoder or LLR type is out of range.
+/// The list size, Q, decoder, LLR type or a setting of a link is out of range.
 pub const MKPOLAR_BAD_OPTION: Status = -7;
 /// The code has a kernel other than T2 and T3, and the library was built without `any-kernel`.
 pub const MKPOLAR_UNSUPPORTED: Status = -8;
@@ -35,6 +35,8 @@ pub const MKPOLAR_OUTSIDE_STANDARD: Status = -9;
 pub const MKPOLAR_BAD_CODE: Status = -10;
 /// There is not enough memory for a handle.
 pub const MKPOLAR_NO_MEMORY: Status = -11;
+/// A packet's size, rate, transmission or ID is not one that the link takes, or its header is of an unknown version.
+pub const MKPOLAR_BAD_PACKET: Status = -12;
 
 pub(crate) fn of_error(error: Error) -> Status {
     match error {
@@ -80,11 +82,16 @@ pub extern "C" fn mkpolar_status_text(status: Status) -> *const c_char {
         MKPOLAR_SMALL_WORKSPACE => c"the working memory is too small",
         MKPOLAR_BAD_TABLE => c"the code table is damaged or has an unknown format version",
         MKPOLAR_BAD_PLAN => c"the plan is damaged or was made for another code or decoder",
-        MKPOLAR_BAD_OPTION => c"the list size, Q, decoder or LLR type is out of range",
+        MKPOLAR_BAD_OPTION => {
+            c"the list size, Q, decoder, LLR type or a setting of the link is out of range"
+        }
         MKPOLAR_UNSUPPORTED => c"this build decodes only the kernels T2 and T3",
         MKPOLAR_OUTSIDE_STANDARD => c"the 5G standard does not allow these sizes",
         MKPOLAR_BAD_CODE => c"there is no such code",
         MKPOLAR_NO_MEMORY => c"there is not enough memory",
+        MKPOLAR_BAD_PACKET => {
+            c"the link does not take this size, rate, transmission, ID or version of a packet"
+        }
         _ => c"unknown status",
     };
     text.as_ptr()

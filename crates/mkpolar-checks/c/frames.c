@@ -10,6 +10,20 @@ static void *dirty(size_t bytes) {
     return memset(malloc(bytes), 0x80, bytes);
 }
 
+#ifdef HARD_BITS
+/* Packs the signs of the LLRs, with a mask only if any is zero. */
+static int link_decode(link_decoder *decoder, const int8_t *llrs, uint8_t *message) {
+    uint8_t *bits = calloc(LINK_CODEWORD_BYTES, 1), *erasures = calloc(LINK_CODEWORD_BYTES, 1);
+    for (unsigned at = 0; at < LINK_LENGTH; at++) {
+        bits[at / 8] |= (uint8_t)((llrs[at] <= 0) << (7 - at % 8));
+        erasures[at / 8] |= (uint8_t)((llrs[at] == 0) << (7 - at % 8));
+    }
+    int status = link_decode_bits(decoder, bits, memchr(llrs, 0, LINK_LENGTH) ? erasures : NULL, message);
+    free(bits), free(erasures);
+    return status;
+}
+#endif
+
 int main(void) {
     link_encoder *encoder = dirty(sizeof *encoder);
     link_decoder *decoder = dirty(sizeof *decoder);

@@ -20,9 +20,11 @@ pub const WARNINGS: &str = "-std=c99 -Wall -Wextra -Wconversion -pedantic -Werro
 const SANITIZERS: &str = "-fsanitize=address,undefined -fno-sanitize-recover";
 /// With this, the C takes its packs of four, from a model of the instructions.
 const FOUR_LANES: &str = "-D__ARM_FEATURE_SIMD32";
+/// With this, the decoder takes hard bits.
+const HARD_BITS: &str = "-DHARD_BITS";
 /// A Cortex-M0 is the likeliest to call a routine that the C does not name, such as `memset`.
 const BARE: &str =
-    "arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb -Os -ffreestanding -nostdlib -e link_decode -o bare";
+    "arm-none-eabi-gcc -mcpu=cortex-m0 -mthumb -Os -ffreestanding -nostdlib -e link_encode -o bare";
 const FRAMES: usize = 40;
 
 /// What a code may have, and whether it does.
@@ -113,22 +115,25 @@ fn random_llrs(random: &mut Random, frame: usize, codeword: &[u8]) -> Vec<i8> {
 fn run_in_c(
     code: &Code,
     algorithm: Algorithm,
-    lanes: &str,
+    options: &str,
     input: &[u8],
     folder: &Path,
 ) -> Result<Vec<u8>> {
-    let files = Source::new("link").decoder(algorithm).write(code)?;
+    let files = Source::new("link")
+        .decoder(algorithm)
+        .hard_bits(options.contains(HARD_BITS))
+        .write(code)?;
     fs::write(folder.join("link.h"), &files.header)?;
     fs::write(folder.join("link.c"), &files.source)?;
     fs::write(folder.join("input"), input)?;
     let own = project("crates/mkpolar-checks/c");
     let compiler = |line: String| {
-        let mut compiler = command(line.trim());
+        let mut compiler = command(&line);
         compiler.current_dir(folder).args(["-I.", "-isystem"]).arg(&own).arg("link.c");
         compiler
     };
-    output_of(&mut compiler(format!("clang {WARNINGS} -fsyntax-only {lanes}")))?;
-    output_of(&mut compiler(format!("g++ -Wall -Wextra -Werror -x c++ -fsyntax-only {lanes}")))?;
+    output_of(&mut compiler(format!("clang {WARNINGS} -fsyntax-only {options}")))?;
+    output_of(&mut compiler(format!("g++ -Wall -Wextra -Werror -x c++ -fsyntax-only {options}")))?;
     // Unoptimised, the compiler keeps every table as it is.
     output_of(&mut compiler("gcc -O0 -c".into()))?;
     let tables = Image::read(folder.join("link.o"))?.data_bytes;
@@ -139,7 +144,7 @@ fn run_in_c(
     );
     output_of(compiler(format!("{BARE} {WARNINGS}")).arg("-lgcc"))?;
     output_of(
-        compiler(format!("gcc {WARNINGS} {SANITIZERS} -O1 -o frames {lanes}"))
+        compiler(format!("gcc {WARNINGS} {SANITIZERS} -O1 -o frames {options}"))
             .arg(own.join("frames.c")),
     )?;
     fs::write(folder.join("link.h"), Source::new("link").write(&Code::new(7, 3)?)?.header)?;
@@ -153,14 +158,17 @@ fn run_in_c(
 }
 
 /// Returns how many of the frames a list decodes as the host's does.
-fn check(random: &mut Random, code: &Code, algorithm: Algorithm, lanes: &str) -> Result<usize> {
+fn check(random: &mut Random, code: &Code, algorithm: Algorithm, options: &str) -> Result<usize> {
     let (mut input, mut expected, mut like_host) = (Vec::new(), Vec::new(), 0);
     for frame in 0..FRAMES {
         let message = Vec::from_iter((0..code.message_bytes()).map(|_| random.random::<u8>()));
         let (mut codeword, mut bits) = (vec![0; code.codeword_bytes()], vec![0; code.length()]);
         Encoder::new(code).encode_packed(&message, &mut codeword)?;
         unpack(&codeword, &mut bits);
-        let llrs = random_llrs(random, frame, &bits);
+        let mut llrs = random_llrs(random, frame, &bits);
+        if options.contains(HARD_BITS) {
+            llrs.iter_mut().for_each(|llr| *llr = 4 * llr.signum());
+        }
         let decoded = by_firmware(code, algorithm, &llrs)?;
         // The other frames are full of ties.
         like_host += usize::from(frame % 4 == 0 && decoded == by_host(code, algorithm, &llrs)?);
@@ -168,7 +176,7 @@ fn check(random: &mut Random, code: &Code, algorithm: Algorithm, lanes: &str) ->
         expected
             .push([codeword, decoded.0, vec![(decoded.1 == CrcStatus::Failed).into()]].concat());
     }
-    let found = run_in_c(code, algorithm, lanes, &input, tempfile::tempdir()?.path())?;
+    let found = run_in_c(code, algorithm, options, &input, tempfile::tempdir()?.path())?;
     ensure!(found.len() == expected.concat().len(), "it did not finish");
     for (frame, (found, expected)) in found.chunks(expected[0].len()).zip(&expected).enumerate() {
         let end = (frame + 1) * input.len() / FRAMES;
@@ -190,10 +198,11 @@ pub fn run(codes: u64) -> Result<()> {
         let paths = *[1, 2, 3, 4, 8, 8, 13, 32].choose(random).context("there is no list")?;
         let algorithm = [Algorithm::Sc, Algorithm::Fast, Algorithm::List(paths)][seed as usize % 3];
         let lanes = if seed.is_multiple_of(2) { FOUR_LANES } else { "" };
-        let like_host = check(random, &code, algorithm, lanes);
+        let options = &format!("{lanes} {}", if seed % 5 == 4 { HARD_BITS } else { "" });
+        let like_host = check(random, &code, algorithm, options);
         let like_host = like_host.with_context(|| {
             format!(
-                "seed {seed}, {algorithm} {lanes}, for\n{}",
+                "seed {seed}, {algorithm} {options}, for\n{}",
                 mkpolar_std::files::write_code(&code)
             )
         })?;

@@ -62,7 +62,7 @@ pub static WITHOUT_DSP: Board = Board {
 
 /// A command of words.
 pub fn command(line: &str) -> Command {
-    let mut words = line.split(' ');
+    let mut words = line.split_whitespace();
     let mut command = Command::new(words.next().unwrap_or_default());
     command.args(words);
     command
@@ -152,9 +152,9 @@ impl Builder {
         Image::read(path)
     }
 
-    /// The same on the C library. Its object file must define nothing but its own functions, and the
+    /// The image of a C `program` with only `jobs`, on the C library. Its object file must define nothing but its own functions, and the
     /// archive stands in for the C runtime.
-    pub fn library(&self, board: &Board, jobs: &[&str]) -> Result<Image> {
+    pub fn library(&self, board: &Board, program: &str, jobs: &[&str]) -> Result<Image> {
         let built = self.folder.join(board.target).join("firmware");
         let mut cargo = self
             .cargo(board, "rustc --package mkpolar-capi --profile firmware --crate-type staticlib");
@@ -170,10 +170,10 @@ impl Builder {
                 "the library defines {name}"
             );
         }
-        let path = self.path(board, "library", jobs);
+        let path = self.path(board, program.trim_end_matches(".c"), jobs);
         output_of(
             self.linker(board, &path, jobs)
-                .arg("main.c")
+                .arg(program)
                 .args([built.join("mkpolar.o"), built.join("libmkpolar.a")]),
         )?;
         Image::read(path)

@@ -51,17 +51,22 @@ fn integers(algorithm: Algorithm) -> [Receiver; 2] {
     [Receiver::new(algorithm, F32), Receiver::new(algorithm, I8)]
 }
 
+/// Those on which every rate can reach the error rate.
+fn channels() -> impl Iterator<Item = Channel> {
+    Channel::all().filter(|channel| !matches!(channel, Channel::Noise | Channel::Bursts))
+}
+
 /// Rates from 1/32 to 15/16 on every channel. Returns the largest loss.
 fn integers_by_rate() -> Result<f64> {
     let crc = Crc::named("16-5G").context("a known name")?;
-    let names: Vec<&str> = Channel::all().map(Channel::name).collect();
+    let names: Vec<&str> = channels().map(Channel::name).collect();
     println!("| Code | Decoder | {} |\n|---|---|{}", names.join(" | "), "--:|".repeat(names.len()));
     let mut worst = 0f64;
     for bits in [32, 128, 512, 896, 960] {
         let plain = twos_first(10, 0, bits);
         for (builder, algorithm) in [(plain.clone(), Fast), (plain.crc(crc), List(8))] {
             print!("| (1024,{bits}) | {algorithm} |");
-            for channel in Channel::all() {
+            for channel in channels() {
                 let simulation = Simulation::redesigning(&builder)?.channel(channel);
                 let (_, loss) = loss(&simulation, integers(algorithm))?;
                 print!(" {loss:.2} |");

@@ -14,6 +14,7 @@ mod images;
 mod losses;
 mod nr;
 mod nr_speed;
+mod packets;
 mod reference;
 mod rtl;
 mod scaling;
@@ -52,6 +53,8 @@ enum Task {
     ErrorRates,
     /// Hold the 5G chain to published error rates, and count its false alarms
     Nr,
+    /// Measure packets and the instant construction, and draw docs/goodput.svg
+    Packets,
     /// Build the firmware images, run them and check their costs
     Firmware {
         /// Only these, and not all
@@ -96,6 +99,7 @@ fn main() -> ExitCode {
         Task::Losses => losses::run(),
         Task::ErrorRates => error_rates::run(),
         Task::Nr => nr::run(),
+        Task::Packets => packets::run(),
         Task::Firmware { doors, quick } => firmware::run(&doors, quick),
         Task::CSource { codes } => c_source::run(codes),
         Task::Rtl { quick, place } => rtl::run(quick, place),

@@ -39,7 +39,7 @@ pub fn by_firmware(code: &Code, algorithm: Algorithm, llrs: &[i8]) -> Result<Dec
             &core,
             paths,
             work,
-            &natural,
+            &natural[..],
             output,
             |path: &Survivor| path.passes(),
         )

@@ -47,6 +47,10 @@ impl SourceFiles {
         Ok(Self { header: Output::new(Some(&header), in_use)?, options })
     }
 
+    pub fn hard_bits(self, has_hard_bits: bool) -> Self {
+        Self { options: self.options.hard_bits(has_hard_bits), ..self }
+    }
+
     /// Replaces both files or neither.
     pub fn write(mut self, code: &Code, algorithm: Algorithm, source: &mut Output) -> Result<()> {
         let files = self.options.decoder(algorithm).write(code)?;

@@ -10,9 +10,11 @@ mod commands;
 mod decoder_args;
 mod firmware;
 mod input;
+mod link_args;
 mod llr_source;
 mod messages;
 mod output;
+mod packet_sweep;
 mod provenance;
 mod report;
 mod results_file;
@@ -26,7 +28,7 @@ mod wording;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    bench, construct, decode, demo, encode, kernel, memory, merge, nr, simulate, trace,
+    bench, construct, decode, demo, encode, kernel, memory, merge, nr, packet, simulate, trace,
 };
 use messages::note;
 use std::io::ErrorKind;
@@ -60,6 +62,8 @@ enum Command {
     Construct(construct::Construct),
     #[command(subcommand)]
     Nr(nr::Nr),
+    #[command(subcommand)]
+    Packet(packet::Packet),
     Simulate(simulate::Simulate),
     Merge(merge::Merge),
     Bench(bench::Bench),
@@ -82,6 +86,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Construct(command) => command.run(),
         Command::Simulate(command) => command.run(),
         Command::Nr(command) => command.run(),
+        Command::Packet(command) => command.run(),
         Command::Merge(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Memory(command) => command.run(),

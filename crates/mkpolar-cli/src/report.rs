@@ -46,7 +46,7 @@ pub struct ReportArgs {
 pub struct Report {
     pub layout: Layout,
     pub output: Output,
-    plot: Option<Output>,
+    pub plot: Option<Output>,
     rate: ErrorRate,
     overlays: Vec<Curve>,
 }

@@ -13,7 +13,7 @@ use mkpolar_std::{Code, Precision};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-const FORMATS: [(&str, Format); 7] = [
+pub const FORMATS: [(&str, Format); 7] = [
     ("text", Format::Text),
     ("f32", Format::F32),
     ("i8", Format::I8),

@@ -7,10 +7,11 @@ use crate::design::construction::{Construction, DesignChannel};
 use crate::design::dynamic::{Dynamic, PacMessage};
 use crate::design::frame::Frame;
 use crate::design::search::{self, Candidate, Fit, Goal, Search};
-use crate::design::{brief, monte_carlo};
+use crate::design::{brief, instant, monte_carlo};
 use crate::kernel::compiled::Compiled;
 use crate::once::Order as _;
 use crate::{Code, CodeError, Error, Result};
+use mkpolar_core::engine::instant::{Mother, is_punctured};
 use mkpolar_core::{Crc, Kernel, Layout, MAX_LENGTH, Order, T2, T3, T5};
 use std::ops::ControlFlow;
 
@@ -429,13 +430,16 @@ impl CodeBuilder {
             }
             (None, Some(length), set) => {
                 let usual: &[Kernel] = match (self.order, self.construction) {
-                    (Order::BitReversed, _) => &[T2],
+                    (Order::BitReversed, _) | (_, Some(Construction::Instant)) => &[T2],
                     (_, Some(Construction::De)) => &[T2, T3],
                     _ => &[T2, T3, T5],
                 };
                 search::mothers(set.unwrap_or(usual), length, self.fit)
             }
         };
+        if self.construction == Some(Construction::Instant) {
+            self.keep_instant(&mut frames)?;
+        }
         if self.order == Order::BitReversed {
             frames.retain(|frame| {
                 frame.length() == frame.inputs() && frame.kernels.iter().all(|kernel| *kernel == T2)
@@ -462,6 +466,34 @@ impl CodeBuilder {
             }
             Some(_) => Ok(frames),
         }
+    }
+
+    /// Leaves the `frames` that the instant construction serves, each cut at the end that its rate calls for.
+    fn keep_instant(&self, frames: &mut Vec<Frame>) -> Result<()> {
+        let is_served =
+            |frame: &Frame| Mother::new(&frame.kernels, frame.punctured, frame.shortened).is_ok();
+        if !frames.is_empty() && !frames.iter().any(is_served) {
+            return Err(Error::options(format!(
+                "{}; change {}, or take {}",
+                CodeError::InstantKernels,
+                Setting::Kernels,
+                Setting::GaConstruction
+            )));
+        }
+        let payload = self
+            .message_bits
+            .unwrap_or_default()
+            .saturating_add(self.crc.map_or(0, |crc| crc.width()));
+        let is_chosen = matches!(self.fit, Fit::Shorten | Fit::Puncture);
+        frames.retain(|frame| {
+            let other_end = if is_punctured(frame.length(), payload) {
+                frame.shortened
+            } else {
+                frame.punctured
+            };
+            is_served(frame) && (is_chosen || other_end == 0)
+        });
+        Ok(())
     }
 
     fn is_settled(&self, frames: &[Frame]) -> bool {
@@ -526,6 +558,10 @@ impl CodeBuilder {
         };
         brief.ebn0_db = match self.design_point()? {
             Some(ebn0_db) => check_ebn0(ebn0_db)?,
+            None if brief.construction == Construction::Instant => {
+                let esn0 = instant::design(&frames[0], brief.payload)?.1;
+                (10.0 * libm::log10(esn0 / brief.esn0(&frames[0]))).clamp(-MAX_EBN0_DB, MAX_EBN0_DB)
+            }
             None => {
                 // A power of one kernel is the likeliest winner.
                 let mut likely: Vec<&Frame> = frames.iter().collect();

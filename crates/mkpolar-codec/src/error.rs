@@ -15,6 +15,9 @@ pub enum Error {
     /// The sizes are outside the 5G standard.
     #[error(transparent)]
     Nr(mkpolar_nr::Error),
+    /// A packet, a transmission or a setting of their link was refused.
+    #[error(transparent)]
+    Packet(#[from] mkpolar_packet::Error),
     /// The CPU lacks the chosen back end.
     #[error(transparent)]
     Backend(#[from] Unavailable),

@@ -31,6 +31,7 @@ mod memory;
 mod monitor;
 mod once;
 mod options;
+pub mod packet;
 mod packing;
 mod parallel;
 mod prepared;
@@ -76,7 +77,7 @@ pub use trace::{Cell, TraceEvent, trace};
 #[doc(hidden)]
 pub mod engine {
     #[cfg(feature = "any-llr")]
-    pub use crate::any::{AnyDecoder, Llrs, Probes};
+    pub use crate::any::{AnyDecoder, AnyReceiver, Heard, Llrs, Probes};
     #[cfg(feature = "arrays")]
     pub use crate::any::{ArrayDecoder, Reading, Results};
     pub use crate::code::{Parts, stored_kernels};

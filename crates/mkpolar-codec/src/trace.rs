@@ -60,7 +60,7 @@ pub fn trace<T: Precision>(
         lanes,
         &code.core(),
         Workspace::carve(buffer.aligned(), needs, ALIGN)?,
-        llrs,
+        &llrs[..],
         &mut tracer,
     )?)
 }

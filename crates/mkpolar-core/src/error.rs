@@ -49,6 +49,10 @@ pub enum Error {
     BitReversal,
     /// A CRC with a final XOR has a polynomial without the term 1.
     FinalXor,
+    /// The instant construction was asked of a kernel other than T2 and T3, or of a cut code with a T3.
+    InstantKernels,
+    /// A mask of erasures has another length than its hard bits.
+    Erasures,
 }
 
 impl Error {
@@ -81,6 +85,10 @@ impl Error {
                 "only a code on the kernel 2 alone, neither shortened nor punctured, has a bit-reversed order"
             }
             Self::FinalXor => "a CRC with a final XOR needs a polynomial with the term 1",
+            Self::InstantKernels => {
+                "the instant construction takes the kernels 2 and 3, and only 2 if the code is shortened or punctured"
+            }
+            Self::Erasures => "a mask of erasures must have as many bytes as its bits",
             Self::Workspace => "the working memory is too small or misaligned",
             Self::Table => "the code table is damaged or has an unknown format version",
             Self::Plan => "the plan is damaged or was made for another code or decoder",

@@ -63,6 +63,7 @@ pub use code::order::Order;
 pub use code::spec::Spec;
 pub use code::table::Code;
 pub use error::Error;
+pub use frame::received::HardBits;
 pub use kernel::matrix::{Kernel, T2, T3, T5};
 pub use kernel::named::{K9, K10, K11, K12, K14, K15, K16, K32};
 pub use limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST};
@@ -100,7 +101,8 @@ pub mod engine {
     pub use crate::frame::cells::{inverse_additions, transform_stage};
     pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
     pub use crate::frame::message::{Output, carriers_in_cells, deliver};
-    pub use crate::frame::packed::transform_bits;
+    pub use crate::frame::packed::{transform_binary, transform_bits};
+    pub use crate::frame::received::{AsBytes, Computed, Received};
     pub use crate::frame::scale::own_limit;
     pub use crate::frame::verdict::{Void, verdict, void};
     pub use crate::frame::workspace::{Needs, Workspace};
@@ -120,6 +122,7 @@ pub mod engine {
     expose!(
         arithmetic::bits as bits,
         arithmetic::slices as slices,
+        code::instant as instant,
         kernel::program as program,
         frame::channel as channel,
         encode as encode,

@@ -4,7 +4,7 @@ use crate::arithmetic::llr::{Llr, Wide};
 use crate::arithmetic::scalar::Scalar;
 use crate::arithmetic::slices::split;
 use crate::code::crc::CrcStatus;
-use crate::code::table::Code;
+use crate::code::table::{Code, check_packed};
 use crate::decode::lean::{fast, list};
 use crate::decode::sc;
 use crate::decode::survivors::Survivor;
@@ -12,6 +12,7 @@ use crate::encode;
 use crate::error::Error;
 use crate::frame::grid::Grid;
 use crate::frame::message::Output;
+use crate::frame::received::{Computed, HardBits, Received};
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_LIST;
 use crate::plan::foresight::Foresight;
@@ -66,7 +67,7 @@ pub trait Algorithm<C> {
     fn decode<T: Llr, const ANY_KERNEL: bool>(
         lanes: Scalar<T, ANY_KERNEL>,
         work: Workspace<T>,
-        llrs: &[T],
+        llrs: impl Received<T>,
         message: &mut [u8],
     ) -> Result<CrcStatus, Error>;
 }
@@ -103,7 +104,7 @@ macro_rules! algorithm {
             fn decode<T: Llr, const ANY_KERNEL: bool>(
                 $lanes: Scalar<T, ANY_KERNEL>,
                 $work: Workspace<T>,
-                $llrs: &[T],
+                $llrs: impl Received<T>,
                 message: &mut [u8],
             ) -> Result<CrcStatus, Error> {
                 let $output: Output = message.into();
@@ -207,7 +208,6 @@ impl<
     /// [`decode`](Self::decode) for slices, whose lengths are checked at run time.
     #[cfg_attr(optimised, inline(always))]
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
-        let limit = if self.limit == T::ZERO { T::LIMIT } else { self.limit };
         let (own, natural) = split(&mut self.llrs, A::NEEDS.llrs);
         let llrs = if const { C::CODE.reordered_llrs() != 0 } && llrs.len() == C::LENGTH {
             const { C::CODE.order() }.restore(llrs, natural);
@@ -215,7 +215,42 @@ impl<
         } else {
             llrs
         };
-        let work = Workspace { llrs: own, words: &mut self.words, wide: &mut self.wide };
+        Self::run(
+            self.limit,
+            Workspace { llrs: own, words: &mut self.words, wide: &mut self.wide },
+            llrs,
+            message,
+        )
+    }
+
+    /// Decodes one frame of hard decisions, with no array of LLRs.
+    ///
+    /// ```
+    /// # use mkpolar_core::*;
+    /// static_code!(Link = Spec::instant(&[T2; 4], 5));
+    /// let (mut decoder, mut message) = (<static_decoder!(Link, Small, i8)>::new(), [0xff]);
+    /// decoder.decode_bits(HardBits::new(&[0b0100_0000, 0b11]).erasures(&[0, 0b11]), &mut message)?;
+    /// assert_eq!(message, [0]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bits, their erasures or the message have another length than the code's.
+    pub fn decode_bits(&mut self, bits: HardBits, message: &mut [u8]) -> Result<CrcStatus, Error> {
+        check_packed(C::CODEWORD_BYTES, bits.bytes().ok_or(Error::Erasures)?)?;
+        let llr = &|at| bits.llr(const { C::CODE.order() }.place(at, C::LENGTH));
+        let work = Workspace { llrs: &mut self.llrs, words: &mut self.words, wide: &mut self.wide };
+        Self::run(self.limit, work, Computed { count: C::LENGTH, llr }, message)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn run(
+        limit: T,
+        work: Workspace<T>,
+        llrs: impl Received<T>,
+        message: &mut [u8],
+    ) -> Result<CrcStatus, Error> {
+        let limit = if limit == T::ZERO { T::LIMIT } else { limit };
         if const { C::CODE.has_only_t2_and_t3() } {
             A::decode::<T, false>(Scalar { limit }, work, llrs, message)
         } else {

@@ -1,5 +1,6 @@
 //! What the templates are told of a code and its decoder.
 
+use crate::Source;
 use crate::layout::Layout;
 use crate::tree::{CELL_BITS, Kinds, Pruner, Tree, lengths};
 use mkpolar_codec::{Algorithm, Code, Kernel, PlanKind};
@@ -55,6 +56,9 @@ pub struct Facts {
     has_repeats: bool,
     /// Whether a pack of the frame may reach beyond the caller's LLRs.
     has_edges: bool,
+    has_hard_bits: bool,
+    /// What the decoder reads its frame through.
+    frame_type: &'static str,
 
     piece: usize,
     has_gaps: bool,
@@ -152,7 +156,8 @@ struct Level {
 }
 
 impl Facts {
-    pub fn new(code: &Code, algorithm: Algorithm, name: &str, header: &str) -> Self {
+    pub fn new(code: &Code, algorithm: Algorithm, source: &Source) -> Self {
+        let Source { name, header_name: header, has_hard_bits, .. } = source;
         let (core, lengths) = (code.core(), lengths(code));
         let inputs = lengths[0];
         let (cell, paths) = (Cell::new(code, &lengths), algorithm.paths());
@@ -254,7 +259,10 @@ impl Facts {
             stages: (0..=tree.depth.max(cell.depth)).map(stage).collect(),
             has_checks,
             has_repeats: is_list && !is_binary,
-            has_edges: code.length() != inputs
+            has_hard_bits: *has_hard_bits,
+            frame_type: if *has_hard_bits { "hard_frame" } else { "int8_t" },
+            has_edges: *has_hard_bits
+                || code.length() != inputs
                 || Order::of(code).is_some()
                 || [layout.piece, lengths[1]].iter().any(|run| run % (OVERRUN + 1) != 0),
             levels: tree.cells.into_iter().zip(tree.depth..).map(level).collect(),

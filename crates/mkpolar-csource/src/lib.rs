@@ -31,6 +31,7 @@ pub struct Source {
     name: String,
     header_name: String,
     algorithm: Option<Algorithm>,
+    has_hard_bits: bool,
 }
 
 /// The C for one code.
@@ -50,7 +51,12 @@ pub struct Files {
 impl Source {
     /// C whose identifiers start with `name`, and whose header is called after it.
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), header_name: format!("{name}.h"), algorithm: None }
+        Self {
+            name: name.into(),
+            header_name: format!("{name}.h"),
+            algorithm: None,
+            has_hard_bits: false,
+        }
     }
 
     /// The name by which the source includes the header.
@@ -64,6 +70,12 @@ impl Source {
         Self { algorithm: Some(algorithm), ..self }
     }
 
+    /// With `true` the decoder is `NAME_decode_bits`, which takes packed hard bits and a mask of erasures in place of
+    /// LLRs.
+    pub fn hard_bits(self, has_hard_bits: bool) -> Self {
+        Self { has_hard_bits, ..self }
+    }
+
     /// Both files.
     pub fn write(&self, code: &Code) -> Result<Files> {
         let algorithm = self.algorithm.unwrap_or(code.algorithm());
@@ -72,7 +84,7 @@ impl Source {
         if let Some(cause) = Self::obstacle(code).or(Self::unserved(algorithm)) {
             return Err(Error::options(cause));
         }
-        let mut facts = Facts::new(code, algorithm, &self.name, &self.header_name);
+        let mut facts = Facts::new(code, algorithm, self);
         let render = |facts: &Facts| {
             render::files(facts).map_err(|fault| {
                 Error::options(format!("a template of the C is faulty: {fault:#}"))

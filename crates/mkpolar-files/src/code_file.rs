@@ -23,7 +23,7 @@ const LIST_VERSION: u32 = 3;
 /// Only another order, a message before a convolution, a final XOR, density evolution and the plain
 /// downlink need it.
 const CONVENTIONS_VERSION: u32 = 4;
-/// Only the Reed–Muller construction needs it.
+/// Only the Reed–Muller and instant constructions need it.
 const LATEST_VERSION: u32 = 5;
 
 const ORDERS: [(&str, Order); 2] =
@@ -95,7 +95,10 @@ pub fn write_code(code: &Code) -> String {
         || design.is_some_and(|design| design.construction == Construction::De);
     let file = CodeFile {
         format_version: match design.and_then(|design| design.list) {
-            _ if design.is_some_and(|design| design.construction == Construction::Rm) => {
+            _ if design.is_some_and(|design| {
+                matches!(design.construction, Construction::Rm | Construction::Instant)
+            }) =>
+            {
                 LATEST_VERSION
             }
             _ if has_conventions => CONVENTIONS_VERSION,

@@ -25,6 +25,7 @@ mod reliability;
 mod spool;
 mod text;
 mod tokens;
+mod transmission;
 mod whole_file;
 
 pub use aff3ct::{read_cde, read_pc, write_cde, write_pc};
@@ -44,6 +45,7 @@ pub use number_writer::NumberWriter;
 pub use reliability::read_reliability;
 #[doc(hidden)]
 pub use tokens::refuse_error_mark;
+pub use transmission::read_transmission;
 #[doc(hidden)]
 pub use whole_file::mirror_if;
 

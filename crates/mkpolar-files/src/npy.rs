@@ -47,17 +47,18 @@ fn unzip(source: Source) -> Result<File> {
     Ok(spool(archive.by_index(0).map_err(damaged)?)?.0)
 }
 
-/// The values of an array whose rows may have any length, row by row.
-pub fn read_rows(source: Source) -> Result<Vec<f32>> {
+/// The values of an array whose rows may have any length, row by row. There may be at `most` so many.
+pub fn read_rows(source: Source, most: usize) -> Result<Vec<f32>> {
     let (header, source) = read_header(source)?;
-    let row =
-        header.shape().last().map_or(1, |&side| side.clamp(1, mkpolar_codec::MAX_LENGTH as u64));
+    let row = header.shape().last().map_or(1, |&side| side.clamp(1, most as u64));
     let (mut raw, mut values) = (open_after(&header, source, row as usize, 1)?, Vec::new());
     let element = raw.element;
     while let bytes @ [_, ..] = raw.read()? {
         element.append(bytes, &mut values);
-        if values.len() > 2 * mkpolar_codec::MAX_LENGTH {
-            return Err(Error::format("the array has more values than any code has inputs"));
+        if values.len() > most {
+            return Err(Error::format(format!(
+                "the array has more than the {most} values that can be of use"
+            )));
         }
     }
     Ok(values)

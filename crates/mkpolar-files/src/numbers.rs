@@ -9,9 +9,10 @@ use std::io::Read;
 /// The whole file. An array becomes one value per line.
 pub fn read_as_text(source: impl Read) -> Result<String> {
     match npy::recognise(source)? {
-        (true, source) => {
-            Ok(npy::read_rows(source)?.iter().map(|value| format!("{value}\n")).collect())
-        }
+        (true, source) => Ok(npy::read_rows(source, 2 * mkpolar_codec::MAX_LENGTH)?
+            .iter()
+            .map(|value| format!("{value}\n"))
+            .collect()),
         (false, source) => read_text(source),
     }
 }

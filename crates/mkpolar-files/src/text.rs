@@ -130,6 +130,8 @@ impl<'a> Text<'a> {
         let cause = match count {
             0 | 1 => return Ok(()),
             _ if open != 0 => format!("a row of {count} values follows a partial frame of {open}"),
+            // No code has frames of one LLR, so those stand for rows of any length.
+            _ if frame == 1 && self.content == Content::Llrs => return Ok(()),
             _ if count == frame || any_length => return Ok(()),
             _ if count < frame => missing_values(count, frame),
             _ => format!("the row has {count} values, and a frame has {frame}"),

@@ -6,6 +6,7 @@
 #![allow(unused, reason = "an image with one decoder needs only some of this")]
 
 mod board;
+mod packets;
 
 use core::hint::black_box;
 use mkpolar_core::{
@@ -21,7 +22,7 @@ macro_rules! generated {
     };
 }
 
-generated!(long short mixed frames);
+generated!(long short mixed frames records);
 static_code!(Long from long);
 static_code!(Short from short);
 static_code!(Mixed from mixed);
@@ -77,6 +78,7 @@ fn main() -> ! {
         });
         board::report("bch", cost, &payload);
     }
+    packets::run_all();
     board::exit(0)
 }
 

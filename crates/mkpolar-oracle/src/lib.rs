@@ -2,9 +2,11 @@
 //! the decoders that they check.
 
 mod full_graph;
+mod instant;
 mod list;
 
 pub use full_graph::FullGraph;
+pub use instant::instant_frozen;
 pub use list::{Path, list_decode};
 
 /// With more undecided inputs than this, their words are not all tried.

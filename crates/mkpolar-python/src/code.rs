@@ -164,10 +164,15 @@ impl Code {
     }
 
     /// The header, the source, and notes.
-    fn c_source(&self, name: &str, settings: Settings) -> PyResult<(String, String, Vec<String>)> {
+    fn c_source(
+        &self,
+        name: &str,
+        settings: Settings,
+        hard_bits: bool,
+    ) -> PyResult<(String, String, Vec<String>)> {
         let (receiver, note) = receiver(&self.0, &settings)?;
         let source = mkpolar_csource::Source::new(name).decoder(receiver.options.algorithm);
-        let files = source.write(&self.0).map_err(raise)?;
+        let files = source.hard_bits(hard_bits).write(&self.0).map_err(raise)?;
         let dead_radio = self.0.dead_radio_note().map(|note| reworded(&note));
         Ok((files.header, files.source, note.into_iter().chain(dead_radio).collect()))
     }

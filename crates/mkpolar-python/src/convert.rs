@@ -80,6 +80,15 @@ pub fn channel(name: &str) -> PyResult<Channel> {
     one_of("channel", name, Channel::all().map(|channel| (channel.name(), channel)))
 }
 
+/// The LLR type of so many bytes.
+pub fn receiver_type(llr_bytes: usize) -> LlrType {
+    match llr_bytes {
+        1 => LlrType::I8,
+        2 => LlrType::I16,
+        _ => LlrType::F32,
+    }
+}
+
 /// The algorithm, the list size, the bytes of an LLR, Q and the limit on the risk.
 pub type Settings = (Option<String>, Option<usize>, usize, Option<u32>, Option<f32>);
 
@@ -91,17 +100,12 @@ pub fn receiver(code: &Code, settings: &Settings) -> PyResult<(Receiver, Option<
             "algorithm must be 'fast', 'sc', 'list', 'adaptive', or without a list_size 'exact'",
         )
     };
-    let llr_type = match llr_bytes {
-        1 => LlrType::I8,
-        2 => LlrType::I16,
-        _ => LlrType::F32,
-    };
     let is_chosen = name.is_some() || list_size.is_some();
     let algorithm = match is_chosen {
         true => Algorithm::named(name.as_deref(), *list_size).ok_or_else(unknown)?,
         false => code.algorithm(),
     };
-    let mut receiver = Receiver::new(algorithm, llr_type);
+    let mut receiver = Receiver::new(algorithm, receiver_type(*llr_bytes));
     receiver.options.q_bits = *q_bits;
     if let Some(risk) = max_risk {
         receiver.options = receiver.options.max_risk(*risk);

@@ -5,6 +5,7 @@ mod air;
 mod code;
 mod convert;
 mod decoder;
+mod packet;
 mod simulation;
 mod supervise;
 
@@ -17,6 +18,9 @@ mod _native {
     use crate::air::{
         encode_mib, find_mibs, nr_cache_bytes, scrambling_bits, search, set_nr_cache_budget,
     };
+
+    #[pymodule_export]
+    use crate::packet::{PacketReceiver, send_packet, simulate_packets};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

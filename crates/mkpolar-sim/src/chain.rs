@@ -128,6 +128,10 @@ pub(crate) fn check_point(code: &Code, ebn0_db: f64) -> Result<()> {
             message_bits = Setting::MessageBits
         )));
     }
+    check_ebn0(ebn0_db)
+}
+
+pub(crate) fn check_ebn0(ebn0_db: f64) -> Result<()> {
     match ebn0_db.abs() <= MAX_EBN0_DB {
         true => Ok(()),
         false => {

@@ -12,6 +12,10 @@ const PILOT_LLRS: usize = 1 << 14;
 /// What the erasure channel says of a bit that arrives. Only its sign matters to min-sum.
 const CERTAIN: f32 = 64.0;
 
+/// The share of the bits that bursts erase, and the mean length of one.
+const BURST_SHARE: f64 = 0.1;
+const BURST_BITS: f64 = 32.0;
+
 /// A modulation and a channel. Each is set by an Eb/N0, which counts message bits alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -45,6 +49,9 @@ pub enum Channel {
     /// The same with 64-QAM.
     #[serde(rename = "rayleigh-64qam")]
     Rayleigh64Qam,
+    /// [`Awgn`](Self::Awgn) with bursts of interference, which the receiver erases. They take a tenth of all bits, and
+    /// last 32 bits on average, as in the two-state model of Gilbert and Elliott.
+    Bursts,
 }
 
 fn linear(ebn0_db: f64, rate: f64) -> f64 {
@@ -65,6 +72,7 @@ impl Channel {
             Self::Awgn64Qam,
             Self::Rayleigh16Qam,
             Self::Rayleigh64Qam,
+            Self::Bursts,
             Self::Noise,
         ]
         .into_iter()
@@ -83,6 +91,7 @@ impl Channel {
             Self::Awgn64Qam => "awgn-64qam",
             Self::Rayleigh16Qam => "rayleigh-16qam",
             Self::Rayleigh64Qam => "rayleigh-64qam",
+            Self::Bursts => "bursts",
             Self::Noise => "noise",
         }
     }
@@ -163,6 +172,9 @@ impl Channel {
         let exponent = match (self, self.probability(ebn0_db, rate)) {
             (Self::Rayleigh | Self::RayleighQpsk, _) => libm::log1p(linear(ebn0_db, rate)),
             (Self::Bsc, Some(crossover)) => -0.5 * libm::log(4.0 * crossover * (1.0 - crossover)),
+            (Self::Bursts, _) => {
+                -libm::log(BURST_SHARE + (1.0 - BURST_SHARE) * libm::exp(-linear(ebn0_db, rate)))
+            }
             _ if self.qam_bits().is_some() => {
                 let terms = self
                     .pilot(ebn0_db, rate)
@@ -222,10 +234,14 @@ impl Link {
         let (mean, deviation) = (self.mean, self.deviation);
         let signed = |bit: u8| f32::from_bits(mean.to_bits() ^ u32::from(bit) << 31);
         match self.channel {
-            Channel::Awgn | Channel::AwgnQpsk => {
+            Channel::Awgn | Channel::AwgnQpsk | Channel::Bursts => {
                 noise.normal(llrs);
                 for (llr, &bit) in llrs.iter_mut().zip(bits) {
                     *llr = signed(bit) + deviation * *llr;
+                }
+                if self.channel == Channel::Bursts {
+                    noise.fill(&mut self.scratch);
+                    erase_bursts(bytemuck::cast_slice(&self.scratch), llrs);
                 }
             }
             Channel::Noise => {
@@ -269,5 +285,16 @@ impl Link {
                 }
             }
         }
+    }
+}
+
+/// Makes the `llrs` in bursts zero, by one of the `random` words for each.
+fn erase_bursts(random: &[u32], llrs: &mut [f32]) {
+    let below = |chance: f64| (chance * f64::from(u32::MAX)) as u32;
+    let (goes_on, begins) =
+        (below(1.0 - 1.0 / BURST_BITS), below(BURST_SHARE / (1.0 - BURST_SHARE) / BURST_BITS));
+    let mut bar = below(BURST_SHARE);
+    for (llr, &word) in llrs.iter_mut().zip(random) {
+        (*llr, bar) = if word < bar { (0.0, goes_on) } else { (*llr, begins) };
     }
 }

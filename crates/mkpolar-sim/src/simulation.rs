@@ -271,9 +271,8 @@ impl Simulation {
             && self.code.design().is_some_and(is_gaussian);
         // Only the signs matter on the erasure channel.
         let has_scale = self.receiver.llr_type != LlrType::F32 && self.channel != Channel::Bec;
-        let lacks_interleaver = self.channel.qam_bits().is_some()
-            && self.code.order() == Order::Natural
-            && self.code.nr_format().is_none();
+        let lacks_interleaver =
+            self.code.order() == Order::Natural && self.code.nr_format().is_none();
         let notes = [
             self.is_uncorrected().then(|| format!(
                 "an earlier release began these results, so they go on with its design and scale, which may lose more frames; give {results} a new file to start afresh",
@@ -291,7 +290,11 @@ impl Simulation {
                 "the frozen set was designed for Gaussian noise; {bec_construction} designs one for erasures",
                 bec_construction = Setting::BecConstruction
             )),
-            lacks_interleaver.then(|| format!(
+            (lacks_interleaver && self.channel == Channel::Bursts).then(|| format!(
+                "a burst erases neighbouring bits of this code; {} often loses far fewer frames",
+                Setting::Interleave
+            )),
+            (lacks_interleaver && self.channel.qam_bits().is_some()).then(|| format!(
                 "neighbouring bits of a QAM symbol have unequal LLRs, and this code sends its own side by side; {} often loses far fewer frames",
                 Setting::Interleave
             )),

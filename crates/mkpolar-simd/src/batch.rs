@@ -119,7 +119,7 @@ fn load<L: Transpose>(lanes: L, code: &Code, llrs: &[L::Llr], vectors: &mut [L::
         );
     }
     for position in (0..first).chain(first + length..code.inputs()) {
-        put(vectors, position, lanes.splat(channel::llr_at(lanes, code, &[], position)));
+        put(vectors, position, lanes.splat(channel::llr_at(lanes, code, &[][..], position)));
     }
 }
 

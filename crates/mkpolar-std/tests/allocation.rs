@@ -67,9 +67,38 @@ fn formats_keep_to_their_budget_and_one_in_use_stays() {
     assert_eq!(decoder.decode(&[9; 1024]).unwrap().crc, CrcStatus::Passed);
 }
 
+/// With sizes that are new, and with failures.
+fn packets_allocate_nothing() {
+    let link = packet::Link::new();
+    let (mut sender, mut receiver) =
+        (packet::Sender::new(link).unwrap(), packet::Receiver::<i8>::new(link, 8).unwrap());
+    for size in (1..1800).step_by(23) {
+        let (data, mut passed) = (vec![size as u8; size], 0);
+        for (transmission, erased) in [(0, 2), (1, 2), (3, usize::MAX)] {
+            let bits = sender
+                .send(
+                    packet::Header::of(&data, packet::Rate::HIGHEST).transmission(transmission),
+                    &data,
+                )
+                .unwrap();
+            let llr =
+                |(at, &bit): (usize, &u8)| if at % erased == 1 { 0 } else { 5 - 10 * bit as i8 };
+            let llrs = Vec::from_iter(bits.iter().enumerate().map(llr));
+            assert_eq!(
+                allocations(
+                    || passed += usize::from(receiver.receive(&llrs[..]).unwrap() == Some(&data))
+                ),
+                0
+            );
+        }
+        assert_ne!(passed, 0);
+    }
+}
+
 /// The counter sees all threads, so this runs without the test harness and its threads.
 fn main() {
     formats_keep_to_their_budget_and_one_in_use_stays();
+    packets_allocate_nothing();
     let builder =
         Code::builder().kernels(&[T3, K16, T2]).message_bits(40).crc(Crc::named("11-5G").unwrap());
     for backend in Backend::available() {

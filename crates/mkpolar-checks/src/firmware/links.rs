@@ -58,7 +58,7 @@ pub fn all(folder: &Path) -> Result<BTreeMap<&'static str, Link>> {
 }
 
 /// Cargo builds again whatever reads a file that was touched.
-fn write_if_new(path: &Path, text: &str) -> Result<()> {
+pub fn write_if_new(path: &Path, text: &str) -> Result<()> {
     if std::fs::read_to_string(path).ok().as_deref() != Some(text) {
         std::fs::write(path, text)?;
     }

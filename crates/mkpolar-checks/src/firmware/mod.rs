@@ -2,6 +2,7 @@
 
 mod jobs;
 mod links;
+mod packets;
 
 use crate::images::{BOARDS, Board, Builder, Image, WITHOUT_DSP, command, require_tools};
 use crate::tools::{output_of, project};
@@ -29,9 +30,19 @@ pub enum Door {
 /// What one job took.
 struct Run {
     stack: u64,
-    /// The instructions: their mean over the noisy frames, and the most for any frame.
-    mean: u64,
-    worst: u64,
+    /// The instructions for each frame.
+    counts: Vec<u64>,
+}
+
+impl Run {
+    /// Their mean over the noisy frames.
+    fn mean(&self) -> u64 {
+        self.counts[..NOISY_FRAMES].iter().sum::<u64>() / NOISY_FRAMES as u64
+    }
+
+    fn worst(&self) -> u64 {
+        self.counts.iter().copied().max().unwrap_or(0)
+    }
 }
 
 /// Boots the image, and checks one job's results.
@@ -51,8 +62,7 @@ fn boot(board: &Board, image: &Image, job: &str, expected: &[String]) -> Result<
         results.push(result);
     }
     ensure!(results == expected, "{job} in {} does not give the host's bits", image.path.display());
-    let mean = counts[..NOISY_FRAMES].iter().sum::<u64>() / NOISY_FRAMES as u64;
-    Ok(Run { stack, mean, worst: counts.into_iter().max().unwrap_or(0) })
+    Ok(Run { stack, counts })
 }
 
 /// The rows of the table, and what is wrong with them.
@@ -99,7 +109,7 @@ impl Survey {
             Vec::from_iter(jobs.iter().map(|job| job.name).filter(|&name| name != jobs::PLANNED));
         let build = |builder: &Builder, board, jobs: &[&str]| match door {
             Door::Rust => builder.rust(board, jobs),
-            _ => builder.library(board, jobs),
+            _ => builder.library(board, "main.c", jobs),
         };
         let wholes = self.boards[1..].iter().map(|board| build(&self.builder, board, &fixed));
         let (wholes, empty) =
@@ -170,7 +180,8 @@ impl Survey {
     }
 
     fn report(&mut self, door: Door, job: &Job, [ram, flash]: [u64; 2], runs: &[Run]) {
-        let (code, costs) = (&self.links[job.link].code, [ram, flash, runs[0].stack, runs[0].mean]);
+        let (code, costs) =
+            (&self.links[job.link].code, [ram, flash, runs[0].stack, runs[0].mean()]);
         let paths = job.algorithm.and_then(|algorithm| algorithm.list());
         let what = paths.map_or(job.name.into(), |(paths, _)| format!("list of {paths}"));
         let kind = match (code.crc(), code.constraints().len()) {
@@ -181,7 +192,7 @@ impl Survey {
         };
         let row = format!("{door:?} | ({},{}){kind} | {what}", code.length(), code.message_bits());
         let worst = (0..BOARDS.len())
-            .map(|board| runs.get(board).map_or(String::new(), |run| run.worst.to_string()));
+            .map(|board| runs.get(board).map_or(String::new(), |run| run.worst().to_string()));
         println!(
             "| {row} | {} |",
             Vec::from_iter(costs.map(|cost| cost.to_string()).into_iter().chain(worst)).join(" | ")
@@ -198,25 +209,28 @@ pub fn run(doors: &[Door], is_quick: bool) -> Result<()> {
     let folder = project("target/images");
     std::fs::create_dir_all(&folder).context("cannot make the build folder")?;
     let (links, boards) = (links::all(&folder)?, if is_quick { &BOARDS[..1] } else { &BOARDS });
+    let (records, doors) =
+        (packets::records(&folder)?, if doors.is_empty() { Door::value_variants() } else { doors });
     let mut survey = Survey { builder: Builder { folder }, links, boards, faults: Vec::new() };
     println!(
         "| Door | Code | Job | RAM | Flash | Stack | Instructions | Worst | Worst on Cortex-M0 | Worst on RV32 |"
     );
     println!("|---|---|---|{}", "--:|".repeat(7));
-    for &door in if doors.is_empty() { Door::value_variants() } else { doors } {
+    for &door in doors {
         match door {
             Door::Source => survey.source()?,
             Door::Rust => survey.linked(door, &jobs::RUST)?,
             Door::Library => survey.linked(door, &jobs::LIBRARY)?,
         }
     }
-    if doors.is_empty() || doors.contains(&Door::Rust) {
+    survey.packets(&records, doors)?;
+    if doors.contains(&Door::Rust) {
         println!();
         survey.unoptimised()?;
     }
     ensure!(survey.faults.is_empty(), "{}", survey.faults.join("\n"));
     println!(
-        "\nAll images give the host's bits, within their budgets. Those of fixed codes link no allocator, panic or formatting code."
+        "\nAll images give the host's bits, within their budgets. Those of fixed codes and packets link no allocator, panic or formatting code."
     );
     Ok(())
 }

@@ -72,6 +72,9 @@ pub struct Construct {
     /// The prefix of the identifiers in C, or the module in Verilog [default: polar]
     #[arg(long)]
     name: Option<String>,
+    /// With --format c-source, decode packed hard bits and erasures instead of LLRs
+    #[arg(long)]
+    hard_bits: bool,
     /// How many of the candidates for -n to show
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
     top: usize,
@@ -170,12 +173,11 @@ impl Construct {
             check_c_name(self.name())?;
         }
         let source_files = match self.format {
-            Some(Form::CSource) => Some(SourceFiles::new(
-                self.output.as_deref(),
-                self.name(),
-                chosen,
-                &self.code.paths(),
-            )?),
+            Some(Form::CSource) => Some(
+                SourceFiles::new(self.output.as_deref(), self.name(), chosen, &self.code.paths())?
+                    .hard_bits(self.hard_bits),
+            ),
+            _ if self.hard_bits => bail!("--hard-bits needs --format c-source"),
             _ => None,
         };
         let mut output = Output::new(self.output.as_deref(), &self.code.paths())?;

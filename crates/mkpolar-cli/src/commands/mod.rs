@@ -9,5 +9,6 @@ pub mod kernel;
 pub mod memory;
 pub mod merge;
 pub mod nr;
+pub mod packet;
 pub mod simulate;
 pub mod trace;

@@ -5,13 +5,15 @@ use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
 use crate::messages::{Progress, advise, note, while_doing};
 use crate::output::note_misnamed;
+use crate::packet_sweep::{self, PacketArgs};
 use crate::report::{Layout, Report, ReportArgs};
 use crate::results_file::{Saved, make_way, path_for};
 use crate::sweep::{self, Sweep};
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use indicatif::HumanDuration;
-use mkpolar_sim::{Channel, Limits, Point, Shard, Simulation};
+use mkpolar_sim::{Channel, Limits, PacketSimulation, Point, Shard, Simulation};
+use mkpolar_std::Algorithm;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -40,6 +42,7 @@ impl std::fmt::Display for Interrupted {
   mkpolar simulate -n 768 -k 384 --ebn0 1:3:0.5 --plot fer.svg
   mkpolar simulate -n 144 -k 72 --crc 8:0xD5 --list 8 --ebn0 1:5:1 --results run.json
   mkpolar simulate -n 256 -k 128 --channel bec --probability 0.4:0.25:-0.05
+  mkpolar simulate --packet 100 --rate 3/4 --esn0 -6:4:1 --plot goodput.svg
   mpirun -n 8 mkpolar simulate --code link.toml --ebn0 4 --max-frames 1e9 --results part-{shard}.json")]
 pub struct Simulate {
     /// Eb/N0 in dB: FIRST:LAST:STEP, or values with commas between
@@ -81,10 +84,22 @@ pub struct Simulate {
     code: CodeArgs,
     #[command(flatten)]
     decoder: DecoderArgs,
+    #[command(flatten)]
+    packets: PacketArgs,
 }
 
 impl Simulate {
     pub fn run(mut self) -> Result<()> {
+        advise(
+            [&self.ebn0, &self.esn0, &self.probability]
+                .into_iter()
+                .flatten()
+                .flat_map(|sweep| sweep.notes.clone()),
+        );
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads.into()).build_global()?;
+        if let Some(simulation) = self.packets.simulation() {
+            return self.run_packets(simulation);
+        }
         self.code.strength.paths = self.decoder.paths();
         let (shard, sources) = match self.shard {
             Some(shard) => (shard, Vec::new()),
@@ -100,12 +115,6 @@ impl Simulate {
                 sources.join(" ")
             );
         }
-        advise(
-            [&self.ebn0, &self.esn0, &self.probability]
-                .into_iter()
-                .flatten()
-                .flat_map(|sweep| sweep.notes.clone()),
-        );
         note_misnamed(self.results.as_deref(), "JSON", "json txt", "-o writes other forms");
         for path in [&mut self.results, &mut self.report.output, &mut self.report.plot]
             .into_iter()
@@ -117,7 +126,6 @@ impl Simulate {
         let saved = self.results.as_deref().map(|path| Saved::new(path, &in_use)).transpose()?;
         in_use.extend(self.results.as_deref());
         let report = self.report.open(&in_use, Layout::Table)?;
-        rayon::ThreadPoolBuilder::new().num_threads(self.threads.into()).build_global()?;
         let points = saved.as_ref().map_or(Ok(Vec::new()), Saved::points)?;
         let mut simulation = self.simulation(false)?.shard(shard);
         if let Some((path, first)) = self.results.as_deref().zip(points.first()) {
@@ -169,32 +177,46 @@ impl Simulate {
         Ok(simulation.receiver(receiver).channel(self.channel).seed(self.seed).limits(limits))
     }
 
+    fn run_packets(&self, mut simulation: PacketSimulation) -> Result<()> {
+        let report = self.report.open(&[], Layout::Table)?;
+        let receiver = self.decoder.receiver(Algorithm::List(simulation.paths))?;
+        (simulation.paths, simulation.llr_type) =
+            (receiver.options.algorithm.paths(), receiver.llr_type);
+        (simulation.channel, simulation.seed) = (self.channel, self.seed);
+        if self.frame_errors.or(self.max_frames).is_some() {
+            simulation.limits = Limits::of(self.frame_errors, self.max_frames);
+        }
+        let places =
+            Vec::from_iter(self.places(simulation.net_rate()?)?.iter().map(|place| place.0));
+        packet_sweep::sweep(&simulation, &places, report)
+    }
+
+    /// The Eb/N0 of each point for a code of this `rate`, with the value that the options gave for it.
+    fn places(&self, rate: f64) -> Result<Vec<(f64, f64)>> {
+        let ebn0_for = |value: f64| {
+            match (&self.esn0, &self.probability) {
+            (Some(_), _) => Ok(self.channel.ebn0_at(value, rate)),
+            (_, Some(_)) => self.channel.ebn0_for(value, rate).context(
+                "--probability needs --channel bec with values from 0 to 1, or bsc with values from 0 to 0.5",
+            ),
+            _ => Ok(value),
+        }
+        };
+        let values = [&self.ebn0, &self.esn0, &self.probability]
+            .into_iter()
+            .flatten()
+            .flat_map(|sweep| &sweep.values);
+        values.map(|&value| Ok((ebn0_for(value)?, value))).collect()
+    }
+
     fn points(&self, simulation: &Simulation) -> Result<Vec<Point>> {
-        let at_probability = |&probability: &f64| {
-            let Some(ebn0_db) = self.channel.ebn0_for(probability, simulation.code().rate()) else {
-                bail!(
-                    "--probability needs --channel bec with values from 0 to 1, or bsc with values from 0 to 0.5"
-                );
-            };
+        let start = |(ebn0_db, given): (f64, f64)| {
             let mut point = simulation.start(ebn0_db)?;
-            point.probability = Some(probability);
+            point.esn0_db = self.esn0.as_ref().map(|_| given);
+            point.probability = self.probability.as_ref().map(|_| given).or(point.probability);
             Ok(point)
         };
-        let at_esn0 = |&esn0_db: &f64| {
-            let mut point =
-                simulation.start(self.channel.ebn0_at(esn0_db, simulation.code().rate()))?;
-            point.esn0_db = Some(esn0_db);
-            Ok(point)
-        };
-        let by_ebn0 = self
-            .ebn0
-            .iter()
-            .flat_map(|sweep| &sweep.values)
-            .map(|&ebn0_db| Ok(simulation.start(ebn0_db)?));
-        by_ebn0
-            .chain(self.esn0.iter().flat_map(|sweep| &sweep.values).map(at_esn0))
-            .chain(self.probability.iter().flat_map(|sweep| &sweep.values).map(at_probability))
-            .collect()
+        self.places(simulation.code().rate())?.into_iter().map(start).collect()
     }
 }
 

@@ -7,6 +7,7 @@ mod firmware;
 mod links;
 mod meaning;
 mod outputs;
+mod packets;
 mod release;
 mod results;
 mod soft;

@@ -102,7 +102,9 @@ fn assert_names_only_own_options(arguments: &str, messages: &str) {
     if named.is_empty() {
         return;
     }
-    let command = arguments.split(' ').take(if arguments.starts_with("nr ") { 2 } else { 1 });
+    let command = arguments
+        .split(' ')
+        .take(if arguments.starts_with("nr ") || arguments.starts_with("packet ") { 2 } else { 1 });
     let help =
         Command::new(env!("CARGO_BIN_EXE_mkpolar")).args(command).arg("--help").output().unwrap();
     let help = String::from_utf8_lossy(&help.stdout);

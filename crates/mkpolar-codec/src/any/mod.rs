@@ -18,10 +18,12 @@ mod arrays;
 #[cfg(feature = "arrays")]
 mod conversion;
 mod llrs;
+mod packets;
 mod probes;
 mod scale;
 
 pub use llrs::Llrs;
+pub use packets::{AnyReceiver, Heard};
 pub use probes::Probes;
 #[cfg(feature = "arrays")]
 pub use {

@@ -3,7 +3,7 @@
 use super::construction::{Construction, Design, DesignChannel};
 use super::frame::Frame;
 use super::screen::{self, Screen};
-use super::{density, distance, evolution, logs};
+use super::{density, distance, evolution, instant, logs};
 use crate::kernel::distances::input_distances;
 use crate::once::Order;
 use crate::{CodeError, Error, Result};
@@ -103,6 +103,7 @@ impl Brief {
         let (frozen, distance) = match construction {
             Construction::Distance => distance::design(&frame.kernels, self.payload, None),
             Construction::Hybrid => distance::design(&frame.kernels, self.payload, Some(esn0)),
+            Construction::Instant => (instant::design(frame, self.payload)?.0, None),
             Construction::Rm => {
                 let weights = input_distances(&frame.kernels);
                 let mut order: Vec<usize> = best_first(&merits).collect();

@@ -24,6 +24,9 @@ pub enum Construction {
     /// The Reed–Muller profile: the heaviest rows, and among equals the most reliable. It suits short PAC
     /// codes under a long list. A row of a kernel other than T2 weighs its partial distance.
     Rm,
+    /// A rule in integers that is as good as [`Ga`](Self::Ga), and needs no search or design point. It takes any
+    /// order of T2 and T3. Given only a length, it takes the next power of two and cuts it.
+    Instant,
 }
 
 /// The channel that a frozen set is designed for. Its design point is the Eb/N0 at which AWGN has the same
@@ -61,7 +64,7 @@ impl Construction {
 
     /// Those and the later ones, each with its name.
     pub fn named() -> impl Iterator<Item = (&'static str, Self)> + Clone {
-        Self::all().chain([Self::De, Self::Rm]).map(|method| (method.name(), method))
+        Self::all().chain([Self::De, Self::Rm, Self::Instant]).map(|method| (method.name(), method))
     }
 
     /// The name that code files and the command line use.
@@ -74,6 +77,7 @@ impl Construction {
             Self::Hybrid => "hybrid",
             Self::De => "de",
             Self::Rm => "rm",
+            Self::Instant => "instant",
         }
     }
 

@@ -10,6 +10,7 @@ pub mod frame;
 mod gaussian;
 #[cfg(feature = "search")]
 pub mod genie;
+pub mod instant;
 pub mod judge;
 pub mod logs;
 pub mod monte_carlo;

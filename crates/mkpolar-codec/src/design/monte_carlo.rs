@@ -87,7 +87,7 @@ fn simulate(frame: &Frame, esn0: f64, frames: u64, first_seed: u64) -> Result<Co
                 Scalar::<f32> { limit: f32::LIMIT },
                 &code,
                 Workspace::carve(buffer.aligned(), needs, ALIGN)?,
-                &llrs,
+                &llrs[..],
                 &mut genie,
             )?;
         }

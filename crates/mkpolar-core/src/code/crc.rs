@@ -137,7 +137,14 @@ impl Crc {
 
     /// The CRC of the first `bits` bits of `message`, each byte's highest bit first.
     pub fn checksum(&self, message: &[u8], bits: usize) -> u32 {
-        self.register(message, bits, None).wrapping_shr(self.padding()) ^ self.final_xor
+        self.checksum_by(message, bits, None)
+    }
+
+    /// [`checksum`](Self::checksum), which is quicker with this CRC's `table`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn checksum_by(&self, message: &[u8], bits: usize, table: Option<&CrcTable>) -> u32 {
+        self.register(message, bits, table).wrapping_shr(self.padding()) ^ self.final_xor
     }
 
     const fn padding(&self) -> u32 {

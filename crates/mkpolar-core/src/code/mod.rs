@@ -4,6 +4,7 @@ pub mod catalogue;
 pub mod convolution;
 pub mod crc;
 pub mod dynamic;
+pub mod instant;
 pub mod layout;
 pub mod order;
 pub mod spec;

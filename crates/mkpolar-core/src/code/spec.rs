@@ -2,6 +2,7 @@
 
 use super::crc::Crc;
 use super::dynamic::{self, Sum};
+use super::instant::{Mother, is_punctured};
 use super::layout::Layout;
 use super::order::Order;
 use super::stage::{
@@ -13,11 +14,13 @@ use super::table::{
     PREFIX_WORDS, TRIANGULAR,
 };
 use super::writer::{Writer, hash};
+use crate::arithmetic::bits::Mask;
+use crate::arithmetic::slices::{span, tail};
 use crate::error::{Error, const_for, const_try};
 use crate::kernel::matrix::{Kernel, T2, T3, T5};
 use crate::kernel::program::{REGISTERS_WORD, SLOTS_WORD};
 use crate::kernel::transform::Transform;
-use crate::limits::MAX_STAGES;
+use crate::limits::{MAX_LENGTH, MAX_STAGES};
 
 /// A larger kernel has too many words to enumerate.
 const MOST_ENUMERATED: usize = 16;
@@ -26,7 +29,7 @@ const MOST_ENUMERATED: usize = 16;
 #[derive(Clone, Copy, Debug)]
 pub struct Spec<'a> {
     kernels: &'a [Kernel],
-    frozen: &'a [u8],
+    frozen: Frozen<'a>,
     crc: Option<Crc>,
     placement: usize,
     dense: &'a [u32],
@@ -35,6 +38,15 @@ pub struct Spec<'a> {
     punctured: usize,
     shortened: usize,
     order: Order,
+}
+
+/// Where a frozen set comes from.
+#[derive(Clone, Copy, Debug)]
+enum Frozen<'a> {
+    /// One character for each input.
+    Given(&'a [u8]),
+    /// The instant construction, for so many message bits.
+    Instant(usize),
 }
 
 impl Writer<'_> {
@@ -58,7 +70,7 @@ impl<'a> Spec<'a> {
     pub const fn new(kernels: &'a [Kernel], frozen: &'a str) -> Self {
         Self {
             kernels,
-            frozen: frozen.as_bytes(),
+            frozen: Frozen::Given(frozen.as_bytes()),
             crc: None,
             placement: IN_INPUTS,
             dense: &[],
@@ -68,6 +80,29 @@ impl<'a> Spec<'a> {
             shortened: 0,
             order: Order::Natural,
         }
+    }
+
+    /// A code on `kernels` with so many `message_bits`, whose frozen set the compiler works out. It is that of
+    /// `mkpolar construct --construction instant`, which takes any order of T2 and T3.
+    ///
+    /// ```
+    /// use mkpolar_core::{Crc, Spec, StaticCode, T2, T3, static_code};
+    ///
+    /// const CRC: Crc = match Crc::new(8, 0xD5) { Ok(crc) => crc, Err(_) => panic!() };
+    /// static_code!(Status = Spec::instant(&[T2, T2, T2, T3, T3], 32));
+    /// static_code!(Reading = Spec::instant_sized(100, 40).crc(CRC));
+    /// assert_eq!((Status::LENGTH, Reading::LENGTH, Reading::MESSAGE_BYTES), (72, 100, 5));
+    /// ```
+    pub const fn instant(kernels: &'a [Kernel], message_bits: usize) -> Self {
+        Self { frozen: Frozen::Instant(message_bits), ..Self::new(kernels, "") }
+    }
+
+    /// An [`instant`](Self::instant) code that sends any `length`: the next power of two, punctured at rates up
+    /// to 7/16 and shortened above.
+    pub const fn instant_sized(length: usize, message_bits: usize) -> Self {
+        let inputs = if matches!(length, 2..=MAX_LENGTH) { length.next_power_of_two() } else { 1 };
+        let kernels = span(const { &[T2; MAX_STAGES] }, 0, inputs.ilog2() as usize);
+        Self::instant(kernels, message_bits).unsent(0, inputs.saturating_sub(length))
     }
 
     /// Gives the last information bits to a CRC of the others.
@@ -121,8 +156,9 @@ impl<'a> Spec<'a> {
     /// Writes the table to `words` and returns its length. If that is more than `words.len()`,
     /// the table is incomplete: pass an empty slice first to learn the size.
     pub const fn write(&self, words: &mut [u32]) -> Result<usize, Error> {
+        let cut = &self.with_its_cut();
         if matches!(self.order, Order::Natural) && self.placement != CONVOLVED {
-            return self.write_plain(words);
+            return cut.write_plain(words);
         }
         let rest = match words {
             [magic, order, rest @ ..] => {
@@ -131,7 +167,57 @@ impl<'a> Spec<'a> {
             }
             _ => &mut [],
         };
-        Ok(PREFIX_WORDS + const_try!(self.write_plain(rest)))
+        Ok(PREFIX_WORDS + const_try!(cut.write_plain(rest)))
+    }
+
+    /// The rate decides at which end an instant code is cut, and that is known only with its CRC.
+    const fn with_its_cut(&self) -> Self {
+        match self.frozen {
+            Frozen::Instant(bits)
+                if self.shortened != 0
+                    && is_punctured(
+                        (1 << self.kernels.len()) - self.shortened,
+                        bits.saturating_add(self.crc_bits()),
+                    ) =>
+            {
+                self.unsent(self.shortened, 0)
+            }
+            _ => *self,
+        }
+    }
+
+    const fn crc_bits(&self) -> usize {
+        if let Some(crc) = self.crc { crc.width() } else { 0 }
+    }
+
+    /// Appends the mask of the inputs that are not frozen, as far as it fits.
+    const fn write_open(&self, out: &mut Writer, inputs: usize) -> Result<(), Error> {
+        let (start, len) = (out.len, inputs.div_ceil(32));
+        match self.frozen {
+            Frozen::Given(frozen) => const_for!(index in 0..len => {
+                let mut word: u32 = 0;
+                const_for!(at in 32 * index..32 * index + 32 => {
+                    word |= ((at < inputs && frozen[at] == b'0') as u32) << (at % 32);
+                });
+                out.push(&[word]);
+            }),
+            Frozen::Instant(bits) => {
+                let mother = const_try!(Mother::new(self.kernels, self.punctured, self.shortened));
+                out.len += len;
+                if out.len <= out.words.len() {
+                    let mask = out.words.split_at_mut(start).1.split_at_mut(len).0;
+                    mother.allow_sent(mask);
+                    mother.choose(mask, 1, bits + self.crc_bits());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The words that [`write_binary`](Self::write_binary) takes for so many `inputs`, without dynamic ones.
+    #[doc(hidden)]
+    pub const fn binary_words(inputs: usize) -> usize {
+        HEADER_WORDS + inputs.trailing_zeros() as usize * STAGE_WORDS + inputs.div_ceil(32) + 1
     }
 
     /// Writes all that follows any prefix.
@@ -139,22 +225,19 @@ impl<'a> Spec<'a> {
         let layout = const_try!(Layout::new(self.kernels));
         let message_bits = const_try!(self.message_bits(layout.length));
         let mut out = Writer { words, len: HEADER_WORDS + self.kernels.len() * STAGE_WORDS };
-        let mut fingerprint: u32 = 0;
-        const_for!(index in 0..layout.length.div_ceil(32) => {
-            let mut word: u32 = 0;
-            const_for!(bit in 0..32 => {
-                let at = 32 * index + bit;
-                word |= ((at < layout.length && self.frozen[at] == b'0') as u32) << bit;
-            });
-            out.push(&[word]);
-            fingerprint = hash(fingerprint, &[word]);
-        });
+        let open_at = out.len;
+        const_try!(self.write_open(&mut out, layout.length));
+        let mut fingerprint = hash(0, span(out.words, open_at, out.len - open_at));
         out.push(self.dense);
         const_try!(self.write_stages(&mut out, &layout, &mut fingerprint));
 
         const_for!(index in 0..self.dynamic.len() => {
             let input = self.dynamic[index].0;
-            if input >= layout.length || self.frozen[input] != b'1' || (index > 0 && input <= self.dynamic[index - 1].0) {
+            let is_open = match self.frozen {
+                Frozen::Given(frozen) => input >= frozen.len() || frozen[input] != b'1',
+                Frozen::Instant(_) => out.len <= out.words.len() && Mask(tail(out.words, open_at)).has(input),
+            };
+            if input >= layout.length || is_open || (index > 0 && input <= self.dynamic[index - 1].0) {
                 return Err(Error::DynamicInput { input });
             }
         });
@@ -207,12 +290,7 @@ impl<'a> Spec<'a> {
         out.field(Field::State, 0);
         let (llrs, partial_sums) = (2 * length - 1, 3 * length / 2 - 2);
         let layout = Layout { length, llrs, partial_sums, naive_llrs: 0, naive_partial_sums: 0 };
-        self.finish(
-            &mut out,
-            &layout,
-            open_count - self.crc.map_or(0, |crc| crc.width()),
-            fingerprint,
-        )
+        self.finish(&mut out, &layout, open_count - self.crc_bits(), fingerprint)
     }
 
     /// Writes the dynamic frozen bits and the header.
@@ -259,23 +337,32 @@ impl<'a> Spec<'a> {
 
     /// Checks the description, and counts the message bits.
     const fn message_bits(&self, inputs: usize) -> Result<usize, Error> {
-        if self.frozen.len() != inputs {
-            return Err(Error::FrozenLength { expected: inputs, found: self.frozen.len() });
+        if let Frozen::Given(frozen) = self.frozen
+            && frozen.len() != inputs
+        {
+            return Err(Error::FrozenLength { expected: inputs, found: frozen.len() });
         }
         if self.punctured.saturating_add(self.shortened) >= inputs {
             return Err(Error::CodeLength);
         }
         let mut available = 0;
-        const_for!(at in 0..inputs => {
-            match self.frozen[at] {
-                b'0' if self.placement == TRIANGULAR && at < self.punctured => {
-                    return Err(Error::NotSystematic);
+        match self.frozen {
+            Frozen::Given(frozen) => const_for!(at in 0..inputs => {
+                match frozen[at] {
+                    b'0' if self.placement == TRIANGULAR && at < self.punctured => return Err(Error::NotSystematic),
+                    b'0' => available += 1,
+                    b'1' => {}
+                    _ => return Err(Error::FrozenSymbol),
                 }
-                b'0' => available += 1,
-                b'1' => {}
-                _ => return Err(Error::FrozenSymbol),
+            }),
+            Frozen::Instant(bits) => {
+                let sent = inputs - self.punctured - self.shortened;
+                available = bits.saturating_add(self.crc_bits());
+                if available > sent {
+                    return Err(Error::TooManyBits { needed: available, available: sent });
+                }
             }
-        });
+        }
         const_for!(stage in 0..self.kernels.len() => {
             if self.placement == TRIANGULAR && !(self.kernels[stage].is_triangular() && self.dynamic.is_empty()) {
                 return Err(Error::NotSystematic);

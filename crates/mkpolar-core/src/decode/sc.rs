@@ -18,8 +18,8 @@ use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::channel;
 use crate::frame::message::Output;
+use crate::frame::received::Received;
 use crate::frame::scale::fitted;
-use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_STAGES;
 use crate::plan::foresight::Foresight;
@@ -63,13 +63,13 @@ pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool, const EXACT: bool>(
     lanes: Scalar<T, ANY_KERNEL, EXACT>,
     code: &Code,
     mut work: Workspace<T>,
-    llrs: &[T],
+    llrs: impl Received<T>,
     mut output: Output,
 ) -> Result<CrcStatus, Error> {
-    code.check_frame(llrs.len(), output.message.len())?;
+    code.check_frame(llrs.count(), output.message.len())?;
     decide_inputs(lanes, code, work.reborrow(), llrs, &mut ())?;
     let crc = deliver::<Scalar<T, ANY_KERNEL>, K>(code, work.words, false, &mut output);
-    Ok(verdict(crc, llrs, code.payload_bits(), 1))
+    Ok(llrs.verdict(crc, code.payload_bits()))
 }
 
 /// Decides all inputs, which leaves Υ at the front of the words.
@@ -78,7 +78,7 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     lanes: Scalar<T, ANY_KERNEL, EXACT>,
     code: &Code,
     work: Workspace<T>,
-    llrs: &[T],
+    llrs: impl Received<T>,
     observer: &mut impl Observer<T>,
 ) -> Result<(), Error> {
     work.check(needs(code))?;
@@ -87,7 +87,7 @@ pub fn decide_inputs<T: Llr, const ANY_KERNEL: bool, const EXACT: bool>(
     // Plain zeros would link a routine as large as a rule.
     let digits = &mut [core::hint::black_box(0u32); MAX_STAGES / 4];
     let mut decoder = Decoder {
-        lanes: fitted(lanes, code, llrs),
+        lanes: fitted(lanes, code, llrs.in_memory()),
         code,
         stages: code.stages(),
         information: code.information(),
@@ -125,7 +125,7 @@ impl<T: Llr, O: Observer<T>, const ANY_KERNEL: bool, const EXACT: bool>
 {
     /// Algorithm 1: the schedule.
     #[cfg_attr(optimised, inline(always))]
-    fn decode(&mut self, received: &[T]) -> Option<()> {
+    fn decode(&mut self, received: impl Received<T>) -> Option<()> {
         let channel = self.llrs.get_mut(..self.code.inputs())?;
         channel::load_positions(self.lanes, self.code, received, 0, channel);
         self.observer.llrs(0, channel);

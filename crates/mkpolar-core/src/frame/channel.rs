@@ -1,6 +1,7 @@
 //! Bringing the caller's LLRs into Λ_0, with the punctured and shortened positions filled in.
 
 use super::grid::{Grid, Shape};
+use super::received::Received;
 use crate::arithmetic::lanes::{Lanes, MAX_WIDTH};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
@@ -10,10 +11,15 @@ use bytemuck::Zeroable;
 
 /// The LLR of `position` in the mother code: unknown if punctured, surely 0 if shortened.
 #[cfg_attr(optimised, inline(always))]
-pub fn llr_at<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], position: usize) -> L::Llr {
+pub fn llr_at<L: Lanes>(
+    lanes: L,
+    code: &Code,
+    llrs: impl Received<L::Llr>,
+    position: usize,
+) -> L::Llr {
     match position.checked_sub(code.punctured()) {
         None => L::Llr::ZERO,
-        Some(sent) => llrs.get(sent).map_or(lanes.limit(), |llr| llr.cleaned(lanes.limit())),
+        Some(sent) => llrs.llr(sent).map_or(lanes.limit(), |llr| llr.cleaned(lanes.limit())),
     }
 }
 
@@ -22,7 +28,7 @@ pub fn llr_at<L: Lanes>(lanes: L, code: &Code, llrs: &[L::Llr], position: usize)
 pub(crate) fn load_positions<L: Lanes>(
     lanes: L,
     code: &Code,
-    llrs: &[L::Llr],
+    llrs: impl Received<L::Llr>,
     first: usize,
     target: &mut [L::Llr],
 ) {
@@ -134,7 +140,7 @@ pub(crate) fn load_frames<P: Processor, const FRAMES: usize>(
         for (llrs, row) in frames.iter().zip(&mut rows) {
             match tail(llrs, (tile * TILE).wrapping_sub(code.punctured())).first_chunk() {
                 Some(sent) => *row = *sent,
-                None => load_positions(lanes, code, llrs, tile * TILE, row),
+                None => load_positions(lanes, code, *llrs, tile * TILE, row),
             }
         }
         let mut columns = [[P::Llr::ZERO; FRAMES]; TILE];

@@ -5,6 +5,7 @@ pub mod channel;
 pub mod grid;
 pub mod message;
 pub mod packed;
+pub mod received;
 pub mod scale;
 pub mod verdict;
 pub mod workspace;

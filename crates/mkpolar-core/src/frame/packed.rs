@@ -1,6 +1,6 @@
 //! Applying kernels to a frame of packed bits.
 
-use crate::arithmetic::bits::{WORD_BITS, every, low_bits, words_for};
+use crate::arithmetic::bits::{WORD_BITS, words_for};
 use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::slices::split;
 use crate::code::stage::{KIND_T2, KIND_T3, Stage};
@@ -48,11 +48,21 @@ pub fn transform_bits<L: Lanes>(code: &Code, words: &mut [usize], inverse: bool)
     }
 }
 
+/// Multiplies `words`, whose number is a power of two, by the product of T2s of their length.
+#[inline(never)]
+pub fn transform_binary(words: &mut [usize]) {
+    let mut row = 1;
+    while row < words.len() * WORD_BITS {
+        transform_aligned(words, row);
+        row *= 2;
+    }
+}
+
 /// A stage of T2 whose rows never cross from one word into part of another. Firmware saves its bytes.
 #[cfg_attr(optimised, inline(always))]
 fn transform_aligned(mut words: &mut [usize], row: usize) {
     if row < WORD_BITS {
-        let first_rows = (every(2 * row) as usize).wrapping_mul(low_bits(row));
+        let first_rows = usize::MAX / (1 << row | 1);
         return words
             .iter_mut()
             .for_each(|word| *word = Transform::t2(row).within_word(*word, first_rows));

@@ -10,7 +10,7 @@ sign, and need ``flip_sign=True``. GNU Radio's codes also need ``bit_reversed=Tr
 True
 """
 
-from . import nr
+from . import nr, packet
 from ._arguments import Note
 from ._code import Code, Contender
 from ._decoder import Decoded, Decoder, Survivors
@@ -27,5 +27,6 @@ __all__ = [
     "Note",
     "Survivors",
     "nr",
+    "packet",
     "simulate",
 ]

@@ -204,14 +204,15 @@ class Code:
         Path(path).write_bytes(self._native.write().encode())
 
     def c_source(
-        self, name: str, list_size: int | None = None, *, algorithm: str | None = None
+        self, name: str, list_size: int | None = None, *, algorithm: str | None = None, hard_bits: bool = False
     ) -> dict[str, str]:
         """The texts of `name`.h and `name`.c, by those names: an encoder and a decoder in plain C.
 
-        `algorithm` is "sc", "fast" or "list", with the defaults of a `Decoder`.
+        `algorithm` is "sc", "fast" or "list", with the defaults of a `Decoder`. With `hard_bits`
+        the decoder takes packed bits and a mask of erasures in place of LLRs.
         """
         chosen = settings(algorithm, list_size, np.dtype(np.int8), None)
-        header, source, notes = self._native.c_source(name, chosen)
+        header, source, notes = self._native.c_source(name, chosen, bool(hard_bits))
         warn(notes)
         return {f"{name}.h": header, f"{name}.c": source}
 

@@ -1,6 +1,8 @@
 //! The firmware decoder on four lanes.
 
-use mkpolar_core::engine::{Algorithm, Dsp, Fixed, Needs, Scalar, Workspace, lean_fast, slices};
+use mkpolar_core::engine::{
+    Algorithm, AsBytes, Dsp, Fixed, Needs, Received, Scalar, Workspace, lean_fast,
+};
 use mkpolar_core::{CrcStatus, Error, Llr, StaticCode};
 
 /// [`mkpolar_core::Small`] with the DSP instructions of a Cortex-M4, M7 or M33, for `i8` LLRs and
@@ -26,7 +28,7 @@ impl<C: StaticCode> Algorithm<C> for Quick {
     fn decode<T: Llr, const ANY_KERNEL: bool>(
         lanes: Scalar<T, ANY_KERNEL>,
         work: Workspace<T>,
-        llrs: &[T],
+        llrs: impl Received<T>,
         message: &mut [u8],
     ) -> Result<CrcStatus, Error> {
         const { assert!(size_of::<T>() == 1, "the quick decoder takes i8 LLRs; Small takes any") };
@@ -41,7 +43,7 @@ impl<C: StaticCode> Algorithm<C> for Quick {
             lanes,
             &C::CODE,
             work.of_bytes(),
-            slices::view(llrs),
+            AsBytes::new(llrs),
             message.into(),
         )
     }

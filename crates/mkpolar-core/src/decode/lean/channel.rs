@@ -3,25 +3,28 @@
 use super::rows::Rows;
 use super::walk::Branch;
 use crate::arithmetic::lanes::Lanes;
-use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::slices::{split, view};
 use crate::code::table::Code;
 use crate::frame::channel::llr_at;
+use crate::frame::received::Received;
 
 /// The caller's LLRs.
 #[derive(Clone, Copy)]
-pub(super) struct Channel<'a, T> {
-    pub llrs: &'a [T],
+pub(super) struct Channel<R> {
+    pub llrs: R,
     /// How many at their front are in range. Usually all are, and checking that once costs less than
     /// bringing them into range for each child.
     clean: usize,
 }
 
-impl<'a, T: Arithmetic> Channel<'a, T> {
+impl<R> Channel<R> {
     #[cfg_attr(optimised, inline(always))]
-    pub fn new<L: Lanes<Llr = T>>(lanes: L, llrs: &'a [T]) -> Self {
-        let mut clean = 0;
-        for &vector in view(&llrs[..llrs.len() / L::WIDTH * L::WIDTH]) {
+    pub fn new<L: Lanes>(lanes: L, llrs: R) -> Self
+    where
+        R: Received<L::Llr>,
+    {
+        let (stored, mut clean) = (llrs.in_memory(), 0);
+        for &vector in view(&stored[..stored.len() / L::WIDTH * L::WIDTH]) {
             if !lanes.is_clean(vector) {
                 break;
             }
@@ -33,19 +36,22 @@ impl<'a, T: Arithmetic> Channel<'a, T> {
     /// Some whole vectors of the root's columns from `first` on, and how many columns those are. Where
     /// they cannot be read as they are, the `window` takes one vector of each row.
     #[cfg_attr(optimised, inline(always))]
-    pub fn rows<'w, L: Lanes<Llr = T>>(
-        self,
+    pub fn rows<'w, L: Lanes>(
+        &'w self,
         lanes: L,
         code: &Code,
         root: Branch,
         first: usize,
-        window: &'w mut [T],
-    ) -> (Rows<'w, T>, usize)
+        window: &'w mut [L::Llr],
+    ) -> (Rows<'w, L::Llr>, usize)
     where
-        'a: 'w,
+        R: Received<L::Llr>,
     {
-        let sent =
-            self.llrs.get(first.wrapping_sub(code.punctured())..self.clean).unwrap_or_default();
+        let sent = self
+            .llrs
+            .in_memory()
+            .get(first.wrapping_sub(code.punctured())..self.clean)
+            .unwrap_or_default();
         let count = sent.len().saturating_sub(root.len() - root.row) / L::WIDTH * L::WIDTH;
         if count != 0 {
             return (Rows { llrs: sent, stride: root.row }, count);

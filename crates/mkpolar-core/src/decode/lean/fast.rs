@@ -18,8 +18,8 @@ use crate::code::table::{Code, Field};
 use crate::error::Error;
 use crate::frame::channel::llr_at;
 use crate::frame::message::Output;
+use crate::frame::received::Received;
 use crate::frame::scale::fitted;
-use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_KERNEL_SIZE;
 use crate::plan::foresight::{Foresight, has_programs};
@@ -37,6 +37,11 @@ pub const fn small_needs(code: &Code, width: usize) -> Needs {
     }
 }
 
+/// [`small_needs`] on one lane, for so many `inputs` on T2 alone.
+pub const fn binary_needs(inputs: usize) -> Needs {
+    Needs { llrs: inputs - 1, words: words_for(inputs), wide: 0 }
+}
+
 /// The memory for one lane, with which the phases of large kernels share their work. Stored headers
 /// name these sizes, so a shortened or punctured code keeps room for its channel.
 pub const fn needs(code: &Code) -> Needs {
@@ -51,7 +56,7 @@ pub fn decode<P: Processor, K: Foresight>(
     lanes: P,
     code: &Code,
     work: Workspace<P::Llr>,
-    llrs: &[P::Llr],
+    llrs: impl Received<P::Llr>,
     output: Output,
 ) -> Result<CrcStatus, Error> {
     decode_along::<P, K>(lanes, code, None, work, llrs, output)
@@ -64,13 +69,13 @@ pub fn decode_along<P: Processor, K: Foresight>(
     code: &Code,
     mut symbols: Option<Symbols>,
     work: Workspace<P::Llr>,
-    llrs: &[P::Llr],
+    llrs: impl Received<P::Llr>,
     mut output: Output,
 ) -> Result<CrcStatus, Error> {
     let code = &K::known(code);
-    code.check_frame(llrs.len(), output.message.len())?;
+    code.check_frame(llrs.count(), output.message.len())?;
     work.check(small_needs(code, P::WIDTH))?;
-    let lanes = fitted(lanes, code, llrs);
+    let lanes = fitted(lanes, code, llrs.in_memory());
     // Plain zeros would link a routine as large as a rule.
     let zeros = core::hint::black_box([P::Llr::ZERO; 4]);
     let window: &mut [[P::Llr; 4]] = match (const { has_programs::<P, K>() }, P::KERNELS) {
@@ -79,7 +84,7 @@ pub fn decode_along<P: Processor, K: Foresight>(
         (false, Kernels::Plain) => &mut [zeros; 3],
         (false, _) => &mut [zeros; 5],
     };
-    let mut decoder = Decoder::<P, K> {
+    let mut decoder = Decoder::<P, K, _> {
         lanes,
         code,
         channel: Channel::new(lanes, llrs),
@@ -103,7 +108,7 @@ pub fn decode_along<P: Processor, K: Foresight>(
     }
     .ok_or(Error::Table)?;
     let crc = deliver::<P, K>(code, decoder.sums.words, true, &mut output);
-    Ok(verdict(crc, llrs, code.payload_bits(), 1))
+    Ok(llrs.verdict(crc, code.payload_bits()))
 }
 
 /// Whether the root is a parity leaf: only the first of more than two inputs is frozen.
@@ -116,11 +121,11 @@ fn is_one_check<P: Processor, K: Foresight>(code: &Code) -> bool {
         && code.constraints().count() == 0
 }
 
-struct Decoder<'a, P: Processor, K> {
+struct Decoder<'a, P: Processor, K, R> {
     lanes: P,
     code: &'a Code<'a>,
     /// Λ_0.
-    channel: Channel<'a, P::Llr>,
+    channel: Channel<R>,
     window: &'a mut [P::Llr],
     /// Λ_1 to Λ_s, each with room for a whole last vector.
     llrs: &'a mut [P::Llr],
@@ -128,7 +133,7 @@ struct Decoder<'a, P: Processor, K> {
     wide: &'a mut [P::WideVector],
 }
 
-impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
+impl<P: Processor, K: Foresight, R: Received<P::Llr>> Visitor for Decoder<'_, P, K, R> {
     const IS_LIST: bool = false;
 
     #[cfg_attr(optimised, inline(always))]
@@ -169,7 +174,7 @@ impl<P: Processor, K: Foresight> Visitor for Decoder<'_, P, K> {
     }
 }
 
-impl<P: Processor, K: Foresight> Decoder<'_, P, K> {
+impl<P: Processor, K: Foresight, R: Received<P::Llr>> Decoder<'_, P, K, R> {
     #[cfg_attr(optimised, inline(always))]
     fn shares(&self, branch: Branch) -> bool {
         let code = &K::known(self.code);

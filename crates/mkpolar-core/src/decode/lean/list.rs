@@ -15,15 +15,15 @@ use crate::arithmetic::dsp::Dsp;
 use crate::arithmetic::llr::{Arithmetic, Llr};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::scalar::Scalar;
-use crate::arithmetic::slices::{put, split, view, view_mut};
+use crate::arithmetic::slices::{put, split, view_mut};
 use crate::code::crc::CrcStatus;
 use crate::code::table::{Code, Field};
 use crate::decode::survivors::{Survivor, choose};
 use crate::error::Error;
 use crate::frame::channel::load_positions;
 use crate::frame::message::Output;
+use crate::frame::received::{AsBytes, Received};
 use crate::frame::scale::fitted;
-use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
 use crate::limits::MAX_STAGES;
 use crate::plan::foresight::{Foresight, has_programs};
@@ -37,6 +37,15 @@ pub const fn needs(code: &Code, paths: usize) -> Needs {
         llrs: inputs + paths * code.field(Field::Llrs).saturating_sub(inputs),
         words: words_for(bits_per_path(code) * paths) + words_for(inputs),
         wide: code.field(Field::Registers),
+    }
+}
+
+/// [`needs`] for so many `inputs` on T2 alone, of which none is dynamic.
+pub const fn binary_needs(inputs: usize, paths: usize) -> Needs {
+    Needs {
+        llrs: inputs + paths * (inputs - 1),
+        words: words_for(inputs * paths) + words_for(inputs),
+        wide: 0,
     }
 }
 
@@ -76,7 +85,7 @@ pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool>(
     code: &Code,
     paths: &mut [Path],
     work: Workspace<T>,
-    llrs: &[T],
+    llrs: impl Received<T>,
     output: Output,
     wanted: impl FnMut(&Survivor) -> bool,
 ) -> Result<CrcStatus, Error> {
@@ -84,7 +93,15 @@ pub fn decode<T: Llr, K: Foresight, const ANY_KERNEL: bool>(
         mkpolar_dsp::IS_NATIVE && size_of::<T>() == 1 && !has_programs::<Scalar<T, ANY_KERNEL>, K>()
     } {
         let lanes = Dsp::<ANY_KERNEL> { limit: bytemuck::cast(lanes.limit) };
-        return decode_on::<_, K>(lanes, code, paths, work.of_bytes(), view(llrs), output, wanted);
+        return decode_on::<_, K>(
+            lanes,
+            code,
+            paths,
+            work.of_bytes(),
+            AsBytes::new(llrs),
+            output,
+            wanted,
+        );
     }
     decode_on::<_, K>(lanes, code, paths, work, llrs, output, wanted)
 }
@@ -96,14 +113,14 @@ pub fn decode_on<P: Processor, K: Foresight>(
     code: &Code,
     paths: &mut [Path],
     work: Workspace<P::Llr>,
-    llrs: &[P::Llr],
+    llrs: impl Received<P::Llr>,
     output: Output,
     wanted: impl FnMut(&Survivor) -> bool,
 ) -> Result<CrcStatus, Error> {
     let (given, code) = (code, &K::known(code));
-    code.check_frame(llrs.len(), output.message.len())?;
+    code.check_frame(llrs.count(), output.message.len())?;
     work.check(needs(code, paths.len()))?;
-    let lanes = fitted(lanes, code, llrs);
+    let lanes = fitted(lanes, code, llrs.in_memory());
     load_positions(lanes, code, llrs, 0, split(work.llrs, code.inputs()).0);
     let (codeword, sums) = split(work.words, words_for(code.inputs()));
     let mut list = List::<P, K> {
@@ -136,7 +153,7 @@ pub fn decode_on<P: Processor, K: Foresight>(
         message::deliver::<P, K>(code, codeword, true, output)
     };
     let crc = choose(0, output, take_best, deliver, wanted)?;
-    Ok(verdict(crc, llrs, code.payload_bits(), 1))
+    Ok(llrs.verdict(crc, code.payload_bits()))
 }
 
 pub(super) struct List<'a, P: Processor, K> {

@@ -1,0 +1,189 @@
+//! Which inputs carry a block's bits in each transmission.
+//!
+//! Transmission t is the polar codeword of the inputs u0 + ut, and the first is that of u0 alone. Each
+//! retransmission thus adds a *layer* of inputs. A receiver decodes the newest layer from the difference
+//! of two transmissions, and u0 last, from the sum of all.
+//!
+//! Where the new layer has a better input for a bit than the old ones, the bit is copied there. Its old
+//! input is then known by the time that it is reached, as if it were frozen. With 8 inputs and 6 bits:
+//!
+//! ```text
+//!                            layer 1           layer 0
+//! carriers after the first                     . . a b c d e f
+//! and after the second       . . . . . . a b   . . . . c d e f
+//! ```
+//!
+//! The inputs that stopped being carriers and those of the new layer pair up in their order, so masks are all
+//! that is stored. Layers lie from the newest to the oldest, in masks and in values alike.
+
+use crate::block::Block;
+use crate::memory::{copy, words_for};
+use mkpolar_core::engine::bits;
+use mkpolar_core::engine::instant::Mother;
+use mkpolar_core::engine::slices::{get_or_zero, span, split};
+
+/// Somewhere to keep designs for the next time. `()` keeps none.
+pub trait Shelf {
+    /// Fills `masks` with what was stored for `block` after so many `transmissions`, if anything.
+    fn recall(&mut self, _block: Block, _transmissions: usize, _masks: &mut [u32]) -> bool {
+        false
+    }
+
+    /// Stores them.
+    fn remember(&mut self, _block: Block, _transmissions: usize, _masks: &[u32]) {}
+}
+
+impl Shelf for () {}
+
+/// The masks of the carriers after each transmission: one after the first, two after the second, and so on.
+#[derive(Clone, Copy)]
+pub(crate) struct Design<'a> {
+    pub block: Block,
+    /// The words of one mask.
+    pub words: usize,
+    masks: &'a [u32],
+}
+
+/// The masks of the first so many `transmissions`.
+const fn masks_of(transmissions: usize) -> usize {
+    transmissions * (transmissions + 1) / 2
+}
+
+impl<'a> Design<'a> {
+    /// The memory for blocks of so many `inputs`. Its first two values say what it holds.
+    pub const fn memory_words(inputs: usize, transmissions: usize) -> usize {
+        words_for::<u32>(2 + masks_of(transmissions) * inputs / 32)
+    }
+
+    /// The design of `block` for so many `transmissions`. It works out only what `memory` lacks.
+    #[inline(never)]
+    pub fn new<const RETRANSMITS: bool>(
+        block: Block,
+        transmissions: usize,
+        memory: &'a mut [u32],
+        shelf: &mut impl Shelf,
+    ) -> Option<Self> {
+        let ([key, done], masks) = memory.split_first_chunk_mut()?;
+        if *key != block.key() {
+            (*key, *done) = (block.key(), 0);
+        }
+        let words = block.inputs() / 32;
+        let mother = Mother::binary(block.inputs(), block.length, block.punctured());
+        while (*done as usize) < transmissions {
+            let before = if RETRANSMITS { *done as usize } else { 0 };
+            let (earlier, rest) = masks.split_at_mut_checked(masks_of(before) * words)?;
+            let own = rest.get_mut(..(before + 1) * words)?;
+            if !shelf.recall(block, before + 1, own) {
+                if before == 0 {
+                    mother.allow_sent(own);
+                } else {
+                    // The new layer may take only inputs that layer 0 has, so each transmission decodes alone.
+                    let (new, old) = split(own, words);
+                    copy(old, earlier.get(earlier.len().wrapping_sub(old.len())..)?);
+                    copy(new, earlier.get(earlier.len().wrapping_sub(words)..)?);
+                }
+                mother.choose(own, before + 1, 8 * block.bytes);
+                shelf.remember(block, before + 1, own);
+            }
+            *done += 1;
+        }
+        Some(Self { block, words, masks })
+    }
+
+    /// The carriers of all layers after so many `transmissions`.
+    fn all_carriers(&self, transmissions: usize) -> &'a [u32] {
+        span(
+            self.masks,
+            masks_of(transmissions.wrapping_sub(1)) * self.words,
+            transmissions * self.words,
+        )
+    }
+
+    /// Those of one `layer`.
+    #[inline(always)]
+    pub fn carriers(&self, layer: usize, transmissions: usize) -> &'a [u32] {
+        span(self.masks, (masks_of(transmissions) - 1 - layer) * self.words, self.words)
+    }
+
+    /// The inputs of a `layer` that are not always zero.
+    #[inline(always)]
+    pub fn support(&self, layer: usize) -> &'a [u32] {
+        self.carriers(layer, layer + 1)
+    }
+
+    /// Copies the bits of a `layer` from their old inputs, or with `back` to those. `values` starts with that layer.
+    #[inline(never)]
+    pub fn copy_bits(&self, layer: usize, values: &mut [usize], back: bool) {
+        let (before, after) = (self.all_carriers(layer), self.all_carriers(layer + 1));
+        let mut new = Ones::of(self.support(layer), &[]);
+        for old in Ones::of(before, span(after, self.words, before.len())) {
+            let (old, Some(new)) = (32 * self.words + old, new.next()) else { return };
+            let (from, to) = if back { (new, old) } else { (old, new) };
+            bits::set(values, to, bits::bit(values, from));
+        }
+    }
+
+    /// Turns layer 0, at the end of `values`, into the inputs of a `transmission`, or those back into it.
+    /// It works both ways, because a layer is added only to inputs that it copies nothing from.
+    pub fn add_layer(&self, transmission: usize, values: &mut [usize]) {
+        let len = words_for::<u32>(self.words);
+        let Some(values) = values.get_mut(values.len().wrapping_sub((transmission + 1) * len)..)
+        else {
+            return;
+        };
+        crate::memory::clear(split(values, transmission * len).0);
+        for layer in 1..=transmission {
+            self.copy_bits(layer, split(values, (transmission - layer) * len).1, false);
+        }
+        let (newer, first) = split(values, transmission * len);
+        first.iter_mut().zip(newer).for_each(|(first, newest)| *first ^= *newest);
+    }
+}
+
+/// The places of the ones in a mask that are not in another.
+pub(crate) struct Ones<'a> {
+    mask: &'a [u32],
+    except: &'a [u32],
+    /// The words that have been read, and what is left of the latest.
+    read: usize,
+    left: u32,
+}
+
+impl<'a> Ones<'a> {
+    pub fn of(mask: &'a [u32], except: &'a [u32]) -> Self {
+        Self { mask, except, read: 0, left: 0 }
+    }
+}
+
+impl Iterator for Ones<'_> {
+    type Item = usize;
+
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
+    fn next(&mut self) -> Option<usize> {
+        while self.left == 0 {
+            self.left = self.mask.get(self.read)? & !get_or_zero(self.except, self.read);
+            self.read += 1;
+        }
+        let place = 32 * (self.read - 1) + self.left.trailing_zeros() as usize;
+        self.left &= self.left - 1;
+        Some(place)
+    }
+}
+
+/// Puts the bits of a packed `message` on the inputs of `mask`.
+#[inline(never)]
+pub(crate) fn deposit(message: &[u8], mask: &[u32], inputs: &mut [usize]) {
+    for (at, input) in Ones::of(mask, &[]).enumerate() {
+        bits::set(inputs, input, usize::from(get_or_zero(message, at / 8) >> (7 - at % 8) & 1));
+    }
+}
+
+/// The inverse of [`deposit`], for a mask of whole bytes.
+pub(crate) fn extract(inputs: &[usize], mask: &[u32], message: &mut [u8]) {
+    for (at, input) in Ones::of(mask, &[]).enumerate() {
+        if let Some(byte) = message.get_mut(at / 8) {
+            *byte = *byte << 1 | bits::bit(inputs, input) as u8;
+        }
+    }
+}
