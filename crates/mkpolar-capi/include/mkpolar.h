@@ -20,6 +20,14 @@
 #define MKPOLAR_NR_FIRMWARE_BYTES(llr_bytes, paths, inputs) \
     (256u + (inputs) / 8u * (17u + 9u * (paths)) * (llr_bytes))
 
+// The working memory of the packet calls, for a link with this `header_length`, longest `block` and longest `packet`.
+// The receiver has a list of `paths`, and keeps `kept` LLRs. `retransmits` is 1, or 0 with MKPOLAR_NO_RETRANSMISSIONS.
+#define MKPOLAR_SENDER_BYTES(header_length, block, retransmits) \
+    (24u + (header_length) / 4u + (block) / 8u * ((retransmits) ? 15u : 3u))
+#define MKPOLAR_RECEIVER_BYTES(header_length, block, packet, paths, retransmits, kept) \
+    (160u + ((block) > 2048u ? 720u : 528u) + (header_length) / 4u + (packet) + ((packet) + 4u) / ((block) / 64u - 3u) * 9u / 8u + \
+     (block) / 8u * (((retransmits) ? 22u : 3u) + 9u * ((paths) > 1u ? (paths) + 1u : 1u)) + (kept))
+
 // Add this to `llr_type` for a handle that never makes machine code. It gives the same bits.
 #define MKPOLAR_NO_MACHINE_CODE 256
 
@@ -56,8 +64,17 @@
 // The chain of DCI with a plain CRC24C, as in MATLAB's example and Sionna.
 #define MKPOLAR_NR_DOWNLINK 3
 
+// For the `flags` of a link: no header is sent, so the receiver must be given one.
+#define MKPOLAR_NO_HEADER 1
+
+// For the `flags` of a link: there are only first transmissions, and no LLRs are kept. That takes the least memory.
+#define MKPOLAR_NO_RETRANSMISSIONS 2
+
 // A code with its decoder. One thread at a time may use it.
 typedef struct mkpolar_handle mkpolar_handle;
+
+// A packet receiver. One thread at a time may use it.
+typedef struct mkpolar_receiver mkpolar_receiver;
 
 // The result of a call: one of the values here. Faults are negative.
 typedef int32_t mkpolar_status;
@@ -157,6 +174,60 @@ typedef struct mkpolar_nr_dci {
   uint8_t payload[18];
 } mkpolar_nr_dci;
 
+// The settings of a packet link. Zero asks for a default. Both ends must have the same header length and longest
+// block.
+typedef struct mkpolar_link {
+  // The bits of a header: a multiple of 8 from 64 on, by default 256.
+  uint32_t header_length;
+  // The most bits of a block: a power of two from 512 to 32768, by default 16384.
+  uint32_t longest_block;
+  // The most bytes of a packet, by default 65535.
+  uint32_t longest_packet;
+  // The most LLRs that a receiver keeps of a packet that failed. By default it has room for all.
+  uint32_t kept_llrs;
+  // Any of `MKPOLAR_NO_HEADER` and `MKPOLAR_NO_RETRANSMISSIONS`.
+  uint32_t flags;
+} mkpolar_link;
+
+// What a receiver must know of a transmission.
+typedef struct mkpolar_packet_header {
+  // The bytes of the packet.
+  uint32_t size;
+  // The top of its rate, which is a fraction from 1/8 to 7/8.
+  uint32_t rate_numerator;
+  // The bottom of that, up to 16.
+  uint32_t rate_denominator;
+  // Which transmission this is, from 0 to 3.
+  uint32_t transmission;
+  // From 0 to 4095. It must differ from that of the packet before, so count the packets.
+  uint32_t id;
+} mkpolar_packet_header;
+
+// One end of a link, and the memory that it works in.
+typedef struct mkpolar_packet_context {
+  // The settings.
+  struct mkpolar_link link;
+  // A receiver's paths, up to 128, or 8 in firmware. Zero is one path.
+  uint32_t list_size;
+  // `MKPOLAR_SENDER_BYTES` or `MKPOLAR_RECEIVER_BYTES` of memory, aligned to 8 bytes. It keeps what is known
+  // between calls, so it must start as zeros, and be zeroed again if the fields above change.
+  void *work;
+  // Its length in bytes.
+  size_t work_bytes;
+} mkpolar_packet_context;
+
+// What was heard of a transmission. Set either `llrs` or `bits`.
+typedef struct mkpolar_packet_input {
+  // One LLR for each bit: `int8_t`, or the type of an `mkpolar_receiver`.
+  const void *llrs;
+  // Packed hard bits.
+  const uint8_t *bits;
+  // Null, or as many bytes as `bits`, with a one for each bit that is unknown.
+  const uint8_t *erasures;
+  // The number of the LLRs, or the bytes of the bits.
+  size_t count;
+} mkpolar_packet_input;
+
 // What `mkpolar_decode_soft` takes besides the frames. Each pointer may be null.
 typedef struct mkpolar_soft {
   // For each frame, the factor from its true LLRs to those that are given, as
@@ -193,7 +264,7 @@ typedef struct mkpolar_soft {
 // The plan is damaged, or was made for another code or decoder.
 #define MKPOLAR_BAD_PLAN -6
 
-// The list size, Q, decoder or LLR type is out of range.
+// The list size, Q, decoder, LLR type or a setting of a link is out of range.
 #define MKPOLAR_BAD_OPTION -7
 
 // The code has a kernel other than T2 and T3, and the library was built without `any-kernel`.
@@ -207,6 +278,9 @@ typedef struct mkpolar_soft {
 
 // There is not enough memory for a handle.
 #define MKPOLAR_NO_MEMORY -11
+
+// A packet's size, rate, transmission or ID is not one that the link takes, or its header is of an unknown version.
+#define MKPOLAR_BAD_PACKET -12
 
 #ifdef __cplusplus
 extern "C" {
@@ -568,6 +642,94 @@ mkpolar_status mkpolar_nr_search_sizes(const struct mkpolar_nr_context *context,
                                        const uint16_t *rntis,
                                        size_t rnti_count,
                                        struct mkpolar_nr_dci *found);
+
+// Gives the `bits` of a transmission that follow its header.
+//
+// # Safety
+// The pointers must be valid or null.
+mkpolar_status mkpolar_packet_payload_length(const struct mkpolar_link *link,
+                                             const struct mkpolar_packet_header *header,
+                                             size_t *bits);
+
+// Packs one transmission of `data` into the front of `bits`, its header first unless the link has none. `length`
+// gets the bits to send. Zeros fill the last byte.
+//
+// # Safety
+// The pointers must be valid or null, `data` must have the header's size, and `bits` so many `bytes`.
+mkpolar_status mkpolar_packet_send(const struct mkpolar_packet_context *context,
+                                   const struct mkpolar_packet_header *header,
+                                   const uint8_t *data,
+                                   uint8_t *bits,
+                                   size_t bytes,
+                                   size_t *length);
+
+// Reads the `header` at the front of `input`, or gives `MKPOLAR_CRC_FAILED` if it is damaged. A streaming receiver
+// then asks `mkpolar_packet_payload_length` how many bits follow.
+//
+// # Safety
+// The pointers must be valid or null, and each buffer must have its stated length.
+mkpolar_status mkpolar_packet_read_header(const struct mkpolar_packet_context *context,
+                                          const struct mkpolar_packet_input *input,
+                                          struct mkpolar_packet_header *header);
+
+// Takes a whole transmission, or only its payload if a `header` is given. If the packet now passes, `data` leads to
+// its `size` bytes in the working memory, until the next call. Otherwise the status is `MKPOLAR_CRC_FAILED`, and the
+// LLRs are kept for the packet's next transmission.
+//
+// # Safety
+// The pointers must be valid or null, and each buffer must have its stated length.
+mkpolar_status mkpolar_packet_receive(const struct mkpolar_packet_context *context,
+                                      const struct mkpolar_packet_header *header,
+                                      const struct mkpolar_packet_input *input,
+                                      const uint8_t **data,
+                                      size_t *size);
+
+// Has a receiver forget the LLRs that it has kept.
+//
+// # Safety
+// The context must be valid or null, and its memory must have its stated length.
+mkpolar_status mkpolar_packet_reset(const struct mkpolar_packet_context *context);
+
+// Opens a packet receiver with a list of `list_size` paths, for LLRs of `llr_type` or hard bits. A null `link` and
+// zeros ask for the defaults, which are 8 paths and `MKPOLAR_F32`. It is many times as fast as
+// `mkpolar_packet_receive`, and allocates nothing more. `mkpolar_last_error` tells of its faults.
+//
+// # Safety
+// The pointers must be valid or null.
+mkpolar_status mkpolar_receiver_open(const struct mkpolar_link *link,
+                                     uint32_t list_size,
+                                     uint32_t llr_type,
+                                     struct mkpolar_receiver **receiver);
+
+// `mkpolar_packet_read_header` for an open receiver.
+//
+// # Safety
+// The receiver must be open, the other pointers valid or null, and each buffer of its stated length.
+mkpolar_status mkpolar_receiver_read_header(struct mkpolar_receiver *receiver,
+                                            const struct mkpolar_packet_input *input,
+                                            struct mkpolar_packet_header *header);
+
+// `mkpolar_packet_receive` for an open receiver.
+//
+// # Safety
+// The receiver must be open, the other pointers valid or null, and each buffer of its stated length.
+mkpolar_status mkpolar_receiver_receive(struct mkpolar_receiver *receiver,
+                                        const struct mkpolar_packet_header *header,
+                                        const struct mkpolar_packet_input *input,
+                                        const uint8_t **data,
+                                        size_t *size);
+
+// Has a receiver forget the LLRs that it has kept. A null pointer is ignored.
+//
+// # Safety
+// The receiver must be open.
+void mkpolar_receiver_reset(struct mkpolar_receiver *receiver);
+
+// Frees a receiver. A null pointer is ignored.
+//
+// # Safety
+// The receiver must be open, and is not to be used again.
+void mkpolar_receiver_close(struct mkpolar_receiver *receiver);
 
 // Encodes one packed message into a packed codeword.
 //

@@ -8,7 +8,7 @@ use mkpolar_packet::{Error, HardBits, Header, Input, Link, Rate, Receiver, Sende
 const LINK: Link = Link::new().longest_packet(255).longest_block(2048).kept_llrs(16_384);
 
 /// The radio's buffer, for the longest transmission.
-static mut AIR: [u8; 2200] = [0; _];
+static mut AIR: [u8; 2400] = [0; _];
 
 /// What the host compares.
 fn digest(bytes: &[u8]) -> [u8; 4] {

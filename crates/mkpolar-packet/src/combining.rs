@@ -11,12 +11,13 @@
 //! get a try, one stage at a time.
 
 use crate::TRANSMISSIONS;
+use crate::arrival::Sights;
 use crate::block::Check;
 use crate::decoders::{Decoders, Stage};
-use crate::design::{Design, deposit, extract};
+use crate::design::{Ones, deposit, extract};
 use crate::memory::{clear, copy, part, words_for};
 use mkpolar_core::Llr;
-use mkpolar_core::engine::bits::{self, Mask};
+use mkpolar_core::engine::bits;
 use mkpolar_core::engine::slices::{span, split};
 use mkpolar_core::engine::transform_binary;
 
@@ -37,12 +38,10 @@ pub(crate) struct Scratch<'a> {
 /// One block on its way through the stages.
 pub(crate) struct Combiner<'a, 's, T, D> {
     pub decoders: &'a mut D,
-    pub design: Design<'a>,
     pub scratch: &'a mut Scratch<'s>,
     /// One bit for each transmission that arrived.
     pub arrived: u8,
-    /// Gives the LLR of a transmission's bit.
-    pub llr: &'a dyn Fn(usize, usize) -> T,
+    pub sights: &'a Sights<'a, T>,
     /// Takes the block's bytes.
     pub bytes: &'a mut [u8],
 }
@@ -94,12 +93,12 @@ impl<T: Llr, D: Decoders<T>> Combiner<'_, '_, T, D> {
         let (reference, gapless) = (self.reference(), self.arrived.trailing_ones() as usize);
         let Self {
             decoders,
-            design,
             arrived,
-            llr,
+            sights,
             bytes,
             scratch: Scratch { values, known, open, message },
         } = self;
+        let design = &sights.design;
         let (block, len) = (design.block, words_for::<u32>(design.words));
         let is_last = transmission == reference;
         let layer = if is_last { 0 } else { transmission };
@@ -115,7 +114,7 @@ impl<T: Llr, D: Decoders<T>> Combiner<'_, '_, T, D> {
         if !is_last && reference != 0 {
             open.iter_mut().zip(design.support(reference)).for_each(|(own, other)| *own |= other);
         }
-        let bits = Mask(open).count(0, block.inputs());
+        let bits = Ones::of(open, &[]).count();
         let message = split(message, bits.div_ceil(8)).0;
 
         deposit(&[], open, values);
@@ -124,13 +123,16 @@ impl<T: Llr, D: Decoders<T>> Combiner<'_, '_, T, D> {
             let flipped = |llr: T, own: usize| {
                 llr.flipped(bits::bit(span(known, own * len, len), at + block.punctured()))
             };
-            let mut sum = llr(reference, at);
+            let mut sum = sights.llr(reference, at);
             for later in
                 (transmission + 1..TRANSMISSIONS).filter(|later| *arrived >> later & 1 == 1)
             {
-                sum = sum.plus(flipped(llr(later, at), later), T::LIMIT);
+                sum = sum.plus(flipped(sights.llr(later, at), later), T::LIMIT);
             }
-            flipped(if is_last { sum } else { sum.min_sum(llr(transmission, at)) }, transmission)
+            flipped(
+                if is_last { sum } else { sum.min_sum(sights.llr(transmission, at)) },
+                transmission,
+            )
         };
         let tag = (gapless << 4 | reference << 2 | transmission) as u8;
         let stage = &Stage { block, tag, open, bits, tries: &[paths] };

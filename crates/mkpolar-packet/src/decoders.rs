@@ -5,7 +5,7 @@ use crate::design::Shelf;
 use crate::memory::{take, total, words_for};
 use mkpolar_core::engine::slices::span;
 use mkpolar_core::engine::{
-    Binary, Computed, CrcTable, Foresight, Needs, Scalar, Workspace, lean_fast, lean_list,
+    Computed, CrcTable, Foresight, Needs, Scalar, Workspace, lean_fast, lean_list,
 };
 use mkpolar_core::{Code, Llr};
 
@@ -43,6 +43,15 @@ pub trait Decoders<T>: Shelf {
         message: &mut [u8],
         picks: &mut dyn FnMut(&[u8]) -> bool,
     ) -> bool;
+}
+
+/// What every stage is: a code on T2 without dynamic frozen bits, whose CRC the link checks.
+struct Bare;
+
+impl Foresight for Bare {
+    const IS_BINARY: bool = true;
+    const IS_STATIC: bool = true;
+    const IS_BARE: bool = true;
 }
 
 /// The decoders of firmware, for lists of up to `L` paths. They read each LLR where it lies. Without `HAS_FAST`, a
@@ -91,24 +100,19 @@ impl<'a, T: Llr, const L: usize, const HAS_FAST: bool> Lean<'a, T, L, HAS_FAST> 
     ) -> bool {
         stage.block.write_table(stage.open, stage.bits, self.table);
         let table = span(self.table, 0, Block::table_words(stage.block.inputs()));
-        let code = &Binary::<true>::known(&Code::reopen(table));
+        let code = &Bare::known(&Code::reopen(table));
         let (lanes, llrs) =
             (Scalar::<T, false> { limit: T::LIMIT }, Computed { count: stage.block.length, llr });
         let mut is_picked = false;
         for &paths in stage.tries {
             let work = Workspace { llrs: self.llrs, words: self.words, wide: &mut [] };
             if const { L == 1 } || const { HAS_FAST } && paths == 1 {
-                let result = lean_fast::decode::<_, Binary<true>>(
-                    lanes,
-                    code,
-                    work,
-                    llrs,
-                    (&mut *message).into(),
-                );
+                let result =
+                    lean_fast::decode::<_, Bare>(lanes, code, work, llrs, (&mut *message).into());
                 is_picked = result.is_ok() && picks(message);
             } else {
                 let result = lean_list::with_paths::<L>(paths, |paths| {
-                    lean_list::decode::<_, Binary<true>, false>(
+                    lean_list::decode::<_, Bare, false>(
                         lanes,
                         code,
                         paths,

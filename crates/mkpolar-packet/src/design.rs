@@ -1,4 +1,4 @@
-//! Which inputs carry a block's bits in each transmission.
+//! Which inputs carry a block's bits in each transmission, and in which order those are sent.
 //!
 //! Transmission t is the polar codeword of the inputs u0 + ut, and the first is that of u0 alone. Each
 //! retransmission thus adds a *layer* of inputs. A receiver decodes the newest layer from the difference
@@ -16,15 +16,21 @@
 //! The inputs that stopped being carriers and those of the new layer pair up in their order, so masks are all
 //! that is stored. Layers lie from the newest to the oldest, in masks and in values alike.
 
+use crate::TRANSMISSIONS;
 use crate::block::Block;
 use crate::memory::{copy, words_for};
+use mkpolar_core::Order;
 use mkpolar_core::engine::bits;
 use mkpolar_core::engine::instant::Mother;
-use mkpolar_core::engine::slices::{get_or_zero, span, split};
+use mkpolar_core::engine::slices::{get_or_zero, span, split, view, view_mut};
 
-/// Somewhere to keep designs for the next time. `()` keeps none.
+/// Somewhere to keep designs for the next time. `()` keeps none, and is for firmware.
 pub trait Shelf {
-    /// Fills `masks` with what was stored for `block` after so many `transmissions`, if anything.
+    /// Whether it keeps any. Memory is then plentiful, and each block gets a table of its order.
+    const IS_REAL: bool = false;
+
+    /// Fills `masks` with what was stored for `block` after so many `transmissions`, if anything. Zero
+    /// stands for the table of its order.
     fn recall(&mut self, _block: Block, _transmissions: usize, _masks: &mut [u32]) -> bool {
         false
     }
@@ -42,6 +48,8 @@ pub(crate) struct Design<'a> {
     /// The words of one mask.
     pub words: usize,
     masks: &'a [u32],
+    /// The place of each bit in the block's own order, if there is room for these.
+    rounds: &'a [u16],
 }
 
 /// The masks of the first so many `transmissions`.
@@ -55,19 +63,47 @@ impl<'a> Design<'a> {
         words_for::<u32>(2 + masks_of(transmissions) * inputs / 32)
     }
 
-    /// The design of `block` for so many `transmissions`. It works out only what `memory` lacks.
-    #[inline(never)]
-    pub fn new<const RETRANSMITS: bool>(
+    /// The memory with which it has a table of their order too.
+    pub const fn ample_words(inputs: usize) -> usize {
+        Self::memory_words(inputs, TRANSMISSIONS) + words_for::<u16>(inputs)
+    }
+
+    /// The design of `block` for so many `transmissions`. It works out only what `memory` and the `shelf` lack.
+    #[inline(always)]
+    pub fn new<const RETRANSMITS: bool, S: Shelf>(
         block: Block,
         transmissions: usize,
         memory: &'a mut [u32],
-        shelf: &mut impl Shelf,
+        shelf: &mut S,
+    ) -> Option<Self> {
+        // In firmware, the sender and the receiver then share one copy.
+        match S::IS_REAL {
+            true => Self::complete::<RETRANSMITS, _>(block, transmissions, memory, shelf),
+            false => Self::complete::<RETRANSMITS, _>(block, transmissions, memory, &mut ()),
+        }
+    }
+
+    #[inline(never)]
+    fn complete<const RETRANSMITS: bool, S: Shelf>(
+        block: Block,
+        transmissions: usize,
+        memory: &'a mut [u32],
+        shelf: &mut S,
     ) -> Option<Self> {
         let ([key, done], masks) = memory.split_first_chunk_mut()?;
+        let words = block.inputs() / 32;
+        let most = masks.len().min(masks_of(TRANSMISSIONS) * words);
+        let (masks, spare) = split(masks, most);
+        let rounds = split(spare, if S::IS_REAL { block.length.div_ceil(2) } else { 0 }).0;
         if *key != block.key() {
             (*key, *done) = (block.key(), 0);
+            if !rounds.is_empty() && !shelf.recall(block, 0, rounds) {
+                for (at, round) in view_mut::<_, u16>(rounds).iter_mut().enumerate() {
+                    *round = Order::Interleaved.place(at, block.length) as u16;
+                }
+                shelf.remember(block, 0, rounds);
+            }
         }
-        let words = block.inputs() / 32;
         let mother = Mother::binary(block.inputs(), block.length, block.punctured());
         while (*done as usize) < transmissions {
             let before = if RETRANSMITS { *done as usize } else { 0 };
@@ -87,10 +123,29 @@ impl<'a> Design<'a> {
             }
             *done += 1;
         }
-        Some(Self { block, words, masks })
+        Some(Self { block, words, masks, rounds: view(rounds) })
+    }
+
+    /// Where bit `at` of block `index` is sent, among `count` blocks.
+    ///
+    /// The blocks take turns, so that they share a burst. Who goes first rotates, or QAM would give some block all
+    /// its weak bits.
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub fn place(&self, index: usize, count: usize, at: usize) -> usize {
+        let round = match self.rounds.get(at).filter(|_| !cfg!(target_os = "none")) {
+            Some(&round) => round.into(),
+            None => Order::Interleaved.place(at, self.block.length),
+        };
+        if count <= 1 {
+            round
+        } else {
+            round * count + ((round + index) as u32 % (count as u32).max(1)) as usize
+        }
     }
 
     /// The carriers of all layers after so many `transmissions`.
+    #[inline(never)]
     fn all_carriers(&self, transmissions: usize) -> &'a [u32] {
         span(
             self.masks,
@@ -100,7 +155,7 @@ impl<'a> Design<'a> {
     }
 
     /// Those of one `layer`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn carriers(&self, layer: usize, transmissions: usize) -> &'a [u32] {
         span(self.masks, (masks_of(transmissions) - 1 - layer) * self.words, self.words)
     }

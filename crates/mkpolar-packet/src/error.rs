@@ -30,7 +30,7 @@ pub enum Error {
     /// A mask of erasures is not as long as its bits.
     Erasures,
     /// A header is of this `version` of the wire format, which this release does not know.
-    Version { version: u8 },
+    Version { version: u32 },
     /// The working memory is too small.
     Memory,
 }

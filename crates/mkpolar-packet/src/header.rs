@@ -66,7 +66,7 @@ impl Header {
         [first, id, high, low, rate]: [u8; FIELD_BYTES],
     ) -> Result<Option<Self>, Error> {
         if first >> 6 != VERSION {
-            return Err(Error::Version { version: first >> 6 });
+            return Err(Error::Version { version: (first >> 6).into() });
         }
         let (size, id) =
             (u16::from_be_bytes([high, low]).into(), u16::from_be_bytes([first & 15, id]));

@@ -44,13 +44,13 @@ mod block;
 
 mod link;
 
-mod interleaver;
-
 mod memory;
 
 mod design;
 
 mod input;
+
+mod arrival;
 
 mod decoders;
 

@@ -20,18 +20,13 @@ pub(crate) const fn total(mut sizes: &[usize]) -> usize {
 /// Takes so many `words` off the front of `memory`, as values of type `T`.
 #[inline(always)]
 pub(crate) fn take<'a, T: Pod>(memory: &mut &'a mut [usize], words: usize) -> &'a mut [T] {
-    view_mut(take_words(memory, words))
-}
-
-#[inline(never)]
-fn take_words<'a>(memory: &mut &'a mut [usize], words: usize) -> &'a mut [usize] {
     let (part, rest) = split(core::mem::take(memory), words);
     *memory = rest;
-    part
+    view_mut(part)
 }
 
 /// Part `index` of `items`, in parts of `len`.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn part<T>(items: &mut [T], index: usize, len: usize) -> &mut [T] {
     split(split(items, index * len).1, len).0
 }

@@ -10,8 +10,9 @@ const MAX_DENOMINATOR: u32 = 16;
 /// of up to 16. It parses from text such as `2/3` or `0.75`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Rate {
-    numerator: u8,
-    denominator: u8,
+    // Narrower fields would have firmware link a routine to copy unaligned bytes.
+    numerator: u32,
+    denominator: u32,
 }
 
 impl Rate {
@@ -35,7 +36,7 @@ impl Rate {
             (Some(top @ ..MAX_DENOMINATOR), Some(bottom @ 1..=MAX_DENOMINATOR))
                 if 8 * top >= bottom && 8 * top <= 7 * bottom =>
             {
-                Ok(Self { numerator: top as u8, denominator: bottom as u8 })
+                Ok(Self { numerator: top, denominator: bottom })
             }
             _ => Err(Error::Rate),
         }
@@ -43,12 +44,12 @@ impl Rate {
 
     /// The top of the fraction.
     pub const fn numerator(self) -> u32 {
-        self.numerator as u32
+        self.numerator
     }
 
     /// The bottom of the fraction.
     pub const fn denominator(self) -> u32 {
-        self.denominator as u32
+        self.denominator
     }
 
     /// The fewest bits sent that carry so many `bits` at this rate.

@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::header::Header;
 use crate::input::Input;
 use crate::link::Link;
+use crate::memory::clear;
 use crate::reception::Reception;
 use mkpolar_core::{Llr, MAX_LIST};
 
@@ -39,9 +40,8 @@ impl<'a, T: Llr, const L: usize, const RETRANSMITS: bool> Receiver<'a, T, L, RET
         let link = link.retransmitting(RETRANSMITS);
         link.check()?;
         let decoders = Lean::new(link.most_inputs(), L, &mut memory);
-        let mut reception = Reception::new(link, decoders, memory)?;
-        reception.begin();
-        Ok(Self(reception))
+        clear(memory);
+        Reception::new(link, decoders, memory).map(Self)
     }
 
     /// Takes one whole transmission, and gives the packet if it now passes its CRCs. A damaged header gives none,

@@ -1,14 +1,14 @@
 //! What every receiver does: reading headers, keeping LLRs, and putting blocks together.
 
 use crate::TRANSMISSIONS;
-use crate::block::{Block, Check};
+use crate::arrival::{Arrival, Sights};
+use crate::block::Check;
 use crate::combining::{Combiner, Scratch};
 use crate::decoders::{Decoders, Stage};
 use crate::design::Design;
 use crate::error::Error;
 use crate::header::{FIELD_BYTES, Header};
 use crate::input::Input;
-use crate::interleaver::Interleaver;
 use crate::link::{Link, Split};
 use crate::memory::{clear, copy, part, take, total, words_for};
 use bytemuck::{Pod, Zeroable};
@@ -47,42 +47,20 @@ pub struct Reception<'a, T, D, const RETRANSMITS: bool> {
     llrs: &'a mut [T],
 }
 
-/// A transmission that has just arrived.
-struct Arrival<'a, T> {
-    input: Input<'a, T>,
-    transmission: usize,
-    split: Split,
-    interleaver: Interleaver,
-}
-
-impl<'a, T: Llr> Arrival<'a, T> {
-    fn new(input: Input<'a, T>, transmission: usize, split: Split) -> Self {
-        Self {
-            input,
-            transmission,
-            split,
-            interleaver: Interleaver::new(split.block.length, split.count),
-        }
-    }
-
-    /// The LLR of bit `at` of a `block`.
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn llr(&self, block: usize, at: usize) -> T {
-        self.input.llr(self.interleaver.place(block, at))
-    }
-}
-
 impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RETRANSMITS> {
     #[inline(always)]
     const fn sizes(link: &Link) -> [usize; 11] {
-        let inputs = link.most_inputs();
+        let (inputs, header) = (link.most_inputs(), link.header_block().inputs());
         let combined =
             if RETRANSMITS && link.transmissions > 1 { words_for::<u8>(inputs / 8) } else { 0 };
         [
             words_for::<Kept>(1),
-            Design::memory_words(link.header_block().inputs(), 1),
-            Design::memory_words(inputs, link.transmissions),
+            if D::IS_REAL { Design::ample_words(header) } else { Design::memory_words(header, 1) },
+            if D::IS_REAL {
+                Design::ample_words(inputs)
+            } else {
+                Design::memory_words(inputs, link.transmissions)
+            },
             bits::words_for(link.most_blocks()),
             words_for::<u8>(link.most_bytes()),
             words_for::<u8>(inputs / 8),
@@ -148,13 +126,6 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
         clear(self.passed);
     }
 
-    /// The same for memory that holds anything, its designs included.
-    pub fn begin(&mut self) {
-        clear(split(self.header_design, 2).0);
-        clear(split(self.design, 2).0);
-        self.reset();
-    }
-
     /// The first `size` bytes of the packet that passed last.
     pub fn packet(&self, size: usize) -> &[u8] {
         span(self.packet, 0, size)
@@ -173,10 +144,11 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
             return Err(Error::NoHeader);
         }
         input.check(block.length, usize::MAX)?;
-        let design = Design::new::<RETRANSMITS>(block, 1, self.header_design, &mut self.decoders)
-            .ok_or(Error::Memory)?;
+        let design =
+            Design::new::<RETRANSMITS, _>(block, 1, self.header_design, &mut self.decoders)
+                .ok_or(Error::Memory)?;
         let (arrival, mut found, mut is_best) =
-            (Arrival::new(input, 0, Split { block, count: 1 }), Ok(None), true);
+            (Arrival { input, transmission: 0, split: Split { block, count: 1 } }, Ok(None), true);
         let mut picks = |message: &[u8]| {
             let fields = message
                 .first_chunk::<FIELD_BYTES>()
@@ -188,7 +160,13 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
             is_best = false;
             !matches!(found, Ok(None))
         };
-        decode_first(&mut self.decoders, design, |at| arrival.llr(0, at), self.block, &mut picks);
+        decode_first(
+            &mut self.decoders,
+            design,
+            |at| arrival.llr(&design, 0, at),
+            self.block,
+            &mut picks,
+        );
         found
     }
 
@@ -220,8 +198,11 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
         split: Split,
         input: Input<T>,
     ) -> Result<Option<usize>, Error> {
-        let arrival =
-            &Arrival::new(input, if RETRANSMITS { header.transmission } else { 0 }, split);
+        let arrival = &Arrival {
+            input,
+            transmission: if RETRANSMITS { header.transmission } else { 0 },
+            split,
+        };
         let mut is_new =
             !RETRANSMITS || self.link.transmissions == 1 || self.kept.packet != header.packet();
         loop {
@@ -268,14 +249,13 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
                 return Some(false);
             }
             is_whole = false;
-            let kept = if has_room {
-                part(self.llrs, slot * split.count + index, split.block.length)
-            } else {
-                &mut []
-            };
-            for (at, kept) in kept.iter_mut().enumerate() {
-                let earlier = if own == 0 { T::ZERO } else { *kept };
-                *kept = earlier.plus(arrival.llr(index, at).cleaned(T::LIMIT), T::LIMIT);
+            let design =
+                Design::new::<RETRANSMITS, _>(split.block, 1, self.design, &mut self.decoders)?;
+            let first = (slot * split.count + index) * split.block.length;
+            for at in 0..if has_room { split.block.length } else { 0 } {
+                let sights =
+                    Sights { arrival, design, index, slots: self.kept.slots, kept: self.llrs };
+                *self.llrs.get_mut(first + at)? = sights.llr(arrival.transmission, at);
             }
         }
         if has_room && own == 0 {
@@ -293,7 +273,7 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
         index: usize,
         slots: [u8; TRANSMISSIONS],
     ) -> Option<bool> {
-        let Split { block: block @ Block { length, bytes }, count } = arrival.split;
+        let block = arrival.split.block;
         let is_plain = !RETRANSMITS || arrival.transmission == 0 && slots == [0; _];
         let arrived =
             slots.iter().rev().fold(0, |arrived, &slot| arrived << 1 | u8::from(slot != 0))
@@ -301,32 +281,22 @@ impl<'a, T: Llr, D: Decoders<T>, const RETRANSMITS: bool> Reception<'a, T, D, RE
         let transmissions =
             if is_plain { 1 } else { (u8::BITS - arrived.leading_zeros()) as usize };
         let design =
-            Design::new::<RETRANSMITS>(block, transmissions, self.design, &mut self.decoders)?;
+            Design::new::<RETRANSMITS, _>(block, transmissions, self.design, &mut self.decoders)?;
         if is_plain {
             let picks =
                 &mut |message: &[u8]| Check::Block.of(message, D::crc_table(Check::Block)) == 0;
             return Some(decode_first(
                 &mut self.decoders,
                 design,
-                |at| arrival.llr(index, at),
+                |at| arrival.llr(&design, index, at),
                 self.block,
                 picks,
             ));
         }
-        let llr = &|transmission: usize, at: usize| {
-            let kept = match usize::from(get_or_zero(&slots, transmission)).checked_sub(1) {
-                Some(slot) => get_or_zero(self.llrs, (slot * count + index) * length + at),
-                None => T::ZERO,
-            };
-            if transmission == arrival.transmission {
-                kept.plus(arrival.llr(index, at).cleaned(T::LIMIT), T::LIMIT)
-            } else {
-                kept
-            }
-        };
+        let sights = &Sights { arrival, design, index, slots, kept: self.llrs };
         let (decoders, scratch, bytes) =
-            (&mut self.decoders, &mut self.scratch, self.block.get_mut(..bytes)?);
-        Some(Combiner { decoders, design, scratch, arrived, llr, bytes }.decode())
+            (&mut self.decoders, &mut self.scratch, self.block.get_mut(..block.bytes)?);
+        Some(Combiner { decoders, scratch, arrived, sights, bytes }.decode())
     }
 }
 

@@ -4,7 +4,6 @@ use crate::block::Check;
 use crate::design::{Design, deposit};
 use crate::error::Error;
 use crate::header::Header;
-use crate::interleaver::Interleaver;
 use crate::link::{Link, Split};
 use crate::memory::{clear, part, take, total, words_for};
 use mkpolar_core::engine::slices::{get_or_zero, split};
@@ -55,10 +54,8 @@ impl<'a, const RETRANSMITS: bool> Sender<'a, RETRANSMITS> {
     /// If a setting of the link is out of range, or the memory has too few [`words`](Self::words).
     #[inline(always)]
     pub fn new(link: Link, memory: &'a mut [usize]) -> Result<Self, Error> {
-        let sender = Self::resume(link, memory)?;
-        clear(split(sender.header_design, 2).0);
-        clear(split(sender.design, 2).0);
-        Ok(sender)
+        clear(memory);
+        Self::resume(link, memory)
     }
 
     /// A sender in `memory` that holds zeros, or that a sender for this link has left.
@@ -124,10 +121,9 @@ impl<'a, const RETRANSMITS: bool> Sender<'a, RETRANSMITS> {
             (content, if RETRANSMITS { transmission } else { 0 });
         let memory =
             if *check == Check::Header { &mut *self.header_design } else { &mut *self.design };
-        let design = Design::new::<RETRANSMITS>(block, transmission + 1, memory, &mut ())
+        let design = Design::new::<RETRANSMITS, _>(block, transmission + 1, memory, &mut ())
             .ok_or(Error::Memory)?;
-        let (interleaver, len) =
-            (Interleaver::new(block.length, count), words_for::<u32>(design.words));
+        let len = words_for::<u32>(design.words);
         let (message, values) =
             (split(self.message, block.bytes).0, split(self.values, (transmission + 1) * len).0);
         for index in 0..count {
@@ -145,7 +141,7 @@ impl<'a, const RETRANSMITS: bool> Sender<'a, RETRANSMITS> {
             let word = part(values, transmission, len);
             transform_binary(word);
             for at in 0..block.length {
-                let place = interleaver.place(index, at);
+                let place = design.place(index, count, at);
                 if let Some(byte) = sent.get_mut(place / 8) {
                     *byte |= (bits::bit(word, at + block.punctured()) as u8) << (7 - place % 8);
                 }

@@ -23,7 +23,7 @@ static const mkpolar_packet_context sender = {LINK, 0, SENDER_MEMORY, sizeof SEN
 static const mkpolar_packet_context receiver = {LINK, PATHS, RECEIVER_MEMORY, sizeof RECEIVER_MEMORY};
 
 // The radio's buffer, for the longest transmission.
-static uint8_t air[2200];
+static uint8_t air[2400];
 
 // Writes four bytes for the host to compare, which are zeros unless the `status` is good.
 static void digest(mkpolar_status status, const uint8_t *bytes, size_t count, uint8_t *result) {

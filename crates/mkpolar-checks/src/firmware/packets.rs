@@ -15,12 +15,12 @@ const LINK: Link = Link::new().longest_packet(255).longest_block(2048).kept_llrs
 /// Each packet's size, rate and noise, and whether it comes as hard bits. Some need their second transmission.
 const PACKETS: [(usize, [u32; 2], i32, bool); 8] = [
     (1, [1, 8], 9, false),
-    (16, [1, 2], 5, false),
-    (61, [1, 2], 4, true),
-    (255, [7, 8], 6, false),
-    (40, [3, 4], 7, true),
+    (16, [1, 2], 4, false),
+    (61, [1, 2], 3, true),
+    (255, [7, 8], 4, false),
+    (40, [3, 4], 4, true),
     (255, [1, 8], 5, true),
-    (100, [1, 3], 14, false),
+    (100, [1, 3], 8, false),
     (200, [2, 3], 5, false),
 ];
 /// The transmissions of each that are sent: a size that is new, the same again, and two retransmissions.

@@ -5,7 +5,7 @@ use crate::memory::zeros;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// Its words. A block of 1024 bits takes about 1000, with its plan.
+/// Its words. A block of 1024 bits takes about 1500, with its plan.
 const WORDS: usize = 1 << 21;
 const MOST_ITEMS: usize = 7000;
 
@@ -15,7 +15,7 @@ pub type Key = (u32, Item);
 /// What is stored for a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Item {
-    /// The carriers after so many transmissions.
+    /// The carriers after so many transmissions, or with zero the order of the bits.
     Carriers(u8),
     /// These two are for the stage with this tag.
     Table(u8),

@@ -109,6 +109,8 @@ fn crc_table(check: Check) -> &'static CrcTable {
 }
 
 impl<T> engine::Shelf for &mut Stages<T> {
+    const IS_REAL: bool = true;
+
     fn recall(&mut self, block: Block, transmissions: usize, masks: &mut [u32]) -> bool {
         let kept = self.shelf.get((block.key(), Item::Carriers(transmissions as u8)));
         kept.map(|kept| masks.copy_from_slice(kept)).is_some()

@@ -21,6 +21,8 @@ pub trait Foresight {
     /// Whether no input is dynamic.
     const IS_STATIC: bool = matches!(Self::CODE, Some(code) if !code.has_dynamic(0, code.inputs()));
 
+    /// Whether the message is known to be just the open inputs, with no CRC.
+    const IS_BARE: bool = false;
     /// Whether the last levels of the tree are taken in registers. That costs flash and stack.
     const HAS_CELLS: bool = true;
 

@@ -19,7 +19,8 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
     output: &mut Output,
 ) -> CrcStatus {
     let (mut sums, cells) = (Sums::<K>::over(words), K::cells(code));
-    let is_turned = is_codeword != code.is_systematic();
+    let is_turned = is_codeword != (!K::IS_BARE && code.is_systematic());
+    let crc = || code.crc().filter(|_| !K::IS_BARE);
     let mut len = code.inputs();
     for depth in 0..if is_turned { cells.depth } else { 0 } {
         let size = K::size(code, depth);
@@ -27,7 +28,8 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
         sums.multiply::<L>(code, (depth, size, len), 0..code.inputs(), is_codeword);
     }
 
-    let carriers = if code.has_precoder() { code.carriers() } else { K::information(code) };
+    let carriers =
+        if !K::IS_BARE && code.has_precoder() { code.carriers() } else { K::information(code) };
     let (bits, mut first) = (code.message_bits(), 0);
     // The latest bit of the payload is the lowest, and the message's last ones are kept apart.
     let (mut recent, mut taken, mut last) = (0u32, 0, 0);
@@ -54,17 +56,17 @@ pub(crate) fn deliver<L: Lanes, K: Foresight>(
             {
                 *byte = recent as u8;
             }
-            if code.crc().is_some() && bits % 8 != 0 && taken == bits {
+            if crc().is_some() && bits % 8 != 0 && taken == bits {
                 last = recent;
             }
         }
         first += piece;
     }
     if bits % 8 != 0 {
-        let last = if code.crc().is_some() { last } else { recent };
+        let last = if crc().is_some() { last } else { recent };
         put(output.message, bits / 8, (last << (8 - bits % 8)) as u8);
     }
-    let Some(crc) = code.crc() else { return CrcStatus::Unchecked };
+    let Some(crc) = crc() else { return CrcStatus::Unchecked };
     let expected = crc.register(output.message, bits, output.crc_table);
     if expected == recent << (32 - crc.width()) { CrcStatus::Passed } else { CrcStatus::Failed }
 }
