@@ -50,24 +50,27 @@ const NOT_FOR_PACKETS: [&str; 36] = [
     "rnti",
 ];
 
+const ONLY_FOR_PACKETS: [&str; 7] =
+    ["rate", "transmissions", "retry", "lose_first", "header_length", "no_header", "longest_block"];
+
 #[derive(Args)]
 #[command(next_help_heading = "Packets")]
-#[command(group = clap::ArgGroup::new("link").args(["header_length", "no_header", "longest_block"]).multiple(true).requires("packet"))]
+#[command(group = clap::ArgGroup::new("link").args(ONLY_FOR_PACKETS).multiple(true).requires("packet").conflicts_with_all(NOT_FOR_PACKETS))]
 pub struct PacketArgs {
     /// Simulate a link with packets of this size instead of a code; --plot then draws its goodput
     #[arg(long, value_name = "BYTES", requires = "rate", conflicts_with_all = NOT_FOR_PACKETS)]
     packet: Option<usize>,
     /// Their code rate, a fraction from 1/8 to 7/8
-    #[arg(long, requires = "packet")]
+    #[arg(long)]
     rate: Option<Rate>,
     /// The most transmissions of each [default: 4]
-    #[arg(long, value_name = "COUNT", requires = "packet")]
+    #[arg(long, value_name = "COUNT")]
     transmissions: Option<usize>,
     /// After a failure: start afresh, add up repeats, or send new bits [default: incremental]
-    #[arg(long, value_name = "WAY", requires = "packet", value_parser = one_of(Retry::NAMED))]
+    #[arg(long, value_name = "WAY", value_parser = one_of(Retry::NAMED))]
     retry: Option<Retry>,
     /// Let the first transmission of each packet never arrive
-    #[arg(long, requires = "packet")]
+    #[arg(long)]
     lose_first: bool,
     #[command(flatten)]
     link: LinkArgs,

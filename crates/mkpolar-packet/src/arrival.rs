@@ -19,7 +19,7 @@ impl<T: Llr> Arrival<'_, T> {
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn llr(&self, design: &Design, index: usize, at: usize) -> T {
-        self.input.llr(design.place(index, self.split.count, at))
+        self.input.llr(design.place(index, self.split.count, at + self.transmission))
     }
 }
 

@@ -126,13 +126,15 @@ impl<'a> Design<'a> {
         Some(Self { block, words, masks, rounds: view(rounds) })
     }
 
-    /// Where bit `at` of block `index` is sent, among `count` blocks.
+    /// Where bit `at` of block `index` is sent, among `count` blocks. The number of the transmission must be added
+    /// to `at`, so that a fade which comes back at one place hits other bits each time.
     ///
     /// The blocks take turns, so that they share a burst. Who goes first rotates, or QAM would give some block all
     /// its weak bits.
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn place(&self, index: usize, count: usize, at: usize) -> usize {
+        let at = at.checked_sub(self.block.length).unwrap_or(at);
         let round = match self.rounds.get(at).filter(|_| !cfg!(target_os = "none")) {
             Some(&round) => round.into(),
             None => Order::Interleaved.place(at, self.block.length),

@@ -141,7 +141,7 @@ impl<'a, const RETRANSMITS: bool> Sender<'a, RETRANSMITS> {
             let word = part(values, transmission, len);
             transform_binary(word);
             for at in 0..block.length {
-                let place = design.place(index, count, at);
+                let place = design.place(index, count, at + transmission);
                 if let Some(byte) = sent.get_mut(place / 8) {
                     *byte |= (bits::bit(word, at + block.punctured()) as u8) << (7 - place % 8);
                 }

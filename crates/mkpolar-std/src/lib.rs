@@ -27,4 +27,5 @@ pub use mkpolar_files as files;
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/library.md")]
 #[doc = include_str!("../../../docs/nr.md")]
+#[doc = include_str!("../../../docs/packets.md")]
 struct Manual;

@@ -84,5 +84,6 @@ fn a_link_is_simulated_on_every_channel() {
     assert!(plain < 0.02 && plain < repeat && 1.1 * repeat < new, "{plain} {repeat} {new}");
     assert_eq!(goodput("--esn0 -3.5 --threads 3"), new);
     folder.fails(&format!("{link} --ebn0 1 -k 5"), "", "cannot be used");
-    folder.fails("simulate -n 8 -k 4 --ebn0 1 --no-header", "", "--packet");
+    folder.fails("simulate -n 8 -k 4 --ebn0 1 --no-header", "", "--no-header");
+    folder.fails("simulate --ebn0 1 --rate 1/2", "", "--packet");
 }
