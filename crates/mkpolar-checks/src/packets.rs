@@ -16,6 +16,9 @@ const CODES: [(usize, usize); 7] =
 /// The most that the instant construction may lose to the Gaussian approximation, in dB.
 const MOST_LOSS: f64 = 0.1;
 
+/// The dB from one point to the next.
+const STEP: f64 = 0.25;
+
 /// Where `error_rate` falls to `wanted`, from `ebn0_db` up. It is given the errors and the frames that are enough.
 fn crossing(
     wanted: f64,
@@ -25,18 +28,18 @@ fn crossing(
 ) -> Result<f64> {
     let limits = |errors: u64| Limits {
         frame_errors: errors,
-        max_frames: (2.0 * errors as f64 / wanted) as u64,
+        max_frames: (1.5 * errors as f64 / wanted) as u64,
     };
-    while error_rate(ebn0_db + 0.25, limits(20))? > 3.0 * wanted {
-        ebn0_db += 0.25;
+    while error_rate(ebn0_db + STEP, limits(10))? > 3.0 * wanted {
+        ebn0_db += STEP;
     }
     let mut above = error_rate(ebn0_db, limits(errors))?;
     loop {
-        let next = error_rate(ebn0_db + 0.15, limits(errors))?;
+        let next = error_rate(ebn0_db + STEP, limits(errors))?;
         if next < wanted {
-            return Ok(ebn0_db + 0.15 * (wanted / above).ln() / (next / above).ln());
+            return Ok(ebn0_db + STEP * (wanted / above).ln() / (next / above).ln());
         }
-        (ebn0_db, above) = (ebn0_db + 0.15, next);
+        (ebn0_db, above) = (ebn0_db + STEP, next);
     }
 }
 
@@ -56,7 +59,7 @@ fn designs() -> Result<()> {
                 let simulation =
                     Simulation::redesigning(&builder.clone().construction(construction))?
                         .receiver(Receiver::new(algorithm, LlrType::I8));
-                crossing(1e-3, 100, 0.0, |ebn0_db, limits| {
+                crossing(1e-3, 100, 0.5, |ebn0_db, limits| {
                     Ok(simulation.clone().limits(limits).measure(ebn0_db)?.fer())
                 })
             };
@@ -74,34 +77,44 @@ fn designs() -> Result<()> {
 fn needed(simulation: &PacketSimulation) -> Result<f64> {
     let count =
         10.0 * ((simulation.transmissions - usize::from(simulation.loses_first)) as f64).log10();
-    crossing(1e-2, 200, 0.0, |ebn0_db, limits| {
+    crossing(1e-2, 100, 0.5, |ebn0_db, limits| {
         let mut simulation = simulation.clone();
         simulation.limits = limits;
         simulation.measure(ebn0_db - count)?.error_rates().pop().context("there is no transmission")
     })
 }
 
+/// A row of a table, with a cell for each of so many `transmissions`, of which the first may be lost.
+fn print_row(
+    (size, rate): (usize, &str),
+    channel: Channel,
+    transmissions: &[(usize, bool)],
+) -> Result<()> {
+    let mut simulation = PacketSimulation::new(size, rate.parse()?);
+    (simulation.link, simulation.llr_type, simulation.channel) =
+        (Link::new().header_length(0), LlrType::I8, channel);
+    for &own in transmissions {
+        (simulation.transmissions, simulation.loses_first) = own;
+        print!(" {:.2} |", needed(&simulation)?);
+    }
+    println!();
+    Ok(())
+}
+
 fn retransmissions() -> Result<()> {
+    let columns = [(1, false), (2, false), (3, false), (4, false), (2, true), (3, true)];
+    println!("| Bytes | Rate | First | Second | Third |\n|--:|---|--:|--:|--:|");
+    for packet @ (size, rate) in PACKETS {
+        print!("| {size} | {rate} |");
+        print_row(packet, Channel::Awgn, &columns[..3])?;
+    }
     println!(
-        "\n| Bytes | Rate | Channel | First | Second | Third | Fourth | Second alone | Second and third |\n|--:|---|---|{}",
-        "--:|".repeat(6)
+        "\n| Channel | First | Second | Third | Fourth | Second alone | Second and third |\n|---|{}",
+        "--:|".repeat(columns.len())
     );
-    let others = [Channel::Rayleigh, Channel::Awgn16Qam, Channel::Bursts]
-        .map(|channel| (PACKETS[1], channel));
-    for ((size, rate), channel) in
-        PACKETS.map(|packet| (packet, Channel::Awgn)).into_iter().chain(others)
-    {
-        let mut simulation = PacketSimulation::new(size, rate.parse()?);
-        (simulation.link, simulation.llr_type, simulation.channel) =
-            (Link::new().header_length(0), LlrType::I8, channel);
-        print!("| {size} | {rate} | {} |", channel.name());
-        for (transmissions, loses_first) in
-            [(1, false), (2, false), (3, false), (4, false), (2, true), (3, true)]
-        {
-            (simulation.transmissions, simulation.loses_first) = (transmissions, loses_first);
-            print!(" {:.2} |", needed(&simulation)?);
-        }
-        println!();
+    for channel in [Channel::Awgn, Channel::Rayleigh, Channel::Awgn16Qam, Channel::Bursts] {
+        print!("| `{}` |", channel.name());
+        print_row(PACKETS[4], channel, &columns)?;
     }
     Ok(())
 }

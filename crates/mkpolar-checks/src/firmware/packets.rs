@@ -39,11 +39,11 @@ struct Job {
 
 #[rustfmt::skip]
 const JOBS: [Job; 5] = [
-    Job { name: "packet", door: Door::Rust, what: "list of 8", expected: expected::<8, false>, budget: [24_000, 12_288, 1536, 9_000_000, 9_000_000] },
-    Job { name: "combining", door: Door::Rust, what: "list of 8, retransmissions", expected: expected::<8, true>, budget: [49_000, 14_336, 1536, 9_000_000, 9_000_000] },
-    Job { name: "tiny", door: Door::Rust, what: "one path", expected: expected::<1, false>, budget: [5120, 12_288, 1024, 9_000_000, 9_000_000] },
-    Job { name: "combining", door: Door::Library, what: "list of 8, retransmissions", expected: expected::<8, true>, budget: [49_000, 20_480, 2048, 9_000_000, 9_000_000] },
-    Job { name: "tiny", door: Door::Library, what: "one path", expected: expected::<1, false>, budget: [5120, 20_480, 2048, 9_000_000, 9_000_000] },
+    Job { name: "packet", door: Door::Rust, what: "list of 8", expected: expected::<8, false>, budget: [23_500, 12_288, 2048, 1_600_000, 520_000] },
+    Job { name: "combining", door: Door::Rust, what: "list of 8, retransmissions", expected: expected::<8, true>, budget: [48_000, 14_336, 2304, 1_600_000, 520_000] },
+    Job { name: "tiny", door: Door::Rust, what: "one path", expected: expected::<1, false>, budget: [5120, 10_240, 2048, 1_850_000, 760_000] },
+    Job { name: "combining", door: Door::Library, what: "list of 8, retransmissions", expected: expected::<8, true>, budget: [48_000, 20_480, 2560, 1_850_000, 760_000] },
+    Job { name: "tiny", door: Door::Library, what: "one path", expected: expected::<1, false>, budget: [5120, 20_480, 2560, 1_850_000, 760_000] },
 ];
 
 /// A packet to send, and what is heard of that transmission.
