@@ -29,7 +29,7 @@ fn compare<T: Precision>(code: &Code, options: DecoderOptions, values: Vec<T>) {
 libfuzzer_sys::fuzz_target!(|input: (Recipe, [u8; 4], &[u8])| {
     let (recipe, [algorithm, paths, precision, q_bits], bytes) = input;
     let Some(code) = recipe.code() else { return };
-    let paths = usize::from(paths % 128) + 1;
+    let paths = usize::from(paths) + 1;
     let algorithms = [
         Algorithm::Fast,
         Algorithm::Sc,

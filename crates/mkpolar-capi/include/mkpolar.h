@@ -84,7 +84,7 @@ typedef struct mkpolar_options {
   // "fast", "sc", "exact", "list" or "adaptive". By default it is "list" with a `list_size`, and
   // otherwise what the code was designed for.
   const char *algorithm;
-  // The paths of a list, up to 128. By default a list has 8.
+  // The paths of a list, up to 1024. By default a list has 8.
   uint32_t list_size;
   // `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`, with or without
   // `MKPOLAR_NO_MACHINE_CODE`.

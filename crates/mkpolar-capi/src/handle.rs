@@ -16,7 +16,7 @@ pub struct Options {
     /// "fast", "sc", "exact", "list" or "adaptive". By default it is "list" with a `list_size`, and
     /// otherwise what the code was designed for.
     pub algorithm: *const c_char,
-    /// The paths of a list, up to 128. By default a list has 8.
+    /// The paths of a list, up to 1024. By default a list has 8.
     pub list_size: u32,
     /// `MKPOLAR_I8`, `MKPOLAR_I16`, or by default `MKPOLAR_F32`, with or without
     /// `MKPOLAR_NO_MACHINE_CODE`.

@@ -303,7 +303,7 @@ fn a_handle_says_what_is_wrong_in_the_words_of_c() {
             (13, null(), Options::default(), "K > N"),
             (6, c"7-5G".as_ptr(), Options::default(), "7-5G"),
             (6, null(), Options { max_risk: 2.0, ..Options::default() }, "max_risk"),
-            (6, null(), Options { list_size: 129, ..Options::default() }, "1 to 128"),
+            (6, null(), Options { list_size: 1025, ..Options::default() }, "1 to 1024"),
             (6, null(), Options { llr_type: 3, ..Options::default() }, "llr_type"),
             (6, null(), Options { reserved: [1; _], ..Options::default() }, "reserved"),
         ] {

@@ -5,7 +5,7 @@ use crate::messages::{advise, note};
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use mkpolar_sim::{LlrType, Receiver};
-use mkpolar_std::{Algorithm, Backend, Code, CodeError, MAX_LIST};
+use mkpolar_std::{Algorithm, Backend, Code, CodeError, MAX_HOST_LIST};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
@@ -25,7 +25,7 @@ pub struct DecoderArgs {
     /// The algorithm [default: fast, or the list that a --code file was designed for]
     #[arg(long)]
     decoder: Option<Kind>,
-    /// The list size, up to 128; with --decoder sc the list is unpruned [default: 8]
+    /// The list size, up to 1024; with --decoder sc the list is unpruned [default: 8]
     #[arg(long, short = 'L', value_name = "L")]
     list: Option<usize>,
     /// Use the exact rule instead of min-sum (sc in f32 only)
@@ -59,7 +59,7 @@ type BackendChoice = Option<Backend>;
 
 /// Refuses a `--list` that no decoder has.
 pub fn check_list(paths: Option<usize>) -> Result<()> {
-    match paths.filter(|size| !(1..=MAX_LIST).contains(size)) {
+    match paths.filter(|size| !(1..=MAX_HOST_LIST).contains(size)) {
         Some(size) => bail!(CodeError::ListSize { size }),
         None => Ok(()),
     }

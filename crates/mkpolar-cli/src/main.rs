@@ -16,6 +16,7 @@ mod messages;
 mod output;
 mod packet_sweep;
 mod provenance;
+mod read_ahead;
 mod report;
 mod results_file;
 mod soft_args;

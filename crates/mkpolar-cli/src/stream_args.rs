@@ -34,7 +34,7 @@ pub fn format_of(given: Option<Format>, path: Option<&Path>) -> Format {
     given.or_else(|| by_name().map(|(_, format)| *format)).unwrap_or_default()
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct InputArgs {
     /// The frames to read [default: standard input]
     file: Option<PathBuf>,

@@ -352,6 +352,18 @@ impl Code {
                 list = Setting::List
             ));
         }
+        let (spent, width) =
+            (algorithm.paths().max(1).ilog2() as usize, self.crc().map_or(0, |crc| crc.width()));
+        if width != 0 && 2 * spent > width && algorithm.paths() > 8 {
+            return Some(format!(
+                "a list of {} uses up {} of the CRC's {width} bits, so up to 1 in {} wrong frames may pass it; take a longer CRC or a shorter {list}, or give {risk}",
+                algorithm.paths(),
+                spent.min(width),
+                1u32 << width.saturating_sub(spent),
+                list = Setting::List,
+                risk = Setting::MaxRisk
+            ));
+        }
         let is_for_lists = !self.constraints().is_empty() && self.format.is_none();
         (is_for_lists && !is_chosen && algorithm.paths() == 1).then(|| {
             format!(

@@ -51,7 +51,7 @@ pub struct Decoder<T: Precision = f32> {
     code: Code,
     options: DecoderOptions,
     engine: Engine<T>,
-    soft: Option<Box<SoftState<T>>>,
+    soft: Option<Box<SoftState>>,
     scale: f32,
 }
 

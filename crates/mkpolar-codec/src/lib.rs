@@ -60,7 +60,7 @@ pub use limits::MAX_DENSE_LENGTH;
 pub use memory::Footprint;
 pub use mkpolar_core::{
     Crc, CrcStatus, Error as CodeError, K9, K10, K11, K12, K14, K15, K16, K32, Kernel, Layout,
-    MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Order, Plan, PlanKind, T2, T3, T5,
+    MAX_HOST_LIST, MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST, Order, Plan, PlanKind, T2, T3, T5,
 };
 pub use mkpolar_nr as nr;
 pub use mkpolar_simd::engine::Algorithm;

@@ -2,7 +2,7 @@
 
 use crate::memory::Buffer;
 use crate::{
-    Algorithm, Backend, Code, DecoderOptions, Error, PlanKind, Precision, Result, Setting,
+    Algorithm, Backend, Code, DecoderOptions, Error, MAX_LIST, PlanKind, Precision, Result, Setting,
 };
 use mkpolar_core::engine::Witness;
 use mkpolar_simd::engine::{Cpu, Decoders, Job, Vectors, Wishes};
@@ -14,6 +14,8 @@ use std::sync::{Arc, OnceLock};
 /// By this many frames, machine code would have saved about the time that it takes to make.
 const BUSY_FRAMES: usize = 1000;
 
+/// The working memory that a list of more than [`MAX_LIST`] paths may take. All lists of a decoder share it.
+const MOST_LONG_LIST_BYTES: usize = 1 << 30;
 /// What a code's own cache takes for an entry, roughly.
 const ENTRY_BYTES: usize = 512;
 
@@ -107,6 +109,18 @@ impl<T: Precision> Prepared<T> {
         let cpu = backend.map(Cpu::new).transpose()?;
         let wishes = Wishes { cpu, q_bits, room: usize::MAX, batches: true, sharing: true, soft };
         self.interpreted.prepare(&code.core(), algorithm, wishes)?;
+        let bytes = self.interpreted.bytes();
+        if algorithm.paths() > MAX_LIST && bytes > MOST_LONG_LIST_BYTES {
+            *self.interpreted = Vectors::NONE;
+            return Err(Error::options(format!(
+                "a list of {} paths would take {} MiB for this code, and one of more than {MAX_LIST} may take {} MiB; give {} fewer paths, or a narrower {}",
+                algorithm.paths(),
+                bytes.div_ceil(1 << 20),
+                MOST_LONG_LIST_BYTES >> 20,
+                Setting::List,
+                Setting::Precision
+            )));
+        }
         // The first frame must not have to make it.
         list_plan(code, algorithm, soft);
         Ok(())

@@ -29,7 +29,7 @@ pub enum Error {
     LlrLength { expected: usize, found: usize },
     /// A buffer of packed bits has `found` bytes where the code needs `expected`.
     PackedLength { expected: usize, found: usize },
-    /// The list size is outside 1 to [`MAX_LIST`](crate::MAX_LIST).
+    /// The list size is zero, or above [`MAX_LIST`](crate::MAX_LIST) or [`MAX_HOST_LIST`](crate::MAX_HOST_LIST), whichever applies.
     ListSize { size: usize },
     /// `bits` is below 4, or wider than the LLR type.
     LlrWidth { bits: u32 },
@@ -72,7 +72,9 @@ impl Error {
             Self::NotSystematic => "the information set cannot carry the message in the codeword",
             Self::LlrLength { .. } => "wrong length for a frame of LLRs",
             Self::PackedLength { .. } => "wrong length for a buffer of packed bits",
-            Self::ListSize { .. } => "the list size must be from 1 to 128",
+            Self::ListSize { .. } => {
+                "the list size must be from 1 to 1024, and from 1 to 128 for firmware and for the search"
+            }
             Self::LlrWidth { .. } => "Q must be from 4 to 8 bits in i8, or from 4 to 16 in i16",
             Self::KernelCost => {
                 "the kernel is too costly to decode; take one with more structure, and above 16×16 let `mkpolar construct` compile it"

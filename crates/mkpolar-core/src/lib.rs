@@ -66,7 +66,7 @@ pub use error::Error;
 pub use frame::received::HardBits;
 pub use kernel::matrix::{Kernel, T2, T3, T5};
 pub use kernel::named::{K9, K10, K11, K12, K14, K15, K16, K32};
-pub use limits::{MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST};
+pub use limits::{MAX_HOST_LIST, MAX_KERNEL_SIZE, MAX_LENGTH, MAX_LIST};
 pub use plan::leaf::PlanKind;
 pub use plan::stored::Plan;
 pub use statics::{ExactSc, Fast, List, Sc, Small, StaticCode, StaticDecoder, StaticEncoder};
@@ -78,9 +78,8 @@ pub mod engine {
     pub use crate::arithmetic::dsp::Dsp;
     pub use crate::arithmetic::lanes::{Kernels, Lanes, MAX_WIDTH};
     pub use crate::arithmetic::llr::{Arithmetic, Wide};
-    pub use crate::arithmetic::path_set::PathSet;
     pub use crate::arithmetic::processor::{
-        Cell, Processor, deposit_by_runs, extract_by_runs, permute_by_lane,
+        Cell, Processor, deposit_by_runs, extract_by_runs, look_up_by_lane, permute_by_lane,
     };
     pub use crate::arithmetic::scalar::Scalar;
     pub use crate::arithmetic::short_leaf::{ShortLeaf, Words};
@@ -90,6 +89,7 @@ pub mod engine {
     pub use crate::code::table::{Patterns, check_packed, count_frames};
     pub use crate::decode::list::frame::Request;
     pub use crate::decode::list::origins::Follower;
+    pub use crate::decode::list::slots::Slot;
     pub use crate::decode::list::walk::Shortcuts;
     pub use crate::decode::list::witness::{LeafReport, Witness};
     pub use crate::decode::survivors::Survivor;

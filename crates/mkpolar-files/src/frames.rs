@@ -73,7 +73,8 @@ impl<'a> FrameReader<'a> {
             Format::Packed => (false, Box::new(source) as Source),
             _ => npy::recognise(source)?,
         };
-        let frames = BLOCK_VALUES.div_ceil(frame);
+        // Bytes decode so quickly that handing on small blocks would take as long.
+        let frames = (BLOCK_VALUES * if format == Format::I8 { 4 } else { 1 }).div_ceil(frame);
         let frames = if frames > 16 { frames.next_multiple_of(64) } else { frames };
         let raw = |source: Source<'a>, kind: Kind| {
             Raw::new(source, Element { kind, big_endian: false }, frame, frames, None)

@@ -126,7 +126,7 @@ def test_large_batches_are_shared_and_not_copied():
         (TypeError, "signed", lambda c: Decoder(c).decode(c.encode([1, 0, 1, 1]))),
         (TypeError, "complex", lambda c: Decoder(c).decode(np.ones(8, complex))),
         (TypeError, "float32, int16 or int8", lambda c: Decoder(c, dtype=float)),
-        (ValueError, "1 to 128", lambda c: Decoder(c, 129)),
+        (ValueError, "1 to 1024", lambda c: Decoder(c, 1025)),
         (ValueError, "max_risk is a probability", lambda c: Decoder(c, max_risk=2)),
         (ValueError, "whole number", lambda c: Code(-1, 4)),
         (ValueError, "K > N", lambda c: Code(8, 9)),

@@ -185,13 +185,14 @@ impl<T: Precision> BatchDecoder<T, true> {
     }
 }
 
-/// The list sizes that have a decoder of their own. A shorter list takes the next.
-const CAPACITIES: [usize; 4] = [8, 16, 32, MAX_LIST];
+/// The sizes of short lists, which each have a decoder of their own. A list takes the first that holds it, and if
+/// there is none, the one decoder of long lists.
+const CAPACITIES: [usize; 3] = [8, 16, 32];
 
-/// Whether `P` has the decoder for `most` paths. Each takes seconds to compile, so a CPU without shuffles,
-/// which is rare, goes without that for 16.
+/// Whether `P` has the decoder for `most` paths. They must fit a vector. Each takes seconds to compile, so a CPU without
+/// shuffles, which is rare, goes without that for 16.
 const fn has_capacity<P: Processor>(_lanes: Option<P>, most: usize) -> bool {
-    most != 16 || P::SHUFFLES
+    most <= P::WIDTH && (most != 16 || P::SHUFFLES)
 }
 
 /// Whether frames share the vectors of `P` in a list.
@@ -252,12 +253,16 @@ pub struct ListDecoder<T> {
 }
 
 impl<T: Precision> ListDecoder<T> {
-    /// A decoder with up to [`MAX_LIST`] `paths`, and with `sharing` the memory for a plan that has it.
+    /// A decoder with up to [`MAX_HOST_LIST`](mkpolar_core::MAX_HOST_LIST) `paths`, and with `sharing` the memory for a plan that has it.
     pub fn new(unit: Unit<T>, code: &Code, paths: usize, sharing: bool) -> Self {
         let fits = |&most: &usize| {
             paths <= most && with_lanes!(unit => T; |lanes| has_capacity(Some(lanes), most))
         };
-        let copies = CAPACITIES.into_iter().find(fits).unwrap_or(MAX_LIST);
+        let width = with_lanes!(unit => T; |lanes| sizes_of(lanes).0);
+        let copies = CAPACITIES
+            .into_iter()
+            .find(fits)
+            .unwrap_or(paths.next_multiple_of(width).max(2 * width));
         Self { share: copies, ..Self::with_copies(unit, code, paths, copies, sharing) }
     }
 
@@ -338,7 +343,7 @@ fn together<P: Processor>(
             lanes.outline(
                 #[cfg_attr(optimised, inline(always))]
                 move || {
-                    list::decode::<P, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
+                    list::decode::<P, u8, LANES_TOGETHER, $paths, { LANES_TOGETHER / $paths }>(
                         lanes, grid, shortcuts, work, llrs, request,
                     )
                     .map(|found| {
@@ -368,20 +373,25 @@ fn by_size<P: Processor>(
     request: Request<&mut dyn FnMut(&Survivor) -> bool>,
 ) -> Result<CrcStatus, Error> {
     macro_rules! of {
-        ($most:expr) => {
+        ($slot:ty, $most:expr) => {
             lanes.outline(
                 #[cfg_attr(optimised, inline(always))]
                 move || {
-                    list::decode::<P, $most, $most, 1>(lanes, grid, shortcuts, work, llrs, request)
+                    list::decode::<P, $slot, $most, $most, 1>(
+                        lanes, grid, shortcuts, work, llrs, request,
+                    )
                 },
             )
         };
     }
     match grid.shape.copies {
-        ..=8 => of!(8),
-        16 if const { has_capacity::<P>(None, 16) } => of!(16),
-        32 => of!(32),
-        _ => of!(MAX_LIST),
+        ..=8 => of!(u8, 8),
+        16 if const { has_capacity::<P>(None, 16) } => of!(u8, 16),
+        32 if const { has_capacity::<P>(None, 32) } => of!(u8, 32),
+        _ if const { P::WIDTH == 8 } => of!(u16, 8),
+        _ if const { P::WIDTH == 16 } => of!(u16, 16),
+        _ if const { P::WIDTH == 32 } => of!(u16, 32),
+        _ => Err(Error::Workspace),
     }
     .map(|[crc]| crc)
 }

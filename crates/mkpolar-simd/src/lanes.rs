@@ -6,7 +6,7 @@ use crate::precision::Element;
 use crate::{lockstep, permute};
 use bytemuck::{Pod, Zeroable, cast};
 use mkpolar_core::engine::slices::view_mut;
-use mkpolar_core::engine::{Cell, Kernels, Lanes, PathSet, Processor, ShortLeaf};
+use mkpolar_core::engine::{Cell, Kernels, Lanes, Processor, ShortLeaf};
 
 /// LLRs of type `T` that saturate at `limit`. Signs are a register too.
 #[derive(Clone, Copy)]
@@ -251,13 +251,18 @@ impl<T: Element, I: Isa> Processor for Simd<T, I> {
     }
 
     #[cfg_attr(optimised, inline(always))]
+    fn permute_long<E: Pod>(self, lanes: &mut [E], origins: &[u16], spare: &mut [u64]) {
+        permute::long_paths(self.instructions, lanes, origins, spare);
+    }
+
+    #[cfg_attr(optimised, inline(always))]
     fn look_up<const MOST: usize>(self, table: &[u8; MOST], indices: &[u8; MOST]) -> [u8; MOST] {
-        if const { MOST > 32 } {
-            let mut found = self.settled(*table);
-            self.permute(&mut found, indices);
-            return found;
-        }
         permute::look_up(self.instructions, table, indices)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn look_up_long(self, table: &[u16], indices: &mut [u16]) {
+        permute::look_up_long(self.instructions, table, indices);
     }
 
     #[cfg_attr(optimised, inline(always))]
@@ -295,11 +300,24 @@ impl<T: Element, I: Isa> Processor for Simd<T, I> {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> PathSet<MOST> {
-        let (cpu, mut paths) = (self.instructions, PathSet::NONE);
+    fn least_short<const MOST: usize>(self, values: [u16; MOST]) -> u16 {
+        let (cpu, mut least) = (self.instructions, cast([u16::MAX; 16]));
+        for &sixteen in values.as_chunks::<16>().0 {
+            least = cpu.list_op(ListOp::MinU16, least, cast(sixteen));
+        }
+        cast::<_, [u16; 16]>(cpu.spread_least(cpu.list_op(
+            ListOp::MinU16,
+            least,
+            cpu.swap_halves(least),
+        )))[0]
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> u32 {
+        let (cpu, mut paths) = (self.instructions, 0);
         for (index, &eight) in metrics.as_chunks::<8>().0.iter().enumerate() {
             let equal = cpu.list_op(ListOp::EqualU32, cast(eight), cast([wanted; 8]));
-            paths.0[index / 4] |= cpu.bits(size_of::<u32>(), equal) << (index % 4 * 8);
+            paths |= cpu.bits(size_of::<u32>(), equal) << (index % 4 * 8);
         }
         paths
     }

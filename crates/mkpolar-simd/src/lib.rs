@@ -65,7 +65,7 @@ pub mod engine {
     pub use crate::precision::Element;
     #[cfg(feature = "precompiled")]
     pub use crate::precompiled::PRECOMPILED;
-    pub use crate::soft::{Masses, Rest, Watching};
+    pub use crate::soft::{EightSlots, Masses, Rest, Watching};
     pub use crate::statics::decoder::lines;
     pub use crate::statics::unroll::doublings;
 }

@@ -135,7 +135,15 @@ impl<T: Precision> Quantizer<T> {
         self.cpu.vectorise(
             #[cfg_attr(optimised, inline(always))]
             || {
-                for llrs in llrs.chunks(usize::from(u16::MAX)).filter(|_| !T::FLOAT) {
+                // Bytes add up far sooner in 16 bits.
+                for llrs in llrs.chunks(384).filter(|_| size_of::<T>() == 1) {
+                    sum += u64::from(
+                        llrs.iter().map(|llr| u16::from(llr.magnitude() as u8)).sum::<u16>(),
+                    );
+                    received +=
+                        u32::from(llrs.iter().map(|&llr| u16::from(llr != T::ZERO)).sum::<u16>());
+                }
+                for llrs in llrs.chunks(usize::from(u16::MAX)).filter(|_| size_of::<T>() == 2) {
                     sum += u64::from(llrs.iter().map(|llr| llr.magnitude()).sum::<u32>());
                     received += llrs.iter().map(|&llr| u32::from(llr != T::ZERO)).sum::<u32>();
                 }

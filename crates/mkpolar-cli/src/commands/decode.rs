@@ -2,9 +2,9 @@
 
 use crate::code_args::CodeArgs;
 use crate::decoder_args::DecoderArgs;
-use crate::llr_source::LlrSource;
 use crate::messages::{Progress, advise, note};
 use crate::output::Output;
+use crate::read_ahead::ReadAhead;
 use crate::soft_args::SoftArgs;
 use crate::stream_args::{InputArgs, OutputArgs, check_lsb_first, format_of, packs_bits};
 use crate::syndromes::Syndromes;
@@ -99,7 +99,11 @@ fn decode(args: &Decode) -> Result<()> {
     let syndromes = args.syndrome.as_deref().map(open).transpose()?;
     let bits = if syndromes.is_some() { code.length() } else { code.message_bits() };
     let mut writer = BitWriter::new(output, format, bits)?.lsb_first(args.lsb_first);
-    let mut reader = args.input.any_llrs(&code, receiver, args.flip_sign)?;
+    let mut reader = {
+        let (input, code, receiver, flip_sign) =
+            (args.input.clone(), code.clone(), *receiver, args.flip_sign);
+        ReadAhead::new(move || input.any_llrs(&code, &receiver, flip_sign))?
+    };
 
     let check = match (code.crc(), receiver.options.max_risk_for(&code)) {
         _ if syndromes.is_some() && code.has_stray_codewords() => "check",
@@ -120,7 +124,7 @@ fn decode(args: &Decode) -> Result<()> {
             })
         });
         let work = Work { decoder: &mut decoder, probes: &mut probes, syndromes, wants_llrs };
-        let ending = work.decode_all(&mut *reader, &args.input.name(), sender);
+        let ending = work.decode_all(&mut reader, &args.input.name(), sender);
         (ending, writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
     checks.progress = None;
@@ -129,7 +133,7 @@ fn decode(args: &Decode) -> Result<()> {
         return ending;
     }
     let finished = writer.finish();
-    args.input.note_end(checks.frames == 0, reader.skipped_titles(), reader.notes());
+    args.input.note_end(checks.frames == 0, reader.latest.skipped_titles, reader.latest.notes);
     advise(probes.scale_note(&decoder));
     let recorded = checks.finish().and(soft_files.finish());
     probes.hint(&decoder, args.flip_sign).inspect(|hint| note!("hint: {hint}"));
@@ -149,14 +153,12 @@ impl Work<'_> {
     /// Sends blocks until the input called `name` ends, or nobody takes them any more.
     fn decode_all(
         mut self,
-        reader: &mut dyn LlrSource,
+        reader: &mut ReadAhead,
         name: &str,
         sender: SyncSender<Block>,
     ) -> Result<()> {
-        while let (llrs, scales @ [_, ..]) =
-            reader.read_scaled().with_context(|| name.to_owned())?
-        {
-            if sender.send(self.messages_or_words(&llrs, scales)?).is_err() {
+        while let Some((llrs, scales)) = reader.next().with_context(|| name.to_owned())? {
+            if sender.send(self.messages_or_words(llrs, scales)?).is_err() {
                 return Ok(());
             }
         }

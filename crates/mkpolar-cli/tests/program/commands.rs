@@ -88,7 +88,7 @@ fn nothing_is_lost_on_failure() {
     folder.fails(&format!("decode {CODE} absent -o old"), "", "cannot read absent");
     folder.fails(&format!("decode {CODE} -o old"), "1 2 x 4\n", "not a number");
     folder.fails(&format!("construct {CODE} -o frozen.txt"), "", "also an input");
-    folder.fails(&format!("simulate {CODE} --ebn0 1 --list 129 -o old"), "", "128");
+    folder.fails(&format!("simulate {CODE} --ebn0 1 --list 1025 -o old"), "", "1024");
     folder.fails(&format!("simulate {CODE} --ebn0 1 --results old"), "", "not results");
     assert_eq!(folder.read("old"), LLRS);
     if cfg!(target_os = "linux") {

@@ -34,6 +34,23 @@ impl Llrs<'_> {
         with_type!(Llrs, self, |llrs| llrs.len())
     }
 
+    /// A copy of them, in the memory of an `older` one if that has their type.
+    pub fn copied(&self, older: Option<Llrs<'static>>) -> Llrs<'static> {
+        fn copy<T: Precision>(llrs: &[T], older: Option<Cow<'static, [T]>>) -> Cow<'static, [T]> {
+            let mut own = older.unwrap_or_default().into_owned();
+            llrs.clone_into(&mut own);
+            own.into()
+        }
+        match (self, older) {
+            (Self::F32(llrs), Some(Llrs::F32(older))) => Llrs::F32(copy(llrs, Some(older))),
+            (Self::I16(llrs), Some(Llrs::I16(older))) => Llrs::I16(copy(llrs, Some(older))),
+            (Self::I8(llrs), Some(Llrs::I8(older))) => Llrs::I8(copy(llrs, Some(older))),
+            (Self::F32(llrs), _) => Llrs::F32(copy(llrs, None)),
+            (Self::I16(llrs), _) => Llrs::I16(copy(llrs, None)),
+            (Self::I8(llrs), _) => Llrs::I8(copy(llrs, None)),
+        }
+    }
+
     /// Some of them.
     pub fn part(&self, range: Range<usize>) -> Llrs<'_> {
         with_type!(Llrs, self, |llrs| Llrs::from(&llrs[range]))

@@ -6,7 +6,7 @@ use super::posterior::Posterior;
 use crate::memory::zeros;
 use crate::{Algorithm, Code, CrcStatus, DecoderOptions, Precision, Result};
 use mkpolar_core::engine::{MAX_WIDTH, Survivor, verdict};
-use mkpolar_simd::engine::{Check, Cpu, Masses, Rest, Watching};
+use mkpolar_simd::engine::{Check, Cpu, EightSlots, Masses, Rest, Watching};
 use std::cell::RefCell;
 use std::ops::Range;
 
@@ -21,8 +21,9 @@ pub(super) const HIGHEST_LIMIT: f32 = 0.01;
 
 /// The memory of a decoder with soft output.
 #[derive(Clone, Debug)]
-pub struct SoftState<T> {
-    masses: Masses<T>,
+pub struct SoftState {
+    cpu: Cpu,
+    slots: Vec<EightSlots>,
     guards: Vec<u8>,
     kept: Kept,
 }
@@ -65,7 +66,7 @@ struct Chosen {
 /// For each frame of a batch, the factor from its true LLRs to those that are given.
 pub type Scales = [f32; MAX_WIDTH];
 
-impl<T: Precision> SoftState<T> {
+impl SoftState {
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self> {
         let most_paths =
             options.algorithm.second_opinion(true).unwrap_or(options.algorithm.paths());
@@ -80,18 +81,21 @@ impl<T: Precision> SoftState<T> {
         let cpu = options.backend.map(Cpu::new).transpose()?.unwrap_or_else(Cpu::best);
         let may_stop = matches!(options.algorithm, Algorithm::Adaptive(_));
         let guards = if may_stop { guards(code.frozen(), code.constraints()) } else { Vec::new() };
-        Ok(Self { masses: Masses::new(cpu), guards, kept })
+        Ok(Self { cpu, slots: zeros(EightSlots::room(most_paths))?, guards, kept })
     }
 
     /// Has `decode` take one batch of `given` frames, with the witness and the check that weigh them. That
     /// check stands around `inner`. The risks of `soft` must start as zeros.
-    pub fn weigh<C: Check<T>>(
+    pub fn weigh<T: Precision, C: Check<T>>(
         &mut self,
         inner: C,
         batch: Batch<T>,
         decode: impl FnOnce(&Watching<T>, &mut Weighing<T, C>) -> Result<()>,
     ) -> Result<()> {
-        let watching = &Watching { masses: RefCell::new(&mut self.masses), guards: &self.guards };
+        let watching = &Watching {
+            masses: RefCell::new(Masses::new(self.cpu, &mut self.slots)),
+            guards: &self.guards,
+        };
         let mut weighing = Weighing {
             inner,
             watching,

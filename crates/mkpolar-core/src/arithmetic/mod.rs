@@ -4,7 +4,6 @@ pub mod bits;
 pub mod dsp;
 pub mod lanes;
 pub mod llr;
-pub mod path_set;
 pub mod processor;
 pub mod scalar;
 pub mod short_leaf;

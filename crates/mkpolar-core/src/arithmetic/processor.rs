@@ -2,9 +2,8 @@
 
 use super::lanes::Lanes;
 use super::llr::smaller;
-use super::path_set::PathSet;
 use super::short_leaf::ShortLeaf;
-use super::slices::{get, get_or_zero, tail, view_mut};
+use super::slices::{get, split, tail, view_mut};
 use bytemuck::Pod;
 use core::ops::{BitAnd, BitXor};
 
@@ -80,6 +79,12 @@ pub trait Processor: Lanes {
         indices.map(|index| get(table, usize::from(index) % MOST))
     }
 
+    /// Replaces each of `indices` by what `table` has there.
+    #[cfg_attr(optimised, inline(always))]
+    fn look_up_long(self, table: &[u16], indices: &mut [u16]) {
+        look_up_by_lane(table, indices);
+    }
+
     /// `values`, which the compiler must hold in vector registers here. Left alone, it takes the
     /// loops over a list's paths half apart.
     #[cfg_attr(optimised, inline(always))]
@@ -110,16 +115,28 @@ pub trait Processor: Lanes {
         metrics.into_iter().fold(u32::MAX, smaller)
     }
 
-    /// The paths whose `metrics` equal `wanted`.
+    /// The least of `values`, which fill whole vectors.
     #[cfg_attr(optimised, inline(always))]
-    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> PathSet<MOST> {
-        PathSet::of(|path| metrics[path] == wanted)
+    fn least_short<const MOST: usize>(self, values: [u16; MOST]) -> u16 {
+        values.into_iter().fold(u16::MAX, smaller)
+    }
+
+    /// One bit for each of up to 32 `metrics` that equals `wanted`.
+    #[cfg_attr(optimised, inline(always))]
+    fn matches<const MOST: usize>(self, metrics: [u32; MOST], wanted: u32) -> u32 {
+        metrics.iter().rev().fold(0, |paths, &metric| paths << 1 | u32::from(metric == wanted))
     }
 
     /// In each run of `MOST` lanes of whole vectors, gives lane `i` the value of lane `origins[i]`.
     #[cfg_attr(optimised, inline(always))]
     fn permute<T: Pod, const MOST: usize>(self, lanes: &mut [T], origins: &[u8; MOST]) {
-        permute_by_lane(lanes, origins, MOST);
+        permute_by_lane(lanes, origins, &mut [T::zeroed(); MOST]);
+    }
+
+    /// [`permute`](Self::permute) for runs of several vectors. `spare` has 16 bytes for each of `origins`.
+    #[cfg_attr(optimised, inline(always))]
+    fn permute_long<T: Pod>(self, lanes: &mut [T], origins: &[u16], spare: &mut [u64]) {
+        permute_by_lane(lanes, origins, view_mut(spare));
     }
 
     /// The bits of `word` that `mask` selects, moved together to the low end.
@@ -142,20 +159,32 @@ fn load_partly<T: Pod, V: Pod>(llrs: &[T]) -> V {
     vector[0]
 }
 
-/// [`Processor::permute`] without shuffles, for runs of `paths` lanes.
+/// [`Processor::permute`] without shuffles. `spare` has room for one run.
 #[cfg_attr(optimised, inline(always))]
-pub fn permute_by_lane<T: Pod, const MOST: usize>(
+pub fn permute_by_lane<T: Pod>(
     mut lanes: &mut [T],
-    origins: &[u8; MOST],
-    paths: usize,
+    origins: &[impl Copy + Into<usize>],
+    spare: &mut [T],
 ) {
-    while let Some((entry @ [_, ..], rest)) = lanes.split_at_mut_checked(paths) {
-        let mut before = [T::zeroed(); MOST];
-        before.iter_mut().enumerate().for_each(|(lane, to)| *to = get_or_zero(entry, lane));
+    let before = split(spare, origins.len()).0;
+    while let Some((entry @ [_, ..], rest)) = lanes.split_at_mut_checked(before.len()) {
+        before.copy_from_slice(entry);
         for (lane, &origin) in entry.iter_mut().zip(origins) {
-            *lane = get(&before, usize::from(origin) % MOST);
+            let Some(&value) = before.get(origin.into()) else { return };
+            *lane = value;
         }
         lanes = rest;
+    }
+}
+
+/// [`Processor::look_up_long`] without shuffles, for a multiple of 8 `indices`.
+#[inline(never)]
+pub fn look_up_by_lane(table: &[u16], indices: &mut [u16]) {
+    for eight in indices.as_chunks_mut::<8>().0 {
+        for index in eight {
+            let Some(&value) = table.get(usize::from(*index)) else { return };
+            *index = value;
+        }
     }
 }
 

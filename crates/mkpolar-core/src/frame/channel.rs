@@ -105,14 +105,16 @@ fn load_inner<P: Processor>(
 pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
     lanes: P,
     grid: &Grid,
+    span: usize,
     llrs: &[P::Llr],
     target: &mut [P::Vector],
 ) {
     let (code, Shape { block, blocks, .. }, first) =
         (&grid.code, grid.shape, grid.code.punctured());
-    let (span, room) = (COPIES.div_ceil(P::WIDTH), P::WIDTH.div_ceil(COPIES));
+    let room = P::WIDTH.div_ceil(COPIES);
     let mut edge = [P::Llr::ZERO; MAX_WIDTH / 8];
-    for (index, vectors) in split(target, blocks * span).0.chunks_exact_mut(span).enumerate() {
+    for (index, vectors) in split(target, blocks * span).0.chunks_exact_mut(span.max(1)).enumerate()
+    {
         let sent = (index * block).wrapping_sub(first);
         let own = match llrs.get(sent..sent.wrapping_add(room)) {
             Some(own) => own,

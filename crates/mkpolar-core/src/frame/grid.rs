@@ -150,8 +150,8 @@ impl Node {
 }
 
 impl Blocks {
-    /// The blocks of `code` for vectors of `width` lanes, with `copies` lanes to a position. Both
-    /// are powers of two.
+    /// The blocks of `code` for vectors of `width` lanes, with `copies` lanes to a position. Those are
+    /// a power of two, or whole vectors.
     pub const fn new(code: &Code, width: usize, copies: usize) -> Self {
         let mut shape = Shape { copies, ..Grid::of_one_lane(*code).shape };
         let mut levels = [Node::of(&INPUTS, 0, 1, 0, 0); MAX_STAGES + 1];

@@ -63,7 +63,7 @@ class Decoder:
     """Decodes the frames of one code. An LLR is ln P(0)/P(1), so a negative one means 1.
 
     Args:
-        list_size: The paths of a list, from 1 to 128.
+        list_size: The paths of a list, from 1 to 1024.
         algorithm: "fast", "sc", "exact", "list" or "adaptive". By default it is "list" with a
             `list_size`, and otherwise "fast", or the list that `best=True` made the code for.
         dtype: What it works in: float32, int16 or int8. Each frame is scaled to suit that. By

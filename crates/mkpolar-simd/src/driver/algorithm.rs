@@ -7,7 +7,7 @@ const USUAL_LIST: usize = 8;
 /// The factor by which the adaptive decoder grows its list.
 const LIST_GROWTH: usize = 4;
 
-/// A decoding algorithm. The numbers are list sizes, from 1 to [`MAX_LIST`](mkpolar_core::MAX_LIST).
+/// A decoding algorithm. The numbers are list sizes, from 1 to [`MAX_HOST_LIST`](mkpolar_core::MAX_HOST_LIST).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {

@@ -7,7 +7,7 @@ use crate::precision::Precision;
 use mkpolar_core::engine::{
     MAX_WIDTH, Needs, Output, Request, Scalar, Survivor, Workspace, own_limit, sc,
 };
-use mkpolar_core::{Code, CrcStatus, Error, MAX_LIST, Plan};
+use mkpolar_core::{Code, CrcStatus, Error, MAX_HOST_LIST, MAX_LIST, Plan};
 
 /// With more LLRs than this in bytes, frames side by side miss the cache so often that taking them
 /// one by one is faster.
@@ -17,7 +17,7 @@ const MAX_LIST_BATCH_BYTES: usize = 2 << 20;
 /// A batch must fill this share of the lanes to beat single frames.
 const MIN_BATCH_SHARE: usize = 4;
 /// The lists of the longest ladder.
-const RUNGS: usize = 4;
+const RUNGS: usize = 6;
 
 /// How decoders are to be laid out.
 #[derive(Clone, Copy, Debug)]
@@ -158,7 +158,7 @@ impl<T: Precision, const CODELETS: bool> Decoders<T> for Vectors<T, CODELETS> {
         let Wishes { cpu, q_bits, room, batches, sharing, soft } = wishes;
         let limit = q_bits.map_or(Ok(T::LIMIT), T::limit_for)?;
         let unit = Unit { cpu: cpu.unwrap_or_else(Cpu::best), limit };
-        if !(1..=MAX_LIST).contains(&algorithm.paths()) {
+        if !(1..=if CODELETS { MAX_HOST_LIST } else { MAX_LIST }).contains(&algorithm.paths()) {
             return Err(Error::ListSize { size: algorithm.paths() });
         }
         self.bytes = 0;

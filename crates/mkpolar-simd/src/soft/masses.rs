@@ -9,14 +9,16 @@
 //! a few bits, so no static frozen input tells against them. Their probability is added up apart.
 
 use super::eight::{Eight, each, exp2, larger, smaller, spread};
-use super::words::{MOST_BITS, Slots};
-use crate::cpu::Cpu;
+use super::words::{MOST_BITS, Slots, Words};
+use crate::backend::Backend;
+use crate::cpu::{Cpu, Unit, with_lanes};
 use crate::precision::Precision;
+use bytemuck::Zeroable;
 use core::cell::RefCell;
 use core::f32::consts::LOG2_E;
 use core::marker::PhantomData;
-use mkpolar_core::engine::{Action, LeafReport, Witness};
-use mkpolar_core::{Code, MAX_LIST};
+use mkpolar_core::Code;
+use mkpolar_core::engine::{Action, Lanes, LeafReport, MAX_WIDTH, Processor, Witness};
 
 /// The cost of a slot without a path.
 const DEAD: f32 = 1e30;
@@ -24,9 +26,6 @@ const DEAD: f32 = 1e30;
 /// At either end the risk can only grow by it.
 const RANGE: f32 = 60.0;
 const LEAST: f32 = 1.0 / (1u64 << RANGE as u32) as f32;
-
-/// One value for each slot.
-type BySlot = [Eight; MAX_LIST / 8];
 
 /// What lies beside a frame's best path, as multiples of its probability.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,9 +38,26 @@ pub struct Rest {
     pub neighbours: f32,
 }
 
+/// What [`Masses`] keeps of eight slots.
+#[derive(Clone, Copy, Debug, Zeroable)]
+#[repr(C, align(32))]
+pub struct EightSlots {
+    /// The bits of one unit of each slot's LLRs.
+    bits: Eight,
+    /// −log2 Q, above that of the path that was the frame's likeliest after the latest leaf with a choice.
+    costs: Eight,
+    /// What the frame had dropped by then, as a multiple of the Q of that path.
+    dropped: Eight,
+    /// The same, as if only dynamic frozen inputs told against it.
+    neighbours: Eight,
+    metrics: [u32; 8],
+    /// Those of the latest leaf, with the costs of the paths before it added.
+    words: Words,
+}
+
 /// Follows one list, of one frame or of several side by side.
-#[derive(Clone, Debug)]
-pub struct Masses<T> {
+#[derive(Debug)]
+pub struct Masses<'a, T> {
     cpu: Cpu,
     /// The inputs from here on follow from the shortened positions, and so check nothing.
     checked_inputs: usize,
@@ -51,28 +67,12 @@ pub struct Masses<T> {
     share: usize,
     /// Until the list has had more words than paths, it has dropped none.
     open_inputs: usize,
-    /// The bits of one unit of each frame's LLRs, and then of each slot's.
-    bits: BySlot,
-    /// −log2 Q, above that of the frame's likeliest path.
-    costs: BySlot,
-    /// For each slot, what its frame has dropped, as a multiple of the Q of that path.
-    dropped: BySlot,
-    /// The same, as if only dynamic frozen inputs told against it.
-    neighbours: BySlot,
-    metrics: [u32; MAX_LIST],
-    scratch: Scratch,
+    /// The frozen inputs that have yet to tell against what was dropped.
+    checks: usize,
+    /// The bits of one unit of each frame's LLRs.
+    bits: [f32; MAX_WIDTH],
+    slots: &'a mut [EightSlots],
     llr: PhantomData<T>,
-}
-
-/// Costs during a leaf. They have those of the paths before it added.
-#[derive(Clone, Debug, Default)]
-struct Scratch {
-    signs: BySlot,
-    best: BySlot,
-    others: BySlot,
-    others_cost: BySlot,
-    least: BySlot,
-    lost: BySlot,
 }
 
 #[cfg_attr(optimised, inline(always))]
@@ -81,9 +81,9 @@ fn weight(cost: f32) -> f32 {
     f32::from_bits(exp2(smaller(larger(-cost, -RANGE), RANGE)).to_bits() & is_alive)
 }
 
-impl<T: Precision> Masses<T> {
-    /// One that works on `cpu`.
-    pub fn new(cpu: Cpu) -> Self {
+impl<'a, T: Precision> Masses<'a, T> {
+    /// One that works on `cpu`, and in `slots`.
+    pub fn new(cpu: Cpu, slots: &'a mut [EightSlots]) -> Self {
         Self {
             cpu,
             checked_inputs: 0,
@@ -91,12 +91,9 @@ impl<T: Precision> Masses<T> {
             frames: 0,
             share: 0,
             open_inputs: 0,
-            bits: BySlot::default(),
-            costs: BySlot::default(),
-            dropped: BySlot::default(),
-            neighbours: BySlot::default(),
-            metrics: [0; _],
-            scratch: Scratch::default(),
+            checks: 0,
+            bits: [0.0; _],
+            slots,
             llr: PhantomData,
         }
     }
@@ -104,8 +101,8 @@ impl<T: Precision> Masses<T> {
     /// Starts on a list of `paths`, for frames whose LLRs are `scales` times the true ones.
     pub fn begin(&mut self, code: &Code, paths: usize, scales: impl Iterator<Item = f32>) {
         self.checked_inputs = code.punctured() + code.length();
-        (self.paths, self.frames, self.share, self.open_inputs) = (paths, 0, 0, 0);
-        for (bits, scale) in self.bits.as_flattened_mut().iter_mut().zip(scales) {
+        (self.paths, self.frames, self.share, self.open_inputs, self.checks) = (paths, 0, 0, 0, 0);
+        for (bits, scale) in self.bits.iter_mut().zip(scales) {
             *bits = smaller(LOG2_E / scale, if T::FLOAT { f32::MAX } else { MOST_BITS });
             self.frames += 1;
         }
@@ -113,173 +110,200 @@ impl<T: Precision> Masses<T> {
 
     /// That of one frame, after the last leaf.
     pub fn rest(&self, frame: usize) -> Rest {
-        let first = frame * self.share;
-        let dropped = self.dropped.as_flattened()[first];
+        let (slots, lane) = (&self.slots[frame * self.share / 8..], frame * self.share % 8);
+        // Frozen leaves may have come since the last with a choice.
+        let dropped = |least: f32| slots[0].dropped[lane] * weight(self.checks as f32 - least);
         if self.paths == 1 {
             return Rest {
                 listed: 0.0,
-                dropped,
-                neighbours: self.neighbours.as_flattened()[first],
+                dropped: dropped(slots[0].costs[lane]),
+                neighbours: slots[0].neighbours[lane],
             };
         }
         // The metrics of whole codewords are exact, where their costs are not. Those serve only to
         // compare the list with what it dropped.
-        let costs = &self.costs.as_flattened()[first..][..self.paths];
-        let metrics = &self.metrics[first..][..self.paths];
-        let best = metrics.iter().copied().min().unwrap_or(0);
-        let cost = |metric: u32| self.cost_of(first, T::subtract_metrics(metric, best));
-        let others = metrics.iter().filter(|&&metric| metric != best && metric < T::DEAD);
-        let ties = metrics.iter().filter(|&&metric| metric == best).count() - 1;
-        let listed = others.map(|&metric| weight(cost(metric))).sum::<f32>() + ties as f32;
-        let all: f32 = costs.iter().map(|&cost| weight(cost)).sum();
-        Rest { listed, dropped: dropped / all * (1.0 + listed), neighbours: 0.0 }
+        let slots = &slots[..self.paths.div_ceil(8)];
+        let best = slots.iter().flat_map(|own| own.metrics).fold(u32::MAX, u32::min);
+        let least = slots.iter().flat_map(|own| own.costs).fold(DEAD, smaller);
+        let (mut others, mut all, mut ties) = ([0.0; 8], [0.0; 8], 0);
+        for EightSlots { bits, costs, metrics, .. } in slots {
+            let counts = |lane: usize| metrics[lane] != best && metrics[lane] < T::DEAD;
+            let behind = each!(|lane| if counts(lane) {
+                cost_of::<T>(T::subtract_metrics(metrics[lane], best), bits[lane])
+            } else {
+                DEAD
+            });
+            others = each!(|lane| others[lane] + weight(behind[lane]));
+            all = each!(|lane| all[lane] + weight(costs[lane] - least));
+            ties += metrics.iter().filter(|&&metric| metric == best).count();
+        }
+        let listed = others.iter().sum::<f32>() + (ties - 1) as f32;
+        Rest {
+            listed,
+            dropped: dropped(least) / all.iter().sum::<f32>() * (1.0 + listed),
+            neighbours: 0.0,
+        }
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    fn cost_of(&self, slot: usize, metric: u32) -> f32 {
-        smaller(T::metric_value(metric) * self.bits.as_flattened()[slot], MOST_BITS * MOST_BITS)
-    }
-
-    /// Gives each frame its slots, with one path in the first.
-    #[cfg_attr(optimised, inline(always))]
+    /// Gives each frame its `share` of so many `slots`, with one path in the first.
+    #[inline(never)]
     fn lay_out(&mut self, slots: usize, share: usize) {
         self.share = share;
-        for frame in (0..slots / share).rev() {
-            let (own, bits) =
-                (frame * self.share..(frame + 1) * self.share, self.bits.as_flattened()[frame]);
-            self.bits.as_flattened_mut()[own.clone()].fill(bits);
-            self.dropped.as_flattened_mut()[own.clone()].fill(0.0);
-            self.neighbours.as_flattened_mut()[own.clone()].fill(0.0);
-            self.costs.as_flattened_mut()[own.clone()].fill(DEAD);
-            self.costs.as_flattened_mut()[own.start] = 0.0;
+        for (first, own) in (0..slots).step_by(8).zip(self.slots.iter_mut()) {
+            (own.dropped, own.neighbours) = ([0.0; 8], [0.0; 8]);
+            (own.bits, own.costs) = ([self.bits[first / share]; 8], [DEAD; 8]);
+            if share == 1 {
+                (own.bits, own.costs) = (each!(|lane| self.bits[first + lane]), [0.0; 8]);
+            } else if first % share == 0 {
+                own.costs[0] = 0.0;
+            }
         }
     }
 
+    /// With `IS_EIGHT`, only the first eight slots are in use, and the compiler drops all loops over them.
     #[cfg_attr(optimised, inline(always))]
-    fn see(&mut self, leaf: &LeafReport, guards: &[u8]) {
-        let slots = leaf.origins.len();
-        if self.share == 0 {
-            self.lay_out(slots, leaf.share);
-        }
-        // A short list leaves the last of its slots idle.
-        let eights = ((self.frames - 1) * self.share + self.paths).div_ceil(8).min(MAX_LIST / 8);
-        let llrs = bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0;
-        for index in 0..eights {
-            let words =
-                Slots { leaf, llrs, index, count: slots / 8, bits: self.bits[index] }.words();
-            let before = self.costs[index];
-            self.scratch.signs[index] = each!(|lane| before[lane] + words.signs[lane]);
-            self.scratch.best[index] = each!(|lane| before[lane] + words.best[lane]);
-            self.scratch.others[index] = words.others;
-            self.scratch.others_cost[index] = each!(|lane| before[lane] + words.others_cost[lane]);
-            self.costs[index] = self.scratch.best[index];
-        }
-        let has_forked = self.paths > 1 && self.follow_forks(leaf, eights);
+    fn see<P: Processor, const IS_EIGHT: bool>(
+        &mut self,
+        lanes: P,
+        leaf: &LeafReport,
+        guards: &[u8],
+    ) {
+        let Self { paths, share, .. } = *self;
+        let slots = &mut self.slots
+            [..if IS_EIGHT { 1 } else { ((self.frames - 1) * share + paths).div_ceil(8) }];
         let open = match leaf.action {
             Action::Free => leaf.positions,
             Action::Parity => leaf.positions - 1,
             Action::Repetition => 1,
             _ => 0,
         };
-        self.open_inputs += open;
+        let (llrs, count) =
+            (bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0, leaf.origins.len() / 8);
+        for ((index, own), &metrics) in slots.iter_mut().enumerate().zip(leaf.after.as_chunks().0) {
+            own.words = Slots { leaf, llrs, index, count, bits: own.bits }.words().after(own.costs);
+            (own.costs, own.metrics) = (own.words.best, metrics);
+        }
         // In every leaf, the frozen inputs come first.
-        let checks = (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
-        self.settle(eights, checks as f32, open != 0, has_forked);
-        if self.paths == 1 && open != 0 {
-            let guards = guards.get(leaf.start + leaf.positions - open).copied().unwrap_or(0);
-            let share = exp2(-f32::from(guards));
-            for (sum, lost) in self.neighbours[..eights].iter_mut().zip(&self.scratch.lost) {
-                *sum = each!(|lane| sum[lane] + lost[lane] * share);
-            }
-        }
-    }
-
-    /// Gives the slots that took a fork its cost, and says whether any did.
-    #[cfg_attr(optimised, inline(always))]
-    fn follow_forks(&mut self, leaf: &LeafReport, eights: usize) -> bool {
-        let mut has_forked = false;
-        let slots = leaf.origins.as_chunks::<8>().0.iter().zip(leaf.after.as_chunks::<8>().0);
-        for (index, (&origins, &after)) in slots.enumerate().take(eights) {
-            self.metrics.as_chunks_mut().0[index] = after;
-            let own = 0x0706_0504_0302_0100 + 0x0808_0808_0808_0808 * index as u64;
-            let mut moved = u64::from_le_bytes(origins) ^ own;
-            while moved != 0 {
-                let lane = moved.trailing_zeros() as usize / 8;
-                let origin = usize::from(origins[lane]) % MAX_LIST;
-                let penalty = T::subtract_metrics(after[lane], leaf.before[origin]);
-                self.costs[index][lane] = self.scratch.signs.as_flattened()[origin]
-                    + self.cost_of(8 * index + lane, penalty);
-                (moved, has_forked) = (moved & !(0xff << (8 * lane)), true);
-            }
-        }
-        has_forked
-    }
-
-    /// Adds what the leaf has dropped, and makes all relative to each frame's likeliest path again.
-    #[cfg_attr(optimised, inline(always))]
-    fn settle(&mut self, eights: usize, checks: f32, has_choice: bool, has_forked: bool) {
-        let Scratch { best, others, others_cost, least, lost, .. } = &mut self.scratch;
-        // For so few, a call to copy memory would take longer.
-        least.iter_mut().zip(&self.costs[..eights]).for_each(|(least, costs)| *least = *costs);
-        by_frame(&mut least[..eights], self.share, smaller);
-        for (costs, least) in self.costs[..eights].iter_mut().zip(least.iter()) {
-            *costs = each!(|lane| costs[lane] - least[lane]);
-        }
-        if self.open_inputs <= self.paths.ilog2() as usize {
+        self.checks += (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
+        if open == 0 {
             return;
         }
-        for index in 0..eights {
-            let (least, costs) = (least[index], self.costs[index]);
-            lost[index] = [0.0; 8];
-            if has_choice {
-                let (others, cost) = (others[index], others_cost[index]);
-                lost[index] =
-                    each!(|lane| larger(others[lane], LEAST) * weight(cost[lane] - least[lane]));
-            }
-            if has_forked {
-                // A slot that takes a fork loses its own best word, and keeps one of another's others.
-                let best = best[index];
-                let exchanged =
-                    each!(|lane| weight(best[lane] - least[lane]) - weight(costs[lane]));
-                lost[index] = each!(|lane| lost[index][lane] + exchanged[lane]);
-            }
+        let checks = core::mem::take(&mut self.checks) as f32;
+        self.open_inputs += open;
+        if paths > 1 {
+            follow_forks::<P, T>(lanes, slots, leaf, share);
         }
-        by_frame(&mut lost[..eights], self.share, |a, b| a + b);
-        for index in 0..eights {
-            let earlier =
-                each!(|lane| self.dropped[index][lane] * weight(checks - least[index][lane]));
-            let sum = each!(|lane| earlier[lane] + larger(lost[index][lane], 0.0));
-            self.dropped[index] = each!(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
+        let has_dropped = self.open_inputs > paths.ilog2() as usize;
+        if paths == 1 {
+            let guards = guards.get(leaf.start + leaf.positions - open).copied().unwrap_or(0);
+            let unguarded = exp2(-f32::from(guards));
+            for own in slots {
+                let least = own.costs;
+                let lost = own.lost::<false>(least);
+                own.neighbours = each!(|lane| own.neighbours[lane] + lost[lane] * unguarded);
+                own.settle(least, checks, Some(lost));
+            }
+            return;
+        }
+        let each_frame = if IS_EIGHT || share == 8 { 1 } else { slots.len() };
+        for frame in slots.chunks_mut(each_frame.max(1)) {
+            let (mut least, mut lost) = ([DEAD; 8], [0.0; 8]);
+            for own in frame.iter() {
+                least = each!(|lane| smaller(least[lane], own.costs[lane]));
+            }
+            least = spread(least, smaller);
+            for own in frame.iter() {
+                let own = own.lost::<true>(least);
+                lost = each!(|lane| lost[lane] + own[lane]);
+            }
+            // Only the first eight keep what the frame has dropped.
+            let mut lost = has_dropped.then_some(spread(lost, |a, b| a + b));
+            for own in frame {
+                own.settle(least, checks, lost.take());
+            }
         }
     }
 }
 
-/// Gives each slot what `join` makes of those of its frame, which has a `share` of 1, 8 or all.
 #[cfg_attr(optimised, inline(always))]
-fn by_frame(values: &mut [Eight], share: usize, join: impl Fn(f32, f32) -> f32 + Copy) {
-    match (share, &mut *values) {
-        (1, _) | (_, []) => {}
-        (8, _) => values.iter_mut().for_each(
-            #[cfg_attr(optimised, inline(always))]
-            |eight| *eight = spread(*eight, join),
-        ),
-        (_, [first, rest @ ..]) => {
-            let mut all = *first;
-            for eight in rest {
-                all = each!(|lane| join(all[lane], eight[lane]));
+fn cost_of<T: Precision>(metric: u32, bits: f32) -> f32 {
+    smaller(T::metric_value(metric) * bits, MOST_BITS * MOST_BITS)
+}
+
+/// Gives the `slots` that took a fork its cost. Each frame has its `share` of them.
+#[cfg_attr(optimised, inline(always))]
+fn follow_forks<P: Processor, T: Precision>(
+    lanes: P,
+    slots: &mut [EightSlots],
+    leaf: &LeafReport,
+    share: usize,
+) {
+    for (index, origins) in leaf.origins.as_chunks::<8>().0.iter().enumerate().take(slots.len()) {
+        let (mut signs, mut before) =
+            (slots[index].words.signs, leaf.before.as_chunks::<8>().0[index]);
+        if share == 8 {
+            let origins = origins.map(|origin| origin as u8 % 8);
+            lanes.permute(&mut signs, &origins);
+            lanes.permute(&mut before, &origins);
+        } else {
+            for (lane, origin) in origins.map(usize::from).into_iter().enumerate() {
+                (signs[lane], before[lane]) =
+                    (slots[origin / 8].words.signs[origin % 8], leaf.before[origin]);
             }
-            values.fill(spread(all, join));
+        }
+        let own = &mut slots[index];
+        let forks = each!(|lane| signs[lane]
+            + cost_of::<T>(T::subtract_penalties(own.metrics[lane], before[lane]), own.bits[lane]));
+        let stayed = |lane: usize| u32::from(origins[lane]) == (8 * index + lane) as u32;
+        let costs = own.costs;
+        own.costs =
+            each!(|lane| core::hint::select_unpredictable(stayed(lane), costs[lane], forks[lane]));
+    }
+}
+
+impl EightSlots {
+    /// How many serve lists of up to so many `paths`.
+    pub fn room(paths: usize) -> usize {
+        paths.next_multiple_of(MAX_WIDTH) / 8
+    }
+
+    /// What each slot adds to the words that the latest leaf dropped, as a multiple of the path that costs `least`.
+    #[cfg_attr(optimised, inline(always))]
+    fn lost<const FORKS: bool>(&self, least: Eight) -> Eight {
+        let Words { best, others, others_cost, .. } = self.words;
+        let lost =
+            each!(|lane| larger(others[lane], LEAST) * weight(others_cost[lane] - least[lane]));
+        if !FORKS {
+            return lost;
+        }
+        // A slot that takes a fork loses its own best word, and keeps one of another's others.
+        let exchanged =
+            each!(|lane| weight(best[lane] - least[lane]) - weight(self.costs[lane] - least[lane]));
+        each!(|lane| lost[lane] + exchanged[lane])
+    }
+
+    /// Makes all relative to the path that costs `least`, and adds what was `lost` after so many more `checks`.
+    #[cfg_attr(optimised, inline(always))]
+    fn settle(&mut self, least: Eight, checks: f32, lost: Option<Eight>) {
+        self.costs = each!(|lane| self.costs[lane] - least[lane]);
+        if let Some(lost) = lost {
+            let earlier = each!(|lane| self.dropped[lane] * weight(checks - least[lane]));
+            let sum = each!(|lane| earlier[lane] + larger(lost[lane], 0.0));
+            self.dropped = each!(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
         }
     }
 }
 
 impl<T: Precision> Witness for Watching<'_, T> {
     fn see(&self, leaf: &LeafReport) {
-        let masses = &mut **self.masses.borrow_mut();
-        masses.cpu.narrowed().vectorise(
-            #[cfg_attr(optimised, inline(always))]
-            || masses.see(leaf, self.guards),
-        );
+        let masses = &mut *self.masses.borrow_mut();
+        if masses.share == 0 {
+            masses.lay_out(leaf.origins.len(), leaf.share);
+        }
+        with_lanes!(masses.cpu.unit() => f32; |lanes| match masses.frames == 1 && masses.paths <= 8 {
+            true => masses.see::<_, true>(lanes, leaf, self.guards),
+            false => masses.see::<_, false>(lanes, leaf, self.guards),
+        });
     }
 }
 
@@ -287,7 +311,7 @@ impl<T: Precision> Witness for Watching<'_, T> {
 #[derive(Debug)]
 pub struct Watching<'a, T> {
     /// The masses.
-    pub masses: RefCell<&'a mut Masses<T>>,
+    pub masses: RefCell<Masses<'a, T>>,
     /// For each input, the independent checks that later dynamic frozen bits make on a word that first
     /// goes wrong there. It may be empty if there are none.
     pub guards: &'a [u8],

@@ -4,4 +4,4 @@ mod eight;
 mod masses;
 mod words;
 
-pub use masses::{Masses, Rest, Watching};
+pub use masses::{EightSlots, Masses, Rest, Watching};

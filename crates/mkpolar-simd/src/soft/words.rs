@@ -14,6 +14,7 @@ const SUREST: f32 = 40.0;
 /// So many factors of up to 2 are multiplied before a logarithm is taken.
 const RUN: usize = 32;
 
+#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
 pub struct Words {
     /// The cost of the word of the signs, which need not be valid.
     pub signs: Eight,
@@ -22,6 +23,19 @@ pub struct Words {
     /// The other valid words have the probability `others` · 2^−`others_cost`.
     pub others: Eight,
     pub others_cost: Eight,
+}
+
+impl Words {
+    /// The words of paths that had these `costs` before the leaf.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn after(self, costs: Eight) -> Self {
+        Self {
+            signs: each!(|lane| costs[lane] + self.signs[lane]),
+            best: each!(|lane| costs[lane] + self.best[lane]),
+            others_cost: each!(|lane| costs[lane] + self.others_cost[lane]),
+            ..self
+        }
+    }
 }
 
 /// Eight slots of a leaf, whose LLRs have so many `bits` to the unit.

@@ -163,7 +163,7 @@ fn wrong_sizes_are_named() {
             Decoder::new(&code).decode_batch(&[0.0; 23], &mut [0; 2], &mut []),
             "expected 24, found 23",
         ),
-        (Decoder::<i8>::with_options(&code, Algorithm::List(129)).map(drop), "list size"),
+        (Decoder::<i8>::with_options(&code, Algorithm::List(1025)).map(drop), "list size"),
         (Decoder::<i8>::with_options(&code, Algorithm::Adaptive(0)).map(drop), "list size"),
         (
             Decoder::<i8>::with_options(&code, DecoderOptions::default().q_bits(9)).map(drop),

@@ -108,7 +108,7 @@ proptest! {
 
 #[test]
 fn long_lists_equal_the_oracle() {
-    for (seed, paths) in (0..).zip([33, 64, 65, 100, 128, 128]) {
+    for (seed, paths) in (0..).zip([33, 64, 65, 100, 128, 129, 300, 1024]) {
         let builder = Code::builder().kernels(&[T2, T3, T2, T2]).message_bits(12);
         let code = builder
             .dynamic(Dynamic::Subcode { late: seed as usize % 3, early: 2 })
@@ -119,6 +119,21 @@ fn long_lists_equal_the_oracle() {
             assert!(is_exact, "floats tie");
         }
     }
+}
+
+#[test]
+fn a_long_list_is_refused_beyond_its_memory_and_noted_beside_a_short_crc() {
+    let sized = |length, crc| {
+        let builder =
+            Code::builder().length(length).message_bits(100).crc(Crc::named(crc).unwrap());
+        builder.construction(Construction::Instant).build().unwrap()
+    };
+    let refusal =
+        Decoder::<f32>::with_options(&sized(1 << 17, "24C-5G"), Algorithm::Adaptive(1024));
+    assert!(refusal.unwrap_err().to_string().contains("may take 1024 MiB"));
+    let note = |crc, paths| sized(256, crc).algorithm_note(Algorithm::Adaptive(paths), true);
+    assert!(note("16-5G", 1024).unwrap().contains("10 of the CRC's 16 bits, so up to 1 in 64"));
+    assert_eq!([note("24C-5G", 1024), note("16-5G", 256), note("6-5G", 8)], [None, None, None]);
 }
 
 /// Lists that lie side by side must not mix their frames, whatever the code does at its leaves.

@@ -88,6 +88,7 @@ fn the_risks_add_up_to_the_errors() {
         (sized(90, 30).fit(Fit::Puncture).build(), Algorithm::List(4), 1.5, 1.15),
         (sized(128, 64).crc(Crc::new(3, 3).unwrap()).build(), Algorithm::List(8), 1.5, 1.15),
         (sized(128, 64).dynamic(Dynamic::Pac(0o133)).build(), Algorithm::Adaptive(16), 1.5, 1.15),
+        (sized(32, 16).build(), Algorithm::List(200), 0.0, 1.15),
         (Code::nr(nr::Format::uci(16, 108).unwrap()), Algorithm::List(8), 1.5, 1.15),
         (Code::nr(nr::Format::uci(12, 1700).unwrap()), Algorithm::List(8), 1.5, 1.15),
         (on(&[T2, T3, T3, T5], 45), Algorithm::List(8), 1.5, 1.5),

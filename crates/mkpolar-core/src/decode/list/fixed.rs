@@ -1,90 +1,101 @@
-//! The leaves of a list that have one or two words: frozen ones, and repetitions.
+//! The leaves of a list that have one or two words: frozen ones (rate 0), and repetitions.
 
 use super::leaf::Leaf;
-use super::metrics::{Fork, each};
+use super::metrics::{Fork, Offers, each};
+use super::slots::Slot;
+use super::word::Word;
 use crate::arithmetic::bits::pieces;
 use crate::arithmetic::llr::{Arithmetic, larger, smaller};
-use crate::arithmetic::path_set::PathSet;
 use crate::arithmetic::processor::Processor;
+use crate::arithmetic::slices::{get, put};
 
-impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
-    Leaf<'_, '_, P, MOST, PATHS, FRAMES>
-{
+impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {
     /// A node whose only word is zero.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn frozen(&mut self) -> Option<()> {
-        if const { PATHS > 1 } {
-            self.metrics.relative = self.metrics.plus(self.penalties_of(0)?);
+        for group in 0..if PATHS > 1 { self.word.groups() } else { 0 } {
+            let metrics = self.metrics.plus(group, self.penalties_of(group, 0)?);
+            put(self.metrics.relative, group, metrics);
         }
         Some(())
     }
 
-    /// A node whose only words are zero and one other. Each path takes the likelier, and offers the other.
+    /// A node whose only words are zero and one other. Each path takes the likelier, and offers the other. It returns
+    /// what [`take_forks`](super::metrics::Metrics::take_forks) does.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn repetition(&mut self) -> Option<()> {
-        let (lanes, word) = (self.lanes(), self.repeated_word());
-        let (mut zero, mut one) = (self.penalties_of(0)?, self.penalties_of(word)?);
-        if const { PATHS > 1 } {
-            (zero, one) = (self.metrics.plus(zero), self.metrics.plus(one));
+    pub(super) fn repetition(&mut self) -> Option<bool> {
+        let (lanes, other, mut is_quick) = (self.word.lanes, self.repeated_word(), false);
+        for group in 0..self.word.groups() {
+            let (mut zero, mut one) =
+                (self.penalties_of(group, 0)?, self.penalties_of(group, other)?);
+            if const { PATHS > 1 } {
+                (zero, one) = (self.metrics.plus(group, zero), self.metrics.plus(group, one));
+                put(
+                    self.metrics.relative,
+                    group,
+                    each(lanes, |slot| smaller(zero[slot], one[slot])),
+                );
+                put(self.metrics.offers, group, each(lanes, |slot| larger(zero[slot], one[slot])));
+            }
+            put(self.notes.states, group, each(lanes, |slot| u32::from(one[slot] < zero[slot])));
         }
-        let mut ones = lanes.matches(each(lanes, |slot| u32::from(one[slot] < zero[slot])), 1);
         if const { PATHS > 1 } {
-            self.metrics.relative = each(lanes, |slot| smaller(zero[slot], one[slot]));
-            let origins = &mut *self.origins;
-            self.metrics.take_forks(
-                each(lanes, |slot| larger(zero[slot], one[slot])),
+            let (origins, ones) =
+                (self.origins.as_flattened_mut(), self.notes.states.as_flattened_mut());
+            let (mut word, has_offsets) = (self.word.reborrow(), self.has_offsets);
+            is_quick = self.metrics.take_forks(
                 #[cfg_attr(optimised, inline(always))]
-                |Fork { parent, child, .. }| {
-                    ones = ones.with(child, !ones.has(parent));
-                    origins.fork(parent, child);
-                    Some([P::Llr::DEAD; 2])
+                move |Fork { parent, child, .. }| {
+                    *ones.get_mut(child)? = ones.get(parent)? ^ 1;
+                    *origins.get_mut(child)? = S::of(parent);
+                    if has_offsets {
+                        word.copy(parent, child)?;
+                    }
+                    Some(Offers { parents: P::Llr::DEAD, childs: None })
                 },
             )?;
-            if self.offsets.is_some() {
-                self.paths.move_word(self.node, self.origins)?;
+        }
+        for group in 0..self.word.groups() {
+            let ones = lanes.matches(get(self.notes.states, group), 1);
+            if self.repeats_everywhere() {
+                self.word.invert_all(group, ones);
+            } else {
+                add(&mut self.word, group, |at| {
+                    if other.wrapping_shr(at as u32) & 1 == 1 { ones } else { 0 }
+                })?;
             }
         }
-        if self.repeats_everywhere() {
-            return self.paths.invert_all(self.node, ones);
-        }
-        self.add_words(
-            #[cfg_attr(optimised, inline(always))]
-            |at| if word.wrapping_shr(at as u32) & 1 == 1 { ones } else { PathSet::NONE },
-        )
+        Some(is_quick)
     }
 
     /// Makes each path's word its offset, and takes that off its LLRs. The rest is then as without one.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn start_from_offsets(&mut self) -> Option<()> {
-        self.paths.clear_words(self.node)?;
-        let (lanes, Some(offsets)) = (self.lanes(), self.offsets) else { return Some(()) };
-        self.add_words(
-            #[cfg_attr(optimised, inline(always))]
-            |at| lanes.matches(each::<P, MOST>(lanes, |slot| offsets[slot] >> (at % 32) & 1), 1),
-        )?;
-        self.paths.flip_llrs(self.node)
-    }
-
-    /// Inverts the words at each position, for the paths that are `ones` there.
-    #[cfg_attr(optimised, inline(always))]
-    fn add_words(&mut self, ones: impl Fn(usize) -> PathSet<MOST>) -> Option<()> {
-        let block = if const { MOST >= P::WIDTH } { 1 } else { self.paths.memory.grid.shape.block };
-        for (first, count) in pieces(self.node.positions, block) {
-            let mut paths = PathSet::NONE;
-            for at in 0..count {
-                paths = paths.xor(ones(first + at).shifted(at * MOST));
-            }
-            self.paths.invert(self.node, first, paths)?;
+        self.word.clear();
+        if !self.has_offsets {
+            return Some(());
         }
+        let lanes = self.word.lanes;
+        for (group, offsets) in self.notes.offsets.iter().enumerate() {
+            add(
+                &mut self.word,
+                group,
+                #[cfg_attr(optimised, inline(always))]
+                |at| {
+                    lanes.matches(each::<P, MOST>(lanes, |slot| offsets[slot] >> (at % 32) & 1), 1)
+                },
+            )?;
+        }
+        self.word.flip_llrs();
         Some(())
     }
 
-    /// What `word` costs each path.
+    /// What `word` costs each path of a `group`.
     #[cfg_attr(optimised, inline(always))]
-    fn penalties_of(&self, mut word: u64) -> Option<[u32; MOST]> {
-        let (lanes, mut sums) = (self.lanes(), [0; MOST]);
-        self.paths.each_entry(
-            self.node,
+    fn penalties_of(&self, group: usize, mut word: u64) -> Option<[u32; MOST]> {
+        let (lanes, mut sums) = (self.word.lanes, [0; MOST]);
+        self.word.each_entry(
+            group,
             #[cfg_attr(optimised, inline(always))]
             |_, entry| {
                 // Vectors are slow unless each case has a loop of its own.
@@ -98,4 +109,21 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
         )?;
         Some(sums)
     }
+}
+
+/// Inverts the words of a `group` at each position, for the slots that are `ones` there.
+#[cfg_attr(optimised, inline(always))]
+fn add<P: Processor, S: Slot, const MOST: usize>(
+    word: &mut Word<P, S, MOST>,
+    group: usize,
+    ones: impl Fn(usize) -> u32,
+) -> Option<()> {
+    for (first, count) in pieces(word.node.positions, word.block()) {
+        let mut slots = 0;
+        for at in 0..count {
+            slots ^= ones(first + at).wrapping_shl((at * MOST) as u32);
+        }
+        word.invert(first, group, slots)?;
+    }
+    Some(())
 }

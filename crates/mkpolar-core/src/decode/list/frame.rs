@@ -1,8 +1,9 @@
 //! A frame's way into a list, and the choice among its survivors.
 
 use super::metrics::Metrics;
-use super::paths::Paths;
-use super::walk::{Shortcuts, walk};
+use super::paths::{Mover, Paths};
+use super::slots::{LONG_WORDS, Notes, Room, SHORT_WORDS, Slot};
+use super::walk::{List, Shortcuts};
 use super::witness::Witness;
 use crate::arithmetic::bits::words_for;
 use crate::arithmetic::processor::Processor;
@@ -19,7 +20,9 @@ use crate::frame::message::{Output, finish_bits};
 use crate::frame::scale::fitted;
 use crate::frame::verdict::verdict;
 use crate::frame::workspace::{Needs, Workspace};
+use crate::limits::MAX_STAGES;
 use crate::plan::stored::Plan;
+use core::marker::PhantomData;
 
 /// What is asked of a list. The message is that of the best survivor that is `wanted`, or else of
 /// the best.
@@ -46,9 +49,15 @@ pub const fn needs(grid: &Grid, sign_bytes: usize) -> Needs {
     Needs {
         llrs: grid.shape.llrs * grid.shape.width,
         words: sign_words(grid, sign_bytes)
+            + room_words(grid)
             + words_for(if running > inputs { running } else { inputs }),
         wide: grid.code.field(Field::Registers) * grid.shape.width,
     }
+}
+
+/// The words in which a long list keeps what it knows of its slots. A short one has those on the stack.
+const fn room_words(grid: &Grid) -> usize {
+    if grid.shape.span > 1 { words_for(64 * LONG_WORDS * grid.shape.copies) } else { 0 }
 }
 
 /// The wide values that a plan with sharing needs besides.
@@ -58,8 +67,10 @@ pub const fn sharing_state(grid: &Grid) -> usize {
 
 /// Decodes up to `FRAMES` frames side by side, with up to `PATHS` paths each. `grid` has `MOST` copies, which
 /// is their product. Several frames must fill one vector.
+///
+/// For a [long list](Slot), `MOST` and `PATHS` are the lanes of a vector, and `grid` has a multiple of them.
 #[cfg_attr(optimised, inline(always))]
-pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
+pub fn decode<P: Processor, S: Slot, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
     lanes: P,
     grid: &Grid,
     shortcuts: Option<&dyn Shortcuts>,
@@ -67,10 +78,11 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     llrs: &[P::Llr],
     request: Request<impl FnMut(&Survivor) -> bool>,
 ) -> Result<[CrcStatus; FRAMES], Error> {
-    const { assert!(MOST == PATHS * FRAMES && (FRAMES == 1 || MOST <= 32)) };
+    const { assert!(MOST == PATHS * FRAMES && MOST <= 32) };
     let Request { plan, paths: size, frames, output, mut wanted, witness } = request;
     let code = &grid.code;
-    if size == 0 || size > PATHS {
+    let groups = if S::IS_LONG { grid.shape.span } else { 1 };
+    if size == 0 || size > groups * PATHS {
         return Err(Error::ListSize { size });
     }
     let (length, bytes) = (code.length(), code.message_bytes());
@@ -81,8 +93,9 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
     let index = |frame: usize| usize::from(*frames.get(frame).or(frames.first()).unwrap_or(&0));
     let llrs: [_; FRAMES] = core::array::from_fn(|frame| span(llrs, index(frame) * length, length));
     work.check(needs(grid, size_of::<P::Signs>()))?;
-    // It holds the running sums, and then one codeword.
-    let (sums, scratch) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
+    let (sums, rest) = split(work.words, sign_words(grid, size_of::<P::Signs>()));
+    // The scratch holds the running sums, and then one codeword.
+    let (long_room, scratch) = split(rest, if S::IS_LONG { room_words(grid) } else { 0 });
     let lanes = fitted(lanes, code, llrs[0]);
     let memory = Memory {
         lanes,
@@ -92,16 +105,31 @@ pub fn decode<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES:
         wide: view_mut(work.wide),
     };
     if const { FRAMES == 1 } {
-        channel::load_copies::<P, MOST>(lanes, grid, llrs[0], memory.llrs);
+        channel::load_copies::<P, MOST>(lanes, grid, groups, llrs[0], memory.llrs);
     } else {
         channel::load_frames::<P, FRAMES>(lanes, code, &llrs, memory.llrs);
     }
-    let mut paths = Paths::<P, MOST> { memory };
-    let mut metrics = Metrics::<P, MOST, PATHS, FRAMES>::one_path(lanes, size);
-    let running = split(view_mut(scratch), code.constraints().running_bits() / 32 * MOST).0;
-    walk(&mut paths, plan.steps(code, false)?, &mut metrics, running, shortcuts, witness)
+    let (mut short_room, mut short_moves) =
+        ([[0; MOST]; SHORT_WORDS], [[S::of(0); MOST]; 1 + MAX_STAGES]);
+    let room =
+        &mut Room(if S::IS_LONG { view_mut(long_room) } else { short_room.as_flattened_mut() });
+    let metrics = Metrics::new(lanes, size, room, groups).ok_or(Error::Workspace)?;
+    let notes = Notes::new(room, groups).ok_or(Error::Workspace)?;
+    let (spare, moves) = match S::IS_LONG {
+        true => room
+            .take(2 * groups * MOST)
+            .zip(room.take((1 + MAX_STAGES) * groups))
+            .ok_or(Error::Workspace)?,
+        false => (&mut [][..], &mut short_moves[..]),
+    };
+    let paths = Paths { memory, mover: Mover { lanes, spare, slot: PhantomData } };
+    let mut list = List::<P, S, MOST, PATHS> { paths, metrics, notes, moves };
+    let running =
+        split(view_mut(scratch), code.constraints().running_bits() / 32 * groups * MOST).0;
+    list.walk(plan.steps(code, false)?, running.as_chunks_mut().0, shortcuts, witness)
         .ok_or(Error::Plan)?;
-    paths.finish();
+    let List { mut paths, mut metrics, .. } = list;
+    paths.finish().ok_or(Error::Workspace)?;
 
     let mut verdicts = [CrcStatus::Failed; FRAMES];
     for (frame, own) in verdicts.iter_mut().enumerate().take(frames.len()) {

@@ -2,58 +2,58 @@
 //! changes no result beyond ties and rounding.
 
 use super::metrics::Metrics;
-use super::origins::Origins;
-use super::paths::{Entries, Paths};
-use super::running::Offsets;
+use super::slots::{Notes, Slot};
 use super::witness::{LeafReport, Witness};
+use super::word::Word;
 use crate::arithmetic::bits::low_bits;
+use crate::arithmetic::lanes::Lanes;
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::short_leaf::{ShortLeaf, Words};
-use crate::arithmetic::slices::view;
-use crate::frame::grid::Node;
+use crate::arithmetic::slices::{split, view, view_mut};
+use crate::code::table::Code;
 use crate::plan::step::{Action, Step};
 
-/// A leaf of `FRAMES` frames, which each have `PATHS` of the `MOST` slots.
-pub(super) struct Leaf<
-    'a,
-    'm,
-    P: Processor,
-    const MOST: usize,
-    const PATHS: usize,
-    const FRAMES: usize,
-> {
-    pub paths: &'a mut Paths<'m, P, MOST>,
-    pub node: &'a Node,
-    pub metrics: &'a mut Metrics<P, MOST, PATHS, FRAMES>,
+pub(super) type KeyOf<P> = <<P as Lanes>::Llr as Arithmetic>::Key;
+
+/// A leaf of a long list, or of short ones that each have `PATHS` of the `MOST` slots.
+pub(super) struct Leaf<'a, 'r, P: Processor, S, const MOST: usize, const PATHS: usize> {
+    pub code: &'a Code<'a>,
+    pub word: Word<'a, P, S, MOST>,
+    pub metrics: &'a mut Metrics<'r, P, S, MOST, PATHS>,
+    pub notes: &'a mut Notes<'r, KeyOf<P>, MOST>,
     /// Takes where the paths came from. It starts unmoved.
-    pub origins: &'a mut Origins<MOST>,
-    /// Those of a parity leaf are its parity.
-    pub offsets: Option<&'a Offsets<MOST>>,
+    pub origins: &'a mut [[S; MOST]],
+    /// Whether the notes have offsets.
+    pub has_offsets: bool,
 }
 
-impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
-    Leaf<'_, '_, P, MOST, PATHS, FRAMES>
-{
+impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {
     /// Extends the paths through the node, and writes their words.
     #[cfg_attr(optimised, inline(always))]
-    pub fn decode(mut self, step: &Step, witness: Option<&dyn Witness>) -> Option<()> {
-        let before = witness.map(|_| self.metrics.relative);
+    pub fn decode(&mut self, step: &Step, witness: Option<&dyn Witness>) -> Option<()> {
+        if witness.is_some() {
+            self.notes
+                .before
+                .iter_mut()
+                .zip(self.metrics.relative.iter())
+                .for_each(|(to, from)| *to = *from);
+        }
         if matches!(step.action, Action::Frozen | Action::Repetition) {
             self.start_from_offsets()?;
         }
-        let is_short = self.by_back_end(step.action)?;
-        match step.action {
-            _ if is_short => {}
-            Action::Free | Action::Parity => self.flips(step.action == Action::Parity)?,
-            Action::Repetition => self.repetition()?,
-            _ => self.frozen()?,
+        // The quick ways need normalising only once they have failed.
+        let is_quick = const { !S::IS_LONG } && self.by_back_end(step.action)?
+            || match step.action {
+                Action::Free | Action::Parity => self.flips(step.action == Action::Parity)?,
+                Action::Repetition => self.repetition()?,
+                _ => self.frozen().map(|()| Metrics::<P, S, MOST, PATHS>::HAS_LEVELS)?,
+            };
+        if let Some(witness) = witness {
+            self.report(step, witness);
         }
-        if let (Some(witness), Some(before)) = (witness, &before) {
-            self.report(step, witness, before)?;
-        }
-        // Floats round by when this is done. A back end's way needs it only once it has failed.
-        if !is_short && (step.action != Action::Free || !P::Llr::FLOAT) && const { PATHS > 1 } {
+        // Floats round by when this is done.
+        if !is_quick && (step.action != Action::Free || !P::Llr::FLOAT) && const { PATHS > 1 } {
             self.metrics.normalise();
         }
         Some(())
@@ -62,7 +62,6 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
     /// Offers the leaf to [`Processor::short_leaf`].
     #[cfg_attr(optimised, inline(always))]
     fn by_back_end(&mut self, action: Action) -> Option<bool> {
-        let node = self.node;
         let words = match action {
             Action::Free => Words::Free,
             Action::Parity => Words::Parity,
@@ -70,61 +69,54 @@ impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
             Action::Repetition => return Some(false),
             _ => Words::Zero,
         };
-        let memory = &mut self.paths.memory;
-        Some(memory.lanes.short_leaf::<MOST, PATHS>(ShortLeaf {
+        Some(self.word.lanes.short_leaf::<MOST, PATHS>(ShortLeaf {
             words,
-            positions: node.positions,
-            block: memory.grid.shape.block,
+            positions: self.word.node.positions,
+            block: self.word.block(),
             size: self.metrics.size,
-            llrs: memory.llrs.get(node.llrs..node.llrs + node.len)?,
-            word: memory.sums.get_mut(node.word..node.word + node.len)?,
-            parities: self.offsets,
-            metrics: &mut self.metrics.relative,
-            origins: &mut self.origins.slots,
+            llrs: self.word.llrs,
+            word: self.word.signs,
+            parities: self.notes.offsets.first().filter(|_| self.has_offsets),
+            metrics: self.metrics.relative.first_mut()?,
+            origins: view_mut(self.origins).first_mut()?,
         }))
     }
 
     /// Whether the [`repeated_word`](Self::repeated_word) is all ones.
     #[cfg_attr(optimised, inline(always))]
     pub fn repeats_everywhere(&self) -> bool {
-        self.repeated_word() == low_bits(self.node.positions) as u64
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    pub fn lanes(&self) -> P {
-        self.paths.memory.lanes
+        self.repeated_word() == low_bits(self.word.node.positions) as u64
     }
 
     /// The word of the node's last input alone.
     #[cfg_attr(optimised, inline(always))]
     pub fn repeated_word(&self) -> u64 {
-        self.paths
-            .memory
-            .grid
-            .code
-            .stages()
-            .get(self.node.depth)
-            .map_or(1, |stage| stage.repetition())
+        self.code.stages().get(self.word.node.depth).map_or(1, |stage| stage.repetition())
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn report(&self, step: &Step, witness: &dyn Witness, before: &[u32; MOST]) -> Option<()> {
-        let Entries { llrs, block, room } = self.paths.entries(self.node)?;
-        let parities = self.offsets.filter(|_| step.action == Action::Parity);
+    fn report(&mut self, step: &Step, witness: &dyn Witness) {
+        let repetition = self.repeated_word();
+        let origins =
+            split(view_mut::<_, u16>(self.notes.states), self.origins.as_flattened().len()).0;
+        origins
+            .iter_mut()
+            .zip(self.origins.as_flattened())
+            .for_each(|(to, &from)| *to = from.into() as u16);
+        let has_parities = self.has_offsets && step.action == Action::Parity;
         witness.see(&LeafReport {
             action: step.action,
-            share: PATHS,
+            share: PATHS * self.word.groups(),
             start: step.start,
-            positions: self.node.positions,
-            repetition: self.repeated_word(),
-            llrs: view(llrs),
-            block,
-            room,
-            parities: parities.map_or(&[], |parities| parities),
-            before,
-            after: &self.metrics.relative,
-            origins: &self.origins.slots,
+            positions: self.word.node.positions,
+            repetition,
+            llrs: view(self.word.llrs),
+            block: self.word.block(),
+            room: Word::<P, S, MOST>::ROOM,
+            parities: if has_parities { self.notes.offsets.as_flattened() } else { &[] },
+            before: self.notes.before.as_flattened(),
+            after: self.metrics.relative.as_flattened(),
+            origins,
         });
-        Some(())
     }
 }

@@ -21,10 +21,16 @@
 //! The origins are then 0, 1, 0, 0. Every tie goes to the first slot, and the codes that a search
 //! chooses depend on that.
 
-use super::tournament::Tournament;
+use super::levels::Levels;
+use super::slots::{Room, Slot, numbers};
+use super::tournament::{Queue, Tournament};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::get;
+use crate::arithmetic::slices::{get, put, view, view_mut};
+use core::marker::PhantomData;
+
+/// While all metrics of bytes are below 2 to this power, every offer that can be taken fits 16 bits.
+const NARROW_BITS: u32 = 15;
 
 /// One value for each path.
 #[cfg_attr(optimised, inline(always))]
@@ -48,108 +54,225 @@ pub(super) struct Fork {
     pub childs_metric: u32,
 }
 
-/// The metrics of `FRAMES` lists, which each have `PATHS` of the `MOST` slots. They have the form of
-/// [`Arithmetic::penalty`].
-pub(super) struct Metrics<P, const MOST: usize, const PATHS: usize, const FRAMES: usize> {
-    lanes: P,
-    /// Each slot's metric above its frame's floor. A slot without a path is dead.
-    pub relative: [u32; MOST],
-    /// Taken out of all metrics, so that they neither saturate nor lose digits.
-    floors: [u32; FRAMES],
-    /// The slots that each list may fill.
-    pub size: usize,
-    /// All ones for each of those.
-    in_use: [u32; MOST],
-    bids: Tournament<P, PATHS>,
-    victims: Tournament<P, PATHS>,
+/// What the two paths of a fork offer next.
+pub(super) struct Offers {
+    pub parents: u32,
+    pub childs: Option<u32>,
 }
 
-impl<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>
-    Metrics<P, MOST, PATHS, FRAMES>
+/// The metrics of a long list, or of short ones that each have `PATHS` of the `MOST` slots. They have the form of
+/// [`Arithmetic::penalty`].
+pub(super) struct Metrics<'a, P, S, const MOST: usize, const PATHS: usize> {
+    lanes: P,
+    /// Each slot's metric above its frame's floor. A slot without a path is dead.
+    pub relative: &'a mut [[u32; MOST]],
+    /// Each slot's first offer in a leaf.
+    pub offers: &'a mut [[u32; MOST]],
+    /// The metrics inverted, so that the worst is the least.
+    weaknesses: &'a mut [[u32; MOST]],
+    /// The memory of the queues of those two.
+    queues: [&'a mut [u64]; 2],
+    /// Taken out of all metrics, so that they neither saturate nor lose digits.
+    floors: &'a mut [u32],
+    /// The slots that each list may fill.
+    pub size: usize,
+    slot: PhantomData<S>,
+}
+
+impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
+    Metrics<'a, P, S, MOST, PATHS>
 {
-    /// For lists of one `size`.
+    /// Whether forks are taken by [`Levels`] where they can be.
+    pub const HAS_LEVELS: bool = S::IS_LONG && size_of::<P::Llr>() == 1;
+
+    /// For lists of one `size`, which start with one path.
     #[cfg_attr(optimised, inline(always))]
-    pub fn one_path(lanes: P, size: usize) -> Self {
-        Self {
+    pub fn new(lanes: P, size: usize, room: &mut Room<'a>, groups: usize) -> Option<Self> {
+        let nodes = Tournament::<P>::nodes(groups * PATHS);
+        let relative = room.take(groups)?;
+        relative.fill([P::Llr::DEAD; MOST]);
+        *relative.first_mut()? =
+            each(lanes, |slot| if slot % PATHS == 0 { 0 } else { P::Llr::DEAD });
+        let floors = room.take(MOST / PATHS)?;
+        floors.fill(0);
+        Some(Self {
             lanes,
-            relative: each(lanes, |slot| if slot % PATHS == 0 { 0 } else { P::Llr::DEAD }),
-            floors: [0; _],
-            in_use: each(lanes, |slot| if slot % PATHS < size { u32::MAX } else { 0 }),
+            relative,
+            offers: room.take(groups)?,
+            weaknesses: room.take(groups)?,
+            queues: [room.take(nodes)?, room.take(nodes)?],
+            floors,
             size,
-            bids: Tournament::empty(lanes),
-            victims: Tournament::empty(lanes),
+            slot: PhantomData,
+        })
+    }
+
+    /// All ones for each slot of a `group` that may be filled.
+    #[cfg_attr(optimised, inline(always))]
+    fn in_use(&self, group: usize) -> [u32; MOST] {
+        let (numbers, size) = (numbers::<u16, PATHS>(group), self.size as i32);
+        each(self.lanes, |slot| if i32::from(numbers[slot % PATHS]) < size { u32::MAX } else { 0 })
+    }
+
+    /// One frame's part of `values`.
+    #[cfg_attr(optimised, inline(always))]
+    fn of_frame(values: &mut [[u32; MOST]], frame: usize) -> Option<&mut [[u32; PATHS]]> {
+        let groups = if S::IS_LONG { values.len() } else { 1 };
+        view_mut(values).get_mut(frame..frame + groups)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn least(lanes: P, values: &[[u32; PATHS]]) -> u32 {
+        let mut least = [u32::MAX; PATHS];
+        for &values in values {
+            least = each(lanes, |slot| least[slot].min(values[slot]));
         }
+        lanes.least(least)
     }
 
     /// Takes a frame's best path out, and returns its place in the list and its metric.
     #[cfg_attr(optimised, inline(always))]
     pub fn take_best(&mut self, frame: usize) -> Option<(usize, u32)> {
-        let own: &mut [u32; PATHS] = self.relative.as_chunks_mut().0.get_mut(frame)?;
-        let best = self.lanes.least(*own);
-        let path = self.lanes.matches(*own, best).first() % PATHS;
-        own[path] = P::Llr::DEAD;
-        (best < P::Llr::DEAD).then_some((path, P::Llr::add_metrics(get(&self.floors, frame), best)))
+        let own = Self::of_frame(self.relative, frame)?;
+        let best = Self::least(self.lanes, own);
+        for (group, own) in own.iter_mut().enumerate() {
+            let path = self.lanes.matches(*own, best).trailing_zeros() as usize;
+            if path < PATHS && best < P::Llr::DEAD {
+                own[path] = P::Llr::DEAD;
+                return Some((
+                    group * PATHS + path,
+                    P::Llr::add_metrics(get(self.floors, frame), best),
+                ));
+            }
+        }
+        None
     }
 
-    /// Each slot's metric with its cost added.
+    /// The metrics of a `group`, with their `costs` added.
     #[cfg_attr(optimised, inline(always))]
-    pub fn plus(&self, costs: [u32; MOST]) -> [u32; MOST] {
+    pub fn plus(&self, group: usize, costs: [u32; MOST]) -> [u32; MOST] {
         let (relative, in_use) =
-            (self.lanes.settled(self.relative), self.lanes.settled(self.in_use));
+            (self.lanes.settled(get(self.relative, group)), self.in_use(group));
         each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
     }
 
     #[cfg_attr(optimised, inline(always))]
     pub fn normalise(&mut self) {
-        for (own, floor) in
-            self.relative.as_chunks_mut::<PATHS>().0.iter_mut().zip(&mut self.floors)
-        {
-            let relative = self.lanes.settled(*own);
-            let best = self.lanes.least(relative);
+        for (frame, floor) in self.floors.iter_mut().enumerate() {
+            let own = Self::of_frame(self.relative, frame).unwrap_or_default();
+            let best = Self::least(self.lanes, own);
             *floor = P::Llr::add_metrics(*floor, best);
-            *own = each(self.lanes, |path| P::Llr::subtract_metrics(relative[path], best));
+            for own in own {
+                let relative = self.lanes.settled(*own);
+                *own = each(self.lanes, |path| P::Llr::subtract_metrics(relative[path], best));
+            }
         }
     }
 
-    /// Takes all forks that beat a path, starting from each slot's first offer. `branch` is shown each
-    /// fork, and gives the next offers of its parent and its child.
+    /// Takes all forks that beat a path, starting from the [`offers`](Self::offers). `branch` is shown each. It
+    /// says whether the metrics are so small that they need no normalising.
     #[cfg_attr(optimised, inline(always))]
-    pub fn take_forks(
-        &mut self,
-        offers: [u32; MOST],
-        mut branch: impl FnMut(Fork) -> Option<[u32; 2]>,
-    ) -> Option<()> {
+    pub fn take_forks(&mut self, mut branch: impl FnMut(Fork) -> Option<Offers>) -> Option<bool> {
+        if const { Self::HAS_LEVELS } && self.narrow()? {
+            return self.by_levels(branch).map(|()| true);
+        }
         let lanes = self.lanes;
-        let (relative, in_use) = (lanes.settled(self.relative), lanes.settled(self.in_use));
-        // Inverted, the worst metric is the least.
-        let inverted = each::<P, MOST>(lanes, |slot| !(relative[slot] & in_use[slot]));
-        let frames = offers.as_chunks::<PATHS>().0.iter().zip(inverted.as_chunks::<PATHS>().0);
-        for (first, (offers, inverted)) in (0..MOST).step_by(PATHS).zip(frames) {
+        for group in 0..self.relative.len() {
+            let (relative, in_use) = (lanes.settled(get(self.relative, group)), self.in_use(group));
+            put(self.weaknesses, group, each(lanes, |slot| !(relative[slot] & in_use[slot])));
+        }
+        for frame in 0..MOST / PATHS {
+            let (offers, weaknesses) =
+                (Self::of_frame(self.offers, frame)?, Self::of_frame(self.weaknesses, frame)?);
             // Many leaves stop at the first question.
-            if PATHS <= 32 && lanes.least(*offers) >= !lanes.least(*inverted) {
+            if Self::least(lanes, offers) >= !Self::least(lanes, weaknesses) {
                 continue;
             }
-            let (bids, victims) = (&mut self.bids, &mut self.victims);
-            bids.start(offers);
-            victims.start(inverted);
-            while let ((parent, metric), (child, worst)) = (bids.winner(), victims.winner())
-                && metric < !worst
-            {
-                victims.set(child, !metric);
-                self.relative[(first + child) % MOST] = metric;
-                let [parents, childs] = branch(Fork {
-                    parent: (first + parent) % MOST,
-                    child: (first + child) % MOST,
-                    parents_metric: self.relative[(first + parent) % MOST],
-                    childs_metric: metric,
-                })?;
-                bids.set(parent, parents);
-                // What the victim offered can beat no path that is left.
-                if childs != P::Llr::DEAD {
-                    bids.set(child, childs);
-                }
-            }
+            let [bids, victims] = &mut self.queues;
+            let bids = Tournament::new(lanes, offers.as_flattened(), bids)?;
+            let victims = Tournament::new(lanes, weaknesses.as_flattened(), victims)?;
+            let relative = Self::of_frame(self.relative, frame)?.as_flattened_mut();
+            compete(bids, victims, relative, frame * PATHS, &mut branch)?;
         }
-        Some(())
+        Some(false)
     }
+
+    /// Gives the queues the offers and the weaknesses in 16 bits, and says whether those hold them.
+    #[cfg_attr(optimised, inline(always))]
+    fn narrow(&mut self) -> Option<bool> {
+        let (lanes, groups) = (self.lanes, self.relative.len());
+        let [bids, victims] = &mut self.queues;
+        let (offers, weaknesses) =
+            (Room(bids).take::<[u16; MOST]>(groups)?, Room(victims).take::<[u16; MOST]>(groups)?);
+        let narrow = |metric: u32| metric.cast_signed().clamp(0, u16::MAX.into()) as u16;
+        let mut all = [0; MOST];
+        for (group, (offers, weaknesses)) in offers.iter_mut().zip(weaknesses).enumerate() {
+            let (own, relative) = (
+                lanes.settled(*self.offers.get(group)?),
+                lanes.settled(*self.relative.get(group)?),
+            );
+            let (numbers, size) = (numbers::<u16, MOST>(group), self.size as i16);
+            for slot in 0..MOST {
+                offers[slot] = narrow(own[slot]);
+            }
+            for slot in 0..MOST {
+                weaknesses[slot] = !narrow(relative[slot])
+                    | if numbers[slot].cast_signed() < size { 0 } else { u16::MAX };
+            }
+            // One more makes a dead metric the highest bit alone.
+            all = each(lanes, |slot| all[slot] | relative[slot].wrapping_add(1));
+        }
+        let widest = view::<_, u32>(&all).iter().fold(0, |all, &own| all | own);
+        Some(widest << 1 >> (NARROW_BITS + 1) == 0)
+    }
+
+    /// Takes the forks from what [`narrow`](Self::narrow) has left.
+    #[cfg_attr(optimised, inline(always))]
+    fn by_levels(&mut self, branch: impl FnMut(Fork) -> Option<Offers>) -> Option<()> {
+        let (lanes, [bids, victims]) = (self.lanes, &mut self.queues);
+        let (bids, victims, metrics) = (Room(bids), Room(victims), &mut *self.relative);
+        // In a function of its own, the loop keeps its values in registers.
+        lanes.outline(
+            #[cfg_attr(optimised, inline(always))]
+            move || {
+                let (mut bids, mut victims, mut branch, groups) =
+                    (bids, victims, branch, metrics.len());
+                let (mut bidders, mut worst) = ([0; _], [0; _]);
+                let bids = Levels::<P, MOST>::new(lanes, bids.take(groups)?, &mut bidders);
+                let victims = Levels::<P, MOST>::new(lanes, victims.take(groups)?, &mut worst);
+                compete(bids, victims, metrics.as_flattened_mut(), 0, &mut branch)
+            },
+        )
+    }
+}
+
+/// Lets the best of `bids` replace the worst of `victims` for as long as it beats it. They and the `metrics` are those
+/// of the slots from `first` on.
+#[cfg_attr(optimised, inline(always))]
+fn compete<Q: Queue>(
+    mut bids: Q,
+    mut victims: Q,
+    metrics: &mut [u32],
+    first: usize,
+    branch: &mut impl FnMut(Fork) -> Option<Offers>,
+) -> Option<()> {
+    while let ((parent, metric), (child, weakness)) = (bids.winner(), victims.winner())
+        && metric < Q::HIGHEST - weakness
+    {
+        // No later offer can beat the fork, and what its victim offered can beat no path that is left.
+        victims.replace_winner(child, Q::HIGHEST);
+        *metrics.get_mut(child)? = metric;
+        let parents_metric = *metrics.get(parent)?;
+        let Offers { parents, childs } = branch(Fork {
+            parent: first + parent,
+            child: first + child,
+            parents_metric,
+            childs_metric: metric,
+        })?;
+        bids.replace_winner(parent, parents);
+        if let Some(childs) = childs {
+            bids.set(child, childs);
+        }
+    }
+    Some(())
 }

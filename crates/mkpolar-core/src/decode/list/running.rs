@@ -1,76 +1,86 @@
 //! Dynamic frozen bits in a list, from running sums that move with the paths.
 
 use super::metrics::each;
-use super::origins::{Follower, Origins};
-use super::paths::Paths;
+use super::paths::Mover;
+use super::slots::Slot;
+use super::word::Word;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::get_or_zero;
-use crate::frame::grid::Node;
 use crate::plan::records::Record;
 
-/// The word that a leaf's dynamic inputs add to its usual ones, for each path.
-pub(super) type Offsets<const MOST: usize> = [u32; MOST];
-
 /// The sums of a frame, at one leaf.
-pub(super) struct Running<'a, 'm, 'p, P: Processor, const MOST: usize> {
-    pub paths: &'a Paths<'m, P, MOST>,
-    /// Group by group, those of each slot.
-    pub sums: &'a mut [u32],
+pub(super) struct Running<'a, 'p, const MOST: usize> {
+    /// For each 32 constraints, those of each group of slots.
+    pub sums: &'a mut [[u32; MOST]],
     /// The plan, from the leaf's next record on.
     pub rest: &'a mut &'p [[u32; 2]],
 }
 
-impl<P: Processor, const MOST: usize> Running<'_, '_, '_, P, MOST> {
-    /// The leaf's offsets, if it has any.
+impl<const MOST: usize> Running<'_, '_, MOST> {
+    /// Finds the leaf's `offsets`, and says whether it has any.
     #[cfg_attr(optimised, inline(always))]
-    pub fn offsets(self) -> Option<Offsets<MOST>> {
-        self.sums.first()?;
-        let (lanes, mut offsets) = (self.paths.memory.lanes, None);
-        while let Some(Record::Offset { constraint, word }) = Record::split_off_offset(self.rest) {
-            let group = self.sums.get(constraint / 32 * MOST..)?.get(..MOST)?;
-            let sums =
-                each::<P, MOST>(lanes, |path| get_or_zero(group, path) >> (constraint % 32) & 1);
-            let before = offsets.unwrap_or([0; MOST]);
-            offsets = Some(each(lanes, |path| before[path] ^ word & sums[path].wrapping_neg()));
+    pub fn find_offsets<P: Processor>(self, lanes: P, offsets: &mut [[u32; MOST]]) -> Option<bool> {
+        // Until the first, what the offsets hold is masked off.
+        let mut kept = 0;
+        while !self.sums.is_empty()
+            && let Some(Record::Offset { constraint, word }) = Record::split_off_offset(self.rest)
+        {
+            let sums = self.sums.get(constraint / 32 * offsets.len()..)?.get(..offsets.len())?;
+            for (offsets, sums) in offsets.iter_mut().zip(sums) {
+                let ones = each::<P, MOST>(lanes, |path| sums[path] >> (constraint % 32) & 1);
+                *offsets =
+                    each(lanes, |path| offsets[path] & kept ^ word & ones[path].wrapping_neg());
+            }
+            kept = u32::MAX;
         }
-        offsets
+        Some(kept != 0)
     }
 
-    /// Takes in the leaf, once it is decoded.
+    /// Takes in the leaf's `word`, once it is decoded, and where any paths have `moved`.
     #[cfg_attr(optimised, inline(always))]
-    pub fn advance(self, node: &Node, moved: &Origins<MOST>) -> Option<()> {
+    pub fn advance<P: Processor, S: Slot>(
+        self,
+        word: &Word<P, S, MOST>,
+        mover: &mut Mover<P, S, MOST>,
+        moved: Option<&[[S; MOST]]>,
+    ) -> Option<()> {
         // Asked by the caller, this would have the compiler copy the whole leaf for each answer.
         if self.sums.is_empty() {
             return Some(());
         }
-        let lanes = self.paths.memory.lanes;
-        if MOST <= 8 || self.paths.any_moved(moved) {
-            lanes.permute(self.sums, &moved.slots);
+        if let Some(origins) = moved {
+            mover.follow_forks(self.sums, origins)?;
         }
+        let (lanes, groups) = (word.lanes, word.groups());
         let own = each::<P, MOST>(lanes, |path| 1 << (path % 32));
-        while let Some(Record::Taps { first, group, mut masks }) = Record::split_off_taps(self.rest)
+        while let Some(Record::Taps { first, group: constraints, masks }) =
+            Record::split_off_taps(self.rest)
         {
-            let (mut terms, is_inside) = ([0; MOST], first + masks.len() <= node.positions);
-            self.paths.read_words(
-                node,
-                is_inside.then_some(first)?,
-                #[cfg_attr(optimised, inline(always))]
-                |ones, count| {
-                    let mut ones = each::<P, MOST>(lanes, |path| ones.0[path / 32]);
-                    for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
-                        let mask = lanes.settled([mask; MOST]);
-                        (ones, terms) = (lanes.settled(ones), lanes.settled(terms));
-                        let is_one = |path: usize| u32::from(ones[path] & own[path] == own[path]);
-                        terms = each(lanes, |path| {
-                            terms[path] ^ mask[path] & is_one(path).wrapping_neg()
-                        });
-                        ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
-                    }
-                    !masks.is_empty()
-                },
-            )?;
-            let sums = self.sums.get_mut(group * MOST..)?.get_mut(..MOST)?;
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum ^= term);
+            (first + masks.len() <= word.node.positions).then_some(())?;
+            for (group, sums) in
+                self.sums.get_mut(constraints * groups..)?.get_mut(..groups)?.iter_mut().enumerate()
+            {
+                let (mut terms, mut masks) = (*sums, masks);
+                word.read(
+                    first,
+                    group,
+                    #[cfg_attr(optimised, inline(always))]
+                    |ones, count| {
+                        let mut ones = lanes.settled([ones; MOST]);
+                        for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
+                            let mask = lanes.settled([mask; MOST]);
+                            (ones, terms) = (lanes.settled(ones), lanes.settled(terms));
+                            let is_one =
+                                |path: usize| u32::from(ones[path] & own[path] == own[path]);
+                            terms = each(lanes, |path| {
+                                terms[path] ^ mask[path] & is_one(path).wrapping_neg()
+                            });
+                            ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
+                        }
+                        !masks.is_empty()
+                    },
+                )?;
+                *sums = terms;
+            }
         }
         Some(())
     }

@@ -1,75 +1,81 @@
 //! The least of some values that change one at a time.
 
 use crate::arithmetic::processor::Processor;
-use crate::limits::MAX_LIST;
+use crate::arithmetic::slices::{get, put};
 
-/// So many slots meet in one heat. The winners of all heats meet in the final.
-const HEAT: usize = 8;
-
-/// One value for each of `PATHS` slots. Of equal ones, that of the first slot wins.
-pub(super) struct Tournament<P, const PATHS: usize> {
-    lanes: P,
-    /// Each value above its slot.
-    entrants: [u64; PATHS],
-    winners: [u64; MAX_LIST / HEAT],
-}
-
-impl<P: Processor, const PATHS: usize> Tournament<P, PATHS> {
-    const HEATS: usize = PATHS.div_ceil(HEAT);
-
-    #[cfg_attr(optimised, inline(always))]
-    pub fn empty(lanes: P) -> Self {
-        Self { lanes, entrants: [0; _], winners: [0; _] }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    pub fn start(&mut self, values: &[u32; PATHS]) {
-        for (slot, (own, &value)) in self.entrants.iter_mut().zip(values).enumerate() {
-            *own = entrant(slot, value);
-        }
-        for heat in 0..Self::HEATS {
-            self.run_heat(heat);
-        }
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    pub fn set(&mut self, slot: usize, value: u32) {
-        self.entrants[slot % PATHS] = entrant(slot, value);
-        self.run_heat(slot % PATHS / HEAT);
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn run_heat(&mut self, heat: usize) {
-        if Self::HEATS > 1 {
-            self.winners[heat] = self.least(&self.entrants[heat * HEAT..][..HEAT]);
-        }
-    }
+/// One value for each slot. Of equal ones, that of the first slot wins.
+pub(super) trait Queue {
+    /// No value is higher. Those that would be are cut to it.
+    const HIGHEST: u32;
 
     /// The winner's slot, and its value.
+    fn winner(&mut self) -> (usize, u32);
+    /// Gives a `slot` that is not the winner's a `value` no less than the winner's.
+    fn set(&mut self, slot: usize, value: u32);
+    /// Gives the winner, which has this `slot`, a `value` no less than it has.
+    fn replace_winner(&mut self, slot: usize, value: u32);
+}
+
+/// A [`Queue`] for any values: a binary tree, each of whose nodes holds the lesser of its children.
+pub(super) struct Tournament<'a, P> {
+    lanes: P,
+    /// Each is a value above its slot. Node 1 is the root, and the second half has the slots.
+    nodes: &'a mut [u64],
+    rounds: u32,
+    winner: u64,
+}
+
+impl<'a, P: Processor> Tournament<'a, P> {
+    /// Its nodes for so many `slots`.
     #[cfg_attr(optimised, inline(always))]
-    pub fn winner(&self) -> (usize, u32) {
-        let winner = match Self::HEATS {
-            1 => self.least(&self.entrants),
-            ..=HEAT => self.least(&self.winners[..Self::HEATS]),
-            _ => self
-                .lanes
-                .lesser(self.least(&self.winners[..HEAT]), self.least(&self.winners[HEAT..])),
-        };
-        (winner as usize % PATHS, (winner >> u32::BITS) as u32)
+    pub fn nodes(slots: usize) -> usize {
+        2 * slots.next_power_of_two()
     }
 
-    /// That of 2, 4 or 8, in rounds whose matches do not wait for each other.
     #[cfg_attr(optimised, inline(always))]
-    fn least(&self, entrants: &[u64]) -> u64 {
-        let lesser = |a: u64, b: u64| self.lanes.lesser(a, b);
-        match *entrants {
-            [a, b] => lesser(a, b),
-            [a, b, c, d] => lesser(lesser(a, b), lesser(c, d)),
-            [a, b, c, d, e, f, g, h] => {
-                lesser(lesser(lesser(a, b), lesser(c, d)), lesser(lesser(e, f), lesser(g, h)))
-            }
-            _ => u64::MAX,
+    pub fn new(lanes: P, values: &[u32], nodes: &'a mut [u64]) -> Option<Self> {
+        let nodes = nodes.get_mut(..Self::nodes(values.len()))?;
+        let rounds = (nodes.len() / 2).trailing_zeros();
+        let (mut above, mut below) = nodes.split_at_mut_checked(1 << rounds)?;
+        below.get_mut(values.len()..)?.fill(u64::MAX);
+        for (slot, (node, &value)) in below.iter_mut().zip(values).enumerate() {
+            *node = entrant(slot, value);
         }
+        for _ in 0..rounds {
+            let (rest, winners) = above.split_at_mut_checked(above.len() / 2)?;
+            for (winner, &[a, b]) in winners.iter_mut().zip(below.as_chunks().0) {
+                *winner = lanes.lesser(a, b);
+            }
+            (above, below) = (rest, winners);
+        }
+        let winner = get(below, 0);
+        Some(Self { lanes, nodes, rounds, winner })
+    }
+}
+
+impl<P: Processor> Queue for Tournament<'_, P> {
+    const HIGHEST: u32 = u32::MAX;
+
+    #[cfg_attr(optimised, inline(always))]
+    fn winner(&mut self) -> (usize, u32) {
+        (self.winner as u16 as usize, (self.winner >> u32::BITS) as u32)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn set(&mut self, slot: usize, value: u32) {
+        let first = 1 << self.rounds;
+        let (mut node, mut least) = (first | slot & (first - 1), entrant(slot, value));
+        for _ in 0..self.rounds {
+            put(self.nodes, node, least);
+            least = self.lanes.lesser(least, get(self.nodes, node ^ 1));
+            node /= 2;
+        }
+        self.winner = least;
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn replace_winner(&mut self, slot: usize, value: u32) {
+        self.set(slot, value);
     }
 }
 

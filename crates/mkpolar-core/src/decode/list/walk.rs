@@ -1,14 +1,15 @@
 //! A list's way along its plan.
 
-use super::leaf::Leaf;
+use super::leaf::{KeyOf, Leaf};
 use super::metrics::Metrics;
-use super::origins::{Follower, Origins};
+use super::origins::Follower;
 use super::paths::Paths;
 use super::running::Running;
+use super::slots::{Notes, Slot, numbers};
 use super::witness::Witness;
+use super::word::Word;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::view_mut;
-use crate::limits::MAX_STAGES;
 use crate::plan::step::{Action, Step};
 
 /// Machine code for the steps between the leaves of one plan.
@@ -24,33 +25,54 @@ pub trait Shortcuts: core::fmt::Debug + Sync {
     ) -> Option<usize>;
 }
 
-#[cfg_attr(optimised, inline(always))]
-pub(super) fn walk<P: Processor, const MOST: usize, const PATHS: usize, const FRAMES: usize>(
-    paths: &mut Paths<P, MOST>,
-    mut rest: &[[u32; 2]],
-    metrics: &mut Metrics<P, MOST, PATHS, FRAMES>,
-    sums: &mut [u32],
-    shortcuts: Option<&dyn Shortcuts>,
-    witness: Option<&dyn Witness>,
-) -> Option<()> {
-    let mut moves = [Origins::unmoved(); 1 + MAX_STAGES];
-    sums.fill(0);
-    loop {
-        if let Some(shortcuts) = shortcuts {
-            let (llrs, words) = (view_mut(paths.memory.llrs), view_mut(paths.memory.sums));
-            rest = rest.get(shortcuts.take(rest.len(), llrs, words, view_mut(&mut moves))?..)?;
+/// All that a list keeps during a frame.
+pub(super) struct List<'a, 'r, P: Processor, S, const MOST: usize, const PATHS: usize> {
+    pub paths: Paths<'a, P, S, MOST>,
+    pub metrics: Metrics<'r, P, S, MOST, PATHS>,
+    pub notes: Notes<'r, KeyOf<P>, MOST>,
+    /// See [`Shortcuts::take`].
+    pub moves: &'r mut [[S; MOST]],
+}
+
+impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> List<'_, '_, P, S, MOST, PATHS> {
+    /// Takes the steps of a plan. `sums` has room for the running sums.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn walk(
+        &mut self,
+        mut rest: &[[u32; 2]],
+        sums: &mut [[u32; MOST]],
+        shortcuts: Option<&dyn Shortcuts>,
+        witness: Option<&dyn Witness>,
+    ) -> Option<()> {
+        let Self { paths, metrics, notes, moves } = self;
+        let (lanes, grid, groups) = (paths.memory.lanes, paths.memory.grid, paths.groups());
+        sums.fill([0; MOST]);
+        loop {
+            if const { !S::IS_LONG }
+                && let Some(shortcuts) = shortcuts
+            {
+                let (llrs, words) = (view_mut(paths.memory.llrs), view_mut(paths.memory.sums));
+                rest = rest.get(shortcuts.take(rest.len(), llrs, words, view_mut(moves))?..)?;
+            }
+            let Some(step) = rest.split_off_first().map(Step::from_words) else { return Some(()) };
+            let node = &paths.memory.locate(&step)?;
+            let (latest, open) = moves.split_at_mut_checked(groups)?;
+            if matches!(step.action, Action::Descend | Action::Combine) {
+                let own = open.get_mut(step.depth * groups..)?.get_mut(..groups)?;
+                paths.catch_up_and_step(&step, node, latest, own)?;
+                continue;
+            }
+            let has_offsets =
+                Running { sums, rest: &mut rest }.find_offsets(lanes, notes.offsets)?;
+            for (group, origins) in latest.iter_mut().enumerate() {
+                *origins = numbers(group);
+            }
+            let word = Word::new(&mut paths.memory, node)?;
+            let mut leaf =
+                Leaf { code: &grid.code, word, metrics, notes, origins: latest, has_offsets };
+            leaf.decode(&step, witness)?;
+            let moved = (step.action != Action::Frozen && PATHS > 1).then_some(&*leaf.origins);
+            Running { sums, rest: &mut rest }.advance(&leaf.word, &mut paths.mover, moved)?;
         }
-        let Some(step) = rest.split_off_first().map(Step::from_words) else { return Some(()) };
-        let node = &paths.memory.locate(&step)?;
-        let [latest, open @ ..] = &mut moves;
-        if matches!(step.action, Action::Descend | Action::Combine) {
-            paths.catch_up_and_step(&step, node, latest, open.get_mut(step.depth)?)?;
-            continue;
-        }
-        let offsets = Running { paths, sums, rest: &mut rest }.offsets();
-        *latest = Origins::unmoved();
-        Leaf { paths, node, metrics, origins: latest, offsets: offsets.as_ref() }
-            .decode(&step, witness)?;
-        Running { paths, sums, rest: &mut rest }.advance(node, latest)?;
     }
 }

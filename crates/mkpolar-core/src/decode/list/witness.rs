@@ -29,7 +29,7 @@ pub struct LeafReport<'a> {
     /// The metrics after it.
     pub after: &'a [u32],
     /// The slot that each path came from. One that stayed took its likeliest word.
-    pub origins: &'a [u8],
+    pub origins: &'a [u16],
 }
 
 /// Is shown every leaf of a list.

@@ -67,6 +67,7 @@ impl Shortcuts {
             let open_sums = Places::of(grid, &[], 1).open * VECTOR_BYTES;
             Some(Arc::new(Compiled { machine: workshop.finish()?, functions, legs, open_sums }))
         };
+        let fits = fits && grid.shape.span == 1;
         Self(fits.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
     }
 
@@ -167,7 +168,11 @@ fn cut(grid: &Grid, plan: &Plan, compile: Compile) -> Option<Vec<Leg>> {
             let places = Places::of(grid, &steps, columns);
             let relative = |(step, node): &(Step, Node)| {
                 let node = node.shrunk(columns);
-                (Step { start: 0, ..*step }, places.sums(node.sums), places.sums(node.word))
+                (
+                    Step { start: step.start.min(1), ..*step },
+                    places.sums(node.sums),
+                    places.sums(node.word),
+                )
             };
             let count = known.len() as u32;
             let function =
@@ -255,6 +260,10 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
         }
     }
 
+    fn unmoved(&self) -> Value {
+        self.cpu().constant(from_fn(|slot| (slot % self.memory.grid.shape.copies) as u8))
+    }
+
     /// The place and the bytes of the origins with this `index`.
     fn place_of(&self, index: usize) -> (Address, usize) {
         let slots = self.memory.grid.shape.copies;
@@ -299,20 +308,18 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
 impl<T: Element> Follower for Recording<'_, '_, T> {
     type Origins = Value;
 
-    fn unmoved(&self) -> Value {
-        self.cpu().constant(from_fn(|slot| (slot % self.memory.grid.shape.copies) as u8))
-    }
-
     fn any_moved(&self, origins: &Value) -> bool {
         *origins != self.unmoved()
     }
 
-    fn followed(&self, earlier: &Value, later: &Value) -> Value {
+    fn trace_back(&self, earlier: &Value, later: &mut Value) {
         if self.any_moved(earlier) {
-            self.cpu().apply(Op::Shuffle, *earlier, *later)
-        } else {
-            *later
+            *later = self.cpu().apply(Op::Shuffle, *earlier, *later);
         }
+    }
+
+    fn copy(&self, from: &Value, to: &mut Value) {
+        *to = *from;
     }
 
     fn step(&mut self, step: &Step, node: &Node) -> Option<()> {
