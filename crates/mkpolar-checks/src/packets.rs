@@ -16,10 +16,13 @@ const CODES: [(usize, usize); 7] =
 /// The most that the instant construction may lose to the Gaussian approximation, in dB.
 const MOST_LOSS: f64 = 0.1;
 
+/// An error rate that is too high here has a floor.
+const HIGHEST_EBN0_DB: f64 = 20.0;
 /// The dB from one point to the next.
 const STEP: f64 = 0.25;
 
 /// Where `error_rate` falls to `wanted`, from `ebn0_db` up. It is given the errors and the frames that are enough.
+/// Above a floor, that is infinite.
 fn crossing(
     wanted: f64,
     errors: u64,
@@ -30,17 +33,18 @@ fn crossing(
         frame_errors: errors,
         max_frames: (1.5 * errors as f64 / wanted) as u64,
     };
-    while error_rate(ebn0_db + STEP, limits(10))? > 3.0 * wanted {
+    while error_rate(ebn0_db + STEP, limits(10))? > 3.0 * wanted && ebn0_db < HIGHEST_EBN0_DB {
         ebn0_db += STEP;
     }
     let mut above = error_rate(ebn0_db, limits(errors))?;
-    loop {
+    while ebn0_db < HIGHEST_EBN0_DB {
         let next = error_rate(ebn0_db + STEP, limits(errors))?;
         if next < wanted {
             return Ok(ebn0_db + STEP * (wanted / above).ln() / (next / above).ln());
         }
         (ebn0_db, above) = (ebn0_db + STEP, next);
     }
+    Ok(f64::INFINITY)
 }
 
 /// The instant construction beside the binary `ga` design at each point.
@@ -112,7 +116,7 @@ fn retransmissions() -> Result<()> {
         "\n| Channel | First | Second | Third | Fourth | Second alone | Second and third |\n|---|{}",
         "--:|".repeat(columns.len())
     );
-    for channel in [Channel::Awgn, Channel::Rayleigh, Channel::Awgn16Qam, Channel::Bursts] {
+    for channel in [Channel::Awgn, Channel::Rayleigh, Channel::Awgn16Qam] {
         print!("| `{}` |", channel.name());
         print_row(PACKETS[4], channel, &columns)?;
     }
@@ -142,8 +146,8 @@ fn goodput() -> Result<()> {
 }
 
 pub fn run() -> Result<()> {
-    goodput()?;
-    retransmissions()?;
+    designs()?;
     println!();
-    designs()
+    retransmissions()?;
+    goodput()
 }
