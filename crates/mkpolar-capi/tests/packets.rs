@@ -27,7 +27,7 @@ fn header(transmission: u32) -> PacketHeader {
 #[test]
 fn both_receivers_combine_hard_bits() {
     let link = PacketLink { longest_block: 512, longest_packet: 40, ..PacketLink::default() };
-    let (mut sending, mut receiving) = ([0; 200], [0; 3200]);
+    let (mut sending, mut receiving) = ([0; 200], [0; 3600]);
     let (sender, receiver) = (context(link, 0, &mut sending), context(link, 8, &mut receiving));
     let (mut handle, mut erasures) = (null_mut(), [0; 84]);
     erasures[40..60].fill(0xff);

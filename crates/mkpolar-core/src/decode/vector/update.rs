@@ -55,9 +55,8 @@ impl<L: Lanes> Update<'_, L> {
                 let (slots, entry) =
                     (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
                 let mut result: [L::WideVector; 1] = Zeroable::zeroed();
-                for index in 0..node.row {
+                for (index, within) in (0..node.row).zip((0..shape.span).cycle()) {
                     // Each block's slots lie together, so that they share the cache well.
-                    let within = index & (shape.span - 1);
                     let state = node.state + (index - within) * slots + within;
                     *llrs.get_mut(node.len + index)? = if let Some(routines) = grid.routines {
                         let (registers, states) = split(wide, code.field(Field::Registers));
