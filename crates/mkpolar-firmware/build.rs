@@ -7,7 +7,8 @@ fn main() {
         println!("cargo::rustc-link-arg=-Tmemory.x");
     }
     // The smallest board has 16 KiB.
-    let is_large = ["FEATURE_BCH", "FEATURE_PACKET", "FEATURE_COMBINING", "CFG_DEBUG_ASSERTIONS"].map(|name| std::env::var_os(format!("CARGO_{name}")));
+    let is_large = ["FEATURE_BCH", "FEATURE_PACKET", "FEATURE_COMBINING", "CFG_DEBUG_ASSERTIONS"]
+        .map(|name| std::env::var_os(format!("CARGO_{name}")));
     let ram_bytes = if is_large.iter().any(Option::is_some) { 64 << 10 } else { 16 << 10 };
     println!("cargo::rustc-link-arg=--defsym=ram_bytes={ram_bytes}");
     println!("cargo::rustc-link-arg=-Tlink.x");

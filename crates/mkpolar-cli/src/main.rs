@@ -65,7 +65,7 @@ enum Command {
     Nr(nr::Nr),
     #[command(subcommand)]
     Packet(packet::Packet),
-    Simulate(simulate::Simulate),
+    Simulate(Box<simulate::Simulate>),
     Merge(merge::Merge),
     Bench(bench::Bench),
     Memory(memory::Memory),

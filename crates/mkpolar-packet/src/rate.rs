@@ -65,7 +65,7 @@ impl Rate {
 
 /// A division that links no panic.
 pub(crate) const fn quotient(dividend: usize, divisor: usize) -> usize {
-    if divisor == 0 { 0 } else { dividend / divisor }
+    if let Some(quotient) = dividend.checked_div(divisor) { quotient } else { 0 }
 }
 
 /// [`quotient`], rounded up.

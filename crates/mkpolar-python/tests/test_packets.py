@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+
 from mkpolar import packet
 
 DATA = bytes(range(90))

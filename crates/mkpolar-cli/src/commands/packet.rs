@@ -157,7 +157,7 @@ impl Decode {
         }
         ensure!(
             !payloads.is_empty(),
-            "no transmission could be read; check --flip-sign, --input-format and --header-length"
+            "no transmission could be read; check that the file starts with its first bit, and --flip-sign, --input-format and --header-length"
         );
         bail!("the packet fails its CRC; add another transmission, or check --longest-block")
     }

@@ -190,7 +190,7 @@ const fn rule(size: usize, phase: usize, [a, b]: [u32; 2]) -> u32 {
 const SHARES: u32 = 1024;
 
 const fn share(part: usize, whole: usize) -> u32 {
-    if whole == 0 { 0 } else { (part * SHARES as usize / whole) as u32 }
+    if let Some(share) = (part * SHARES as usize).checked_div(whole) { share as u32 } else { 0 }
 }
 
 impl Pass<'_> {

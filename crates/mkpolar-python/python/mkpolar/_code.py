@@ -204,7 +204,12 @@ class Code:
         Path(path).write_bytes(self._native.write().encode())
 
     def c_source(
-        self, name: str, list_size: int | None = None, *, algorithm: str | None = None, hard_bits: bool = False
+        self,
+        name: str,
+        list_size: int | None = None,
+        *,
+        algorithm: str | None = None,
+        hard_bits: bool = False,
     ) -> dict[str, str]:
         """The texts of `name`.h and `name`.c, by those names: an encoder and a decoder in plain C.
 
