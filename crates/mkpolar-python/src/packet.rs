@@ -4,7 +4,7 @@ use crate::convert::{channel, one_of, raise, receiver_type};
 use crate::supervise::supervise;
 use mkpolar_sim::{Limits, PacketSimulation, Retry};
 use mkpolar_std::engine::{AnyReceiver, Heard, Llrs};
-use mkpolar_std::packet::{HardBits, Header, Link, Sender};
+use mkpolar_std::packet::{HardBits, Header, Link, MAX_BYTES, Sender};
 use mkpolar_std::{Precision, Result};
 use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
@@ -39,12 +39,10 @@ pub fn send_packet<'py>(
 ) -> PyResult<Bound<'py, PyArray1<u8>>> {
     let header = Header::of(data, rate.parse().map_err(raise)?).transmission(transmission);
     let header = id.into_iter().fold(header, Header::id);
-    let bits = py.detach(|| {
-        Sender::new(
-            link(settings).longest_packet(data.len().clamp(1, mkpolar_std::packet::MAX_BYTES)),
-        )?
-        .send(header, data)
-    });
+    // That saves memory. A wrong size must be refused in the terms of the whole link.
+    let longest = if data.is_empty() { MAX_BYTES } else { data.len().min(MAX_BYTES) };
+    let bits =
+        py.detach(|| Sender::new(link(settings).longest_packet(longest))?.send(header, data));
     Ok(PyArray1::from_vec(py, bits.map_err(raise)?))
 }
 
