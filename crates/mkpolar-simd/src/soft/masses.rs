@@ -10,6 +10,7 @@
 
 use super::eight::{Eight, each, exp2, larger, smaller, spread};
 use super::words::{MOST_BITS, Slots, Words};
+#[cfg(target_arch = "x86_64")]
 use crate::backend::Backend;
 use crate::cpu::{Cpu, Unit, with_lanes};
 use crate::precision::Precision;
