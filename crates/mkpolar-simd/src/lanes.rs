@@ -278,7 +278,7 @@ impl<T: Element, I: Isa> Processor for Simd<T, I> {
         self,
         leaf: ShortLeaf<I::Register, I::Register, MOST>,
     ) -> bool {
-        if const { I::SHUFFLES && size_of::<T>() == 1 && PATHS > 1 && PATHS <= 32 } {
+        if const { I::SHUFFLES && size_of::<T>() == 1 && PATHS > 1 && PATHS <= 16 } {
             let lanes = Simd { limit: i8::MAX, instructions: self.instructions };
             return lockstep::decode::<I, MOST, PATHS>(lanes, leaf);
         }
@@ -305,11 +305,7 @@ impl<T: Element, I: Isa> Processor for Simd<T, I> {
         for &sixteen in values.as_chunks::<16>().0 {
             least = cpu.list_op(ListOp::MinU16, least, cast(sixteen));
         }
-        cast::<_, [u16; 16]>(cpu.spread_least(cpu.list_op(
-            ListOp::MinU16,
-            least,
-            cpu.swap_halves(least),
-        )))[0]
+        cpu.least_short(least)
     }
 
     #[cfg_attr(optimised, inline(always))]

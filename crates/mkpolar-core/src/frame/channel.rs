@@ -113,7 +113,15 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
         (&grid.code, grid.shape, grid.code.punctured());
     let room = P::WIDTH.div_ceil(COPIES);
     let mut edge = [P::Llr::ZERO; MAX_WIDTH / 8];
-    for (index, vectors) in split(target, blocks * span).0.chunks_exact_mut(span.max(1)).enumerate()
+    let target = split(target, blocks * span).0;
+    if span == 1 && block == room && llrs.len() == blocks * room {
+        // Most codes need none of the questions below.
+        for (vector, own) in target.iter_mut().zip(llrs.chunks_exact(room)) {
+            *vector = shared_out(lanes, own, COPIES);
+        }
+        return;
+    }
+    for (index, vectors) in target.chunks_exact_mut(span.max(1)).enumerate()
     {
         let sent = (index * block).wrapping_sub(first);
         let own = match llrs.get(sent..sent.wrapping_add(room)) {

@@ -177,6 +177,11 @@ impl Isa for Avx2 {
             _mm256_min_epu16(twos, _mm256_shuffle_epi8(twos, neighbours))
         }
 
+        fn least_short(self, a: __m256i) -> u16 {
+            let eight = _mm_min_epu16(_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
+            _mm_cvtsi128_si32(_mm_minpos_epu16(eight)) as u16
+        }
+
         fn least(self, a: __m256i) -> u32 {
             let four = _mm_min_epu32(_mm256_castsi256_si128(a), _mm256_extracti128_si256::<1>(a));
             let two = _mm_min_epu32(four, _mm_shuffle_epi32::<0b1110>(four));

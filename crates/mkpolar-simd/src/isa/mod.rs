@@ -149,6 +149,8 @@ pub trait Isa: Instructions {
     fn swap_halves(self, a: Self::Register) -> Self::Register;
     /// Gives each `u16` the least of its half.
     fn spread_least(self, a: Self::Register) -> Self::Register;
+    /// The least `u16`.
+    fn least_short(self, a: Self::Register) -> u16;
     /// The least `u32`.
     fn least(self, a: Self::Register) -> u32;
 

@@ -189,6 +189,11 @@ impl Isa for Portable {
     }
 
     #[cfg_attr(optimised, inline(always))]
+    fn least_short(self, a: Pair) -> u16 {
+        cast::<_, u16x8>(a[0]).min(cast(a[1])).reduce_min()
+    }
+
+    #[cfg_attr(optimised, inline(always))]
     fn least(self, a: Pair) -> u32 {
         cast::<_, u32x4>(a[0]).min(cast(a[1])).reduce_min()
     }

@@ -1,13 +1,15 @@
 //! The leaves of a list that have one or two words: frozen ones (rate 0), and repetitions.
 
 use super::leaf::Leaf;
-use super::metrics::{Fork, Offers, each};
+use super::forks::TOGGLED;
+use super::metrics::each;
 use super::slots::Slot;
 use super::word::Word;
 use crate::arithmetic::bits::pieces;
 use crate::arithmetic::llr::{Arithmetic, larger, smaller};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, put};
+use bytemuck::Pod;
 
 impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {
     /// A node whose only word is zero.
@@ -20,11 +22,10 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         Some(())
     }
 
-    /// A node whose only words are zero and one other. Each path takes the likelier, and offers the other. It returns
-    /// what [`take_forks`](super::metrics::Metrics::take_forks) does.
+    /// A node whose only words are zero and one other. Each path takes the likelier, and offers the other.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn repetition(&mut self) -> Option<bool> {
-        let (lanes, other, mut is_quick) = (self.word.lanes, self.repeated_word(), false);
+    pub(super) fn repetition(&mut self) -> Option<()> {
+        let (lanes, other) = (self.word.lanes, self.repeated_word());
         for group in 0..self.word.groups() {
             let (mut zero, mut one) =
                 (self.penalties_of(group, 0)?, self.penalties_of(group, other)?);
@@ -40,23 +41,14 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
             put(self.notes.states, group, each(lanes, |slot| u32::from(one[slot] < zero[slot])));
         }
         if const { PATHS > 1 } {
-            let (origins, ones) =
-                (self.origins.as_flattened_mut(), self.notes.states.as_flattened_mut());
-            let (mut word, has_offsets) = (self.word.reborrow(), self.has_offsets);
-            is_quick = self.metrics.take_forks(
-                #[cfg_attr(optimised, inline(always))]
-                move |Fork { parent, child, .. }| {
-                    *ones.get_mut(child)? = ones.get(parent)? ^ 1;
-                    *origins.get_mut(child)? = S::of(parent);
-                    if has_offsets {
-                        word.copy(parent, child)?;
-                    }
-                    Some(Offers { parents: P::Llr::DEAD, childs: None })
-                },
-            )?;
+            let count = self.fork(1, false)?;
+            if self.has_offsets {
+                self.word.follow::<false>(self.notes.taken.get(..count)?)?;
+            }
         }
         for group in 0..self.word.groups() {
-            let ones = lanes.matches(get(self.notes.states, group), 1);
+            let states = get(self.notes.states, group);
+ let ones = lanes.matches(each::<P, MOST>(lanes, |slot| states[slot] & TOGGLED), TOGGLED);
             if self.repeats_everywhere() {
                 self.word.invert_all(group, ones);
             } else {
@@ -65,7 +57,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                 })?;
             }
         }
-        Some(is_quick)
+        Some(())
     }
 
     /// Makes each path's word its offset, and takes that off its LLRs. The rest is then as without one.
@@ -92,19 +84,31 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
 
     /// What `word` costs each path of a `group`.
     #[cfg_attr(optimised, inline(always))]
-    fn penalties_of(&self, group: usize, mut word: u64) -> Option<[u32; MOST]> {
-        let (lanes, mut sums) = (self.word.lanes, [0; MOST]);
+    fn penalties_of(&self, group: usize, word: u64) -> Option<[u32; MOST]> {
+        // Half as many vectors hold the sums of a few bytes.
+        if const { size_of::<P::Llr>() == 1 && MOST == 32 } && self.word.node.positions <= 512 {
+            let sums = self.summed(group, word, |sum: u16, penalty| sum + penalty as u16)?;
+            return Some(each(self.word.lanes, |slot| sums[slot].into()));
+        }
+        self.summed(group, word, P::Llr::add_penalties)
+    }
+
+    /// [`penalties_of`](Self::penalties_of), in sums that `add` makes.
+    #[cfg_attr(optimised, inline(always))]
+    fn summed<Sum: Pod>(&self, group: usize, mut word: u64, add: impl Fn(Sum, u32) -> Sum) -> Option<[Sum; MOST]> {
+        let mut sums = [Sum::zeroed(); MOST];
         self.word.each_entry(
             group,
             #[cfg_attr(optimised, inline(always))]
             |_, entry| {
-                // Vectors are slow unless each case has a loop of its own.
-                let penalties: [u32; MOST] = match word & 1 {
-                    0 => each(lanes, |slot| entry[slot].penalty()),
-                    _ => each(lanes, |slot| entry[slot].negated().penalty()),
-                };
-                sums = each(lanes, |slot| P::Llr::add_penalties(sums[slot], penalties[slot]));
-                word >>= 1;
+                let mut llrs = *entry;
+                if word & 1 == 1 {
+                    llrs.iter_mut().for_each(|llr| *llr = llr.negated());
+                }
+                for (sum, llr) in sums.iter_mut().zip(self.word.lanes.settled(llrs)) {
+                    *sum = add(*sum, llr.penalty());
+                }
+                (sums, word) = (self.word.lanes.settled(sums), word >> 1);
             },
         )?;
         Some(sums)

@@ -12,30 +12,25 @@
 //! ```
 
 use super::leaf::{KeyOf, Leaf};
-use super::metrics::{Fork, Offers, each};
-use super::slots::{Notes, Slot};
+use super::forks::{RANK, TOGGLED, cost_of};
+use super::metrics::each;
+use super::slots::Slot;
 use super::word::Word;
-use crate::arithmetic::llr::{Arithmetic, Key, larger};
+use crate::arithmetic::llr::{Arithmetic, Key};
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, put};
-use core::hint::select_unpredictable;
-
-/// A slot's state has this if its weakest position is toggled. Above it stands the rank of what it offers.
-const TOGGLED: u32 = 1;
-const RANK: u32 = 2;
+use crate::arithmetic::slices::put;
 
 impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {
-    /// It returns what [`take_forks`](super::metrics::Metrics::take_forks) does.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn flips(&mut self, has_parity: bool) -> Option<bool> {
+    pub(super) fn flips(&mut self, has_parity: bool) -> Option<()> {
         self.word.decide();
-        let mut is_quick = false;
         if const { PATHS > 1 } {
             for group in 0..self.word.groups() {
                 let odd = survey(&self.word, group, self.notes.weakest.get_mut(group)?)?;
                 self.make_offers(group, has_parity, self.failing(group, odd))?;
             }
-            is_quick = self.fork(has_parity)?;
+            let count = self.fork(self.word.node.positions, has_parity)?;
+ self.word.follow::<true>(self.notes.taken.get(..count)?)?;
         } else if has_parity {
             let odd = survey::<P, S, MOST, 1>(
                 &self.word,
@@ -48,7 +43,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         if has_parity {
             self.toggle()?;
         }
-        Some(is_quick)
+        Some(())
     }
 
     /// One for each slot of a `group` whose hard decisions fail a parity check, given those that are `odd`.
@@ -84,50 +79,6 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         Some(())
     }
 
-    #[cfg_attr(optimised, inline(always))]
-    fn fork(&mut self, has_parity: bool) -> Option<bool> {
-        let Self { word, origins, metrics, notes: Notes { weakest, offered, states, .. }, .. } =
-            self;
-        let (origins, offered, states) =
-            (origins.as_flattened_mut(), offered.as_flattened_mut(), states.as_flattened_mut());
-        let (slots, positions, toll_bits) =
-            (origins.len(), word.node.positions, u32::from(has_parity).wrapping_neg());
-        let (offered, states) = (offered.get_mut(..slots)?, states.get_mut(..slots)?);
-        let (mut word, weakest) = (word.reborrow(), &**weakest);
-        metrics.take_forks(
-            #[cfg_attr(optimised, inline(always))]
-            move |Fork { parent, child, parents_metric, childs_metric }| {
-                (parent < slots && child < slots).then_some(())?;
-                let (origin, taken, state) =
-                    (origins[parent].into(), offered[parent], states[parent] + RANK);
-                let (ranked, rank) = (weakest.get(origin / MOST)?, (state / RANK) as usize);
-                let next = match ranked.get(rank) {
-                    Some(known) => known[origin % MOST],
-                    None => weakest_above(&word, origin, taken)?,
-                };
-                origins[child] = origins[parent];
-                (offered[parent], offered[child]) = (next, next);
-                (states[parent], states[child]) = (state, state ^ TOGGLED);
-                word.copy(parent, child)?;
-                word.invert_one(taken.position(), child)?;
-
-                let toll = ranked[0][origin % MOST].magnitude() & toll_bits;
-                let offer = |metric: u32, state: u32| {
-                    let cost = cost_of::<P::Llr>(next.magnitude(), toll, state);
-                    let offer = P::Llr::add_penalties(metric, cost);
-                    // Rounding must not let a later fork beat an earlier one.
-                    let offer =
-                        if size_of::<P::Llr>() > 1 { larger(offer, childs_metric) } else { offer };
-                    select_unpredictable(rank < positions, offer, P::Llr::DEAD)
-                };
-                Some(Offers {
-                    parents: offer(parents_metric, state),
-                    childs: Some(offer(childs_metric, state ^ TOGGLED)),
-                })
-            },
-        )
-    }
-
     /// Inverts the weakest position of each slot that has it toggled. That is the weakest of its origin.
     #[cfg_attr(optimised, inline(always))]
     fn toggle(&mut self) -> Option<()> {
@@ -147,16 +98,6 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         }
         Some(())
     }
-}
-
-/// What it costs a path in this `state` to invert a `magnitude`, where its toggle costs a `toll`.
-#[cfg_attr(optimised, inline(always))]
-fn cost_of<T: Arithmetic>(magnitude: u32, toll: u32, state: u32) -> u32 {
-    select_unpredictable(
-        state & TOGGLED != 0,
-        T::subtract_penalties(magnitude, toll),
-        T::add_penalties(magnitude, toll),
-    )
 }
 
 /// Finds the `weakest` positions of each slot of a `group`, by rank. Gives one for those with an odd number of negative LLRs.
@@ -209,21 +150,3 @@ fn survey_in<P: Processor, S: Slot, K: Key, const MOST: usize, const RANKS: usiz
     Some((weakest, each(lanes, |slot| u32::from(odd[slot] != K::zeroed()))))
 }
 
-/// The weakest position of the path in `slot` that ranks above `floor`.
-#[cfg_attr(optimised, inline(always))]
-fn weakest_above<P: Processor, S: Slot, const MOST: usize>(
-    word: &Word<P, S, MOST>,
-    slot: usize,
-    floor: KeyOf<P>,
-) -> Option<KeyOf<P>> {
-    let mut least = KeyOf::<P>::NONE;
-    word.each_entry(
-        slot / MOST,
-        #[cfg_attr(optimised, inline(always))]
-        |position, entry| {
-            let key = KeyOf::<P>::new(get(entry, slot % MOST).magnitude(), position);
-            least = least.min(if key > floor { key } else { Key::NONE });
-        },
-    )?;
-    Some(least)
-}

@@ -81,7 +81,7 @@ pub fn decode<P: Processor, S: Slot, const MOST: usize, const PATHS: usize, cons
     const { assert!(MOST == PATHS * FRAMES && MOST <= 32) };
     let Request { plan, paths: size, frames, output, mut wanted, witness } = request;
     let code = &grid.code;
-    let groups = if S::IS_LONG { grid.shape.span } else { 1 };
+    let groups = S::groups(grid.shape.span);
     if size == 0 || size > groups * PATHS {
         return Err(Error::ListSize { size });
     }

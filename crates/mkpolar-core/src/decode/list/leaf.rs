@@ -42,18 +42,18 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         if matches!(step.action, Action::Frozen | Action::Repetition) {
             self.start_from_offsets()?;
         }
-        // The quick ways need normalising only once they have failed.
-        let is_quick = const { !S::IS_LONG } && self.by_back_end(step.action)?
-            || match step.action {
-                Action::Free | Action::Parity => self.flips(step.action == Action::Parity)?,
-                Action::Repetition => self.repetition()?,
-                _ => self.frozen().map(|()| Metrics::<P, S, MOST, PATHS>::HAS_LEVELS)?,
-            };
+        let is_done = const { !S::IS_LONG } && self.by_back_end(step.action)?;
+        match step.action {
+            _ if is_done => {}
+            Action::Free | Action::Parity => self.flips(step.action == Action::Parity)?,
+            Action::Repetition => self.repetition()?,
+            _ => self.frozen()?,
+        }
         if let Some(witness) = witness {
             self.report(step, witness);
         }
-        // Floats round by when this is done.
-        if !is_quick && (step.action != Action::Free || !P::Llr::FLOAT) && const { PATHS > 1 } {
+        // A back end needs this only once it has refused a leaf. Floats round by when it is done.
+        if const { PATHS > 1 && !Metrics::<P, S, MOST, PATHS>::HAS_WINDOW } && !is_done && (step.action != Action::Free || !P::Llr::FLOAT) {
             self.metrics.normalise();
         }
         Some(())

@@ -21,16 +21,13 @@
 //! The origins are then 0, 1, 0, 0. Every tie goes to the first slot, and the codes that a search
 //! chooses depend on that.
 
-use super::levels::Levels;
 use super::slots::{Room, Slot, numbers};
 use super::tournament::{Queue, Tournament};
+use super::window::{Keys, LONGEST_RUN, MOST_RUNS, Window};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, put, view, view_mut};
+use crate::arithmetic::slices::{get, put, view_mut};
 use core::marker::PhantomData;
-
-/// While all metrics of bytes are below 2 to this power, every offer that can be taken fits 16 bits.
-const NARROW_BITS: u32 = 15;
 
 /// One value for each path.
 #[cfg_attr(optimised, inline(always))]
@@ -45,6 +42,16 @@ pub(super) fn each<P: Processor, const MOST: usize>(
     lanes.settled(values)
 }
 
+/// The least value of all groups.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn least<P: Processor, const MOST: usize>(lanes: P, values: &[[u32; MOST]]) -> u32 {
+    let mut least = [u32::MAX; MOST];
+    for &values in values {
+        least = each(lanes, |slot| least[slot].min(values[slot]));
+    }
+    lanes.least(least)
+}
+
 /// The path in slot `parent` forks into slot `child`.
 #[derive(Clone, Copy)]
 pub(super) struct Fork {
@@ -57,7 +64,7 @@ pub(super) struct Fork {
 /// What the two paths of a fork offer next.
 pub(super) struct Offers {
     pub parents: u32,
-    pub childs: Option<u32>,
+    pub childs: u32,
 }
 
 /// The metrics of a long list, or of short ones that each have `PATHS` of the `MOST` slots. They have the form of
@@ -82,8 +89,8 @@ pub(super) struct Metrics<'a, P, S, const MOST: usize, const PATHS: usize> {
 impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
     Metrics<'a, P, S, MOST, PATHS>
 {
-    /// Whether forks are taken by [`Levels`] where they can be.
-    pub const HAS_LEVELS: bool = S::IS_LONG && size_of::<P::Llr>() == 1;
+    /// Whether forks are taken through a [`Window`]. The metrics then never need normalising.
+    pub const HAS_WINDOW: bool = PATHS == 32 && size_of::<P::Llr>() == 1;
 
     /// For lists of one `size`, which start with one path.
     #[cfg_attr(optimised, inline(always))]
@@ -117,24 +124,15 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
     /// One frame's part of `values`.
     #[cfg_attr(optimised, inline(always))]
     fn of_frame(values: &mut [[u32; MOST]], frame: usize) -> Option<&mut [[u32; PATHS]]> {
-        let groups = if S::IS_LONG { values.len() } else { 1 };
+        let groups = S::groups(values.len());
         view_mut(values).get_mut(frame..frame + groups)
-    }
-
-    #[cfg_attr(optimised, inline(always))]
-    fn least(lanes: P, values: &[[u32; PATHS]]) -> u32 {
-        let mut least = [u32::MAX; PATHS];
-        for &values in values {
-            least = each(lanes, |slot| least[slot].min(values[slot]));
-        }
-        lanes.least(least)
     }
 
     /// Takes a frame's best path out, and returns its place in the list and its metric.
     #[cfg_attr(optimised, inline(always))]
     pub fn take_best(&mut self, frame: usize) -> Option<(usize, u32)> {
         let own = Self::of_frame(self.relative, frame)?;
-        let best = Self::least(self.lanes, own);
+        let best = least(self.lanes, own);
         for (group, own) in own.iter_mut().enumerate() {
             let path = self.lanes.matches(*own, best).trailing_zeros() as usize;
             if path < PATHS && best < P::Llr::DEAD {
@@ -160,7 +158,7 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
     pub fn normalise(&mut self) {
         for (frame, floor) in self.floors.iter_mut().enumerate() {
             let own = Self::of_frame(self.relative, frame).unwrap_or_default();
-            let best = Self::least(self.lanes, own);
+            let best = least(self.lanes, own);
             *floor = P::Llr::add_metrics(*floor, best);
             for own in own {
                 let relative = self.lanes.settled(*own);
@@ -169,80 +167,58 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
         }
     }
 
-    /// Takes all forks that beat a path, starting from the [`offers`](Self::offers). `branch` is shown each. It
-    /// says whether the metrics are so small that they need no normalising.
+    /// Takes all forks that beat a path, starting from the [`offers`](Self::offers). `branch` is shown each.
     #[cfg_attr(optimised, inline(always))]
-    pub fn take_forks(&mut self, mut branch: impl FnMut(Fork) -> Option<Offers>) -> Option<bool> {
-        if const { Self::HAS_LEVELS } && self.narrow()? {
-            return self.by_levels(branch).map(|()| true);
-        }
+    pub fn take_forks(&mut self, mut branch: impl FnMut(Fork) -> Option<Offers>) -> Option<()> {
         let lanes = self.lanes;
-        for group in 0..self.relative.len() {
+        for group in 0..S::groups(self.relative.len()) {
             let (relative, in_use) = (lanes.settled(get(self.relative, group)), self.in_use(group));
             put(self.weaknesses, group, each(lanes, |slot| !(relative[slot] & in_use[slot])));
         }
+        if const { Self::HAS_WINDOW && !S::IS_LONG } {
+            return self.by_windows::<PATHS, 1>(branch);
+        } else if const { Self::HAS_WINDOW } {
+            return match self.slots() {
+                ..=LONGEST_RUN => self.by_windows::<LONGEST_RUN, 1>(branch),
+                _ => self.by_windows::<LONGEST_RUN, MOST_RUNS>(branch),
+            };
+        }
+        let Self { relative, offers, weaknesses, queues: [bids, victims], .. } = self;
         for frame in 0..MOST / PATHS {
-            let (offers, weaknesses) =
-                (Self::of_frame(self.offers, frame)?, Self::of_frame(self.weaknesses, frame)?);
+            let (offers, weaknesses) = (Self::of_frame(offers, frame)?, Self::of_frame(weaknesses, frame)?);
             // Many leaves stop at the first question.
-            if Self::least(lanes, offers) >= !Self::least(lanes, weaknesses) {
+            if least(lanes, offers) >= !least(lanes, weaknesses) {
                 continue;
             }
-            let [bids, victims] = &mut self.queues;
             let bids = Tournament::new(lanes, offers.as_flattened(), bids)?;
             let victims = Tournament::new(lanes, weaknesses.as_flattened(), victims)?;
-            let relative = Self::of_frame(self.relative, frame)?.as_flattened_mut();
+            let relative = Self::of_frame(relative, frame)?.as_flattened_mut();
             compete(bids, victims, relative, frame * PATHS, &mut branch)?;
         }
-        Some(false)
+        Some(())
     }
 
-    /// Gives the queues the offers and the weaknesses in 16 bits, and says whether those hold them.
     #[cfg_attr(optimised, inline(always))]
-    fn narrow(&mut self) -> Option<bool> {
-        let (lanes, groups) = (self.lanes, self.relative.len());
+    fn by_windows<const RUN: usize, const RUNS: usize>(&mut self, mut branch: impl FnMut(Fork) -> Option<Offers>) -> Option<()> {
+        let slots = self.slots();
+        let mut keys = [Keys::<RUN, RUNS>::NONE, Keys::NONE];
+        let [bids, victims] = &mut keys;
+        let bids = Window::new(self.lanes, self.offers.as_flattened_mut().get_mut(..slots)?, bids);
+        let victims = Window::new(self.lanes, self.weaknesses.as_flattened_mut().get_mut(..slots)?, victims);
+        compete(bids, victims, self.relative.as_flattened_mut().get_mut(..slots)?, 0, &mut branch)
+    }
+
+    /// The slots of all its lists.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn slots(&self) -> usize {
+        S::groups(self.relative.len()) * MOST
+    }
+
+    /// The same metrics, for a function of its own to keep in registers.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn reborrow(&mut self) -> Metrics<'_, P, S, MOST, PATHS> {
         let [bids, victims] = &mut self.queues;
-        let (offers, weaknesses) =
-            (Room(bids).take::<[u16; MOST]>(groups)?, Room(victims).take::<[u16; MOST]>(groups)?);
-        let narrow = |metric: u32| metric.cast_signed().clamp(0, u16::MAX.into()) as u16;
-        let mut all = [0; MOST];
-        for (group, (offers, weaknesses)) in offers.iter_mut().zip(weaknesses).enumerate() {
-            let (own, relative) = (
-                lanes.settled(*self.offers.get(group)?),
-                lanes.settled(*self.relative.get(group)?),
-            );
-            let (numbers, size) = (numbers::<u16, MOST>(group), self.size as i16);
-            for slot in 0..MOST {
-                offers[slot] = narrow(own[slot]);
-            }
-            for slot in 0..MOST {
-                weaknesses[slot] = !narrow(relative[slot])
-                    | if numbers[slot].cast_signed() < size { 0 } else { u16::MAX };
-            }
-            // One more makes a dead metric the highest bit alone.
-            all = each(lanes, |slot| all[slot] | relative[slot].wrapping_add(1));
-        }
-        let widest = view::<_, u32>(&all).iter().fold(0, |all, &own| all | own);
-        Some(widest << 1 >> (NARROW_BITS + 1) == 0)
-    }
-
-    /// Takes the forks from what [`narrow`](Self::narrow) has left.
-    #[cfg_attr(optimised, inline(always))]
-    fn by_levels(&mut self, branch: impl FnMut(Fork) -> Option<Offers>) -> Option<()> {
-        let (lanes, [bids, victims]) = (self.lanes, &mut self.queues);
-        let (bids, victims, metrics) = (Room(bids), Room(victims), &mut *self.relative);
-        // In a function of its own, the loop keeps its values in registers.
-        lanes.outline(
-            #[cfg_attr(optimised, inline(always))]
-            move || {
-                let (mut bids, mut victims, mut branch, groups) =
-                    (bids, victims, branch, metrics.len());
-                let (mut bidders, mut worst) = ([0; _], [0; _]);
-                let bids = Levels::<P, MOST>::new(lanes, bids.take(groups)?, &mut bidders);
-                let victims = Levels::<P, MOST>::new(lanes, victims.take(groups)?, &mut worst);
-                compete(bids, victims, metrics.as_flattened_mut(), 0, &mut branch)
-            },
-        )
+        Metrics { relative: self.relative, offers: self.offers, weaknesses: self.weaknesses, queues: [bids, victims], floors: self.floors, ..*self }
     }
 }
 
@@ -257,12 +233,12 @@ fn compete<Q: Queue>(
     branch: &mut impl FnMut(Fork) -> Option<Offers>,
 ) -> Option<()> {
     while let ((parent, metric), (child, weakness)) = (bids.winner(), victims.winner())
-        && metric < Q::HIGHEST - weakness
+        && metric < !weakness
     {
-        // No later offer can beat the fork, and what its victim offered can beat no path that is left.
-        victims.replace_winner(child, Q::HIGHEST);
-        *metrics.get_mut(child)? = metric;
         let parents_metric = *metrics.get(parent)?;
+        *metrics.get_mut(child)? = metric;
+        // No later offer can beat the fork, and what its victim offered can beat no path that is left.
+        victims.remove_winner(child);
         let Offers { parents, childs } = branch(Fork {
             parent: first + parent,
             child: first + child,
@@ -270,9 +246,7 @@ fn compete<Q: Queue>(
             childs_metric: metric,
         })?;
         bids.replace_winner(parent, parents);
-        if let Some(childs) = childs {
-            bids.set(child, childs);
-        }
+        bids.set(child, childs);
     }
     Some(())
 }

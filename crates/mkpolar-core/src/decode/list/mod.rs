@@ -6,9 +6,9 @@
 
 mod fixed;
 mod flips;
+mod forks;
 pub mod frame;
 mod leaf;
-mod levels;
 mod metrics;
 pub mod origins;
 mod paths;
@@ -16,5 +16,6 @@ mod running;
 pub mod slots;
 mod tournament;
 pub mod walk;
+mod window;
 pub mod witness;
 mod word;

@@ -161,7 +161,7 @@ impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST
 impl<P: Processor, S: Slot, const MOST: usize> Paths<'_, P, S, MOST> {
     #[cfg_attr(optimised, inline(always))]
     pub fn groups(&self) -> usize {
-        if S::IS_LONG { self.memory.grid.shape.span } else { 1 }
+        S::groups(self.memory.grid.shape.span)
     }
 
     /// Whether there are so many paths that [`finish`](Self::finish) pays, and the LLRs have room for their tiles.

@@ -7,7 +7,7 @@ use crate::arithmetic::llr::Key;
 use crate::arithmetic::slices::{get, view_mut};
 use crate::error::const_for;
 use crate::limits::{MAX_HOST_LIST, MAX_STAGES};
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
 /// The number of a slot: `u8` in a short list, and `u16` in a long one.
 pub trait Slot: Pod + PartialEq + Into<usize> {
@@ -19,6 +19,12 @@ pub trait Slot: Pod + PartialEq + Into<usize> {
 
     /// That of slot `number`.
     fn of(number: usize) -> Self;
+
+    /// The groups of a list that has `count` of them if it is long.
+    #[cfg_attr(optimised, inline(always))]
+    fn groups(count: usize) -> usize {
+        if Self::IS_LONG { count } else { 1 }
+    }
 }
 
 macro_rules! slot {
@@ -50,7 +56,7 @@ pub(super) fn numbers<S: Slot, const MOST: usize>(group: usize) -> [S; MOST] {
 /// How many of each path's weakest positions are found at once. Few leaves need more.
 pub(super) const RANKS: usize = 6;
 /// The words of [`Room`] for each slot of a short list. Its origins lie elsewhere.
-pub(super) const SHORT_WORDS: usize = 15;
+pub(super) const SHORT_WORDS: usize = 16;
 /// Those of a long list, whose tournaments are rounded up, and which has origins and spare memory besides.
 pub(super) const LONG_WORDS: usize = SHORT_WORDS + 4 + (1 + MAX_STAGES).div_ceil(4) + 2;
 
@@ -65,6 +71,15 @@ impl<'a> Room<'a> {
     }
 }
 
+/// A fork that was taken, with the `position` that it inverts.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Taken {
+    pub parent: u16,
+    pub child: u16,
+    pub position: u32,
+}
+
 /// What a leaf notes for each slot, group by group.
 pub(super) struct Notes<'a, K, const MOST: usize> {
     /// The keys of its weakest positions, by rank.
@@ -73,6 +88,8 @@ pub(super) struct Notes<'a, K, const MOST: usize> {
     pub offered: &'a mut [[K; MOST]],
     /// Whatever else a fork inherits.
     pub states: &'a mut [[u32; MOST]],
+    /// The forks, in the order in which they were taken.
+    pub taken: &'a mut [Taken],
     /// The word that the leaf's dynamic inputs add to its usual ones. For a parity leaf, that is its parity.
     pub offsets: &'a mut [[u32; MOST]],
     /// Its metric before the leaf, for a witness.
@@ -86,6 +103,7 @@ impl<'a, K: Key, const MOST: usize> Notes<'a, K, MOST> {
             weakest: room.take(groups)?,
             offered: room.take(groups)?,
             states: room.take(groups)?,
+            taken: room.take(groups * MOST)?,
             offsets: room.take(groups)?,
             before: room.take(groups)?,
         })

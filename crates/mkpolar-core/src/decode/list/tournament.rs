@@ -5,15 +5,18 @@ use crate::arithmetic::slices::{get, put};
 
 /// One value for each slot. Of equal ones, that of the first slot wins.
 pub(super) trait Queue {
-    /// No value is higher. Those that would be are cut to it.
-    const HIGHEST: u32;
 
     /// The winner's slot, and its value.
     fn winner(&mut self) -> (usize, u32);
-    /// Gives a `slot` that is not the winner's a `value` no less than the winner's.
+    /// Gives a `slot` that is not the winner's a `value` no less than the winner's. Its old one may still win once.
     fn set(&mut self, slot: usize, value: u32);
     /// Gives the winner, which has this `slot`, a `value` no less than it has.
     fn replace_winner(&mut self, slot: usize, value: u32);
+    /// Takes the winner out, which has this `slot`. A queue that does so is given no more values.
+    #[cfg_attr(optimised, inline(always))]
+    fn remove_winner(&mut self, slot: usize) {
+        self.replace_winner(slot, u32::MAX);
+    }
 }
 
 /// A [`Queue`] for any values: a binary tree, each of whose nodes holds the lesser of its children.
@@ -54,7 +57,6 @@ impl<'a, P: Processor> Tournament<'a, P> {
 }
 
 impl<P: Processor> Queue for Tournament<'_, P> {
-    const HIGHEST: u32 = u32::MAX;
 
     #[cfg_attr(optimised, inline(always))]
     fn winner(&mut self) -> (usize, u32) {

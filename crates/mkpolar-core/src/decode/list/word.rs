@@ -2,11 +2,11 @@
 //!
 //! Every method gives `None` for a damaged plan or table.
 
-use super::slots::Slot;
+use super::slots::{Slot, Taken};
 use crate::arithmetic::bits::every;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{view, view_mut};
-use crate::decode::vector::memory::Memory;
+use crate::decode::vector::memory::{Memory, decide};
 use crate::frame::grid::{Node, Shape};
 use bytemuck::{Zeroable, bytes_of_mut};
 use core::marker::PhantomData;
@@ -40,13 +40,7 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
 
     #[cfg_attr(optimised, inline(always))]
     pub fn groups(&self) -> usize {
-        if S::IS_LONG { self.span } else { 1 }
-    }
-
-    /// The same leaf, for a closure to own.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn reborrow(&mut self) -> Word<'_, P, S, MOST> {
-        Word { llrs: self.llrs, signs: self.signs, ..*self }
+        S::groups(self.span)
     }
 
     /// The positions that a vector holds.
@@ -90,9 +84,7 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
     /// Makes each word its hard decisions.
     #[cfg_attr(optimised, inline(always))]
     pub fn decide(&mut self) {
-        for (signs, &llrs) in self.signs.iter_mut().zip(self.llrs.iter()) {
-            *signs = self.lanes.negative(llrs);
-        }
+        decide(self.lanes, self.llrs, self.signs);
     }
 
     /// Negates the LLRs where the words have ones.
@@ -103,15 +95,25 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
         }
     }
 
-    /// Gives the slot `child` the word of `parent`.
+    /// Gives the child of each of the `forks` the word of its parent, and with `INVERTS` inverts its position.
     #[cfg_attr(optimised, inline(always))]
-    pub fn copy(&mut self, parent: usize, child: usize) -> Option<()> {
-        let slots = (self.groups() * MOST).max(1);
-        let mut rest = view_mut::<_, P::Llr>(self.signs);
-        (parent < slots && child < slots).then_some(())?;
-        while let Some((entry, later)) = rest.split_at_mut_checked(slots) {
-            entry[child] = entry[parent];
-            rest = later;
+    pub fn follow<const INVERTS: bool>(&mut self, forks: &[Taken]) -> Option<()> {
+        for &Taken { parent, child, position } in forks {
+            let (parent, child, slots) = (usize::from(parent), usize::from(child), (self.groups() * MOST).max(1));
+            (parent < slots && child < slots).then_some(())?;
+            let mut rest = view_mut::<_, P::Llr>(self.signs);
+            while rest.len() >= 2 * slots {
+                let (first, later) = rest.split_at_mut(slots);
+                let (second, later) = later.split_at_mut(slots);
+                (first[child], second[child]) = (first[parent], second[parent]);
+                rest = later;
+            }
+            if let Some(last) = rest.get_mut(..slots) {
+                last[child] = last[parent];
+            }
+            if INVERTS {
+                self.invert_one(position as usize, child)?;
+            }
         }
         Some(())
     }

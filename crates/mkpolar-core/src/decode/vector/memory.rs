@@ -145,7 +145,7 @@ const IDENTITY: [u32; 32] = {
 
 /// Writes the hard decisions of `llrs` to the front of `sums`, and returns that.
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn decide<'a, L: Lanes>(
+pub(crate) fn decide<'a, L: Lanes>(
     lanes: L,
     llrs: &[L::Vector],
     sums: &'a mut [L::Signs],

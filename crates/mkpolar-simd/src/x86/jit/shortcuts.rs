@@ -51,7 +51,7 @@ impl Shortcuts {
     /// There are none unless one shuffle moves the LLRs of a frame's `paths`: up to 16 `i8`s, or 8 of the other
     /// types. A longer list spends so much more in its leaves that they would gain nothing.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan, paths: usize) -> Self {
-        let fits = paths * size_of::<T>() <= if T::FLOAT { VECTOR_BYTES } else { HALF };
+        let fits = paths * size_of::<T>() <= if size_of::<T>() == 2 { HALF } else { VECTOR_BYTES };
         let compile = |workshop: Workshop| {
             let lanes = Simd { limit: unit.limit, instructions: Recorder(&workshop.trace) };
             let llrs = &mut vec![ZERO; grid.shape.llrs];
@@ -286,6 +286,9 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
     /// Gives each lane of `vector` what its origin had.
     fn moved(&self, vector: Value, origins: Value) -> Value {
         let (cpu, size) = (self.cpu(), size_of::<T>());
+        if self.paths > HALF {
+ return cpu.crossing(vector, origins);
+ }
         let slots = self.memory.grid.shape.copies.min(HALF);
         let constant =
             |byte_at: &dyn Fn(usize) -> usize| cpu.constant(from_fn(|at| byte_at(at) as u8));
@@ -314,7 +317,10 @@ impl<T: Element> Follower for Recording<'_, '_, T> {
 
     fn trace_back(&self, earlier: &Value, later: &mut Value) {
         if self.any_moved(earlier) {
-            *later = self.cpu().apply(Op::Shuffle, *earlier, *later);
+            *later = match self.paths {
+                ..=HALF => self.cpu().apply(Op::Shuffle, *earlier, *later),
+                _ => self.cpu().crossing(*earlier, *later),
+            };
         }
     }
 
