@@ -40,17 +40,11 @@ pub fn exp2(power: f32) -> f32 {
     f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
-/// The binary logarithm of a positive, normal `value`, within a few parts in ten million.
+/// The binary exponent of a positive, normal `value`, and the power of two that takes it off.
 #[cfg_attr(optimised, inline(always))]
-pub fn log2(value: f32) -> f32 {
-    // The value is 2^exponent times a mantissa near 1, whose logarithm is 2·artanh(z).
-    let least = core::f32::consts::FRAC_1_SQRT_2.to_bits();
-    let exponent = value.to_bits().wrapping_sub(least).cast_signed() >> 23;
-    let mantissa = f32::from_bits(value.to_bits().wrapping_sub(exponent.cast_unsigned() << 23));
-    let z = (mantissa - 1.0) / (mantissa + 1.0);
-    let square = z * z;
-    let series = z * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0))));
-    exponent as f32 + series * core::f32::consts::LOG2_E
+pub fn exponent(value: f32) -> (f32, f32) {
+    let biased = value.to_bits() >> 23;
+    ((biased.cast_signed() - 127) as f32, f32::from_bits((254 - biased) << 23))
 }
 
 /// Gives each lane what `join` makes of all eight.
@@ -71,8 +65,8 @@ mod tests {
             let power = step as f32 * 0.01003;
             let exact = f64::from(power).exp2();
             assert!((f64::from(super::exp2(power)) / exact - 1.0).abs() < 4e-6, "{power}");
-            let error = f64::from(super::log2(exact as f32) - power).abs();
-            assert!(error < 2e-7 * f64::from(1.0 + power.abs()), "{power}");
+            let (whole, factor) = super::exponent(exact as f32);
+            assert_eq!((whole, factor), (power.floor(), (-power.floor()).exp2()));
         }
     }
 }

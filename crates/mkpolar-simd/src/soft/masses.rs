@@ -9,7 +9,7 @@
 //! a few bits, so no static frozen input tells against them. Their probability is added up apart.
 
 use super::eight::{Eight, each, exp2, larger, smaller, spread};
-use super::words::{MOST_BITS, Slots, Words};
+use super::words::{LEAST, MOST_BITS, RANGE, Slots, Words, normalise};
 #[cfg(target_arch = "x86_64")]
 use crate::backend::Backend;
 use crate::cpu::{Cpu, Unit, with_lanes};
@@ -23,10 +23,6 @@ use mkpolar_core::engine::{Action, Lanes, LeafReport, MAX_WIDTH, Processor, Witn
 
 /// The cost of a slot without a path.
 const DEAD: f32 = 1e30;
-/// Ratios of probabilities stay within this many bits of 1, so that their products are normal floats.
-/// At either end the risk can only grow by it.
-const RANGE: f32 = 60.0;
-const LEAST: f32 = 1.0 / (1u64 << RANGE as u32) as f32;
 
 /// What lies beside a frame's best path, as multiples of its probability.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,14 +41,15 @@ pub struct Rest {
 pub struct EightSlots {
     /// The bits of one unit of each slot's LLRs.
     bits: Eight,
-    /// −log2 Q, above that of the path that was the frame's likeliest after the latest leaf with a choice.
+    /// Q is 2^−`costs` / `totals`, in a unit that was near the Q of the frame's likeliest path after the latest leaf with a choice.
     costs: Eight,
-    /// What the frame had dropped by then, as a multiple of the Q of that path.
+    totals: Eight,
+    /// What the frame had dropped by then, in that unit.
     dropped: Eight,
     /// The same, as if only dynamic frozen inputs told against it.
     neighbours: Eight,
     metrics: [u32; 8],
-    /// Those of the latest leaf, with the costs of the paths before it added.
+    /// Those of the latest leaf, with the costs and totals of the paths before it taken in.
     words: Words,
 }
 
@@ -117,7 +114,7 @@ impl<'a, T: Precision> Masses<'a, T> {
         if self.paths == 1 {
             return Rest {
                 listed: 0.0,
-                dropped: dropped(slots[0].costs[lane]),
+                dropped: dropped(slots[0].costs[lane]) * slots[0].totals[lane],
                 neighbours: slots[0].neighbours[lane],
             };
         }
@@ -127,7 +124,7 @@ impl<'a, T: Precision> Masses<'a, T> {
         let best = slots.iter().flat_map(|own| own.metrics).fold(u32::MAX, u32::min);
         let least = slots.iter().flat_map(|own| own.costs).fold(DEAD, smaller);
         let (mut others, mut all, mut ties) = ([0.0; 8], [0.0; 8], 0);
-        for EightSlots { bits, costs, metrics, .. } in slots {
+        for EightSlots { bits, costs, totals, metrics, .. } in slots {
             let counts = |lane: usize| metrics[lane] != best && metrics[lane] < T::DEAD;
             let behind = each!(|lane| if counts(lane) {
                 cost_of::<T>(T::subtract_metrics(metrics[lane], best), bits[lane])
@@ -135,7 +132,7 @@ impl<'a, T: Precision> Masses<'a, T> {
                 DEAD
             });
             others = each!(|lane| others[lane] + weight(behind[lane]));
-            all = each!(|lane| all[lane] + weight(costs[lane] - least));
+            all = each!(|lane| all[lane] + weight(costs[lane] - least) / totals[lane]);
             ties += metrics.iter().filter(|&&metric| metric == best).count();
         }
         let listed = others.iter().sum::<f32>() + (ties - 1) as f32;
@@ -151,7 +148,7 @@ impl<'a, T: Precision> Masses<'a, T> {
     fn lay_out(&mut self, slots: usize, share: usize) {
         self.share = share;
         for (first, own) in (0..slots).step_by(8).zip(self.slots.iter_mut()) {
-            (own.dropped, own.neighbours) = ([0.0; 8], [0.0; 8]);
+            (own.dropped, own.neighbours, own.totals) = ([0.0; 8], [0.0; 8], [1.0; 8]);
             (own.bits, own.costs) = ([self.bits[first / share]; 8], [DEAD; 8]);
             if share == 1 {
                 (own.bits, own.costs) = (each!(|lane| self.bits[first + lane]), [0.0; 8]);
@@ -178,49 +175,53 @@ impl<'a, T: Precision> Masses<'a, T> {
             Action::Repetition => 1,
             _ => 0,
         };
-        let (llrs, count) =
-            (bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0, leaf.origins.len() / 8);
-        for ((index, own), &metrics) in slots.iter_mut().enumerate().zip(leaf.after.as_chunks().0) {
-            own.words = Slots { leaf, llrs, index, count, bits: own.bits }.words().after(own.costs);
-            (own.costs, own.metrics) = (own.words.best, metrics);
+        for (own, &metrics) in slots.iter_mut().zip(leaf.after.as_chunks().0) {
+            own.metrics = metrics;
+        }
+        // What comes before the first choice weighs on all paths alike, and nothing has been dropped.
+        if open == 0 && self.open_inputs == 0 {
+            return;
         }
         // In every leaf, the frozen inputs come first.
         self.checks += (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
-        if open == 0 {
-            return;
-        }
-        let checks = core::mem::take(&mut self.checks) as f32;
+        let checks = if open == 0 { 0.0 } else { core::mem::take(&mut self.checks) as f32 };
         self.open_inputs += open;
-        if paths > 1 {
-            follow_forks::<P, T>(lanes, slots, leaf, share);
-        }
-        let has_dropped = self.open_inputs > paths.ilog2() as usize;
-        if paths == 1 {
-            let guards = guards.get(leaf.start + leaf.positions - open).copied().unwrap_or(0);
-            let unguarded = exp2(-f32::from(guards));
-            for own in slots {
-                let least = own.costs;
-                let lost = own.lost::<false>(least);
-                own.neighbours = each!(|lane| own.neighbours[lane] + lost[lane] * unguarded);
-                own.settle(least, checks, Some(lost));
+        let unguarded = match paths {
+            1 => exp2(-f32::from(guards.get(leaf.start + leaf.positions - open).copied().unwrap_or(0))),
+            _ => 0.0,
+        };
+        let (llrs, count) = (bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0, leaf.origins.len() / 8);
+        for (index, own) in slots.iter_mut().enumerate() {
+            let words = Slots { leaf, llrs, index, count, bits: own.bits }.words();
+            if open == 0 {
+                own.pass_frozen(&words);
+            } else if paths == 1 {
+                own.pass_alone(&words, checks, unguarded);
+            } else {
+                own.enter(&words);
             }
+        }
+        if open == 0 || paths == 1 {
             return;
         }
+        follow_forks::<P, T>(lanes, slots, leaf, share);
+        let has_dropped = self.open_inputs > paths.ilog2() as usize;
         let each_frame = if IS_EIGHT || share == 8 { 1 } else { slots.len() };
+        let mut moved = leaf.origins.as_chunks::<8>().0.iter().enumerate();
         for frame in slots.chunks_mut(each_frame.max(1)) {
             let (mut least, mut lost) = ([DEAD; 8], [0.0; 8]);
             for own in frame.iter() {
                 least = each!(|lane| smaller(least[lane], own.costs[lane]));
             }
             least = spread(least, smaller);
-            for own in frame.iter() {
-                let own = own.lost::<true>(least);
+            for (own, (index, origins)) in frame.iter_mut().zip(&mut moved) {
+                let forked = each!(|lane| f32::from(u8::from(u32::from(origins[lane]) != (8 * index + lane) as u32)));
+                let own = own.leave(least, forked);
                 lost = each!(|lane| lost[lane] + own[lane]);
             }
             // Only the first eight keep what the frame has dropped.
-            let mut lost = has_dropped.then_some(spread(lost, |a, b| a + b));
-            for own in frame {
-                own.settle(least, checks, lost.take());
+            if has_dropped {
+                frame[0].add_dropped(least, checks, spread(lost, |a, b| a + b));
             }
         }
     }
@@ -231,34 +232,27 @@ fn cost_of<T: Precision>(metric: u32, bits: f32) -> f32 {
     smaller(T::metric_value(metric) * bits, MOST_BITS * MOST_BITS)
 }
 
-/// Gives the `slots` that took a fork its cost. Each frame has its `share` of them.
+/// Gives each of the `slots` the Q of the word that it kept. Each frame has its `share` of them.
 #[cfg_attr(optimised, inline(always))]
-fn follow_forks<P: Processor, T: Precision>(
-    lanes: P,
-    slots: &mut [EightSlots],
-    leaf: &LeafReport,
-    share: usize,
-) {
+fn follow_forks<P: Processor, T: Precision>(lanes: P, slots: &mut [EightSlots], leaf: &LeafReport, share: usize) {
     for (index, origins) in leaf.origins.as_chunks::<8>().0.iter().enumerate().take(slots.len()) {
-        let (mut signs, mut before) =
-            (slots[index].words.signs, leaf.before.as_chunks::<8>().0[index]);
+        let Words { shift: mut costs, total: mut totals, .. } = slots[index].words;
+ let mut before = leaf.before.as_chunks::<8>().0[index];
         if share == 8 {
             let origins = origins.map(|origin| origin as u8 % 8);
-            lanes.permute(&mut signs, &origins);
+            lanes.permute(&mut costs, &origins);
+            lanes.permute(&mut totals, &origins);
             lanes.permute(&mut before, &origins);
         } else {
             for (lane, origin) in origins.map(usize::from).into_iter().enumerate() {
-                (signs[lane], before[lane]) =
-                    (slots[origin / 8].words.signs[origin % 8], leaf.before[origin]);
+                let Words { shift, total, .. } = &slots[origin / 8].words;
+                (costs[lane], totals[lane]) = (shift[origin % 8], total[origin % 8]);
+                before[lane] = leaf.before[origin];
             }
         }
         let own = &mut slots[index];
-        let forks = each!(|lane| signs[lane]
-            + cost_of::<T>(T::subtract_penalties(own.metrics[lane], before[lane]), own.bits[lane]));
-        let stayed = |lane: usize| u32::from(origins[lane]) == (8 * index + lane) as u32;
-        let costs = own.costs;
-        own.costs =
-            each!(|lane| core::hint::select_unpredictable(stayed(lane), costs[lane], forks[lane]));
+        own.totals = totals;
+        own.costs = each!(|lane| costs[lane] + cost_of::<T>(T::subtract_penalties(own.metrics[lane], before[lane]), own.bits[lane]));
     }
 }
 
@@ -268,30 +262,54 @@ impl EightSlots {
         paths.next_multiple_of(MAX_WIDTH) / 8
     }
 
-    /// What each slot adds to the words that the latest leaf dropped, as a multiple of the path that costs `least`.
+    /// Takes in the `words` of a leaf without a choice.
     #[cfg_attr(optimised, inline(always))]
-    fn lost<const FORKS: bool>(&self, least: Eight) -> Eight {
-        let Words { best, others, others_cost, .. } = self.words;
-        let lost =
-            each!(|lane| larger(others[lane], LEAST) * weight(others_cost[lane] - least[lane]));
-        if !FORKS {
-            return lost;
-        }
-        // A slot that takes a fork loses its own best word, and keeps one of another's others.
-        let exchanged =
-            each!(|lane| weight(best[lane] - least[lane]) - weight(self.costs[lane] - least[lane]));
-        each!(|lane| lost[lane] + exchanged[lane])
+    fn pass_frozen(&mut self, words: &Words) {
+        self.costs = each!(|lane| self.costs[lane] + words.penalty[lane]);
+        self.totals = each!(|lane| self.totals[lane] * words.total[lane]);
+        normalise(&mut self.totals, &mut self.costs);
     }
 
-    /// Makes all relative to the path that costs `least`, and adds what was `lost` after so many more `checks`.
+    /// Takes in the `words` of a list of one path, which keeps the likeliest. Its Q becomes the unit.
     #[cfg_attr(optimised, inline(always))]
-    fn settle(&mut self, least: Eight, checks: f32, lost: Option<Eight>) {
+    fn pass_alone(&mut self, words: &Words, checks: f32, unguarded: f32) {
+        let inverse = each!(|lane| 1.0 / larger(words.best[lane], LEAST));
+        let lost = each!(|lane| larger(words.others[lane] * inverse[lane], LEAST));
+        self.neighbours = each!(|lane| self.neighbours[lane] + lost[lane] * unguarded);
+        let mut costs = each!(|lane| self.costs[lane] + words.penalty[lane]);
+        let mut growth = each!(|lane| self.totals[lane] * words.total[lane] * inverse[lane]);
+        normalise(&mut growth, &mut costs);
+        self.dropped = each!(|lane| self.dropped[lane] * growth[lane]);
+        self.add_dropped(costs, checks, lost);
+        (self.costs, self.totals) = ([0.0; 8], [1.0; 8]);
+    }
+
+    /// Takes in the `words` of a leaf at which a list forks.
+    #[cfg_attr(optimised, inline(always))]
+    fn enter(&mut self, words: &Words) {
+        let totals = each!(|lane| self.totals[lane] * words.total[lane]);
+        self.words = Words { total: totals, shift: each!(|lane| self.costs[lane] + words.shift[lane]), penalty: each!(|lane| self.costs[lane] + words.penalty[lane]), ..*words };
+    }
+
+    /// Once its forks have been followed, makes 2^−`least` the unit, and gives what each slot adds to the words that the
+    /// leaf dropped. A slot that has `forked` has a one there.
+    #[cfg_attr(optimised, inline(always))]
+    fn leave(&mut self, least: Eight, forked: Eight) -> Eight {
+        let Words { total, penalty, best, others, .. } = self.words;
+        // A slot that takes a fork loses its own best word, and keeps one of another's others.
+        let own = each!(|lane| larger((others[lane] + forked[lane] * best[lane]) / total[lane], LEAST));
         self.costs = each!(|lane| self.costs[lane] - least[lane]);
-        if let Some(lost) = lost {
-            let earlier = each!(|lane| self.dropped[lane] * weight(checks - least[lane]));
-            let sum = each!(|lane| earlier[lane] + larger(lost[lane], 0.0));
-            self.dropped = each!(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
-        }
+        let kept = each!(|lane| forked[lane] / self.totals[lane] * weight(self.costs[lane]));
+        normalise(&mut self.totals, &mut self.costs);
+        each!(|lane| own[lane] * weight(penalty[lane] - least[lane]) - kept[lane])
+    }
+
+    /// Makes 2^−`least` the unit of what was dropped, and adds what was `lost` after so many more `checks`.
+    #[cfg_attr(optimised, inline(always))]
+    fn add_dropped(&mut self, least: Eight, checks: f32, lost: Eight) {
+        let earlier = each!(|lane| self.dropped[lane] * weight(checks - least[lane]));
+        let sum = each!(|lane| earlier[lane] + larger(lost[lane], 0.0));
+        self.dropped = each!(|lane| smaller(larger(sum[lane], LEAST), 1.0 / LEAST));
     }
 }
 

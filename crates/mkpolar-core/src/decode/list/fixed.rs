@@ -9,7 +9,7 @@ use crate::arithmetic::bits::pieces;
 use crate::arithmetic::llr::{Arithmetic, larger, smaller};
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, put};
-use bytemuck::Pod;
+use bytemuck::{Zeroable, bytes_of};
 
 impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {
     /// A node whose only word is zero.
@@ -41,9 +41,9 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
             put(self.notes.states, group, each(lanes, |slot| u32::from(one[slot] < zero[slot])));
         }
         if const { PATHS > 1 } {
-            let count = self.fork(1, false)?;
+            self.fork(1, false)?;
             if self.has_offsets {
-                self.word.follow::<false>(self.notes.taken.get(..count)?)?;
+                self.word.follow::<false>(self.notes.taken.get(..self.forks)?)?;
             }
         }
         for group in 0..self.word.groups() {
@@ -84,34 +84,43 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
 
     /// What `word` costs each path of a `group`.
     #[cfg_attr(optimised, inline(always))]
-    fn penalties_of(&self, group: usize, word: u64) -> Option<[u32; MOST]> {
-        // Half as many vectors hold the sums of a few bytes.
-        if const { size_of::<P::Llr>() == 1 && MOST == 32 } && self.word.node.positions <= 512 {
-            let sums = self.summed(group, word, |sum: u16, penalty| sum + penalty as u16)?;
-            return Some(each(self.word.lanes, |slot| sums[slot].into()));
+    fn penalties_of(&self, group: usize, mut word: u64) -> Option<[u32; MOST]> {
+        if const { size_of::<P::Llr>() == 1 && MOST == P::WIDTH } && self.word.node.positions <= 512 {
+            return self.short_penalties_of(group, word);
         }
-        self.summed(group, word, P::Llr::add_penalties)
-    }
-
-    /// [`penalties_of`](Self::penalties_of), in sums that `add` makes.
-    #[cfg_attr(optimised, inline(always))]
-    fn summed<Sum: Pod>(&self, group: usize, mut word: u64, add: impl Fn(Sum, u32) -> Sum) -> Option<[Sum; MOST]> {
-        let mut sums = [Sum::zeroed(); MOST];
+        let (lanes, mut sums) = (self.word.lanes, [0; MOST]);
         self.word.each_entry(
             group,
             #[cfg_attr(optimised, inline(always))]
             |_, entry| {
-                let mut llrs = *entry;
-                if word & 1 == 1 {
-                    llrs.iter_mut().for_each(|llr| *llr = llr.negated());
-                }
-                for (sum, llr) in sums.iter_mut().zip(self.word.lanes.settled(llrs)) {
-                    *sum = add(*sum, llr.penalty());
-                }
-                (sums, word) = (self.word.lanes.settled(sums), word >> 1);
+                // Vectors are slow unless each case has a loop of its own.
+                let penalties: [u32; MOST] = match word & 1 {
+                    0 => each(lanes, |slot| entry[slot].penalty()),
+                    _ => each(lanes, |slot| entry[slot].negated().penalty()),
+                };
+                sums = each(lanes, |slot| P::Llr::add_penalties(sums[slot], penalties[slot]));
+                word >>= 1;
             },
         )?;
         Some(sums)
+    }
+
+    /// [`penalties_of`](Self::penalties_of) a vector of bytes at so few positions that 16 bits hold them.
+    #[cfg_attr(optimised, inline(always))]
+    fn short_penalties_of(&self, group: usize, mut word: u64) -> Option<[u32; MOST]> {
+        let (lanes, mut sums) = (self.word.lanes, [0u16; MOST]);
+        self.word.each_entry(
+            group,
+            #[cfg_attr(optimised, inline(always))]
+            |_, entry| {
+                let llrs = lanes.load(entry, 0);
+                let against = if word & 1 == 0 { lanes.negate(llrs) } else { llrs };
+                let [penalties] = lanes.settled([lanes.max(against, Zeroable::zeroed())]);
+                sums.iter_mut().zip(bytes_of(&penalties)).for_each(|(sum, &penalty)| *sum += u16::from(penalty));
+                (sums, word) = (lanes.settled(sums), word >> 1);
+            },
+        )?;
+        Some(each(lanes, |slot| sums[slot].into()))
     }
 }
 

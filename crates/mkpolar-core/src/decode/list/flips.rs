@@ -29,8 +29,8 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                 let odd = survey(&self.word, group, self.notes.weakest.get_mut(group)?)?;
                 self.make_offers(group, has_parity, self.failing(group, odd))?;
             }
-            let count = self.fork(self.word.node.positions, has_parity)?;
- self.word.follow::<true>(self.notes.taken.get(..count)?)?;
+            self.fork(self.word.node.positions, has_parity)?;
+ self.word.follow::<true>(self.notes.taken.get(..self.forks)?)?;
         } else if has_parity {
             let odd = survey::<P, S, MOST, 1>(
                 &self.word,

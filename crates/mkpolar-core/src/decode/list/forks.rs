@@ -17,14 +17,13 @@ pub(super) const TOGGLED: u32 = 1;
 pub(super) const RANK: u32 = 2;
 
 impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {
-    /// Takes all forks, from the first offers and states, where a path has so many `ranks`. It says how many it has
-    /// [noted](Notes::taken).
+    /// Takes all forks, from the first offers and states, where a path has so many `ranks`.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn fork(&mut self, ranks: usize, has_parity: bool) -> Option<usize> {
+    pub(super) fn fork(&mut self, ranks: usize, has_parity: bool) -> Option<()> {
         let Self { word, origins, metrics, notes: Notes { weakest, offered, states, taken, .. }, .. } = self;
         let (word, weakest, toll_bits) = (&*word, &**weakest, u32::from(has_parity).wrapping_neg());
         // In a function of its own, the loop keeps its values in registers.
-        word.lanes.outline(
+        self.forks = word.lanes.outline(
             #[cfg_attr(optimised, inline(always))]
             move || {
                 let (slots, mut count) = (metrics.slots(), 0);
@@ -60,7 +59,8 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                 )?;
                 Some(count)
             },
-        )
+        )?;
+        Some(())
     }
 }
 

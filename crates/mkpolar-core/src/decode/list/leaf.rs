@@ -26,6 +26,8 @@ pub(super) struct Leaf<'a, 'r, P: Processor, S, const MOST: usize, const PATHS: 
     pub origins: &'a mut [[S; MOST]],
     /// Whether the notes have offsets.
     pub has_offsets: bool,
+    /// How many forks the notes have. It starts as zero, and a back end notes none.
+    pub forks: usize,
 }
 
 impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, P, S, MOST, PATHS> {

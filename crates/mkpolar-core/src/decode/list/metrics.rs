@@ -149,8 +149,9 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
     /// The metrics of a `group`, with their `costs` added.
     #[cfg_attr(optimised, inline(always))]
     pub fn plus(&self, group: usize, costs: [u32; MOST]) -> [u32; MOST] {
-        let (relative, in_use) =
-            (self.lanes.settled(get(self.relative, group)), self.in_use(group));
+        let relative = self.lanes.settled(get(self.relative, group));
+        // An idle slot's floats may be NaN. Its integers leave it dead.
+        let in_use = if P::Llr::FLOAT { self.in_use(group) } else { [u32::MAX; MOST] };
         each(self.lanes, |slot| P::Llr::add_metrics(relative[slot], costs[slot] & in_use[slot]))
     }
 

@@ -12,6 +12,7 @@ mod leaf;
 mod metrics;
 pub mod origins;
 mod paths;
+mod planes;
 mod running;
 pub mod slots;
 mod tournament;

@@ -2,13 +2,13 @@
 //!
 //! Every method gives `None` for a damaged plan or table.
 
-use super::metrics::each;
 use super::origins::Follower;
-use super::slots::{Slot, numbers};
+use super::planes;
+use super::slots::{Slot, has_planes, numbers};
 use crate::arithmetic::bits::{self, WORD_BITS, every, low_bits, pieces};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, put, span, view, view_mut};
+use crate::arithmetic::slices::{get, span, view, view_mut};
 use crate::code::stage::KIND_T2;
 use crate::code::table::Field;
 use crate::decode::vector::memory::Memory;
@@ -42,37 +42,7 @@ impl<P: Processor, S: Slot, const MOST: usize> Mover<'_, P, S, MOST> {
         }
     }
 
-    /// The same for the moves of a single leaf. There no slot both gives and takes, and most stay.
-    #[cfg_attr(optimised, inline(always))]
-    pub fn follow_forks(
-        &mut self,
-        values: &mut [[u32; MOST]],
-        origins: &[[S; MOST]],
-    ) -> Option<()> {
-        if const { !S::IS_LONG } {
-            self.permute(values.as_flattened_mut(), origins);
-            return Some(());
-        }
-        for values in values.chunks_exact_mut(origins.len().max(1)).map(<[_]>::as_flattened_mut) {
-            for (group, origins) in origins.iter().enumerate() {
-                let own = numbers::<S, MOST>(group);
-                let mut moved = self.lanes.matches(
-                    each::<P, MOST>(self.lanes, |slot| u32::from(origins[slot] != own[slot])),
-                    1,
-                );
-                while moved != 0 {
-                    let slot = moved.trailing_zeros() as usize % MOST;
-                    *values.get_mut(group * MOST + slot)? = *values.get(origins[slot].into())?;
-                    moved &= moved - 1;
-                }
-            }
-        }
-        Some(())
-    }
 }
-
-/// The bits of a group's paths at 64 positions, with those that lie 32 apart side by side.
-type Tile = [[u32; 2]; 32];
 
 impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST> {
     type Origins = [[S; MOST]];
@@ -152,7 +122,13 @@ impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST
         for child in 0..count {
             let word =
                 self.memory.sums.get_mut(node.sums + child * node.stride..)?.get_mut(..len)?;
-            self.mover.permute::<P::Llr>(view_mut(word), origins);
+            let (lanes, groups) = (self.mover.lanes, origins.len());
+            let is_packed = S::IS_LONG && len > 2 * groups;
+            let moved = if is_packed { planes::pack(lanes, word, groups)? } else { &mut *word };
+            self.mover.permute::<P::Llr>(view_mut(moved), origins);
+            if let (true, packed) = (is_packed, moved.len()) {
+                planes::unpack(lanes, word, groups, packed)?;
+            }
         }
         Some(())
     }
@@ -164,33 +140,12 @@ impl<P: Processor, S: Slot, const MOST: usize> Paths<'_, P, S, MOST> {
         S::groups(self.memory.grid.shape.span)
     }
 
-    /// Whether there are so many paths that [`finish`](Self::finish) pays, and the LLRs have room for their tiles.
-    #[cfg_attr(optimised, inline(always))]
-    fn has_tiles(&self) -> bool {
-        (S::IS_LONG || MOST == 32)
-            && self.memory.grid.shape.blocks * size_of::<P::Vector>() >= size_of::<Tile>()
-    }
-
-    /// Follows the last step. It leaves the words in the LLRs as [`Tile`]s, which makes [`codeword`](Self::codeword)
-    /// quicker.
+    /// Follows the last step. It makes [`codeword`](Self::codeword) quicker where there are many paths.
     #[cfg_attr(optimised, inline(always))]
     pub fn finish(&mut self) -> Option<()> {
-        if !self.has_tiles() {
-            return Some(());
-        }
-        let (inputs, groups) = (self.memory.grid.shape.blocks, self.groups());
-        let cells = view_mut::<_, [u32; 2]>(self.memory.llrs);
-        for (tile, (first, count)) in pieces(inputs, 64).enumerate() {
-            for group in 0..groups {
-                let own: &mut Tile = cells.as_chunks_mut().0.get_mut(tile * groups + group)?;
-                let mut at = first * groups + group;
-                for (half, (_, count)) in pieces(count, 32).enumerate().take(2) {
-                    for cell in own.iter_mut().take(count) {
-                        cell[half % 2] = self.memory.lanes.bits(*self.memory.sums.get(at)?) as u32;
-                        at += groups;
-                    }
-                }
-            }
+        if const { has_planes::<S, MOST>() } {
+            let (inputs, groups) = (self.memory.grid.shape.blocks, self.groups());
+            planes::pack(self.memory.lanes, self.memory.sums.get_mut(..inputs * groups)?, groups)?;
         }
         Some(())
     }
@@ -199,20 +154,14 @@ impl<P: Processor, S: Slot, const MOST: usize> Paths<'_, P, S, MOST> {
     #[cfg_attr(optimised, inline(always))]
     pub fn codeword(&self, path: usize, codeword: &mut [usize]) {
         let (lanes, shape, groups) = (self.memory.lanes, &self.memory.grid.shape, self.groups());
-        let (group, slot) = (path / MOST, path % MOST);
-        if self.has_tiles() {
-            let tiles = view::<_, u64>(self.memory.llrs).as_chunks::<32>().0;
-            for (tile, (first, count)) in pieces(shape.blocks, 64).enumerate() {
-                let bits = |(at, cell): (usize, &u64)| (cell >> slot & (1 << 32 | 1)) << at;
-                let own = tiles.get(tile * groups + group).unwrap_or(&[0; _]);
-                let word = own.iter().enumerate().map(bits).fold(0, |word, bits| word | bits);
-                for (start, count) in pieces(count, WORD_BITS) {
-                    put(
-                        codeword,
-                        (first + start) / WORD_BITS,
-                        (word >> start) as usize & low_bits(count),
-                    );
-                }
+        if const { has_planes::<S, MOST>() } {
+            let (bytes, stride) = (view::<_, u8>(self.memory.sums), groups * size_of::<P::Signs>());
+            let mut at = path * size_of::<P::Llr>();
+            for byte in view_mut::<_, u8>(codeword).iter_mut().take(shape.blocks.div_ceil(planes::ROWS)) {
+                (*byte, at) = (get(bytes, at), at + stride);
+            }
+            for (word, (_, count)) in codeword.iter_mut().zip(pieces(shape.blocks, WORD_BITS)) {
+                *word = usize::from_le(*word) & low_bits(count);
             }
             return;
         }
@@ -225,12 +174,8 @@ impl<P: Processor, S: Slot, const MOST: usize> Paths<'_, P, S, MOST> {
         );
         for (first, count) in pieces(shape.blocks, WORD_BITS / block) {
             let mut word = 0;
-            for signs in span(self.memory.sums, first * groups, count * groups)
-                .chunks_exact(groups.max(1))
-                .rev()
-            {
-                let own =
-                    lanes.bits(get(signs, if S::IS_LONG { group } else { 0 })) >> slot & firsts;
+            for &signs in span(self.memory.sums, first, count).iter().rev() {
+                let own = lanes.bits(signs) >> (path % MOST) & firsts;
                 word = word << block
                     | (own.wrapping_mul(gather) >> ((room - 1) * (MOST - 1))) as usize
                         & low_bits(block);

@@ -2,8 +2,8 @@
 
 use super::metrics::each;
 use super::paths::Mover;
-use super::slots::Slot;
-use super::word::Word;
+use super::slots::{Slot, Taken};
+use super::word::{Word, copy};
 use crate::arithmetic::processor::Processor;
 use crate::plan::records::Record;
 
@@ -35,22 +35,27 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
         Some(kept != 0)
     }
 
-    /// Takes in the leaf's `word`, once it is decoded, and where any paths have `moved`.
+    /// Takes in the leaf's `word`, once it is decoded, and where any paths have `moved`. A long list goes by its `forks`.
     #[cfg_attr(optimised, inline(always))]
     pub fn advance<P: Processor, S: Slot>(
         self,
         word: &Word<P, S, MOST>,
         mover: &mut Mover<P, S, MOST>,
         moved: Option<&[[S; MOST]]>,
+        forks: &[Taken],
     ) -> Option<()> {
         // Asked by the caller, this would have the compiler copy the whole leaf for each answer.
         if self.sums.is_empty() {
             return Some(());
         }
-        if let Some(origins) = moved {
-            mover.follow_forks(self.sums, origins)?;
-        }
         let (lanes, groups) = (word.lanes, word.groups());
+        if const { S::IS_LONG } {
+            for &fork in forks {
+                copy(self.sums.as_flattened_mut(), groups * MOST, fork)?;
+            }
+        } else if let Some(origins) = moved {
+            mover.permute(self.sums.as_flattened_mut(), origins);
+        }
         let own = each::<P, MOST>(lanes, |path| 1 << (path % 32));
         while let Some(Record::Taps { first, group: constraints, masks }) =
             Record::split_off_taps(self.rest)
@@ -59,13 +64,13 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
             for (group, sums) in
                 self.sums.get_mut(constraints * groups..)?.get_mut(..groups)?.iter_mut().enumerate()
             {
-                let (mut terms, mut masks) = (*sums, masks);
+                let mut masks = masks;
                 word.read(
                     first,
                     group,
                     #[cfg_attr(optimised, inline(always))]
                     |ones, count| {
-                        let mut ones = lanes.settled([ones; MOST]);
+                        let (mut ones, mut terms) = (lanes.settled([ones; MOST]), lanes.settled(*sums));
                         for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
                             let mask = lanes.settled([mask; MOST]);
                             (ones, terms) = (lanes.settled(ones), lanes.settled(terms));
@@ -76,10 +81,10 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
                             });
                             ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
                         }
-                        !masks.is_empty()
+                        *sums = lanes.settled(terms);
+!masks.is_empty()
                     },
                 )?;
-                *sums = terms;
             }
         }
         Some(())

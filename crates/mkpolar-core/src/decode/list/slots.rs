@@ -53,6 +53,12 @@ pub(super) fn numbers<S: Slot, const MOST: usize>(group: usize) -> [S; MOST] {
     get(S::NUMBERS.as_chunks().0, group)
 }
 
+/// Whether a list has so many slots that its words move and end in [planes](super::planes).
+#[cfg_attr(optimised, inline(always))]
+pub(super) const fn has_planes<S: Slot, const MOST: usize>() -> bool {
+    S::IS_LONG || MOST == 32
+}
+
 /// How many of each path's weakest positions are found at once. Few leaves need more.
 pub(super) const RANKS: usize = 6;
 /// The words of [`Room`] for each slot of a short list. Its origins lie elsewhere.

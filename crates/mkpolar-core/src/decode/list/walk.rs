@@ -69,10 +69,10 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> List<'_, '_, 
             }
             let word = Word::new(&mut paths.memory, node)?;
             let mut leaf =
-                Leaf { code: &grid.code, word, metrics, notes, origins: latest, has_offsets };
+                Leaf { code: &grid.code, word, metrics, notes, origins: latest, has_offsets, forks: 0 };
             leaf.decode(&step, witness)?;
             let moved = (step.action != Action::Frozen && PATHS > 1).then_some(&*leaf.origins);
-            Running { sums, rest: &mut rest }.advance(&leaf.word, &mut paths.mover, moved)?;
+            Running { sums, rest: &mut rest }.advance(&leaf.word, &mut paths.mover, moved, leaf.notes.taken.get(..leaf.forks)?)?;
         }
     }
 }

@@ -2,13 +2,14 @@
 //!
 //! Every method gives `None` for a damaged plan or table.
 
-use super::slots::{Slot, Taken};
+use super::planes;
+use super::slots::{Slot, Taken, has_planes};
 use crate::arithmetic::bits::every;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{view, view_mut};
 use crate::decode::vector::memory::{Memory, decide};
 use crate::frame::grid::{Node, Shape};
-use bytemuck::{Zeroable, bytes_of_mut};
+use bytemuck::{Pod, Zeroable, bytes_of_mut};
 use core::marker::PhantomData;
 
 pub(super) struct Word<'a, P: Processor, S, const MOST: usize> {
@@ -98,21 +99,23 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
     /// Gives the child of each of the `forks` the word of its parent, and with `INVERTS` inverts its position.
     #[cfg_attr(optimised, inline(always))]
     pub fn follow<const INVERTS: bool>(&mut self, forks: &[Taken]) -> Option<()> {
-        for &Taken { parent, child, position } in forks {
-            let (parent, child, slots) = (usize::from(parent), usize::from(child), (self.groups() * MOST).max(1));
-            (parent < slots && child < slots).then_some(())?;
-            let mut rest = view_mut::<_, P::Llr>(self.signs);
-            while rest.len() >= 2 * slots {
-                let (first, later) = rest.split_at_mut(slots);
-                let (second, later) = later.split_at_mut(slots);
-                (first[child], second[child]) = (first[parent], second[parent]);
-                rest = later;
+        if const { has_planes::<S, MOST>() } && !forks.is_empty() {
+            let (lanes, groups) = (self.lanes, self.groups());
+            let planes = planes::pack(lanes, self.signs, groups)?;
+            for &fork in forks {
+                copy::<P::Llr>(view_mut(planes), groups * MOST, fork)?;
+                if INVERTS {
+                    let (plane, row) = (fork.position as usize / planes::ROWS, fork.position as usize % planes::ROWS);
+                    invert_bits::<P::Llr>(view_mut(planes).get_mut(plane * groups * MOST + usize::from(fork.child))?, 1 << row);
+                }
             }
-            if let Some(last) = rest.get_mut(..slots) {
-                last[child] = last[parent];
-            }
+            let packed = planes.len();
+            return planes::unpack(lanes, self.signs, groups, packed);
+        }
+        for &fork in forks {
+            copy::<P::Llr>(view_mut(self.signs), MOST, fork)?;
             if INVERTS {
-                self.invert_one(position as usize, child)?;
+                self.invert_one(fork.position as usize, fork.child.into())?;
             }
         }
         Some(())
@@ -154,9 +157,7 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
             return self.invert(position, 0, 1 << (slot % MOST));
         }
         let at = position * self.groups() * MOST + slot;
-        bytes_of_mut(view_mut::<_, P::Llr>(self.signs).get_mut(at)?)
-            .iter_mut()
-            .for_each(|byte| *byte = !*byte);
+        invert_bits::<P::Llr>(view_mut(self.signs).get_mut(at)?, u8::MAX);
         Some(())
     }
 
@@ -179,4 +180,22 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
         }
         Some(())
     }
+}
+
+/// In each row of so many `slots`, gives the child of a `fork` what its parent has.
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn copy<T: Copy>(mut rows: &mut [T], slots: usize, fork: Taken) -> Option<()> {
+    let (parent, child) = (usize::from(fork.parent), usize::from(fork.child));
+    (parent < slots && child < slots).then_some(())?;
+    while let Some((row, later)) = rows.split_at_mut_checked(slots) {
+        row[child] = row[parent];
+        rows = later;
+    }
+    Some(())
+}
+
+/// Inverts some `bits` in each byte of a `lane`.
+#[cfg_attr(optimised, inline(always))]
+fn invert_bits<T: Pod>(lane: &mut T, bits: u8) {
+    bytes_of_mut(lane).iter_mut().for_each(|byte| *byte ^= bits);
 }
