@@ -126,6 +126,9 @@ impl Isa for Avx2 {
                 ListOp::MinU32 => _mm256_min_epu32(a, b),
                 ListOp::SubtractU32 => _mm256_sub_epi32(a, b),
                 ListOp::EqualU32 => _mm256_cmpeq_epi32(a, b),
+                ListOp::AddU32 => _mm256_add_epi32(a, b),
+                ListOp::MultiplyF32 => cast(_mm256_mul_ps(cast(a), cast(b))),
+                ListOp::DivideF32 => cast(_mm256_div_ps(cast(a), cast(b))),
                 ListOp::AndNot => _mm256_andnot_si256(a, b),
                 ListOp::PackI16 => _mm256_packs_epi16(a, b),
             }

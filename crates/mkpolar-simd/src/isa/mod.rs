@@ -56,7 +56,7 @@ pub enum Op {
     HighHalves,
 }
 
-/// An instruction that only the leaves of lists need, and that is never recorded.
+/// An instruction that only lists need, and that is never recorded.
 #[derive(Clone, Copy, Debug)]
 pub enum ListOp {
     MinU16,
@@ -69,6 +69,9 @@ pub enum ListOp {
     MinU32,
     SubtractU32,
     EqualU32,
+    AddU32,
+    MultiplyF32,
+    DivideF32,
     /// The bits of the second that are clear in the first.
     AndNot,
     /// In each half, the `i16`s of both as saturated bytes.

@@ -126,6 +126,9 @@ impl Isa for Portable {
             ListOp::MinU32 => halves!(u32x4, |a, b| a.min(b)),
             ListOp::SubtractU32 => halves!(u32x4, |a, b| a - b),
             ListOp::EqualU32 => halves!(u32x4, |a, b| a.simd_eq(b)),
+            ListOp::AddU32 => halves!(u32x4, |a, b| a + b),
+            ListOp::MultiplyF32 => halves!(f32x4, |a, b| a * b),
+            ListOp::DivideF32 => halves!(f32x4, |a, b| a / b),
             ListOp::AndNot => halves!(u8x16, |a, b| !a & b),
             ListOp::PackI16 => halves!(i16x8, |a, b| i8x16::from_i16x16_saturate(cast([a, b]))),
         }

@@ -2,6 +2,8 @@
 
 mod eight;
 mod masses;
+mod paths;
 mod words;
 
-pub use masses::{EightSlots, Masses, Rest, Watching};
+pub use masses::{Masses, Rest, Watching};
+pub use paths::EightSlots;

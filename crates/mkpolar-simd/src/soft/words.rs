@@ -3,7 +3,8 @@
 //! An LLR of x bits makes its sign right with the probability 1/(1 + t), where t = 2^−|x| is its *doubt*. So the word
 //! of the signs has the probability 1/∏(1 + t), and any other word has that times the doubts where it differs.
 
-use super::eight::{Eight, each, exp2, exponent, larger, smaller};
+use super::eight::{Eight, Operand};
+use crate::isa::Isa;
 use crate::precision::Precision;
 use mkpolar_core::engine::{Action, LeafReport};
 
@@ -20,45 +21,45 @@ const RUN: usize = 32;
 
 /// The word of the signs, which need not be valid, has the probability 2^−`shift` / `total`. No logarithm is taken, since all
 /// that follows would have to wait for it.
-#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
-pub struct Words {
-    pub shift: Eight,
-    pub total: Eight,
+#[derive(Clone, Copy)]
+pub struct Words<I: Isa> {
+    pub shift: Eight<I>,
+    pub total: Eight<I>,
     /// The likeliest valid word has the probability `best` · 2^−`penalty` / `total`.
-    pub penalty: Eight,
-    pub best: Eight,
+    pub penalty: Eight<I>,
+    pub best: Eight<I>,
     /// What takes the place of `best` for all other valid words together.
-    pub others: Eight,
+    pub others: Eight<I>,
 }
 
 /// Eight slots of a leaf, whose LLRs have so many `bits` to the unit.
-pub struct Slots<'a, T> {
+pub struct Slots<'a, T, I: Isa> {
+    pub cpu: I,
     pub leaf: &'a LeafReport<'a>,
     /// All slots' LLRs, in eights.
     pub llrs: &'a [[T; 8]],
     /// Which eight they are, and of how many.
     pub index: usize,
     pub count: usize,
-    pub bits: Eight,
+    pub bits: Eight<I>,
 }
 
 #[cfg_attr(optimised, inline(always))]
-fn doubt(llr: f32) -> f32 {
-    exp2(larger(-llr.abs(), -SUREST))
+fn doubt<I: Isa>(llrs: Eight<I>) -> Eight<I> {
+    llrs.negative().max(-SUREST).exp2()
 }
 
 /// Moves the exponent of `total` into `shift`, and gives the factor that this applied.
 #[cfg_attr(optimised, inline(always))]
-pub fn normalise(total: &mut Eight, shift: &mut Eight) -> Eight {
-    let factors = each!(|lane| exponent(total[lane]).1);
-    *shift = each!(|lane| shift[lane] + exponent(total[lane]).0);
-    *total = each!(|lane| total[lane] * factors[lane]);
-    factors
+pub fn normalise<I: Isa>(total: &mut Eight<I>, shift: &mut Eight<I>) -> Eight<I> {
+    let (exponent, factor) = total.exponent();
+    (*total, *shift) = (*total * factor, *shift + exponent);
+    factor
 }
 
-impl<T: Precision> Slots<'_, T> {
+impl<T: Precision, I: Isa> Slots<'_, T, I> {
     #[cfg_attr(optimised, inline(always))]
-    pub fn words(&self) -> Words {
+    pub fn words(&self) -> Words<I> {
         match self.leaf.action {
             Action::Free | Action::Parity => self.of_flips(),
             Action::Repetition => self.of_fixed::<true>(),
@@ -68,7 +69,7 @@ impl<T: Precision> Slots<'_, T> {
 
     /// Shows `visit` the LLRs of one position after another, in bits, and calls `pause` between runs of them.
     #[cfg_attr(optimised, inline(always))]
-    fn read<State>(&self, mut state: State, mut visit: impl FnMut(&mut State, Eight), pause: impl Fn(&mut State)) -> State {
+    fn read<State>(&self, mut state: State, mut visit: impl FnMut(&mut State, Eight<I>), pause: impl Fn(&mut State)) -> State {
         let LeafReport { block, room, positions, .. } = *self.leaf;
         let (run, gap) = if block == room { (RUN, 0) } else { (block, room - block) };
         let (mut at, mut left) = (self.index, positions);
@@ -76,8 +77,8 @@ impl<T: Precision> Slots<'_, T> {
             let taken = run.min(left);
             let llrs = &self.llrs[..=at + (taken - 1) * self.count];
             while let Some(llrs) = llrs.get(at) {
-                let bits = each!(|lane| llrs[lane].to_f32() * self.bits[lane]);
-                visit(&mut state, if T::FLOAT { each!(|lane| smaller(larger(bits[lane], -MOST_BITS), MOST_BITS)) } else { bits });
+                let bits = Eight::of(self.cpu, |lane| llrs[lane].to_f32()) * self.bits;
+                visit(&mut state, if T::FLOAT { bits.max(-MOST_BITS).min(MOST_BITS) } else { bits });
                 at += self.count;
             }
             (at, left) = (at + gap * self.count, left - taken);
@@ -90,67 +91,56 @@ impl<T: Precision> Slots<'_, T> {
 
     /// A frozen leaf has one word, and a repetition two.
     #[cfg_attr(optimised, inline(always))]
-    fn of_fixed<const IS_REPETITION: bool>(&self) -> Words {
-        let (mut word, mut zero, mut one) = (self.leaf.repetition, [0.0; 8], [0.0; 8]);
+    fn of_fixed<const IS_REPETITION: bool>(&self) -> Words<I> {
+        let (nothing, best) = (0.0.on(self.cpu), 1.0.on(self.cpu));
+        let (mut word, mut zero, mut one) = (self.leaf.repetition, nothing, nothing);
         let (total, shift) = self.read(
-            ([1.0; 8], [0.0; 8]),
+            (best, nothing),
             #[cfg_attr(optimised, inline(always))]
             |(total, _), llrs| {
-                *total = each!(|lane| total[lane] * (1.0 + doubt(llrs[lane])));
-                zero = each!(|lane| zero[lane] - smaller(llrs[lane], 0.0));
+                (*total, zero) = (*total * (doubt(llrs) + 1.0), zero - llrs.min(0.0));
                 if IS_REPETITION {
-                    let flip = (word as u32) << 31;
-                    one = each!(|lane| one[lane] - smaller(f32::from_bits(llrs[lane].to_bits() ^ flip), 0.0));
+                    one = one - (llrs ^ f32::from_bits((word as u32) << 31)).min(0.0);
                     word >>= 1;
                 }
             },
             #[cfg_attr(optimised, inline(always))]
             |(total, shift)| _ = normalise(total, shift),
         );
-        let mut words = Words { shift, total, penalty: each!(|lane| shift[lane] + zero[lane]), best: [1.0; 8], others: [0.0; 8] };
-        if IS_REPETITION {
-            words.penalty = each!(|lane| shift[lane] + smaller(zero[lane], one[lane]));
-            words.others = each!(|lane| doubt(zero[lane] - one[lane]));
+        match IS_REPETITION {
+            true => Words { shift, total, penalty: shift + zero.min(one), best, others: doubt(zero - one) },
+            false => Words { shift, total, penalty: shift + zero, best, others: nothing },
         }
-        words
     }
 
     /// A free leaf has all words, and a parity leaf half of them. The word of the signs is kept apart from
     /// the sums, since taking it out of them afterwards would leave little but rounding.
     #[cfg_attr(optimised, inline(always))]
-    fn of_flips(&self) -> Words {
-        let parities = self.leaf.parities.as_chunks().0.get(self.index).copied().unwrap_or([0; 8]);
-        let mut parity = each!(|lane| f32::from_bits(parities[lane] << 31));
-        let mut weakest = [0.0; 8];
+    fn of_flips(&self) -> Words<I> {
+        let parities = self.leaf.parities.as_chunks().0.get(self.index).unwrap_or(&[0; 8]);
+        let nothing = 0.0.on(self.cpu);
+        let (mut parity, mut weakest) = (Eight::of(self.cpu, |lane| parities[lane] << 31), nothing);
         // The weights of no wrong sign, of an even number from two, and of an odd number.
         let ([none, even, odd], shift) = self.read(
-            ([[1.0; 8], [0.0; 8], [0.0; 8]], [0.0; 8]),
+            ([1.0.on(self.cpu), nothing, nothing], nothing),
             #[cfg_attr(optimised, inline(always))]
             |([none, even, odd], _), llrs| {
-                let doubts = each!(|lane| doubt(llrs[lane]));
-                (*even, *odd) = (
-                    each!(|lane| even[lane] + odd[lane] * doubts[lane]),
-                    each!(|lane| odd[lane] + (none[lane] + even[lane]) * doubts[lane]),
-                );
-                parity = each!(|lane| f32::from_bits(parity[lane].to_bits() ^ llrs[lane].to_bits()));
-                weakest = each!(|lane| larger(weakest[lane], doubts[lane]));
+                let doubts = doubt(llrs);
+                (*even, *odd) = (*even + *odd * doubts, *odd + (*none + *even) * doubts);
+                (parity, weakest) = (parity ^ llrs, weakest.max(doubts));
             },
             #[cfg_attr(optimised, inline(always))]
             |([none, even, odd], shift)| {
-                let factors = normalise(&mut each!(|lane| none[lane] + even[lane] + odd[lane]), shift);
-                *none = each!(|lane| larger(none[lane] * factors[lane], LEAST));
-                *even = each!(|lane| even[lane] * factors[lane]);
-                *odd = each!(|lane| odd[lane] * factors[lane]);
+                let factor = normalise(&mut (*none + *even + *odd), shift);
+                (*none, *even, *odd) = ((*none * factor).max(LEAST), *even * factor, *odd * factor);
             },
         );
-        let others = each!(|lane| even[lane] + odd[lane]);
-        let total = each!(|lane| none[lane] + others[lane]);
-        let mut words = Words { shift, total, penalty: [0.0; 8], best: none, others };
+        let mut words = Words { shift, total: none + (even + odd), penalty: nothing, best: none, others: even + odd };
         if self.leaf.action == Action::Parity {
             // Under odd signs, the likeliest valid word goes against the weakest.
-            let pick = |lane: usize, if_odd: f32, if_even: f32| if parity[lane].is_sign_negative() { if_odd } else { if_even };
-            words.best = each!(|lane| pick(lane, none[lane] * weakest[lane], none[lane]));
-            words.others = each!(|lane| pick(lane, larger(odd[lane] - words.best[lane], 0.0), even[lane]));
+            let is_odd = (parity & -0.0 ^ 1.0).is_below(0.0);
+            words.best = is_odd.select(none * weakest, none);
+            words.others = is_odd.select((odd - none * weakest).max(0.0), even);
         }
         words
     }

@@ -5,28 +5,37 @@
 
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::view_mut;
+use core::cell::Cell;
 
 /// The rows of a plane.
 pub(super) const ROWS: usize = 8;
 
-type Bytes = [i8; 32];
+/// One vector of a row. Planes and rows overlap, so all are shared.
+type Bytes = Cell<[i8; 32]>;
+
+/// The rows of the plane that starts at vector `plane`. The first stands in for any that lie past the end.
+#[cfg_attr(optimised, inline(always))]
+fn rows(vectors: &[Bytes], plane: usize, groups: usize) -> Option<[&[Bytes]; ROWS]> {
+    let mut rest = vectors.get(plane * ROWS..)?;
+    let mut rows = [rest.get(..groups)?; ROWS];
+    for row in &mut rows {
+        (*row, rest) = rest.split_at_checked(groups).unwrap_or((row, rest));
+    }
+    Some(rows)
+}
 
 /// Turns the rows of `signs` into planes, and returns those.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn pack<P: Processor>(lanes: P, signs: &mut [P::Signs], groups: usize) -> Option<&mut [P::Signs]> {
-    let (vectors, mut filled) = (view_mut::<_, Bytes>(signs), 0);
-    while filled * ROWS < vectors.len() {
-        let end = vectors.len().min((filled + groups) * ROWS);
-        for group in 0..groups {
-            let (mut plane, mut at) = ([0i8; 32], end + group);
-            while at >= filled * ROWS + groups {
-                at -= groups;
-                for (bits, &sign) in plane.iter_mut().zip(vectors.get(at)?) {
-                    *bits = bits.wrapping_add(*bits).wrapping_sub(sign >> 7);
-                }
-                plane = lanes.settled(plane);
+    let (vectors, mut filled) = (Cell::from_mut(view_mut(signs)).as_slice_of_cells(), 0);
+    while let Some(rows) = rows(vectors, filled, groups.max(1)) {
+        for (group, plane) in vectors.get(filled..)?.get(..groups.max(1))?.iter().enumerate() {
+            let mut bits = [0i8; 32];
+            for row in rows.iter().rev() {
+                let ones = lanes.settled(each_byte(row.get(group)?.get(), |sign, _| sign >> 7));
+                bits = lanes.settled(each_byte(bits, |own, at| own.wrapping_add(own).wrapping_sub(ones[at])));
             }
-            *vectors.get_mut(filled + group)? = plane;
+            plane.set(bits);
         }
         filled += groups.max(1);
     }
@@ -36,22 +45,25 @@ pub(super) fn pack<P: Processor>(lanes: P, signs: &mut [P::Signs], groups: usize
 /// The inverse of [`pack`], which made so many `packed` vectors.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn unpack<P: Processor>(lanes: P, signs: &mut [P::Signs], groups: usize, mut packed: usize) -> Option<()> {
-    let vectors = view_mut::<_, Bytes>(signs);
-    while packed >= groups.max(1) {
-        packed -= groups.max(1);
-        let own = vectors.len().min((packed + groups) * ROWS);
-        let vectors = vectors.get_mut(..own)?;
-        for group in 0..groups {
-            let (plane, mut bit) = (*vectors.get(packed + group)?, lanes.settled([1i8; 32]));
-            let mut at = packed * ROWS + group;
-            while let Some(row) = vectors.get_mut(at) {
-                for byte in 0..32 {
-                    row[byte] = -i8::from(plane[byte] & bit[byte] == bit[byte]);
-                    bit[byte] = bit[byte].wrapping_add(bit[byte]);
-                }
-                (bit, at) = (lanes.settled(bit), at + groups);
+    let (vectors, groups) = (Cell::from_mut(view_mut(signs)).as_slice_of_cells(), groups.max(1));
+    while packed >= groups {
+        packed -= groups;
+        let rows = rows(vectors, packed, groups)?;
+        for (group, plane) in vectors.get(packed..)?.get(..groups)?.iter().enumerate() {
+            let mut bits = plane.get();
+            for row in rows.iter().rev() {
+                row.get(group)?.set(each_byte(bits, |own, _| own >> 7));
+                bits = lanes.settled(each_byte(bits, |own, _| own.wrapping_add(own)));
             }
         }
     }
     Some(())
+}
+
+#[cfg_attr(optimised, inline(always))]
+fn each_byte(mut bytes: [i8; 32], value: impl Fn(i8, usize) -> i8) -> [i8; 32] {
+    for (at, byte) in bytes.iter_mut().enumerate() {
+        *byte = value(*byte, at);
+    }
+    bytes
 }

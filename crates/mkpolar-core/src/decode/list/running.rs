@@ -70,14 +70,14 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
                     group,
                     #[cfg_attr(optimised, inline(always))]
                     |ones, count| {
-                        let (mut ones, mut terms) = (lanes.settled([ones; MOST]), lanes.settled(*sums));
+                        let (mut ones, mut terms) = (lanes.settled([ones; 8]), lanes.settled(*sums));
                         for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
-                            let mask = lanes.settled([mask; MOST]);
+                            let mask = lanes.settled([mask; 8]);
                             (ones, terms) = (lanes.settled(ones), lanes.settled(terms));
                             let is_one =
-                                |path: usize| u32::from(ones[path] & own[path] == own[path]);
+                                |path: usize| u32::from(ones[path % 8] & own[path] == own[path]);
                             terms = each(lanes, |path| {
-                                terms[path] ^ mask[path] & is_one(path).wrapping_neg()
+                                terms[path] ^ mask[path % 8] & is_one(path).wrapping_neg()
                             });
                             ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
                         }
