@@ -90,7 +90,7 @@ pub mod engine {
     pub use crate::decode::list::frame::Request;
     pub use crate::decode::list::origins::Follower;
     pub use crate::decode::list::slots::Slot;
-    pub use crate::decode::list::walk::Shortcuts;
+    pub use crate::decode::list::walk::{Shortcuts, has_shortcut};
     pub use crate::decode::list::witness::{LeafReport, Witness};
     pub use crate::decode::survivors::Survivor;
     pub use crate::decode::vector::dynamic::{Term, each_term};

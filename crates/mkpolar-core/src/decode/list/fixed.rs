@@ -85,7 +85,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
     /// What `word` costs each path of a `group`.
     #[cfg_attr(optimised, inline(always))]
     fn penalties_of(&self, group: usize, mut word: u64) -> Option<[u32; MOST]> {
-        if const { size_of::<P::Llr>() == 1 && MOST == P::WIDTH } && self.word.node.positions <= 512 {
+        if const { size_of::<P::Llr>() == 1 && MOST == P::WIDTH } && self.word.positions <= 512 {
             return self.short_penalties_of(group, word);
         }
         let (lanes, mut sums) = (self.word.lanes, [0; MOST]);
@@ -131,7 +131,7 @@ fn add<P: Processor, S: Slot, const MOST: usize>(
     group: usize,
     ones: impl Fn(usize) -> u32,
 ) -> Option<()> {
-    for (first, count) in pieces(word.node.positions, word.block()) {
+    for (first, count) in pieces(word.positions, word.block()) {
         let mut slots = 0;
         for at in 0..count {
             slots ^= ones(first + at).wrapping_shl((at * MOST) as u32);

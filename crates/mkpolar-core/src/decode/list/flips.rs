@@ -29,7 +29,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                 let odd = survey(&self.word, group, self.notes.weakest.get_mut(group)?)?;
                 self.make_offers(group, has_parity, self.failing(group, odd))?;
             }
-            self.fork(self.word.node.positions, has_parity)?;
+            self.fork(self.word.positions, has_parity)?;
  self.word.follow::<true>(self.notes.taken.get(..self.forks)?)?;
         } else if has_parity {
             let odd = survey::<P, S, MOST, 1>(
@@ -108,9 +108,9 @@ fn survey<P: Processor, S: Slot, const MOST: usize, const RANKS: usize>(
     weakest: &mut [[KeyOf<P>; MOST]; RANKS],
 ) -> Option<[u32; MOST]> {
     // Many paths fit the registers only with short keys, which bytes allow.
-    if const { MOST == 32 } && word.node.positions <= u16::NONE.position() {
+    if const { MOST == 32 } && word.positions <= u16::NONE.position() {
         let (short, odd) = survey_in::<P, S, u16, MOST, RANKS>(word, group)?;
-        for (keys, short) in weakest.iter_mut().zip(&short).take(word.node.positions) {
+        for (keys, short) in weakest.iter_mut().zip(&short).take(word.positions) {
             for (key, &short) in keys.iter_mut().zip(short) {
                 *key = Key::new(short.magnitude(), short.position());
             }

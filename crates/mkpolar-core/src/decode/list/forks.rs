@@ -21,18 +21,21 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn fork(&mut self, ranks: usize, has_parity: bool) -> Option<()> {
         let Self { word, origins, metrics, notes: Notes { weakest, offered, states, taken, .. }, .. } = self;
-        let (word, weakest, toll_bits) = (&*word, &**weakest, u32::from(has_parity).wrapping_neg());
+        // With copies for the call, the other leaves keep theirs in registers.
+        let (word, metrics, weakest, taken) = (&word.reborrow(), metrics.reborrow(), &**weakest, &mut **taken);
+        let (origins, offered, states) = (origins.as_flattened_mut(), offered.as_flattened_mut(), states.as_flattened_mut());
+        let toll_bits = u32::from(has_parity).wrapping_neg();
         // In a function of its own, the loop keeps its values in registers.
         self.forks = word.lanes.outline(
             #[cfg_attr(optimised, inline(always))]
             move || {
-                let (slots, mut count) = (metrics.slots(), 0);
-                let origins = origins.as_flattened_mut().get_mut(..slots)?;
-                let offered = offered.as_flattened_mut().get_mut(..slots)?;
-                let states = states.as_flattened_mut().get_mut(..slots)?;
+                let (slots, mut count, mut metrics) = (metrics.slots(), 0, metrics);
+                let origins = origins.get_mut(..slots)?;
+                let offered = offered.get_mut(..slots)?;
+                let states = states.get_mut(..slots)?;
                 let taken = taken.get_mut(..slots)?;
                 let weakest = weakest.get(..slots / MOST)?;
-                metrics.reborrow().take_forks(
+                metrics.take_forks(
                     #[cfg_attr(optimised, inline(always))]
                     |Fork { parent, child, parents_metric, childs_metric }| {
                         (parent < slots && child < slots).then_some(())?;

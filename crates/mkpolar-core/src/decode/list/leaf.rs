@@ -73,7 +73,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         };
         Some(self.word.lanes.short_leaf::<MOST, PATHS>(ShortLeaf {
             words,
-            positions: self.word.node.positions,
+            positions: self.word.positions,
             block: self.word.block(),
             size: self.metrics.size,
             llrs: self.word.llrs,
@@ -87,13 +87,13 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
     /// Whether the [`repeated_word`](Self::repeated_word) is all ones.
     #[cfg_attr(optimised, inline(always))]
     pub fn repeats_everywhere(&self) -> bool {
-        self.repeated_word() == low_bits(self.word.node.positions) as u64
+        self.repeated_word() == low_bits(self.word.positions) as u64
     }
 
     /// The word of the node's last input alone.
     #[cfg_attr(optimised, inline(always))]
     pub fn repeated_word(&self) -> u64 {
-        self.code.stages().get(self.word.node.depth).map_or(1, |stage| stage.repetition())
+        self.code.stages().get(self.word.depth).map_or(1, |stage| stage.repetition())
     }
 
     #[cfg_attr(optimised, inline(always))]
@@ -110,7 +110,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
             action: step.action,
             share: PATHS * self.word.groups(),
             start: step.start,
-            positions: self.word.node.positions,
+            positions: self.word.positions,
             repetition,
             llrs: view(self.word.llrs),
             block: self.word.block(),

@@ -99,18 +99,14 @@ impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST
 
     #[cfg_attr(optimised, inline(always))]
     fn move_state(&mut self, node: &Node, origins: &Self::Origins) -> Option<()> {
-        let (code, mover) = (&self.memory.grid.code, &mut self.mover);
+        let code = &self.memory.grid.code;
         let len = code.stages().get(node.depth)?.state_slots(code.words()) * node.row;
         let state = self
             .memory
             .wide
             .get_mut(code.field(Field::Registers) + node.state..)?
             .get_mut(..len)?;
-        let mut own = Mover::<P, S, MOST> { spare: mover.spare, ..*mover };
-        self.memory.lanes.outline(
-            #[cfg_attr(optimised, inline(always))]
-            move || own.permute::<<P::Llr as Arithmetic>::Wide>(view_mut(state), origins),
-        );
+        self.mover.permute::<<P::Llr as Arithmetic>::Wide>(view_mut(state), origins);
         Some(())
     }
 

@@ -60,7 +60,7 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
         while let Some(Record::Taps { first, group: constraints, masks }) =
             Record::split_off_taps(self.rest)
         {
-            (first + masks.len() <= word.node.positions).then_some(())?;
+            (first + masks.len() <= word.positions).then_some(())?;
             for (group, sums) in
                 self.sums.get_mut(constraints * groups..)?.get_mut(..groups)?.iter_mut().enumerate()
             {
@@ -70,18 +70,15 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
                     group,
                     #[cfg_attr(optimised, inline(always))]
                     |ones, count| {
-                        let (mut ones, mut terms) = (lanes.settled([ones; 8]), lanes.settled(*sums));
+                        let mut ones = lanes.settled([ones; 8]);
                         for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
                             let mask = lanes.settled([mask; 8]);
-                            (ones, terms) = (lanes.settled(ones), lanes.settled(terms));
-                            let is_one =
-                                |path: usize| u32::from(ones[path % 8] & own[path] == own[path]);
-                            terms = each(lanes, |path| {
-                                terms[path] ^ mask[path % 8] & is_one(path).wrapping_neg()
-                            });
+                            for (sums, own) in sums.as_chunks_mut::<8>().0.iter_mut().zip(own.as_chunks::<8>().0) {
+                                let (terms, is_one) = (lanes.settled(*sums), |path: usize| u32::from(ones[path] & own[path] == own[path]));
+                                *sums = each(lanes, |path| terms[path] ^ mask[path] & is_one(path).wrapping_neg());
+                            }
                             ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
                         }
-                        *sums = lanes.settled(terms);
 !masks.is_empty()
                     },
                 )?;

@@ -10,6 +10,7 @@ use super::witness::Witness;
 use super::word::Word;
 use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::view_mut;
+use crate::frame::grid::Grid;
 use crate::plan::step::{Action, Step};
 
 /// Machine code for the steps between the leaves of one plan.
@@ -23,6 +24,12 @@ pub trait Shortcuts: core::fmt::Debug + Sync {
         sums: &mut [u8],
         moves: &mut [u8],
     ) -> Option<usize>;
+}
+
+/// Whether [`Shortcuts`] may take `step`: it is no leaf, and runs no kernel's program.
+#[cfg_attr(optimised, inline(always))]
+pub fn has_shortcut(step: &Step, grid: &Grid) -> bool {
+    step.action == Action::Combine || step.action == Action::Descend && step.depth >= grid.shape.standard_depth
 }
 
 /// All that a list keeps during a frame.
@@ -50,16 +57,16 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> List<'_, '_, 
         loop {
             if const { !S::IS_LONG }
                 && let Some(shortcuts) = shortcuts
+ && rest.first().is_some_and(|step| has_shortcut(&Step::from_words(step), grid))
             {
                 let (llrs, words) = (view_mut(paths.memory.llrs), view_mut(paths.memory.sums));
                 rest = rest.get(shortcuts.take(rest.len(), llrs, words, view_mut(moves))?..)?;
             }
             let Some(step) = rest.split_off_first().map(Step::from_words) else { return Some(()) };
-            let node = &paths.memory.locate(&step)?;
             let (latest, open) = moves.split_at_mut_checked(groups)?;
             if matches!(step.action, Action::Descend | Action::Combine) {
                 let own = open.get_mut(step.depth * groups..)?.get_mut(..groups)?;
-                paths.catch_up_and_step(&step, node, latest, own)?;
+                paths.catch_up_and_step(&step, &paths.memory.locate(&step)?, latest, own)?;
                 continue;
             }
             let has_offsets =
@@ -67,7 +74,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> List<'_, '_, 
             for (group, origins) in latest.iter_mut().enumerate() {
                 *origins = numbers(group);
             }
-            let word = Word::new(&mut paths.memory, node)?;
+            let word = Word::new(&mut paths.memory, &grid.locate(step.depth, step.start)?)?;
             let mut leaf =
                 Leaf { code: &grid.code, word, metrics, notes, origins: latest, has_offsets, forks: 0 };
             leaf.decode(&step, witness)?;

@@ -14,7 +14,10 @@ use core::marker::PhantomData;
 
 pub(super) struct Word<'a, P: Processor, S, const MOST: usize> {
     pub lanes: P,
-    pub node: &'a Node,
+    pub positions: usize,
+    pub depth: usize,
+    /// The lanes of the leaf, if it repeats across its vector. Otherwise zero.
+    period: usize,
     shape: &'a Shape,
     span: usize,
     pub llrs: &'a mut [P::Vector],
@@ -27,10 +30,12 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
     pub const ROOM: usize = P::WIDTH.div_ceil(MOST);
 
     #[cfg_attr(optimised, inline(always))]
-    pub fn new(memory: &'a mut Memory<P>, node: &'a Node) -> Option<Self> {
+    pub fn new(memory: &'a mut Memory<P>, node: &Node) -> Option<Self> {
         Some(Self {
             lanes: memory.lanes,
-            node,
+            positions: node.positions,
+ depth: node.depth,
+ period: if node.len > 1 { 0 } else { node.size * node.row_lanes },
             shape: &memory.grid.shape,
             span: memory.grid.shape.span.max(1),
             llrs: memory.llrs.get_mut(node.llrs..)?.get_mut(..node.len)?,
@@ -42,6 +47,12 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
     #[cfg_attr(optimised, inline(always))]
     pub fn groups(&self) -> usize {
         S::groups(self.span)
+    }
+
+    /// The same leaf, for a function of its own.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn reborrow(&mut self) -> Word<'_, P, S, MOST> {
+        Word { llrs: self.llrs, signs: self.signs, ..*self }
     }
 
     /// The positions that a vector holds.
@@ -60,14 +71,14 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
         let (entries, block) = (view::<_, [P::Llr; MOST]>(self.llrs), self.block());
         // Without idle lanes, all positions lie in one run.
         let run =
-            if block == Self::ROOM { self.node.positions } else { block.min(self.node.positions) };
+            if block == Self::ROOM { self.positions } else { block.min(self.positions) };
         let (mut at, mut position) = (group, 0);
         loop {
             for index in 0..run.max(1) {
                 visit(position, entries.get(at + index * self.groups())?);
                 position += 1;
             }
-            if position >= self.node.positions {
+            if position >= self.positions {
                 return Some(());
             }
             at += Self::ROOM;
@@ -142,7 +153,7 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
             let lane = self.shape.lane_of(position);
             (
                 lane / P::WIDTH,
-                (u64::from(slots) << (lane % P::WIDTH)).wrapping_mul(self.node.repeats()),
+                (u64::from(slots) << (lane % P::WIDTH)).wrapping_mul(if self.period == 0 { 1 } else { every(self.period) }),
             )
         };
         let signs = self.signs.get_mut(at)?;

@@ -13,7 +13,7 @@ use core::cell::RefMut;
 use core::mem::MaybeUninit;
 use core::ptr::{from_mut, slice_from_raw_parts_mut};
 use mkpolar_core::Plan;
-use mkpolar_core::engine::{self, Action, Follower, Grid, Memory, Node, Record, Step};
+use mkpolar_core::engine::{self, Action, Follower, Grid, Memory, Node, Record, Step, has_shortcut};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -152,11 +152,8 @@ fn cut(grid: &Grid, plan: &Plan, compile: Compile) -> Option<Vec<Leg>> {
     let (mut legs, mut known) = (vec![Leg::default(); rest.len() + 1], FxHashMap::default());
     while !rest.is_empty() {
         let inner = rest.iter().map(Step::from_words).map_while(|step| {
-            let has_closed_form = step.depth >= grid.code.standard_depth();
-            let is_recorded =
-                step.action == Action::Combine || step.action == Action::Descend && has_closed_form;
             let node = grid.locate(step.depth, step.start)?;
-            is_recorded.then_some((step, node))
+            has_shortcut(&step, grid).then_some((step, node))
         });
         let is_long = |(_, node): &(Step, Node)| node.len > MOST_VECTORS;
         let (count, columns) = match sweep::longest(inner.clone().take_while(is_long)) {
