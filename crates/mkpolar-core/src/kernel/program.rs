@@ -173,6 +173,8 @@ pub struct Buffers<'a> {
 pub trait Routines: core::fmt::Debug + Sync {
     /// Runs an entry point of the stage at `depth`. Floats are taken up to the one with the bits `bound`.
     fn run(&self, depth: usize, entry: usize, buffers: Buffers, bound: u32) -> Option<()>;
+    /// Whether the stage at `depth` keeps only half of each wide vector, in the first half of its state.
+    fn has_half_state(&self, depth: usize) -> bool;
 }
 
 /// Runs one entry point, with state slots that lie `stride` apart. Its result is that of its last

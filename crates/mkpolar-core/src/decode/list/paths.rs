@@ -8,7 +8,7 @@ use super::slots::{Slot, has_planes, numbers};
 use crate::arithmetic::bits::{self, WORD_BITS, every, low_bits, pieces};
 use crate::arithmetic::llr::Arithmetic;
 use crate::arithmetic::processor::Processor;
-use crate::arithmetic::slices::{get, span, view, view_mut};
+use crate::arithmetic::slices::{get, span, split, view, view_mut};
 use crate::code::stage::KIND_T2;
 use crate::code::table::Field;
 use crate::decode::vector::memory::Memory;
@@ -106,7 +106,10 @@ impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST
             .wide
             .get_mut(code.field(Field::Registers) + node.state..)?
             .get_mut(..len)?;
-        self.mover.permute::<<P::Llr as Arithmetic>::Wide>(view_mut(state), origins);
+        let state = view_mut::<_, <P::Llr as Arithmetic>::Wide>(state);
+        let is_half = self.memory.grid.routines.is_some_and(|routines| routines.has_half_state(node.depth));
+        let used = state.len() >> u8::from(is_half);
+ self.mover.permute(split(state, used).0, origins);
         Some(())
     }
 

@@ -2,7 +2,7 @@
 
 use crate::arithmetic::lanes::{Kernels, Lanes};
 use crate::arithmetic::llr::Arithmetic;
-use crate::arithmetic::slices::{get, get_or_zero, put, split, tail, view, view_mut};
+use crate::arithmetic::slices::{get, get_or_zero, put, split, view, view_mut};
 use crate::code::table::Field;
 use crate::decode::general;
 use crate::frame::grid::{Grid, Node, Shape};
@@ -46,50 +46,59 @@ impl<L: Lanes> Update<'_, L> {
         llrs: &mut [L::Vector],
         wide: &mut [L::WideVector],
     ) -> Option<()> {
+        let Some(routines) = grid.routines else { return self.by_interpreter(grid, llrs, wide) };
+        let (Self { lanes, step, node, sums }, code) = (self, &grid.code);
+        let stage = code.stages().get(node.depth)?;
+        let (slots, entry) = (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
+        let (registers, states) = wide.split_at_mut_checked(code.field(Field::Registers))?;
+        let bound = bytemuck::try_cast(L::Llr::CEILING.bounded(lanes.limit())).unwrap_or_default();
+        let mut result: [L::WideVector; 1] = Zeroable::zeroed();
+        for (index, state) in columns(node, &grid.shape, slots) {
+            let buffers = Buffers {
+                llrs: view(llrs.get(index..)?),
+                sums: view(sums.get(index..)?),
+                registers: view_mut(registers),
+                state: view_mut(split(states, state).1),
+                result: view_mut(&mut result),
+            };
+            routines.run(node.depth, entry, buffers, bound)?;
+            *llrs.get_mut(node.len + index)? = match (program::narrow(lanes, result[0]), node.row_lanes) {
+                (child, 0) => child,
+                (child, count) => lanes.repeat(child, L::WIDTH, 0, count),
+            };
+        }
+        Some(())
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn by_interpreter(self, grid: &Grid, llrs: &mut [L::Vector], wide: &mut [L::WideVector]) -> Option<()> {
         self.lanes.outline(
             #[cfg_attr(optimised, inline(always))]
             move || {
-                let (Self { lanes, step, node, sums }, code, shape) =
-                    (self, &grid.code, &grid.shape);
+                let (Self { lanes, step, node, .. }, code, shape) = (self, &grid.code, &grid.shape);
                 let stage = code.stages().get(node.depth)?;
-                let (slots, entry) =
-                    (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
-                let mut result: [L::WideVector; 1] = Zeroable::zeroed();
-                for (index, within) in (0..node.row).zip((0..shape.span).cycle()) {
-                    // Each block's slots lie together, so that they share the cache well.
-                    let state = node.state + (index - within) * slots + within;
-                    *llrs.get_mut(node.len + index)? = if let Some(routines) = grid.routines {
-                        let (registers, states) = split(wide, code.field(Field::Registers));
-                        let buffers = Buffers {
-                            llrs: view(tail(llrs, index)),
-                            sums: view(tail(sums, index)),
-                            registers: view_mut(registers),
-                            state: view_mut(split(states, state).1),
-                            result: view_mut(&mut result),
-                        };
-                        let bound = L::Llr::CEILING.bounded(lanes.limit());
-                        let bound = bytemuck::try_cast(bound).unwrap_or_default();
-                        routines.run(node.depth, entry, buffers, bound)?;
-                        match (program::narrow(lanes, result[0]), node.row_lanes) {
-                            (child, 0) => child,
-                            (child, count) => lanes.repeat(child, L::WIDTH, 0, count),
-                        }
-                    } else {
-                        let column = &Column { update: &self, shape, llrs, index };
-                        general::llr(
-                            lanes,
-                            (code, stage),
-                            (step.rule, step.phase),
-                            column,
-                            wide,
-                            (state, shape.span),
-                        )?
-                    };
+                for (index, state) in columns(node, shape, stage.state_slots(code.words())) {
+                    let column = &Column { update: &self, shape, llrs, index };
+                    *llrs.get_mut(node.len + index)? = general::llr(lanes, (code, stage), (step.rule, step.phase), column, wide, (state, shape.span))?;
                 }
                 Some(())
             },
         )
     }
+}
+
+/// Each vector of a child, with the first of its `slots` of state. Each block's lie together, so that they share the cache well.
+#[cfg_attr(optimised, inline(always))]
+fn columns(node: &Node, shape: &Shape, slots: usize) -> impl Iterator<Item = (usize, usize)> {
+    let (span, mut first, mut within) = (shape.span, node.state, 0);
+    (0..node.row).map(move |index| {
+        let state = first + within;
+        within += 1;
+        if within == span {
+            (first, within) = (first + span * slots, 0);
+        }
+        (index, state)
+    })
 }
 
 /// Applies a closed form to whole rows.

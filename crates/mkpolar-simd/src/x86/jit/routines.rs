@@ -46,6 +46,8 @@ impl Given {
 struct Stage {
     /// The halves that hold anything.
     halves: usize,
+    /// The vectors of a child.
+    row: usize,
     entries: Vec<Function>,
 }
 
@@ -104,6 +106,10 @@ impl program::Routines for Compiled {
         }
         Some(())
     }
+
+    fn has_half_state(&self, depth: usize) -> bool {
+        self.stages.get(depth).is_some_and(|stage| stage.halves == 1 && stage.row == 1)
+    }
 }
 
 fn compile(
@@ -115,13 +121,15 @@ fn compile(
     let (shape, mut stages) = (grid.shape, Vec::new());
     for depth in 0..grid.code.stage_count() {
         let (node, mut entries) = (grid.locate(depth, 0)?, Vec::new());
+        let lanes = if node.row_lanes == 0 { shape.block * shape.copies } else { node.row_lanes };
+        let halves = if 2 * lanes <= shape.width { 1 } else { 2 };
         if let Some((size, words)) = grid.code.program(depth) {
             let registers = *words.get(REGISTERS_WORD)? as usize;
             for entry in 0..if *words.get(SLOTS_WORD)? == 0 { size } else { 2 * size } {
                 let function = workshop.function(|| {
                     let trace = &mut workshop.trace.borrow_mut();
                     let registers = vec![ZERO; registers];
-                    Translator { trace, llr_bytes, sign_bytes, shape, node, registers }
+                    Translator { trace, llr_bytes, sign_bytes, shape, node, slot_bytes: halves * VECTOR_BYTES * shape.span, registers }
                         .routine(program::instructions(words, entry)?)
                 })?;
                 // The program's registers are where it spills.
@@ -129,8 +137,7 @@ fn compile(
                 entries.push(function);
             }
         }
-        let lanes = if node.row_lanes == 0 { shape.block * shape.copies } else { node.row_lanes };
-        stages.push(Stage { halves: if 2 * lanes <= shape.width { 1 } else { 2 }, entries });
+        stages.push(Stage { halves, row: node.row, entries });
     }
     // The two halves of a float's cell share a byte.
     let first_place = |half: usize| if sign_bytes == 1 { 4 * half } else { 0 };
@@ -150,6 +157,8 @@ struct Translator<'a> {
     sign_bytes: usize,
     shape: Shape,
     node: Node,
+    /// From one slot of state to the next.
+    slot_bytes: usize,
     /// What the program's registers hold.
     registers: Vec<Value>,
 }
@@ -224,7 +233,7 @@ impl Translator<'_> {
     }
 
     fn slot(&self, slot: usize) -> Address {
-        Address::In(Buffer::State, slot * self.shape.span * WIDE)
+        Address::In(Buffer::State, slot * self.slot_bytes)
     }
 
     fn given(&mut self, vector: usize) -> Value {
