@@ -123,7 +123,7 @@ impl DecoderArgs {
         if !is_chosen && algorithm != Algorithm::Fast {
             note!("decoder: {algorithm}, which the code was designed for");
         }
-        advise(code.algorithm_note(algorithm, is_chosen));
+        advise(code.algorithm_note(receiver.options, is_chosen));
         Ok(receiver)
     }
 

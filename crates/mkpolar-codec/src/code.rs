@@ -342,10 +342,14 @@ impl Code {
         self.design().and_then(|design| design.list).map_or(Algorithm::Fast, Algorithm::List)
     }
 
-    /// Says if the code needs a longer list than `algorithm` has. `is_chosen` if a user named that.
+    /// Says if the algorithm of `options` does not suit the code. `is_chosen` if a user named that.
     #[doc(hidden)]
-    pub fn algorithm_note(&self, algorithm: Algorithm, is_chosen: bool) -> Option<String> {
-        let paths = self.algorithm().paths();
+    pub fn algorithm_note(
+        &self,
+        options: crate::DecoderOptions,
+        is_chosen: bool,
+    ) -> Option<String> {
+        let (algorithm, paths) = (options.algorithm, self.algorithm().paths());
         if algorithm.paths() < paths {
             return Some(format!(
                 "the code was designed for a list of {paths}, and loses more frames under {algorithm}; give {list} that size",
@@ -354,7 +358,11 @@ impl Code {
         }
         let (spent, width) =
             (algorithm.paths().max(1).ilog2() as usize, self.crc().map_or(0, |crc| crc.width()));
-        if width != 0 && 2 * spent > width && algorithm.paths() > 8 {
+        if width != 0
+            && 2 * spent > width
+            && algorithm.paths() > 8
+            && options.max_risk_for(self).is_none()
+        {
             return Some(format!(
                 "a list of {} uses up {} of the CRC's {width} bits, so up to 1 in {} wrong frames may pass it; take a longer CRC or a shorter {list}, or give {risk}",
                 algorithm.paths(),

@@ -81,6 +81,7 @@ pub mod engine {
     #[cfg(feature = "arrays")]
     pub use crate::any::{ArrayDecoder, Reading, Results};
     pub use crate::code::{Parts, stored_kernels};
+    pub use crate::conventions::negate;
     pub use crate::design::frame::Frame;
     pub use crate::error::check_c_name;
     pub use crate::inspect::{Inspector, TOO_LARGE, scale_note};

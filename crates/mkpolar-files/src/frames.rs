@@ -8,7 +8,7 @@ use crate::tokens::Content;
 use mkpolar_codec::{Error, MAX_LENGTH, Result};
 use std::io::Read;
 
-/// About how many values are handed out at once: enough for a batch, and few enough for the cache.
+/// About how many values of a text are handed out at once: enough for a batch, and few enough for the cache.
 const BLOCK_VALUES: usize = 1 << 17;
 
 /// How a stream of frames is stored.
@@ -73,15 +73,12 @@ impl<'a> FrameReader<'a> {
             Format::Packed => (false, Box::new(source) as Source),
             _ => npy::recognise(source)?,
         };
-        // Bytes decode so quickly that handing on small blocks would take as long.
-        let frames = (BLOCK_VALUES * if format == Format::I8 { 4 } else { 1 }).div_ceil(frame);
-        let frames = if frames > 16 { frames.next_multiple_of(64) } else { frames };
         let raw = |source: Source<'a>, kind: Kind| {
-            Raw::new(source, Element { kind, big_endian: false }, frame, frames, None)
+            Raw::new(source, Element { kind, big_endian: false }, frame, None)
         };
         let input = match format {
             Format::Packed => Input::Raw(raw(source, Kind::I8)),
-            _ if format == Format::Npy || is_array => Input::Raw(npy::open(source, frame, frames)?),
+            _ if format == Format::Npy || is_array => Input::Raw(npy::open(source, frame)?),
             Format::F32 => Input::Raw(raw(source, Kind::F32)),
             Format::I8 => Input::Raw(raw(source, Kind::I8)),
             Format::I16 => Input::Raw(raw(source, Kind::I16)),

@@ -6,7 +6,7 @@ use crate::misread::{misread_bytes, misread_floats};
 use crate::raw::Kind;
 use crate::tokens::Content;
 use mkpolar_codec::Setting;
-use mkpolar_codec::engine::{Inspector, TOO_LARGE};
+use mkpolar_codec::engine::{Inspector, TOO_LARGE, negate};
 use mkpolar_codec::{Code, Error, Precision, Quantizer, Result};
 use std::io::Read;
 
@@ -185,7 +185,7 @@ impl<'a, T: Precision> LlrReader<'a, T> {
             self.scales.push(scale);
         }
         if self.flip {
-            self.llrs.iter_mut().for_each(|llr| *llr = llr.negated());
+            negate(&mut self.llrs);
         }
         Ok((&self.llrs, &self.scales))
     }

@@ -51,7 +51,7 @@ fn unzip(source: Source) -> Result<File> {
 pub fn read_rows(source: Source, most: usize) -> Result<Vec<f32>> {
     let (header, source) = read_header(source)?;
     let row = header.shape().last().map_or(1, |&side| side.clamp(1, most as u64));
-    let (mut raw, mut values) = (open_after(&header, source, row as usize, 1)?, Vec::new());
+    let (mut raw, mut values) = (open_after(&header, source, row as usize)?, Vec::new());
     let element = raw.element;
     while let bytes @ [_, ..] = raw.read()? {
         element.append(bytes, &mut values);
@@ -64,17 +64,12 @@ pub fn read_rows(source: Source, most: usize) -> Result<Vec<f32>> {
     Ok(values)
 }
 
-pub fn open<'a>(source: Source<'a>, frame: usize, frames: usize) -> Result<Raw<'a>> {
+pub fn open<'a>(source: Source<'a>, frame: usize) -> Result<Raw<'a>> {
     let (header, source) = read_header(source)?;
-    open_after(&header, source, frame, frames)
+    open_after(&header, source, frame)
 }
 
-fn open_after<'a>(
-    header: &NpyHeader,
-    mut source: Source<'a>,
-    frame: usize,
-    frames: usize,
-) -> Result<Raw<'a>> {
+fn open_after<'a>(header: &NpyHeader, mut source: Source<'a>, frame: usize) -> Result<Raw<'a>> {
     let element = element_of(&header.dtype())?;
     let shape = header.shape();
     let bytes =
@@ -116,7 +111,7 @@ fn open_after<'a>(
             )));
         }
     }
-    Ok(Raw::new(source, element, frame, frames, Some(bytes)))
+    Ok(Raw::new(source, element, frame, Some(bytes)))
 }
 
 fn read_header(source: Source) -> Result<(NpyHeader, Source)> {

@@ -1,8 +1,12 @@
 //! Frames of binary values.
 
 use crate::lines::Source;
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use mkpolar_codec::{Error, Result};
 use std::io::ErrorKind;
+
+/// About how many bytes are handed out at once: enough for whole batches and few hand-overs, and few enough for the cache.
+const BLOCK_BYTES: usize = 1 << 19;
 
 pub fn missing_values(count: u64, frame: u64) -> String {
     let missing = frame - count;
@@ -93,44 +97,46 @@ impl Element {
     }
 }
 
+/// A line of the cache. On some CPUs the system takes five times as long to read into memory that starts inside one.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([u8; 64]);
+
 pub struct Raw<'a> {
     source: Source<'a>,
     pub element: Element,
     frame_bytes: usize,
     /// The bytes that a header promised and that have not come yet.
     promised: Option<u64>,
-    buffer: Vec<u8>,
+    buffer: Vec<Line>,
     /// The part of the buffer that has not been handed out.
     rest: std::ops::Range<usize>,
 }
 
 impl<'a> Raw<'a> {
-    pub fn new(
-        source: Source<'a>,
-        element: Element,
-        frame: usize,
-        frames: usize,
-        promised: Option<u64>,
-    ) -> Self {
+    pub fn new(source: Source<'a>, element: Element, frame: usize, promised: Option<u64>) -> Self {
         let frame_bytes = frame * element.size();
+        let frames = BLOCK_BYTES.div_ceil(frame_bytes.max(1));
+        let frames = if frames > 16 { frames.next_multiple_of(64) } else { frames };
         Self {
             source,
             element,
             frame_bytes,
             promised,
-            buffer: vec![0; frame_bytes * frames],
+            buffer: vec![Line::zeroed(); (frame_bytes * frames).div_ceil(size_of::<Line>())],
             rest: 0..0,
         }
     }
 
     /// The whole frames that the source has ready, and at least one unless it has ended.
     pub fn read(&mut self) -> Result<&[u8]> {
-        self.buffer.copy_within(self.rest.clone(), 0);
+        let buffer: &mut [u8] = cast_slice_mut(&mut self.buffer);
+        buffer.copy_within(self.rest.clone(), 0);
         let mut filled = self.rest.len();
         while filled < self.frame_bytes {
-            let room = (self.buffer.len() - filled)
+            let room = (buffer.len() - filled)
                 .min(self.promised.map_or(usize::MAX, |bytes| bytes.clamp(1, 1 << 30) as usize));
-            match (self.source.read(&mut self.buffer[filled..filled + room]), self.promised) {
+            match (self.source.read(&mut buffer[filled..filled + room]), self.promised) {
                 (Ok(0), _) => return self.end(filled).map(|()| &[][..]),
                 (Ok(_), Some(0)) => {
                     return Err(Error::format(
@@ -146,7 +152,7 @@ impl<'a> Raw<'a> {
             }
         }
         self.rest = filled - filled % self.frame_bytes..filled;
-        Ok(&self.buffer[..self.rest.start])
+        Ok(&cast_slice(&self.buffer)[..self.rest.start])
     }
 
     fn end(&mut self, left: usize) -> Result<()> {

@@ -110,5 +110,5 @@ pub fn receiver(code: &Code, settings: &Settings) -> PyResult<(Receiver, Option<
     if let Some(risk) = max_risk {
         receiver.options = receiver.options.max_risk(*risk);
     }
-    Ok((receiver, code.algorithm_note(algorithm, is_chosen).as_deref().map(reworded)))
+    Ok((receiver, code.algorithm_note(receiver.options, is_chosen).as_deref().map(reworded)))
 }

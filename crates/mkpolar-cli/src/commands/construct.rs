@@ -278,7 +278,7 @@ impl Construct {
         }
         let algorithm = chosen.unwrap_or(code.algorithm());
         if matches!(form, Form::CSource | Form::C | Form::Rust) {
-            advise(code.algorithm_note(algorithm, chosen.is_some()));
+            advise(code.algorithm_note(algorithm.into(), chosen.is_some()));
             advise(code.dead_radio_note());
         }
         if matches!(form, Form::C | Form::Rust) {

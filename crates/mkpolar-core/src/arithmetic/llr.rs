@@ -118,6 +118,7 @@ macro_rules! key {
 }
 
 key!(u16, 9);
+key!(i32, 16);
 key!(u32, 24);
 key!(u64, 32);
 

@@ -112,27 +112,20 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
     let (code, Shape { block, blocks, .. }, first) =
         (&grid.code, grid.shape, grid.code.punctured());
     let room = P::WIDTH.div_ceil(COPIES);
-    let mut edge = [P::Llr::ZERO; MAX_WIDTH / 8];
-    let target = split(target, blocks * span).0;
-    if span == 1 && block == room && llrs.len() == blocks * room {
-        // Most codes need none of the questions below.
-        for (vector, own) in target.iter_mut().zip(llrs.chunks_exact(room)) {
-            *vector = shared_out(lanes, own, COPIES);
-        }
-        return;
-    }
-    for (index, vectors) in target.chunks_exact_mut(span.max(1)).enumerate()
+    let (block, mut edge) = (block.min(room), [P::Llr::ZERO; MAX_WIDTH / 8]);
+    // Where frames are punctured or end, this is too short.
+    let mut sent = tail(llrs, first.wrapping_neg());
+    for (index, vectors) in split(target, blocks * span).0.chunks_exact_mut(span.max(1)).enumerate()
     {
-        let sent = (index * block).wrapping_sub(first);
-        let own = match llrs.get(sent..sent.wrapping_add(room)) {
-            Some(own) => own,
-            None => {
-                let edge = split(&mut edge, room).0;
-                load_positions(lanes, code, llrs, index * block, edge);
-                edge
-            }
-        };
-        vectors.fill(shared_out(lanes, own, COPIES));
+        if sent.len() >= room {
+            vectors.fill(shared_out(lanes, &sent[..room], COPIES));
+            sent = &sent[block..];
+        } else {
+            let edge = split(&mut edge, room).0;
+            load_positions(lanes, code, llrs, index * block, edge);
+            vectors.fill(shared_out(lanes, edge, COPIES));
+            sent = tail(llrs, ((index + 1) * block).wrapping_sub(first));
+        }
     }
 }
 

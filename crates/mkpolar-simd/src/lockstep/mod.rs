@@ -11,7 +11,7 @@
 //! source      0     1     2     0     so slot 3, the worst, takes all that slot 0 has
 //! ```
 //!
-//! That leaves a metric 11 to 13 bits. A leaf for which they are too few is left to the core.
+//! That leaves a metric 12 or 13 bits. A leaf for which they are too few is left to the core.
 
 mod slots;
 
@@ -128,7 +128,7 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Work<'_, I, MOST, PATHS> {
         }
         let (lanes, moves, ones) = (self.lanes, self.byte_moves(self.origins), ones.narrowed());
         for word in self.leaf.word.iter_mut() {
-            *word = lanes.xor(moved::<I, PATHS>(lanes, *word, moves), ones);
+            *word = lanes.xor(lanes.instructions.apply(Op::Shuffle, *word, moves), ones);
         }
         self.finish()
     }
@@ -229,7 +229,7 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Work<'_, I, MOST, PATHS> {
         let mut positions = self.layout.first;
         for word in self.leaf.word.iter_mut() {
             let word_before = match moves {
-                Some(moves) => moved::<I, PATHS>(lanes, *word, moves),
+                Some(moves) => lanes.instructions.apply(Op::Shuffle, *word, moves),
                 None => *word,
             };
             *word = lanes.xor(word_before, lanes.equal(positions, wanted));
@@ -286,20 +286,6 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Work<'_, I, MOST, PATHS> {
         let origins: [u8; 32] = cast(self.byte_moves(self.origins));
         self.leaf.origins.copy_from_slice(origins.get(..MOST)?);
         Some(())
-    }
-}
-
-/// The bytes of `word` that `moves` names.
-#[cfg_attr(optimised, inline(always))]
-fn moved<I: Isa, const PATHS: usize>(
-    lanes: Simd<i8, I>,
-    word: I::Register,
-    moves: I::Register,
-) -> I::Register {
-    if PATHS == 32 {
-        lanes.instructions.crossing(word, moves)
-    } else {
-        lanes.instructions.apply(Op::Shuffle, word, moves)
     }
 }
 

@@ -6,7 +6,6 @@
 //! ```text
 //! 8 paths      a0…a7 | a0…a7
 //! 16 paths     a0…a7 | a0…a7     a8…a15 | a8…a15
-//! 32 paths     a0…a7 | a16…a23   a8…a15 | a24…a31
 //! 4 × 8        a0…a7 | c0…c7     b0…b7  | d0…d7
 //! ```
 //!
@@ -137,12 +136,9 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Slots<I, MOST, PATHS> {
     #[cfg_attr(optimised, inline(always))]
     pub fn least_of_frame(self) -> Self {
         let mut least = self;
-        if PATHS >= 16 {
+        if PATHS == 16 {
             least = least.min(Self([least.0[1], least.0[0]], self.1));
             least.0[1] = least.0[0];
-        }
-        if PATHS == 32 {
-            least = least.min(least.halves_swapped());
         }
         both!(self, |at| self.1.spread_least(least.0[at]))
     }
@@ -154,17 +150,11 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Slots<I, MOST, PATHS> {
         if PATHS == 8 {
             return self.shuffled(bytes);
         }
-        if PATHS == 16 && I::IS_PAIR {
+        if I::IS_PAIR {
             let all = self.1.apply(Op::LowHalves, self.0[0], self.0[1]);
             return both!(self, |at| self.1.crossing(all, bytes.0[at]));
         }
-        if PATHS == 16 {
-            return self.of_either_register(bytes);
-        }
-        let crosses = ((sources ^ self.numbers()) & self.all(16)).equals(self.all(16));
-        let bytes = bytes & self.all(0x1f1f);
-        crosses
-            .select(self.halves_swapped().of_either_register(bytes), self.of_either_register(bytes))
+        self.of_either_register(bytes)
     }
 
     /// Within each half, the `bytes` below 16 are of the first register, and the others of the second.

@@ -122,9 +122,13 @@ impl<I: Isa> Eight<I> {
         let rounded = self + ROUNDER;
         let x = self - (rounded - ROUNDER);
         // Fitted to the least relative error, with the right value at zero.
-        let series = (x * 0.693_124_2 + 1.0) + x * x * ((x * 0.009_582_9 + 0.055_906_5) * x + 0.240_241);
+        let series =
+            (x * 0.693_124_2 + 1.0) + x * x * ((x * 0.009_582_9 + 0.055_906_5) * x + 0.240_241);
         let whole = rounded.bits();
-        Self(self.1.list_op(ListOp::AddU32, series.0, Self::of(self.1, |lane| whole[lane] << 23).0), self.1)
+        Self(
+            self.1.list_op(ListOp::AddU32, series.0, Self::of(self.1, |lane| whole[lane] << 23).0),
+            self.1,
+        )
     }
 
     /// The binary exponent of a positive, normal value, and the power of two that takes it off.
@@ -159,12 +163,18 @@ mod tests {
             let (exact, found) = (f64::from(power).exp2(), power.on(Portable).exp2().stored()[7]);
             assert!((f64::from(found) / exact - 1.0).abs() < 4e-6, "{power}");
             let (whole, factor) = (exact as f32).on(Portable).exponent();
-            assert_eq!([whole, factor].map(|own| own.stored()[0]), [power.floor(), (-power.floor()).exp2()]);
+            assert_eq!(
+                [whole, factor].map(|own| own.stored()[0]),
+                [power.floor(), (-power.floor()).exp2()]
+            );
         }
     }
 
     #[test]
     fn every_lane_gets_the_sum_of_all() {
-        assert_eq!(Eight::of(Portable, |lane| (1 << lane) as f32).spread(Add::add).stored(), [255.0; 8]);
+        assert_eq!(
+            Eight::of(Portable, |lane| (1 << lane) as f32).spread(Add::add).stored(),
+            [255.0; 8]
+        );
     }
 }

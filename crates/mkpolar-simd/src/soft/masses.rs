@@ -93,19 +93,27 @@ impl<'a, T: Precision> Masses<'a, T> {
         let (first, checks) = (&slots[0], (self.checks as f32).on(cpu));
         if self.paths == 1 {
             let dropped = weight(checks - first.costs) * first.dropped * first.totals;
-            return Rest { listed: 0.0, dropped: dropped.stored()[lane], neighbours: first.neighbours[lane] };
+            return Rest {
+                listed: 0.0,
+                dropped: dropped.stored()[lane],
+                neighbours: first.neighbours[lane],
+            };
         }
         let slots = &slots[..self.paths.div_ceil(8)];
         let (mut best, mut least) = (u32::MAX, DEAD.on(cpu));
         for own in slots {
-            (best, least) = (best.min(cpu.least(bytemuck::cast(own.metrics))), least.min(own.costs));
+            (best, least) =
+                (best.min(cpu.least(bytemuck::cast(own.metrics))), least.min(own.costs));
         }
         least = least.spread(Eight::min);
         // The metrics of whole codewords are exact, where their costs are not. Those serve only to
         // compare the list with what it dropped.
         let (mut others, mut all, mut ties) = (0.0.on(cpu), 0.0.on(cpu), 0);
         for own in slots {
-            let counts = Eight::of(cpu, |lane| u32::from((own.metrics[lane] != best) & (own.metrics[lane] < T::DEAD)).wrapping_neg());
+            let counts = Eight::of(cpu, |lane| {
+                u32::from((own.metrics[lane] != best) & (own.metrics[lane] < T::DEAD))
+                    .wrapping_neg()
+            });
             others = others + (weight(own.behind::<T, I>(cpu, [best; 8])) & counts);
             all = all + weight(own.costs.on(cpu) - least) / own.totals;
             ties += own.metrics.iter().filter(|&&metric| metric == best).count();
@@ -132,10 +140,7 @@ impl<'a, T: Precision> Masses<'a, T> {
 
     /// With `IS_EIGHT`, only the first eight slots are in use, and the compiler drops all loops over them.
     #[cfg_attr(optimised, inline(always))]
-    fn see<I: Isa, const IS_EIGHT: bool>(&mut self, cpu: I,
-        leaf: &LeafReport,
-        guards: &[u8],
-    ) {
+    fn see<I: Isa, const IS_EIGHT: bool>(&mut self, cpu: I, leaf: &LeafReport, guards: &[u8]) {
         let Self { paths, share, .. } = *self;
         let slots = &mut self.slots
             [..if IS_EIGHT { 1 } else { ((self.frames - 1) * share + paths).div_ceil(8) }];
@@ -156,9 +161,11 @@ impl<'a, T: Precision> Masses<'a, T> {
         self.checks += (leaf.positions - open).min(self.checked_inputs.saturating_sub(leaf.start));
         let checks = if open == 0 { 0.0 } else { core::mem::take(&mut self.checks) as f32 };
         self.open_inputs += open;
-        let guards = guards.get(leaf.start + leaf.positions - open).map_or(0, |&guards| u32::from(guards));
+        let guards =
+            guards.get(leaf.start + leaf.positions - open).map_or(0, |&guards| u32::from(guards));
         let unguarded = f32::from_bits(127u32.saturating_sub(guards) << 23);
-        let (llrs, count) = (bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0, leaf.origins.len() / 8);
+        let (llrs, count) =
+            (bytemuck::cast_slice::<u8, T>(leaf.llrs).as_chunks().0, leaf.origins.len() / 8);
         for (index, own) in slots.iter_mut().enumerate() {
             let words = Slots { cpu, leaf, llrs, index, count, bits: own.bits.on(cpu) }.words();
             if open == 0 {
@@ -178,12 +185,20 @@ impl<'a, T: Precision> Masses<'a, T> {
         for (first, frame) in slots.chunks_mut(each_frame.max(1)).enumerate() {
             let (mut least, mut lost) = (DEAD.on(cpu), 0.0.on(cpu));
             for index in 0..frame.len() {
-                least = least.min(EightSlots::follow::<T, I>(cpu, frame, index, &origins[first + index], &before[first..]));
+                least = least.min(EightSlots::follow::<T, I>(
+                    cpu,
+                    frame,
+                    index,
+                    &origins[first + index],
+                    &before[first..],
+                ));
             }
             least = least.spread(Eight::min);
             for (index, own) in (first..).zip(frame.iter_mut()) {
                 let (origins, first) = (&origins[index], 8 * index as u32);
-                let forked = Eight::of(cpu, |lane| u32::from(u32::from(origins[lane]) != first + lane as u32).wrapping_neg());
+                let forked = Eight::of(cpu, |lane| {
+                    u32::from(u32::from(origins[lane]) != first + lane as u32).wrapping_neg()
+                });
                 lost = lost + own.leave(cpu, least, forked);
             }
             // Only the first eight keep what the frame has dropped.

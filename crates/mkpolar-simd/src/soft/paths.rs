@@ -54,10 +54,11 @@ impl EightSlots {
     /// The bits by which the metrics lie above `lower` ones. It is finite for dead ones too.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn behind<T: Precision, I: Isa>(&self, cpu: I, lower: [u32; 8]) -> Eight<I> {
-        let units = Eight::of(cpu, |lane| match T::subtract_penalties(self.metrics[lane], lower[lane]) {
-            units if T::FLOAT => f32::from_bits(units.min(f32::MAX.to_bits())),
-            units => units.cast_signed() as f32,
-        });
+        let units =
+            Eight::of(cpu, |lane| match T::subtract_penalties(self.metrics[lane], lower[lane]) {
+                units if T::FLOAT => f32::from_bits(units.min(f32::MAX.to_bits())),
+                units => units.cast_signed() as f32,
+            });
         (units * self.bits).min(MOST_BITS * MOST_BITS)
     }
 
@@ -71,7 +72,13 @@ impl EightSlots {
 
     /// Takes in the `words` of a list of one path, which keeps the likeliest. Its probability becomes the unit.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn pass_alone<I: Isa>(&mut self, cpu: I, words: Words<I>, checks: f32, unguarded: f32) {
+    pub(super) fn pass_alone<I: Isa>(
+        &mut self,
+        cpu: I,
+        words: Words<I>,
+        checks: f32,
+        unguarded: f32,
+    ) {
         let inverse = 1.0.on(cpu) / words.best.max(LEAST);
         let lost = (words.others * inverse).max(LEAST);
         self.neighbours = (lost * unguarded + self.neighbours).stored();
@@ -95,8 +102,15 @@ impl EightSlots {
     /// Gives the slots at `index` of a `frame` the probabilities of the words that they kept, and returns their costs.
     /// `before` has the frame's metrics before the leaf.
     #[cfg_attr(optimised, inline(always))]
-    pub(super) fn follow<T: Precision, I: Isa>(cpu: I, frame: &mut [Self], index: usize, origins: &[u16; 8], before: &[[u32; 8]]) -> Eight<I> {
-        let (mut shift, mut total, mut metrics) = (frame[0].fork.shift, frame[0].fork.total, before[0]);
+    pub(super) fn follow<T: Precision, I: Isa>(
+        cpu: I,
+        frame: &mut [Self],
+        index: usize,
+        origins: &[u16; 8],
+        before: &[[u32; 8]],
+    ) -> Eight<I> {
+        let (mut shift, mut total, mut metrics) =
+            (frame[0].fork.shift, frame[0].fork.total, before[0]);
         if frame.len() == 1 {
             let mut lanes = [0; 8];
             lanes.iter_mut().zip(origins).for_each(|(lane, &origin)| *lane = origin as u8 % 8);
@@ -107,7 +121,8 @@ impl EightSlots {
             for (lane, &origin) in origins.iter().enumerate() {
                 let (eight, at) = (usize::from(origin / 8), usize::from(origin % 8));
                 let fork = &frame[eight].fork;
-                (shift[lane], total[lane], metrics[lane]) = (fork.shift[at], fork.total[at], before[eight][at]);
+                (shift[lane], total[lane], metrics[lane]) =
+                    (fork.shift[at], fork.total[at], before[eight][at]);
             }
         }
         let own = &mut frame[index];

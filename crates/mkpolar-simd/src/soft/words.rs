@@ -69,7 +69,12 @@ impl<T: Precision, I: Isa> Slots<'_, T, I> {
 
     /// Shows `visit` the LLRs of one position after another, in bits, and calls `pause` between runs of them.
     #[cfg_attr(optimised, inline(always))]
-    fn read<State>(&self, mut state: State, mut visit: impl FnMut(&mut State, Eight<I>), pause: impl Fn(&mut State)) -> State {
+    fn read<State>(
+        &self,
+        mut state: State,
+        mut visit: impl FnMut(&mut State, Eight<I>),
+        pause: impl Fn(&mut State),
+    ) -> State {
         let LeafReport { block, room, positions, .. } = *self.leaf;
         let (run, gap) = if block == room { (RUN, 0) } else { (block, room - block) };
         let (mut at, mut left) = (self.index, positions);
@@ -78,7 +83,10 @@ impl<T: Precision, I: Isa> Slots<'_, T, I> {
             let llrs = &self.llrs[..=at + (taken - 1) * self.count];
             while let Some(llrs) = llrs.get(at) {
                 let bits = Eight::of(self.cpu, |lane| llrs[lane].to_f32()) * self.bits;
-                visit(&mut state, if T::FLOAT { bits.max(-MOST_BITS).min(MOST_BITS) } else { bits });
+                visit(
+                    &mut state,
+                    if T::FLOAT { bits.max(-MOST_BITS).min(MOST_BITS) } else { bits },
+                );
                 at += self.count;
             }
             (at, left) = (at + gap * self.count, left - taken);
@@ -108,7 +116,13 @@ impl<T: Precision, I: Isa> Slots<'_, T, I> {
             |(total, shift)| _ = normalise(total, shift),
         );
         match IS_REPETITION {
-            true => Words { shift, total, penalty: shift + zero.min(one), best, others: doubt(zero - one) },
+            true => Words {
+                shift,
+                total,
+                penalty: shift + zero.min(one),
+                best,
+                others: doubt(zero - one),
+            },
             false => Words { shift, total, penalty: shift + zero, best, others: nothing },
         }
     }
@@ -135,7 +149,13 @@ impl<T: Precision, I: Isa> Slots<'_, T, I> {
                 (*none, *even, *odd) = ((*none * factor).max(LEAST), *even * factor, *odd * factor);
             },
         );
-        let mut words = Words { shift, total: none + (even + odd), penalty: nothing, best: none, others: even + odd };
+        let mut words = Words {
+            shift,
+            total: none + (even + odd),
+            penalty: nothing,
+            best: none,
+            others: even + odd,
+        };
         if self.leaf.action == Action::Parity {
             // Under odd signs, the likeliest valid word goes against the weakest.
             let is_odd = (parity & -0.0 ^ 1.0).is_below(0.0);

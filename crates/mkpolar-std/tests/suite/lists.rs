@@ -131,9 +131,11 @@ fn a_long_list_is_refused_beyond_its_memory_and_noted_beside_a_short_crc() {
     let refusal =
         Decoder::<f32>::with_options(&sized(1 << 17, "24C-5G"), Algorithm::Adaptive(1024));
     assert!(refusal.unwrap_err().to_string().contains("may take 1024 MiB"));
-    let note = |crc, paths| sized(256, crc).algorithm_note(Algorithm::Adaptive(paths), true);
+    let note = |crc, paths| sized(256, crc).algorithm_note(Algorithm::Adaptive(paths).into(), true);
     assert!(note("16-5G", 1024).unwrap().contains("10 of the CRC's 16 bits, so up to 1 in 64"));
     assert_eq!([note("24C-5G", 1024), note("16-5G", 256), note("6-5G", 8)], [None, None, None]);
+    let wary = DecoderOptions::from(Algorithm::Adaptive(1024)).max_risk(0.01);
+    assert_eq!(sized(256, "16-5G").algorithm_note(wary, true), None);
 }
 
 /// Lists that lie side by side must not mix their frames, whatever the code does at its leaves.

@@ -1,7 +1,7 @@
 //! The leaves of a list that have one or two words: frozen ones (rate 0), and repetitions.
 
-use super::leaf::Leaf;
 use super::forks::TOGGLED;
+use super::leaf::Leaf;
 use super::metrics::each;
 use super::slots::Slot;
 use super::word::Word;
@@ -48,7 +48,8 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
         }
         for group in 0..self.word.groups() {
             let states = get(self.notes.states, group);
- let ones = lanes.matches(each::<P, MOST>(lanes, |slot| states[slot] & TOGGLED), TOGGLED);
+            let ones =
+                lanes.matches(each::<P, MOST>(lanes, |slot| states[slot] & TOGGLED), TOGGLED);
             if self.repeats_everywhere() {
                 self.word.invert_all(group, ones);
             } else {
@@ -116,7 +117,9 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                 let llrs = lanes.load(entry, 0);
                 let against = if word & 1 == 0 { lanes.negate(llrs) } else { llrs };
                 let [penalties] = lanes.settled([lanes.max(against, Zeroable::zeroed())]);
-                sums.iter_mut().zip(bytes_of(&penalties)).for_each(|(sum, &penalty)| *sum += u16::from(penalty));
+                sums.iter_mut()
+                    .zip(bytes_of(&penalties))
+                    .for_each(|(sum, &penalty)| *sum += u16::from(penalty));
                 (sums, word) = (lanes.settled(sums), word >> 1);
             },
         )?;

@@ -11,8 +11,8 @@
 //! the next    . . x    7     the path's offer for 7. Its fork's is x x x, at 3 + (7 + 2).
 //! ```
 
-use super::leaf::{KeyOf, Leaf};
 use super::forks::{RANK, TOGGLED, cost_of};
+use super::leaf::{KeyOf, Leaf};
 use super::metrics::each;
 use super::slots::Slot;
 use super::word::Word;
@@ -30,7 +30,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                 self.make_offers(group, has_parity, self.failing(group, odd))?;
             }
             self.fork(self.word.positions, has_parity)?;
- self.word.follow::<true>(self.notes.taken.get(..self.forks)?)?;
+            self.word.follow::<true>(self.notes.taken.get(..self.forks)?)?;
         } else if has_parity {
             let odd = survey::<P, S, MOST, 1>(
                 &self.word,
@@ -107,18 +107,33 @@ fn survey<P: Processor, S: Slot, const MOST: usize, const RANKS: usize>(
     group: usize,
     weakest: &mut [[KeyOf<P>; MOST]; RANKS],
 ) -> Option<[u32; MOST]> {
-    // Many paths fit the registers only with short keys, which bytes allow.
+    // Many paths fit the registers only with short keys, which integers allow in all but the longest leaves.
     if const { MOST == 32 } && word.positions <= u16::NONE.position() {
-        let (short, odd) = survey_in::<P, S, u16, MOST, RANKS>(word, group)?;
-        for (keys, short) in weakest.iter_mut().zip(&short).take(word.positions) {
-            for (key, &short) in keys.iter_mut().zip(short) {
-                *key = Key::new(short.magnitude(), short.position());
-            }
-        }
-        return Some(odd);
+        return widened(survey_in::<P, S, u16, MOST, RANKS>(word, group)?, word.positions, weakest);
+    }
+    if const { size_of::<P::Llr>() == 2 } && word.positions <= i32::NONE.position() {
+        return widened(survey_in::<P, S, i32, MOST, RANKS>(word, group)?, word.positions, weakest);
     }
     let odd;
     (*weakest, odd) = survey_in(word, group)?;
+    Some(odd)
+}
+
+/// What [`survey`] finds: the weakest keys by rank, and the slots that are odd.
+type Survey<K, const MOST: usize, const RANKS: usize> = ([[K; MOST]; RANKS], [u32; MOST]);
+
+/// Gives `weakest` the short keys of a survey of so many `positions`.
+#[cfg_attr(optimised, inline(always))]
+fn widened<Short: Key, K: Key, const MOST: usize, const RANKS: usize>(
+    (short, odd): Survey<Short, MOST, RANKS>,
+    positions: usize,
+    weakest: &mut [[K; MOST]; RANKS],
+) -> Option<[u32; MOST]> {
+    for (keys, short) in weakest.iter_mut().zip(&short).take(positions) {
+        for (key, &short) in keys.iter_mut().zip(short) {
+            *key = Key::new(short.magnitude(), short.position());
+        }
+    }
     Some(odd)
 }
 
@@ -126,7 +141,7 @@ fn survey<P: Processor, S: Slot, const MOST: usize, const RANKS: usize>(
 fn survey_in<P: Processor, S: Slot, K: Key, const MOST: usize, const RANKS: usize>(
     word: &Word<P, S, MOST>,
     group: usize,
-) -> Option<([[K; MOST]; RANKS], [u32; MOST])> {
+) -> Option<Survey<K, MOST, RANKS>> {
     let (lanes, mut odd, mut weakest) = (word.lanes, [K::zeroed(); MOST], [[K::NONE; MOST]; RANKS]);
     word.each_entry(
         group,
@@ -149,4 +164,3 @@ fn survey_in<P: Processor, S: Slot, K: Key, const MOST: usize, const RANKS: usiz
     )?;
     Some((weakest, each(lanes, |slot| u32::from(odd[slot] != K::zeroed()))))
 }
-

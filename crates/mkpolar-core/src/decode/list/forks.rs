@@ -20,10 +20,18 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
     /// Takes all forks, from the first offers and states, where a path has so many `ranks`.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn fork(&mut self, ranks: usize, has_parity: bool) -> Option<()> {
-        let Self { word, origins, metrics, notes: Notes { weakest, offered, states, taken, .. }, .. } = self;
+        let Self {
+            word,
+            origins,
+            metrics,
+            notes: Notes { weakest, offered, states, taken, .. },
+            ..
+        } = self;
         // With copies for the call, the other leaves keep theirs in registers.
-        let (word, metrics, weakest, taken) = (&word.reborrow(), metrics.reborrow(), &**weakest, &mut **taken);
-        let (origins, offered, states) = (origins.as_flattened_mut(), offered.as_flattened_mut(), states.as_flattened_mut());
+        let (word, metrics, weakest, taken) =
+            (&word.reborrow(), metrics.reborrow(), &**weakest, &mut **taken);
+        let (origins, offered, states) =
+            (origins.as_flattened_mut(), offered.as_flattened_mut(), states.as_flattened_mut());
         let toll_bits = u32::from(has_parity).wrapping_neg();
         // In a function of its own, the loop keeps its values in registers.
         self.forks = word.lanes.outline(
@@ -39,25 +47,40 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
                     #[cfg_attr(optimised, inline(always))]
                     |Fork { parent, child, parents_metric, childs_metric }| {
                         (parent < slots && child < slots).then_some(())?;
-                        let (origin, key, state) = (origins[parent].into(), offered[parent], states[parent] + RANK);
+                        let (origin, key, state) =
+                            (origins[parent].into(), offered[parent], states[parent] + RANK);
                         let (ranked, rank) = (weakest.get(origin / MOST)?, (state / RANK) as usize);
                         let next = match ranked.get(rank) {
                             Some(known) => known[origin % MOST],
                             None => weakest_above(word, origin, key)?,
                         };
-                        *taken.get_mut(count)? = Taken { parent: parent as u16, child: child as u16, position: key.position() as u32 };
+                        *taken.get_mut(count)? = Taken {
+                            parent: parent as u16,
+                            child: child as u16,
+                            position: key.position() as u32,
+                        };
                         count += 1;
                         origins[child] = S::of(origin);
                         (offered[parent], offered[child]) = (next, next);
                         (states[parent], states[child]) = (state, state ^ TOGGLED);
                         let toll = ranked[0][origin % MOST].magnitude() & toll_bits;
                         let offer = |metric: u32, state: u32| {
-                            let offer = P::Llr::add_penalties(metric, cost_of::<P::Llr>(next.magnitude(), toll, state));
+                            let offer = P::Llr::add_penalties(
+                                metric,
+                                cost_of::<P::Llr>(next.magnitude(), toll, state),
+                            );
                             // Rounding must not let a later fork beat an earlier one.
-                            let offer = if size_of::<P::Llr>() > 1 { larger(offer, childs_metric) } else { offer };
+                            let offer = if size_of::<P::Llr>() > 1 {
+                                larger(offer, childs_metric)
+                            } else {
+                                offer
+                            };
                             select_unpredictable(rank < ranks, offer, P::Llr::DEAD)
                         };
-                        Some(Offers { parents: offer(parents_metric, state), childs: offer(childs_metric, state ^ TOGGLED) })
+                        Some(Offers {
+                            parents: offer(parents_metric, state),
+                            childs: offer(childs_metric, state ^ TOGGLED),
+                        })
                     },
                 )?;
                 Some(count)
@@ -70,13 +93,21 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
 /// What it costs a path in this `state` to invert a `magnitude`, where its toggle costs a `toll`.
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn cost_of<T: Arithmetic>(magnitude: u32, toll: u32, state: u32) -> u32 {
-    select_unpredictable(state & TOGGLED != 0, T::subtract_penalties(magnitude, toll), T::add_penalties(magnitude, toll))
+    select_unpredictable(
+        state & TOGGLED != 0,
+        T::subtract_penalties(magnitude, toll),
+        T::add_penalties(magnitude, toll),
+    )
 }
 
 /// The weakest position of the path in `slot` that ranks above `floor`. Few forks need it.
 #[cold]
 #[inline(never)]
-fn weakest_above<P: Processor, S: Slot, const MOST: usize>(word: &Word<P, S, MOST>, slot: usize, floor: KeyOf<P>) -> Option<KeyOf<P>> {
+fn weakest_above<P: Processor, S: Slot, const MOST: usize>(
+    word: &Word<P, S, MOST>,
+    slot: usize,
+    floor: KeyOf<P>,
+) -> Option<KeyOf<P>> {
     let mut least = KeyOf::<P>::NONE;
     word.each_entry(
         slot / MOST,

@@ -55,7 +55,10 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> Leaf<'_, '_, 
             self.report(step, witness);
         }
         // A back end needs this only once it has refused a leaf. Floats round by when it is done.
-        if const { PATHS > 1 && !Metrics::<P, S, MOST, PATHS>::HAS_WINDOW } && !is_done && (step.action != Action::Free || !P::Llr::FLOAT) {
+        if const { PATHS > 1 && !Metrics::<P, S, MOST, PATHS>::HAS_WINDOW }
+            && !is_done
+            && (step.action != Action::Free || !P::Llr::FLOAT)
+        {
             self.metrics.normalise();
         }
         Some(())

@@ -186,7 +186,8 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
         }
         let Self { relative, offers, weaknesses, queues: [bids, victims], .. } = self;
         for frame in 0..MOST / PATHS {
-            let (offers, weaknesses) = (Self::of_frame(offers, frame)?, Self::of_frame(weaknesses, frame)?);
+            let (offers, weaknesses) =
+                (Self::of_frame(offers, frame)?, Self::of_frame(weaknesses, frame)?);
             // Many leaves stop at the first question.
             if least(lanes, offers) >= !least(lanes, weaknesses) {
                 continue;
@@ -200,12 +201,16 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn by_windows<const RUN: usize, const RUNS: usize>(&mut self, mut branch: impl FnMut(Fork) -> Option<Offers>) -> Option<()> {
+    fn by_windows<const RUN: usize, const RUNS: usize>(
+        &mut self,
+        mut branch: impl FnMut(Fork) -> Option<Offers>,
+    ) -> Option<()> {
         let slots = self.slots();
         let mut keys = [Keys::<RUN, RUNS>::NONE, Keys::NONE];
         let [bids, victims] = &mut keys;
         let bids = Window::new(self.lanes, self.offers.as_flattened_mut().get_mut(..slots)?, bids);
-        let victims = Window::new(self.lanes, self.weaknesses.as_flattened_mut().get_mut(..slots)?, victims);
+        let victims =
+            Window::new(self.lanes, self.weaknesses.as_flattened_mut().get_mut(..slots)?, victims);
         compete(bids, victims, self.relative.as_flattened_mut().get_mut(..slots)?, 0, &mut branch)
     }
 
@@ -219,7 +224,14 @@ impl<'a, P: Processor, S: Slot, const MOST: usize, const PATHS: usize>
     #[cfg_attr(optimised, inline(always))]
     pub fn reborrow(&mut self) -> Metrics<'_, P, S, MOST, PATHS> {
         let [bids, victims] = &mut self.queues;
-        Metrics { relative: self.relative, offers: self.offers, weaknesses: self.weaknesses, queues: [bids, victims], floors: self.floors, ..*self }
+        Metrics {
+            relative: self.relative,
+            offers: self.offers,
+            weaknesses: self.weaknesses,
+            queues: [bids, victims],
+            floors: self.floors,
+            ..*self
+        }
     }
 }
 

@@ -41,7 +41,6 @@ impl<P: Processor, S: Slot, const MOST: usize> Mover<'_, P, S, MOST> {
             self.lanes.permute::<E, MOST>(values, &get(view(origins), 0));
         }
     }
-
 }
 
 impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST> {
@@ -107,9 +106,10 @@ impl<P: Processor, S: Slot, const MOST: usize> Follower for Paths<'_, P, S, MOST
             .get_mut(code.field(Field::Registers) + node.state..)?
             .get_mut(..len)?;
         let state = view_mut::<_, <P::Llr as Arithmetic>::Wide>(state);
-        let is_half = self.memory.grid.routines.is_some_and(|routines| routines.has_half_state(node.depth));
+        let is_half =
+            self.memory.grid.routines.is_some_and(|routines| routines.has_half_state(node.depth));
         let used = state.len() >> u8::from(is_half);
- self.mover.permute(split(state, used).0, origins);
+        self.mover.permute(split(state, used).0, origins);
         Some(())
     }
 
@@ -156,7 +156,9 @@ impl<P: Processor, S: Slot, const MOST: usize> Paths<'_, P, S, MOST> {
         if const { has_planes::<S, MOST>() } {
             let (bytes, stride) = (view::<_, u8>(self.memory.sums), groups * size_of::<P::Signs>());
             let mut at = path * size_of::<P::Llr>();
-            for byte in view_mut::<_, u8>(codeword).iter_mut().take(shape.blocks.div_ceil(planes::ROWS)) {
+            for byte in
+                view_mut::<_, u8>(codeword).iter_mut().take(shape.blocks.div_ceil(planes::ROWS))
+            {
                 (*byte, at) = (get(bytes, at), at + stride);
             }
             for (word, (_, count)) in codeword.iter_mut().zip(pieces(shape.blocks, WORD_BITS)) {

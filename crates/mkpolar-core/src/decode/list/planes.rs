@@ -26,14 +26,20 @@ fn rows(vectors: &[Bytes], plane: usize, groups: usize) -> Option<[&[Bytes]; ROW
 
 /// Turns the rows of `signs` into planes, and returns those.
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn pack<P: Processor>(lanes: P, signs: &mut [P::Signs], groups: usize) -> Option<&mut [P::Signs]> {
+pub(super) fn pack<P: Processor>(
+    lanes: P,
+    signs: &mut [P::Signs],
+    groups: usize,
+) -> Option<&mut [P::Signs]> {
     let (vectors, mut filled) = (Cell::from_mut(view_mut(signs)).as_slice_of_cells(), 0);
     while let Some(rows) = rows(vectors, filled, groups.max(1)) {
         for (group, plane) in vectors.get(filled..)?.get(..groups.max(1))?.iter().enumerate() {
             let mut bits = [0i8; 32];
             for row in rows.iter().rev() {
                 let ones = lanes.settled(each_byte(row.get(group)?.get(), |sign, _| sign >> 7));
-                bits = lanes.settled(each_byte(bits, |own, at| own.wrapping_add(own).wrapping_sub(ones[at])));
+                bits = lanes.settled(each_byte(bits, |own, at| {
+                    own.wrapping_add(own).wrapping_sub(ones[at])
+                }));
             }
             plane.set(bits);
         }
@@ -44,7 +50,12 @@ pub(super) fn pack<P: Processor>(lanes: P, signs: &mut [P::Signs], groups: usize
 
 /// The inverse of [`pack`], which made so many `packed` vectors.
 #[cfg_attr(optimised, inline(always))]
-pub(super) fn unpack<P: Processor>(lanes: P, signs: &mut [P::Signs], groups: usize, mut packed: usize) -> Option<()> {
+pub(super) fn unpack<P: Processor>(
+    lanes: P,
+    signs: &mut [P::Signs],
+    groups: usize,
+    mut packed: usize,
+) -> Option<()> {
     let (vectors, groups) = (Cell::from_mut(view_mut(signs)).as_slice_of_cells(), groups.max(1));
     while packed >= groups {
         packed -= groups;

@@ -73,13 +73,19 @@ impl<const MOST: usize> Running<'_, '_, MOST> {
                         let mut ones = lanes.settled([ones; 8]);
                         for &mask in masks.split_off(..count.min(masks.len())).unwrap_or_default() {
                             let mask = lanes.settled([mask; 8]);
-                            for (sums, own) in sums.as_chunks_mut::<8>().0.iter_mut().zip(own.as_chunks::<8>().0) {
-                                let (terms, is_one) = (lanes.settled(*sums), |path: usize| u32::from(ones[path] & own[path] == own[path]));
-                                *sums = each(lanes, |path| terms[path] ^ mask[path] & is_one(path).wrapping_neg());
+                            for (sums, own) in
+                                sums.as_chunks_mut::<8>().0.iter_mut().zip(own.as_chunks::<8>().0)
+                            {
+                                let (terms, is_one) = (lanes.settled(*sums), |path: usize| {
+                                    u32::from(ones[path] & own[path] == own[path])
+                                });
+                                *sums = each(lanes, |path| {
+                                    terms[path] ^ mask[path] & is_one(path).wrapping_neg()
+                                });
                             }
                             ones = each(lanes, |path| ones[path].wrapping_shr(MOST as u32));
                         }
-!masks.is_empty()
+                        !masks.is_empty()
                     },
                 )?;
             }

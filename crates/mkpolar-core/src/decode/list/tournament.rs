@@ -5,7 +5,6 @@ use crate::arithmetic::slices::{get, put};
 
 /// One value for each slot. Of equal ones, that of the first slot wins.
 pub(super) trait Queue {
-
     /// The winner's slot, and its value.
     fn winner(&mut self) -> (usize, u32);
     /// Gives a `slot` that is not the winner's a `value` no less than the winner's. Its old one may still win once.
@@ -57,7 +56,6 @@ impl<'a, P: Processor> Tournament<'a, P> {
 }
 
 impl<P: Processor> Queue for Tournament<'_, P> {
-
     #[cfg_attr(optimised, inline(always))]
     fn winner(&mut self) -> (usize, u32) {
         (self.winner as u16 as usize, (self.winner >> u32::BITS) as u32)

@@ -29,7 +29,8 @@ pub trait Shortcuts: core::fmt::Debug + Sync {
 /// Whether [`Shortcuts`] may take `step`: it is no leaf, and runs no kernel's program.
 #[cfg_attr(optimised, inline(always))]
 pub fn has_shortcut(step: &Step, grid: &Grid) -> bool {
-    step.action == Action::Combine || step.action == Action::Descend && step.depth >= grid.shape.standard_depth
+    step.action == Action::Combine
+        || step.action == Action::Descend && step.depth >= grid.shape.standard_depth
 }
 
 /// All that a list keeps during a frame.
@@ -57,7 +58,7 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> List<'_, '_, 
         loop {
             if const { !S::IS_LONG }
                 && let Some(shortcuts) = shortcuts
- && rest.first().is_some_and(|step| has_shortcut(&Step::from_words(step), grid))
+                && rest.first().is_some_and(|step| has_shortcut(&Step::from_words(step), grid))
             {
                 let (llrs, words) = (view_mut(paths.memory.llrs), view_mut(paths.memory.sums));
                 rest = rest.get(shortcuts.take(rest.len(), llrs, words, view_mut(moves))?..)?;
@@ -75,11 +76,23 @@ impl<P: Processor, S: Slot, const MOST: usize, const PATHS: usize> List<'_, '_, 
                 *origins = numbers(group);
             }
             let word = Word::new(&mut paths.memory, &grid.locate(step.depth, step.start)?)?;
-            let mut leaf =
-                Leaf { code: &grid.code, word, metrics, notes, origins: latest, has_offsets, forks: 0 };
+            let mut leaf = Leaf {
+                code: &grid.code,
+                word,
+                metrics,
+                notes,
+                origins: latest,
+                has_offsets,
+                forks: 0,
+            };
             leaf.decode(&step, witness)?;
             let moved = (step.action != Action::Frozen && PATHS > 1).then_some(&*leaf.origins);
-            Running { sums, rest: &mut rest }.advance(&leaf.word, &mut paths.mover, moved, leaf.notes.taken.get(..leaf.forks)?)?;
+            Running { sums, rest: &mut rest }.advance(
+                &leaf.word,
+                &mut paths.mover,
+                moved,
+                leaf.notes.taken.get(..leaf.forks)?,
+            )?;
         }
     }
 }

@@ -48,8 +48,11 @@ impl<const RUN: usize, const RUNS: usize> Keys<RUN, RUNS> {
         let runs = self.runs.iter_mut().zip(&mut self.leaders);
         for ((run, leader), values) in runs.zip(values.chunks(RUN / GROUP)) {
             let mut least = [u16::MAX; GROUP];
-            for (group, (keys, values)) in run.as_chunks_mut::<GROUP>().0.iter_mut().zip(values).enumerate() {
-                let distances = each::<P, GROUP>(lanes, |slot| (values[slot] - start).min(BEYOND.into()));
+            for (group, (keys, values)) in
+                run.as_chunks_mut::<GROUP>().0.iter_mut().zip(values).enumerate()
+            {
+                let distances =
+                    each::<P, GROUP>(lanes, |slot| (values[slot] - start).min(BEYOND.into()));
                 let mut own = [0; GROUP];
                 for (key, distance) in own.iter_mut().zip(distances) {
                     // Nothing saturates, but the compiler narrows vectors well only in this form.
@@ -107,12 +110,17 @@ impl<P: Processor, const RUN: usize, const RUNS: usize> Queue for Window<'_, P, 
         loop {
             if const { RUNS > 1 } {
                 let leaders = &self.keys.leaders;
-                let ranked = each::<P, MOST_RUNS>(self.lanes, |run| u32::from(leaders[run] >> SLOT_BITS) * RUNS as u32 + run as u32);
+                let ranked = each::<P, MOST_RUNS>(self.lanes, |run| {
+                    u32::from(leaders[run] >> SLOT_BITS) * RUNS as u32 + run as u32
+                });
                 self.run = self.lanes.least(ranked) as usize % RUNS;
                 self.key = leaders[self.run].into();
             }
             if self.key >> SLOT_BITS < BEYOND.into() {
-                return (self.run * RUN + self.key as usize % RUN, self.start + (self.key >> SLOT_BITS));
+                return (
+                    self.run * RUN + self.key as usize % RUN,
+                    self.start + (self.key >> SLOT_BITS),
+                );
             }
             self.move_on();
         }

@@ -34,8 +34,8 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
         Some(Self {
             lanes: memory.lanes,
             positions: node.positions,
- depth: node.depth,
- period: if node.len > 1 { 0 } else { node.size * node.row_lanes },
+            depth: node.depth,
+            period: if node.len > 1 { 0 } else { node.size * node.row_lanes },
             shape: &memory.grid.shape,
             span: memory.grid.shape.span.max(1),
             llrs: memory.llrs.get_mut(node.llrs..)?.get_mut(..node.len)?,
@@ -70,8 +70,7 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
     ) -> Option<()> {
         let (entries, block) = (view::<_, [P::Llr; MOST]>(self.llrs), self.block());
         // Without idle lanes, all positions lie in one run.
-        let run =
-            if block == Self::ROOM { self.positions } else { block.min(self.positions) };
+        let run = if block == Self::ROOM { self.positions } else { block.min(self.positions) };
         let (mut at, mut position) = (group, 0);
         loop {
             for index in 0..run.max(1) {
@@ -116,8 +115,15 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
             for &fork in forks {
                 copy::<P::Llr>(view_mut(planes), groups * MOST, fork)?;
                 if INVERTS {
-                    let (plane, row) = (fork.position as usize / planes::ROWS, fork.position as usize % planes::ROWS);
-                    invert_bits::<P::Llr>(view_mut(planes).get_mut(plane * groups * MOST + usize::from(fork.child))?, 1 << row);
+                    let (plane, row) = (
+                        fork.position as usize / planes::ROWS,
+                        fork.position as usize % planes::ROWS,
+                    );
+                    invert_bits::<P::Llr>(
+                        view_mut(planes)
+                            .get_mut(plane * groups * MOST + usize::from(fork.child))?,
+                        1 << row,
+                    );
                 }
             }
             let packed = planes.len();
@@ -153,7 +159,11 @@ impl<'a, P: Processor, S: Slot, const MOST: usize> Word<'a, P, S, MOST> {
             let lane = self.shape.lane_of(position);
             (
                 lane / P::WIDTH,
-                (u64::from(slots) << (lane % P::WIDTH)).wrapping_mul(if self.period == 0 { 1 } else { every(self.period) }),
+                (u64::from(slots) << (lane % P::WIDTH)).wrapping_mul(if self.period == 0 {
+                    1
+                } else {
+                    every(self.period)
+                }),
             )
         };
         let signs = self.signs.get_mut(at)?;

@@ -49,7 +49,8 @@ impl<L: Lanes> Update<'_, L> {
         let Some(routines) = grid.routines else { return self.by_interpreter(grid, llrs, wide) };
         let (Self { lanes, step, node, sums }, code) = (self, &grid.code);
         let stage = code.stages().get(node.depth)?;
-        let (slots, entry) = (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
+        let (slots, entry) =
+            (stage.state_slots(code.words()), general::entry(stage, step.rule, step.phase));
         let (registers, states) = wide.split_at_mut_checked(code.field(Field::Registers))?;
         let bound = bytemuck::try_cast(L::Llr::CEILING.bounded(lanes.limit())).unwrap_or_default();
         let mut result: [L::WideVector; 1] = Zeroable::zeroed();
@@ -62,16 +63,22 @@ impl<L: Lanes> Update<'_, L> {
                 result: view_mut(&mut result),
             };
             routines.run(node.depth, entry, buffers, bound)?;
-            *llrs.get_mut(node.len + index)? = match (program::narrow(lanes, result[0]), node.row_lanes) {
-                (child, 0) => child,
-                (child, count) => lanes.repeat(child, L::WIDTH, 0, count),
-            };
+            *llrs.get_mut(node.len + index)? =
+                match (program::narrow(lanes, result[0]), node.row_lanes) {
+                    (child, 0) => child,
+                    (child, count) => lanes.repeat(child, L::WIDTH, 0, count),
+                };
         }
         Some(())
     }
 
     #[cfg_attr(optimised, inline(always))]
-    fn by_interpreter(self, grid: &Grid, llrs: &mut [L::Vector], wide: &mut [L::WideVector]) -> Option<()> {
+    fn by_interpreter(
+        self,
+        grid: &Grid,
+        llrs: &mut [L::Vector],
+        wide: &mut [L::WideVector],
+    ) -> Option<()> {
         self.lanes.outline(
             #[cfg_attr(optimised, inline(always))]
             move || {
@@ -79,7 +86,14 @@ impl<L: Lanes> Update<'_, L> {
                 let stage = code.stages().get(node.depth)?;
                 for (index, state) in columns(node, shape, stage.state_slots(code.words())) {
                     let column = &Column { update: &self, shape, llrs, index };
-                    *llrs.get_mut(node.len + index)? = general::llr(lanes, (code, stage), (step.rule, step.phase), column, wide, (state, shape.span))?;
+                    *llrs.get_mut(node.len + index)? = general::llr(
+                        lanes,
+                        (code, stage),
+                        (step.rule, step.phase),
+                        column,
+                        wide,
+                        (state, shape.span),
+                    )?;
                 }
                 Some(())
             },

@@ -85,15 +85,23 @@ impl Machine {
         if buffers.iter().zip(function.touched).any(|(buffer, touched)| buffer.len() < touched) {
             return None;
         }
-        let [llrs, sums, given, spills, state, result] = buffers.map(|buffer| buffer.cast::<u8>());
+        // SAFETY: the caller vouches for all but the lengths.
+        unsafe { self.call_unchecked(function, buffers.map(|buffer| buffer.cast::<u8>())) };
+        Some(())
+    }
+
+    /// # Safety
+    /// That of [`call`](Self::call), and the buffers must be as long as the function has `touched`.
+    #[inline(always)]
+    pub unsafe fn call_unchecked(&self, function: &Function, buffers: [*const u8; BUFFERS]) {
+        let [llrs, sums, given, spills, state, result] = buffers;
         // SAFETY: there is a machine only with AVX2, and a function starts at this offset. It keeps
-        // within the lengths that were just checked.
+        // within what it has touched.
         unsafe {
             let entry = core::ptr::with_exposed_provenance(self.start + function.offset);
             core::mem::transmute::<*const u8, Signature>(entry)(
                 llrs, sums, given, spills, state, result,
             );
         }
-        Some(())
     }
 }

@@ -129,8 +129,16 @@ fn compile(
                 let function = workshop.function(|| {
                     let trace = &mut workshop.trace.borrow_mut();
                     let registers = vec![ZERO; registers];
-                    Translator { trace, llr_bytes, sign_bytes, shape, node, slot_bytes: halves * VECTOR_BYTES * shape.span, registers }
-                        .routine(program::instructions(words, entry)?)
+                    Translator {
+                        trace,
+                        llr_bytes,
+                        sign_bytes,
+                        shape,
+                        node,
+                        slot_bytes: halves * VECTOR_BYTES * shape.span,
+                        registers,
+                    }
+                    .routine(program::instructions(words, entry)?)
                 })?;
                 // The program's registers are where it spills.
                 (function.touched[Buffer::Spills as usize] <= registers * WIDE).then_some(())?;

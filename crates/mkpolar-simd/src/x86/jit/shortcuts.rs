@@ -11,9 +11,11 @@ use crate::precision::Element;
 use core::array::from_fn;
 use core::cell::RefMut;
 use core::mem::MaybeUninit;
-use core::ptr::{from_mut, slice_from_raw_parts_mut};
+use core::ptr::null;
 use mkpolar_core::Plan;
-use mkpolar_core::engine::{self, Action, Follower, Grid, Memory, Node, Record, Step, has_shortcut};
+use mkpolar_core::engine::{
+    self, Action, Follower, Grid, Memory, Node, Record, Step, has_shortcut,
+};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -41,6 +43,8 @@ struct Compiled {
     legs: Vec<Leg>,
     /// The byte at which the partial sums of the open block start.
     open_sums: usize,
+    /// The bytes that any leg touches of the LLRs, the partial sums and the moves.
+    reach: [usize; 3],
 }
 
 /// The machine code of one list's plan, if there is any.
@@ -48,8 +52,7 @@ struct Compiled {
 pub struct Shortcuts(Option<Arc<Compiled>>);
 
 impl Shortcuts {
-    /// There are none unless one shuffle moves the LLRs of a frame's `paths`: up to 16 `i8`s, or 8 of the other
-    /// types. A longer list spends so much more in its leaves that they would gain nothing.
+    /// A list has them if the LLRs of a frame's `paths` fit one vector. The exception is 16 `i16`s, which would cross its halves.
     pub fn new<T: Element>(unit: Unit<T>, grid: &Grid, plan: &Plan, paths: usize) -> Self {
         let fits = paths * size_of::<T>() <= if size_of::<T>() == 2 { HALF } else { VECTOR_BYTES };
         let compile = |workshop: Workshop| {
@@ -65,7 +68,20 @@ impl Shortcuts {
                 (function.touched[Buffer::Spills as usize] <= SPILL_BYTES).then_some(())
             })?;
             let open_sums = Places::of(grid, &[], 1).open * VECTOR_BYTES;
-            Some(Arc::new(Compiled { machine: workshop.finish()?, functions, legs, open_sums }))
+            let mut reach = [0, open_sums, 0];
+            for leg in legs.iter().filter(|leg| leg.steps != 0) {
+                let [llrs, frame, given, _, moves, open] = functions[leg.function as usize].touched;
+                (given == 0).then_some(())?;
+                let sums = (leg.base + frame).max(open_sums + open);
+                reach = [reach[0].max(llrs), reach[1].max(sums), reach[2].max(moves)];
+            }
+            Some(Arc::new(Compiled {
+                machine: workshop.finish()?,
+                functions,
+                legs,
+                open_sums,
+                reach,
+            }))
         };
         let fits = fits && grid.shape.span == 1;
         Self(fits.then(|| Workshop::open(unit.cpu, size_of::<T>())).flatten().and_then(compile))
@@ -94,19 +110,22 @@ impl engine::Shortcuts for Compiled {
         moves: &mut [u8],
     ) -> Option<usize> {
         let mut spills = MaybeUninit::<[u8; SPILL_BYTES]>::uninit();
-        let (frame, open) = sums.split_at_mut_checked(self.open_sums)?;
-        let mut taken = 0;
+        let lengths = [llrs.len(), sums.len(), moves.len()];
+        lengths.iter().zip(&self.reach).all(|(length, reach)| length >= reach).then_some(())?;
+        let (sums, mut taken) = (sums.as_mut_ptr(), 0);
         while let leg @ Leg { steps: 1.., .. } = self.legs.get(left - taken)? {
             let buffers = [
-                from_mut(llrs).cast_const(),
-                from_mut(frame.get_mut(leg.base..)?),
-                &[],
-                slice_from_raw_parts_mut(spills.as_mut_ptr().cast(), SPILL_BYTES),
-                from_mut(moves),
-                from_mut(open),
+                llrs.as_mut_ptr().cast_const(),
+                sums.wrapping_add(leg.base),
+                null(),
+                spills.as_mut_ptr().cast(),
+                moves.as_mut_ptr(),
+                sums.wrapping_add(self.open_sums),
             ];
-            // SAFETY: all that a leg stores to are writable, and it reads no spill before it has stored that.
-            unsafe { self.machine.call(self.functions.get(leg.function as usize)?, buffers)? };
+            // SAFETY: all are writable and within the reach that was checked, and a leg reads no spill before it has stored that.
+            unsafe {
+                self.machine.call_unchecked(self.functions.get(leg.function as usize)?, buffers)
+            };
             taken += leg.steps as usize;
         }
         Some(taken)
@@ -284,8 +303,8 @@ impl<'r, T: Element> Recording<'_, 'r, T> {
     fn moved(&self, vector: Value, origins: Value) -> Value {
         let (cpu, size) = (self.cpu(), size_of::<T>());
         if self.paths > HALF {
- return cpu.crossing(vector, origins);
- }
+            return cpu.crossing(vector, origins);
+        }
         let slots = self.memory.grid.shape.copies.min(HALF);
         let constant =
             |byte_at: &dyn Fn(usize) -> usize| cpu.constant(from_fn(|at| byte_at(at) as u8));
