@@ -1,6 +1,6 @@
 //! The docs page that sets the best codes against 5G's, and against what any code could do.
 
-use crate::tools::project;
+use crate::tools::write_tables;
 use anyhow::{Context, Result};
 use mkpolar_sim::{
     Channel, Curve, Limits, LlrType, Receiver, Simulation, Speed, Transmitter, time_decoder,
@@ -31,9 +31,6 @@ const CASES: [(usize, usize, f64); 9] = [
 /// N, and the Eb/N0 at which 128 paths reach [`RATE`] at rate 1/2.
 const NEAR_THE_BOUND: [(usize, f64); 3] = [(128, 2.65), (256, 2.2), (1024, 1.68)];
 const MAX_RISK: f32 = 0.01;
-/// The page has its tables between pairs of these marks.
-const MARKS: [&str; 2] =
-    ["<!-- From here, `cargo xtask error-rates` writes. -->\n", "<!-- To here. -->"];
 
 /// Where Polyanskiy's normal approximation for BPSK reaches [`RATE`].
 fn normal_approximation(length: usize, bits: usize) -> f64 {
@@ -221,17 +218,6 @@ fn against_time() -> Result<String> {
 }
 
 pub fn run() -> Result<()> {
-    let path = project("docs/error-rates.md");
-    let page = std::fs::read_to_string(&path)?;
-    let (mut written, mut rest) = (String::new(), page.as_str());
-    for tables in [against_time()?, format!("{}\n{}", lists()?, without_a_list()?)] {
-        println!("{tables}");
-        let (before, after) = rest
-            .split_once(MARKS[0])
-            .and_then(|(before, rest)| Some((before, rest.split_once(MARKS[1])?.1)))
-            .context("the page has lost its marks")?;
-        written.extend([before, MARKS[0], "\n", &tables, "\n", MARKS[1]]);
-        rest = after;
-    }
-    Ok(std::fs::write(path, written + rest)?)
+    let tables = [against_time()?, format!("{}\n{}", lists()?, without_a_list()?)];
+    write_tables("docs/error-rates.md", "error-rates", &tables)
 }

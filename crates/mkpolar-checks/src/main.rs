@@ -5,12 +5,14 @@ mod c_source;
 mod captures;
 mod compare;
 mod conformance;
+mod crossing;
 mod curves;
 mod error_rates;
 mod firmware;
 mod fixed;
 mod header;
 mod images;
+mod ldpc;
 mod losses;
 mod nr;
 mod nr_speed;
@@ -51,6 +53,8 @@ enum Task {
     Losses,
     /// Simulate the best codes against 5G's, and write docs/error-rates.md
     ErrorRates,
+    /// Simulate our codes against a model of 5G's LDPC code, for docs/error-rates.md and the README's chart
+    Ldpc,
     /// Hold the 5G chain to published error rates, and count its false alarms
     Nr,
     /// Measure packets and the instant construction, and draw docs/goodput.svg
@@ -98,6 +102,7 @@ fn main() -> ExitCode {
         Task::Scaling => scaling::run(),
         Task::Losses => losses::run(),
         Task::ErrorRates => error_rates::run(),
+        Task::Ldpc => ldpc::run(),
         Task::Nr => nr::run(),
         Task::Packets => packets::run(),
         Task::Firmware { doors, quick } => firmware::run(&doors, quick),

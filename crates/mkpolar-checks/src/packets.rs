@@ -1,5 +1,6 @@
 //! The error rates of packets, and the chart of their goodput.
 
+use crate::crossing::crossing;
 use crate::tools::project;
 use anyhow::{Context, Result, ensure};
 use mkpolar_sim::{
@@ -16,36 +17,8 @@ const CODES: [(usize, usize); 7] =
 /// The most that the instant construction may lose to the Gaussian approximation, in dB.
 const MOST_LOSS: f64 = 0.1;
 
-/// An error rate that is too high here has a floor.
-const HIGHEST_EBN0_DB: f64 = 20.0;
-/// The dB from one point to the next.
-const STEP: f64 = 0.25;
-
-/// Where `error_rate` falls to `wanted`, from `ebn0_db` up. It is given the errors and the frames that are enough.
-/// Above a floor, that is infinite.
-fn crossing(
-    wanted: f64,
-    errors: u64,
-    mut ebn0_db: f64,
-    error_rate: impl Fn(f64, Limits) -> Result<f64>,
-) -> Result<f64> {
-    let limits = |errors: u64| Limits {
-        frame_errors: errors,
-        max_frames: (1.5 * errors as f64 / wanted) as u64,
-    };
-    while error_rate(ebn0_db + STEP, limits(10))? > 3.0 * wanted && ebn0_db < HIGHEST_EBN0_DB {
-        ebn0_db += STEP;
-    }
-    let mut above = error_rate(ebn0_db, limits(errors))?;
-    while ebn0_db < HIGHEST_EBN0_DB {
-        let next = error_rate(ebn0_db + STEP, limits(errors))?;
-        if next < wanted {
-            return Ok(ebn0_db + STEP * (wanted / above).ln() / (next / above).ln());
-        }
-        (ebn0_db, above) = (ebn0_db + STEP, next);
-    }
-    Ok(f64::INFINITY)
-}
+/// The Eb/N0 at which a sweep starts, and its step.
+const SWEEP: (f64, f64) = (0.5, 0.25);
 
 /// The instant construction beside the binary `ga` design at each point.
 fn designs() -> Result<()> {
@@ -63,7 +36,7 @@ fn designs() -> Result<()> {
                 let simulation =
                     Simulation::redesigning(&builder.clone().construction(construction))?
                         .receiver(Receiver::new(algorithm, LlrType::I8));
-                crossing(1e-3, 100, 0.5, |ebn0_db, limits| {
+                crossing(1e-3, 100, SWEEP, |ebn0_db, limits| {
                     Ok(simulation.clone().limits(limits).measure(ebn0_db)?.fer())
                 })
             };
@@ -81,7 +54,7 @@ fn designs() -> Result<()> {
 fn needed(simulation: &PacketSimulation) -> Result<f64> {
     let count =
         10.0 * ((simulation.transmissions - usize::from(simulation.loses_first)) as f64).log10();
-    crossing(1e-2, 100, 0.5, |ebn0_db, limits| {
+    crossing(1e-2, 100, SWEEP, |ebn0_db, limits| {
         let mut simulation = simulation.clone();
         simulation.limits = limits;
         simulation.measure(ebn0_db - count)?.error_rates().pop().context("there is no transmission")

@@ -40,3 +40,21 @@ pub fn read<T>(path: &Path, reader: impl FnOnce(File) -> mkpolar_std::Result<T>)
         .and_then(reader)
         .with_context(|| path.display().to_string())
 }
+
+/// Prints `tables`, and puts each between a pair of the marks that a `page` has for this `task`.
+pub fn write_tables(page: &str, task: &str, tables: &[String]) -> Result<()> {
+    let (start, end) =
+        (format!("<!-- From here, `cargo xtask {task}` writes. -->\n"), "<!-- To here. -->");
+    let text = std::fs::read_to_string(project(page))?;
+    let (mut written, mut rest) = (String::new(), text.as_str());
+    for table in tables {
+        println!("{table}");
+        let (before, after) = rest
+            .split_once(&start)
+            .and_then(|(before, rest)| Some((before, rest.split_once(end)?.1)))
+            .with_context(|| format!("{page} has lost its marks"))?;
+        written.extend([before, &start, "\n", table, "\n", end]);
+        rest = after;
+    }
+    Ok(std::fs::write(project(page), written + rest)?)
+}

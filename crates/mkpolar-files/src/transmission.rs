@@ -5,12 +5,11 @@ use crate::lines::read_text;
 use crate::npy;
 use crate::tokens::Content;
 use mkpolar_codec::{Error, Result, Setting, unpack};
+use mkpolar_core::HardBits;
 use std::io::Read;
 
 /// The most values in such a file: a few transmissions of the longest packet.
 const MOST_VALUES: usize = 1 << 25;
-/// The LLR of a hard bit.
-const HARD: f32 = 4.0;
 
 /// All the LLRs of a file, in rows of any length. One that holds only 0 and 1, or is [`Format::Packed`], is taken
 /// for hard bits.
@@ -44,7 +43,8 @@ pub fn read_transmission(source: impl Read, format: Format) -> Result<Vec<f32>> 
         ));
     }
     if values.iter().all(|&value| value == 0.0 || value == 1.0) {
-        values.iter_mut().for_each(|value| *value = HARD - 2.0 * HARD * *value);
+        let zero_and_one = HardBits::new(&[0b0100_0000]);
+        values.iter_mut().for_each(|value| *value = zero_and_one.llr(*value as usize));
     }
     Ok(values)
 }

@@ -203,6 +203,7 @@ struct Worker<'a> {
     simulation: &'a PacketSimulation,
     /// The point, without any counts.
     empty: PacketPoint,
+    cpu: Cpu,
     sender: Sender,
     receiver: AnyReceiver,
     air: Air,
@@ -238,6 +239,7 @@ impl<'a> Worker<'a> {
                 scale(combined, &channel.pilot(empty.ebn0_db, net_rate))
             ),
             empty,
+            cpu: Cpu::best(),
             length,
             bits: vec![0; padded],
             floats: vec![0.0; padded],
@@ -289,7 +291,7 @@ impl<'a> Worker<'a> {
             Llrs::from(&*llrs)
         }
         unpack(&self.sender.send_packed(header, data)?, &mut self.bits[..self.length]);
-        Cpu::best().vectorise(
+        self.cpu.vectorise(
             #[inline(always)]
             || self.air.transmit(noise, &self.bits, &mut self.floats),
         );

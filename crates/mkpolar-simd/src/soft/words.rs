@@ -76,10 +76,11 @@ impl<T: Precision, I: Isa> Slots<'_, T, I> {
         pause: impl Fn(&mut State),
     ) -> State {
         let LeafReport { block, room, positions, .. } = *self.leaf;
-        let (run, gap) = if block == room { (RUN, 0) } else { (block, room - block) };
-        let (mut at, mut left) = (self.index, positions);
+        let (block, gap) = if block == room { (positions, 0) } else { (block, room - block) };
+        let (mut at, mut done, mut in_block) = (self.index, 0, block);
         loop {
-            let taken = run.min(left);
+            // Rounding depends on where it pauses, so that must not depend on the blocks.
+            let taken = (RUN - done % RUN).min(in_block).min(positions - done);
             let llrs = &self.llrs[..=at + (taken - 1) * self.count];
             while let Some(llrs) = llrs.get(at) {
                 let bits = Eight::of(self.cpu, |lane| llrs[lane].to_f32()) * self.bits;
@@ -89,11 +90,16 @@ impl<T: Precision, I: Isa> Slots<'_, T, I> {
                 );
                 at += self.count;
             }
-            (at, left) = (at + gap * self.count, left - taken);
-            if left == 0 {
+            (done, in_block) = (done + taken, in_block - taken);
+            if done == positions {
                 return state;
             }
-            pause(&mut state);
+            if in_block == 0 {
+                (at, in_block) = (at + gap * self.count, block);
+            }
+            if done % RUN == 0 {
+                pause(&mut state);
+            }
         }
     }
 

@@ -121,6 +121,36 @@ fn long_lists_equal_the_oracle() {
     }
 }
 
+/// Bytes find their forks in a window of short keys, and wider integers by tournaments. Strong LLRs move that window, and
+/// weak ones tie.
+#[test]
+fn long_lists_of_bytes_break_ties_as_wider_integers_do() {
+    for (seed, paths) in (0..).zip([17, 32, 33, 100, 128, 129, 300, 1024]) {
+        let random = &mut seeded(seed);
+        let builder = Code::builder()
+            .kernels(&[T2, T2, T3, T2, T2, T2, T2])
+            .message_bits(40 + 15 * seed as usize);
+        let code = builder
+            .dynamic(Dynamic::Subcode { late: 4, early: seed as usize % 3 })
+            .build()
+            .unwrap();
+        let options = DecoderOptions::from(Algorithm::List(paths)).q_bits(8);
+        let mut bytes = Decoder::<i8>::with_options(&code, options).unwrap();
+        let mut words = Decoder::<i16>::with_options(&code, options).unwrap();
+        for magnitudes in [0..3, 0..40, 100..128] {
+            let llrs = Vec::from_iter((0..code.length()).map(|_| {
+                random.random_range::<i16, _>(magnitudes.clone())
+                    * if random.random_bool(0.05) { -1 } else { 1 }
+            }));
+            let narrow = Vec::from_iter(llrs.iter().map(|&llr| llr as i8));
+            assert!(
+                bytes.survivors(&narrow).unwrap() == words.survivors(&llrs).unwrap(),
+                "{paths} paths, {magnitudes:?}"
+            );
+        }
+    }
+}
+
 #[test]
 fn a_long_list_is_refused_beyond_its_memory_and_noted_beside_a_short_crc() {
     let sized = |length, crc| {
