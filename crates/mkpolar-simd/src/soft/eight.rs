@@ -26,7 +26,8 @@ impl<I: Isa> Operand<I> for Eight<I> {
 impl<I: Isa> Operand<I> for f32 {
     #[cfg_attr(optimised, inline(always))]
     fn on(self, cpu: I) -> Eight<I> {
-        [self; 8].on(cpu)
+        // If it knew the value, the compiler would load it anew for each use in a loop.
+        Eight(cpu.opaque(cast([self; 8])), cpu)
     }
 }
 
