@@ -8,6 +8,7 @@ use crate::arithmetic::processor::Processor;
 use crate::arithmetic::slices::{get, split, tail, view_mut};
 use crate::code::table::Code;
 use bytemuck::Zeroable;
+use core::ops::Range;
 
 /// The LLR of `position` in the mother code: unknown if punctured, surely 0 if shortened.
 #[cfg_attr(optimised, inline(always))]
@@ -48,9 +49,7 @@ pub(crate) fn load_blocks<P: Processor>(
     let (shape, first, end) =
         (&grid.shape, grid.code.punctured(), grid.code.punctured() + llrs.len());
     let vectors = split(target, shape.blocks).0;
-    // Only at the two ends of a frame does a vector's worth of LLRs reach beyond it.
-    let past = shape.block_of((end + shape.block).saturating_sub(P::WIDTH)).min(vectors.len());
-    let inner = shape.block_of(first + shape.block - 1).min(past)..past;
+    let inner = inner_blocks(shape, first, llrs.len(), P::WIDTH);
     let sent = tail(llrs, (inner.start * shape.block).wrapping_sub(first));
     let (block, whole) = (shape.block, vectors.get_mut(inner.clone()).unwrap_or_default());
     lanes.shared(
@@ -76,6 +75,15 @@ pub(crate) fn load_blocks<P: Processor>(
             );
         }
     }
+}
+
+/// The blocks from which so many LLRs can be read, where `count` are sent from position `first` on. Only those at the two
+/// ends of a frame reach beyond it.
+#[cfg_attr(optimised, inline(always))]
+fn inner_blocks(shape: &Shape, first: usize, count: usize, reach: usize) -> Range<usize> {
+    let past =
+        shape.block_of((first + count + shape.block).saturating_sub(reach)).min(shape.blocks);
+    shape.block_of(first + shape.block - 1).min(past)..past
 }
 
 /// Fills `vectors` with the LLRs from every `block`th on.
@@ -112,20 +120,24 @@ pub(crate) fn load_copies<P: Processor, const COPIES: usize>(
     let (code, Shape { block, blocks, .. }, first) =
         (&grid.code, grid.shape, grid.code.punctured());
     let room = P::WIDTH.div_ceil(COPIES);
-    let (block, mut edge) = (block.min(room), [P::Llr::ZERO; MAX_WIDTH / 8]);
-    // Where frames are punctured or end, this is too short.
-    let mut sent = tail(llrs, first.wrapping_neg());
-    for (index, vectors) in split(target, blocks * span).0.chunks_exact_mut(span.max(1)).enumerate()
+    let (block, span) = (block.clamp(1, room), span.max(1));
+    let vectors = split(target, blocks * span).0;
+    let inner = inner_blocks(&grid.shape, first, llrs.len(), room);
+    let mut sent = tail(llrs, (inner.start * block).wrapping_sub(first));
+    for vectors in vectors
+        .get_mut(inner.start * span..inner.end * span)
+        .unwrap_or_default()
+        .chunks_exact_mut(span)
     {
-        if sent.len() >= room {
-            vectors.fill(shared_out(lanes, &sent[..room], COPIES));
-            sent = &sent[block..];
-        } else {
-            let edge = split(&mut edge, room).0;
-            load_positions(lanes, code, llrs, index * block, edge);
-            vectors.fill(shared_out(lanes, edge, COPIES));
-            sent = tail(llrs, ((index + 1) * block).wrapping_sub(first));
-        }
+        let Some(own) = sent.get(..room) else { return };
+        vectors.fill(shared_out(lanes, own, COPIES));
+        sent = &sent[block..];
+    }
+    let mut edge = [P::Llr::ZERO; MAX_WIDTH / 8];
+    for index in (0..inner.start).chain(inner.end..blocks) {
+        let edge = split(&mut edge, room).0;
+        load_positions(lanes, code, llrs, index * block, edge);
+        split(split(vectors, index * span).1, span).0.fill(shared_out(lanes, edge, COPIES));
     }
 }
 

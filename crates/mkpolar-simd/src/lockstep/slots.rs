@@ -128,7 +128,7 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Slots<I, MOST, PATHS> {
 
     #[cfg_attr(optimised, inline(always))]
     pub fn is_zero(self) -> bool {
-        let [first, second] = self.0;
+        let [first, second] = self.unfolded().0;
         self.1.is_zero(if MOST == 8 { first } else { self.1.apply(Op::Or, first, second) })
     }
 
@@ -181,7 +181,13 @@ impl<I: Isa, const MOST: usize, const PATHS: usize> Slots<I, MOST, PATHS> {
     /// The inverse of [`folded`](Self::folded): each slot's value at every position.
     #[cfg_attr(optimised, inline(always))]
     pub fn unfolded(self) -> Self {
-        if MOST == 8 { Self([self.0[0]; 2], self.1) } else { self }
+        let first = self.0[0];
+        match MOST {
+            // Where nothing reads the second of a pair of equal halves, the compiler drops all work on it.
+            8 if I::IS_PAIR => Self([self.1.apply(Op::LowHalves, first, first); 2], self.1),
+            8 => Self([first; 2], self.1),
+            _ => self,
+        }
     }
 
     /// Gives each slot what `join` makes of its values at the positions of a vector.
