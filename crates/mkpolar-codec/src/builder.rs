@@ -74,11 +74,11 @@ pub(crate) type Observer<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Contender {
-    /// The code.
+    /// The finalist's code.
     pub code: Code,
     /// The Eb/N0 of the final, in dB.
     pub ebn0_db: f64,
-    /// The frames that it ran there. Those that fall behind stop early.
+    /// The frames that it ran in the final. Those that fall behind stop early.
     pub frames: u64,
     /// The frames that it lost. That is a little fewer than a simulation gives, since a frame that SC
     /// gets right is not shown to the list.
@@ -89,6 +89,9 @@ pub struct Contender {
 
 impl Code {
     /// A good code that sends `length` bits for a message of `message_bits` bits.
+    ///
+    /// # Errors
+    /// If the length is out of range, or the message does not fit it.
     pub fn new(length: usize, message_bits: usize) -> Result<Self> {
         Self::builder().length(length).message_bits(message_bits).build()
     }
@@ -117,12 +120,12 @@ impl CodeBuilder {
         Self { kernel_set: Some(kernels.to_vec()), ..self }
     }
 
-    /// How the length is reached.
+    /// How the length is reached: exactly, by shortening or by puncturing.
     pub fn fit(self, fit: Fit) -> Self {
         Self { fit, ..self }
     }
 
-    /// What a search ranks by.
+    /// What a search for the kernel order ranks its candidates by.
     pub fn goal(self, goal: Goal) -> Self {
         Self { goal, ..self }
     }
@@ -170,7 +173,7 @@ impl CodeBuilder {
         Self { design_channel: channel, ..self }
     }
 
-    /// Its erasure or crossover probability, instead of an Eb/N0.
+    /// The erasure or crossover probability of the channel to design for, instead of an Eb/N0.
     pub fn design_probability(self, probability: f64) -> Self {
         Self { design_probability: Some(probability), design_ebn0: None, ..self }
     }
@@ -252,7 +255,11 @@ impl CodeBuilder {
         Ok(finalists)
     }
 
-    /// Makes the code.
+    /// Designs the code, or checks the one that was given.
+    ///
+    /// # Errors
+    /// If a size is missing or out of range, if the choices contradict each other, or if no code of the allowed
+    /// kernels has that length.
     pub fn build(&self) -> Result<Code> {
         Ok(self.build_ranked()?.0)
     }
@@ -368,6 +375,9 @@ impl CodeBuilder {
     }
 
     /// The codes that [`build`](Self::build) chooses among, best first.
+    ///
+    /// # Errors
+    /// Where [`build`](Self::build) would fail.
     pub fn candidates(&self) -> Result<Vec<Candidate>> {
         let frames = self.frames()?;
         self.search(&mut self.brief(&frames)?, &frames)

@@ -423,8 +423,8 @@ impl Code {
         self.design().is_some_and(is_unsure)
     }
 
-    /// What suggests that this is not the code that was meant, each with its cure. A frozen set
-    /// that was given is held against the designed one, which takes about as long as a design.
+    /// Warnings that this may not be the code that was meant, each with its cure. A frozen set that was given is
+    /// compared with the designed one, which takes about as long as a design.
     pub fn notes(&self) -> Vec<String> {
         let is_judged = self.design().is_none() && self.chain().is_none();
         is_judged.then(|| judge::judge(self.parts())).flatten().into_iter().collect()
@@ -440,7 +440,7 @@ impl Code {
         Ok(brief.gaussian_order(frame).collect())
     }
 
-    /// What the paper's SC decoder stores for the mother code.
+    /// The memory that the paper's SC decoder takes for the mother code.
     pub fn layout(&self) -> Layout {
         self.definition().layout
     }
@@ -573,7 +573,10 @@ pub fn stored_kernels(kernels: &[Kernel]) -> String {
     kernels.iter().map(|kernel| format!("{kernel:#}")).collect::<Vec<_>>().join(",")
 }
 
-/// Reads what [`format_kernels`] writes.
+/// Reads a list of kernels such as `2,2,3` or `K16,100/110/101`, as [`format_kernels`] writes it.
+///
+/// # Errors
+/// If an entry is neither a kernel's name nor an invertible matrix.
 pub fn parse_kernels(text: &str) -> Result<Vec<Kernel>> {
     let kernel = |name: &str| match name.trim().parse::<Kernel>() {
         Err(CodeError::KernelShape | CodeError::KernelSize { size: 1 }) if !name.contains('/') => {

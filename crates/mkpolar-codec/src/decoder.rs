@@ -20,7 +20,7 @@ use std::fmt;
 pub struct Decoded {
     /// The message, one bit per byte.
     pub bits: Vec<u8>,
-    /// What its CRC said.
+    /// Whether the message passed its CRC and any limit on its risk.
     pub crc: CrcStatus,
 }
 
@@ -37,7 +37,7 @@ impl Decoded {
 pub struct Survivor {
     /// The message, one bit per byte.
     pub bits: Vec<u8>,
-    /// What its CRC said.
+    /// Whether the path's message passes the CRC.
     pub crc: CrcStatus,
     /// The sum of |LLR| over its decisions that went against their sign.
     pub metric: f32,
@@ -67,7 +67,7 @@ struct Engine<T: Precision> {
 }
 
 impl<T: Precision> Decoder<T> {
-    /// The fast decoder, on the best back end.
+    /// Makes the fast (Fast-SSC) decoder of `code`, on the best back end.
     ///
     /// # Panics
     /// If there is no memory for it.
@@ -77,6 +77,10 @@ impl<T: Precision> Decoder<T> {
 
     /// A decoder with the given [`Algorithm`] or [`DecoderOptions`]. It gets its
     /// [machine code](DecoderOptions::machine_code) at once.
+    ///
+    /// # Errors
+    /// If the list size, the width or the risk is out of range, if the algorithm does not serve `T`, if the CPU
+    /// lacks the back end, or if the memory is beyond its bound.
     pub fn with_options(code: &Code, options: impl Into<DecoderOptions>) -> Result<Self> {
         Self::open(code, options.into())
     }
@@ -100,6 +104,9 @@ impl<T: Precision> Decoder<T> {
     /// A 5G format starts without machine code, and so takes only microseconds. It is compiled in the first
     /// call that turns to it after it has had 1000 frames, or by [`compile`](Self::compile). Any other code is
     /// compiled at once.
+    ///
+    /// # Errors
+    /// Where [`with_options`](Self::with_options) would fail for that code.
     #[inline(never)]
     pub fn set_code(&mut self, code: &Code) -> Result<()> {
         self.engine.prepared.report();
@@ -137,6 +144,9 @@ impl<T: Precision> Decoder<T> {
 
     /// Makes machine code for the present code now, unless the options forbid that or the CPU has none. It
     /// takes a millisecond or two for 1024 bits, and serves all such decoders of that code.
+    ///
+    /// # Errors
+    /// If the decoder cannot be prepared anew. A system that refuses machine code is no error.
     pub fn compile(&mut self) -> Result<()> {
         self.engine.prepared.compile(&self.code)
     }
@@ -148,26 +158,29 @@ impl<T: Precision> Decoder<T> {
 
     /// Says that the LLRs to come are `scale` times the true ones, as those of a [`Quantizer`] are. Only soft
     /// output and a limit on the risk depend on it. It starts as 1.
+    ///
+    /// # Errors
+    /// If `scale` is not a positive, finite number.
     pub fn set_scale(&mut self, scale: f32) -> Result<()> {
         check_scale(scale).map(|()| self.scale = scale)
     }
 
-    /// See [`set_scale`](Self::set_scale).
+    /// The factor from the true LLRs to those that it is given, as [`set_scale`](Self::set_scale) set it.
     pub fn scale(&self) -> f32 {
         self.scale
     }
 
-    /// Whether it has soft output.
+    /// Whether the decoder gives soft output: risks and a-posteriori LLRs.
     pub fn is_soft(&self) -> bool {
         self.soft.is_some()
     }
 
-    /// The code.
+    /// The code that it decodes.
     pub fn code(&self) -> &Code {
         &self.code
     }
 
-    /// The options.
+    /// The options that it was made with.
     pub fn options(&self) -> DecoderOptions {
         self.options
     }
@@ -197,6 +210,10 @@ impl<T: Precision> Decoder<T> {
     }
 
     /// Decodes one frame into a new message of one bit per byte.
+    ///
+    /// # Errors
+    /// If `llrs` has another length than the code. A frame that fails its CRC is no error, and has
+    /// [`CrcStatus::Failed`].
     pub fn decode(&mut self, llrs: &[T]) -> Result<Decoded> {
         let mut packed: Vec<u8> = vec![0; self.code.message_bytes()];
         let crc = self.decode_packed(llrs, &mut packed)?;
@@ -204,6 +221,9 @@ impl<T: Precision> Decoder<T> {
     }
 
     /// Decodes one frame into a packed message. If no path passes the CRC, that is the best one.
+    ///
+    /// # Errors
+    /// If `llrs` or `message` has another length than the code needs.
     #[inline]
     pub fn decode_packed(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus> {
         if !is_direct(&self.code) || self.soft.is_some() {
@@ -217,6 +237,9 @@ impl<T: Precision> Decoder<T> {
 
     /// Decodes any number of frames that lie one after another, side by side where that is
     /// faster. Each packed message starts on a byte. `statuses` has one entry per frame, or none.
+    ///
+    /// # Errors
+    /// If the three slices do not hold the same whole number of frames.
     #[inline(never)]
     pub fn decode_batch(
         &mut self,
@@ -236,6 +259,9 @@ impl<T: Precision> Decoder<T> {
 
     /// Decodes one frame, with its risk and its a-posteriori LLRs. The options must be
     /// [`soft`](DecoderOptions::soft).
+    ///
+    /// # Errors
+    /// If the decoder was not made for soft output, or `llrs` has another length than the code.
     pub fn decode_soft(&mut self, llrs: &[T]) -> Result<SoftDecoded> {
         let mut packed = vec![0; self.code.message_bytes()];
         let (mut crc, mut risk, mut posterior) =
@@ -250,7 +276,12 @@ impl<T: Precision> Decoder<T> {
         })
     }
 
-    /// [`decode_batch`](Self::decode_batch), with whichever parts of `soft` are not empty.
+    /// Decodes frames as [`decode_batch`](Self::decode_batch) does, and fills in the risks and the a-posteriori
+    /// LLRs of `soft` unless they are empty.
+    ///
+    /// # Errors
+    /// If the slices do not hold the same whole number of frames, if a scale is not positive, or if soft output is
+    /// asked of a decoder that was not made for it.
     #[inline(never)]
     pub fn decode_batch_soft(
         &mut self,
@@ -315,6 +346,9 @@ impl<T: Precision> Decoder<T> {
     }
 
     /// Decodes one frame with the whole list, and returns every path, best first.
+    ///
+    /// # Errors
+    /// If the algorithm has no list, the code is a 5G format, or `llrs` has another length than the code.
     pub fn survivors(&mut self, llrs: &[T]) -> Result<Vec<Survivor>> {
         self.code.check_plain("decoded into survivors")?;
         let (paths, _) = (self.options.algorithm.list())

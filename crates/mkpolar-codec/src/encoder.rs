@@ -22,6 +22,9 @@ impl Encoder {
     }
 
     /// An encoder on `backend`.
+    ///
+    /// # Errors
+    /// If the CPU lacks that back end.
     pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
         Ok(Self::on(code, Cpu::new(backend)?))
     }
@@ -43,6 +46,9 @@ impl Encoder {
     }
 
     /// Encodes K bits, one per byte, into a new codeword of one bit per byte.
+    ///
+    /// # Errors
+    /// If the message has another length than K.
     pub fn encode(&mut self, message: &[u8]) -> Result<Vec<u8>> {
         let (expected, found) = (self.code.message_bits(), message.len());
         if found != expected {
@@ -73,6 +79,9 @@ impl Encoder {
     }
 
     /// Encodes a packed message into a packed codeword, without allocating.
+    ///
+    /// # Errors
+    /// If a slice has another length than the code needs.
     pub fn encode_packed(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<()> {
         if let Some(chain) = self.code.chain() {
             return Ok(chain.code.encode_for(

@@ -36,6 +36,9 @@ impl Code {
     /// assert_eq!(Decoder::new(&code).decode(&llrs)?.crc, CrcStatus::Passed);
     /// # Ok::<(), mkpolar_codec::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// None at present, since a `Format` has had its sizes checked already.
     pub fn nr(format: nr::Format) -> Result<Self> {
         let make = || Ok::<_, crate::Error>(Arc::new(Shared::of_chain(Chain::new(format))));
         Ok(Self::of_format(FORMATS.get_or_make(key(format), make)?, format))
@@ -48,7 +51,7 @@ impl Code {
         FORMATS.set_budget(bytes);
     }
 
-    /// The memory that counts against [that budget](Self::set_nr_cache_budget) now.
+    /// The bytes that the cache of 5G formats holds now. See [`set_nr_cache_budget`](Self::set_nr_cache_budget).
     pub fn nr_cache_bytes() -> usize {
         FORMATS.weight()
     }

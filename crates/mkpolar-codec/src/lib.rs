@@ -3,6 +3,9 @@
 //! `mkpolar-std` adds the file formats and the search for the best code. Take this crate alone for a
 //! program that only encodes and decodes.
 //!
+//! Start with a [`Code`], and make an [`Encoder`] and a [`Decoder`] of it. [`CodeBuilder`] has the choices of a code,
+//! and [`DecoderOptions`] those of a decoder.
+//!
 //! ```
 //! use mkpolar_codec::{Code, Decoder};
 //!
@@ -10,6 +13,19 @@
 //! assert_eq!(decoded.bits, [0; 36]);
 //! # Ok::<(), mkpolar_codec::Error>(())
 //! ```
+//!
+//! | Term | Meaning |
+//! |---|---|
+//! | Kernel | A small invertible binary matrix, such as Arıkan's [`T2`] or the ternary [`T3`]. A code's generator G is their Kronecker product, and a codeword is x = u·G. |
+//! | N, K | The bits that are sent, and the bits of the message without its CRC |
+//! | Input | A bit of u. A *frozen* one is 0, a *dynamic* frozen one is the XOR of earlier inputs, and the others carry information. |
+//! | Mother code | The code of all of G, before any positions are shortened or punctured |
+//! | Frame | One codeword, or the LLRs that were received for it |
+//! | LLR | ln P(0)/P(1) of a bit, so that below zero means 1. It is an `f32`, `i16` or `i8`. |
+//! | Packed | Eight bits to a byte, with the first in the highest place. Otherwise each bit has a byte. |
+//! | Path | One candidate message of a list decoder |
+//! | Risk | The probability that a decoded message is wrong |
+//! | Back end | A set of vector instructions. All give the same bits. |
 
 #![forbid(unsafe_code)]
 

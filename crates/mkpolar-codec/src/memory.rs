@@ -53,6 +53,9 @@ pub struct Footprint {
 
 impl Footprint {
     /// The footprint of `algorithm` on `code`.
+    ///
+    /// # Errors
+    /// If the list size is outside 1 to 128.
     pub fn new(code: &Code, algorithm: Algorithm) -> Result<Self> {
         let inputs = code.layout().length;
         let (needs, partial_sums, decisions) = match algorithm.list() {
@@ -74,12 +77,12 @@ impl Footprint {
         })
     }
 
-    /// All of it in bits, with LLRs of `q_bits` bits.
+    /// The whole footprint in bits, with LLRs of `q_bits` bits.
     pub fn bits(&self, q_bits: u32) -> usize {
         (self.llrs + 2 * self.registers) * q_bits as usize + self.partial_sums + self.decisions
     }
 
-    /// All of it in bytes, with each LLR in the narrowest type that has `q_bits` bits.
+    /// The whole footprint in bytes, with each LLR in the narrowest type that has `q_bits` bits.
     pub fn bytes(&self, q_bits: u32) -> usize {
         let llr_bytes = q_bits.div_ceil(8).next_power_of_two() as usize;
         (self.llrs + 2 * self.registers) * llr_bytes

@@ -16,8 +16,8 @@ pub struct Dci {
     pub bits: Vec<u8>,
 }
 
-/// The searches of [`nr::Decoder`](crate::nr::Decoder), on the decoders of a host. A format is planned
-/// once, and compiled when it has become busy.
+/// Searches 5G's downlink for MIBs and DCIs (blind decoding), with the vector decoders of a host. A format is
+/// planned once, and compiled when it has become busy.
 #[derive(Clone, Debug)]
 pub struct Monitor<T: Precision = f32> {
     decoder: Decoder<T>,
@@ -25,18 +25,27 @@ pub struct Monitor<T: Precision = f32> {
 
 impl<T: Precision> Monitor<T> {
     /// A monitor that decodes with the given [`Algorithm`](crate::Algorithm) or options.
+    ///
+    /// # Errors
+    /// Where [`Decoder::with_options`](crate::Decoder::with_options) would fail.
     pub fn new(options: impl Into<DecoderOptions>) -> Result<Self> {
         let options = options.into();
         Decoder::with_options(&first_code(options)?, options).map(|decoder| Self { decoder })
     }
 
     /// The MIB in the 864 scrambled `llrs` of any SSB of `cell`, if one passes its CRC.
+    ///
+    /// # Errors
+    /// If there are not 864 LLRs.
     pub fn find_mib(&mut self, cell: Cell, llrs: &[T]) -> Result<Option<Mib>> {
         self.decoder.find_mib(cell, llrs)
     }
 
     /// The DCIs of any of `sizes` among `candidates`, each of which is descrambled LLRs. See
     /// [`search_sizes`](crate::nr::Decoder::search_sizes).
+    ///
+    /// # Errors
+    /// If a size or a candidate's length is outside the standard.
     pub fn search<'a>(
         &mut self,
         sizes: &[usize],

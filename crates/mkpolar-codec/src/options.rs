@@ -60,8 +60,8 @@ impl DecoderOptions {
         Self { is_soft: true, ..self }
     }
 
-    /// The same, and fails each frame whose message is wrong with a probability above `risk`. An adaptive
-    /// decoder first tries longer lists, and without a CRC has a limit of 0.01 by default.
+    /// Rejects frames that are more likely than `risk` to be wrong, and turns [soft output](Self::soft) on. An
+    /// adaptive decoder first tries longer lists, and without a CRC has a limit of 0.01 by default.
     pub fn max_risk(self, risk: f32) -> Self {
         Self { max_risk: Some(risk.to_bits()), ..self.soft() }
     }
@@ -80,7 +80,7 @@ impl DecoderOptions {
             .map_or(without_limit.into(), |risk| format!(", max risk {}", f32::from_bits(risk)))
     }
 
-    /// Whether such a decoder has soft output.
+    /// Whether a decoder of `code` has soft output with these options.
     pub fn is_soft_for(&self, code: &Code) -> bool {
         self.is_soft || self.max_risk_for(code).is_some()
     }

@@ -13,7 +13,7 @@ pub fn pack(bits: &[u8], packed: &mut [u8]) {
     }
 }
 
-/// The inverse of [`pack`]: fills `bits` with 0 and 1.
+/// Fills `bits` with the 0s and 1s of `packed`, from the highest place of its first byte on.
 #[inline]
 pub fn unpack(packed: &[u8], bits: &mut [u8]) {
     let spread = |byte: u8| (u64::from(byte).wrapping_mul(SPREAD) >> 7 & LOWEST_BITS).to_le_bytes();

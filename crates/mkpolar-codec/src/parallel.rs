@@ -27,7 +27,10 @@ impl<T: Precision> ParallelDecoder<T> {
         Self { decoders: vec![decoder; rayon::current_num_threads()] }
     }
 
-    /// [`Decoder::decode_batch`], with an equal share of the frames on each thread.
+    /// Decodes frames as [`Decoder::decode_batch`] does, with an equal share of them on each thread.
+    ///
+    /// # Errors
+    /// If the three slices do not hold the same whole number of frames.
     pub fn decode_batch(
         &mut self,
         llrs: &[T],

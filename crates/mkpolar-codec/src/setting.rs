@@ -21,7 +21,7 @@ macro_rules! settings {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum Setting {
-            $(#[doc = concat!($rust, ".")] $name,)*
+            $(#[doc = concat!("The setting that Rust calls ", $rust, ".")] $name,)*
         }
 
         impl Setting {

@@ -18,7 +18,7 @@ pub enum Cell<T> {
     Decision { index: usize, value: bool },
 }
 
-/// One write.
+/// One write of the SC decoder to its memory, as [`trace`] reports it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TraceEvent<T> {
@@ -41,6 +41,9 @@ pub struct TraceEvent<T> {
 /// assert_eq!(decisions, 12);
 /// # Ok::<(), mkpolar_codec::Error>(())
 /// ```
+///
+/// # Errors
+/// If `llrs` has another length than the code, or `q_bits` does not suit their type.
 pub fn trace<T: Precision>(
     code: &Code,
     llrs: &[T],

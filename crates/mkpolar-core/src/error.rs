@@ -154,3 +154,30 @@ macro_rules! const_for {
 }
 
 pub(crate) use {const_for, const_try};
+
+/// Panics unless the array called `name` has the `expected` length. In a constant that is a compile error, whose message has
+/// the right length.
+pub const fn require_length(name: &str, found: usize, expected: usize) {
+    if found == expected {
+        return;
+    }
+    // A constant cannot format, so the message is put together by hand, from its end.
+    let (mut text, mut start, mut rest) = ([0; 96], 96, expected);
+    while rest != 0 || start == text.len() {
+        start -= 1;
+        (text[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    let words = [
+        " must have the length ".as_bytes(),
+        name.as_bytes(),
+        "for this code, the array ".as_bytes(),
+    ];
+    const_for!(index in 0..words.len() => {
+        start -= words[index].len();
+        text.split_at_mut(start).1.split_at_mut(words[index].len()).0.copy_from_slice(words[index]);
+    });
+    match str::from_utf8(text.split_at(start).1) {
+        Ok(message) => panic!("{}", message),
+        Err(_) => unreachable!(),
+    }
+}

@@ -1,6 +1,10 @@
 //! Multi-kernel polar codes for firmware: `no_std`, no allocator, no `unsafe`, and no panic
 //! while encoding or decoding.
 //!
+//! Start with [`static_code!`], which turns a [`Spec`] into a type. [`static_encoder!`] and [`static_decoder!`] then
+//! name an encoder and a decoder with all of their memory inside. [`Small`] is the usual decoder (Fast-SSC), [`List`] makes fewer
+//! errors (CA-SCL), and [`Sc`] is the paper's.
+//!
 //! ```
 //! use mkpolar_core::{Sc, Spec, StaticDecoder, StaticEncoder, T2, T3};
 //! use mkpolar_core::{static_code, static_decoder, static_encoder};
@@ -18,7 +22,18 @@
 //! assert_eq!(message, [0b1011_0100]);
 //! ```
 //!
-//! A decoder's RAM follows from the code's [`Layout`]:
+//! | Term | Meaning |
+//! |---|---|
+//! | Kernel | A small invertible binary matrix, such as Arıkan's [`T2`] or the ternary [`T3`]. A code's generator G is their Kronecker product, and a codeword is x = u·G. |
+//! | N, K | The bits that are sent, and the bits of the message without its CRC |
+//! | Input | A bit of u. A *frozen* one is 0, a *dynamic* frozen one is the XOR of earlier inputs, and the others carry information. |
+//! | Mother code | The code of all of G, before any positions are shortened or punctured |
+//! | Frame | One codeword, or the LLRs that were received for it |
+//! | LLR | ln P(0)/P(1) of a bit, so that below zero means 1. It is an `f32`, `i16` or `i8`. |
+//! | Packed | Eight bits to a byte, with the first in the highest place. Otherwise each bit has a byte. |
+//!
+//! A decoder's RAM follows from the code's [`Layout`], in which M_LLR < 2N counts the LLRs of the SC decoder and M_PS < 1.5·N
+//! its partial sums:
 //!
 //! | Algorithm | LLRs | Bits |
 //! |---|---|---|
@@ -97,7 +112,7 @@ pub mod engine {
     pub use crate::decode::vector::interpreter::Interpreter;
     pub use crate::decode::vector::memory::Memory;
     pub use crate::decode::vector::parity::{Check, Mend};
-    pub use crate::error::or_panic;
+    pub use crate::error::{or_panic, require_length};
     pub use crate::frame::cells::{inverse_additions, transform_stage};
     pub use crate::frame::grid::{Blocks, Grid, Node, Shape};
     pub use crate::frame::message::{Output, carriers_in_cells, deliver};

@@ -9,7 +9,7 @@ use crate::decode::lean::{fast, list};
 use crate::decode::sc;
 use crate::decode::survivors::Survivor;
 use crate::encode;
-use crate::error::Error;
+use crate::error::{Error, require_length};
 use crate::frame::grid::Grid;
 use crate::frame::message::Output;
 use crate::frame::received::{Computed, HardBits, Received};
@@ -72,7 +72,7 @@ pub trait Algorithm<C> {
     ) -> Result<CrcStatus, Error>;
 }
 
-/// The paper's decoder, bit by bit, on the paper's memory layout.
+/// Successive cancellation (SC), bit by bit, on the paper's memory layout.
 #[derive(Debug)]
 pub struct Sc;
 
@@ -80,19 +80,21 @@ pub struct Sc;
 #[derive(Debug)]
 pub struct ExactSc;
 
-/// The pruned decoder, on lean memory: it reads the LLRs where the caller has them, keeps N
-/// partial sums in place, and writes only the message.
+/// SC on a pruned tree (Fast-SSC). It reads the LLRs where the caller has them, keeps N partial sums in place, and
+/// writes only the message.
 #[derive(Debug)]
 pub struct Fast;
 
-/// [`Fast`] in the least RAM, which keeps the phases of large kernels from sharing their work. Take this
-/// one, unless the CPU has DSP instructions and `mkpolar_simd::Quick` fits.
+/// SC on a pruned tree (Fast-SSC), in the least RAM. Unlike [`Fast`], it shares no work between the phases of large
+/// kernels. Take this one, unless the CPU has DSP instructions and `mkpolar_simd::Quick` fits.
 #[derive(Debug)]
+#[doc(alias("Fast-SSC", "SPC"))]
 pub struct Small;
 
-/// The pruned list decoder, with `L` paths. On `i8` it uses Arm's DSP instructions if the target has them.
-/// Where metrics tie, it may keep other paths than the list of a host.
+/// CRC-aided list decoding (CA-SCL) on a pruned tree, with `L` paths. On `i8` it uses Arm's DSP instructions if the
+/// target has them. Where metrics tie, it may keep other paths than the list of a host.
 #[derive(Debug)]
+#[doc(alias("SCL", "CA-SCL"))]
 pub struct List<const L: usize>;
 
 macro_rules! algorithm {
@@ -137,7 +139,7 @@ algorithm!([const L: usize] List<L>, list::needs(&C::CODE, L), |lanes, work, llr
     })
 });
 
-/// Algorithm `A` for code `C` on LLRs of type `T`, with all of its memory inside.
+/// A decoder with all of its memory inside, for the algorithm `A`, the code `C` and LLRs of type `T`.
 ///
 /// [`static_decoder!`](crate::static_decoder) fills in the sizes. Wrong ones do not compile:
 ///
@@ -182,6 +184,9 @@ impl<
     }
 
     /// Makes all LLRs saturate at `bits` bits, as in hardware of that width.
+    ///
+    /// # Errors
+    /// If `bits` is below 4, or wider than `T`.
     pub fn set_q_bits(&mut self, bits: u32) -> Result<(), Error> {
         self.limit = T::limit_for(bits)?;
         Ok(())
@@ -201,11 +206,15 @@ impl<
         llrs: &[T; N],
         message: &mut [u8; BYTES],
     ) -> CrcStatus {
-        const { assert!(N == C::LENGTH && BYTES == C::MESSAGE_BYTES, "wrong length for this code") };
+        const { require_length("`llrs`", N, C::LENGTH) };
+        const { require_length("`message`", BYTES, C::MESSAGE_BYTES) };
         self.decode_slice(llrs, message).unwrap_or(CrcStatus::Failed)
     }
 
-    /// [`decode`](Self::decode) for slices, whose lengths are checked at run time.
+    /// Decodes one frame from slices, whose lengths are checked at run time.
+    ///
+    /// # Errors
+    /// If a slice has another length than the code needs.
     #[cfg_attr(optimised, inline(always))]
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         let (own, natural) = split(&mut self.llrs, A::NEEDS.llrs);
@@ -295,7 +304,8 @@ impl<C: StaticCode, const WORDS: usize> StaticEncoder<C, WORDS> {
         message: &[u8; K],
         codeword: &mut [u8; N],
     ) {
-        const { assert!(K == C::MESSAGE_BYTES && N == C::CODEWORD_BYTES, "wrong length for this code") };
+        const { require_length("`message`", K, C::MESSAGE_BYTES) };
+        const { require_length("`codeword`", N, C::CODEWORD_BYTES) };
         let lanes = Scalar::<i8> { limit: i8::MAX };
         // The only errors are wrong sizes, which did not compile.
         encode::encode::<_, true>(

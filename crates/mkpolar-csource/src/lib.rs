@@ -1,6 +1,9 @@
 //! The encoder and a decoder of one polar code as two files of C99, which need no library, no heap
 //! and no toolchain but the firmware's own.
 //!
+//! Start with a [`Source`], whose [`write`](Source::write) gives the [`Files`]. The C takes *LLRs*, which are
+//! ln P(0)/P(1) as `int8_t`, and its bits are *packed*, with the first in the highest place of byte 0.
+//!
 //! ```
 //! use mkpolar_codec::{Algorithm, Code};
 //!
@@ -24,7 +27,7 @@ use mkpolar_codec::{Algorithm, Code, Crc, Error, Result, Setting};
 /// The most paths of a list in C.
 pub const MAX_PATHS: usize = 32;
 
-/// The options of the C.
+/// Writes a code as plain C. Its methods set the options.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Source {
@@ -64,7 +67,7 @@ impl Source {
         Self { header_name: header_name.into(), ..self }
     }
 
-    /// SC, fast, or a list of up to [`MAX_PATHS`]. Without this, it is the code's own
+    /// Picks the decoder: SC, fast, or a list of up to [`MAX_PATHS`]. Without this, it is the code's own
     /// [`algorithm`](Code::algorithm).
     pub fn decoder(self, algorithm: Algorithm) -> Self {
         Self { algorithm: Some(algorithm), ..self }
@@ -76,7 +79,10 @@ impl Source {
         Self { has_hard_bits, ..self }
     }
 
-    /// Both files.
+    /// Writes the header and the source for `code`.
+    ///
+    /// # Errors
+    /// If the name is no identifier of C, or the code or the algorithm is one that the C does not serve.
     pub fn write(&self, code: &Code) -> Result<Files> {
         let algorithm = self.algorithm.unwrap_or(code.algorithm());
         code.check_plain("written as C")?;
@@ -100,6 +106,9 @@ impl Source {
     }
 
     /// Refuses the options that no code can be written with.
+    ///
+    /// # Errors
+    /// If the name is no identifier of C, or the algorithm is one that the C does not serve.
     pub fn check(&self) -> Result<()> {
         mkpolar_codec::engine::check_c_name(&self.name)?;
         let header_name = &self.header_name;

@@ -54,7 +54,10 @@ impl<'a> Words<'a> {
     }
 }
 
-/// Reads a `.cde` file. Its stages run in reverse, and the result is in Kronecker order.
+/// Reads the kernels of an AFF3CT `.cde` file. Its stages run in reverse, and the result is in Kronecker order.
+///
+/// # Errors
+/// If reading fails, or the input is malformed or could be read in two ways.
 pub fn read_cde(source: impl Read) -> Result<Vec<Kernel>> {
     let text = read_text(source)?;
     let mut words = Words::new(&text);
@@ -79,7 +82,7 @@ fn spaced(numbers: impl Iterator<Item = usize>) -> String {
     numbers.map(|number| number.to_string()).collect::<Vec<String>>().join(" ") + "\n"
 }
 
-/// The `.cde` file of kernels in Kronecker order.
+/// The text of an AFF3CT `.cde` file, for kernels in Kronecker order.
 pub fn write_cde(kernels: &[Kernel]) -> String {
     let mut kinds = kernels.to_vec();
     kinds.sort();
@@ -101,7 +104,10 @@ pub fn write_cde(kernels: &[Kernel]) -> String {
     )
 }
 
-/// Reads a `.pc` file: all inputs, from the most to the least reliable.
+/// Reads an AFF3CT `.pc` file: all inputs, from the most to the least reliable.
+///
+/// # Errors
+/// If reading fails, or the input is malformed or could be read in two ways.
 pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
     let text = read_text(source)?;
     let mut words = Words::new(&text);
@@ -132,6 +138,9 @@ pub fn read_pc(source: impl Read) -> Result<Vec<usize>> {
 
 /// The `.pc` file of a code's mother. Its information set comes first, so the same K gives the
 /// same code. Within that set and the rest, the order is that of the Gaussian approximation.
+///
+/// # Errors
+/// If the code is a 5G format, or its inputs cannot be ranked.
 pub fn write_pc(code: &Code) -> Result<String> {
     code.check_plain("written for AFF3CT")?;
     let mut order = code.gaussian_order()?;

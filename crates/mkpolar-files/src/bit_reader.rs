@@ -32,6 +32,9 @@ pub struct BitReader<'a> {
 
 impl<'a> BitReader<'a> {
     /// A reader of frames of `bits` bits.
+    ///
+    /// # Errors
+    /// If the format holds no bits, `bits` is out of range, or an array's header is malformed.
     pub fn new(source: impl Read + 'a, format: Format, bits: usize) -> Result<Self> {
         let input = match format {
             Format::Bytes if bits != 0 => Input::File(Splitter::new(Box::new(source), bits)),
@@ -79,6 +82,9 @@ impl<'a> BitReader<'a> {
 
     /// The next whole frames, each packed and starting on a byte, or none at the end. A fault is
     /// reported after the frames before it.
+    ///
+    /// # Errors
+    /// If reading fails, or the input is malformed or could be read in two ways.
     pub fn read(&mut self) -> Result<&[u8]> {
         self.deferred.take().map_or(Ok(()), Err)?;
         let bits = self.bits;

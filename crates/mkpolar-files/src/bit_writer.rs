@@ -27,6 +27,9 @@ pub struct BitWriter<W: Write> {
 
 impl<W: Write> BitWriter<W> {
     /// A writer of frames of `bits` bits. An array holds them as `int8`.
+    ///
+    /// # Errors
+    /// If the format cannot hold such frames.
     pub fn new(target: W, format: Format, bits: usize) -> Result<Self> {
         let spool = (format == Format::Npy).then(crate::spool::temporary_file).transpose()?;
         if format == Format::Bytes && bits == 0 {
@@ -47,6 +50,9 @@ impl<W: Write> BitWriter<W> {
     }
 
     /// Writes 1 for bit 0 and −1 for bit 1, which a decoder takes as LLRs.
+    ///
+    /// # Errors
+    /// If the format holds only packed bits.
     pub fn bpsk(self) -> Result<Self> {
         match self.format {
             Format::Packed | Format::Bytes => Err(Error::options(format!(
@@ -65,6 +71,9 @@ impl<W: Write> BitWriter<W> {
     }
 
     /// Writes `frames` packed frames, each of which starts on a byte.
+    ///
+    /// # Errors
+    /// If `packed` does not hold that many frames, or writing fails.
     pub fn write(&mut self, packed: &[u8], frames: usize) -> Result<()> {
         let size = self.bits.div_ceil(8);
         check_packed(frames.saturating_mul(size), packed.len())?;
@@ -134,6 +143,9 @@ impl<W: Write> BitWriter<W> {
     }
 
     /// Completes the stream. For [`Format::Bytes`], an error may say that the file is damaged.
+    ///
+    /// # Errors
+    /// If writing fails, or the frames do not make a whole file.
     pub fn finish(mut self) -> Result<()> {
         if let Some(joiner) = self.joiner.take() {
             let verdict = joiner.finish(&mut self.bytes);

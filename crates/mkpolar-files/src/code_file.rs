@@ -136,7 +136,10 @@ fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T> {
     })
 }
 
-/// Reads what [`write_code`] writes.
+/// Reads a code file, as [`write_code`] of any release wrote it.
+///
+/// # Errors
+/// If reading fails, or the file is malformed or of a later format version.
 pub fn read_code(source: impl Read) -> Result<Code> {
     let text = read_text_unless(source, |start| start.contains("format_version"))?;
     let Version { format_version, nr } = from_toml(&text)?;

@@ -120,6 +120,9 @@ fn simd_bytes(code: &Code) -> usize {
 }
 
 /// A C header for `mkpolar.h`, in which every identifier starts with `name`.
+///
+/// # Errors
+/// If `name` is no identifier of C, or the C library does not serve the code.
 pub fn write_c(code: &Code, name: &str) -> Result<String> {
     code.check_plain("written as constants")?;
     check_c_name(name)?;

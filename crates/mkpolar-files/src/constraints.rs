@@ -7,6 +7,9 @@ use mkpolar_codec::{Error, Result};
 use std::io::Read;
 
 /// Reads one constraint a line, as `12: 3 5 9` or `u12 = u3 + u5 + u9`. `#` starts a comment.
+///
+/// # Errors
+/// If reading fails, or the input is malformed or could be read in two ways.
 pub fn read_constraints(source: impl Read) -> Result<Vec<Constraint>> {
     let is_ours = |start: &str| start.bytes().all(|byte| b"0123456789: \n".contains(&byte));
     let (text, mut constraints) = (read_text_unless(source, is_ours)?, Vec::new());
@@ -44,7 +47,7 @@ pub fn read_constraints(source: impl Read) -> Result<Vec<Constraint>> {
     Ok(constraints)
 }
 
-/// Writes what [`read_constraints`] reads.
+/// The text of a file of dynamic frozen bits, with one constraint a line, for [`read_constraints`].
 pub fn write_constraints(constraints: &[Constraint]) -> String {
     let line = |(input, sources): &Constraint| {
         format!(

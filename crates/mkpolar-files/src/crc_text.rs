@@ -10,6 +10,9 @@ use mkpolar_core::engine::{CATALOGUE, Catalogued};
 /// With `:reflected` at the end, the values are those of a register that shifts to the right, as in
 /// `32:0xEDB88320:0xFFFFFFFF:0xFFFFFFFF:reflected`. The catalogue of CRCs prints the mirror images of those, so
 /// take its CRCs by their names, such as `CRC-16/MODBUS`.
+///
+/// # Errors
+/// If the text is neither a known name nor a valid CRC in that form.
 pub fn parse_crc(text: &str) -> Result<Crc> {
     let number = |field: &str| match field.strip_prefix("0x").or(field.strip_prefix("0X")) {
         Some(digits) => u64::from_str_radix(digits, 16).ok(),
@@ -125,7 +128,7 @@ pub fn crc_notes(text: &str) -> Vec<String> {
     notes
 }
 
-/// Writes what [`parse_crc`] reads.
+/// A CRC as text, which [`parse_crc`] reads.
 pub fn format_crc(crc: &Crc) -> String {
     let rest = match (crc.start(), crc.final_xor()) {
         (0, 0) => String::new(),

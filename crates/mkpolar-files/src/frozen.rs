@@ -8,12 +8,18 @@ use mkpolar_codec::{Code, Error, MAX_LENGTH, Result};
 use std::io::Read;
 
 /// Reads one value per input, `1` for frozen: an array, or any of the ways that bits are written.
+///
+/// # Errors
+/// If reading fails, or the input is malformed or could be read in two ways.
 pub fn read_frozen(source: impl Read) -> Result<Vec<bool>> {
     parse_mask(&read_as_text(source)?)
 }
 
-/// Reads what [`read_frozen`] does, or else the indices of the frozen inputs of a code with
-/// `inputs` inputs. A note says if they were taken to count from 1.
+/// Reads the frozen set of a code with so many `inputs`: a mask as for [`read_frozen`], or the indices of the
+/// frozen inputs. A note says if they were taken to count from 1.
+///
+/// # Errors
+/// If reading fails, or the input is malformed or could be read in two ways.
 pub fn read_frozen_set(source: impl Read, inputs: usize) -> Result<(Vec<bool>, Option<String>)> {
     let text = read_as_text(source)?;
     let mask = parse_mask(&text);

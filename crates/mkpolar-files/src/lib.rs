@@ -2,6 +2,17 @@
 //!
 //! Text may be UTF-8 or UTF-16, with any line ends. Whatever could be read in two ways is an
 //! error that names the line.
+//!
+//! Start with [`read_code`] and [`write_code`] for a code, an [`LlrReader`] for a decoder's input, and a [`BitWriter`] for
+//! its output. [`Format`] says how a stream is stored.
+//!
+//! | Term | Meaning |
+//! |---|---|
+//! | Code file | A TOML file with all that defines a code. Every later release reads it. |
+//! | Frame | One message, one codeword, or the LLRs of one codeword. A *stream* is any number of them. |
+//! | LLR | ln P(0)/P(1) of a bit, so that below zero means 1 |
+//! | Frozen set | The inputs of the polar transform that carry no information |
+//! | Note | A warning as text, which names its cure |
 
 #![forbid(unsafe_code)]
 

@@ -107,6 +107,9 @@ impl<'a> Lines<'a> {
 }
 
 /// A whole text file, as UTF-8 with plain line ends. It may have [`MAX_TEXT_BYTES`] bytes.
+///
+/// # Errors
+/// If reading fails, or the file is too long or no text.
 pub fn read_text(source: impl Read) -> Result<String> {
     read_text_unless(source, |_| false)
 }

@@ -39,6 +39,9 @@ pub struct LlrReader<'a, T: Precision> {
 
 impl<'a, T: Precision> LlrReader<'a, T> {
     /// A reader of frames of `length` LLRs.
+    ///
+    /// # Errors
+    /// If the format holds no LLRs, `length` is out of range, or an array's header is malformed.
     pub fn new(source: impl Read + 'a, format: Format, length: usize) -> Result<Self> {
         if matches!(format, Format::Packed | Format::Bytes) {
             return Err(Error::options(format!(
@@ -62,6 +65,9 @@ impl<'a, T: Precision> LlrReader<'a, T> {
     }
 
     /// A reader of frames of `code`, which suits the quantiser and the notes to it.
+    ///
+    /// # Errors
+    /// If the format holds no LLRs, or an array's header is malformed or has another length.
     pub fn for_code(source: impl Read + 'a, format: Format, code: &Code) -> Result<Self> {
         Ok(Self {
             rate: code.quantizer_rate(),
@@ -115,11 +121,17 @@ impl<'a, T: Precision> LlrReader<'a, T> {
     }
 
     /// The next whole frames, or none at the end. A fault is reported after the frames before it.
+    ///
+    /// # Errors
+    /// If reading fails, or the input is malformed or could be read in two ways.
     pub fn read(&mut self) -> Result<&[T]> {
         Ok(self.read_scaled()?.0)
     }
 
-    /// The same, and for each frame the factor by which the stream's values were scaled.
+    /// The next whole frames, each with the factor by which the stream's values were scaled.
+    ///
+    /// # Errors
+    /// If reading fails, or the input is malformed or could be read in two ways.
     pub fn read_scaled(&mut self) -> Result<(&[T], &[f32])> {
         self.scales.clear();
         let quantizer = self.quantizer.or_rate(self.rate);

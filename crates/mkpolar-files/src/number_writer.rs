@@ -19,6 +19,9 @@ pub struct NumberWriter<W: Write> {
 
 impl<W: Write> NumberWriter<W> {
     /// A writer of frames of `length` floats. An array has a row for each, unless that has only one.
+    ///
+    /// # Errors
+    /// If the format holds no floats.
     pub fn new(target: W, format: Format, length: usize) -> Result<Self> {
         if !matches!(format, Format::Text | Format::F32 | Format::Npy) || length == 0 {
             return Err(Error::options(
@@ -30,6 +33,9 @@ impl<W: Write> NumberWriter<W> {
     }
 
     /// Writes whole frames.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn write(&mut self, numbers: &[f32]) -> Result<()> {
         if !numbers.len().is_multiple_of(self.length) {
             return Err(Error::options(format!(
@@ -56,6 +62,9 @@ impl<W: Write> NumberWriter<W> {
     }
 
     /// Completes the stream.
+    ///
+    /// # Errors
+    /// If writing fails.
     pub fn finish(mut self) -> Result<()> {
         if let Some(mut spool) = self.spool.take() {
             spool.rewind()?;

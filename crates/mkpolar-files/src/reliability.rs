@@ -28,6 +28,9 @@ fn permutation(numbers: impl ExactSizeIterator<Item = usize> + Clone) -> Option<
 ///
 /// The file is AFF3CT's `.pc`, a list, or pairs of rank and index, as text or an array. Lists and
 /// pairs may run in either direction, and count from 0 or from 1.
+///
+/// # Errors
+/// If reading fails, or the input is malformed or could be read in two ways.
 pub fn read_reliability(source: impl Read) -> Result<(Vec<usize>, Option<String>)> {
     let text = read_as_text(source)?;
     if is_pc(&text) {

@@ -25,7 +25,7 @@ const CHOOSERS: u32 = 3 << 5;
 /// Three more bits of the SSB index, or else k_SSB's highest and two spare ones.
 const LAST_THREE: u32 = 7;
 
-/// What PBCH says.
+/// The master information block, with the timing bits that PBCH adds to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mib {
     /// The 24 bits of the message. Its bits 1 to 6 are the SFN's highest, and are sent as `sfn` has them.
@@ -68,6 +68,9 @@ fn from_places(payload: u32) -> u32 {
 
 impl Cell {
     /// The cell with this physical `id`, up to 1007. `l_max` is 4, 8 or 64, as its band has it.
+    ///
+    /// # Errors
+    /// If `id` is over 1007, or `l_max` is none of those.
     pub fn new(id: u32, l_max: u32) -> Result<Self, Error> {
         match l_max {
             4 | 8 | 64 => Ok(Self { id: check_cell(id)?, l_max: l_max as u8 }),
@@ -97,6 +100,9 @@ impl Cell {
     }
 
     /// The packed payload of BCH that carries `mib`.
+    ///
+    /// # Errors
+    /// If a field of `mib` is beyond what the cell allows.
     pub fn payload(self, mib: &Mib) -> Result<[u8; 4], Error> {
         let (sfn, index) = (u32::from(mib.sfn), u32::from(mib.ssb_index));
         for (field, value, most) in [
@@ -130,12 +136,18 @@ impl Cell {
     }
 
     /// Fills `sent` with the 864 packed and scrambled bits of PBCH.
+    ///
+    /// # Errors
+    /// If a field of `mib` is beyond what the cell allows, or `sent` has another length.
     pub fn encode(self, mib: &Mib, sent: &mut [u8]) -> Result<(), Error> {
         Code::new(Format::BCH).encode(&self.payload(mib)?, sent)?;
         self.scrambling(mib.ssb_index).bits(sent, LENGTH)
     }
 
     /// Has `decode` try the `llrs` under each scrambling.
+    ///
+    /// # Errors
+    /// If there are not 864 LLRs, or the list is longer than the decoder's.
     #[doc(hidden)]
     pub fn find_mib<T: Precision, E: From<Error>>(
         self,

@@ -122,6 +122,9 @@ impl Code {
     }
 
     /// Turns a packed payload into the packed bits to send.
+    ///
+    /// # Errors
+    /// If a slice has another length than the format needs.
     pub fn encode(&self, payload: &[u8], coded: &mut [u8]) -> Result<(), Error> {
         self.encode_for(self.format.rnti(), payload, coded)
     }

@@ -118,6 +118,9 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
     }
 
     /// Makes the code and its plan now, which the first frame of a new format does otherwise.
+    ///
+    /// # Errors
+    /// If the decoder does not serve the format.
     pub fn plan(&mut self, format: Format, algorithm: Algorithm) -> Result<(), Error> {
         let algorithm = driver::Algorithm::from(algorithm);
         if !(1..=L).contains(&algorithm.paths()) {
@@ -152,6 +155,10 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
     }
 
     /// Decodes one frame into a packed payload. If the CRC fails, that is the best guess.
+    ///
+    /// # Errors
+    /// If a slice has another length than the format needs, the list is longer than `L`, or the decoder does not
+    /// serve the format.
     pub fn decode(
         &mut self,
         format: Format,
@@ -165,6 +172,10 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
 
     /// Decodes frames that lie one after another. Each payload starts on a byte, and `statuses` has
     /// one entry per frame, or none.
+    ///
+    /// # Errors
+    /// If the slices do not hold the same whole number of frames, the list is longer than `L`, or the decoder does
+    /// not serve the format.
     pub fn decode_batch(
         &mut self,
         format: Format,

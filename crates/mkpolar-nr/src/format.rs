@@ -30,7 +30,7 @@ impl Channel {
     /// The channels of the standard.
     pub const ALL: [Self; 3] = [Self::Uci, Self::Dci, Self::Bch];
 
-    /// Those, and [`Downlink`](Self::Downlink).
+    /// The channels of the standard, and [`Downlink`](Self::Downlink).
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         [Self::Uci, Self::Dci, Self::Bch, Self::Downlink].into_iter()
     }
@@ -74,16 +74,25 @@ impl Format {
         Self { channel: Channel::Uci, payload_bits: 0, length: 0, rnti: 0 };
 
     /// UCI of A = `payload_bits` in G = `length` bits.
+    ///
+    /// # Errors
+    /// If the sizes break a rule of TS 38.212, which the error names.
     pub fn uci(payload_bits: usize, length: usize) -> Result<Self, Error> {
         Self::new(Channel::Uci, payload_bits, length, None)
     }
 
     /// DCI of A = `payload_bits` in E = `length` bits, for `rnti`.
+    ///
+    /// # Errors
+    /// If the sizes break a rule of TS 38.212, which the error names.
     pub fn dci(payload_bits: usize, length: usize, rnti: u16) -> Result<Self, Error> {
         Self::new(Channel::Dci, payload_bits, length, Some(rnti))
     }
 
-    /// Any channel. A DCI without an RNTI has 0.
+    /// The format of any channel. A DCI without an RNTI has 0.
+    ///
+    /// # Errors
+    /// If the sizes break a rule of TS 38.212, which the error names, or a channel other than DCI has an RNTI.
     pub fn new(
         channel: Channel,
         payload_bits: usize,

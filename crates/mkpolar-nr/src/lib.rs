@@ -1,6 +1,8 @@
 //! The polar chain of 5G NR's control channels (3GPP TS 38.212): UCI, DCI and BCH. It is `no_std`,
 //! needs no allocator, and learns each code at run time.
 //!
+//! Start with a [`Format`], and give it to a [`Code`] to encode or to a [`Decoder`] to decode.
+//!
 //! ```
 //! use mkpolar_nr::{Algorithm, Code, CrcStatus, Decoder, Format};
 //!
@@ -17,6 +19,15 @@
 //!
 //! Bits are packed with the first on top of byte 0, and an LLR below zero means 1. [`Scrambling`] and
 //! [`Cell`] go on to the bits of PDCCH and PBCH. Modulation is the caller's.
+//!
+//! | Term | Meaning |
+//! |---|---|
+//! | UCI, DCI, BCH | Uplink and downlink control information, and the broadcast channel |
+//! | Format | A channel with the bits of its payload, A, and the bits that are sent, E |
+//! | RNTI | The 16-bit address of a DCI, which masks its CRC |
+//! | MIB, SSB | The message of the broadcast channel, and one of the up to L_max blocks that carry it |
+//! | Candidate | A place of PDCCH at which a DCI may stand, in a blind search |
+//! | LLR | ln P(0)/P(1) of a bit |
 
 #![no_std]
 #![forbid(unsafe_code)]

@@ -24,12 +24,15 @@ pub(crate) fn check_cell(id: u32) -> Result<u16, Error> {
 }
 
 impl Scrambling {
-    /// That of PDCCH in the cell with this ID, unless the network has set another.
+    /// The scrambling of PDCCH in the cell with this ID, unless the network has set another.
+    ///
+    /// # Errors
+    /// If the ID is over 1007.
     pub fn pdcch(cell: u32) -> Result<Self, Error> {
         Ok(Self::pdcch_for(check_cell(cell)?, 0))
     }
 
-    /// That of PDCCH, with the n_ID and the n_RNTI that the network has set.
+    /// The scrambling of PDCCH, with the n_ID and the n_RNTI that the network has set.
     pub fn pdcch_for(id: u16, rnti: u16) -> Self {
         let seed = (u32::from(rnti) << 16 | u32::from(id)) & u32::MAX >> 1;
         Self { first: 1, second: seed }.skipping(WARM_UP)
@@ -54,6 +57,9 @@ impl Scrambling {
     }
 
     /// Scrambles `length` packed bits.
+    ///
+    /// # Errors
+    /// If the slice has another length than those bits take.
     pub fn bits(mut self, packed: &mut [u8], length: usize) -> Result<(), Error> {
         check_packed(length.div_ceil(8), packed.len())?;
         (0..length).for_each(|at| bits::add(packed, at, self.take(1) as u8));

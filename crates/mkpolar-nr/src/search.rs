@@ -23,7 +23,7 @@ const MONITOR_LEEWAY: u32 = UNIT;
 /// Whose DCI a search looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rntis<'a> {
-    /// That of one of these.
+    /// Only a DCI for one of these RNTIs.
     Among(&'a [u16]),
     /// Anyone's, as a monitor does: the RNTI is read out of the CRC. That leaves eight bits to
     /// check, so a message must also fit its LLRs better than noise would, and nearly as well as the
@@ -67,6 +67,9 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
     /// assert_eq!(hits, [(1, 0x4601, b"hello".to_vec())]);
     /// # Ok::<(), mkpolar_nr::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the size is outside the standard, or the list is longer than the decoder's.
     pub fn search<'a>(
         &mut self,
         payload_bits: usize,
@@ -78,8 +81,12 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
         self.search_sizes(&[payload_bits], algorithm, candidates, rntis, found)
     }
 
-    /// The same for DCIs of any of several `sizes`. A candidate gives at most one: that which fits its
-    /// LLRs best, and among equals the shortest, since a DCI also fits the codes of longer ones.
+    /// Shows `found` each DCI of any of several `sizes` among `candidates`, as [`search`](Self::search) does for
+    /// one. A candidate gives at most one: that which fits its LLRs best, and among equals the shortest, since a
+    /// DCI also fits the codes of longer ones.
+    ///
+    /// # Errors
+    /// If a size is outside the standard, or the list is longer than the decoder's.
     pub fn search_sizes<'a>(
         &mut self,
         sizes: &[usize],

@@ -1,7 +1,8 @@
 //! Successive-cancellation decoders in Verilog-2005, on the paper's memory layout: one that goes bit by
-//! bit, and a pruned one with AXI4-Stream ports, a CRC and an encoder.
+//! bit, and a pruned one (Fast-SSC) with AXI4-Stream ports, a CRC and an encoder.
 //!
-//! The design is in this crate's `verilog` folder. [`Core`] only fills in a code and a name.
+//! The design is in this crate's `verilog` folder. Start with a [`Core`], which fills in a code and a name.
+//! Q is the width of an LLR in bits, P the number of processing elements, and a *beat* one transfer on a port.
 //!
 //! ```
 //! let (core, code) = (mkpolar_rtl::Core::new("link").elements(9), mkpolar_std::Code::new(72, 36)?);
@@ -24,7 +25,7 @@ mod tree;
 use mkpolar_std::{Code, Error, Result, Setting};
 use plan::Plan;
 
-/// The options of a decoder core.
+/// Writes a decoder core in Verilog. Its methods set the options.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Core {
@@ -95,13 +96,19 @@ impl Core {
         Plan::new(code, lanes).cycles.max(fast::load_cycles(code, lanes, self.llrs_per_beat(code)))
     }
 
-    /// One self-contained file.
+    /// Writes the core for `code` as one self-contained file.
+    ///
+    /// # Errors
+    /// If an option is out of range, or the core does not serve the code.
     pub fn write(&self, code: &Code) -> Result<String> {
         self.check_code(code)?;
         Ok(if self.is_pruned { fast::write(self, code) } else { sc::write(self, code) })
     }
 
-    /// Another file, with a self-checking test bench for the pruned core and its encoder.
+    /// Writes a self-checking test bench for the pruned core and its encoder.
+    ///
+    /// # Errors
+    /// Where [`write`](Self::write) would fail, or if the core is not the pruned one.
     pub fn test_bench(&self, code: &Code) -> Result<String> {
         self.check_code(code)?;
         if !self.is_pruned {

@@ -32,6 +32,9 @@ fn encodes_in_two_passes(frozen: &[bool]) -> bool {
 
 impl Core {
     /// Refuses faulty options, and a code of at least so many `inputs`, before time is spent on its design.
+    ///
+    /// # Errors
+    /// If an option is out of range, or the code would be too long.
     pub fn check(&self, inputs: usize) -> Result<()> {
         let name = &self.name;
         first_of([

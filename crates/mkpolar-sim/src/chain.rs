@@ -75,6 +75,9 @@ impl Sender {
 
 impl<T: Precision> Transmitter<T> {
     /// Unless `quantizer` has a scale, it gets the one that suits this channel and code.
+    ///
+    /// # Errors
+    /// If the Eb/N0 is out of range, or the code has no message.
     pub fn new(
         code: &Code,
         channel: Channel,
@@ -111,6 +114,9 @@ impl<T: Precision> Transmitter<T> {
 
     /// The packed messages and the LLRs of `count` frames. They depend only on the seed, the
     /// Eb/N0, the number of the block and the count.
+    ///
+    /// # Errors
+    /// If the frames cannot be encoded.
     pub fn frames(&mut self, seed: u64, block: u64, count: usize) -> Result<(&[u8], &[T])> {
         let length = self.sender.code.length();
         self.llrs.resize(count * length, T::ZERO);

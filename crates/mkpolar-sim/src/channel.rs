@@ -28,7 +28,7 @@ pub enum Channel {
     AwgnQpsk,
     /// BPSK with a new Rayleigh gain for each symbol, which the receiver knows.
     Rayleigh,
-    /// The same with QPSK, so that two bits share each gain.
+    /// QPSK with a new Rayleigh gain for each symbol, which the receiver knows. Two bits share each gain.
     RayleighQpsk,
     /// The binary erasure channel, which erases with probability e^(−R·Eb/N0).
     Bec,
@@ -37,7 +37,7 @@ pub enum Channel {
     /// 16-QAM with 5G's Gray mapping in white Gaussian noise. Bits go out in the code's order.
     #[serde(rename = "awgn-16qam")]
     Awgn16Qam,
-    /// The same with 64-QAM.
+    /// 64-QAM with 5G's Gray mapping in white Gaussian noise.
     #[serde(rename = "awgn-64qam")]
     Awgn64Qam,
     /// Nothing is sent, and the receiver takes the noise of [`Awgn`](Self::Awgn) for a frame. Each one
@@ -46,7 +46,7 @@ pub enum Channel {
     /// 16-QAM with a new Rayleigh gain for each symbol, which the receiver knows.
     #[serde(rename = "rayleigh-16qam")]
     Rayleigh16Qam,
-    /// The same with 64-QAM.
+    /// 64-QAM with a new Rayleigh gain for each symbol, which the receiver knows.
     #[serde(rename = "rayleigh-64qam")]
     Rayleigh64Qam,
     /// [`Awgn`](Self::Awgn) with bursts of interference, which the receiver erases. They take a tenth of all bits, and
@@ -112,7 +112,7 @@ impl Channel {
         }
     }
 
-    /// The inverse of [`probability`](Self::probability), if the channel can have this one.
+    /// The Eb/N0 in dB at which the channel has this erasure or crossover probability, if it can have it.
     pub fn ebn0_for(self, probability: f64, rate: f64) -> Option<f64> {
         let highest = self.probability(f64::NEG_INFINITY, rate)?;
         let (mut low, mut high) = (-MAX_EBN0_DB, MAX_EBN0_DB);
@@ -149,6 +149,9 @@ impl Channel {
     }
 
     /// Has `builder` design for this channel, at `ebn0_db` if that is given.
+    ///
+    /// # Errors
+    /// If an Eb/N0 is given, and `builder` lacks the sizes that fix its rate.
     pub fn design_for(self, builder: CodeBuilder, ebn0_db: Option<f64>) -> Result<CodeBuilder> {
         let builder = builder.design_channel(self.model());
         let Some(ebn0_db) = ebn0_db else { return Ok(builder) };

@@ -82,11 +82,17 @@ impl Curve {
     }
 
     /// Reads the frame error rates of our JSON, CSV or table, or of AFF3CT's output.
+    ///
+    /// # Errors
+    /// If reading fails, or the input is malformed or could be read in two ways.
     pub fn read(source: impl Read) -> Result<Self> {
         Self::read_rate(source, ErrorRate::Frame)
     }
 
-    /// [`read`](Self::read) for frame or bit error rates.
+    /// Reads the frame or the bit error rates of our JSON, CSV or table, or of AFF3CT's output.
+    ///
+    /// # Errors
+    /// If reading fails, or the input is malformed or could be read in two ways.
     pub fn read_rate(source: impl Read, rate: ErrorRate) -> Result<Self> {
         let text = tables::read_log(source)?;
         let inside = text.trim_start().strip_prefix('[');

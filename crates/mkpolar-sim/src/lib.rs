@@ -1,5 +1,8 @@
 //! Error rates and speeds of multi-kernel polar codes, by Monte-Carlo simulation.
 //!
+//! Start with a [`Simulation`] of a code, or a [`PacketSimulation`] of a packet link. [`time_decoder`] measures speed, and
+//! [`plot`] draws curves.
+//!
 //! ```
 //! use mkpolar_sim::{Limits, Simulation};
 //! use mkpolar_std::Code;
@@ -11,6 +14,14 @@
 //! ```
 //!
 //! A seed and a frame count give the same counts on any number of threads or [`Shard`]s.
+//!
+//! | Term | Meaning |
+//! |---|---|
+//! | Eb/N0 | The energy of a message bit over the noise density, in dB. A CRC counts as overhead. |
+//! | FER, BER | The share of frames with a wrong message, and that of wrong message bits |
+//! | Point | The counts at one Eb/N0 |
+//! | Receiver | A quantiser and a decoder |
+//! | Shard | One process's share of the frames |
 
 #![forbid(unsafe_code)]
 

@@ -42,13 +42,13 @@ impl Retry {
 pub struct PacketPoint {
     /// The energy of one transmission, with its header, for each bit of the packet, in dB.
     pub ebn0_db: f64,
-    /// That of one symbol of the channel.
+    /// The energy of one symbol of the channel over the noise density, in dB.
     pub esn0_db: f64,
     /// The packets that were sent.
     pub packets: u64,
     /// How many of them had not arrived after each transmission.
     pub failures: Vec<u64>,
-    /// Those among them that passed their CRCs with wrong bytes.
+    /// The packets that passed their CRCs with wrong bytes. They count among the failures.
     pub undetected_errors: u64,
     /// The bits of the packets that arrived.
     pub bits_delivered: u64,

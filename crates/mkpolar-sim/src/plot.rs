@@ -21,6 +21,9 @@ const COLOURS: [RGBColor; 7] = [
 
 /// An SVG chart of error rates on a log scale. Curves with confidence intervals show them
 /// as bars, and others are dashed.
+///
+/// # Errors
+/// If the curves differ in what they count or run over.
 pub fn plot(title: &str, curves: &[Curve]) -> Result<String> {
     if curves.iter().any(|curve| curve.over_probability != curves[0].over_probability) {
         return Err(Error::Options(

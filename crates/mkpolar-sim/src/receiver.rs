@@ -61,7 +61,10 @@ impl Receiver {
         Self { options: options.into(), llr_type, ..Self::default() }
     }
 
-    /// Its decoder for `code`.
+    /// Makes the receiver's decoder for `code`.
+    ///
+    /// # Errors
+    /// If the options are out of range, or do not suit `T`.
     pub fn decoder<T: Precision>(&self, code: &Code) -> Result<Decoder<T>> {
         Decoder::with_options(code, self.options)
     }
@@ -72,7 +75,10 @@ impl Receiver {
         AnyDecoder::new(code, self.options, self.llr_type.bytes())
     }
 
-    /// The quantiser for these widths.
+    /// Makes the quantiser for the receiver's widths and scale.
+    ///
+    /// # Errors
+    /// If a width or the scale is out of range.
     pub fn quantizer<T: Precision>(&self) -> Result<Quantizer<T>> {
         let quantizer = match (self.channel_bits, self.options.q_bits) {
             (None, None) => Quantizer::new(),

@@ -105,8 +105,8 @@ pub struct Point {
     pub frame_errors: u64,
     /// The wrong message bits.
     pub bit_errors: u64,
-    /// The frames that failed their CRC or the limit on their risk. Like the next, it is unknown for
-    /// results that were begun without this count.
+    /// The frames that failed their CRC or the limit on their risk. It is unknown for results that were begun
+    /// without this count.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rejected_frames: Option<u64>,
     /// The frames with a wrong message that were not rejected.
@@ -272,7 +272,10 @@ pub fn write_results(points: &[Point]) -> String {
         + "\n"
 }
 
-/// Reads what [`write_results`] writes.
+/// Reads a file of results, as [`write_results`] of any release wrote it.
+///
+/// # Errors
+/// If reading fails, or the file is malformed or of a later format version.
 pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
     #[derive(Deserialize)]
     struct Version {
@@ -323,6 +326,9 @@ pub fn read_results(source: impl Read) -> Result<Vec<Point>> {
 
 /// Adds the points of another shard or seed to `total`, and sorts it by Eb/N0. If that is refused,
 /// `total` stays as it was.
+///
+/// # Errors
+/// If the points are of another setup, or a shard would count twice.
 pub fn merge(total: &mut Vec<Point>, points: &[Point]) -> Result<()> {
     let mut merged = total.clone();
     for point in points {

@@ -29,6 +29,9 @@ impl Shard {
     pub const WHOLE: Self = Self { index: 0, count: 1 };
 
     /// Share `index`, counted from 0, of `count`.
+    ///
+    /// # Errors
+    /// If `index` is not below `count`.
     pub fn new(index: u32, count: u32) -> Result<Self> {
         match index < count {
             true => Ok(Self { index, count }),
@@ -50,15 +53,21 @@ impl Shard {
 
     /// The share that an MPI launcher, `srun` or a Slurm array gives this process. `variable`
     /// looks up the environment. Ranks inside an array task divide that task's share.
+    ///
+    /// # Errors
+    /// If the launcher's variables are malformed, or contradict each other.
     pub fn from_environment(variable: impl Fn(&str) -> Option<String>) -> Result<Self> {
         Ok(Self::inferred(variable)?.0)
     }
 
-    /// [`from_environment`](Self::from_environment), and the variables that it went by.
+    /// The share that [`from_environment`](Self::from_environment) finds, with the variables that it went by.
     ///
     /// An array must run from 0 or 1 without gaps, and then has one share per task. Any other may be
     /// some tasks of a larger one that are run again, so it is refused. So is a rank whose launcher
     /// does not say how many there are.
+    ///
+    /// # Errors
+    /// If the launcher's variables are malformed, or contradict each other.
     pub fn inferred(variable: impl Fn(&str) -> Option<String>) -> Result<(Self, Vec<String>)> {
         let mut environment = Environment { variable: &variable, seen: Vec::new() };
         let (rank, task) = (environment.rank()?, environment.task()?);

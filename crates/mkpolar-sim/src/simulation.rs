@@ -101,8 +101,11 @@ impl Simulation {
         }
     }
 
-    /// The same with a frozen set designed for each point. The kernels are chosen once. Unless
-    /// `builder` has a construction, the erasure channel gets [`Construction::Bec`].
+    /// A simulation that designs the frozen set anew for each point. The kernels are chosen once. Unless `builder`
+    /// has a construction, the erasure channel gets [`Construction::Bec`].
+    ///
+    /// # Errors
+    /// If `builder` makes no code.
     pub fn redesigning(builder: &CodeBuilder) -> Result<Self> {
         let code = builder.build()?;
         let fit = if code.punctured() == 0 { Fit::Shorten } else { Fit::Puncture };
@@ -214,6 +217,9 @@ impl Simulation {
     }
 
     /// A point with no frames yet, for [`run`](Self::run).
+    ///
+    /// # Errors
+    /// If the Eb/N0 is out of range, or the code, the channel and the receiver do not suit each other.
     pub fn start(&self, ebn0_db: f64) -> Result<Point> {
         check_point(&self.code, ebn0_db)?;
         let probability = self.channel.probability(ebn0_db, self.code.rate());
@@ -236,6 +242,9 @@ impl Simulation {
     }
 
     /// Simulates one point to its end.
+    ///
+    /// # Errors
+    /// Where [`start`](Self::start) or [`run`](Self::run) would fail.
     pub fn measure(&self, ebn0_db: f64) -> Result<Point> {
         let mut point = self.start(ebn0_db)?;
         self.run(&mut point, |_| ControlFlow::Continue(())).map(|()| point)
@@ -243,6 +252,9 @@ impl Simulation {
 
     /// The simulation that measured `point`. Results from before a correction go on without it, or
     /// where that cannot be, with a note that they are a mixture.
+    ///
+    /// # Errors
+    /// If the point is of another setup.
     pub fn like(&self, point: &Point) -> Result<Self> {
         let versions =
             [Begun::AsNow, Begun::Uncorrected, Begun::WithCutRepeats, Begun::WithHastyStop]
@@ -305,6 +317,9 @@ impl Simulation {
     }
 
     /// Refuses a point that another simulation or shard measured.
+    ///
+    /// # Errors
+    /// If the point's setup or shard is not this simulation's.
     pub fn check(&self, point: &Point) -> Result<()> {
         if !point.pooled.is_empty() {
             return Err(Error::Options(
@@ -341,6 +356,9 @@ impl Simulation {
 
     /// Goes on with `point` until it is finished or `observe` breaks, which sees it several times
     /// a second. Breaking off and going on later gives the counts of an unbroken run.
+    ///
+    /// # Errors
+    /// If another simulation measured the point, or no decoder can be made for these options.
     pub fn run(
         &self,
         point: &mut Point,

@@ -42,7 +42,7 @@ pub struct Speed {
 pub struct Tail {
     /// Half the frames take no longer.
     pub median_us: f64,
-    /// The same for 99 in 100.
+    /// 99 frames in 100 take no longer.
     pub p99_us: f64,
     /// The slowest frame.
     pub worst_us: f64,
@@ -66,6 +66,9 @@ fn frame_count(code: &Code, most: usize) -> usize {
 }
 
 /// Times the decoding of noisy frames, in one `batch` or else one by one.
+///
+/// # Errors
+/// If no decoder can be made for these options, or the Eb/N0 is out of range.
 pub fn time_decoder(
     code: &Code,
     receiver: &Receiver,
@@ -161,6 +164,9 @@ fn time_passes(
 }
 
 /// The microseconds from a packed message to its packed codeword.
+///
+/// # Errors
+/// If the CPU lacks the back end.
 pub fn time_encoder(code: &Code, backend: Backend, duration: Duration) -> Result<f64> {
     let mut transmitter: Transmitter<i8> =
         Transmitter::new(code, Channel::Awgn, 0.0, Quantizer::new())?;

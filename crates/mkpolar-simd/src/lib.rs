@@ -1,8 +1,11 @@
 //! Vector back ends for the decoders of `mkpolar-core`: across the rows of one frame, across
 //! frames, and across the paths of a list. All of them give the same bits.
 //!
-//! Applications reach them through `mkpolar-std` or the C library, or for a code that is fixed when
-//! compiling through [`VectorDecoder`].
+//! Applications reach them through `mkpolar-std` or the C library. For a code that is fixed when compiling, start with
+//! [`VectorDecoder`] on a CPU, or with [`Quick`] on a microcontroller that has Arm's DSP instructions.
+//!
+//! A *back end* is a set of vector instructions, such as AVX2 or NEON. A *frame* is the LLRs of one codeword, and an *LLR* is
+//! ln P(0)/P(1) of a bit. Integer LLRs decode several times as fast as floats, and a [`Quantizer`] makes them:
 //!
 //! ```
 //! use mkpolar_simd::{Backend, Quantizer};

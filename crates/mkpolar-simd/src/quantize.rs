@@ -66,6 +66,9 @@ impl<T: Precision> Quantizer<T> {
     }
 
     /// A quantiser to `channel_bits` bits, for a decoder that works in `inner_bits` bits.
+    ///
+    /// # Errors
+    /// If a width is out of range for `T`, or the channel's is above the decoder's.
     pub fn with_bits(channel_bits: u32, inner_bits: u32) -> Result<Self, Error> {
         let inner = T::limit_for(inner_bits)?.to_f32();
         let limit = T::limit_for(channel_bits)?.to_f32().min(inner);
@@ -159,7 +162,7 @@ impl<T: Precision> Quantizer<T> {
         self.quantize_scaled(llrs, target);
     }
 
-    /// The same, and returns the factor that it applied, which soft output needs.
+    /// Converts `llrs` into `target`, and returns the factor that it applied, which soft output needs.
     #[inline(never)]
     pub fn quantize_scaled(&self, llrs: &[f32], target: &mut [T]) -> f32 {
         let (scale, limit) = (if T::FLOAT { 1.0 } else { self.scale_for(llrs) }, self.limit);

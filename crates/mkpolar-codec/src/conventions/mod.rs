@@ -37,6 +37,9 @@ impl ConventionProbe {
     }
 
     /// The advice, if another convention fits. `is_flipped` if the sign has been changed.
+    ///
+    /// # Errors
+    /// If `llrs` is not a whole number of frames.
     pub fn hint(&self, code: &Code, algorithm: Algorithm, is_flipped: bool) -> Option<String> {
         self.fit.hint(code, is_flipped).or_else(|| self.sign.hint(code, algorithm, is_flipped))
     }

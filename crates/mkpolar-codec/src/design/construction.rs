@@ -57,12 +57,12 @@ impl DesignChannel {
 }
 
 impl Construction {
-    /// Every construction that serves any kernel.
+    /// The constructions that serve any kernel. [`named`](Self::named) has the others too.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         [Self::Ga, Self::Bec, Self::MonteCarlo, Self::Distance, Self::Hybrid].into_iter()
     }
 
-    /// Those and the later ones, each with its name.
+    /// Every construction, with the name that code files and the command line use.
     pub fn named() -> impl Iterator<Item = (&'static str, Self)> + Clone {
         Self::all().chain([Self::De, Self::Rm, Self::Instant]).map(|method| (method.name(), method))
     }
@@ -98,11 +98,11 @@ impl fmt::Display for Construction {
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Design {
-    /// The method.
+    /// The method that chose the frozen set.
     pub construction: Construction,
     /// The Eb/N0 that it was designed for, in dB.
     pub ebn0_db: f64,
-    /// The frame error rate there: that of SC as the method's channel model predicts it, or that of
+    /// The frame error rate at the design point: that of SC as the method's channel model predicts it, or that of
     /// the [`list`](Self::list) as the search measured it.
     pub predicted_fer: f64,
     /// For the distance and hybrid designs, a minimum distance that the code reaches.

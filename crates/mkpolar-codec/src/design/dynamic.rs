@@ -25,14 +25,14 @@ pub type Constraint = (usize, Vec<usize>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dynamic {
-    /// These, on inputs that the frozen set freezes.
+    /// Constraints of your own, on inputs that the frozen set freezes.
     Constraints(Vec<Constraint>),
     /// The randomised polar subcode of Trifonov and Trofimiuk.
     Subcode {
-        /// So many more inputs are opened, and as many of the lightest rows become dynamic. That
+        /// The number of further inputs that are opened. As many of the lightest rows become dynamic. That
         /// raises the distance.
         late: usize,
-        /// So many of the most reliable frozen inputs become dynamic. That ends wrong paths sooner.
+        /// The number of the most reliable frozen inputs that become dynamic, which ends wrong paths sooner.
         early: usize,
     },
     /// The codewords of Arıkan's PAC code with this polynomial, whose highest bit is the first tap.
@@ -43,20 +43,23 @@ pub enum Dynamic {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PacMessage {
-    /// In the open inputs, after the convolution.
+    /// The message stands in the information bits of u, after the convolution.
     #[default]
     U,
-    /// Before the convolution, as in Arıkan's paper and most other tools.
+    /// The message stands in v, before the convolution, as in Arıkan's paper and most other tools.
     V,
 }
 
 impl PacMessage {
-    /// Each with the name that the command line uses.
+    /// Each place of the message, with the name that the command line uses.
     pub const NAMED: &[(&str, Self)] = &[("u", Self::U), ("v", Self::V)];
 }
 
 /// Reads the polynomial of a PAC code in binary or in octal: `1011011`, `133` or `0o133`. Without `0o`,
 /// zeros and ones alone are binary.
+///
+/// # Errors
+/// If the text is no such number.
 pub fn parse_taps(text: &str) -> Result<u64> {
     let taps = match text.strip_prefix("0o") {
         Some(digits) => u64::from_str_radix(digits, 8),

@@ -38,6 +38,9 @@ impl CodeBuilder {
 
     /// The finalists of [`best`](Self::best), winner first. `observe` is told what share of the
     /// search is done, and may break it off, which is an error.
+    ///
+    /// # Errors
+    /// Where [`build`](Self::build) would fail, or if `observe` breaks the search off.
     pub fn contenders(
         &self,
         mut observe: impl FnMut(f64) -> ControlFlow<()>,

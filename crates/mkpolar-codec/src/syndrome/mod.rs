@@ -17,8 +17,10 @@ use mkpolar_core::engine::{MAX_WIDTH, Scalar, transform_bits, verdict};
 const WORD_BITS: usize = usize::BITS as usize;
 
 impl Code {
-    /// The bits of a syndrome: those of the frozen inputs, and then those of any CRC of the others. It
-    /// is an error if the code has no syndromes.
+    /// The bits of a syndrome: those of the frozen inputs, and then those of any CRC of the others.
+    ///
+    /// # Errors
+    /// If the code has no syndromes, as a 5G format or a systematic code with a CRC.
     pub fn syndrome_bits(&self) -> Result<usize> {
         Ok(self.told_inputs()?.len() + self.crc().map_or(0, |crc| crc.width()))
     }
@@ -97,6 +99,9 @@ impl Encoder {
     /// assert_eq!(Decoder::new(&code).decode_syndrome(&copy, &syndrome)?.bits, word);
     /// # Ok::<(), mkpolar_codec::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the word has another length than N, or the code has no syndromes.
     pub fn syndrome(&mut self, word: &[u8]) -> Result<Vec<u8>> {
         let code = self.code();
         let told = code.told_inputs()?;
@@ -220,6 +225,9 @@ impl<T: Precision> Decoder<T> {
     /// On punctured kernels that are not triangular, the decoder may end on a word with another syndrome.
     /// The frame then fails, even without a CRC. Up to [`MAX_DENSE_LENGTH`](crate::MAX_DENSE_LENGTH) inputs it
     /// gets some word with the right syndrome.
+    ///
+    /// # Errors
+    /// If the syndrome or the LLRs have the wrong length, or the code has no syndromes.
     pub fn decode_syndrome(&mut self, llrs: &[T], syndrome: &[u8]) -> Result<Decoded> {
         let (coset, mut flipped) = (Coset::new(self.code(), syndrome)?, llrs.to_vec());
         coset.flip(&mut flipped);

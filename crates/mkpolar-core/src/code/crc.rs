@@ -12,7 +12,7 @@ pub struct Crc {
     pub(crate) final_xor: u32,
 }
 
-/// What the CRC said of a decoded frame.
+/// The verdict on a decoded frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum CrcStatus {
     /// The code has no CRC.
@@ -38,6 +38,9 @@ const NAMED: [(&str, u32, u32); 9] = [
 
 impl Crc {
     /// The CRC whose generator is x^`width` + `polynomial`. Its register starts at zero.
+    ///
+    /// # Errors
+    /// If the width is outside 1 to 32, or the polynomial is wider.
     pub const fn new(width: u32, polynomial: u32) -> Result<Self, Error> {
         if width == 0 || width > 32 || polynomial == 0 || polynomial as u64 >> width != 0 {
             return Err(Error::CrcParameters);
@@ -45,7 +48,10 @@ impl Crc {
         Ok(Self { width, polynomial, start: 0, final_xor: 0 })
     }
 
-    /// The same CRC with another start value.
+    /// Gives the register another value to start from.
+    ///
+    /// # Errors
+    /// If that is wider than the CRC.
     pub const fn with_start(self, start: u32) -> Result<Self, Error> {
         if start as u64 >> self.width != 0 {
             return Err(Error::CrcParameters);
@@ -53,7 +59,10 @@ impl Crc {
         Ok(Self { start, ..self })
     }
 
-    /// The same CRC, with `final_xor` added to its result.
+    /// Has `final_xor` added to the CRC's result.
+    ///
+    /// # Errors
+    /// If that is wider than the CRC, or the polynomial lacks the term 1.
     pub const fn with_final_xor(self, final_xor: u32) -> Result<Self, Error> {
         if final_xor as u64 >> self.width != 0 {
             return Err(Error::CrcParameters);
@@ -66,6 +75,9 @@ impl Crc {
 
     /// The CRC of a register that shifts to the right and is sent lowest bit first, given as that
     /// register has its values. zlib's is `reflected(32, 0xEDB8_8320, !0, !0)`.
+    ///
+    /// # Errors
+    /// If the width is outside 1 to 32, or a value is wider.
     pub const fn reflected(
         width: u32,
         polynomial: u32,
@@ -112,7 +124,7 @@ impl Crc {
         self.start
     }
 
-    /// What is added to the result.
+    /// The value that is added to the register at the end.
     pub const fn final_xor(&self) -> u32 {
         self.final_xor
     }

@@ -30,6 +30,9 @@ pub struct Layout {
 
 impl Layout {
     /// The layout for `kernels`, in Kronecker order.
+    ///
+    /// # Errors
+    /// If there is no kernel, or their sizes multiply to more than [`MAX_LENGTH`](crate::MAX_LENGTH).
     pub const fn new(kernels: &[Kernel]) -> Result<Self, Error> {
         if kernels.is_empty() {
             return Err(Error::CodeLength);

@@ -6,10 +6,10 @@ use crate::arithmetic::slices::get;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
-    /// That of the kernels' product.
+    /// The order of x = u·G, in which G is the Kronecker product of the kernels.
     #[default]
     Natural,
-    /// A pseudo-random one that depends on the length alone. It suits QAM and fading.
+    /// A pseudo-random order that depends on the length alone. It suits QAM and fading.
     Interleaved,
     /// Position i is sent at the place whose binary digits are those of i, backwards. Only a whole
     /// binary code has it.

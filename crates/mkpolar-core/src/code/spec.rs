@@ -155,6 +155,9 @@ impl<'a> Spec<'a> {
 
     /// Writes the table to `words` and returns its length. If that is more than `words.len()`,
     /// the table is incomplete: pass an empty slice first to learn the size.
+    ///
+    /// # Errors
+    /// If the kernels, the frozen set, the CRC or the constraints do not fit each other.
     pub const fn write(&self, words: &mut [u32]) -> Result<usize, Error> {
         let cut = &self.with_its_cut();
         if matches!(self.order, Order::Natural) && self.placement != CONVOLVED {

@@ -79,6 +79,9 @@ pub struct Patterns {
 
 impl<'a> Code<'a> {
     /// Opens a table from [`Spec::write`](crate::Spec::write) or `mkpolar construct`.
+    ///
+    /// # Errors
+    /// If the table is damaged, or of a later format version.
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         let [PREFIX_MAGIC, order, rest @ ..] = words else { return Self::plain(words) };
         let code = const_try!(Self::plain(rest));

@@ -34,6 +34,9 @@ pub(crate) struct Additions {
 
 impl Kernel {
     /// The kernel with these rows, in which bit `j` is column `j`.
+    ///
+    /// # Errors
+    /// If the rows are not an invertible square matrix of 2 to 32 rows.
     pub const fn new(rows: &[u32]) -> Result<Self, Error> {
         let size = rows.len();
         if size < 2 || size > MAX_KERNEL_SIZE {
@@ -51,6 +54,9 @@ impl Kernel {
     }
 
     /// Reads rows such as `100/110/101`.
+    ///
+    /// # Errors
+    /// If the text is not an invertible square matrix of 2 to 32 rows.
     pub const fn parse(text: &str) -> Result<Self, Error> {
         let text = text.as_bytes();
         let mut size = 1;
@@ -73,7 +79,7 @@ impl Kernel {
         Self::new(rows.split_at(size).0)
     }
 
-    /// [`parse`](Self::parse) for constants.
+    /// Reads rows such as `100/110/101` in a constant, where a fault is a compile error.
     ///
     /// # Panics
     /// If the text is no kernel. In a constant that is a compile error.

@@ -16,7 +16,7 @@ pub enum Action {
     Combine = 4,
     /// Decodes a node whose last input alone is free.
     Repetition = 5,
-    /// Decodes a node whose first input alone is frozen.
+    /// Decodes a single parity-check (SPC) node, whose first input alone is frozen.
     Parity = 6,
     /// Decodes a rate-1 node, in a list.
     Free = 7,

@@ -17,7 +17,8 @@ const MAGIC: u32 = 0x4D4B_0001;
 /// Small plans, and those of codes with dynamic frozen bits, have version 2.
 const SMALL_MAGIC: u32 = 0x4D4B_0302;
 
-/// A borrowed plan. It prints as one step, or one word of a small plan, a line.
+/// A decoder's schedule for one code: the steps through its pruned tree, borrowed as 32-bit words. It prints as one
+/// step, or one word of a small plan, a line.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan<'a> {
     magic: u32,
@@ -27,6 +28,9 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// Opens a plan from [`write`](Self::write) or `mkpolar construct`.
+    ///
+    /// # Errors
+    /// If the words are no plan, or of a later format version.
     #[inline]
     pub const fn new(words: &'a [u32]) -> Result<Self, Error> {
         match words.as_chunks() {

@@ -11,16 +11,19 @@ const LIST_GROWTH: usize = 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// The paper's successive cancellation, bit by bit, with min-sum rules.
+    /// Successive cancellation (SC), bit by bit as in the paper, with min-sum rules.
     Sc,
-    /// The same with the exact rules, for `f32` alone. It needs true LLRs, and is slow.
+    /// Successive cancellation with the exact rules, for `f32` alone. It needs true LLRs, and is slow.
     ExactSc,
-    /// The bits of [`Sc`](Self::Sc), ties aside, from a pruned tree.
+    /// SC on a pruned tree (Fast-SSC), with rate-0, rate-1, repetition and single parity-check (SPC) nodes. It
+    /// gives the bits of [`Sc`](Self::Sc), ties aside.
+    #[doc(alias("Fast-SSC", "SSC", "SPC"))]
     #[default]
     Fast,
-    /// List decoding on a pruned tree.
+    /// List decoding (SCL) on a pruned tree. With a CRC it is CRC-aided (CA-SCL).
+    #[doc(alias("SCL", "CA-SCL", "Fast-SSCL"))]
     List(usize),
-    /// List decoding bit by bit.
+    /// List decoding (SCL) bit by bit.
     UnprunedList(usize),
     /// [`Fast`](Self::Fast), and then growing lists until the CRC passes and the risk is within its limit.
     Adaptive(usize),

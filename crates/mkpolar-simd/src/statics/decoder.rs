@@ -7,7 +7,7 @@ use crate::precision::Precision;
 use bytemuck::{Pod, Zeroable};
 use core::marker::PhantomData;
 use mkpolar_core::engine::fast::{self, Schedule};
-use mkpolar_core::engine::{Blocks, Processor, Workspace};
+use mkpolar_core::engine::{Blocks, Processor, Workspace, require_length};
 use mkpolar_core::{CrcStatus, Error, StaticCode};
 
 /// The type of a [`VectorDecoder`](crate::VectorDecoder), from its code and its LLR type.
@@ -84,11 +84,15 @@ where
         llrs: &[T; N],
         message: &mut [u8; BYTES],
     ) -> CrcStatus {
-        const { assert!(N == C::LENGTH && BYTES == C::MESSAGE_BYTES, "wrong length for this code") };
+        const { require_length("`llrs`", N, C::LENGTH) };
+        const { require_length("`message`", BYTES, C::MESSAGE_BYTES) };
         self.decode_slice(llrs, message).unwrap_or(CrcStatus::Failed)
     }
 
-    /// [`decode`](Self::decode) for slices, whose lengths are checked at run time.
+    /// Decodes one frame from slices, whose lengths are checked at run time.
+    ///
+    /// # Errors
+    /// If a slice has another length than the code needs.
     pub fn decode_slice(&mut self, llrs: &[T], message: &mut [u8]) -> Result<CrcStatus, Error> {
         #[cfg(target_arch = "x86_64")]
         return match crate::backend::Backend::Avx2.is_available() {

@@ -287,3 +287,9 @@ fn static_coders_follow_the_order_and_the_final_xor() {
     assert_eq!(codeword[..], packed(&word));
     check_vectors!(Interleaved, i8);
 }
+
+#[test]
+#[should_panic(expected = "for this code, the array `llrs` must have the length 1020")]
+fn a_wrong_array_is_told_the_right_length() {
+    mkpolar_core::engine::require_length("`llrs`", 1024, 1020);
+}

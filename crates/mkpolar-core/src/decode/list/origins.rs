@@ -19,9 +19,9 @@ pub trait Follower {
     fn step(&mut self, step: &Step, node: &Node) -> Option<()>;
     /// Moves a node's LLRs to where their paths now are.
     fn move_llrs(&mut self, node: &Node, origins: &Self::Origins) -> Option<()>;
-    /// The same for the state of its sharing program.
+    /// Moves what a large kernel's phases pass to each other at a node, likewise to where its paths now are.
     fn move_state(&mut self, node: &Node, origins: &Self::Origins) -> Option<()>;
-    /// The same for the words of its first `children`.
+    /// Moves the partial sums of a node's first `children` to where their paths now are.
     fn move_words(&mut self, node: &Node, children: usize, origins: &Self::Origins) -> Option<()>;
 
     /// Takes a step that is no leaf. `latest` are the moves inside the node that ended last, and `own`
