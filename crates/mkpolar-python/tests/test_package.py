@@ -1,6 +1,7 @@
 """The package, against the program, the manual and plain NumPy."""
 
 import doctest
+import importlib.metadata
 import json
 import multiprocessing
 import os
@@ -37,12 +38,22 @@ def noisy(code, shape, deviation=0.8):
 
 def test_the_manual_and_the_docstring_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    pages = ["docs/python.md", "docs/nr.md", "docs/links.md"]
+    pages = ["docs/python.md", "docs/nr.md", "docs/links.md", "crates/mkpolar-python/README.md"]
     manual = "".join((ROOT / page).read_text(encoding="utf-8") for page in pages)
     examples = [block.split("```")[0] for block in manual.split("```python\n")[1:]]
     assert len(examples) >= 4
     exec("\n".join(examples), {})
     assert doctest.testmod(mkpolar).failed == 0
+
+
+def test_the_wheel_has_its_notices_and_blocks_and_needs_only_numpy():
+    wheel = importlib.metadata.distribution("mkpolar")
+    names = {file.name for file in wheel.files}
+    assert {"NOTICES", "mkpolar_decoder.block.yml", "mkpolar.tree.yml"} <= names
+    assert wheel.read_text("licenses/LICENSE-MPL").startswith("Mozilla Public License Version 2.0")
+    assert "error correction at any length" in wheel.read_text("METADATA")
+    assert [requirement[:5] for requirement in wheel.requires] == ["numpy"]
+    assert "gnuradio" not in sys.modules
 
 
 def test_encoding_is_the_kronecker_product():

@@ -78,7 +78,7 @@ class Code:
         rank_by: What picks the kernel order: "fer" or "memory".
         frozen: A mask with True at each frozen input, or the indices of those inputs.
         reliability: All inputs, from the most to the least reliable.
-        construction: "ga", "bec", "monte-carlo", "distance", "hybrid" or "de".
+        construction: "ga", "bec", "monte-carlo", "distance", "hybrid", "de", "rm" or "instant".
         channel: The channel to design for, as `simulate` names it.
         probability: Its erasure or crossover probability, for "bec" and "bsc".
         design_ebn0: The Eb/N0 to design for, in dB.

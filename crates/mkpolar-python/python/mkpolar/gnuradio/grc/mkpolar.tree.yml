@@ -1,0 +1,5 @@
+'[mkpolar]':
+- mkpolar_encoder
+- mkpolar_decoder
+- mkpolar_packet_encoder
+- mkpolar_packet_decoder
