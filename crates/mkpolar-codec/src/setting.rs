@@ -105,7 +105,7 @@ impl Setting {
         named
     }
 
-    /// That text, with each setting called as `word` calls it, if it has a word for it.
+    /// The text of an error or a note, with each setting called as `word` calls it, if it has a word for it.
     pub fn reword<'a>(text: &str, word: impl Fn(Self) -> Option<&'a str>) -> String {
         let words =
             Self::named_in(text).into_iter().filter_map(|setting| Some((setting, word(setting)?)));

@@ -115,6 +115,9 @@ fn has_decimal_commas(line: &str, content: Content, frame: usize) -> Result<bool
 }
 
 /// Refuses a line with a spreadsheet's error mark, which looks like the start of a comment.
+///
+/// # Errors
+/// If the line has such a mark.
 pub fn refuse_error_mark(line: &str) -> Result<(), String> {
     const ERRORS: [&str; 8] =
         ["#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!", "#SPILL!"];

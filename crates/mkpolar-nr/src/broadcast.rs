@@ -145,9 +145,6 @@ impl Cell {
     }
 
     /// Has `decode` try the `llrs` under each scrambling.
-    ///
-    /// # Errors
-    /// If there are not 864 LLRs, or the list is longer than the decoder's.
     #[doc(hidden)]
     pub fn find_mib<T: Precision, E: From<Error>>(
         self,
@@ -171,6 +168,9 @@ impl<T: Precision, const L: usize, M: AsMut<[u8]>, D: Decoders<T>, const UPLINK:
     Decoder<T, L, M, D, UPLINK>
 {
     /// The MIB in the 864 scrambled `llrs` of any SSB of `cell`, if one passes its CRC.
+    ///
+    /// # Errors
+    /// If there are not 864 LLRs, or the list is longer than the decoder's.
     pub fn find_mib(
         &mut self,
         cell: Cell,

@@ -31,7 +31,7 @@ pub enum Retry {
 }
 
 impl Retry {
-    /// Each with the name that the command line uses.
+    /// Each way to retry, with the name that the command line uses.
     pub const NAMED: [(&str, Self); 3] =
         [("plain", Self::Plain), ("repeat", Self::Repeat), ("incremental", Self::Incremental)];
 }

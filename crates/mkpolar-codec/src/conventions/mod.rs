@@ -37,9 +37,6 @@ impl ConventionProbe {
     }
 
     /// The advice, if another convention fits. `is_flipped` if the sign has been changed.
-    ///
-    /// # Errors
-    /// If `llrs` is not a whole number of frames.
     pub fn hint(&self, code: &Code, algorithm: Algorithm, is_flipped: bool) -> Option<String> {
         self.fit.hint(code, is_flipped).or_else(|| self.sign.hint(code, algorithm, is_flipped))
     }
@@ -47,6 +44,9 @@ impl ConventionProbe {
 
 impl<T: Precision> Decoder<T> {
     /// Says if the frames of `llrs` would fit the code far better with the other sign, or in another order.
+    ///
+    /// # Errors
+    /// If `llrs` is not a whole number of frames.
     pub fn hint(&mut self, llrs: &[T]) -> Result<Option<String>> {
         let (frames, mut probe) = (llrs.len() / self.code().length(), ConventionProbe::default());
         let mut messages = vec![0; frames * self.code().message_bytes()];

@@ -39,7 +39,7 @@ impl<T: Precision> Receiver<T> {
             .expect("the memory was made for the link")
     }
 
-    /// Its settings.
+    /// The settings that it was made with.
     pub fn link(&self) -> Link {
         self.link
     }

@@ -115,7 +115,7 @@ pub struct HardBits<'a> {
 }
 
 impl<'a> HardBits<'a> {
-    /// These `bits`, of which none is erased.
+    /// Takes packed `bits`, of which none is erased.
     pub const fn new(bits: &'a [u8]) -> Self {
         Self { bits, erasures: None }
     }
