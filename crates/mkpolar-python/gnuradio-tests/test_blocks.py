@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 import time
@@ -117,7 +118,8 @@ def compiled(flowgraph, folder):
     """The flowgraph as the Companion's compiler writes it, from the installed files."""
     found = subprocess.check_output([sys.executable, "-m", "mkpolar.gnuradio"], text=True)
     environment = {**os.environ, "GRC_BLOCKS_PATH": found.strip(), "HOME": str(folder)}
-    grcc = subprocess.check_output(["which", "grcc"], text=True).strip()
+    grcc = shutil.which("grcc")
+    assert grcc, "grcc is not on the PATH; it comes with GNU Radio"
     subprocess.run([sys.executable, grcc, "-o", folder, flowgraph], env=environment, check=True)
     return runpy.run_path(str(folder / f"{flowgraph.stem}.py"))[flowgraph.stem]()
 
